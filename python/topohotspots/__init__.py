@@ -1,0 +1,55 @@
+"""Find hotspots in events and scalar fields, and follow them through time.
+
+>>> import topohotspots as th
+>>> cube = th.space_time_kde(th.simulated_outbreak(), spatial_bandwidth="8km")
+>>> sorted(set(th.track_hotspots(cube).critical_nodes["kind"]))
+['birth', 'death', 'merge', 'split']
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .core.errors import TopoHotspotsError, TopoHotspotsWarning
+
+if TYPE_CHECKING:
+    from .api.density import DensitySeries, space_time_kde
+    from .api.events import read_events, simulated_outbreak
+    from .api.figures import hotspot_colors
+    from .api.tracking import Tracks, track_hotspots
+
+__version__ = "0.1.0"
+
+# Loaded on first use, because ParaView imports this package and has no PyVista.
+_HOMES = {
+    "DensitySeries": "density",
+    "Tracks": "tracking",
+    "hotspot_colors": "figures",
+    "read_events": "events",
+    "simulated_outbreak": "events",
+    "space_time_kde": "density",
+    "track_hotspots": "tracking",
+}
+
+__all__ = [
+    "DensitySeries",
+    "TopoHotspotsError",
+    "TopoHotspotsWarning",
+    "Tracks",
+    "hotspot_colors",
+    "read_events",
+    "simulated_outbreak",
+    "space_time_kde",
+    "track_hotspots",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".api.{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

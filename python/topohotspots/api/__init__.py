@@ -1,0 +1,1 @@
+"""The PyVista functions. Their public home is the top-level package."""

@@ -1,0 +1,211 @@
+"""Tracking hotspots, and what can be done with the result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..core import dates
+from ..core.arrays import Array
+from ..core.errors import TopoHotspotsError
+from ..core.frame import Moment
+from ..core.lazy import pd
+from ..core.tracking.tracker import Tracking
+from ..filters import ReebTracking
+from ..filters.graph_data import graph_polydata, with_hotspot_ids
+from ..filters.series_data import cube_layer, is_cube
+from ..io.files import PathLike, write_csv
+from .datasets import data_frame, wrap, write_dataset
+from .figures import FORMATS, check_name, present
+
+if TYPE_CHECKING:
+    import pyvista
+    from matplotlib.figure import Figure
+
+PICTURES = ("map", "timeline", "peaks")
+
+
+class Tracks:
+    """Hotspots through time, as `track_hotspots` returns them."""
+
+    def __init__(self, tracking: Tracking, labelled: Callable[[int | None], Any]) -> None:
+        self._tracking, self._labelled = tracking, labelled
+
+    def __repr__(self) -> str:
+        graph = self._tracking.graph
+        counts = ", ".join(f"{kind}s: {mask.sum():,}" for kind, mask in graph.kinds.items())
+        return f"<Tracks of {graph.hotspot_count:,} hotspots; {counts}>"
+
+    @property
+    def level(self) -> float:
+        """The threshold as a value of the field."""
+        return self._tracking.level
+
+    @property
+    def times(self) -> Array:
+        """The time of each step; for dates, days since 1970-01-01."""
+        return self._tracking.graph.times.copy()
+
+    @cached_property
+    def critical_nodes(self) -> pd.DataFrame:
+        """A row for each birth, merge, split and death, in time order."""
+        return data_frame(self._tracking.critical_table(), self._tracking.series.frame)
+
+    @cached_property
+    def graph(self) -> pyvista.PolyData:
+        """A point for each hotspot at each step, and a line for each arc."""
+        return wrap(graph_polydata(self._tracking))
+
+    @cached_property
+    def hotspots(self) -> pyvista.ImageData:
+        """The cube with ``HotspotId``. For a time series, use `hotspots_at`."""
+        return wrap(self._labelled(None))
+
+    def hotspots_at(self, time: Moment) -> pyvista.DataSet:
+        """The field with ``HotspotId`` at the step nearest to a date or time."""
+        return wrap(self._labelled(self._step(time)))
+
+    def _step(self, time: Moment) -> int:
+        series = self._tracking.series
+        moment = series.frame.moment(time, "The time")
+        slack = np.diff(series.times).max(initial=0)
+        if not series.times[0] - slack <= moment <= series.times[-1] + slack:
+            first, last = (series.frame.say_time(t) for t in series.times[[0, -1]])
+            raise TopoHotspotsError(f"There is no step at {time}. Choose from {first} to {last}.")
+        return series.step_at(moment)
+
+    def _pictures(
+        self,
+        names: Sequence[str],
+        time: Moment | None = None,
+        time_range: tuple[Moment | None, Moment | None] | None = None,
+        outlines: PathLike | None = None,
+    ) -> list[Any]:
+        start, end = time_range or (None, None)
+        drawn = ReebTracking(zoom_start=start, zoom_end=end, outlines=outlines).draw(self._tracking)
+        step = drawn.story.peak_step if time is None else self._step(time)
+        return [getattr(drawn, name).at(step) for name in names]
+
+    def plot(
+        self,
+        picture: str = "all",
+        *,
+        path: PathLike | None = None,
+        show: bool | None = None,
+        **view: Any,
+    ) -> Figure:
+        """Draw the hotspots' story.
+
+        Parameters
+        ----------
+        picture
+            ``"map"``, ``"timeline"``, ``"peaks"``, ``"map+timeline"`` or ``"all"``.
+        path
+            A .png, .svg or .pdf file to write.
+        show
+            Whether to open the figure. By default, only if there is no ``path``.
+        **view
+            ``time``: the step on the map; by default that of the highest peak.
+            ``time_range``: a (start, end) pair to zoom in on. ``outlines``: a GeoJSON file.
+        """
+        names = PICTURES if picture == "all" else picture.split("+")
+        for name in names:
+            check_name(name, (*PICTURES, "all"), "picture")
+        drawn = self._pictures(names, **view)
+        return present([row for row in (drawn[:2], drawn[2:]) if row], path, show)
+
+    def save(self, folder: PathLike, *, formats: Sequence[str] = ("png",), **view: Any) -> None:
+        """Write the three pictures, graph.vtp and critical_nodes.csv. ``view`` is as in `plot`."""
+        for ending in formats:
+            check_name(ending, FORMATS, "picture format")
+        for name, picture in zip(PICTURES, self._pictures(PICTURES, **view)):
+            for ending in formats:
+                present([[picture]], Path(folder, f"{name}.{ending}"), False)
+        write_dataset(Path(folder, "graph.vtp"), graph_polydata(self._tracking))
+        table: dict[str, Any] = self._tracking.critical_table()
+        if self._tracking.series.frame.dated:
+            table["time"] = dates.iso(table["time"])
+        write_csv(Path(folder, "critical_nodes.csv"), table)
+
+
+def track_hotspots(
+    field: Any,
+    threshold: float = ReebTracking.threshold.default,
+    *,
+    relative_threshold: bool = ReebTracking.relative_threshold.default,
+    scalars: str | None = None,
+    times: Sequence[float] | Array | None = None,
+    z_axis: str | None = None,
+) -> Tracks:
+    """Follow the places where a field is at least a threshold through time.
+
+    Parameters
+    ----------
+    field
+        A space-time cube; a sequence of 2D or 3D data sets on one mesh; or a PyVista reader
+        with time steps.
+    threshold
+        A fraction of the highest value over all time, or with ``relative_threshold=False`` a value.
+    scalars
+        The array to track. By default, the active scalars.
+    times
+        The time of each data set of a sequence. By default 0, 1, 2 and so on.
+    z_axis
+        ``"time"`` reads a 3D image as a cube. Those of `space_time_kde` say so themselves.
+
+    Examples
+    --------
+    >>> import topohotspots as th
+    >>> track_hotspots(th.space_time_kde(th.simulated_outbreak(), "8km", "7d"))
+    <Tracks of 4 hotspots; births: 3, merges: 1, splits: 1, deaths: 3>
+    """
+    tracker = ReebTracking(
+        threshold=threshold,
+        relative_threshold=relative_threshold,
+        scalars=scalars,
+        z_axis=z_axis,
+        cache_size=0,
+    )
+    return tracks_of(field, tracker, times)
+
+
+def tracks_of(field: Any, tracker: ReebTracking, times: Any = None) -> Tracks:
+    clock, load = _steps(field, times)
+    sample = load(0)
+    series, name = tracker.series_of(sample, clock, load)
+    tracking = tracker.track(series)
+
+    def labelled(step: int | None) -> Any:
+        if not is_cube(sample, tracker.z_axis):
+            if step is None:
+                raise TopoHotspotsError("A time series has no one cube. Use hotspots_at(time).")
+            return with_hotspot_ids(load(step), name, tracking.hotspot_ids(step))
+        if step is None:
+            return with_hotspot_ids(sample, name, tracking.all_hotspot_ids())
+        return with_hotspot_ids(cube_layer(sample, step, name), name, tracking.hotspot_ids(step))
+
+    return Tracks(tracking, labelled)
+
+
+def _steps(field: Any, times: Any) -> tuple[Array, Callable[[int], Any]]:
+    """The times of an input's steps, and how to get each. A single data set has none."""
+    if hasattr(field, "time_values"):
+
+        def read(step: int) -> Any:
+            field.set_active_time_point(step)
+            data = field.read()
+            return data[0] if data.IsA("vtkMultiBlockDataSet") and len(data) == 1 else data
+
+        return np.array(field.time_values, float), read
+    if not isinstance(field, Sequence) or isinstance(field, str):
+        return np.zeros(0), lambda _step: field
+    clock = np.array(getattr(field, "times", range(len(field))) if times is None else times, float)
+    if not len(field) or len(clock) != len(field):
+        raise TopoHotspotsError(
+            f"There are {len(field)} data sets and {len(clock)} times. Give one time for each."
+        )
+    return clock, field.__getitem__

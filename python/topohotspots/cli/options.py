@@ -1,0 +1,76 @@
+"""Command-line options made from the filters' parameters, and the options that jobs share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from ..api.figures import FORMATS
+from ..filters import parameters as kinds
+from ..filters.base import Filter
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def filter_options(owner: type[Filter], skip: Collection[str] = ()) -> Callable[[F], F]:
+    """An option for each parameter. The filter checks the values, so messages are the same."""
+
+    def decorate(command: F) -> F:
+        for name, parameter in reversed(owner.parameters().items()):
+            if name not in skip:
+                command = _option(parameter)(command)
+        return command
+
+    return decorate
+
+
+def _option(parameter: kinds.Parameter[Any]) -> Callable[[F], F]:
+    flag = "--" + parameter.name.replace("_", "-")
+    about = parameter.help.replace(" (0 in ParaView)", "")
+    options: dict[str, Any] = {}
+    if isinstance(parameter, kinds.Flag):
+        flag += f"/--no-{flag[2:]}"
+    elif isinstance(parameter, kinds.Choice):
+        about += f" One of: {', '.join(map(_typed, parameter.options))}."
+    elif isinstance(parameter, kinds.Numbers):
+        options = {"nargs": parameter.count, "type": float}
+    elif isinstance(parameter, kinds.Number | kinds.Integer):
+        options = {"type": type(parameter).kind}
+    elif isinstance(parameter, kinds.Quantity):
+        about += " A unit may follow the number, as in 10km or 14d."
+        options = {"metavar": "AMOUNT"}
+    elif isinstance(parameter, kinds.File):
+        options = {"metavar": "FILE"}
+    if parameter.default is not None:
+        about += f" [default: {_typed(parameter.default)}]"
+    return click.option(flag, parameter.name, default=None, help=about, **options)
+
+
+def _typed(value: object) -> str:
+    return str(value).lower().replace(" ", "-")
+
+
+def given(owner: type[Filter], options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that belong to a filter and were given."""
+    return {name: options[name] for name in owner.parameters() if options.get(name) is not None}
+
+
+def output_options(command: F) -> F:
+    for option in (
+        click.option("--open", "open_", is_flag=True, help="Show the result in ParaView."),
+        click.option(
+            "--format",
+            "formats",
+            type=click.Choice(FORMATS),
+            multiple=True,
+            help="Write the pictures in this format as well as PNG. May be repeated.",
+        ),
+        click.option(
+            "--out", required=True, type=Path, metavar="DIR", help="The folder to write to."
+        ),
+    ):
+        command = option(command)
+    return command

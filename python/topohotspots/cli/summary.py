@@ -1,0 +1,101 @@
+"""What a job read and which settings it used, for summary.json and for ParaView."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from .. import __version__
+from ..core import dates
+from ..core.density.plan import Plan
+from ..core.events import Events
+from ..core.frame import Frame
+from ..filters import parameters as kinds
+from ..filters.base import Filter
+from ..io.files import write_text
+from ..pv.launch import run
+
+FORMAT_VERSION = 1
+
+
+def written_time(time: float, frame: Frame) -> str | float:
+    return dates.iso(np.array([time]))[0] if frame.dated else float(time)
+
+
+def summary(events: Events | None, **content: Any) -> dict[str, Any]:
+    head: dict[str, Any] = {"format_version": FORMAT_VERSION, "topohotspots_version": __version__}
+    if events is not None:
+        ends: list[Any] = [None, None]
+        if events.time is not None:
+            ends = [written_time(t, events.frame) for t in (events.time.min(), events.time.max())]
+        head |= {
+            "events_read": len(events),
+            "events_skipped": events.skipped,
+            "first_event": ends[0],
+            "last_event": ends[1],
+            "columns": events.columns,
+            "length_unit": events.frame.length_unit or None,
+            "projection": str(events.frame.projection or "") or None,
+        }
+    return head | content
+
+
+def density_settings(plan: Plan) -> dict[str, Any]:
+    settings: dict[str, Any] = {
+        "spatial_bandwidth": plan.bandwidth,
+        "spatial_kernel": plan.kernel,
+        "resolution": len(plan.x),
+        "resolution_y": len(plan.y),
+        "bounds": [float(axis[end]) for axis in (plan.x, plan.y) for end in (0, -1)],
+        "normalization": plan.normalization,
+        "density_unit": plan.unit,
+    }
+    if clock := plan.clock:
+        settings |= {
+            "temporal_bandwidth": clock.bandwidth,
+            "temporal_kernel": clock.kernel,
+            "time_step": clock.step,
+            "start_time": written_time(clock.times[0], plan.frame),
+            "end_time": written_time(clock.times[-1], plan.frame),
+        }
+    return settings
+
+
+def report_events(events: Events, plan: Plan) -> None:
+    columns = ", ".join(f"{role} = {name}" for role, name in events.columns.items())
+    click.echo(f"Events: {len(events):,}" + (f" ({columns})" if columns else ", simulated"))
+    click.echo("\n".join(plan.describe()))
+
+
+def proxy_call(algorithm: Filter, frame: Frame, source: str | None = None) -> str:
+    """The pvpython call that makes a filter with the same settings."""
+    arguments = [f"Input={source}"] if source else []
+    for name, parameter in algorithm.parameters().items():
+        value = getattr(algorithm, name)
+        if value == parameter.default:
+            continue
+        if isinstance(parameter, kinds.Quantity):
+            timed = name in ("temporal_bandwidth", "time_step")
+            value = (frame.duration if timed else frame.length)(value, parameter.words)
+        elif isinstance(parameter, kinds.File):
+            value = str(Path(value).expanduser().resolve())
+        elif isinstance(parameter, kinds.FieldArray):
+            value = value[0]
+        arguments.append(f"{parameter.vtk_name}={value!a}")
+    return f"{type(algorithm).__name__}({', '.join(arguments)})"
+
+
+def open_in_paraview(folder: Path, lines: Sequence[str]) -> None:
+    script = folder / "open_in_paraview.py"
+    head = [
+        "# Run with: topohotspots paraview --script=open_in_paraview.py",
+        "from paraview.simple import *",
+        "from topohotspots import pv",
+        "",
+    ]
+    write_text(script, "\n".join([*head, *lines, ""]))
+    run("paraview", [f"--script={script.resolve()}"])

@@ -1,0 +1,1 @@
+"""The methods, on NumPy arrays. Nothing here imports VTK."""

@@ -1,0 +1,27 @@
+"""Point events: where, and optionally when, of what kind, and how much."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from .arrays import Array
+from .frame import Frame
+
+
+@dataclass(frozen=True)
+class Events:
+    x: Array
+    y: Array
+    time: Array | None = None
+    weight: Array | None = None
+    category: Array | None = None
+    """Index into ``categories``."""
+    categories: tuple[str, ...] = ()
+    frame: Frame = field(default_factory=Frame)
+    skipped: int = 0
+    """Rows of the source that had no usable place, time or weight."""
+    columns: dict[str, str] = field(default_factory=dict)
+    """Which column of the source played each role."""
+
+    def __len__(self) -> int:
+        return len(self.x)

@@ -1,0 +1,93 @@
+"""Any domain seen from above, as a raster, and the outlines of regions in it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .arrays import Array, best_of_each
+from .domain import Domain, Image
+from .lazy import contourpy, ndimage
+
+Polygon = list[Array]
+"""An outer ring, then its holes."""
+
+_PIXELS = 400
+
+
+class Footprint:
+    """Looks along the domain's flat axis, or else down z. The highest value in line shows."""
+
+    def __init__(self, domain: Domain) -> None:
+        extent = domain.bounds[1] - domain.bounds[0]
+        flat = np.flatnonzero(extent <= 1e-9 * extent.max())
+        depth = int(flat[-1]) if len(flat) else 2
+        self.axes = [axis for axis in range(3) if axis != depth]
+        self.projected = not len(flat)
+        self.bounds = domain.bounds[:, self.axes]
+        self._stacks: Array | None = None
+        if _upright(domain) and isinstance(domain, Image):
+            sites = np.arange(len(domain)).reshape(domain.shape)
+            if min(domain.shape[2 - axis] for axis in self.axes) > 1:
+                self._stacks = np.moveaxis(sites, 2 - depth, 0)
+        counts: tuple[int, ...]
+        if self._stacks is not None:
+            counts = self._stacks.shape[:0:-1]
+        else:
+            pixel = (extent[self.axes].max() or 1.0) / _PIXELS
+            self.bounds = self.bounds + np.outer([-1, 1], extent[self.axes] < pixel) * 4 * pixel
+            counts = tuple(int(size / pixel) + 2 for size in self.bounds[1] - self.bounds[0])
+            place = domain.points(np.arange(len(domain)))[:, self.axes] - self.bounds[0]
+            index = np.rint(place / (self.bounds[1] - self.bounds[0]) * np.subtract(counts, 1))
+            self._pixel = (index[:, 1] * counts[0] + index[:, 0]).astype(np.int64)
+            self._reach = domain.weights ** (1 / max(domain.dimension, 1)) / pixel
+        self.x, self.y = (np.linspace(a, b, n) for a, b, n in zip(*self.bounds, counts))
+
+    def sites(self, values: Array) -> Array:
+        """The site that shows at each pixel, or -1."""
+        if self._stacks is not None and len(self._stacks) == 1:
+            return self._stacks[0]
+        height = np.where(np.isnan(values), -np.inf, values)
+        if self._stacks is not None:
+            return np.take_along_axis(self._stacks, height[self._stacks].argmax(0)[None], 0)[0]
+        top = best_of_each(self._pixel, height)
+        sites = np.full((len(self.y), len(self.x)), -1)
+        sites.flat[self._pixel[top]] = top
+        gap, nearest = ndimage.distance_transform_edt(sites < 0, return_indices=True)
+        sites = sites[tuple(nearest)]
+        return np.where(gap <= self._reach[sites] + 1, sites, -1)
+
+    def regions(
+        self, ids: Array, margin: Array | None = None
+    ) -> Iterator[tuple[int, list[Polygon]]]:
+        """The outline of each id of a raster.
+
+        A border runs between two pixels in the ratio of their ``margin``. With each value's
+        distance from a level as the margin, it is the contour at that level.
+        """
+        weight = np.ones(ids.shape) if margin is None else np.nan_to_num(np.abs(margin), posinf=0)
+        weight = np.maximum(weight, 1e-6 * (weight.max() or 1.0))
+        for index, box in enumerate(ndimage.find_objects(ids + 1)):
+            if box is not None:
+                rows, columns = (slice(max(side.start - 1, 0), side.stop + 1) for side in box)
+                signed = np.where(ids[rows, columns] == index, 1, -1) * weight[rows, columns]
+                yield index, filled(self.x[columns], self.y[rows], signed, 0)
+
+
+def _upright(domain: Domain) -> bool:
+    return isinstance(domain, Image) and bool(
+        np.array_equal(domain.direction, np.eye(3)) and (domain.spacing > 0).all()
+    )
+
+
+def filled(x: Array, y: Array, raster: Array, level: float) -> list[Polygon]:
+    """Where a raster exceeds a level."""
+    tracer = contourpy.contour_generator(x, y, raster, fill_type="OuterOffset")
+    points, offsets = tracer.filled(level, np.finfo(float).max)
+    return [np.split(ring, cuts[1:-1]) for ring, cuts in zip(points, offsets)]
+
+
+def contours(x: Array, y: Array, raster: Array, level: float) -> list[Array]:
+    lines = contourpy.contour_generator(x, y, raster, line_type="Separate").lines(level)
+    return [np.asarray(line) for line in lines]

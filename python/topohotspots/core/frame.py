@@ -1,0 +1,118 @@
+"""What coordinates and times mean: their units, and the way back to degrees."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import dates
+from .arrays import Array
+from .errors import TopoHotspotsError, listing, warn
+from .projection import Projection
+
+METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
+DAYS = {"s": 1 / 86_400, "min": 1 / 1440, "h": 1 / 24, "d": 1.0, "day": 1.0, "days": 1.0, "w": 7.0}
+
+Amount = float | str
+Moment = float | str | dt.date | np.datetime64
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The meaning of x, y and time. It travels with the data."""
+
+    length_unit: str = ""
+    projection: Projection | None = None
+    dated: bool = False
+
+    def length(self, amount: Amount, name: str) -> float:
+        """A length such as ``800`` or ``"10km"``, in the data's unit."""
+        number, unit = _split(amount, name, METRES)
+        if unit and not self.length_unit:
+            warn(
+                f"The coordinates have no stated unit, so {name} {amount} takes them for metres. "
+                "Set the length unit if they are not."
+            )
+        return number * METRES[unit] / METRES.get(self.length_unit, 1.0) if unit else number
+
+    def duration(self, amount: Amount, name: str) -> float:
+        """A duration such as ``14`` or ``"2w"``, in the data's unit."""
+        number, unit = _split(amount, name, DAYS)
+        if unit and not self.dated:
+            warn(f"The times are plain numbers, so {name} {amount} takes them for days.")
+        return number * DAYS[unit] if unit else number
+
+    def moment(self, value: Moment, name: str) -> float:
+        """A date or a number, on the data's clock."""
+        try:
+            time = float(value) if isinstance(value, str | int | float | np.number) else math.nan
+        except ValueError:
+            time = math.nan
+        if math.isfinite(time):
+            if self.dated and isinstance(value, str) and re.fullmatch(r"(19|20)\d\d", value):
+                raise TopoHotspotsError(f"{name} {value} is no full date. Write {value}-01-01.")
+            return time
+        time = dates.parse_iso(str(value))
+        if math.isnan(time):
+            raise TopoHotspotsError(f"{name} {value!r} is not a time. Write it like 2001-03-24.")
+        if not self.dated:
+            raise TopoHotspotsError(
+                f"{name} is the date {value}, but the data's times are plain numbers. "
+                "Give a number, or set the time origin to make them dates."
+            )
+        return time
+
+    def say_time(self, time: float, year: bool = True) -> str:
+        return dates.spoken(time, year) if self.dated else f"t = {time:.6g}"
+
+    def say_length(self, length: float) -> str:
+        if self.length_unit == "m" and abs(length) >= 1000:
+            return f"{say_number(length / 1000)} km"
+        return f"{say_number(length)} {self.length_unit}".strip()
+
+    def say_duration(self, duration: float) -> str:
+        if not self.dated:
+            return say_number(duration)
+        number, unit = (duration, "day") if duration >= 1 else (duration * 24, "hour")
+        return f"{say_number(number)} {unit}{'' if math.isclose(number, 1) else 's'}"
+
+    def say_size(self, size: float, dimension: int) -> str:
+        power = {2: "²", 3: "³"}.get(dimension, "")
+        if self.length_unit == "m" and size >= 1000.0**dimension / 10:
+            return f"{say_number(size / 1000.0**dimension)} km{power}"
+        return say_number(size) + (f" {self.length_unit}{power}" if self.length_unit else "")
+
+    def degrees(self, points: Array) -> dict[str, Array]:
+        """Longitude and latitude columns for points, or none if they are not known."""
+        if self.projection is None:
+            return {}
+        longitude, latitude = self.projection.inverse(points[:, 0], points[:, 1])
+        return {"longitude": longitude, "latitude": latitude}
+
+
+def say_number(number: float) -> str:
+    """Three significant digits, without an exponent for everyday sizes."""
+    return f"{number:,.0f}" if 999.5 <= abs(number) < 1e7 else f"{number:.3g}"
+
+
+def _split(amount: Amount, name: str, units: dict[str, float]) -> tuple[float, str]:
+    """A positive number and its unit, which may be empty."""
+    found = re.fullmatch(r"(.*?)\s*([a-z]*)", str(amount).strip().lower())
+    try:
+        number, unit = (float(found[1]), found[2]) if found else (math.nan, "")
+    except ValueError:
+        number, unit = math.nan, ""
+    if not math.isfinite(number) or (unit and unit not in units):
+        raise TopoHotspotsError(
+            f"Cannot read {name} {amount!r}. Give a number, alone or with one of {listing(units)}."
+        )
+    if number <= 0:
+        raise TopoHotspotsError(
+            f"The {name} must be greater than 0, not {amount}. "
+            "Give a positive value, or leave it unset to have one chosen."
+        )
+    return number, unit

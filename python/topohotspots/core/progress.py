@@ -1,0 +1,32 @@
+"""Progress of long work, shown by whichever front end is listening."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Listener = Callable[[str, float], None]
+
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def reporting_to(listener: Listener | None) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def counted(task: str, total: int) -> Iterator[int]:
+    """``range(total)``, reporting about once a percent."""
+    listener = _listener.get()
+    stride = max(total // 100, 1)
+    for index in range(total):
+        if listener and index % stride == 0:
+            listener(task, index / total)
+        yield index
+    if listener:
+        listener(task, 1.0)

@@ -1,0 +1,84 @@
+"""Latitude and longitude to local metres and back."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Array
+
+_RADIUS = 6378137.0
+_E2 = (2 - 1 / 298.257223563) / 298.257223563
+_E = _E2**0.5
+
+
+def _area_term(sine: Array | float) -> Array:
+    return (1 - _E2) * (sine / (1 - _E2 * np.square(sine)) + np.arctanh(_E * sine) / _E)
+
+
+_POLE = float(_area_term(1.0))
+_EQUAL_AREA_RADIUS = _RADIUS * (_POLE / 2) ** 0.5
+
+
+def _authalic(latitude: Array | float) -> Array:
+    return np.arcsin(np.clip(_area_term(np.sin(np.radians(latitude))) / _POLE, -1, 1))
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Lambert's azimuthal equal-area projection of WGS 84, centred on the data.
+
+    Equal area keeps densities and hotspot sizes true everywhere on the map.
+    """
+
+    longitude: float
+    latitude: float
+
+    @classmethod
+    def around(cls, longitude: Array, latitude: Array) -> Projection:
+        """Centre on the median place, on whichever side of the antimeridian it lies."""
+        stride = max(len(longitude) // 100_000, 1)
+        angle = np.radians(longitude[::stride])
+        mean = np.degrees(np.arctan2(np.sin(angle).sum(), np.cos(angle).sum()))
+        middle = mean + np.median((longitude[::stride] - mean + 180) % 360 - 180)
+        # The oblique formulas divide by zero at a pole.
+        north = np.clip(np.median(latitude[::stride]), -89.9, 89.9)
+        return cls(round(float((middle + 180) % 360 - 180), 2), round(float(north), 2))
+
+    @classmethod
+    def parse(cls, text: str) -> Projection | None:
+        found = re.match(r"\+proj=laea \+lat_0=(\S+) \+lon_0=(\S+)", text)
+        return cls(float(found[2]), float(found[1])) if found else None
+
+    def __str__(self) -> str:
+        return f"+proj=laea +lat_0={self.latitude} +lon_0={self.longitude} +datum=WGS84 +units=m"
+
+    def _centre(self) -> tuple[float, float, float]:
+        beta, phi = _authalic(self.latitude), np.radians(self.latitude)
+        parallel = _RADIUS * np.cos(phi) / np.sqrt(1 - _E2 * np.sin(phi) ** 2)
+        stretch = parallel / (_EQUAL_AREA_RADIUS * np.cos(beta))
+        return float(np.sin(beta)), float(np.cos(beta)), float(stretch)
+
+    def forward(self, longitude: Array, latitude: Array) -> tuple[Array, Array]:
+        sin0, cos0, stretch = self._centre()
+        beta, turn = _authalic(latitude), np.radians(longitude - self.longitude)
+        sine, cosine, along = np.sin(beta), np.cos(beta), np.cos(turn)
+        closeness = np.maximum(1 + sin0 * sine + cos0 * cosine * along, 1e-15)
+        scale = _EQUAL_AREA_RADIUS * np.sqrt(2 / closeness)
+        x = scale * stretch * cosine * np.sin(turn)
+        return x, scale / stretch * (cos0 * sine - sin0 * cosine * along)
+
+    def inverse(self, x: Array, y: Array) -> tuple[Array, Array]:
+        sin0, cos0, stretch = self._centre()
+        east, north = x / stretch, y * stretch
+        reach = np.maximum(np.hypot(east, north), 1e-9)
+        arc = 2 * np.arcsin(np.minimum(reach / (2 * _EQUAL_AREA_RADIUS), 1))
+        sine, cosine = np.sin(arc), np.cos(arc)
+        beta = np.arcsin(np.clip(cosine * sin0 + north * sine * cos0 / reach, -1, 1))
+        turn = np.arctan2(east * sine, reach * cos0 * cosine - north * sin0 * sine)
+        phi = beta
+        for _ in range(6):  # The two latitudes differ by under 0.13°, so this converges fast.
+            phi = phi + beta - _authalic(np.degrees(phi))
+        return (np.degrees(turn) + self.longitude + 180) % 360 - 180, np.degrees(phi)

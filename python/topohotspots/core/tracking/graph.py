@@ -1,0 +1,105 @@
+"""The graph of hotspots through time, and what can be read from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, follow, run_starts
+from ..frame import Frame
+
+KINDS = ("birth", "merge", "split", "death")
+
+
+@dataclass(frozen=True, eq=False)
+class ReebGraph:
+    """A node is one hotspot at one step. An edge joins nodes that overlap in successive steps."""
+
+    times: Array
+    step: Array
+    hotspot: Array
+    centre: Array
+    anchor: Array
+    size: Array
+    peak: Array
+    edges: Array
+    """(earlier node, later node), n × 2."""
+
+    @cached_property
+    def time(self) -> Array:
+        return self.times[self.step]
+
+    @property
+    def hotspot_count(self) -> int:
+        return int(self.hotspot.max(initial=-1)) + 1
+
+    def nodes_at(self, step: int) -> slice:
+        first, last = np.searchsorted(self.step, [step, step + 1])
+        return slice(int(first), int(last))
+
+    @cached_property
+    def kinds(self) -> dict[str, Array]:
+        """For each of ``KINDS``, which nodes are of that kind."""
+        after, before = (np.bincount(end, minlength=len(self.step)) for end in self.edges.T)
+        return {"birth": before == 0, "merge": before > 1, "split": after > 1, "death": after == 0}
+
+    @cached_property
+    def critical(self) -> Array:
+        return np.logical_or.reduce(list(self.kinds.values()))
+
+    @cached_property
+    def jumps(self) -> Array:
+        """Edges along which the centre leaps because hotspots join or part."""
+        return self.kinds["split"][self.edges[:, 0]] | self.kinds["merge"][self.edges[:, 1]]
+
+    @cached_property
+    def edge_hotspot(self) -> Array:
+        """An edge into a merge belongs to the hotspot that arrives, any other to its later end."""
+        earlier, later = self.edges.T
+        return self.hotspot[np.where(self.kinds["merge"][later], earlier, later)]
+
+    @cached_property
+    def edge_arc(self) -> Array:
+        """The arc of each edge. An arc runs from one critical node to the next."""
+        earlier, later = self.edges.T
+        arriving = np.zeros(len(self.step), int)
+        arriving[later] = np.arange(len(later))
+        back = np.where(self.critical[earlier], np.arange(len(later)), arriving[earlier])
+        return np.unique(follow(back), return_inverse=True)[1]
+
+    def arcs(self) -> tuple[Array, Array, Array]:
+        """All arcs' nodes end to end, the offsets that cut them apart, and their hotspots."""
+        order = np.argsort(self.edge_arc, kind="stable")
+        starts = run_starts(self.edge_arc[order])
+        nodes = np.insert(self.edges[order, 1], starts, self.edges[order[starts], 0])
+        offsets = np.r_[starts + np.arange(len(starts)), len(nodes)]
+        return nodes, offsets, self.edge_hotspot[order[starts]]
+
+    def critical_rows(self) -> tuple[Array, Array]:
+        """Node and index into ``KINDS`` of every critical event, in time order."""
+        node, kind = np.nonzero(np.column_stack([self.kinds[name] for name in KINDS]))
+        return node, kind
+
+    def at_data_edge(self, node: Array, kind: Array) -> Array:
+        """Births at the first step and deaths at the last, which may be neither."""
+        first = (kind == KINDS.index("birth")) & (self.step[node] == 0)
+        return first | (kind == KINDS.index("death")) & (self.step[node] == len(self.times) - 1)
+
+    def critical_table(self, frame: Frame, dimension: int) -> dict[str, Array]:
+        """A row for each kind of each critical node."""
+        node, kind = self.critical_rows()
+        axes = "xyz" if dimension > 2 or self.centre[:, 2].any() else "xy"
+        return {
+            "kind": np.array(KINDS, object)[kind],
+            "time": self.time[node],
+            **{name: self.centre[node, axis] for axis, name in enumerate(axes)},
+            "hotspot_id": self.hotspot[node],
+            "size": self.size[node],
+            **frame.degrees(self.centre[node]),
+            "peak": self.peak[node],
+            "at_data_edge": self.at_data_edge(node, kind),
+            **{f"anchor_{name}": self.anchor[node, axis] for axis, name in enumerate(axes)},
+            "node_id": node,
+        }

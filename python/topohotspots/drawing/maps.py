@@ -1,0 +1,113 @@
+"""What every map has: true shape, axes, a scale bar, contours, regions and outlines."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..core.arrays import Array, round_step
+from ..core.footprint import Footprint, contours, filled
+from ..core.frame import Frame
+from . import text
+from .axes import Plot, Scale, Sheet, Ticks, number_ticks
+from .palette import INK, PAPER, SOFT_INK, Color, mix
+from .shapes import Area, Box, Label, Picture, Shape, Strokes, clipped, segments
+
+HEIGHT = 470.0
+BANDS = 8
+CONTOUR, OUTLINE = "#aeb4bb", "#6e7781"
+_DEGREES_UP_TO = 1e6  # On a wider map, parallels curve too much for a straight axis.
+
+
+class Map:
+    def __init__(self, footprint: Footprint, frame: Frame, outlines: Sequence[Array] = ()) -> None:
+        self.footprint, self.frame = footprint, frame
+        middle, size = footprint.bounds.mean(axis=0), np.diff(footprint.bounds, axis=0)[0]
+        width = HEIGHT * float(np.clip(size[0] / size[1], 0.95, 2.0))
+        self.pixel = float(max(size[0] / width, size[1] / HEIGHT))
+        half = np.array([width, HEIGHT]) * self.pixel / 2
+        self.plot = Plot.sized(width, HEIGHT, *np.column_stack([middle - half, middle + half]))
+        lines = clipped(segments([self.plot(points) for points in outlines]), self.plot.box)
+        self.outlines = Strokes(lines, OUTLINE, 1.1)
+        self._x, self._y = self.plot.x(footprint.x), self.plot.y(footprint.y)
+
+    def place(self, points: Array) -> Array:
+        """Points of the domain on the page."""
+        return self.plot(points[..., self.footprint.axes])
+
+    def axis(self, index: int) -> tuple[Ticks, str]:
+        """Ticks and title of the horizontal (0) or vertical (1) axis."""
+        scale, frame = (self.plot.x, self.plot.y)[index], self.frame
+        pixels = (75, 55)[index]
+        if frame.projection and self.plot.box.width * self.pixel < _DEGREES_UP_TO:
+            along = np.tile(self.footprint.bounds.mean(axis=0), (33, 1))
+            along[:, index] = np.linspace(scale.low, scale.high, 33)
+            angles = np.unwrap(frame.projection.inverse(*along.T)[index], period=360)
+            if (np.diff(angles) > 0).all():
+                ticks = number_ticks(Scale(angles[0], angles[-1], scale.start, scale.end), pixels)
+                return [
+                    (float(np.interp(angle, angles, along[:, index])), _degrees(angle, index))
+                    for angle, _ in ticks
+                ], ("Longitude", "Latitude")[index]
+        unit, factor = frame.length_unit, 1.0
+        if unit == "m" and scale.high - scale.low >= 3000:
+            unit, factor = "km", 1000.0
+        name = "xyz"[self.footprint.axes[index]]
+        return number_ticks(scale, pixels, factor), f"{name} ({unit})" if unit else name
+
+    def axes(self) -> list[Shape]:
+        (x_ticks, x_title), (y_ticks, y_title) = self.axis(0), self.axis(1)
+        return self.plot.axes(x_ticks, y_ticks, x_title, y_title)
+
+    def scale_bar(self) -> tuple[list[Shape], Box]:
+        length = round_step(self.pixel * 45)
+        name, end = self.frame.say_length(length), 12 + length / self.pixel
+        box = Box(6, 6, end + text.width(name, 12) + 12, 24)
+        bar = np.array([[12, 19], [12, 12], [end, 12], [end, 19]], float)
+        shapes = [box.fill(PAPER), Strokes(segments([bar]), INK, 1.4), Label(end + 6, 15, name, 12)]
+        return shapes, box  # type: ignore[return-value]
+
+    def shading(self, raster: Array, low: float, high: float) -> tuple[list[Shape], Strokes]:
+        """Grey bands, darker where the field is higher, and the contour lines between them."""
+        levels = np.linspace(low, high, BANDS + 1)[1:-1] if high > low else np.zeros(0)
+        bands: list[Shape] = []
+        for index, level in enumerate(levels):
+            polygons = filled(self._x, self._y, raster, level)
+            rings = [ring for polygon in polygons for ring in polygon]
+            bands.append(Area(rings, mix(SOFT_INK, 0.05 + 0.035 * index)))
+        lines = [part for level in levels for part in contours(self._x, self._y, raster, level)]
+        return bands, Strokes(segments(lines), CONTOUR, 0.7)
+
+    def regions(
+        self, ids: Array, margin: Array | None, color: Callable[[int], Color], strength: float
+    ) -> tuple[list[Shape], list[Shape]]:
+        """Fills and borders of the hotspots in a raster of ids."""
+        fills: list[Shape] = []
+        borders: list[Shape] = []
+        for hotspot, polygons in self.footprint.regions(ids, margin):
+            rings = [self.plot(ring) for polygon in polygons for ring in polygon]
+            paint, tags = color(hotspot), {"HotspotId": hotspot}
+            fills.append(Area(rings, mix(paint, strength), tags))
+            borders.append(Strokes(segments(rings), mix(paint, 0.75, INK), 1.1, tags))
+        return fills, borders
+
+    def picture(self, sheet: Sheet, title: str, shapes: Sequence[Shape]) -> Picture:
+        """In ParaView the picture lies on the data's own coordinates."""
+        return sheet.picture(title, shapes, self.pixel, (self.plot.x.low, self.plot.y.low))
+
+    def notes(self) -> list[str]:
+        if not self.footprint.projected:
+            return []
+        return ["Seen along z; the highest value in each line of sight shows."]
+
+
+def _degrees(angle: float, index: int) -> str:
+    angle = (angle + 180) % 360 - 180
+    return f"{round(abs(angle), 6):.9g}°{('EW', 'NS')[index][int(angle < 0)]}"
+
+
+def rasters(footprint: Footprint, values: Array, ids: Array) -> tuple[Array, Array]:
+    """A field and its hotspot ids as the map sees them."""
+    sites = footprint.sites(values)
+    return np.where(sites < 0, np.nan, values[sites]), np.where(sites < 0, -1, ids[sites])

@@ -1,0 +1,74 @@
+"""The VTK back end: a picture as flat polygons that can be picked."""
+
+from __future__ import annotations
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from vtkmodules.util import numpy_support
+from vtkmodules.vtkCommonCore import vtkDataArray, vtkPoints
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData
+
+from ..core.arrays import Array
+from .palette import rgb
+from .shapes import Patches, Picture, Shape
+from .tessellate import tessellate
+
+COLOR = "Color"
+
+# Most shapes are the same from one time step to the next.
+_tessellated: WeakKeyDictionary[Shape, Patches] = WeakKeyDictionary()
+
+
+def data_array(values: Array, name: str) -> vtkDataArray:
+    """A VTK view of the numbers, which keeps them alive."""
+    values = values.view(np.uint8) if values.dtype == bool else values
+    array = numpy_support.numpy_to_vtk(np.ascontiguousarray(values))
+    array.SetName(name)
+    return array
+
+
+def cell_array(offsets: Array, connectivity: Array) -> vtkCellArray:
+    cells = vtkCellArray()
+    ids = (np.ascontiguousarray(a, np.int64) for a in (offsets, connectivity))
+    cells.SetData(*(numpy_support.numpy_to_vtkIdTypeArray(a, deep=True) for a in ids))
+    return cells
+
+
+def point_set(coordinates: Array) -> vtkPolyData:
+    """Polydata with these points, n × 2 or n × 3, and no cells yet."""
+    places = np.zeros((len(coordinates), 3))
+    places[:, : coordinates.shape[1]] = coordinates
+    points, data = vtkPoints(), vtkPolyData()
+    points.SetData(data_array(places, "Points"))
+    data.SetPoints(points)
+    return data
+
+
+def _patches(shape: Shape) -> Patches:
+    if isinstance(shape, Patches):
+        return shape
+    if shape not in _tessellated:
+        _tessellated[shape] = tessellate(shape)
+    return _tessellated[shape]
+
+
+def to_polydata(picture: Picture) -> vtkPolyData:
+    """All cells lie at z = 0; VTK paints later ones over earlier ones."""
+    layers = [_patches(shape) for shape in picture.shapes]
+    counts = [len(layer.corners) for layer in layers]
+    corners = np.concatenate([layer.corners.reshape(-1, 2) for layer in layers])
+    data = point_set(corners * picture.scale + picture.offset)
+    sides = np.repeat([layer.corners.shape[1] for layer in layers], counts)
+    data.SetPolys(cell_array(np.r_[0, np.cumsum(sides)], np.arange(len(corners))))
+
+    arrays = {COLOR: np.empty((len(sides), 3), np.uint8), "HotspotId": np.full(len(sides), -1, "i")}
+    for layer, end, count in zip(layers, np.cumsum(counts), counts):
+        arrays[COLOR][end - count : end] = rgb(layer.color)
+        for name, value in layer.tags.items():
+            if name not in arrays:
+                arrays[name] = np.full(len(sides), np.nan)
+            arrays[name][end - count : end] = value
+    for name, values in arrays.items():
+        data.GetCellData().AddArray(data_array(values, name))
+    return data

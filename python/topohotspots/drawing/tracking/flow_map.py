@@ -1,0 +1,62 @@
+"""The graph projected onto the map, over the field and the hotspots of one step."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..axes import Sheet
+from ..legend import stroke
+from ..maps import BANDS, CONTOUR, OUTLINE, Map, rasters
+from ..palette import SOFT_INK, id_colors
+from ..shapes import Picture, Shape, Strokes
+from .story import LEADING, Story, casing
+
+_THINNEST, _THICKEST = 1.5, 12.0
+
+
+class FlowMap:
+    """Lays out what does not depend on the current step once."""
+
+    def __init__(self, story: Story, base: Map) -> None:
+        self._story, self._map = story, base
+        graph = story.graph
+        places = base.place(graph.centre)
+        drawn = story.shown & np.isin(graph.hotspot, story.ranking[:LEADING])
+        moves = graph.edges[story.edges & ~graph.jumps & drawn[graph.edges[:, 1]]]
+        # Large hotspots go underneath, and each one's steps stay together.
+        owner = graph.hotspot[moves[:, 1]]
+        moves = moves[np.lexsort((owner, -story.volume[owner]))]
+        later = moves[:, 1]
+        width = np.maximum(graph.size[moves].mean(axis=1) / story.largest * _THICKEST, _THINNEST)
+        flows = Strokes(places[moves], id_colors(graph.hotspot[later]), width, story.tags(later))
+        bar, bar_box = base.scale_bar()
+        marks = story.marks(places, drawn, base.plot.box, [bar_box], places[drawn], 36)
+        self._overlay: list[Shape] = [base.outlines, casing(flows), flows, marks.jumps]
+        self._overlay += [*bar, *marks.symbols, *base.axes()]
+
+        self._high = float(graph.peak.max()) if len(graph.peak) else story.tracking.level
+        level = story.tracking.level
+        self._low = 0.0 if story.tracking.fraction is not None else level - (self._high - level)
+        keys = [
+            stroke(f"path; this wide at {story.say_size()}", SOFT_INK, _THICKEST),
+            stroke(f"contours, {BANDS} even bands", CONTOUR, 1.0),
+        ]
+        if len(base.outlines.segments):
+            keys.append(stroke("outline", OUTLINE, 1.1))
+        notes = base.notes()
+        if len(story.ranking) > LEADING:
+            notes.append(f"Paths of the {LEADING} largest hotspots.")
+        entries = [story.kind_entries(), keys, story.hotspot_entries()]
+        self._sheet = Sheet.around(base.plot.box, story.subtitle, entries, notes + marks.notes)
+
+    def at(self, step: int) -> Picture:
+        story, base = self._story, self._map
+        tracking = story.tracking
+        values, ids = rasters(
+            base.footprint, tracking.series.values(step), tracking.hotspot_ids(step)
+        )
+        bands, lines = base.shading(values, self._low, self._high)
+        fills, borders = base.regions(ids, values - tracking.level, id_colors, 0.24)
+        now = story.frame.say_time(story.graph.times[step])
+        title = f"Paths, and the hotspots {'of' if story.frame.dated else 'at'} {now}"
+        return base.picture(self._sheet, title, [*bands, *fills, lines, *borders, *self._overlay])

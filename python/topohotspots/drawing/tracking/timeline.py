@@ -1,0 +1,135 @@
+"""The graph projected onto time and the map's y axis, and the chart of peaks."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.arrays import Array
+from .. import text
+from ..axes import Plot, Sheet, number_ticks, padded, time_ticks, time_title
+from ..legend import Entry, stroke
+from ..maps import Map
+from ..palette import INK, PAPER, SOFT_INK, id_colors
+from ..shapes import Box, Label, Picture, Ribbons, Shape, Strokes, dashed, line
+from .story import Story
+
+WIDTH = 800.0
+_THINNEST, _THICKEST = 2.0, 30.0
+_CURSOR_STRIP = 20.0
+
+
+class _TimeChart:
+    """A plot over the story's time range, with a cursor at the current step."""
+
+    _title: str
+    _sheet: Sheet
+    _over: list[Shape]
+    _scale, _offset = 1.0, (0.0, 0.0)
+
+    def __init__(self, story: Story, height: float, y: tuple[float, float]) -> None:
+        self._story = story
+        self._plot = Plot.sized(WIDTH, height, padded(story.first, story.last, 0.025), y)
+        self._ticks = time_ticks(self._plot.x, story.frame)
+        self._under: list[Shape] = []
+
+    def at(self, step: int) -> Picture:
+        time, box = self._story.graph.times[step], self._plot.box
+        cursor: list[Shape] = []
+        if self._story.first <= time <= self._story.last:
+            x, name = self._plot.x(time), self._story.frame.say_time(time)
+            half = text.width(name, 12) / 2 + 5
+            middle = float(np.clip(x, box.left + half, box.right - half))
+            cursor = [
+                Strokes(line(x, box.bottom, x, box.top), INK, 1.2),
+                Box(middle - half, box.top - _CURSOR_STRIP + 2, middle + half, box.top).fill(INK),
+                Label(middle, box.top - _CURSOR_STRIP / 2 + 1, name, 12, PAPER, 0.5),
+            ]
+        shapes = [*self._under, *cursor, *self._over]
+        return self._sheet.picture(self._title, shapes, self._scale, self._offset)
+
+    def _by_hotspot(self) -> Array:
+        """The story's nodes, large hotspots first, and each one's in time order."""
+        nodes = self._story.nodes
+        owner = self._story.graph.hotspot[nodes]
+        return nodes[np.lexsort((owner, -self._story.volume[owner]))]
+
+
+class Timeline(_TimeChart):
+    def __init__(self, story: Story, base: Map) -> None:
+        super().__init__(story, base.plot.box.height, (base.plot.y.low, base.plot.y.high))
+        graph, plot = story.graph, self._plot
+        self._title = "Hotspots through time"
+        # The same y as the map's, in ParaView too.
+        self._scale, self._offset = base.pixel, (0.0, base.plot.y.low)
+        places = np.column_stack([plot.x(graph.time), base.place(graph.centre)[:, 1]])
+        bands = self._bands(places)
+        ink = np.vstack([bands.left, bands.right, places[story.nodes]])
+        within = plot.box._replace(top=plot.box.top - _CURSOR_STRIP)
+        marks = story.marks(places, story.shown, within, [], ink, 60)
+        y_ticks, y_title = base.axis(1)
+        x_title = time_title(story.first, story.last, story.frame)
+        self._under = [plot.grid(self._ticks, y_ticks), bands, marks.jumps]
+        self._over = [*marks.symbols, *plot.axes(self._ticks, y_ticks, x_title, y_title)]
+        sample = story.frame.say_size(story.largest / 2, story.tracking.series.domain.dimension)
+        half = _THICKEST / 4
+        size = Entry(
+            f"this thick at {sample}",
+            lambda x, y: [Box(x - 11, y - half, x + 11, y + half).fill(SOFT_INK)],
+            22,
+        )
+        entries = [story.kind_entries(), [size, stroke("current time", INK, 1.2)]]
+        entries.append(story.hotspot_entries())
+        self._sheet = Sheet.around(plot.box, story.subtitle, entries, marks.notes)
+
+    def _bands(self, places: Array) -> Ribbons:
+        story, graph = self._story, self._story.graph
+        moves = graph.edges[story.edges & ~graph.jumps]
+        nodes = self._by_hotspot()
+        opens, closes = ~np.isin(nodes, moves[:, 1]), ~np.isin(nodes, moves[:, 0])
+        # A run gets a short stub at each end, so that a single step shows too.
+        copies = 1 + opens + closes.astype(int)
+        ends = np.cumsum(copies)
+        nodes = np.repeat(nodes, copies)
+        stub = np.clip(WIDTH / len(story.steps) * 0.35, 0.4, 4)
+        centre = places[nodes]
+        centre[(ends - copies)[opens], 0] -= stub
+        centre[ends[closes] - 1, 0] += stub
+        joined = np.ones(len(nodes), bool)
+        joined[ends[closes] - 1] = False
+        half = np.outer(
+            np.maximum(graph.size[nodes] / story.largest * _THICKEST, _THINNEST), [0, 0.5]
+        )
+        color = id_colors(graph.hotspot[nodes])
+        return Ribbons(centre - half, centre + half, joined, color, story.tags(nodes))
+
+
+class PeakChart(_TimeChart):
+    def __init__(self, story: Story) -> None:
+        graph, tracking = story.graph, story.tracking
+        level, name = tracking.level, tracking.series.name
+        top = float(graph.peak[story.nodes].max(initial=level))
+        low, high = padded(level, top, 0.08)
+        super().__init__(story, 170, (low, high + (high - low) * 0.12))
+        plot = self._plot
+        self._title = "Peak of each hotspot"
+        if tracking.fraction is None:
+            y_ticks, y_title = number_ticks(plot.y, 32), name
+        else:
+            y_ticks = number_ticks(plot.y, 32, graph.peak.max() / 100, "%")
+            y_title = "Share of the maximum"
+        nodes = self._by_hotspot()
+        # A hotspot's last node pairs with itself, so a single step shows as a dot.
+        following = np.roll(nodes, -1)
+        ends = (graph.hotspot[following] != graph.hotspot[nodes]) | (following <= nodes)
+        pairs = np.column_stack([nodes, np.where(ends, nodes, following)])
+        places = plot(np.column_stack([graph.time, graph.peak]))
+        width = 2.2 if len(story.ranking) < 100 else 1.0
+        self._under = [
+            plot.grid(self._ticks, y_ticks),
+            dashed(Strokes(line(0, plot.y(level), WIDTH, plot.y(level)), SOFT_INK, 1.2)),
+            Strokes(places[pairs], id_colors(graph.hotspot[nodes]), width, story.tags(nodes)),
+        ]
+        x_title = time_title(story.first, story.last, story.frame)
+        self._over = plot.axes(self._ticks, y_ticks, x_title, y_title)
+        entries = [*story.hotspot_entries(), stroke("threshold", SOFT_INK, 1.2, dashes=True)]
+        self._sheet = Sheet.around(plot.box, story.subtitle, [entries])

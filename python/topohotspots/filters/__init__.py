@@ -1,0 +1,8 @@
+"""The VTK filters. Each is also the ParaView proxy of the same name."""
+
+from .event_reader import EventReader
+from .reeb_tracking import ReebTracking
+from .simulated_outbreak import SimulatedOutbreak
+from .space_time_kde import SpaceTimeKDE
+
+__all__ = ["EventReader", "ReebTracking", "SimulatedOutbreak", "SpaceTimeKDE"]

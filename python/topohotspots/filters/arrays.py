@@ -1,0 +1,83 @@
+"""Arrays, tables and metadata between NumPy and VTK."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkAbstractArray, vtkStringArray
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkFieldData, vtkTable
+
+from ..core.arrays import Array
+from ..core.frame import Frame
+from ..core.projection import Projection
+from ..drawing.to_vtk import data_array
+
+DATES = "days since 1970-01-01"
+
+
+def to_array(values: Array | Sequence[Any], name: str) -> vtkAbstractArray:
+    values = np.asarray(values)
+    if values.dtype.kind not in "OU":
+        return data_array(values, name)
+    strings = vtkStringArray()
+    strings.SetName(name)
+    strings.SetNumberOfValues(len(values))
+    for index, value in enumerate(values.tolist()):
+        strings.SetValue(index, value)
+    return strings
+
+
+def from_array(array: Any) -> Array:
+    if array.IsA("vtkDataArray"):
+        return vtk_to_numpy(array)
+    read = array.GetValue if array.IsA("vtkStringArray") else lambda i: array.GetValue(i).ToString()
+    return np.array([read(index) for index in range(array.GetNumberOfValues())], object)
+
+
+def add_arrays(target: vtkFieldData, arrays: Mapping[str, Array | Sequence[Any]]) -> None:
+    for name, values in arrays.items():
+        target.AddArray(to_array(values, name))
+
+
+def array_names(source: vtkFieldData) -> list[str]:
+    """The arrays that hold one value a row."""
+    arrays = (source.GetAbstractArray(index) for index in range(source.GetNumberOfArrays()))
+    return [a.GetName() for a in arrays if a.GetName() and a.GetNumberOfComponents() == 1]
+
+
+def to_table(columns: Mapping[str, Array]) -> vtkTable:
+    table = vtkTable()
+    add_arrays(table.GetRowData(), columns)
+    return table
+
+
+def shallow_copy(data: Any) -> Any:
+    copy = data.NewInstance()
+    copy.ShallowCopy(data)
+    return copy
+
+
+def stamp(data: vtkDataObject, facts: Mapping[str, str | float]) -> None:
+    """Record single values as field data, where ParaView's Information panel lists them."""
+    add_arrays(data.GetFieldData(), {name: [fact] for name, fact in facts.items() if fact != ""})
+
+
+def fact(data: vtkDataObject, name: str, default: Any = "") -> Any:
+    array = data.GetFieldData().GetAbstractArray(name)
+    return array.GetValue(0) if array is not None and array.GetNumberOfValues() else default
+
+
+def frame_facts(frame: Frame) -> dict[str, str]:
+    return {
+        "LengthUnit": frame.length_unit,
+        "Projection": str(frame.projection or ""),
+        "TimeUnit": DATES if frame.dated else "",
+    }
+
+
+def frame_of(data: vtkDataObject) -> Frame:
+    projection = Projection.parse(str(fact(data, "Projection")))
+    return Frame(str(fact(data, "LengthUnit")), projection, fact(data, "TimeUnit") == DATES)

@@ -1,0 +1,207 @@
+"""What all filters share: declared parameters and ports, one-line errors, progress, caching."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, ClassVar, TypeVar
+
+from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
+from vtkmodules.vtkCommonCore import vtkInformation, vtkInformationVector, vtkOutputWindow
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes, vtkImageData
+from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
+
+from ..core.arrays import Array
+from ..core.errors import TopoHotspotsError, TopoHotspotsWarning, listing, warn
+from ..core.progress import reporting_to
+from .arrays import stamp
+from .parameters import Parameter
+from .ports import FAILURE, Input, Output, Pipeline, Upstream, UpstreamError
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Promise:
+    """What a filter tells the pipeline before it runs."""
+
+    times: Array | None = None
+    image: vtkImageData | None = None
+    """The first output's structure, if it is an image of the filter's own making."""
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather our warnings' messages; other warnings pass."""
+    messages: list[str] = []
+    with warnings.catch_warnings():
+        show = warnings.showwarning
+
+        def gather(message: Warning | str, category: type[Warning], *rest: Any) -> None:
+            if not issubclass(category, TopoHotspotsWarning):
+                show(message, category, *rest)
+            elif str(message) not in messages:
+                messages.append(str(message))
+
+        warnings.simplefilter("always", TopoHotspotsWarning)
+        warnings.showwarning = gather  # type: ignore[assignment]
+        yield messages
+
+
+class Filter(VTKPythonAlgorithmBase):
+    """Keyword arguments set parameters. After an update, ``error`` holds what went wrong."""
+
+    label: ClassVar[str]
+    inputs: ClassVar[tuple[Input, ...]] = ()
+    outputs: ClassVar[tuple[Output, ...]]
+    paper: ClassVar[str] = ""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(nInputPorts=len(self.inputs), nOutputPorts=len(self.outputs))
+        self._settings: dict[str, Any] = {}
+        self._kept: dict[str, tuple[Any, Any, list[str]]] = {}
+        self._warned: list[str] = []
+        self._complained: tuple[str, int] | None = None
+        self.error: TopoHotspotsError | None = None
+        known = self.parameters()
+        for name, value in settings.items():
+            if name not in known:
+                raise TypeError(f"There is no setting {name!r}. Choose from: {listing(known, 99)}.")
+            setattr(self, name, value)
+
+    @classmethod
+    def parameters(cls) -> dict[str, Parameter[Any]]:
+        """The class's own parameters first, then those that it inherits."""
+        found: dict[str, Parameter[Any]] = {}
+        for owner in cls.__mro__:
+            for name, value in vars(owner).items():
+                if isinstance(value, Parameter):
+                    found.setdefault(name, value)
+        return found
+
+    def promise(self) -> Promise | None:
+        """None passes on what the input promises."""
+        return None
+
+    def produce(self, time: float | None) -> Sequence[vtkDataObject]:
+        """One data object for each output."""
+        raise NotImplementedError
+
+    def request(self, upstream: Upstream) -> None:
+        """Adjust what is asked of an input."""
+        upstream.request_all()
+
+    def upstream(self, port: int = 0) -> Upstream:
+        return Upstream(self, port)
+
+    def settings_key(self, *names: str) -> tuple[str, ...]:
+        known = self.parameters()
+        return tuple(repr(known[name].raw(self)) for name in names or known)
+
+    def keep(self, slot: str, key: object, make: Callable[[], T]) -> T:
+        """Call ``make`` only if ``key`` has changed. Its warnings stay with the result."""
+        if slot not in self._kept or self._kept[slot][0] != key:
+            self._kept.pop(slot, None)  # Free the old result before the new one is made.
+            with collected_warnings() as messages:
+                self._kept[slot] = key, make(), messages
+        _, value, messages = self._kept[slot]
+        for message in messages:
+            warn(message)
+        return value
+
+    def quietly(self, work: Callable[[], T], fallback: Any) -> T:
+        """For what ParaView asks before Apply, when wrong settings are no error yet."""
+        try:
+            with collected_warnings(), reporting_to(self._show_progress):
+                return work()
+        except (TopoHotspotsError, MemoryError):
+            return fallback
+
+    def FillInputPortInformation(self, port: int, info: vtkInformation) -> int:
+        # Any type, or VTK would run the filter once for each block of a composite.
+        info.Set(vtkAlgorithm.INPUT_REQUIRED_DATA_TYPE(), "vtkDataObject")
+        info.Set(vtkAlgorithm.INPUT_IS_OPTIONAL(), int(self.inputs[port].optional))
+        return 1
+
+    def FillOutputPortInformation(self, port: int, info: vtkInformation) -> int:
+        info.Set(vtkDataObject.DATA_TYPE_NAME(), self.outputs[port].type or "vtkDataObject")
+        return 1
+
+    def RequestDataObject(self, request: Any, ins: Any, outs: vtkInformationVector) -> int:
+        for port, output in enumerate(self.outputs):
+            kind = output.type or vtkDataObject.GetData(ins[0], 0).GetClassName()
+            current = vtkDataObject.GetData(outs, port)
+            if current is None or current.GetClassName() != kind:
+                fresh = vtkDataObjectTypes.NewDataObject(kind)
+                outs.GetInformationObject(port).Set(vtkDataObject.DATA_OBJECT(), fresh)
+        return 1
+
+    def RequestInformation(self, request: Any, ins: Any, outs: vtkInformationVector) -> int:
+        empty = vtkImageData() if self.outputs[0].type == "vtkImageData" else None
+        promise = self.quietly(self.promise, Promise(image=empty))
+        if promise is None:
+            return 1
+        for port in range(len(self.outputs)):
+            info = outs.GetInformationObject(port)
+            info.Remove(Pipeline.TIME_STEPS())
+            info.Remove(Pipeline.TIME_RANGE())
+            if promise.times is not None:
+                times = promise.times.tolist()
+                info.Set(Pipeline.TIME_STEPS(), times, len(times))
+                info.Set(Pipeline.TIME_RANGE(), [times[0], times[-1]], 2)
+        if promise.image is not None:
+            info = outs.GetInformationObject(0)
+            info.Set(Pipeline.WHOLE_EXTENT(), promise.image.GetExtent(), 6)
+            info.Set(vtkDataObject.ORIGIN(), promise.image.GetOrigin(), 3)
+            info.Set(vtkDataObject.SPACING(), promise.image.GetSpacing(), 3)
+        return 1
+
+    def RequestUpdateExtent(self, request: Any, ins: Any, outs: vtkInformationVector) -> int:
+        for port in range(len(self.inputs)):
+            if self.GetNumberOfInputConnections(port):
+                self.request(self.upstream(port))
+        return 1
+
+    def RequestData(self, request: vtkInformation, ins: Any, outs: vtkInformationVector) -> int:
+        asking = outs.GetInformationObject(max(request.Get(Pipeline.FROM_OUTPUT_PORT()), 0))
+        time = None
+        if asking.Has(Pipeline.UPDATE_TIME_STEP()):
+            time = asking.Get(Pipeline.UPDATE_TIME_STEP())
+        self.error = None
+        results: Sequence[vtkDataObject] = ()
+        with collected_warnings() as messages, reporting_to(self._show_progress):
+            try:
+                results = self.produce(time)
+            except TopoHotspotsError as error:
+                self.error = error.with_traceback(None)
+            except MemoryError:
+                self.error = TopoHotspotsError("Out of memory. Use a coarser grid or less data.")
+        for port in range(len(self.outputs)):
+            output = vtkDataObject.GetData(outs, port)
+            if self.error is None:
+                output.ShallowCopy(results[port])
+                output.GetInformation().Remove(vtkDataObject.DATA_TIME_STEP())
+            else:
+                stamp(output, {FAILURE: str(self.error)})
+        self._report(messages)
+        # Success even so: a failure would make each executive downstream add an error of its own.
+        return 1
+
+    def _report(self, messages: list[str]) -> None:
+        """Say each thing once, not again for each port and time step."""
+        window = vtkOutputWindow.GetInstance()
+        for message in messages:
+            if message not in self._warned:
+                window.DisplayWarningText(f"Warning: {self.label}: {message}\n")
+        self._warned = messages
+        if self.error is not None and not isinstance(self.error, UpstreamError):
+            complaint = str(self.error), self.GetExecutive().GetPipelineMTime()
+            if complaint != self._complained:
+                window.DisplayErrorText(f"ERROR: {self.label}: {self.error}\n")
+            self._complained = complaint
+
+    def _show_progress(self, task: str, fraction: float) -> None:
+        self.SetProgressText(task)
+        self.UpdateProgress(fraction)

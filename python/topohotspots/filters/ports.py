@@ -1,0 +1,84 @@
+"""Declarations of a filter's inputs and outputs, and access to what is upstream."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkDataObject
+from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm, vtkStreamingDemandDrivenPipeline
+
+from ..core.arrays import Array
+from ..core.errors import TopoHotspotsError
+
+Pipeline = vtkStreamingDemandDrivenPipeline
+FAILURE = "TopoHotspotsError"
+"""Field array that marks the empty output of a failed filter."""
+
+
+class UpstreamError(TopoHotspotsError):
+    """A filter before this one failed, and has said why."""
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    types: tuple[str, ...]
+    help: str
+    optional: bool = False
+
+
+@dataclass(frozen=True)
+class Output:
+    name: str
+    type: str | None
+    """None means the type of the first input."""
+    help: str
+    view: str | None = None
+    """Name of the view that this picture opens in."""
+    hidden: bool = False
+    """Not shown on Apply."""
+
+
+class Upstream:
+    """One input connection, from which data can be pulled at any time step."""
+
+    def __init__(self, algorithm: vtkAlgorithm, port: int) -> None:
+        connection = algorithm.GetInputConnection(port, 0)
+        self._producer, self._index = connection.GetProducer(), connection.GetIndex()
+        self._info = self._producer.GetOutputInformation(self._index)
+
+    @property
+    def times(self) -> Array:
+        return np.array(self._info.Get(Pipeline.TIME_STEPS()) or (), float)
+
+    @property
+    def stamp(self) -> tuple[Any, ...]:
+        """Changes when anything upstream does, but not when time moves."""
+        executive = self._producer.GetExecutive()
+        return self._producer.GetAddressAsString(""), self._index, executive.GetPipelineMTime()
+
+    def request_all(self) -> None:
+        if self._info.Has(Pipeline.WHOLE_EXTENT()):
+            self._info.Set(Pipeline.UPDATE_EXTENT(), self._info.Get(Pipeline.WHOLE_EXTENT()), 6)
+
+    def request_time(self, time: float | None) -> None:
+        if time is None:
+            self._info.Remove(Pipeline.UPDATE_TIME_STEP())
+        else:
+            self._info.Set(Pipeline.UPDATE_TIME_STEP(), time)
+
+    def data(self, time: float | None = None) -> Any:
+        """The data, brought up to date. This works in ``RequestInformation`` too."""
+        if time is not None:
+            self.request_time(time)
+        self.request_all()
+        self._producer.Update(self._index)
+        data = self._info.Get(vtkDataObject.DATA_OBJECT())
+        failure = data.GetFieldData().GetAbstractArray(FAILURE)
+        if failure is not None:
+            raise UpstreamError(failure.GetValue(0))
+        if data.IsA("vtkCompositeDataSet"):
+            raise TopoHotspotsError("The input has several blocks. Apply Merge Blocks first.")
+        return data

@@ -1,0 +1,136 @@
+"""Hotspots through time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
+
+from ..core.arrays import Array
+from ..core.errors import TopoHotspotsError
+from ..core.footprint import Footprint
+from ..core.series import Series, step_at
+from ..core.tracking.tracker import Tracking, track
+from ..drawing.shapes import flush
+from ..drawing.to_vtk import to_polydata
+from ..drawing.tracking.pictures import TrackPictures
+from ..drawing.tracking.story import Story
+from ..io.regions import read_outlines
+from .arrays import shallow_copy
+from .base import Filter, Promise
+from .field_data import FieldName, find_field
+from .graph_data import critical_vtk_table, graph_polydata, with_hotspot_ids
+from .parameters import Choice, FieldArray, File, Flag, Integer, Number, Time
+from .ports import Input, Output
+from .series_data import SPACE, TIME, cube_series, is_cube, stepped_series
+
+_DRAWN = {"group": "Pictures", "when": ("Pictures", (1,))}
+
+
+class ReebTracking(Filter):
+    """Follow hotspots through time: where they appear, move, merge, split and end."""
+
+    label = "Reeb Tracking"
+    paper = "Lukasczyk, Maciejewski, Garth and Hagen (2015), algorithm 1"
+    inputs = (
+        Input("Input", ("vtkDataSet",), "A space-time cube, or a 2D or 3D field with time steps."),
+    )
+    outputs = (
+        Output(
+            "Graph",
+            "vtkPolyData",
+            "A point for each hotspot at each step, and a line for each arc.",
+            hidden=True,
+        ),
+        Output("Hotspots", None, "The input with HotspotId, which is -1 outside.", hidden=True),
+        Output("Critical Nodes", "vtkTable", "Births, merges, splits and deaths.", hidden=True),
+        Output("Map", "vtkPolyData", "The flow map at the current time.", "HotspotMapView"),
+        Output("Timeline", "vtkPolyData", "The graph over time and y.", "HotspotTimelineView"),
+        Output("Peaks", "vtkPolyData", "The chart of each hotspot's peak.", "HotspotPeakView"),
+    )
+
+    scalars = FieldArray("The field to track. Unset, the active scalars.")
+    threshold = Number(
+        0.12, "The value from which a place counts as part of a hotspot.", slider=(0, 1)
+    )
+    relative_threshold = Flag(
+        True, "Read the threshold as a fraction of the highest value over all time."
+    )
+    z_axis = Choice(
+        None,
+        (TIME, SPACE),
+        "Time reads a 3D image as a space-time cube. Unset, only a cube that says so is one.",
+        advanced=True,
+    )
+    cache_size = Integer(
+        512,
+        "Megabytes of time steps to keep, so that a new threshold need not ask for them again.",
+        minimum=0,
+        advanced=True,
+    )
+    pictures = Flag(True, "Draw the map, the timeline and the peaks.", group="Pictures")
+    zoom_start = Time("The first date or time that the pictures show.", **_DRAWN)
+    zoom_end = Time("The last date or time that the pictures show.", **_DRAWN)
+    outlines = File("geojson json", "GeoJSON", "Borders or roads to draw on the map.", **_DRAWN)
+
+    def series_of(
+        self, data: Any, times: Array, load: Callable[[int], Any]
+    ) -> tuple[Series, FieldName]:
+        """``data`` is a cube, or one of the steps that ``load`` gives."""
+        field = find_field(data, self.scalars)
+        if is_cube(data, self.z_axis):
+            return cube_series(data, field), field
+        if not len(times):
+            raise TopoHotspotsError(
+                "The input has no time steps, so there is nothing to track. Give a time series, "
+                "or if this is a 3D image whose z is time, set the z axis to Time."
+            )
+        return stepped_series(times, load, data, field, self.cache_size * 2**20), field
+
+    def track(self, series: Series) -> Tracking:
+        return track(series, self.threshold, self.relative_threshold)
+
+    def draw(self, tracking: Tracking) -> TrackPictures:
+        story = Story(tracking, self.zoom_start, self.zoom_end)
+        footprint = Footprint(tracking.series.domain)
+        lines = read_outlines(self.outlines, story.frame, footprint.bounds) if self.outlines else []
+        return TrackPictures(story, footprint, lines)
+
+    def promise(self) -> Promise | None:
+        upstream = self.upstream()
+        if len(upstream.times) and self.z_axis != TIME:
+            return None
+        # A cube's layers become time steps, so that the pictures follow the clock.
+        data = upstream.data()
+        if not is_cube(data, self.z_axis):
+            return None
+        return Promise(cube_series(data, find_field(data, self.scalars)).times)
+
+    def produce(self, time: float | None) -> list[vtkDataObject]:
+        upstream = self.upstream()
+        times = upstream.times
+        data = shallow_copy(upstream.data())
+        key: object = upstream.stamp, self.settings_key("scalars", "z_axis", "cache_size")
+        series, field = self.keep(
+            "series",
+            key,
+            lambda: self.series_of(data, times, lambda step: upstream.data(times[step])),
+        )
+        key = key, self.settings_key("threshold", "relative_threshold")
+        tracking = self.keep("tracking", key, lambda: self.track(series))
+        step = 0 if time is None else step_at(series.times, time)
+        if is_cube(data, self.z_axis):
+            ids = self.keep("ids", key, tracking.all_hotspot_ids)
+        else:
+            data, ids = shallow_copy(upstream.data(times[step])), tracking.hotspot_ids(step)
+        graph, table = self.keep(
+            "outputs", key, lambda: (graph_polydata(tracking), critical_vtk_table(tracking))
+        )
+        pictures = [vtkPolyData()] * 3
+        if self.pictures:
+            key = key, self.settings_key("zoom_start", "zoom_end", "outlines")
+            drawn = self.keep("pictures", key, lambda: self.draw(tracking))
+            pair = flush(drawn.map.at(step), drawn.timeline.at(step))
+            pictures = [to_polydata(picture) for picture in (*pair, drawn.peaks.at(step))]
+        return [graph, with_hotspot_ids(data, field, ids), table, *pictures]

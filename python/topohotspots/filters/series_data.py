@@ -1,0 +1,94 @@
+"""A cube, or a run of data sets, as a series of fields."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.domain import Domain, Image
+from ..core.errors import TopoHotspotsError
+from ..core.series import Series
+from .arrays import add_arrays, fact, frame_of, from_array
+from .field_data import FieldName, domain_of, image_domain, numeric_names
+
+TIME, SPACE = "Time", "Space"
+TIME_STRETCH = "TimeStretch"
+
+
+def time_stretch(domain: Domain, times: Array) -> float:
+    """The factor on z at which a space-time cube looks like a cube."""
+    return float(np.ptp(domain.bounds, axis=0).max() / (times[-1] - times[0] or 1.0))
+
+
+def is_cube(data: Any, z_axis: str | None) -> bool:
+    """Whether z is time: the user's word counts first, then the data's."""
+    return z_axis == TIME or (z_axis is None and fact(data, "ZAxis") == TIME)
+
+
+def cube_series(data: Any, field: FieldName) -> Series:
+    whole = image_domain(data, field.on_cells) if data.IsA("vtkImageData") else None
+    if whole is None or not np.allclose(whole.direction[2], [0, 0, 1]) or whole.spacing[2] <= 0:
+        raise TopoHotspotsError(
+            "A space-time cube must be an image whose z axis points forward in time. "
+            "Apply Resample To Image first."
+        )
+    steps = whole.shape[0]
+    times = whole.origin[2] + whole.spacing[2] * np.arange(steps)
+    layer: Image = replace(
+        whole,
+        shape=(1, *whole.shape[1:]),
+        origin=whole.origin * (1, 1, 0),
+        cell_axes=(*whole.cell_axes[:2], False),
+    )
+    values = field.values(data).reshape(steps, -1)
+    return Series(times, layer, values.__getitem__, **_about(data, field))
+
+
+def cube_layer(cube: Any, step: int, field: FieldName) -> Any:
+    """One step of a cube as a flat image, with the arrays that lie where ``field`` does."""
+    layer, attributes = cube.NewInstance(), field.attributes(cube)
+    layer.CopyStructure(cube)
+    layer.SetExtent(*cube.GetExtent()[:4], 0, 0)
+    layer.SetOrigin(*cube.GetOrigin()[:2], 0)
+    layer.GetFieldData().DeepCopy(cube.GetFieldData())
+    for name in ("ZAxis", TIME_STRETCH):
+        layer.GetFieldData().RemoveArray(name)
+    size = layer.GetNumberOfCells() if field.on_cells else layer.GetNumberOfPoints()
+    rows = slice(step * size, (step + 1) * size)
+    arrays = {n: from_array(attributes.GetArray(n))[rows] for n in numeric_names(attributes)}
+    add_arrays(field.attributes(layer), arrays)
+    return layer
+
+
+def stepped_series(
+    times: Array, load: Callable[[int], Any], sample: Any, field: FieldName, budget: float
+) -> Series:
+    """``load`` gives the data set of a step; all must have the geometry of ``sample``."""
+    if not np.isfinite(times).all() or (np.diff(times) <= 0).any():
+        raise TopoHotspotsError("The times must rise from each step to the next. Sort the steps.")
+    geometry = _geometry(sample)
+
+    def read(step: int) -> Array:
+        data = load(step)
+        if _geometry(data) != geometry:
+            raise TopoHotspotsError(
+                f"The mesh at time {times[step]:g} differs from the others, so overlap has no "
+                "meaning. Resample all steps onto one grid."
+            )
+        return field.values(data)
+
+    domain = domain_of(sample, field.on_cells)
+    return Series(times, domain, read, budget=budget, **_about(sample, field))
+
+
+def _geometry(data: Any) -> tuple[Any, ...]:
+    return data.GetNumberOfPoints(), data.GetNumberOfCells(), data.GetBounds()
+
+
+def _about(data: Any, field: FieldName) -> dict[str, Any]:
+    method = str(fact(data, "Smoothing"))
+    return {"frame": frame_of(data), "name": field.name, "method": method}

@@ -1,0 +1,1 @@
+"""Files to event tables and regions, and results to files. Nothing here imports VTK."""

@@ -1,0 +1,67 @@
+"""Opening files with clear errors, and writing them whole or not at all."""
+
+from __future__ import annotations
+
+import csv
+import json
+import os
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..core.arrays import Array
+from ..core.errors import MissingFileError, TopoHotspotsError
+
+PathLike = str | os.PathLike[str]
+
+
+def existing_file(path: PathLike) -> Path:
+    file = Path(path).expanduser()
+    if file.is_dir():
+        raise TopoHotspotsError(f"{file} is a folder. Give a file in it.")
+    if not file.exists():
+        raise MissingFileError(f"There is no file {file}. Check the name and the folder.")
+    return file
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch file with the same ending, which takes the place of ``path`` on success."""
+    target = Path(path).expanduser()
+    scratch = target.with_name(f".{uuid.uuid4().hex[:12]}{target.suffix}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield scratch
+            os.replace(scratch, target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise TopoHotspotsError(
+            f"Cannot write {target}: {error.strerror or error}. Choose another place."
+        ) from None
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def write_json(path: PathLike, content: Mapping[str, Any], indent: int | None = 2) -> None:
+    write_text(path, json.dumps(content, indent=indent, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def write_csv(path: PathLike, columns: Mapping[str, Array | Sequence[Any]]) -> None:
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(_cell, columns))
+        writer.writerows(map(_cell, row) for row in zip(*columns.values()))
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        # A leading apostrophe keeps a spreadsheet from running the text as a formula.
+        return "'" + value if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+    return "" if value != value else str(value)

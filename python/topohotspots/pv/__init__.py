@@ -1,0 +1,21 @@
+"""Helpers for ParaView's Python: pvpython, pvbatch, the GUI's shell and macros."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .layouts import show
+    from .loading import load_plugin
+
+# Loaded on first use, because the launchers live here too and run without ParaView.
+_HOMES = {"load_plugin": "loading", "show": "layouts"}
+
+__all__ = ["load_plugin", "show"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)

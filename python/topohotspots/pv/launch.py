@@ -1,0 +1,66 @@
+"""Starts ParaView's programs with the plugin loaded."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from ..core.errors import TopoHotspotsError
+
+PROGRAMS = ("paraview", "pvpython", "pvbatch", "pvserver")
+HOME_VARIABLE = "TOPOHOTSPOTS_PARAVIEW"
+_PACKAGE = Path(__file__).resolve().parent.parent
+
+
+def data_folder(name: str) -> Path:
+    """A folder that an install puts into the package, and a checkout has at its top."""
+    installed = _PACKAGE / name
+    return installed if installed.is_dir() else _PACKAGE.parent.parent / name
+
+
+def plugin_file() -> Path:
+    return data_folder("plugin") / "TopoHotspots.py"
+
+
+def find_program(name: str) -> str:
+    home = os.environ.get(HOME_VARIABLE)
+    if home:
+        homes = [Path(home)]
+    else:
+        windows = Path(os.environ.get("PROGRAMFILES", "C:/Program Files"))
+        usual = (*Path("/Applications").glob("ParaView*.app"), *windows.glob("ParaView*"))
+        homes = sorted(usual, reverse=True)
+    folders = [
+        str(top / sub) for top in homes for sub in ("", "bin", "Contents/MacOS", "Contents/bin")
+    ]
+    search = folders if home else [os.environ.get("PATH", ""), *folders]
+    program = shutil.which(name, path=os.pathsep.join(search))
+    if program is None:
+        raise TopoHotspotsError(
+            f"Cannot find {name} {f'in {home}' if home else 'on PATH'}. Install ParaView 5.11 or "
+            f"later, and put it on PATH or set {HOME_VARIABLE} to its folder."
+        )
+    return program
+
+
+def environment() -> dict[str, str]:
+    """This process's environment, plus the plugin and nothing else of this Python."""
+    variables = dict(os.environ)
+    additions = {"PYTHONPATH": _PACKAGE / "pv" / "bootstrap", "PV_PLUGIN_PATH": data_folder("xml")}
+    for name, folder in additions.items():
+        variables[name] = os.pathsep.join(filter(None, [str(folder), variables.get(name)]))
+    return variables
+
+
+def run(name: str, arguments: Sequence[str]) -> NoReturn:
+    command = [find_program(name), *arguments]
+    sys.stdout.flush()
+    if os.name == "nt":
+        sys.exit(subprocess.call(command, env=environment()))
+    # Taking this process's place keeps signals, exit codes and MPI ranks intact.
+    os.execve(command[0], command, environment())

@@ -1,0 +1,10 @@
+"""Names of the views and representations that the XML defines. State files hold them."""
+
+PICTURE_REPRESENTATION = "TopoHotspotsPicture"
+PICTURE = "Picture"
+
+VIEWS = {
+    "HotspotMapView": "A flat view for maps of hotspots.",
+    "HotspotTimelineView": "A flat view for the timeline of tracked hotspots.",
+    "HotspotPeakView": "A flat view for the chart of hotspots' peaks.",
+}

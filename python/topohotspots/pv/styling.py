@@ -1,0 +1,45 @@
+"""How our data looks in ParaView's ordinary views."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..drawing.palette import CYCLE, OUTSIDE, rgb
+from ..filters.graph_data import HOTSPOT_ID
+from ..filters.series_data import TIME_STRETCH
+from .proxy_tools import data_information, data_representations, number_fact
+
+_OURS = "TopoHotspotsColors"
+_MOST_IDS = 5000
+
+
+def stretch_time(representation: Any) -> None:
+    """Days and metres differ by orders of magnitude, so a cube would look flat."""
+    stretch = number_fact(data_information(representation), TIME_STRETCH)
+    if stretch is None or representation.SMProxy.GetProperty("Scale") is None:
+        return
+    representation.Scale = [1, 1, stretch]
+    if grid := getattr(representation, "DataAxesGrid", None):
+        grid.Scale = [1, 1, stretch]
+
+
+def color_ids(view: Any) -> None:
+    """Give HotspotId the colours that it has in the pictures."""
+    for representation in data_representations(view):
+        table = getattr(representation, "LookupTable", None)
+        if not table or representation.ColorArrayName[1] != HOTSPOT_ID:
+            continue
+        if not table.SMProxy.HasAnnotation(_OURS):
+            table.SMProxy.SetAnnotation(_OURS, "1")
+            table.InterpretValuesAsCategories = 1
+            table.IndexedColors = (CYCLE / 255).ravel().tolist()
+            table.NanColor = (rgb(OUTSIDE) / 255).tolist()
+            table.Annotations = []
+        information = data_information(representation)
+        sides = information.GetPointDataInformation(), information.GetCellDataInformation()
+        arrays = filter(None, (side.GetArrayInformation(HOTSPOT_ID) for side in sides))
+        highest = max((array.GetComponentRange(0)[1] for array in arrays), default=-1)
+        known, count = len(table.Annotations) // 2, int(min(max(highest + 1, 0), _MOST_IDS))
+        if table.InterpretValuesAsCategories and known < count:
+            more = [str(id_) for id_ in range(known, count) for _ in "vl"]
+            table.Annotations = [*table.Annotations, *more]

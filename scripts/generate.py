@@ -1,0 +1,60 @@
+"""Rewrite xml/ and docs/reference.md from the filters' declarations."""
+
+from __future__ import annotations
+
+import inspect
+from pathlib import Path
+from typing import Any
+
+from proxy_xml import NOTICE, filter_xml, views_xml
+
+from topohotspots import filters
+from topohotspots.filters import parameters as kinds
+from topohotspots.filters.base import Filter
+from topohotspots.io.files import write_text
+
+ROOT = Path(__file__).resolve().parent.parent
+FILTERS: list[type[Filter]] = [getattr(filters, name) for name in filters.__all__]
+
+_HEAD = f"""<!-- {NOTICE} -->
+# Filter reference
+
+Each filter is a ParaView proxy and a class in `topohotspots.filters`. A setting has one name in
+three spellings: `SpatialBandwidth` in ParaView (and `SetSpatialBandwidth` in VTK),
+`spatial_bandwidth` in Python, and `--spatial-bandwidth` on the command line. In a choice, letter
+case, spaces and punctuation do not matter.
+"""
+
+
+def _row(parameter: kinds.Parameter[Any]) -> str:
+    about = parameter.help
+    if isinstance(parameter, kinds.Choice):
+        about += f" One of: {', '.join(parameter.options)}."
+    if isinstance(parameter, kinds.Number | kinds.Integer):
+        for word, limit in (("least", parameter.minimum), ("most", parameter.maximum)):
+            about += "" if limit is None else f" At {word} {limit:,}."
+    default = "unset" if parameter.default is None else parameter.default
+    return f"| `{parameter.vtk_name}` | {default} | {about} |"
+
+
+def _section(owner: type[Filter]) -> str:
+    lines = [f"## {owner.__name__}", "", inspect.getdoc(owner) or "", ""]
+    lines += [f"Method: {owner.paper}.", ""] if owner.paper else []
+    lines += ["| Port | Name | Holds |", "| --- | --- | --- |"]
+    for index, port in enumerate(owner.inputs):
+        lines.append(f"| in {index} | {port.name} | {'Optional. ' * port.optional}{port.help} |")
+    lines += [f"| out {i} | {port.name} | {port.help} |" for i, port in enumerate(owner.outputs)]
+    lines += ["", "| Setting | Default | Meaning |", "| --- | --- | --- |"]
+    return "\n".join([*lines, *map(_row, owner.parameters().values()), ""])
+
+
+def generated() -> dict[Path, str]:
+    files = {ROOT / "xml" / f"{owner.__name__}.xml": filter_xml(owner) for owner in FILTERS}
+    files[ROOT / "xml" / "TopoHotspotsViews.xml"] = views_xml()
+    files[ROOT / "docs" / "reference.md"] = "\n".join([_HEAD, *map(_section, FILTERS)])
+    return files
+
+
+if __name__ == "__main__":
+    for path, text in generated().items():
+        write_text(path, text)

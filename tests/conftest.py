@@ -1,0 +1,100 @@
+"""tests/unit runs on pip's stack and again inside pvpython, so it must not need PyVista."""
+
+import os
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+from harness.gui import Gui
+from harness.programs import run_pvpython
+from hypothesis import HealthCheck, settings
+from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
+
+ROOT = Path(__file__).resolve().parent.parent
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+os.environ["MPLBACKEND"] = "agg"
+
+
+def _need(present, what):
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is missing")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = ROOT.parent / "shared"
+    _need(folder.is_dir(), "../shared, with the public data,")
+    return folder
+
+
+class VtkLog:
+    def __init__(self):
+        self._window, self._read = vtkStringOutputWindow(), 0
+        vtkOutputWindow.SetInstance(self._window)
+
+    def take(self):
+        """The lines that VTK has logged since the last call."""
+        text = self._window.GetOutput()
+        new, self._read = text[self._read :], len(text)
+        return [line for line in new.splitlines() if line.strip()]
+
+
+@pytest.fixture(autouse=True)
+def vtk_log():
+    """Fails a test that leaves any VTK message unread."""
+    before, log = vtkOutputWindow.GetInstance(), VtkLog()
+    yield log
+    vtkOutputWindow.SetInstance(before)
+    assert log.take() == []
+
+
+@pytest.fixture(scope="session")
+def display():
+    for program in ("paraview", "pvpython", "Xvfb", "openbox", "xdotool", "import"):
+        _need(shutil.which(program), f"The program {program}")
+    quiet = {"stderr": subprocess.DEVNULL, "stdout": subprocess.PIPE}
+    screen = subprocess.Popen(["Xvfb", "-displayfd", "1", "-screen", "0", "1900x1100x24"], **quiet)
+    name = f":{int(screen.stdout.readline())}"
+    manager = subprocess.Popen(["openbox"], env={**os.environ, "DISPLAY": name}, **quiet)
+    time.sleep(0.5)
+    yield name
+    for process in (manager, screen):
+        process.terminate()
+        process.communicate()
+
+
+@pytest.fixture
+def pvpython(display, tmp_path):
+    """Runs a script, and fails on any message unless the test asks to see them."""
+
+    def run(code, quiet=True, **options):
+        result, messages = run_pvpython(code, tmp_path, display, **options)
+        if not quiet:
+            return result, messages
+        assert messages == []
+        return result
+
+    return run
+
+
+@pytest.fixture
+def open_gui(display, tmp_path):
+    opened = []
+
+    def start(**environment):
+        opened.append(Gui(tmp_path, display, environment))
+        return opened[-1]
+
+    yield start
+    for gui in opened:
+        gui.close()

@@ -1,0 +1,60 @@
+"""Small inputs, and outputs as plain arrays, with VTK alone."""
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkImageData
+
+from topohotspots.drawing.to_vtk import point_set
+from topohotspots.filters.arrays import add_arrays, from_array
+
+
+def points(x, y, **arrays):
+    data = point_set(np.column_stack([x, y]))
+    add_arrays(data.GetPointData(), arrays)
+    return data
+
+
+def image(values, spacing=(1, 1, 1), origin=(0, 0, 0), **others):
+    """``values`` is indexed [y, x] or [z, y, x], and becomes the active array f."""
+    values = np.asarray(values)
+    data = vtkImageData()
+    data.SetDimensions(*(*values.shape[::-1], 1, 1)[:3])
+    data.SetSpacing(*spacing)
+    data.SetOrigin(*origin)
+    arrays = {"f": values, **others}
+    add_arrays(data.GetPointData(), {name: np.ravel(a) for name, a in arrays.items()})
+    data.GetPointData().SetActiveScalars("f")
+    return data
+
+
+def run(algorithm, *inputs):
+    """Update a filter on data or on other filters."""
+    for port, source in enumerate(inputs):
+        if source is not None and source.IsA("vtkAlgorithm"):
+            algorithm.SetInputConnection(port, source.GetOutputPort(0))
+        elif source is not None:
+            algorithm.SetInputDataObject(port, source)
+    algorithm.Update()
+    return algorithm
+
+
+def array(data, name):
+    found = data.GetPointData().GetAbstractArray(name) or data.GetCellData().GetAbstractArray(name)
+    return from_array(found)
+
+
+def output(algorithm, name):
+    index = [port.name for port in algorithm.outputs].index(name)
+    return algorithm.GetOutputDataObject(index)
+
+
+def columns(table):
+    found = (table.GetColumn(index) for index in range(table.GetNumberOfColumns()))
+    return {column.GetName(): from_array(column) for column in found}
+
+
+def the_error(algorithm, vtk_log, *inputs):
+    """The one line that a failing filter logs."""
+    run(algorithm, *inputs)
+    (line,) = vtk_log.take()
+    assert line == f"ERROR: {algorithm.label}: {algorithm.error}"
+    return line

@@ -1,0 +1,43 @@
+"""Running the command line and ParaView's programs as a user does."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import textwrap
+
+# What Qt says about a bare test machine, whatever the plugin does.
+_MACHINE = re.compile(r"XDG_RUNTIME_DIR|QStandardPaths|^Process started$|^\s*$")
+
+
+def launcher(*arguments):
+    return [sys.executable, "-m", "topohotspots", *map(str, arguments)]
+
+
+def messages(log):
+    return [line for line in log.splitlines() if not _MACHINE.search(line)]
+
+
+def command(*arguments, **options):
+    return subprocess.run(launcher(*arguments), capture_output=True, text=True, **options)
+
+
+def run_pvpython(code, folder, display, start=None, environment=None):
+    """The script's variable ``result``, and every message that ParaView printed."""
+    script, answer = folder / "script.py", folder / "answer.json"
+    script.write_text(
+        "from paraview.simple import *\nresult = None\n"
+        + textwrap.dedent(code)
+        + f"\nimport json\nopen({str(answer)!r}, 'w').write(json.dumps(result))\n"
+    )
+    done = subprocess.run(
+        [*(start or launcher("pvpython")), "--dr", str(script)],
+        env={**os.environ, "DISPLAY": display, **(environment or {})},
+        cwd=folder,
+        capture_output=True,
+        text=True,
+        timeout=600,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return json.loads(answer.read_text()), messages(done.stdout + done.stderr)

@@ -1,0 +1,43 @@
+import numpy as np
+import pyvista
+
+import topohotspots as th
+
+
+def test_the_harness_sees_errors(open_gui):
+    gui = open_gui()
+    assert gui.messages() == []
+    gui.run("Show(EventReader(FileName='nowhere.csv')); Render()")
+    assert "There is no file nowhere.csv" in "".join(gui.messages())
+
+
+def test_apply_opens_the_story_of_foot_and_mouth(open_gui, shared, tmp_path):
+    file, gui = shared / "data/events/fmd_latlon.csv", open_gui()
+    gui.run(f"Show(EventReader(FileName={str(file)!r}))")
+    gui.create("Space Time KDE")
+    gui.apply()
+    gui.run("SetProperties(SpatialBandwidth=10000, TemporalBandwidth=14)")
+    gui.create("Reeb Tracking")
+    gui.apply()
+    views = gui.wait_for(
+        "[v.GetXMLName() for v in GetViewsInLayout(GetLayoutByName('ReebTracking1'))]"
+    )
+    assert sorted(views) == [
+        "HotspotMapView",
+        "HotspotPeakView",
+        "HotspotTimelineView",
+        "SpreadSheetView",
+    ]
+    gui.run(f"""
+        GetAnimationScene().GoToNext()
+        SaveData({str(tmp_path / "graph.vtp")!r}, FindSource("ReebTracking1"))
+        SaveScreenshot({str(tmp_path / "timeline.png")!r}, FindView("HotspotTimelineView1"))
+    """)
+    wanted = th.track_hotspots(th.space_time_kde(th.read_events(file), 10_000, 14)).graph
+    found = pyvista.read(tmp_path / "graph.vtp")
+    np.testing.assert_allclose(found.points, wanted.points)
+    np.testing.assert_array_equal(found.lines, wanted.lines)
+    shot = pyvista.read(tmp_path / "timeline.png")
+    inked = (shot.active_scalars[:, :3] < 200).any(axis=1).reshape(shot.dimensions[1], -1)
+    assert np.ptp(np.flatnonzero(inked.any(axis=1))) > 0.85 * len(inked)
+    assert gui.messages() == []

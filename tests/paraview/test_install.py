@@ -1,0 +1,69 @@
+"""The product away from its checkout: as a wheel, from a git URL, and as a plugin folder."""
+
+import shutil
+import site
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+TRACK = """
+    import topohotspots
+    tracks = ReebTracking(Input=SpaceTimeKDE(Input=SimulatedOutbreak(), Resolution=32))
+    tracks.UpdatePipeline()
+    result = topohotspots.__file__, tracks.GetDataInformation().GetNumberOfPoints()
+"""
+
+
+def call(*arguments, **options):
+    done = subprocess.run(list(map(str, arguments)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """A commit of the working tree as it stands."""
+    folder = tmp_path_factory.mktemp("source") / "project"
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".*", "build", "__pycache__"))
+    author = "-c", "user.name=test", "-c", "user.email=test@example.invalid"
+    for step in (["init"], ["add", "."], [*author, "commit", "-m", "Copy"]):
+        call("git", *step, cwd=folder)
+    return folder
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_a_pip_install_works(route, repository, tmp_path, pvpython):
+    target = f"git+{repository.as_uri()}"
+    if route == "wheel":
+        call(sys.executable, "-m", "build", "--outdir", tmp_path, repository)
+        (target,) = tmp_path.glob("*-py3-none-*.whl")
+    home = tmp_path / "env"
+    venv.create(home, with_pip=True)
+    call(home / "bin/pip", "install", "--no-deps", target)
+    # Borrows the large dependencies, but not the checkout: a path file does not chain.
+    (packages,) = home.glob("lib/*/site-packages")
+    (packages / "dependencies.pth").write_text("\n".join(site.getsitepackages()))
+    (tmp_path / "events.csv").write_text("x,y,date\n0,0,2020-01-01\n9,9,2020-01-20\n")
+    call(home / "bin/topohotspots", "track", "events.csv", "--out", "out", cwd=tmp_path)
+    assert (tmp_path / "out/map.png").exists()
+    file, nodes = pvpython(TRACK, start=[home / "bin/topohotspots", "pvpython"])
+    assert Path(file).is_relative_to(home)
+    assert nodes > 100
+
+
+def test_the_plugin_folder_works_without_pip(repository, tmp_path, pvpython):
+    call("cmake", "-S", repository, "-B", tmp_path / "build")
+    call("cmake", "--build", tmp_path / "build")
+    call("cmake", "--install", tmp_path / "build", "--prefix", tmp_path / "plugins")
+    # Debian's ParaView 5.11 needs this shim to load any Python plugin.
+    load = f"""
+    import inspect
+    inspect.getargspec = inspect.getfullargspec
+    LoadPlugin({str(tmp_path / "plugins/TopoHotspots/TopoHotspots.py")!r}, ns=globals())
+    """
+    file, nodes = pvpython(load + TRACK, start=["pvpython"])
+    assert Path(file).is_relative_to(tmp_path / "plugins")
+    assert nodes > 100

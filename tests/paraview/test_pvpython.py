@@ -1,0 +1,65 @@
+from pathlib import Path
+
+import numpy as np
+import pyvista
+
+import topohotspots as th
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def test_the_unit_tests_pass_on_the_stack_of_paraview(pvpython):
+    arguments = [str(ROOT / "tests/unit"), "-q", "-p", "no:cacheprovider", "--capture=sys"]
+    code = f"import pytest\nresult = int(pytest.main({arguments!r}))"
+    status, log = pvpython(code, quiet=False)
+    assert status == 0, "\n".join(log)
+
+
+def test_pvpython_gives_the_graph_of_python(pvpython, shared, tmp_path):
+    file = shared / "data/events/fmd.csv"
+    time, contour = pvpython(f"""
+        from topohotspots import pv
+        events = EventReader(FileName={str(file)!r})
+        kde = SpaceTimeKDE(Input=events, SpatialBandwidth=10000, TemporalBandwidth=14)
+        tracks = ReebTracking(Input=kde, Threshold=0.12)
+        SaveScreenshot("layout.png", pv.show(tracks))
+        SaveData("graph.vtp", tracks)
+        time = GetAnimationScene().AnimationTime
+        cube = SpaceTimeKDE(Input=events, Mode="Space-Time Cube", Normalization="Unit Range")
+        contour = Contour(Input=cube, ContourBy=["POINTS", "Density"], Isosurfaces=[0.12])
+        shown = Show(contour, CreateView("RenderView"))
+        result = time, (contour.GetDataInformation().GetNumberOfCells(), shown.Scale[2])
+    """)
+    wanted = th.track_hotspots(th.space_time_kde(th.read_events(file), 10_000, 14)).graph
+    found = pyvista.read(tmp_path / "graph.vtp")
+    np.testing.assert_allclose(found.points, wanted.points)
+    np.testing.assert_array_equal(found.lines, wanted.lines)
+    assert time == wanted["Time"][wanted["Peak"].argmax()]
+    assert contour[0] > 1000
+    assert 400 < contour[1] < 900
+    pixels = pyvista.read(tmp_path / "layout.png").active_scalars[:, :3]
+    for color in th.hotspot_colors([0, 1, 2]):
+        assert (pixels == color).all(axis=1).sum() > 100
+
+
+def test_bad_input_is_one_error_line(pvpython):
+    _, log = pvpython(
+        """
+        tracks = ReebTracking(Input=SpaceTimeKDE(Input=SimulatedOutbreak(), SpatialBandwidth=-5))
+        tracks.UpdatePipeline()
+        """,
+        quiet=False,
+    )
+    (line,) = log
+    assert "Space Time KDE: The spatial bandwidth must be greater than 0" in line
+
+
+def test_hotspot_ids_get_the_colours_of_the_pictures(pvpython):
+    found = pvpython("""
+        tracks = ReebTracking(Input=SpaceTimeKDE(Input=SimulatedOutbreak(), Resolution=32))
+        ColorBy(Show(tracks), ("POINTS", "HotspotId"))
+        Render()
+        table = GetColorTransferFunction("HotspotId").GetClientSideObject()
+        result = [table.MapValue(id_)[:3] for id_ in (0, 1, 2)]
+    """)
+    assert found == th.hotspot_colors([0, 1, 2]).tolist()

@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+from harness.data import image
+from harness.pictures import assert_legible, overlaps
+from hypothesis import given
+from hypothesis import strategies as st
+
+from topohotspots.drawing.captions import place_captions
+from topohotspots.drawing.shapes import Box
+from topohotspots.drawing.tessellate import trapezoids
+from topohotspots.filters import ReebTracking
+
+
+def area(polygons):
+    x, y = np.moveaxis(polygons, -1, 0)
+    return np.abs((x * np.roll(y, -1, -1) - y * np.roll(x, -1, -1)).sum(-1)).sum() / 2
+
+
+@given(st.integers(0, 999))
+def test_trapezoids_cover_a_ring_with_a_hole(seed):
+    angle = np.linspace(0, 2 * np.pi, 17)[:-1]
+    radius = np.random.default_rng(seed).uniform(2, 5, 16)
+    outer = np.column_stack([np.cos(angle), np.sin(angle)]) * radius[:, None]
+    rings = [np.vstack([ring, ring[:1]]) for ring in (outer, outer / 4)]
+    assert area(trapezoids(rings)) == pytest.approx(area(outer) * 15 / 16)
+
+
+def test_captions_never_collide():
+    places = np.random.default_rng(0).normal(200, 25, (40, 2))
+    shapes, bare = place_captions(places, ["28 Feb 2001"] * 40, Box(0, 0, 400, 400))
+    assert 0 < bare < 30
+    assert overlaps(shapes) == []
+
+
+@pytest.mark.parametrize("size", [4, 40])
+def test_no_text_overlaps_or_leaves_the_page(size):
+    cube = image(np.random.default_rng(1).random((size, size, size)))
+    tracking = ReebTracking(z_axis="time", threshold=0.8)
+    drawn = tracking.draw(tracking.track(tracking.series_of(cube, [], None)[0]))
+    for picture in (drawn.map.at(1), drawn.timeline.at(1), drawn.peaks.at(1)):
+        assert_legible(picture)
