@@ -172,6 +172,8 @@ def _hints(hints: Element, owner: type[Filter]) -> None:
     _add(hints, "ShowInMenu", category="TopoHotspots")
     if isinstance(file := owner.parameters().get("file_name"), kinds.File):
         _file_hint(hints, "ReaderFactory", file)
+    if owner.keeps_input_visible:
+        _add(hints, "Visibility", replace_input=0)
     for port, output in enumerate(owner.outputs):
         if output.view or output.hidden:
             _add(hints, "View", port=port, type=output.view or "None")

@@ -96,8 +96,7 @@
       </PropertyGroup>
       <Hints>
         <ShowInMenu category="TopoHotspots" />
-        <View port="0" type="None" />
-        <PipelineIcon port="0" name="GEOMETRY" />
+        <Visibility replace_input="0" />
         <View port="1" type="None" />
         <PipelineIcon port="1" name="GEOMETRY" />
         <View port="2" type="None" />

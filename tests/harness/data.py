@@ -58,3 +58,13 @@ def the_error(algorithm, vtk_log, *inputs):
     (line,) = vtk_log.take()
     assert line == f"ERROR: {algorithm.label}: {algorithm.error}"
     return line
+
+
+def count_calls(monkeypatch, owner, name, calls):
+    real = getattr(owner, name)
+
+    def counting(*arguments, **options):
+        calls[name] = calls.get(name, 0) + 1
+        return real(*arguments, **options)
+
+    monkeypatch.setattr(owner, name, counting)

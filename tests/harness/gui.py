@@ -59,9 +59,17 @@ class Gui:
         return value
 
     def settle(self):
-        for _ in range(2):
-            time.sleep(0.4)
-            self.run("")
+        """Wait until the GUI has nothing left to do."""
+
+        def ticks():
+            fields = Path(f"/proc/{self.process.pid}/stat").read_text().split()
+            return int(fields[13]) + int(fields[14])
+
+        before, quiet = ticks(), 0
+        while quiet < 2:
+            time.sleep(0.3)
+            quiet, before = (quiet + 1) * (ticks() - before <= 3), ticks()
+        self.run("")
 
     def xdotool(self, *arguments):
         command = ["xdotool", *map(str, arguments)]

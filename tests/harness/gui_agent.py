@@ -14,7 +14,11 @@ def _start():
 
     def poll(*_):
         request = folder / "request.py"
-        if not request.exists():
+        # Qt also runs timers while it shows progress, in the middle of other work.
+        if (
+            not request.exists()
+            or simple.servermanager.ActiveConnection.Session.GetPendingProgress()
+        ):
             return
         code = request.read_text()
         request.unlink()

@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from harness.data import array, columns, image, output, run, the_error
+from harness.data import array, columns, count_calls, image, output, run, the_error
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
@@ -130,12 +130,7 @@ def test_foot_and_mouth_tells_the_story_of_the_paper(shared, name, mode):
 def test_a_new_threshold_or_time_repeats_no_work(monkeypatch):
     calls = {"field": 0, "graph": 0}
     for owner, name in ((Estimate, "field"), (tracker.Tracker, "graph")):
-
-        def counting(*arguments, _name=name, _real=getattr(owner, name)):
-            calls[_name] += 1
-            return _real(*arguments)
-
-        monkeypatch.setattr(owner, name, counting)
+        count_calls(monkeypatch, owner, name, calls)
     tracking = run(ReebTracking(), chain(SimulatedOutbreak(count=800), resolution=32))
     first = dict(calls)
     assert first["field"] > 100

@@ -81,6 +81,7 @@ def _track(source: EventReader | SimulatedOutbreak, options: dict[str, Any]) -> 
             [
                 f"events = {proxy_call(source, events.frame)}",
                 f"density = {proxy_call(kde, events.frame, 'events')}",
+                "density.UpdatePipeline()",
                 f"tracks = {proxy_call(tracker, events.frame, 'density')}",
                 f"pv.show(tracks, time={time and events.frame.moment(time, 'The time')!r})",
             ],

@@ -57,6 +57,7 @@ class Filter(VTKPythonAlgorithmBase):
     inputs: ClassVar[tuple[Input, ...]] = ()
     outputs: ClassVar[tuple[Output, ...]]
     paper: ClassVar[str] = ""
+    keeps_input_visible: ClassVar[bool] = False
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(nInputPorts=len(self.inputs), nOutputPorts=len(self.outputs))

@@ -14,7 +14,7 @@ from ..drawing.palette import id_colors
 from ..drawing.to_vtk import COLOR, cell_array, point_set
 from .arrays import add_arrays, frame_facts, shallow_copy, stamp, to_table
 from .field_data import FieldName
-from .series_data import TIME_STRETCH, time_stretch
+from .series_data import display_facts
 
 HOTSPOT_ID, PEAK_TIME = "HotspotId", "PeakTime"
 
@@ -26,7 +26,7 @@ def graph_polydata(tracking: Tracking) -> vtkPolyData:
     facts: dict[str, str | float] = {**frame_facts(series.frame), "Level": tracking.level}
     if series.domain.bounds[0, 2] == series.domain.bounds[1, 2]:
         places[:, 2] = graph.time
-        facts[TIME_STRETCH] = time_stretch(series.domain, graph.times)
+        facts |= display_facts(series.domain, graph.times)
     if len(graph.peak):
         facts[PEAK_TIME] = float(graph.time[np.argmax(graph.peak)])
     data = point_set(places)

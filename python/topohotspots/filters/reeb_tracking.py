@@ -33,6 +33,7 @@ class ReebTracking(Filter):
 
     label = "Reeb Tracking"
     paper = "Lukasczyk, Maciejewski, Garth and Hagen (2015), algorithm 1"
+    keeps_input_visible = True
     inputs = (
         Input("Input", ("vtkDataSet",), "A space-time cube, or a 2D or 3D field with time steps."),
     )
@@ -41,7 +42,6 @@ class ReebTracking(Filter):
             "Graph",
             "vtkPolyData",
             "A point for each hotspot at each step, and a line for each arc.",
-            hidden=True,
         ),
         Output("Hotspots", None, "The input with HotspotId, which is -1 outside.", hidden=True),
         Output("Critical Nodes", "vtkTable", "Births, merges, splits and deaths.", hidden=True),

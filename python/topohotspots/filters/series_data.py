@@ -16,12 +16,13 @@ from .arrays import add_arrays, fact, frame_of, from_array
 from .field_data import FieldName, domain_of, image_domain, numeric_names
 
 TIME, SPACE = "Time", "Space"
-TIME_STRETCH = "TimeStretch"
+TIME_START, TIME_STRETCH = "TimeStart", "TimeStretch"
 
 
-def time_stretch(domain: Domain, times: Array) -> float:
-    """The factor on z at which a space-time cube looks like a cube."""
-    return float(np.ptp(domain.bounds, axis=0).max() / (times[-1] - times[0] or 1.0))
+def display_facts(domain: Domain, times: Array) -> dict[str, float]:
+    """The shift and the factor on z at which a space-time cube stands on its map as a cube."""
+    stretch = np.ptp(domain.bounds, axis=0).max() / (times[-1] - times[0] or 1.0)
+    return {TIME_START: float(times[0]), TIME_STRETCH: float(stretch)}
 
 
 def is_cube(data: Any, z_axis: str | None) -> bool:
@@ -55,7 +56,7 @@ def cube_layer(cube: Any, step: int, field: FieldName) -> Any:
     layer.SetExtent(*cube.GetExtent()[:4], 0, 0)
     layer.SetOrigin(*cube.GetOrigin()[:2], 0)
     layer.GetFieldData().DeepCopy(cube.GetFieldData())
-    for name in ("ZAxis", TIME_STRETCH):
+    for name in ("ZAxis", TIME_START, TIME_STRETCH):
         layer.GetFieldData().RemoveArray(name)
     size = layer.GetNumberOfCells() if field.on_cells else layer.GetNumberOfPoints()
     rows = slice(step * size, (step + 1) * size)

@@ -18,7 +18,7 @@ from .base import Promise
 from .event_data import ReadsColumns, attributes_of, events_from_data
 from .parameters import Choice, Flag, Integer, Numbers, Quantity, Time
 from .ports import Input, Output, Upstream
-from .series_data import TIME, TIME_STRETCH, time_stretch
+from .series_data import TIME, display_facts
 
 SERIES, CUBE, ALL_TIME = "Time Series", "Space-Time Cube", "All Time"
 _TIMED = ("Mode", (SERIES, CUBE))
@@ -190,7 +190,7 @@ def density_image(estimate: Estimate, step: int | None) -> vtkImageData:
     if clock := plan.clock:
         facts |= {"TemporalBandwidth": clock.bandwidth, "TimeStep": clock.step}
         if step is None:
-            facts |= {"ZAxis": TIME, TIME_STRETCH: time_stretch(plan.domain, clock.times)}
+            facts |= {"ZAxis": TIME, **display_facts(plan.domain, clock.times)}
         elif plan.frame.dated:
             facts["Date"] = plan.frame.say_time(clock.times[step])
     stamp(image, facts)

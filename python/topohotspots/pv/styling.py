@@ -6,7 +6,7 @@ from typing import Any
 
 from ..drawing.palette import CYCLE, OUTSIDE, rgb
 from ..filters.graph_data import HOTSPOT_ID
-from ..filters.series_data import TIME_STRETCH
+from ..filters.series_data import TIME_START, TIME_STRETCH
 from .proxy_tools import data_information, data_representations, number_fact
 
 _OURS = "TopoHotspotsColors"
@@ -15,12 +15,14 @@ _MOST_IDS = 5000
 
 def stretch_time(representation: Any) -> None:
     """Days and metres differ by orders of magnitude, so a cube would look flat."""
-    stretch = number_fact(data_information(representation), TIME_STRETCH)
-    if stretch is None or representation.SMProxy.GetProperty("Scale") is None:
+    information = data_information(representation)
+    start, stretch = (number_fact(information, name) for name in (TIME_START, TIME_STRETCH))
+    if start is None or stretch is None or representation.SMProxy.GetProperty("Scale") is None:
         return
     representation.Scale = [1, 1, stretch]
-    if grid := getattr(representation, "DataAxesGrid", None):
-        grid.Scale = [1, 1, stretch]
+    # ParaView 5.13 renamed this property.
+    shift = "Translation" if representation.SMProxy.GetProperty("Translation") else "Position"
+    setattr(representation, shift, [0, 0, -start * stretch])
 
 
 def color_ids(view: Any) -> None:

@@ -10,7 +10,11 @@ ROOT = Path(__file__).resolve().parents[2]
 
 def test_the_unit_tests_pass_on_the_stack_of_paraview(pvpython):
     arguments = [str(ROOT / "tests/unit"), "-q", "-p", "no:cacheprovider", "--capture=sys"]
-    code = f"import pytest\nresult = int(pytest.main({arguments!r}))"
+    code = f"""
+        import pytest, sys
+        sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
+        result = int(pytest.main({arguments!r}))
+    """
     status, log = pvpython(code, quiet=False)
     assert status == 0, "\n".join(log)
 
@@ -60,6 +64,7 @@ def test_hotspot_ids_get_the_colours_of_the_pictures(pvpython):
         ColorBy(Show(tracks), ("POINTS", "HotspotId"))
         Render()
         table = GetColorTransferFunction("HotspotId").GetClientSideObject()
-        result = [table.MapValue(id_)[:3] for id_ in (0, 1, 2)]
+        from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
+        result = vtk_to_numpy(table.MapScalars(numpy_to_vtk([0, 1, 2]), 1, 0))[:, :3].tolist()
     """)
     assert found == th.hotspot_colors([0, 1, 2]).tolist()
