@@ -16,3 +16,4 @@ else()
 endif()
 
 install(DIRECTORY xml DESTINATION ${package})
+install(DIRECTORY plugin/macros DESTINATION ${package}/plugin PATTERN __pycache__ EXCLUDE)

@@ -87,6 +87,25 @@ def pvpython(display, tmp_path):
     return run
 
 
+@pytest.fixture(scope="session")
+def ttk_home():
+    """TTK is optional everywhere, so this skips in CI too."""
+    home = os.environ.get("TOPOHOTSPOTS_TEST_TTK")
+    if not home:
+        pytest.skip("No live TTK: set TOPOHOTSPOTS_TEST_TTK to its install folder")
+    return Path(home)
+
+
+@pytest.fixture(scope="session")
+def with_ttk(ttk_home):
+    """Environment variables under which ParaView has TTK's plugin and its Python module."""
+    return {
+        "PV_PLUGIN_PATH": str(next(ttk_home.rglob("TopologyToolKit.so")).parent),
+        "PYTHONPATH": str(next(ttk_home.rglob("topologytoolkit")).parent),
+        "LD_LIBRARY_PATH": str(ttk_home / "lib"),
+    }
+
+
 @pytest.fixture
 def open_gui(display, tmp_path):
     opened = []

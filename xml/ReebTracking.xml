@@ -21,7 +21,7 @@
       <OutputPort name="Timeline" index="4" />
       <OutputPort name="Peaks" index="5" />
       <StringVectorProperty name="Scalars" command="SetScalars" number_of_elements="5" panel_visibility="default" element_types="0 0 0 0 2">
-        <ArrayListDomain name="array_list" attribute_type="Scalars" input_domain_name="input_array">
+        <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars">
           <RequiredProperties>
             <Property function="Input" name="Input" />
           </RequiredProperties>
@@ -47,10 +47,6 @@
       <IntVectorProperty name="CacheSize" command="SetCacheSize" number_of_elements="1" default_values="512" panel_visibility="advanced">
         <Documentation>Megabytes of time steps to keep, so that a new threshold need not ask for them again.</Documentation>
       </IntVectorProperty>
-      <IntVectorProperty name="Pictures" command="SetPictures" number_of_elements="1" default_values="1" panel_visibility="default">
-        <BooleanDomain name="bool" />
-        <Documentation>Draw the map, the timeline and the peaks.</Documentation>
-      </IntVectorProperty>
       <StringVectorProperty name="ZoomStart" command="SetZoomStart" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PlaceholderText>2001-03-24, or a number</PlaceholderText>
@@ -73,6 +69,16 @@
         </Hints>
         <Documentation>The last date or time that the pictures show.</Documentation>
       </StringVectorProperty>
+      <IntVectorProperty name="Pictures" command="SetPictures" number_of_elements="1" default_values="1" panel_visibility="advanced">
+        <BooleanDomain name="bool" />
+        <Documentation>Draw the pictures.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="Highlight" command="AddHighlight" number_of_elements="0" panel_visibility="advanced" clean_command="ClearHighlight" repeat_command="1" number_of_elements_per_command="1">
+        <Hints>
+          <NoDefault />
+        </Hints>
+        <Documentation>Ids of the hotspots to highlight in every picture. In ParaView, a selection sets it.</Documentation>
+      </IntVectorProperty>
       <StringVectorProperty name="Outlines" command="SetOutlines" number_of_elements="1" default_values="" panel_visibility="default">
         <FileListDomain name="files" />
         <Hints>
@@ -85,14 +91,39 @@
         </Hints>
         <Documentation>Borders or roads to draw on the map.</Documentation>
       </StringVectorProperty>
+      <StringVectorProperty name="BasemapUrl" command="SetBasemapUrl" number_of_elements="1" default_values="" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>A tile server to draw under the map, as https://HOST/{z}/{x}/{y}.png. The server learns which area you look at. Unset, nothing is fetched.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="BasemapCredit" command="SetBasemapCredit" number_of_elements="1" default_values="" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>The credit that the tiles' owner asks for.</Documentation>
+      </StringVectorProperty>
       <DoubleVectorProperty name="TimestepValues" information_only="1" repeatable="1">
         <TimeStepsInformationHelper />
       </DoubleVectorProperty>
       <PropertyGroup label="Pictures">
-        <Property name="Pictures" />
         <Property name="ZoomStart" />
         <Property name="ZoomEnd" />
+        <Property name="Pictures" />
+        <Property name="Highlight" />
+      </PropertyGroup>
+      <PropertyGroup label="Map Context">
         <Property name="Outlines" />
+        <Property name="BasemapUrl" />
+        <Property name="BasemapCredit" />
       </PropertyGroup>
       <Hints>
         <ShowInMenu category="TopoHotspots" />
@@ -107,6 +138,10 @@
         <Representation port="3" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="3" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="3" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="3" view="MergeTreeView" type="TopoHotspotsPicture" />
+        <Representation port="3" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
+        <Representation port="3" view="PersistenceCurveView" type="TopoHotspotsPicture" />
+        <Representation port="3" view="StreamTreeView" type="TopoHotspotsPicture" />
         <RepresentationType port="3" type="Picture" />
         <View port="4" type="HotspotTimelineView" />
         <PipelineIcon port="4" name="GEOMETRY" />
@@ -114,6 +149,10 @@
         <Representation port="4" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="4" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="4" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="4" view="MergeTreeView" type="TopoHotspotsPicture" />
+        <Representation port="4" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
+        <Representation port="4" view="PersistenceCurveView" type="TopoHotspotsPicture" />
+        <Representation port="4" view="StreamTreeView" type="TopoHotspotsPicture" />
         <RepresentationType port="4" type="Picture" />
         <View port="5" type="HotspotPeakView" />
         <PipelineIcon port="5" name="GEOMETRY" />
@@ -121,6 +160,10 @@
         <Representation port="5" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="5" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="5" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="MergeTreeView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="PersistenceCurveView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="StreamTreeView" type="TopoHotspotsPicture" />
         <RepresentationType port="5" type="Picture" />
       </Hints>
     </SourceProxy>

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .api.density import DensitySeries, space_time_kde
     from .api.events import read_events, simulated_outbreak
     from .api.figures import hotspot_colors
+    from .api.segments import Segmentation, segment_hotspots
     from .api.tracking import Tracks, track_hotspots
 
 __version__ = "0.1.0"
@@ -24,7 +25,9 @@ __version__ = "0.1.0"
 # Loaded on first use, because ParaView imports this package and has no PyVista.
 _HOMES = {
     "DensitySeries": "density",
+    "Segmentation": "segments",
     "Tracks": "tracking",
+    "segment_hotspots": "segments",
     "hotspot_colors": "figures",
     "read_events": "events",
     "simulated_outbreak": "events",
@@ -34,11 +37,13 @@ _HOMES = {
 
 __all__ = [
     "DensitySeries",
+    "Segmentation",
     "TopoHotspotsError",
     "TopoHotspotsWarning",
     "Tracks",
     "hotspot_colors",
     "read_events",
+    "segment_hotspots",
     "simulated_outbreak",
     "space_time_kde",
     "track_hotspots",

@@ -2,6 +2,7 @@
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkImageData
+from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
 from topohotspots.drawing.to_vtk import point_set
 from topohotspots.filters.arrays import add_arrays, from_array
@@ -68,3 +69,10 @@ def count_calls(monkeypatch, owner, name, calls):
         return real(*arguments, **options)
 
     monkeypatch.setattr(owner, name, counting)
+
+
+def read(path):
+    reader = vtkXMLGenericDataObjectReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    return reader.GetOutputDataObject(0)

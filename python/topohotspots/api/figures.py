@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,8 @@ from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError, listing
 from ..core.lazy import require
 from ..drawing.palette import id_colors
-from ..drawing.to_matplotlib import DPI, Rows, to_figure
+from ..drawing.shapes import Picture
+from ..drawing.to_matplotlib import DPI, to_figure
 from ..io.files import PathLike, replacing
 
 if TYPE_CHECKING:
@@ -37,12 +38,37 @@ def check_name(name: str, known: Collection[str], what: str) -> None:
         raise TopoHotspotsError(f"There is no {what} {name!r}. Choose from: {listing(known)}.")
 
 
-def present(rows: Rows, path: PathLike | None, show: bool | None) -> Figure:
-    """Save the pictures if there is a path, and by default show them if there is none."""
+def chosen(picture: str, known: Sequence[str]) -> Sequence[str]:
+    names = known if picture == "all" else picture.replace("-", "_").split("+")
+    for name in names:
+        check_name(name, (*known, "all"), "picture")
+    return names
+
+
+def save_all(folder: PathLike, pictures: Mapping[str, Picture], formats: Sequence[str]) -> None:
+    formats = [formats] if isinstance(formats, str) else formats
+    for ending in formats:
+        check_name(ending, FORMATS, "picture format")
+    for name, picture in pictures.items():
+        for ending in formats:
+            present([picture], Path(folder, f"{name}.{ending}"), False)
+
+
+def present(
+    pictures: Sequence[Picture],
+    path: PathLike | None,
+    show: bool | None,
+    beside_first: bool = False,
+) -> Figure:
+    """Save the pictures if there is a path, and by default show them if there is none.
+
+    They stand two to a row. ``beside_first`` lets the second row move up beside a tall first one.
+    """
+    rows = [pictures[start : start + 2] for start in range(0, len(pictures), 2)]
     if path is not None:
         check_name(Path(path).suffix.lower()[1:], FORMATS, "picture format")
     pyplot = require("matplotlib.pyplot") if (path is None if show is None else show) else None
-    figure = to_figure(rows, pyplot.figure() if pyplot else None)
+    figure = to_figure(rows, pyplot.figure() if pyplot else None, beside_first)
     if path is not None:
         with replacing(path) as scratch:
             figure.savefig(scratch, dpi=2 * DPI)

@@ -15,18 +15,17 @@ from ..core.errors import TopoHotspotsError
 from ..core.frame import Moment
 from ..core.lazy import pd
 from ..core.tracking.tracker import Tracking
+from ..drawing.tracking.pictures import PICTURES
 from ..filters import ReebTracking
 from ..filters.graph_data import graph_polydata, with_hotspot_ids
 from ..filters.series_data import cube_layer, is_cube
 from ..io.files import PathLike, write_csv
 from .datasets import data_frame, wrap, write_dataset
-from .figures import FORMATS, check_name, present
+from .figures import chosen, present, save_all
 
 if TYPE_CHECKING:
     import pyvista
     from matplotlib.figure import Figure
-
-PICTURES = ("map", "timeline", "peaks")
 
 
 class Tracks:
@@ -83,12 +82,13 @@ class Tracks:
         names: Sequence[str],
         time: Moment | None = None,
         time_range: tuple[Moment | None, Moment | None] | None = None,
-        outlines: PathLike | None = None,
+        **settings: Any,
     ) -> list[Any]:
         start, end = time_range or (None, None)
-        drawn = ReebTracking(zoom_start=start, zoom_end=end, outlines=outlines).draw(self._tracking)
+        artist = ReebTracking.for_drawing({"zoom_start": start, "zoom_end": end, **settings})
+        drawn = artist.draw(self._tracking)
         step = drawn.story.peak_step if time is None else self._step(time)
-        return [getattr(drawn, name).at(step) for name in names]
+        return [drawn.picture(name, step, artist.highlight or ()) for name in names]
 
     def plot(
         self,
@@ -110,21 +110,14 @@ class Tracks:
             Whether to open the figure. By default, only if there is no ``path``.
         **view
             ``time``: the step on the map; by default that of the highest peak.
-            ``time_range``: a (start, end) pair to zoom in on. ``outlines``: a GeoJSON file.
+            ``time_range``: a (start, end) pair to zoom in on. Also the picture settings of
+            `ReebTracking`, such as ``outlines``, ``basemap_url`` and ``highlight``.
         """
-        names = PICTURES if picture == "all" else picture.split("+")
-        for name in names:
-            check_name(name, (*PICTURES, "all"), "picture")
-        drawn = self._pictures(names, **view)
-        return present([row for row in (drawn[:2], drawn[2:]) if row], path, show)
+        return present(self._pictures(chosen(picture, PICTURES), **view), path, show)
 
     def save(self, folder: PathLike, *, formats: Sequence[str] = ("png",), **view: Any) -> None:
         """Write the three pictures, graph.vtp and critical_nodes.csv. ``view`` is as in `plot`."""
-        for ending in formats:
-            check_name(ending, FORMATS, "picture format")
-        for name, picture in zip(PICTURES, self._pictures(PICTURES, **view)):
-            for ending in formats:
-                present([[picture]], Path(folder, f"{name}.{ending}"), False)
+        save_all(folder, dict(zip(PICTURES, self._pictures(PICTURES, **view))), formats)
         write_dataset(Path(folder, "graph.vtp"), graph_polydata(self._tracking))
         table: dict[str, Any] = self._tracking.critical_table()
         if self._tracking.series.frame.dated:

@@ -13,6 +13,7 @@ from .. import __version__
 from ..core.errors import TopoHotspotsError, TopoHotspotsWarning
 from ..core.progress import reporting_to
 from ..pv.launch import PROGRAMS, plugin_file, run
+from .segment import segment
 from .track import demo, track
 
 
@@ -77,5 +78,5 @@ def _launcher(program: str) -> click.Command:
     )
 
 
-for _command in (track, demo, *map(_launcher, PROGRAMS)):
+for _command in (track, segment, demo, *map(_launcher, PROGRAMS)):
     main.add_command(_command)

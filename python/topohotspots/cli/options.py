@@ -11,23 +11,27 @@ import click
 from ..api.figures import FORMATS
 from ..filters import parameters as kinds
 from ..filters.base import Filter
+from ..filters.event_data import ReadsColumns
 
+COLUMNS = tuple(ReadsColumns.parameters())
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def filter_options(owner: type[Filter], skip: Collection[str] = ()) -> Callable[[F], F]:
+def filter_options(
+    owner: type[Filter], skip: Collection[str] = (), defaults: Mapping[str, Any] | None = None
+) -> Callable[[F], F]:
     """An option for each parameter. The filter checks the values, so messages are the same."""
 
     def decorate(command: F) -> F:
         for name, parameter in reversed(owner.parameters().items()):
             if name not in skip:
-                command = _option(parameter)(command)
+                command = _option(parameter, (defaults or {}).get(name, parameter.default))(command)
         return command
 
     return decorate
 
 
-def _option(parameter: kinds.Parameter[Any]) -> Callable[[F], F]:
+def _option(parameter: kinds.Parameter[Any], default: Any) -> Callable[[F], F]:
     flag = "--" + parameter.name.replace("_", "-")
     about = parameter.help.replace(" (0 in ParaView)", "")
     options: dict[str, Any] = {}
@@ -42,11 +46,19 @@ def _option(parameter: kinds.Parameter[Any]) -> Callable[[F], F]:
     elif isinstance(parameter, kinds.Quantity):
         about += " A unit may follow the number, as in 10km or 14d."
         options = {"metavar": "AMOUNT"}
+    elif isinstance(parameter, kinds.Ids):
+        options = {"multiple": True, "type": int, "metavar": "ID"}
+    elif isinstance(parameter, kinds.FieldArrays):
+        options = {"multiple": True, "metavar": "NAME"}
+    elif isinstance(parameter, kinds.ValuesById):
+        options = {"multiple": True, "type": (int, float), "metavar": "ID VALUE"}
     elif isinstance(parameter, kinds.File):
         options = {"metavar": "FILE"}
-    if parameter.default is not None:
-        about += f" [default: {_typed(parameter.default)}]"
-    return click.option(flag, parameter.name, default=None, help=about, **options)
+    about += " May be repeated." * options.get("multiple", False)
+    if default is not None:
+        about += f" [default: {_typed(default)}]"
+    short = ["--persistence"] * (parameter.name == "persistence_threshold")
+    return click.option(*short, flag, parameter.name, default=None, help=about, **options)
 
 
 def _typed(value: object) -> str:
@@ -55,7 +67,9 @@ def _typed(value: object) -> str:
 
 def given(owner: type[Filter], options: Mapping[str, Any]) -> dict[str, Any]:
     """The options that belong to a filter and were given."""
-    return {name: options[name] for name in owner.parameters() if options.get(name) is not None}
+    return {
+        name: options[name] for name in owner.parameters() if options.get(name) not in (None, ())
+    }
 
 
 def output_options(command: F) -> F:

@@ -71,9 +71,9 @@ def report_events(events: Events, plan: Plan) -> None:
     click.echo("\n".join(plan.describe()))
 
 
-def proxy_call(algorithm: Filter, frame: Frame, source: str | None = None) -> str:
+def proxy_call(algorithm: Filter, frame: Frame, **inputs: str) -> str:
     """The pvpython call that makes a filter with the same settings."""
-    arguments = [f"Input={source}"] if source else []
+    arguments = [f"{port}={source}" for port, source in inputs.items()]
     for name, parameter in algorithm.parameters().items():
         value = getattr(algorithm, name)
         if value == parameter.default:
@@ -85,6 +85,8 @@ def proxy_call(algorithm: Filter, frame: Frame, source: str | None = None) -> st
             value = str(Path(value).expanduser().resolve())
         elif isinstance(parameter, kinds.FieldArray):
             value = value[0]
+        elif isinstance(value, dict):
+            value = [number for pair in value.items() for number in pair]
         arguments.append(f"{parameter.vtk_name}={value!a}")
     return f"{type(algorithm).__name__}({', '.join(arguments)})"
 

@@ -15,17 +15,16 @@ from ..filters import EventReader, ReebTracking, SimulatedOutbreak, SpaceTimeKDE
 from ..filters.event_data import ReadsColumns
 from ..io.files import write_json
 from ..pv.launch import find_program
-from .options import filter_options, given, output_options
+from .options import COLUMNS, filter_options, given, output_options
 from .summary import density_settings, open_in_paraview, proxy_call, report_events, summary
 
-_COLUMNS = tuple(ReadsColumns.parameters())
 _MOST_LISTED = 20
 
 
 @click.command()
 @click.argument("events", type=Path)
 @output_options
-@filter_options(SpaceTimeKDE, skip=("mode", "by_category", *_COLUMNS))
+@filter_options(SpaceTimeKDE, skip=("mode", "by_category", *COLUMNS))
 @filter_options(ReebTracking, skip=("scalars", "z_axis", "pictures"))
 @click.option("--time", help="The date or time on the map. [default: that of the highest peak]")
 @filter_options(ReadsColumns)
@@ -44,7 +43,7 @@ def demo(**options: Any) -> None:
 def _track(source: EventReader | SimulatedOutbreak, options: dict[str, Any]) -> None:
     if options["open_"]:
         find_program("paraview")
-    options = {name: value for name, value in options.items() if name not in _COLUMNS}
+    options = {name: value for name, value in options.items() if name not in COLUMNS}
     kde = SpaceTimeKDE(**given(SpaceTimeKDE, options))
     tracker = ReebTracking(**given(ReebTracking, options))
     events = source.events()
@@ -57,8 +56,7 @@ def _track(source: EventReader | SimulatedOutbreak, options: dict[str, Any]) -> 
         folder,
         formats=sorted({"png", *options["formats"]}),
         time=time,
-        time_range=(tracker.zoom_start, tracker.zoom_end),
-        outlines=tracker.outlines,
+        **tracker.drawing_settings(),
     )
     nodes = tracks.critical_nodes
     counts = {f"{kind}s": int((nodes["kind"] == kind).sum()) for kind in KINDS}
@@ -80,9 +78,9 @@ def _track(source: EventReader | SimulatedOutbreak, options: dict[str, Any]) -> 
             folder,
             [
                 f"events = {proxy_call(source, events.frame)}",
-                f"density = {proxy_call(kde, events.frame, 'events')}",
+                f"density = {proxy_call(kde, events.frame, Input='events')}",
                 "density.UpdatePipeline()",
-                f"tracks = {proxy_call(tracker, events.frame, 'density')}",
+                f"tracks = {proxy_call(tracker, events.frame, Input='density')}",
                 f"pv.show(tracks, time={time and events.frame.moment(time, 'The time')!r})",
             ],
         )

@@ -52,3 +52,14 @@ def round_step(span: float) -> float:
     """The smallest 1, 2 or 5 times a power of ten that covers ``span``."""
     power = 10.0 ** math.floor(math.log10(span))
     return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= span * (1 - 1e-9))
+
+
+def subtree_sums(parent: Array, values: Array) -> Array:
+    """Each node's value plus those of all its descendants; a root is its own parent."""
+    count = len(parent)
+    jump = np.r_[np.where(parent == np.arange(count), count, parent), count]
+    sums = np.r_[values, 0.0]
+    while (jump < count).any():
+        sums = sums + np.bincount(jump[:-1], sums[:-1], count + 1)
+        jump = jump[jump]
+    return sums[:-1]

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from .arrays import Array
-from .lazy import csgraph, ndimage, sparse
+from .lazy import csgraph, ndimage, sparse, spatial
+
+# TTK's triangulation of a grid, as (x, y, z) steps. Each also has its opposite.
+EDGE_STEPS = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (1, -1, 0), (1, 0, -1), (0, 1, 1), (1, -1, -1))
 
 
 class Domain(ABC):
@@ -38,6 +42,18 @@ class Domain(ABC):
         Parts are numbered by their first site. On a grid, diagonal neighbours touch.
         """
 
+    @abstractmethod
+    def along_edges(self, values: Array) -> Iterator[tuple[Array, Array]]:
+        """The values at the two ends of the triangulation's edges, a batch at a time."""
+
+    @abstractmethod
+    def highest_around(self, values: Array) -> Array:
+        """The highest value at each site or at one that an edge joins to it."""
+
+    @abstractmethod
+    def nearest(self, places: Array) -> Array:
+        """The site nearest to each place, or -1 beyond the domain."""
+
     def __len__(self) -> int:
         return len(self.weights)
 
@@ -54,6 +70,25 @@ class Grid(Domain):
         mask = inside.reshape([count for count in self.shape if count > 1] or [1])
         labels, count = ndimage.label(mask, np.ones((3,) * mask.ndim))
         return labels.ravel(), int(count)
+
+    @property
+    def solid_shape(self) -> tuple[int, ...]:
+        """The shape with its flat axes first, so that any plane is triangulated as x and y are."""
+        counts = [count for count in self.shape if count > 1]
+        return (1,) * (3 - len(counts)) + tuple(counts)
+
+    def along_edges(self, values: Array) -> Iterator[tuple[Array, Array]]:
+        block = values.reshape(self.solid_shape)
+        ends = {1: slice(None, -1), 0: slice(None), -1: slice(1, None)}
+        for step in EDGE_STEPS:
+            yield tuple(block[tuple(ends[way * s] for s in step[::-1])] for way in (1, -1))  # type: ignore[misc]
+
+    def highest_around(self, values: Array) -> Array:
+        highest = values.copy()
+        for targets, sources in zip(self.along_edges(highest), self.along_edges(values)):
+            for target, source in zip(targets, sources[::-1]):
+                np.maximum(target, source, out=target)
+        return highest
 
 
 @dataclass(eq=False)
@@ -91,6 +126,13 @@ class Image(Grid):
         index = np.column_stack(np.unravel_index(sites, self.shape)[::-1])
         return self.origin + index @ (self.direction * self.spacing).T
 
+    def nearest(self, places: Array) -> Array:
+        along = (places - self.origin) @ self.direction / np.where(self.spacing, self.spacing, 1)
+        index = np.rint(along) * self._spanned
+        inside = ((index >= 0) & (index < self.shape[::-1])).all(axis=1)
+        x, y, z = np.where(inside[:, None], index, 0).astype(np.int64).T
+        return np.where(inside, (z * self.shape[1] + y) * self.shape[2] + x, -1)
+
 
 class _Scattered(Domain):
     """A domain that lists its coordinates and weights."""
@@ -108,6 +150,11 @@ class _Scattered(Domain):
 
     def points(self, sites: Array) -> Array:
         return self._coordinates[sites]
+
+    def nearest(self, places: Array) -> Array:
+        spanned = self.bounds[1] > self.bounds[0]
+        distance, site = spatial.cKDTree(self._coordinates[:, spanned]).query(places[:, spanned])
+        return np.where(distance <= 2 * self.weights[site] ** (1 / self.dimension), site, -1)
 
 
 class CurvedGrid(_Scattered, Grid):
@@ -134,6 +181,14 @@ class Mesh(_Scattered):
         labels = np.zeros(len(self), np.int32)
         labels[inside] = dense + 1
         return labels, len(found)
+
+    def along_edges(self, values: Array) -> Iterator[tuple[Array, Array]]:
+        yield values[self.edges[:, 0]], values[self.edges[:, 1]]
+
+    def highest_around(self, values: Array) -> Array:
+        highest = values.copy()
+        np.maximum.at(highest, self.edges.ravel(), values[self.edges[:, ::-1].ravel()])
+        return highest
 
 
 def connected(count: int, first: Array, second: Array) -> Array:

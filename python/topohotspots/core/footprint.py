@@ -24,7 +24,7 @@ class Footprint:
         flat = np.flatnonzero(extent <= 1e-9 * extent.max())
         depth = int(flat[-1]) if len(flat) else 2
         self.axes = [axis for axis in range(3) if axis != depth]
-        self.projected = not len(flat)
+        self.projected, self.depth = not len(flat), float(domain.bounds[0, depth])
         self.bounds = domain.bounds[:, self.axes]
         self._stacks: Array | None = None
         if _upright(domain) and isinstance(domain, Image):
@@ -73,6 +73,23 @@ class Footprint:
                 rows, columns = (slice(max(side.start - 1, 0), side.stop + 1) for side in box)
                 signed = np.where(ids[rows, columns] == index, 1, -1) * weight[rows, columns]
                 yield index, filled(self.x[columns], self.y[rows], signed, 0)
+
+
+def margins(raster: Array, ids: Array, rim: Array) -> Array:
+    """Margins for ``Footprint.regions`` when each id ends at its own height, ``rim[id]``.
+
+    Far from any such height the margin is 1, which puts a border half way between two pixels.
+    """
+    known = np.where(np.isnan(raster), np.nanmin(raster), raster)
+    slope = ndimage.maximum_filter(known, 3) - ndimage.minimum_filter(known, 3)
+    levels = np.pad(np.r_[rim, np.nan][ids], 1, mode="edge")
+    shifts = np.lib.stride_tricks.sliding_window_view(levels, raster.shape).reshape(
+        9, *raster.shape
+    )
+    with np.errstate(invalid="ignore", divide="ignore"):
+        margin = np.fmin.reduce(np.abs(shifts - known)) / (slope / 2)
+    # On the flat background a pixel lies at the rim, yet is well outside.
+    return np.where((margin < 1) & (known > known.min()), np.maximum(margin, 1e-3), 1.0)
 
 
 def _upright(domain: Domain) -> bool:

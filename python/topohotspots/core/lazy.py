@@ -41,13 +41,14 @@ class _Lazy:
 if TYPE_CHECKING:
     import contourpy
     import pandas as pd
-    from scipy import ndimage, sparse
+    from scipy import ndimage, sparse, spatial
     from scipy.sparse import csgraph
 else:
     contourpy = _Lazy("contourpy")
     pd = _Lazy("pandas")
     ndimage = _Lazy("scipy.ndimage")
     sparse = _Lazy("scipy.sparse")
+    spatial = _Lazy("scipy.spatial")
     csgraph = _Lazy("scipy.sparse.csgraph")
 
-__all__ = ["contourpy", "csgraph", "ndimage", "pd", "require", "sparse"]
+__all__ = ["contourpy", "csgraph", "ndimage", "pd", "require", "sparse", "spatial"]

@@ -142,7 +142,7 @@ class Plot:
         )
         shapes.append(Label(middle[0], box.bottom - 33, x_title, 13, SOFT_INK, 0.5))
         shapes.append(Label(box.left - LEFT + 12, middle[1], y_title, 13, SOFT_INK, 0.5, True))
-        return shapes
+        return [shape for shape in shapes if not isinstance(shape, Label) or shape.text]
 
 
 @dataclass(frozen=True)

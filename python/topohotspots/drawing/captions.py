@@ -25,6 +25,44 @@ def spread_out(points: Array, distance: float, most: int) -> Array:
     return np.array(kept, int)
 
 
+class Placer:
+    """Finds room beside points. No box covers a point, a ``blocked`` box or an earlier box.
+
+    Each covers as few of the ``ink`` points as it can.
+    """
+
+    def __init__(
+        self, points: Array, within: Box, blocked: Sequence[Box] = (), ink: Array | None = None
+    ) -> None:
+        self.taken = np.vstack([np.hstack([points - 7, points + 7]), *blocked])
+        self.leaders: list[Shape] = []
+        self._within = within
+        self._ink = np.zeros((0, 2)) if ink is None else ink[:: max(len(ink) // 4000, 1)]
+
+    def place(self, point: Array, half: Array, distances: Sequence[float]) -> Box | None:
+        ways, reach = np.tile(circle(12), (len(distances), 1)), np.repeat(distances, 12)
+        tips = point + ways * reach[:, None]
+        centres = tips + ways / np.abs(ways).max(axis=1, keepdims=True) * half
+        low, high = centres - half, centres + half
+        inside = ((low >= self._within[:2]) & (high <= self._within[2:])).all(axis=1)
+        hits = (low[:, None] < self.taken[:, 2:]) & (high[:, None] > self.taken[:, :2])
+        free = inside & ~hits.all(axis=2).any(axis=1)
+        if not free.any():
+            return None
+        covered = (np.abs(centres[:, None] - self._ink) < half + 3).all(axis=2).sum(axis=1)
+        best = int(np.argmin(np.where(free, reach + 14 * np.sqrt(covered), np.inf)))
+        box = Box(*low[best], *high[best])
+        self.taken = np.vstack([self.taken, box])
+        if reach[best] > _DISTANCES[0]:
+            start = point + ways[best] * 5
+            end = centres[best] if half[0] == half[1] else tips[best]
+            self.leaders.append(Strokes(line(*start, *end), SOFT_INK, 0.8))
+            # Keep later boxes off this leader too.
+            along = np.linspace(start, tips[best], int(reach[best] / 8) + 2)
+            self.taken = np.vstack([self.taken, np.hstack([along - 1, along + 1])])
+        return box
+
+
 def place_captions(
     points: Array,
     names: Sequence[str],
@@ -33,39 +71,11 @@ def place_captions(
     ink: Array | None = None,
     most: int = 40,
 ) -> tuple[list[Shape], int]:
-    """Caption points in order of importance, and count those that found no room.
-
-    No caption covers a point, a ``blocked`` box or another caption. Each covers as few of the
-    ``ink`` points as it can.
-    """
-    taken = np.vstack([np.hstack([points - 7, points + 7]), *blocked])
-    drawn = np.zeros((0, 2)) if ink is None else ink[:: max(len(ink) // 4000, 1)]
-    ways = np.tile(circle(12), (len(_DISTANCES), 1))
-    reach = np.repeat(_DISTANCES, 12)
-    leaders: list[Shape] = []
+    """Caption points in order of importance, and count those that found no room."""
+    placer = Placer(points, within, blocked, ink)
     labels: list[Shape] = []
     for point, name in zip(points[:most], names):
         half = np.array([text.width(name, _SIZE) / 2 + 2, _SIZE / 2 + 1])
-        tips = point + ways * reach[:, None]
-        centres = tips + ways / np.abs(ways).max(axis=1, keepdims=True) * half
-        low, high = centres - half, centres + half
-        inside = ((low >= within[:2]) & (high <= within[2:])).all(axis=1)
-        hits = ((low[:, None] < taken[:, 2:]) & (high[:, None] > taken[:, :2])).all(axis=2)
-        free = inside & ~hits.any(axis=1)
-        if not free.any():
-            continue
-        covered = (np.abs(centres[:, None] - drawn) < half + 3).all(axis=2).sum(axis=1)
-        best = int(np.argmin(np.where(free, reach + 14 * np.sqrt(covered), np.inf)))
-        box = Box(*low[best], *high[best])
-        taken = np.vstack([taken, box])
-        if reach[best] > _DISTANCES[0]:
-            start = point + ways[best] * 7
-            leaders.append(Strokes(line(*start, *tips[best]), SOFT_INK, 0.8))
-            # Keep later captions off this leader too.
-            along = np.linspace(start, tips[best], 6)
-            taken = np.vstack([taken, np.hstack([along - 1, along + 1])])
-        labels += [
-            box.fill(PAPER),
-            Label(centres[best, 0], centres[best, 1], name, _SIZE, INK, 0.5),
-        ]
-    return leaders + labels, len(points) - len(labels) // 2
+        if box := placer.place(point, half, _DISTANCES):
+            labels += [box.fill(PAPER), Label(*box.centre, name, _SIZE, INK, 0.5)]
+    return placer.leaders + labels, len(points) - len(labels) // 2

@@ -11,8 +11,10 @@ from ..core.footprint import Footprint, contours, filled
 from ..core.frame import Frame
 from . import text
 from .axes import Plot, Scale, Sheet, Ticks, number_ticks
+from .basemap import Basemap
 from .palette import INK, PAPER, SOFT_INK, Color, mix
-from .shapes import Area, Box, Label, Picture, Shape, Strokes, clipped, segments
+from .scanlines import hatching
+from .shapes import HOTSPOT_ID, Area, Box, Label, Picture, Shape, Strokes, clipped, segments
 
 HEIGHT = 470.0
 BANDS = 8
@@ -23,6 +25,7 @@ _DEGREES_UP_TO = 1e6  # On a wider map, parallels curve too much for a straight 
 class Map:
     def __init__(self, footprint: Footprint, frame: Frame, outlines: Sequence[Array] = ()) -> None:
         self.footprint, self.frame = footprint, frame
+        self.basemap: Basemap | None = None
         middle, size = footprint.bounds.mean(axis=0), np.diff(footprint.bounds, axis=0)[0]
         width = HEIGHT * float(np.clip(size[0] / size[1], 0.95, 2.0))
         self.pixel = float(max(size[0] / width, size[1] / HEIGHT))
@@ -79,6 +82,25 @@ class Map:
         lines = [part for level in levels for part in contours(self._x, self._y, raster, level)]
         return bands, Strokes(segments(lines), CONTOUR, 0.7)
 
+    def ground(self, fills: Sequence[Shape], highlight: Sequence[int]) -> list[Shape]:
+        """The fills, which over a basemap become tints of it."""
+        if self.basemap is None:
+            return list(fills)
+        return [self.basemap.tinted(self.plot.box, fills, highlight)]
+
+    def spotlight(self, ids: Array, margin: Array | None, highlight: Sequence[int]) -> list[Shape]:
+        """A heavy border and hatching on the highlighted hotspots of a raster of ids."""
+        shapes: list[Shape] = []
+        chosen = np.where(np.isin(ids, highlight), ids, -1)
+        for hotspot, polygons in self.footprint.regions(chosen, margin):
+            rings = [self.plot(ring) for polygon in polygons for ring in polygon]
+            tags = {HOTSPOT_ID: hotspot}
+            shapes += [
+                Strokes(hatching(rings), INK, 0.7, tags),
+                Strokes(segments(rings), INK, 2.4, tags),
+            ]
+        return shapes
+
     def regions(
         self, ids: Array, margin: Array | None, color: Callable[[int], Color], strength: float
     ) -> tuple[list[Shape], list[Shape]]:
@@ -87,7 +109,7 @@ class Map:
         borders: list[Shape] = []
         for hotspot, polygons in self.footprint.regions(ids, margin):
             rings = [self.plot(ring) for polygon in polygons for ring in polygon]
-            paint, tags = color(hotspot), {"HotspotId": hotspot}
+            paint, tags = color(hotspot), {HOTSPOT_ID: hotspot}
             fills.append(Area(rings, mix(paint, strength), tags))
             borders.append(Strokes(segments(rings), mix(paint, 0.75, INK), 1.1, tags))
         return fills, borders
@@ -97,9 +119,10 @@ class Map:
         return sheet.picture(title, shapes, self.pixel, (self.plot.x.low, self.plot.y.low))
 
     def notes(self) -> list[str]:
-        if not self.footprint.projected:
-            return []
-        return ["Seen along z; the highest value in each line of sight shows."]
+        notes = [f"Basemap: {self.basemap.credit}."] if self.basemap else []
+        if self.footprint.projected:
+            notes.append("Seen along z; the highest value in each line of sight shows.")
+        return notes
 
 
 def _degrees(angle: float, index: int) -> str:

@@ -27,6 +27,24 @@ CYCLE = np.array(
     ]
 )
 
+# A second set, so that a category is not taken for a hotspot.
+CATEGORY_CYCLE = np.array(
+    [
+        rgb(f"#{code}")
+        for code in (
+            *("4477aa", "ee6677", "228833", "ccbb44", "66ccee", "aa3377"),
+            *("ee7733", "44bb99", "332288", "ffaabb", "bbcc33", "8c5a2b"),
+        )
+    ]
+)
+
+
+def category_colors(ranking: Array) -> Array:
+    """A colour for each category, given them from the largest down. The small ones share one."""
+    colors = np.tile(rgb(OTHER), (len(ranking), 1))
+    colors[ranking[: len(CATEGORY_CYCLE)]] = CATEGORY_CYCLE[: len(ranking)]
+    return colors
+
 
 def id_colors(ids: Array | int) -> Array:
     """The colour of each hotspot id, as RGB bytes; -1 is light grey."""

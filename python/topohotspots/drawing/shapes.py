@@ -9,7 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Array, ranges
-from .palette import INK, PAPER, Color
+from .palette import INK, PAPER, Color, mix, rgb
+
+HOTSPOT_ID = "HotspotId"
+FADED = 0.3
 
 Tags = Mapping[str, Array | float]
 """What a pick or a hover tells of a shape: one value, or one for each of its parts."""
@@ -71,7 +74,16 @@ class Label:
     bold: bool = False
 
 
-Shape = Area | Patches | Ribbons | Strokes | Label
+@dataclass(eq=False)
+class Raster:
+    """Pixels that fill a box, bottom row first. Colours and tags go by pixel."""
+
+    box: Box
+    color: Array
+    tags: Tags = field(default_factory=dict)
+
+
+Shape = Area | Patches | Ribbons | Strokes | Label | Raster
 
 
 class Box(NamedTuple):
@@ -87,6 +99,10 @@ class Box(NamedTuple):
     @property
     def height(self) -> float:
         return self.top - self.bottom
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return (self.left + self.right) / 2, (self.bottom + self.top) / 2
 
     @property
     def corners(self) -> Array:
@@ -109,6 +125,19 @@ class Picture:
     scale: float = 1.0
     offset: tuple[float, float] = (0.0, 0.0)
     """In ParaView a point lies at page × scale + offset, which puts a map on its data."""
+    highlight: tuple[int, ...] = ()
+    """If there are any, all other hotspots fade."""
+
+    def lit(self, shape: Shape) -> Array | None:
+        """Which parts of a shape belong to a highlighted hotspot; None if it shows no hotspot."""
+        ids = getattr(shape, "tags", {}).get(HOTSPOT_ID)
+        return None if ids is None or not self.highlight else np.isin(ids, self.highlight)
+
+    def color(self, shape: Shape) -> Color:
+        lit = self.lit(shape)
+        if lit is None or isinstance(shape, Raster):
+            return shape.color
+        return np.where(lit[..., None], rgb(shape.color), mix(shape.color, FADED))
 
 
 def flush(*pictures: Picture) -> list[Picture]:

@@ -36,5 +36,5 @@ def symbols(
     ]
 
 
-def symbol_entry(name: str, form: str, color: Color = PAPER) -> Entry:
-    return Entry(name, lambda x, y: symbols(form, np.array([[x, y]]), color, 4.5))
+def symbol_entry(name: str, form: str, color: Color = PAPER, radius: float = 4.5) -> Entry:
+    return Entry(name, lambda x, y: symbols(form, np.array([[x, y]]), color, radius))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.arrays import Array, ranges
 from . import text
-from .shapes import Area, Label, Patches, Ribbons, Shape, Strokes, part, segments
+from .shapes import Area, Label, Patches, Raster, Ribbons, Shape, Strokes, part, segments
 
 _ROUND_FROM = 2.5  # Thinner strokes look the same with square ends.
 
@@ -26,7 +26,23 @@ def tessellate(shape: Shape) -> Patches:
         rails = [shape.left[at], shape.left[at + 1], shape.right[at + 1], shape.right[at]]
         tags = {name: part(value, at) for name, value in shape.tags.items()}
         return Patches(np.stack(rails, axis=1), part(shape.color, at, 2), tags)
-    return shape
+    return _runs(shape) if isinstance(shape, Raster) else shape
+
+
+def _runs(raster: Raster) -> Patches:
+    """One rectangle for each run of like pixels in a row."""
+    rows, columns = raster.color.shape[:2]
+    begins = np.ones((rows, columns), bool)
+    begins[:, 1:] = (raster.color[:, 1:] != raster.color[:, :-1]).any(axis=2)
+    for tag in raster.tags.values():
+        begins[:, 1:] |= np.diff(tag, axis=1) != 0
+    first = np.flatnonzero(begins)
+    y, x = np.divmod(first, columns)
+    end = x + np.diff(np.r_[first, begins.size])
+    corners = np.array([[x, y], [end, y], [end, y + 1], [x, y + 1]]).transpose(2, 0, 1)
+    pixel = raster.box.width / columns, raster.box.height / rows
+    tags = {name: np.ravel(tag)[first] for name, tag in raster.tags.items()}
+    return Patches(corners * pixel + raster.box[:2], raster.color[y, x], tags)
 
 
 def trapezoids(rings: Sequence[Array]) -> Array:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..core.arrays import Array
 from ..core.lazy import require
 from . import text
 from .palette import Color, rgb
-from .shapes import Area, Label, Patches, Picture, Ribbons, Shape, Strokes
+from .shapes import Area, Label, Patches, Picture, Raster, Ribbons, Shape, Strokes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,11 +24,15 @@ _POINTS = 72 / DPI
 Rows = Sequence[Sequence[Picture]]
 
 
-def to_figure(rows: Rows, figure: Figure | None = None) -> Figure:
+def to_figure(rows: Rows, figure: Figure | None = None, beside_first: bool = False) -> Figure:
     """Lay pictures out in rows, flush with the top and the right of each."""
     widths = [sum(picture.page.width for picture in row) for row in rows]
     heights = [max(picture.page.height for picture in row) for row in rows]
-    width, height = max(widths), sum(heights)
+    tallest = heights[0]
+    if beside_first:
+        heights[0] = rows[0][-1].page.height
+        widths[0] = max(widths[0], rows[0][0].page.width + widths[1])
+    width, height = max(widths), max(sum(heights), tallest)
     figure = figure or require("matplotlib.figure").Figure()
     figure.set_size_inches(width / DPI, height / DPI)
     figure.set_facecolor("white")
@@ -40,7 +45,7 @@ def to_figure(rows: Rows, figure: Figure | None = None) -> Figure:
             axes.set(xlim=(page.left, page.right), ylim=(page.bottom, page.top), aspect="equal")
             axes.set_axis_off()
             for order, shape in enumerate(picture.shapes):
-                _draw(axes, shape, order)
+                _draw(axes, replace(shape, color=picture.color(shape)), order)  # type: ignore[arg-type]
             left += page.width
     return figure
 
@@ -52,6 +57,10 @@ def _colors(color: Color, count: int) -> Array:
 def _draw(axes: Axes, shape: Shape, order: int) -> None:
     if isinstance(shape, Label):
         _write(axes, shape, order)
+        return
+    if isinstance(shape, Raster):
+        left, bottom, right, top = shape.box
+        axes.imshow(shape.color, origin="lower", extent=(left, right, bottom, top), zorder=order)
         return
     collections = require("matplotlib.collections")
     if isinstance(shape, Strokes):

@@ -11,10 +11,10 @@ from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData
 
 from ..core.arrays import Array
 from .palette import rgb
-from .shapes import Patches, Picture, Shape
+from .shapes import HOTSPOT_ID, Patches, Picture, Raster, Shape
 from .tessellate import tessellate
 
-COLOR = "Color"
+COLOR, HIGHLIGHTED = "Color", "Highlighted"
 
 # Most shapes are the same from one time step to the next.
 _tessellated: WeakKeyDictionary[Shape, Patches] = WeakKeyDictionary()
@@ -62,12 +62,16 @@ def to_polydata(picture: Picture) -> vtkPolyData:
     sides = np.repeat([layer.corners.shape[1] for layer in layers], counts)
     data.SetPolys(cell_array(np.r_[0, np.cumsum(sides)], np.arange(len(corners))))
 
-    arrays = {COLOR: np.empty((len(sides), 3), np.uint8), "HotspotId": np.full(len(sides), -1, "i")}
-    for layer, end, count in zip(layers, np.cumsum(counts), counts):
-        arrays[COLOR][end - count : end] = rgb(layer.color)
+    arrays = {COLOR: np.empty((len(sides), 3), np.uint8), HOTSPOT_ID: np.full(len(sides), -1, "i")}
+    arrays[HIGHLIGHTED] = np.zeros(len(sides), np.uint8)
+    for shape, layer, end, count in zip(picture.shapes, layers, np.cumsum(counts), counts):
+        color = layer.color if isinstance(shape, Raster) else picture.color(layer)
+        arrays[COLOR][end - count : end] = rgb(color)
+        if (lit := picture.lit(layer)) is not None:
+            arrays[HIGHLIGHTED][end - count : end] = lit
         for name, value in layer.tags.items():
             if name not in arrays:
-                arrays[name] = np.full(len(sides), np.nan)
+                arrays[name] = np.full(len(sides), -1 if name.endswith("Id") else np.nan)
             arrays[name][end - count : end] = value
     for name, values in arrays.items():
         data.GetCellData().AddArray(data_array(values, name))

@@ -2,7 +2,14 @@
 
 from .event_reader import EventReader
 from .reeb_tracking import ReebTracking
+from .segmentation import SFTHotspotSegmentation
 from .simulated_outbreak import SimulatedOutbreak
 from .space_time_kde import SpaceTimeKDE
 
-__all__ = ["EventReader", "ReebTracking", "SimulatedOutbreak", "SpaceTimeKDE"]
+__all__ = [
+    "EventReader",
+    "ReebTracking",
+    "SFTHotspotSegmentation",
+    "SimulatedOutbreak",
+    "SpaceTimeKDE",
+]

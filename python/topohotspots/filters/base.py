@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
@@ -21,6 +21,7 @@ from .parameters import Parameter
 from .ports import FAILURE, Input, Output, Pipeline, Upstream, UpstreamError
 
 T = TypeVar("T")
+F = TypeVar("F", bound="Filter")
 
 
 @dataclass(frozen=True)
@@ -74,13 +75,19 @@ class Filter(VTKPythonAlgorithmBase):
 
     @classmethod
     def parameters(cls) -> dict[str, Parameter[Any]]:
-        """The class's own parameters first, then those that it inherits."""
+        """Those outside any group first; then the class's own, then those that it inherits."""
         found: dict[str, Parameter[Any]] = {}
         for owner in cls.__mro__:
             for name, value in vars(owner).items():
                 if isinstance(value, Parameter):
                     found.setdefault(name, value)
-        return found
+        return dict(sorted(found.items(), key=lambda item: bool(item[1].group)))
+
+    def changed(self: F, settings: Mapping[str, Any]) -> F:
+        """A filter with some other settings, which reuses what this one has worked out."""
+        other = type(self)(**(self._settings | dict(settings)))
+        other._kept = dict(self._kept)
+        return other
 
     def promise(self) -> Promise | None:
         """None passes on what the input promises."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes
+from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes, vtkImageData
 from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkCellCenters
 from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
@@ -136,3 +136,13 @@ def domain_of(data: Any, on_cells: bool) -> Domain:
     uses = sparse.csr_matrix((np.ones(len(corners), bool), corners, offsets), shape=shape)
     touching = sparse.triu(uses @ uses.T if on_cells else uses.T @ uses, 1).tocoo()
     return Mesh(np.column_stack([touching.row, touching.col]), places, weights, dimension)
+
+
+def triangulated(data: Any) -> Any:
+    """The bare geometry, as TTK takes it: an image, or triangles or tetrahedra."""
+    bare = data.NewInstance()
+    bare.CopyStructure(data)
+    if data.IsA("vtkRectilinearGrid") or data.IsA("vtkStructuredGrid"):
+        bare = vtkImageData()
+        bare.SetExtent(data.GetExtent())
+    return bare if bare.IsA("vtkImageData") else _run(vtkDataSetTriangleFilter(), data)

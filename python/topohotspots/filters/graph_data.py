@@ -11,12 +11,13 @@ from ..core import dates
 from ..core.arrays import Array
 from ..core.tracking.tracker import Tracking
 from ..drawing.palette import id_colors
+from ..drawing.shapes import HOTSPOT_ID
 from ..drawing.to_vtk import COLOR, cell_array, point_set
 from .arrays import add_arrays, frame_facts, shallow_copy, stamp, to_table
 from .field_data import FieldName
 from .series_data import display_facts
 
-HOTSPOT_ID, PEAK_TIME = "HotspotId", "PeakTime"
+PEAK_TIME = "PeakTime"
 
 
 def graph_polydata(tracking: Tracking) -> vtkPolyData:

@@ -7,10 +7,13 @@ errors well. A value is checked when the filter reads it.
 from __future__ import annotations
 
 import math
+import operator
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Generic, TypeVar, overload
+
+import numpy as np
 
 from ..core.errors import TopoHotspotsError, listing
 from ..core.frame import Amount
@@ -209,11 +212,15 @@ class FieldArray(Parameter[tuple[str, str | None] | None]):
 
     unset = ""
 
-    def __init__(self, help: str, **options: Any) -> None:
+    def __init__(self, help: str, none: str | None = None, **options: Any) -> None:
+        """``none`` is the drop-down's entry for no array."""
         super().__init__(None, help, **options)
+        self.none = none
 
     def from_vtk(self, *values: Any) -> Any:
         # ParaView sends (index, port, connection, association, name).
+        if values[-1] == self.none:
+            return None
         if len(values) == 5 and values[4]:
             return ("cell" if int(values[3]) == 1 else "point", values[4])
         return values[-1] or None
@@ -243,3 +250,58 @@ class Numbers(Parameter[tuple[float, ...] | None]):
         if len(numbers) != self.count or not all(map(math.isfinite, numbers)):
             raise self.refuse(value, f"{self.count} numbers")
         return numbers
+
+
+class _Several(Parameter[T]):
+    """A list, which ParaView fills through ``ClearX`` and ``AddX``."""
+
+    def __init__(self, help: str, **options: Any) -> None:
+        super().__init__(None, help, **options)
+        self.unset = ()
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        super().__set_name__(owner, name)
+
+        def add(algorithm: Any, *values: Any) -> None:
+            item = values[0] if len(values) == 1 else values
+            self.__set__(algorithm, (*(self.raw(algorithm) or ()), item))
+
+        setattr(owner, f"Add{self.vtk_name}", add)
+        setattr(owner, f"Clear{self.vtk_name}", lambda algorithm: self.__set__(algorithm, None))
+
+    def __set__(self, algorithm: Any, value: Any) -> None:
+        if isinstance(value, Mapping):
+            value = value.items()
+        if value is not None:
+            single = isinstance(value, str) or not isinstance(value, Iterable)
+            value = (value,) if single else tuple(value) or None
+        super().__set__(algorithm, value)
+
+    def from_vtk(self, *values: Any) -> Any:
+        return values[0] if len(values) == 1 else values
+
+
+class FieldArrays(_Several[tuple[str, ...] | None]):
+    """Names of arrays of the input."""
+
+    def check(self, value: Any) -> tuple[str, ...] | None:
+        return tuple(dict.fromkeys(str(name) for name in value if name)) or None
+
+
+class Ids(_Several[tuple[int, ...] | None]):
+    def check(self, value: Any) -> tuple[int, ...]:
+        try:
+            return tuple(map(operator.index, value))
+        except TypeError:
+            raise self.refuse(value, "hotspot ids") from None
+
+
+class ValuesById(_Several[dict[int, float] | None]):
+    def check(self, value: Any) -> dict[int, float]:
+        try:
+            pairs = np.array(value, float).reshape(-1, 2)
+        except (TypeError, ValueError):
+            pairs = np.array([[np.nan, np.nan]])
+        if not (pairs >= 0).all() or (pairs[:, 0] % 1 != 0).any():
+            raise self.refuse(value, "pairs of a hotspot id and a number of at least 0")
+        return {int(id_): number for id_, number in pairs.tolist()}

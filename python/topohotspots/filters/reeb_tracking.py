@@ -9,26 +9,23 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
 
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
-from ..core.footprint import Footprint
 from ..core.series import Series, step_at
 from ..core.tracking.tracker import Tracking, track
 from ..drawing.shapes import flush
 from ..drawing.to_vtk import to_polydata
-from ..drawing.tracking.pictures import TrackPictures
+from ..drawing.tracking.pictures import PICTURES, TrackPictures
 from ..drawing.tracking.story import Story
-from ..io.regions import read_outlines
 from .arrays import shallow_copy
-from .base import Filter, Promise
+from .base import Promise
+from .draws import DRAWN, MAP_SETTINGS, Draws
 from .field_data import FieldName, find_field
 from .graph_data import critical_vtk_table, graph_polydata, with_hotspot_ids
-from .parameters import Choice, FieldArray, File, Flag, Integer, Number, Time
+from .parameters import Choice, FieldArray, Flag, Integer, Number, Time
 from .ports import Input, Output
 from .series_data import SPACE, TIME, cube_series, is_cube, stepped_series
 
-_DRAWN = {"group": "Pictures", "when": ("Pictures", (1,))}
 
-
-class ReebTracking(Filter):
+class ReebTracking(Draws):
     """Follow hotspots through time: where they appear, move, merge, split and end."""
 
     label = "Reeb Tracking"
@@ -69,10 +66,8 @@ class ReebTracking(Filter):
         minimum=0,
         advanced=True,
     )
-    pictures = Flag(True, "Draw the map, the timeline and the peaks.", group="Pictures")
-    zoom_start = Time("The first date or time that the pictures show.", **_DRAWN)
-    zoom_end = Time("The last date or time that the pictures show.", **_DRAWN)
-    outlines = File("geojson json", "GeoJSON", "Borders or roads to draw on the map.", **_DRAWN)
+    zoom_start = Time("The first date or time that the pictures show.", **DRAWN)
+    zoom_end = Time("The last date or time that the pictures show.", **DRAWN)
 
     def series_of(
         self, data: Any, times: Array, load: Callable[[int], Any]
@@ -93,9 +88,7 @@ class ReebTracking(Filter):
 
     def draw(self, tracking: Tracking) -> TrackPictures:
         story = Story(tracking, self.zoom_start, self.zoom_end)
-        footprint = Footprint(tracking.series.domain)
-        lines = read_outlines(self.outlines, story.frame, footprint.bounds) if self.outlines else []
-        return TrackPictures(story, footprint, lines)
+        return TrackPictures(story, self.base_map(tracking.series.domain, story.frame))
 
     def promise(self) -> Promise | None:
         upstream = self.upstream()
@@ -129,8 +122,8 @@ class ReebTracking(Filter):
         )
         pictures = [vtkPolyData()] * 3
         if self.pictures:
-            key = key, self.settings_key("zoom_start", "zoom_end", "outlines")
+            key = key, self.settings_key("zoom_start", "zoom_end", *MAP_SETTINGS)
             drawn = self.keep("pictures", key, lambda: self.draw(tracking))
-            pair = flush(drawn.map.at(step), drawn.timeline.at(step))
-            pictures = [to_polydata(picture) for picture in (*pair, drawn.peaks.at(step))]
+            *pair, peaks = (drawn.picture(name, step, self.highlight or ()) for name in PICTURES)
+            pictures = [to_polydata(picture) for picture in (*flush(*pair), peaks)]
         return [graph, with_hotspot_ids(data, field, ids), table, *pictures]

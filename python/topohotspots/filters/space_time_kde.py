@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import fields
 from typing import Any
 
+import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
 from ..core.density.estimate import DENSITY, Estimate
@@ -187,6 +188,12 @@ def density_image(estimate: Estimate, step: int | None) -> vtkImageData:
         "SpatialBandwidth": plan.bandwidth,
         "Smoothing": plan.smoothing,
     }
+    first, last = plan.span
+    if plan.clock and step is not None:
+        reach = np.array(TEMPORAL[plan.clock.kernel].breaks)[[0, -1]] * plan.clock.bandwidth
+        first, last = plan.clock.times[step] + reach
+    window = {"EventsFrom": float(first), "EventsUntil": float(last)}
+    facts |= {name: time for name, time in window.items() if np.isfinite(time)}
     if clock := plan.clock:
         facts |= {"TemporalBandwidth": clock.bandwidth, "TimeStep": clock.step}
         if step is None:

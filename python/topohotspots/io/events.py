@@ -103,7 +103,7 @@ def to_events(
     category = None
     categories: tuple[str, ...] = ()
     if "category" in columns:
-        category, categories = _categories(np.asarray(columns["category"], object)[keep])
+        category, categories = categorize(np.asarray(columns["category"], object)[keep])
     return Events(
         x,
         y,
@@ -179,7 +179,7 @@ def _times(column: Any, origin: str | None, dated: bool) -> tuple[Array, bool]:
     return np.where((days >= dates.EARLIEST) & (days <= dates.LATEST), days, np.nan), True
 
 
-def _categories(column: Array) -> tuple[Array, tuple[str, ...]]:
+def categorize(column: Array) -> tuple[Array, tuple[str, ...]]:
     codes, found = pd.factorize(column)
     texts = [
         f"{value:g}" if isinstance(value, float) and abs(value) < 1e6 else str(value).strip()

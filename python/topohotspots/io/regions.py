@@ -1,15 +1,16 @@
-"""GeoJSON outlines, for context on a map."""
+"""Outlines from and to GeoJSON."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
+from ..core.footprint import Polygon
 from ..core.frame import Frame
 from .files import PathLike, existing_file
 
@@ -54,3 +55,26 @@ def _lines(node: Any) -> Iterator[Any]:
         for _ in range(_NESTING[node["type"]]):
             parts = [inner for part in parts for inner in part]
         yield from parts
+
+
+def feature_collection(
+    outlines: Mapping[int, list[Polygon]], table: Mapping[str, Array], frame: Frame
+) -> dict[str, Any]:
+    """A feature for each row of a table of hotspots, in degrees if the frame knows them."""
+
+    def placed(ring: Array) -> list[list[float]]:
+        if frame.projection is None:
+            return ring.tolist()
+        longitude, latitude = frame.projection.inverse(*ring.T)
+        # A ring across the antimeridian runs past 180, which keeps it in one piece.
+        middle = frame.projection.longitude
+        longitude = (longitude - middle + 180) % 360 - 180 + middle
+        return np.column_stack([longitude, latitude]).round(7).tolist()
+
+    features = []
+    for values in zip(*(column.tolist() for column in table.values())):
+        row = dict(zip(table, values))
+        parts = [list(map(placed, polygon)) for polygon in outlines.get(row["hotspot_id"], [])]
+        geometry = {"type": "MultiPolygon", "coordinates": parts} if parts else None
+        features.append({"type": "Feature", "properties": row, "geometry": geometry})
+    return {"type": "FeatureCollection", "features": features}

@@ -8,11 +8,20 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .layouts import show
     from .loading import load_plugin
+    from .ttk import ttk_chain
+    from .workflows import run_macro, segment, track
 
 # Loaded on first use, because the launchers live here too and run without ParaView.
-_HOMES = {"load_plugin": "loading", "show": "layouts"}
+_HOMES = {
+    "load_plugin": "loading",
+    "show": "layouts",
+    "ttk_chain": "ttk",
+    "run_macro": "workflows",
+    "segment": "workflows",
+    "track": "workflows",
+}
 
-__all__ = ["load_plugin", "show"]
+__all__ = ["load_plugin", "run_macro", "segment", "show", "track", "ttk_chain"]
 
 
 def __getattr__(name: str) -> Any:

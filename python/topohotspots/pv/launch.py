@@ -51,7 +51,11 @@ def find_program(name: str) -> str:
 def environment() -> dict[str, str]:
     """This process's environment, plus the plugin and nothing else of this Python."""
     variables = dict(os.environ)
-    additions = {"PYTHONPATH": _PACKAGE / "pv" / "bootstrap", "PV_PLUGIN_PATH": data_folder("xml")}
+    additions = {
+        "PYTHONPATH": _PACKAGE / "pv" / "bootstrap",
+        "PV_PLUGIN_PATH": data_folder("xml"),
+        "PV_MACRO_PATH": data_folder("plugin") / "macros",
+    }
     for name, folder in additions.items():
         variables[name] = os.pathsep.join(filter(None, [str(folder), variables.get(name)]))
     return variables

@@ -36,6 +36,12 @@ LAYOUTS: dict[str, Split] = {
         Split(False, 0.4, "Map", "Timeline"),
         Split(False, 0.4, "Critical Nodes", "Peaks"),
     ),
+    "SFTHotspotSegmentation": Split(
+        False,
+        0.42,
+        Split(True, 0.76, "Map", "Hotspots"),
+        Split(True, 0.52, "Merge Tree", Split(False, 0.5, "Diagram", "Curve")),
+    ),
 }
 SIZE = (1560, 980)
 

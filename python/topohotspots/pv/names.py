@@ -7,4 +7,8 @@ VIEWS = {
     "HotspotMapView": "A flat view for maps of hotspots.",
     "HotspotTimelineView": "A flat view for the timeline of tracked hotspots.",
     "HotspotPeakView": "A flat view for the chart of hotspots' peaks.",
+    "MergeTreeView": "A flat view for merge trees.",
+    "PersistenceDiagramView": "A flat view for persistence diagrams.",
+    "PersistenceCurveView": "A flat view for persistence curves.",
+    "StreamTreeView": "A flat view for stream, donut and pie trees.",
 }

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..drawing.palette import CYCLE, OUTSIDE, rgb
-from ..filters.graph_data import HOTSPOT_ID
+from ..drawing.shapes import HOTSPOT_ID
 from ..filters.series_data import TIME_START, TIME_STRETCH
 from .proxy_tools import data_information, data_representations, number_fact
 

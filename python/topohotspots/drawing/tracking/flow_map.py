@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..axes import Sheet
@@ -49,7 +51,7 @@ class FlowMap:
         entries = [story.kind_entries(), keys, story.hotspot_entries()]
         self._sheet = Sheet.around(base.plot.box, story.subtitle, entries, notes + marks.notes)
 
-    def at(self, step: int) -> Picture:
+    def at(self, step: int, highlight: Sequence[int] = ()) -> Picture:
         story, base = self._story, self._map
         tracking = story.tracking
         values, ids = rasters(
@@ -59,4 +61,6 @@ class FlowMap:
         fills, borders = base.regions(ids, values - tracking.level, id_colors, 0.24)
         now = story.frame.say_time(story.graph.times[step])
         title = f"Paths, and the hotspots {'of' if story.frame.dated else 'at'} {now}"
-        return base.picture(self._sheet, title, [*bands, *fills, lines, *borders, *self._overlay])
+        shapes = [*base.ground([*bands, *fills], highlight), lines, *borders]
+        shapes += base.spotlight(ids, values - tracking.level, highlight)
+        return base.picture(self._sheet, title, shapes + self._overlay)

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
-from ...core.arrays import Array
-from ...core.footprint import Footprint
 from ..maps import Map
+from ..shapes import Picture
 from .flow_map import FlowMap
 from .story import Story
 from .timeline import PeakChart, Timeline
 
+PICTURES = ("map", "timeline", "peaks")
+
 
 class TrackPictures:
-    def __init__(self, story: Story, footprint: Footprint, outlines: Sequence[Array]) -> None:
-        self.story = story
-        self._base = Map(footprint, story.frame, outlines)
+    def __init__(self, story: Story, base: Map) -> None:
+        self.story, self._base = story, base
+
+    def picture(self, name: str, step: int, highlight: Sequence[int] = ()) -> Picture:
+        drawn = self.map.at(step, highlight) if name == "map" else getattr(self, name).at(step)
+        return replace(drawn, highlight=tuple(highlight))
 
     @cached_property
     def map(self) -> FlowMap:

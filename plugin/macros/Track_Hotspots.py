@@ -1,0 +1,5 @@
+"""Track the selected events or field."""
+
+from topohotspots import pv
+
+pv.run_macro(pv.track)

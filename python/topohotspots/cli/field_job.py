@@ -1,0 +1,99 @@
+"""What the jobs on one field share. The field is a VTK file, or the density of a file of events."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..api.datasets import FIELD_ENDINGS, read_field
+from ..api.engines import ENGINES
+from ..core.density.estimate import Estimate
+from ..core.errors import TopoHotspotsError
+from ..core.events import Events
+from ..core.frame import Frame
+from ..filters import EventReader, SpaceTimeKDE
+from ..filters.base import Filter
+from ..filters.event_data import ReadsColumns, events_to_polydata
+from ..filters.space_time_kde import ALL_TIME, density_image
+from ..io.files import write_json
+from ..pv.launch import find_program
+from .options import COLUMNS, F, filter_options, given, output_options
+from .summary import density_settings, open_in_paraview, proxy_call, report_events, summary
+
+_TIMED = ("mode", "by_category", "temporal_bandwidth", "temporal_kernel", "time_step")
+_RESOLUTION = 256  # One slice is cheap, and outlines show the grid.
+
+
+def field_options(owner: type[Filter]) -> Callable[[F], F]:
+    def decorate(command: F) -> F:
+        for option in (
+            filter_options(ReadsColumns),
+            filter_options(SpaceTimeKDE, (*_TIMED, *COLUMNS), {"resolution": _RESOLUTION}),
+            click.option(
+                "--engine",
+                type=click.Choice(ENGINES),
+                default=ENGINES[0],
+                help="Who computes the merge tree.",
+            ),
+            filter_options(owner, ("pictures",)),
+            output_options,
+            click.argument("file", type=Path),
+        ):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+@dataclass(frozen=True)
+class FieldJob:
+    field: Any
+    events: Events | None
+    settings: dict[str, Any]
+    script: list[str]
+    """pvpython lines that make ``field``, and ``events`` if there are any."""
+
+    @classmethod
+    def load(cls, file: Path, options: dict[str, Any], by_category: bool = False) -> FieldJob:
+        if options["open_"]:
+            find_program("paraview")
+        if file.suffix.lower() in FIELD_ENDINGS:
+            if unused := given(SpaceTimeKDE, options):
+                flag = next(iter(unused)).replace("_", "-")
+                raise TopoHotspotsError(
+                    f"--{flag} is for events, and {file.name} is a field. Drop it."
+                )
+            script = [f"field = OpenDataFile({str(file.resolve())!a})"]
+            return cls(read_field(file), None, {}, script)
+        reader = EventReader(file_name=file, **given(ReadsColumns, options))
+        wanted = {n: v for n, v in given(SpaceTimeKDE, options).items() if n not in COLUMNS}
+        wanted = {"resolution": _RESOLUTION, **wanted}
+        kde = SpaceTimeKDE(mode=ALL_TIME, by_category=by_category, **wanted)
+        events = reader.events()
+        plan = kde.plan(events)
+        report_events(events, plan)
+        script = [
+            f"events = {proxy_call(reader, events.frame)}",
+            f"field = {proxy_call(kde, events.frame, Input='events')}",
+        ]
+        return cls(density_image(Estimate(events, plan), 0), events, density_settings(plan), script)
+
+    def points(self) -> Any:
+        return None if self.events is None else events_to_polydata(self.events)
+
+    def finish(self, algorithm: Filter, options: dict[str, Any], **found: Any) -> None:
+        folder = options["out"]
+        own = {name: getattr(algorithm, name) for name in algorithm.parameters()}
+        own.pop("basemap_url")  # It may hold a key.
+        write_json(
+            folder / "summary.json", summary(self.events, settings=self.settings | own, **found)
+        )
+        click.echo(f"Wrote pictures, tables and summary.json to {folder}")
+        if options["open_"]:
+            inputs = {"Input": "field"} | ({} if self.events is None else {"Events": "events"})
+            last = f"pv.show({proxy_call(algorithm, Frame(), **inputs)})"
+            open_in_paraview(folder, [*self.script, "field.UpdatePipeline()", last])

@@ -1,0 +1,86 @@
+"""A scalar field in which no two sites are equally high."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..domain import Domain
+from ..errors import TopoHotspotsError
+from ..frame import Frame
+
+
+@dataclass(frozen=True, eq=False)
+class Landscape:
+    """Hotspots are peaks of ``heights``: the field, or for cold spots its negative.
+
+    NaN is outside. Of two equal heights, the one with the larger ``tie`` is the higher.
+    """
+
+    domain: Domain
+    heights: Array
+    tie: Array | None
+    """A permutation of the sites. None stands for their own numbers."""
+    sign: int
+    low: float
+    high: float
+    name: str
+    frame: Frame
+    method: str = ""
+    """How the field was made, for a picture's subtitle."""
+
+    @classmethod
+    def of(
+        cls, domain: Domain, values: Array, order: Array | None, minima: bool, **about: Any
+    ) -> Landscape:
+        low, high = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
+        if not np.isfinite(high - low):
+            cause = "has no value at all" if np.isnan(low) else "has infinite values"
+            raise TopoHotspotsError(
+                f"The array {about['name']!r} {cause}. Give numbers, with NaN where there are none."
+            )
+        tie = None if order is None else _permutation(order)
+        if not minima:
+            return cls(domain, values, tie, 1, low, high, **about)
+        tie = np.arange(len(values), dtype=np.int32) if tie is None else tie
+        return cls(domain, -values, len(values) - 1 - tie, -1, -high, -low, **about)
+
+    @property
+    def span(self) -> float:
+        return self.high - self.low
+
+    def ties(self, sites: Array) -> Array:
+        return sites if self.tie is None else self.tie[sites]
+
+    def descending(self, sites: Array) -> Array:
+        """The order that sorts sites from the highest down."""
+        return np.lexsort((-self.ties(sites), -self.heights[sites]))
+
+    def above(self, sites: Array, others: Array) -> Array:
+        one, other = self.heights[sites], self.heights[others]
+        return (one > other) | (one == other) & (self.ties(sites) > self.ties(others))
+
+    def values(self, heights: Any) -> Any:
+        """Heights as values of the field, or the other way round."""
+        return heights if self.sign > 0 else 0 - heights
+
+    @cached_property
+    def has_floor(self) -> bool:
+        """Whether several sites share the lowest value. They are the background."""
+        return int(np.count_nonzero(self.heights == self.low)) > 1
+
+
+def _permutation(order: Array) -> Array:
+    """TTK's order is one already, unless a filter has cut or resampled the data since."""
+    count = len(order)
+    if order.dtype.kind in "iu" and order.min() == 0 and order.max() == count - 1:
+        ranks = order.astype(np.int32)
+        if np.bincount(ranks).all():
+            return ranks
+    ranks = np.empty(count, np.int32)
+    ranks[np.argsort(order, kind="stable")] = np.arange(count)
+    return ranks

@@ -1,0 +1,86 @@
+"""A merge tree and Morse cells that TTK computed, as our own types."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Array, best_of_each, follow
+from ..errors import TopoHotspotsError
+from .landscape import Landscape
+from .sweep import pair_up, steepest_ascent
+from .tree import TTK, MergeTree, build_tree, by_persistence
+
+
+def other_field(name: str, what: str) -> TopoHotspotsError:
+    return TopoHotspotsError(
+        f"TTK's {what} belongs to another field than {name!r}. "
+        "Compute it on the same data set and array."
+    )
+
+
+def tree_from_arcs(land: Landscape, arcs: Array, arc_top: Array | None) -> MergeTree:
+    """``arcs`` are pairs of sites, leafward end first. ``arc_top`` is that end for every site."""
+    arcs = np.unique(arcs[arcs[:, 0] != arcs[:, 1]], axis=0)
+    upper, lower = arcs.T
+    backwards = land.heights[upper] < land.heights[lower]
+    if backwards.any() or len(np.unique(upper)) < len(upper):
+        wanted, extrema = ("Split", "maxima") if land.sign > 0 else ("Join", "minima")
+        raise TopoHotspotsError(
+            f"TTK's tree is not the {wanted.lower()} tree, which {extrema} need. "
+            f"Set its Tree Type to {wanted} Tree."
+        )
+    nodes = np.unique(arcs)
+    nodes = nodes[land.descending(nodes)]
+    number = np.full(len(land.heights), -1)
+    number[nodes] = np.arange(len(nodes))
+    arcs = arcs[np.argsort(number[lower], kind="stable")]
+    # Every node is paired. An inner one ends where it begins, on the branch that runs through it.
+    saddle, parent, _ = pair_up(len(nodes), arcs[:, 1], *number[arcs].T)
+    leaves = np.flatnonzero(~np.isin(nodes, lower))
+    ends = nodes[~np.isin(nodes, upper)]
+    saddle[follow(parent)[number[ends]]] = ends
+    order, place = by_persistence(land, nodes[leaves], saddle[leaves])
+    branch_of = np.zeros(len(nodes), np.int32)
+    branch_of[leaves] = place[:-1]
+    inner = np.isin(nodes, lower)
+    branch_of[inner] = branch_of[parent[inner]]
+    leaves = leaves[order]
+
+    @cache
+    def basins() -> tuple[Array, Array]:
+        own = build_tree(land)
+        if not np.array_equal(own.maximum, nodes[leaves]):
+            raise other_field(land.name, "tree")
+        return own.basins
+
+    def branches() -> Array:
+        assert arc_top is not None
+        return branch_of[number[arc_top]]
+
+    if arc_top is not None and (number[arc_top] < 0).any():
+        raise other_field(land.name, "tree segmentation")
+    found = nodes[leaves], saddle[leaves], branch_of[parent[leaves]]
+    return MergeTree(land, *found, basins, None if arc_top is None else branches, TTK)
+
+
+def with_cells(tree: MergeTree, cells: Array) -> MergeTree:
+    """The tree with TTK's Morse cells for basins. A site without a cell climbs to one."""
+
+    def basins() -> tuple[Array, Array]:
+        own, across = tree.basins
+        sites = np.flatnonzero(cells >= 0)
+        land = tree.land
+        summit = sites[best_of_each(cells[sites], land.heights[sites], land.ties(sites))]
+        basin = own.copy()
+        basin[sites] = own[summit][np.searchsorted(cells[summit], cells[sites])]
+        basin[tree.maximum] = np.arange(len(tree))
+        if len(sites) < len(cells):
+            basin = basin[
+                follow(np.where(cells < 0, steepest_ascent(land)[2], np.arange(len(own))))
+            ]
+        return basin, across
+
+    return replace(tree, find_basins=basins, find_branches=lambda: tree.branch, basin_engine=TTK)

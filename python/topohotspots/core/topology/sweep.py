@@ -1,0 +1,122 @@
+"""The passes over all sites that a merge tree needs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, follow, run_starts
+from ..lazy import csgraph, sparse
+from .landscape import Landscape
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Basins and their pairs. Maxima are numbered from the highest down."""
+
+    basin: Array
+    """For each site, the maximum that steepest ascent reaches, or -1."""
+    maximum: Array
+    saddle: Array
+    """For the highest maximum of a connected part, the part's lowest site."""
+    parent: Array
+    across: Array
+    """The basin on the saddle's other side. Like ``parent``, a root points to itself."""
+
+
+def steepest_ascent(land: Landscape) -> tuple[Array, Array, Array]:
+    """The sites from the lowest up, each site's place among them, and its highest neighbour."""
+    heights = land.heights
+    keys = (heights,) if land.tie is None else (land.tie, heights)
+    order = np.lexsort(keys)[: np.count_nonzero(~np.isnan(heights))]
+    rank = np.full(len(heights), -1, np.int32)
+    rank[order] = np.arange(len(order))
+    up = np.where(rank < 0, np.arange(len(rank)), order[land.domain.highest_around(rank)])
+    return order, rank, up
+
+
+def sweep(land: Landscape) -> Sweep:
+    order, rank, up = steepest_ascent(land)
+    maximum = order[up[order] == order][::-1]
+    number = np.full(len(rank), -1, np.int32)
+    number[maximum] = np.arange(len(maximum))
+    basin = number[follow(up)]
+
+    # Two basins meet at the lower end of an edge between them.
+    lower, other = [], []
+    for (one, two), (rank1, rank2) in zip(*map(land.domain.along_edges, (basin, rank))):
+        differ = (one != two) & (one >= 0) & (two >= 0)
+        rank1, rank2 = rank1[differ], rank2[differ]
+        lower.append(np.minimum(rank1, rank2))
+        other.append(np.where(rank1 < rank2, two[differ], one[differ]))
+    meeting, beyond = np.concatenate(lower), np.concatenate(other)
+    by_height = np.lexsort((beyond, -meeting))
+    site, beyond = order[meeting[by_height]], beyond[by_height]
+    used = _spanning(len(maximum), basin[site], beyond)
+    saddle, parent, across = pair_up(len(maximum), site[used], basin[site[used]], beyond[used])
+
+    roots, first = np.unique(follow(parent)[basin[order]], return_index=True)
+    saddle[roots] = order[first]
+    return Sweep(basin, maximum, saddle, parent, across)
+
+
+def _spanning(count: int, one: Array, other: Array) -> Array:
+    """Of links in order of preference, those that join what was still apart."""
+    low, high = np.minimum(one, other).astype(np.int64), np.maximum(one, other)
+    key = low * count + high
+    by_key = np.argsort(key, kind="stable")
+    first = by_key[run_starts(key[by_key])]
+    ends = low[first].astype(np.int32), high[first].astype(np.int32)
+    links = sparse.csr_matrix((first + 1.0, ends), shape=(count, count))
+    return np.sort(csgraph.minimum_spanning_tree(links).data).astype(np.int64) - 1
+
+
+def pair_up(count: int, site: Array, one: Array, other: Array) -> tuple[Array, Array, Array]:
+    """The elder rule: at each link, from the highest down, the lower of two maxima ends."""
+    leader, across, saddle = list(range(count)), list(range(count)), [-1] * count
+    parent = list(range(count))
+
+    def find(node: int) -> int:
+        while leader[node] != node:
+            leader[node] = leader[leader[node]]
+            node = leader[node]
+        return node
+
+    for where, first, second in zip(site.tolist(), one.tolist(), other.tolist()):
+        (elder, side), (younger, _) = sorted([(find(first), first), (find(second), second)])
+        if elder != younger:
+            leader[younger] = parent[younger] = elder
+            saddle[younger], across[younger] = where, side
+    saddles, parents = np.array(saddle), np.array(parent)
+    # Where three or more meet, all join the eldest.
+    together = saddles[parents] == saddles
+    return saddles, parents[follow(np.where(together, parents, np.arange(count)))], np.array(across)
+
+
+def descend(land: Landscape, start: Array, saddle: Array, parent: Array) -> Array:
+    """Each site's branch: the first on the way down from ``start`` that ends below the site."""
+    branch = start.copy()
+    is_root = parent == np.arange(len(parent))
+
+    def ended(branches: Array, sites: Array) -> Array:
+        return ~is_root[branches] & ~land.above(sites, saddle[branches])
+
+    sites = np.flatnonzero(start >= 0)
+    sites = sites[ended(start[sites], sites)]
+    jumps, last = [parent], start[sites]
+    while not is_root[jumps[-1]].all():
+        jumps.append(jumps[-1][jumps[-1]])
+    for jump in reversed(jumps):
+        last = np.where(ended(jump[last], sites), jump[last], last)
+    branch[sites] = parent[last]
+    return branch
+
+
+def paint(land: Landscape, key: Array, ids: Array, branch: Array, cut: Array, tie: Array) -> Array:
+    """``ids[key]`` at each site that is no lower than its branch's cut and tie, else -1."""
+    bound = cut[branch]
+    inside = land.heights > bound
+    level = np.flatnonzero(land.heights == bound)
+    inside[level] = land.ties(level) >= tie[branch[level]]
+    return np.where(inside, ids.astype(np.int32)[key], np.int32(-1))

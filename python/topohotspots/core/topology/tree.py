@@ -1,0 +1,171 @@
+"""The merge tree, and its simplification."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, follow, subtree_sums
+from .landscape import Landscape
+from .sweep import descend, sweep
+
+BUILT_IN, TTK = "TopoHotspots", "TTK"
+
+
+@dataclass(frozen=True, eq=False)
+class MergeTree:
+    """A branch runs from a maximum down to the saddle where it joins a higher one.
+
+    Branches are numbered by falling persistence, so a parent comes before its children, and a
+    branch's number is its hotspot's id. A root is its own parent, and ends at its lowest site.
+    """
+
+    land: Landscape
+    maximum: Array
+    saddle: Array
+    parent: Array
+    find_basins: Callable[[], tuple[Array, Array]]
+    find_branches: Callable[[], Array] | None = None
+    engine: str = BUILT_IN
+    basin_engine: str = BUILT_IN
+
+    def __len__(self) -> int:
+        return len(self.maximum)
+
+    @cached_property
+    def top(self) -> Array:
+        return self.land.heights[self.maximum].astype(float)
+
+    @cached_property
+    def base(self) -> Array:
+        return self.land.heights[self.saddle].astype(float)
+
+    @cached_property
+    def persistence(self) -> Array:
+        return self.top - self.base
+
+    @cached_property
+    def is_island(self) -> Array:
+        """Branches that meet their parent only through the background."""
+        return (self.base == self.land.low) & self.land.has_floor
+
+    @cached_property
+    def is_root(self) -> Array:
+        return self.parent == np.arange(len(self))
+
+    @cached_property
+    def basins(self) -> tuple[Array, Array]:
+        """The basin of each site, and for each branch the basin across its saddle."""
+        return self.find_basins()
+
+    @cached_property
+    def branch(self) -> Array:
+        """The branch of each site, or -1."""
+        if self.find_branches:
+            return self.find_branches()
+        return descend(self.land, self.basins[0], self.saddle, self.parent)
+
+    @cached_property
+    def area(self) -> Array:
+        """The size of each branch's superlevel component, just before it ends."""
+        own = np.bincount(self.branch + 1, self.land.domain.weights, len(self) + 1)
+        return subtree_sums(self.parent, own[1:])
+
+
+def by_persistence(land: Landscape, maximum: Array, saddle: Array) -> tuple[Array, Array]:
+    """For maxima given from the highest down: their order by persistence, and each one's place.
+
+    The places end with -1, so that -1 stays -1.
+    """
+    persistence = land.heights[maximum].astype(float) - land.heights[saddle]
+    order = np.argsort(-persistence, kind="stable")
+    place = np.full(len(order) + 1, -1, np.int32)
+    place[order] = np.arange(len(order))
+    return order, place
+
+
+def build_tree(land: Landscape) -> MergeTree:
+    found = sweep(land)
+    order, place = by_persistence(land, found.maximum, found.saddle)
+    basins = place[found.basin], place[found.across[order]]
+    ends = found.maximum[order], found.saddle[order]
+    return MergeTree(land, *ends, place[found.parent[order]], lambda: basins)
+
+
+@dataclass(frozen=True, eq=False)
+class Simplified:
+    """A tree whose small branches count as part of the branches that they join."""
+
+    tree: MergeTree
+    threshold: float
+    minimum_area: float = 0.0
+
+    @cached_property
+    def kept(self) -> Array:
+        """A root has nothing to join, so only being flat removes it."""
+        tree = self.tree
+        large = tree.persistence >= self.threshold
+        if self.minimum_area:
+            large &= tree.area >= self.minimum_area
+        return (large | tree.is_root) & (tree.persistence > 0)
+
+    @cached_property
+    def ids(self) -> Array:
+        return np.flatnonzero(self.kept)
+
+    @cached_property
+    def _outermost(self) -> Array:
+        """For a removed branch, the last removed one on its way down. A kept one is its own."""
+        parent = self.tree.parent
+        return follow(np.where(self.kept[parent], np.arange(len(parent)), parent))
+
+    @cached_property
+    def owner(self) -> Array:
+        """The kept branch that each branch is part of, or -1."""
+        owner = np.where(self.kept, self._outermost, self.tree.parent[self._outermost])
+        return np.where(self.kept[owner], owner, -1)
+
+    @cached_property
+    def attachment(self) -> Array:
+        """For a removed branch, the saddle at which it meets its owner."""
+        return self.tree.saddle[self._outermost]
+
+    @cached_property
+    def sunk(self) -> Array:
+        """Removed islands, and what they carry. Flattened, they are background."""
+        return (self.owner < 0) | ~self.kept & self.tree.is_island[self._outermost]
+
+    @cached_property
+    def basin_owner(self) -> Array:
+        across = self.tree.basins[1]
+        owner = follow(np.where(self.kept | self.sunk, np.arange(len(across)), across))
+        return np.where(self.kept[owner], owner, -1)
+
+    def pairs_table(self) -> dict[str, Array]:
+        tree, ids = self.tree, self.ids
+        return {
+            "hotspot_id": ids,
+            "maximum_vertex": tree.maximum[ids].astype(np.int64),
+            "saddle_vertex": tree.saddle[ids].astype(np.int64),
+            "birth": tree.land.values(tree.top[ids]),
+            "death": tree.land.values(tree.base[ids]),
+            "persistence": tree.persistence[ids],
+            "relative_persistence": tree.persistence[ids] / (tree.land.span or 1.0),
+            "parent": np.where(tree.is_root, -1, tree.parent)[ids],
+        }
+
+
+def suggest_threshold(tree: MergeTree) -> float:
+    """The knee of the persistence curve, or the widest plateau past it if one stands out."""
+    rising = tree.persistence[tree.persistence > 0][::-1]
+    if len(rising) < 3:
+        return 0.0
+    # The highest peak is left out of the scale, as it always spans the whole range.
+    knee = int(np.argmin(rising[:-1] / rising[-2] + np.linspace(1, 0, len(rising) - 1)))
+    gaps = rising[knee + 1 : -1] / rising[knee:-2]
+    if gaps.max(initial=0) >= 2:
+        knee += int(np.argmax(gaps))
+    return float(np.sqrt(rising[knee] * rising[knee + 1]))

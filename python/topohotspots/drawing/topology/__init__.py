@@ -1,0 +1,1 @@
+"""Pictures of merge trees, and of the hotspots that they define."""

@@ -1,0 +1,215 @@
+"""A segmentation's map and merge tree, and its persistence pictures, all in the same colours."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.errors import TopoHotspotsError
+from ...core.frame import say_number
+from ...core.topology.contents import Contents, ranked
+from ...core.topology.segments import MORSE, Segments
+from ..axes import Sheet
+from ..captions import Placer, place_captions, spread_out
+from ..legend import Entry, stroke, swatch
+from ..maps import BANDS, CONTOUR, Map
+from ..palette import INK, OUTSIDE, SOFT_INK, id_colors, rgb
+from ..pies import Categories, pie
+from ..shapes import HOTSPOT_ID, Box, Picture, Shape, Strokes, dashed, line
+from ..symbols import symbol_entry, symbols
+from . import persistence
+from .persistence import REMOVED, THRESHOLD
+from .seen import seen_from_above
+from .tree_layout import TreeLayout, say_amount, subtitle, with_ancestors
+
+PICTURES = ("map", "merge_tree", "persistence_diagram", "persistence_curve")
+_TREE_SIZE, _MOST_BRANCHES = (780.0, 300.0), 100
+_MOST_OUTLINES, _MOST_NUMBERS, _LARGEST_PIE = 1500, 16, 26.0
+
+
+@dataclass(frozen=True, eq=False)
+class SegmentPictures:
+    segments: Segments
+    base: Map
+    contents: Contents | None
+    category_rank: int | None
+    """None colours by hotspot."""
+    pies: tuple[int, int]
+    """How many, and how many slices each."""
+    highlight: tuple[int, ...]
+    relative: bool
+
+    def picture(self, name: str) -> Picture:
+        if name.startswith("persistence"):
+            draw = persistence.diagram if name.endswith("diagram") else persistence.curve
+            drawn = draw(self.segments.simple, self._colors, self._hotspots, self.relative)
+        else:
+            drawn = self._map() if name == "map" else self._tree()
+        return replace(drawn, highlight=self.highlight)
+
+    @cached_property
+    def _key(self) -> Categories | None:
+        placed = self.contents and self.contents.placed
+        return (
+            Categories(placed.categories, placed.ranking) if placed and placed.categories else None
+        )
+
+    @cached_property
+    def _hotspots(self) -> Array:
+        """For each branch, the hotspot that holds its maximum, or -1."""
+        return self.segments.ids[self.segments.simple.tree.maximum]
+
+    @cached_property
+    def _categories(self) -> Array:
+        """For each hotspot in use, the category that colours it, or -1."""
+        if self.contents is None or self._key is None:
+            raise TopoHotspotsError(
+                "Colouring by category needs events with categories. Give them as the Events "
+                "input (in ParaView: Change Input), or colour by hotspot."
+            )
+        return ranked(self.contents.counts, self.category_rank or 1)
+
+    @cached_property
+    def _colors(self) -> Array:
+        """For each branch."""
+        colors, simple = id_colors(self._hotspots), self.segments.simple
+        if self.category_rank:
+            category = self._categories
+            assert self._key is not None
+            by_id = np.tile(rgb(OUTSIDE), (len(colors) + 1, 1))
+            by_id[self.segments.present[category >= 0]] = self._key.colors[category[category >= 0]]
+            colors = by_id[self._hotspots]
+        colors[self._hotspots < 0] = rgb(SOFT_INK)
+        colors[~simple.kept] = rgb(REMOVED)
+        return colors
+
+    def _title(self) -> str:
+        segments, land = self.segments, self.segments.simple.tree.land
+        name = segments.method.capitalize().replace(" morse", " and Morse cells")
+        if segments.level is not None:
+            level = land.values(segments.level)
+            least = min(land.values(land.low), land.values(land.high))
+            name += f", level {say_amount(level - least * self.relative, land, self.relative)}"
+        if segments.crown_height is not None:
+            name += f", height {say_amount(segments.crown_height, land, self.relative)}"
+        return "Morse cells" if segments.method == MORSE else name
+
+    def _color_entries(self, in_pies: Array) -> list[Entry]:
+        if self._key is None or not (self.category_rank or len(in_pies)):
+            return []
+        if not self.category_rank:
+            return [Entry("Pies"), *self._key.entries(in_pies)]
+        rank = self.category_rank
+        name = "Most frequent" if rank == 1 else f"Frequency rank {rank}"
+        entries = self._key.entries(np.r_[self._categories[self._categories >= 0], in_pies])
+        return [
+            Entry(name),
+            *entries,
+            *[swatch("none", OUTSIDE)] * bool((self._categories < 0).any()),
+        ]
+
+    def _map(self) -> Picture:
+        segments, base = self.segments, self.base
+        tree, present = segments.simple.tree, segments.present
+        seen = seen_from_above(base.footprint, tree.land, segments.ids, segments.rim)
+        drawn = np.where(seen.ids <= present[:_MOST_OUTLINES].max(initial=-1), seen.ids, -1)
+        bands, lines = base.shading(seen.heights, tree.land.low, tree.land.high)
+        fills, borders = base.regions(drawn, seen.margin, self._colors.__getitem__, 0.62)
+        bar, bar_box = base.scale_bar()
+        peaks = base.place(tree.land.domain.points(tree.maximum[present]))
+        rows, columns = np.nonzero(seen.ids >= 0)
+        ink = base.plot(np.column_stack([base.footprint.x[columns], base.footprint.y[rows]]))
+        named = np.union1d(spread_out(peaks, 22, _MOST_NUMBERS), self._pie_rows)
+        named = np.union1d(named, np.flatnonzero(np.isin(present, self.highlight)))
+        placer = Placer(peaks[named], base.plot.box, [bar_box], ink)
+        glyphs, used, notes = self._pies(peaks, placer)
+        blocked = [Box(*box) for box in placer.taken]
+        names = [str(id_) for id_ in present[named]]
+        numbers, _ = place_captions(peaks[named], names, base.plot.box, blocked, ink)
+        shapes = [*base.ground([*bands, *fills], self.highlight), lines, *borders, base.outlines]
+        shapes += base.spotlight(seen.ids, seen.margin, self.highlight)
+        shapes += symbols("disc", peaks[named], INK, 1.0, {HOTSPOT_ID: present[named]})
+        shapes += [*placer.leaders, *glyphs, *numbers, *bar, *base.axes()]
+
+        count = f"{len(present):,} hotspot{'s' * (len(present) != 1)}"
+        keys = [
+            symbol_entry("peak, with its hotspot's id", "disc", INK, 1.0),
+            stroke(f"contours, {BANDS} even bands", CONTOUR, 1.0),
+        ]
+        if len(present) > _MOST_OUTLINES:
+            notes.append(f"The {_MOST_OUTLINES:,} most persistent hotspots are drawn.")
+        about = f"{count}; {subtitle(segments.simple, self.relative)}"
+        sheet = Sheet.around(
+            base.plot.box, about, [keys, self._color_entries(used)], base.notes() + notes
+        )
+        return base.picture(sheet, self._title(), shapes)
+
+    @cached_property
+    def _pie_rows(self) -> Array:
+        if self.contents is None or self._key is None:
+            return np.zeros(0, int)
+        chosen = np.isin(self.contents.present, self.highlight)
+        count = max(self.pies[0], min(int(chosen.sum()), _MOST_NUMBERS))
+        return np.lexsort((-self.contents.total, ~chosen))[:count]
+
+    def _pies(self, peaks: Array, placer: Placer) -> tuple[list[Shape], Array, list[str]]:
+        """The glyphs, the categories in them, and a note."""
+        contents, key = self.contents, self._key
+        shapes: list[Shape] = []
+        used, largest = [np.zeros(0, int)], 0
+        if contents is not None and key is not None:
+            rows = self._pie_rows
+            largest = int(contents.total[rows].max(initial=0))
+            for row in rows[contents.total[rows] > 0]:
+                radius = max(_LARGEST_PIE * np.sqrt(contents.total[row] / largest), 6.0)
+                box = placer.place(peaks[row], np.full(2, radius + 2), (14, 30, 50, 75, 105, 140))
+                if box:
+                    stack = key.stack(contents.counts[row], self.pies[1])
+                    tags = {HOTSPOT_ID: contents.present[row]}
+                    shapes += pie(box.centre, radius, 0, stack, key, tags)
+                    used.append(key.order[stack > 0])
+        note = f"A pie's area is its hotspot's events; the largest has {say_number(largest)}."
+        return shapes, np.concatenate(used), [note] * bool(shapes)
+
+    def _tree(self) -> Picture:
+        segments, simple = self.segments, self.segments.simple
+        tree = simple.tree
+        real = np.flatnonzero(tree.persistence > 0)
+        first = real[np.argsort(~simple.kept[real], kind="stable")][:_MOST_BRANCHES]
+        ids = with_ancestors(tree, np.union1d(first, real[np.isin(real, self.highlight)]))
+        layout = TreeLayout.of(tree, ids, _TREE_SIZE, 0.5, 20)
+        kept, removed = ids[simple.kept[ids]], ids[~simple.kept[ids]]
+        lit = kept[self._hotspots[kept] >= 0]
+        bottom = np.maximum(segments.cut[lit], tree.base[lit])
+        width = float(np.clip(layout.slot * 0.55, 2.6, 8))
+        grid, axes = layout.frame()
+        shapes: list[Shape] = [
+            grid,
+            replace(layout.connectors(removed, REMOVED, 1.0), tags={}),
+            layout.uprights(removed, tree.base[removed], REMOVED, 1.0, self._hotspots[removed]),
+            layout.connectors(kept, SOFT_INK, 1.0),
+            layout.uprights(kept, tree.base[kept], SOFT_INK, 1.2),
+            layout.uprights(lit, bottom, self._colors[lit], width, self._hotspots[lit]),
+        ]
+        keys = [stroke("part of a hotspot", id_colors(0), 5), stroke("kept", SOFT_INK)]
+        keys.append(stroke("removed", REMOVED))
+        if segments.level is not None and layout.plot.y.low < segments.level < layout.plot.y.high:
+            y = layout.plot.y(segments.level)
+            shapes.append(dashed(Strokes(line(0, y, _TREE_SIZE[0], y), THRESHOLD, 1.4)))
+            keys.append(stroke("level", THRESHOLD, dashes=True))
+        if segments.crown_height is not None:
+            marked = segments.cut[lit] > tree.base[lit]
+            x, y = layout.x_of(lit[marked]), layout.plot.y(bottom[marked])
+            ticks = np.transpose([[x - width / 2 - 2, y], [x + width / 2 + 2, y]], (2, 0, 1))
+            shapes.append(Strokes(ticks, INK, 1.6, {HOTSPOT_ID: self._hotspots[lit[marked]]}))
+            keys.append(stroke("end of a crown", INK, 1.6))
+        shapes += [*layout.numbers(kept, 8 + width / 2), *axes]
+        notes = [f"{len(real) - len(ids):,} less persistent branches are left out."] * (
+            len(real) > len(ids)
+        )
+        entries = [keys, self._color_entries(np.zeros(0, int))]
+        sheet = Sheet.around(layout.plot.box, subtitle(simple, self.relative), entries, notes, 8)
+        return sheet.picture("Merge tree", shapes)

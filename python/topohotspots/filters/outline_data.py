@@ -1,0 +1,39 @@
+"""Hotspots' outlines as VTK polygons."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkPolyData
+
+from ..core.arrays import Array
+from ..core.footprint import Footprint, Polygon
+from ..core.lazy import spatial
+from ..drawing.palette import id_colors
+from ..drawing.shapes import HOTSPOT_ID
+from ..drawing.to_vtk import COLOR, cell_array, point_set
+from .arrays import add_arrays
+
+
+def outline_polydata(outlines: Mapping[int, list[Polygon]], footprint: Footprint) -> vtkPolyData:
+    loops = [_one_loop(polygon) for polygons in outlines.values() for polygon in polygons]
+    ids = np.repeat(list(outlines), [len(p) for p in outlines.values()]).astype(np.int32)
+    flat = np.concatenate([np.zeros((0, 2)), *loops])
+    places = np.full((len(flat), 3), footprint.depth)
+    places[:, footprint.axes] = flat
+    data = point_set(places)
+    data.SetPolys(cell_array(np.cumsum([0, *map(len, loops)]), np.arange(len(places))))
+    add_arrays(data.GetCellData(), {HOTSPOT_ID: ids, COLOR: id_colors(ids)})
+    return data
+
+
+def _one_loop(polygon: Polygon) -> Array:
+    """A VTK polygon has no holes, so each is reached through a slit."""
+    loop = polygon[0][:-1]
+    for hole in (ring[:-1] for ring in polygon[1:]):
+        distance, nearest = spatial.cKDTree(loop).query(hole)
+        start = int(np.argmin(distance))
+        at = nearest[start]
+        loop = np.vstack([loop[: at + 1], hole[start:], hole[: start + 1], loop[at:]])
+    return loop

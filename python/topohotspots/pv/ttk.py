@@ -1,0 +1,78 @@
+"""The chain through TTK's own filters."""
+
+from __future__ import annotations
+
+import contextlib
+from typing import Any
+
+from paraview import servermanager, simple
+
+from ..core.errors import TopoHotspotsError, listing
+from ..filters import SFTHotspotSegmentation
+from .workflows import create, finish, one_map
+
+SIMPLIFIER = "TTKTopologicalSimplificationByPersistence"
+# The newest name first. Path compression came with TTK 1.2.
+TREES = "TTKMergeTree", "TTKMergeandContourTreeFTM"
+CELLS = "TTKPathCompression", "TTKMorseSmaleComplex"
+
+
+def _first_known(names: tuple[str, ...]) -> str:
+    if not hasattr(simple, SIMPLIFIER):
+        with contextlib.suppress(RuntimeError):
+            simple.LoadDistributedPlugin("TopologyToolKit", ns=vars(simple))
+    for name in names:
+        if hasattr(simple, name):
+            return name
+    raise TopoHotspotsError(
+        f"TTK's filter {names[0]} is not loaded. Load TopologyToolKit in Tools > Manage Plugins, "
+        "or use SFT Hotspot Segmentation alone, which finds the same hotspots."
+    )
+
+
+def _array_of(field: Any, scalars: str | None) -> str:
+    names = list(field.PointData.keys())
+    points = field.GetDataInformation().GetPointDataInformation()
+    active = points.GetAttributeInformation(0)
+    name = scalars or (active.GetName() if active else names[0] if len(names) == 1 else None)
+    if name not in names:
+        raise TopoHotspotsError(f"TTK needs a point array. Give scalars= one of: {listing(names)}.")
+    return str(name)
+
+
+def ttk_chain(
+    source: Any = None,
+    scalars: str | None = None,
+    persistence: float = SFTHotspotSegmentation.persistence_threshold.default,
+    **properties: Any,
+) -> Any:
+    """Events or a field → TTK's simplification → its merge tree and Morse cells → hotspots.
+
+    ``source`` is by default the active one, and ``persistence`` a fraction of the range. Other
+    keywords are properties of the segmentation, which is laid out and returned.
+    """
+    simplifier, tree_name, cells_name = map(_first_known, ((SIMPLIFIER,), TREES, CELLS))
+    field, events = one_map(source)
+    array = ["POINTS", _array_of(field, scalars)]
+    if not field.GetDataInformation().DataSetTypeIsA("vtkImageData"):
+        field = create("Tetrahedralize", Input=field)
+    minima = bool(properties.get("Minima"))
+    # TTK 1.1 reads the threshold as absolute unless told otherwise.
+    simplified = create(
+        simplifier,
+        Input=field,
+        InputArray=array,
+        PairType="Minimum-Saddle" if minima else "Maximum-Saddle",
+        PersistenceThreshold=persistence,
+        ThresholdIsAbsolute=0,
+    )
+    kind = "Join Tree" if minima else "Split Tree"
+    tree = create(tree_name, Input=simplified, ScalarField=array, TreeType=kind)
+    cells = create(cells_name, Input=simplified, ScalarField=array)
+    ports = {
+        name: servermanager.OutputPort(tree, index)
+        for index, name in enumerate(("TreeNodes", "TreeArcs", "TreeSegmentation"))
+    }
+    ports["MorseSegmentation"] = servermanager.OutputPort(cells, cells.GetNumberOfOutputPorts() - 1)
+    settings = {"Scalars": array, "PersistenceThreshold": persistence, **ports, **events}
+    return finish("SFTHotspotSegmentation", Input=simplified, **(settings | properties))

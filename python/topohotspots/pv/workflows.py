@@ -1,0 +1,79 @@
+"""One call from a source to a laid-out result. The macros make the same calls."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from paraview import servermanager, simple
+from vtkmodules.vtkCommonCore import vtkOutputWindow
+
+from ..core.errors import TopoHotspotsError
+from ..filters.space_time_kde import ALL_TIME
+from .layouts import show
+from .proxy_tools import wrapped
+
+_MAP_RESOLUTION = 256
+
+
+def create(name: str, **properties: Any) -> Any:
+    proxy = getattr(simple, name)(**properties)
+    proxy.UpdatePipeline()
+    return proxy
+
+
+def field_and_events(source: Any, **density: Any) -> tuple[Any, dict[str, Any]]:
+    """A field, which for events is their density; and the Events input, if there are any."""
+    source = simple.GetActiveSource() if source is None else source
+    if source is None:
+        raise TopoHotspotsError("Nothing is selected. Select events or a field in the pipeline.")
+    source.UpdatePipeline()
+    if source.GetXMLName() == "SpaceTimeKDE":
+        given = source.SMProxy.GetProperty("Input")
+        events = servermanager.OutputPort(
+            wrapped(given.GetProxy(0)), given.GetOutputPortForConnection(0)
+        )
+        return source, {"Events": events}
+    if _holds_events(source):
+        return create("SpaceTimeKDE", Input=source, **density), {"Events": source}
+    return source, {}
+
+
+def _holds_events(source: Any) -> bool:
+    """A table, or points that no cells join."""
+    information = source.GetDataInformation().DataInformation
+    if information.DataSetTypeIsA("vtkTable"):
+        return True
+    counts = 0, 1, information.GetNumberOfPoints()
+    return (
+        bool(information.DataSetTypeIsA("vtkPointSet")) and information.GetNumberOfCells() in counts
+    )
+
+
+def one_map(source: Any, **density: Any) -> tuple[Any, dict[str, Any]]:
+    return field_and_events(source, Mode=ALL_TIME, Resolution=_MAP_RESOLUTION, **density)
+
+
+def finish(name: str, **properties: Any) -> Any:
+    proxy = create(name, **properties)
+    show(proxy)
+    return proxy
+
+
+def track(source: Any = None, **properties: Any) -> Any:
+    """Track events or a field, by default the active source, and lay out the views."""
+    return finish("ReebTracking", Input=field_and_events(source)[0], **properties)
+
+
+def segment(source: Any = None, **properties: Any) -> Any:
+    """Segment events or a field, by default the active source, and lay out the views."""
+    field, events = one_map(source)
+    return finish("SFTHotspotSegmentation", Input=field, **(events | properties))
+
+
+def run_macro(workflow: Callable[[], Any]) -> None:
+    """Run on the active source. Bad input gives one error line, not a traceback."""
+    try:
+        workflow()
+    except TopoHotspotsError as error:
+        vtkOutputWindow.GetInstance().DisplayErrorText(f"ERROR: TopoHotspots: {error}\n")
