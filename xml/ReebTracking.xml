@@ -125,6 +125,7 @@
         <Property name="BasemapUrl" />
         <Property name="BasemapCredit" />
       </PropertyGroup>
+      <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
       <Hints>
         <ShowInMenu category="TopoHotspots" />
         <Visibility replace_input="0" />

@@ -201,6 +201,9 @@
         <BooleanDomain name="bool" />
         <Documentation>Find cold spots: pits in place of peaks.</Documentation>
       </IntVectorProperty>
+      <DoubleVectorProperty name="HighlightLevel" command="SetHighlightLevel" number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <Documentation>A value of the field at which to show the highlighted branch's whole component. Unset (0 in ParaView), the hotspot itself shows.</Documentation>
+      </DoubleVectorProperty>
       <IntVectorProperty name="Pictures" command="SetPictures" number_of_elements="1" default_values="1" panel_visibility="advanced">
         <BooleanDomain name="bool" />
         <Documentation>Draw the pictures.</Documentation>
@@ -256,6 +259,7 @@
         <Property name="ColorBy" />
         <Property name="Pies" />
         <Property name="PieSlices" />
+        <Property name="HighlightLevel" />
         <Property name="Pictures" />
         <Property name="Highlight" />
       </PropertyGroup>
@@ -269,6 +273,7 @@
         <Property name="BasemapUrl" />
         <Property name="BasemapCredit" />
       </PropertyGroup>
+      <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
       <Hints>
         <ShowInMenu category="TopoHotspots" />
         <View port="1" type="None" />

@@ -10,6 +10,7 @@
       <IntVectorProperty name="Seed" command="SetSeed" number_of_elements="1" default_values="1" panel_visibility="default">
         <Documentation>The same seed gives the same cases.</Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
       <Hints>
         <ShowInMenu category="TopoHotspots" />
       </Hints>

@@ -215,6 +215,7 @@
         <Property name="LengthUnit" />
         <Property name="TimeOrigin" />
       </PropertyGroup>
+      <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
       <Hints>
         <ShowInMenu category="TopoHotspots" />
       </Hints>

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .api.events import read_events, simulated_outbreak
     from .api.figures import hotspot_colors
     from .api.segments import Segmentation, segment_hotspots
+    from .api.streams import StreamTree, stream_tree
     from .api.tracking import Tracks, track_hotspots
 
 __version__ = "0.1.0"
@@ -26,6 +27,8 @@ __version__ = "0.1.0"
 _HOMES = {
     "DensitySeries": "density",
     "Segmentation": "segments",
+    "StreamTree": "streams",
+    "stream_tree": "streams",
     "Tracks": "tracking",
     "segment_hotspots": "segments",
     "hotspot_colors": "figures",
@@ -38,6 +41,7 @@ _HOMES = {
 __all__ = [
     "DensitySeries",
     "Segmentation",
+    "StreamTree",
     "TopoHotspotsError",
     "TopoHotspotsWarning",
     "Tracks",
@@ -46,6 +50,7 @@ __all__ = [
     "segment_hotspots",
     "simulated_outbreak",
     "space_time_kde",
+    "stream_tree",
     "track_hotspots",
 ]
 

@@ -1,5 +1,6 @@
 """The real ParaView GUI, driven by mouse and keyboard and inspected through its Python."""
 
+import itertools
 import json
 import os
 import subprocess
@@ -86,6 +87,32 @@ class Gui:
 
     def apply(self):
         self.xdotool("key", "alt+a")
+        self.settle()
+
+    def point_at(self, view, x, y):
+        """Move the mouse to a place in a flat view, given in the data's coordinates."""
+        # Qt does not tell Python where a view lies, but a mouse move does.
+        code = f"""
+            view = FindView({view!r})
+            camera, (width, height) = view.GetActiveCamera(), view.GetRenderWindow().GetSize()
+            scale, focus = height / 2 / camera.GetParallelScale(), camera.GetFocalPoint()
+            wanted = ({x} - focus[0]) * scale + width / 2, ({y} - focus[1]) * scale + height / 2
+            result = wanted, view.GetInteractor().GetEventPosition()
+        """
+        before = self.run(code)[1]
+        for left, top in itertools.product((500, 1100, 1601), (350, 600, 850)):
+            self.xdotool("mousemove", left, top, "sleep", 0.15)
+            wanted, now = self.run(code)
+            if now != before:
+                target = left + wanted[0] - now[0], top - wanted[1] + now[1]
+                self.xdotool("mousemove", *map(round, target))
+                return self.settle()
+        raise AssertionError(f"{view} is not on the screen")
+
+    def select_at(self, view, x, y):
+        """Use ParaView's Select Cells On tool."""
+        self.point_at(view, x, y)
+        self.xdotool("click", 1, "sleep", 0.5, "key", "s", "sleep", 0.5, "click", 1)
         self.settle()
 
     def screenshot(self, path):

@@ -22,7 +22,9 @@ def uses_ttk(engine: str) -> bool:
     return engine.lower() == "ttk"
 
 
-def with_ttk(sources: Sources, field: FieldName, values: Any, minima: bool) -> Sources:
+def with_ttk(
+    sources: Sources, field: FieldName, values: Any, minima: bool, basins: bool
+) -> Sources:
     """Add TTK's tree and basins of the field as it is, so that any threshold can follow."""
     try:
         ttk = importlib.import_module("topologytoolkit")
@@ -51,7 +53,7 @@ def with_ttk(sources: Sources, field: FieldName, values: Any, minima: bool) -> S
         return [algorithm.GetOutputDataObject(i) for i in range(algorithm.GetNumberOfOutputPorts())]
 
     nodes, arcs, regions = run("ttkMergeTree", "ttkFTMTree", TreeType=int(not minima))
-    cells = run("ttkPathCompression", "ttkMorseSmaleComplex")[-1]
+    cells = run("ttkPathCompression", "ttkMorseSmaleComplex")[-1] if basins else None
     return replace(
         sources,
         tree_nodes=nodes,

@@ -18,7 +18,7 @@ from .shapes import HOTSPOT_ID, Area, Box, Label, Picture, Shape, Strokes, clipp
 
 HEIGHT = 470.0
 BANDS = 8
-CONTOUR, OUTLINE = "#aeb4bb", "#6e7781"
+CONTOUR, OUTLINE = "#8f979f", "#59616b"
 _DEGREES_UP_TO = 1e6  # On a wider map, parallels curve too much for a straight axis.
 
 
@@ -80,7 +80,7 @@ class Map:
             rings = [ring for polygon in polygons for ring in polygon]
             bands.append(Area(rings, mix(SOFT_INK, 0.05 + 0.035 * index)))
         lines = [part for level in levels for part in contours(self._x, self._y, raster, level)]
-        return bands, Strokes(segments(lines), CONTOUR, 0.7)
+        return bands, Strokes(segments(lines), CONTOUR, 0.55)
 
     def ground(self, fills: Sequence[Shape], highlight: Sequence[int]) -> list[Shape]:
         """The fills, which over a basemap become tints of it."""
@@ -88,9 +88,11 @@ class Map:
             return list(fills)
         return [self.basemap.tinted(self.plot.box, fills, highlight)]
 
-    def spotlight(self, ids: Array, margin: Array | None, highlight: Sequence[int]) -> list[Shape]:
-        """A heavy border and hatching on the highlighted hotspots of a raster of ids."""
-        shapes: list[Shape] = []
+    def spotlight(
+        self, ids: Array, margin: Array | None, highlight: Sequence[int]
+    ) -> list[Strokes]:
+        """Hatching, then a heavy border, for each highlighted hotspot of a raster of ids."""
+        shapes = []
         chosen = np.where(np.isin(ids, highlight), ids, -1)
         for hotspot, polygons in self.footprint.regions(chosen, margin):
             rings = [self.plot(ring) for polygon in polygons for ring in polygon]

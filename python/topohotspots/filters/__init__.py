@@ -5,6 +5,7 @@ from .reeb_tracking import ReebTracking
 from .segmentation import SFTHotspotSegmentation
 from .simulated_outbreak import SimulatedOutbreak
 from .space_time_kde import SpaceTimeKDE
+from .stream_tree import StreamTreeAttributes
 
 __all__ = [
     "EventReader",
@@ -12,4 +13,5 @@ __all__ = [
     "SFTHotspotSegmentation",
     "SimulatedOutbreak",
     "SpaceTimeKDE",
+    "StreamTreeAttributes",
 ]

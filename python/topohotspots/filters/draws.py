@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkPolyData
 
 from ..core.domain import Domain
 from ..core.errors import TopoHotspotsError, listing
@@ -13,8 +14,12 @@ from ..core.footprint import Footprint
 from ..core.frame import Frame
 from ..drawing.basemap import PIXELS_A_UNIT, Basemap
 from ..drawing.maps import Map
+from ..drawing.picking import DATED, FIELD_NAMES
+from ..drawing.shapes import Picture
+from ..drawing.to_vtk import to_polydata
 from ..io.regions import read_outlines
 from ..io.tiles import check_url, sample_tiles
+from .arrays import add_arrays
 from .base import Filter
 from .parameters import File, Flag, Ids, Text
 
@@ -90,3 +95,11 @@ class Draws(Filter):
             axes.append(scale.low + (np.arange(count) + 0.5) / count * (scale.high - scale.low))
         pixels = sample_tiles(url, *base.frame.projection.inverse(*np.meshgrid(*axes)))
         return None if pixels is None else Basemap(pixels, self.basemap_credit)
+
+
+def picture_data(picture: Picture, frame: Frame, field_names: Sequence[str] = ()) -> vtkPolyData:
+    """A picture, with what a tooltip needs to put its numbers into words."""
+    data = to_polydata(picture)
+    facts = {FIELD_NAMES: field_names, DATED: [1] * frame.dated}
+    add_arrays(data.GetFieldData(), {name: values for name, values in facts.items() if values})
+    return data

@@ -52,14 +52,18 @@ def numeric_names(attributes: Any) -> list[str]:
     return [name for name in names if attributes.GetArray(name) is not None]
 
 
-def find_field(data: Any, wanted: tuple[str, str | None] | None) -> FieldName:
-    """The array that was asked for; else the active scalars, or the only array there is."""
+def check_field(data: Any) -> None:
     if not hasattr(data, "IsA") or not data.IsA("vtkDataSet"):
         raise TopoHotspotsError(
             f"The field must be an image, a grid or a mesh, not a {type(data).__name__}."
         )
     if not data.GetNumberOfPoints():
         raise TopoHotspotsError("The field is empty. Check the input and any filter before it.")
+
+
+def find_field(data: Any, wanted: tuple[str, str | None] | None) -> FieldName:
+    """The array that was asked for; else the active scalars, or the only array there is."""
+    check_field(data)
     sides = {False: data.GetPointData(), True: data.GetCellData()}
     fields = [FieldName(name, cells) for cells in sides for name in numeric_names(sides[cells])]
     if wanted is not None:

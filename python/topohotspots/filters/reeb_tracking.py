@@ -12,12 +12,11 @@ from ..core.errors import TopoHotspotsError
 from ..core.series import Series, step_at
 from ..core.tracking.tracker import Tracking, track
 from ..drawing.shapes import flush
-from ..drawing.to_vtk import to_polydata
 from ..drawing.tracking.pictures import PICTURES, TrackPictures
 from ..drawing.tracking.story import Story
 from .arrays import shallow_copy
 from .base import Promise
-from .draws import DRAWN, MAP_SETTINGS, Draws
+from .draws import DRAWN, MAP_SETTINGS, Draws, picture_data
 from .field_data import FieldName, find_field
 from .graph_data import critical_vtk_table, graph_polydata, with_hotspot_ids
 from .parameters import Choice, FieldArray, Flag, Integer, Number, Time
@@ -124,6 +123,7 @@ class ReebTracking(Draws):
         if self.pictures:
             key = key, self.settings_key("zoom_start", "zoom_end", *MAP_SETTINGS)
             drawn = self.keep("pictures", key, lambda: self.draw(tracking))
-            *pair, peaks = (drawn.picture(name, step, self.highlight or ()) for name in PICTURES)
-            pictures = [to_polydata(picture) for picture in (*flush(*pair), peaks)]
+            lit = [id_ for id_ in self.highlight or () if 0 <= id_ < tracking.graph.hotspot_count]
+            *pair, peaks = (drawn.picture(name, step, lit) for name in PICTURES)
+            pictures = [picture_data(picture, series.frame) for picture in (*flush(*pair), peaks)]
         return [graph, with_hotspot_ids(data, field, ids), table, *pictures]

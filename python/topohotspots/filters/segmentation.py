@@ -25,11 +25,11 @@ from ..core.topology.segments import (
 )
 from ..core.topology.tree import Simplified
 from ..drawing.shapes import HOTSPOT_ID, Picture
-from ..drawing.to_vtk import HIGHLIGHTED, to_polydata
+from ..drawing.to_vtk import HIGHLIGHTED
 from ..drawing.topology.seen import seen_from_above
 from ..drawing.topology.segment_pictures import PICTURES, SegmentPictures
 from .arrays import add_arrays, frame_facts, shallow_copy, stamp, to_table
-from .draws import DRAWN
+from .draws import DRAWN, picture_data
 from .field_data import FieldName, find_field
 from .graph_data import with_hotspot_ids
 from .outline_data import outline_polydata
@@ -143,7 +143,7 @@ class SFTHotspotSegmentation(TreeFilter):
             result.contents,
             self.category_rank if self.color_by == BY_CATEGORY else None,
             (self.pies, self.pie_slices),
-            self.highlight or (),
+            *self.spotlight(result.segments.simple),
             self.relative_threshold,
         )
         return [drawn.picture(name) for name in names]
@@ -151,10 +151,9 @@ class SFTHotspotSegmentation(TreeFilter):
     def GetSummary(self) -> str:
         """What was found."""
         found = self._kept.get("segments")
-        return "\n".join(self.describe_segments(found[1])) if found and not self.error else ""
-
-    def describe_segments(self, segments: Segments) -> list[str]:
-        return [f"Hotspots: {len(segments.present):,}", *self.describe(segments.simple)]
+        if not found or self.error:
+            return ""
+        return "\n".join([f"Hotspots: {len(found[1].present):,}", *self.describe(found[1].simple)])
 
     def produce(self, time: float | None) -> list[vtkDataObject]:
         result = self.analyse(self.sources())
@@ -163,8 +162,9 @@ class SFTHotspotSegmentation(TreeFilter):
         stamp(labelled, {"SuggestedThreshold": self.suggestion(segments.simple.tree)})
         outlines, pictures = vtkPolyData(), [vtkPolyData()] * len(PICTURES)
         if self.pictures:
-            outlines = result.outline_data()
-            pictures = [to_polydata(picture) for picture in self.draw(result)]
+            outlines, frame = result.outline_data(), segments.simple.tree.land.frame
+            names = result.contents.placed.categories if result.contents else ()
+            pictures = [picture_data(picture, frame, names) for picture in self.draw(result)]
         tables = map(to_table, (segments.simple.pairs_table(), result.table()))
         return [labelled, *tables, result.tagged_events() or vtkPolyData(), outlines, *pictures]
 
@@ -188,8 +188,8 @@ class Segmented:
         segments, tree = self.segments, self.segments.simple.tree
         labelled = with_hotspot_ids(self.data, self.field, segments.ids)
         attributes = self.field.attributes(labelled)
-        if highlight:
-            add_arrays(attributes, {HIGHLIGHTED: np.isin(segments.ids, highlight)})
+        lit = np.isin(segments.ids, highlight) if highlight else np.zeros(len(segments.ids), bool)
+        add_arrays(attributes, {HIGHLIGHTED: lit})
         if self.contents and self.contents.placed.categories:
             by_id = np.full(len(tree) + 1, -1, np.int32)
             by_id[segments.present] = ranked(self.contents.counts, self.category_rank)

@@ -16,7 +16,7 @@ from ..core.topology.landscape import Landscape
 from ..core.topology.recorded import other_field, with_cells
 from ..core.topology.tree import MergeTree, Simplified, build_tree, suggest_threshold
 from .arrays import fact, frame_of, from_array, shallow_copy
-from .draws import Draws
+from .draws import PICTURES_GROUP, Draws
 from .field_data import FieldName, domain_of
 from .parameters import Flag, Number
 from .placed_events import place_events
@@ -87,6 +87,20 @@ class TreeFilter(Draws):
     )
     minima = Flag(False, "Find cold spots: pits in place of peaks.", group=SIMPLIFY)
 
+    highlight_level = Number(
+        None,
+        "A value of the field at which to show the highlighted branch's whole component. "
+        "Unset (0 in ParaView), the hotspot itself shows.",
+        group=PICTURES_GROUP,
+        advanced=True,
+    )
+
+    def spotlight(self, simple: Simplified) -> tuple[tuple[int, ...], float | None]:
+        """The highlighted ids that are still there, and the highlight level as a height."""
+        ids = tuple(i for i in self.highlight or () if 0 <= i < len(simple.tree) and simple.kept[i])
+        level = self.highlight_level
+        return ids, simple.tree.land.values(level) if ids and level is not None else None
+
     def sources(self) -> Sources:
         connected = map(self.GetNumberOfInputConnections, range(len(self.inputs)))
         return Sources(*(self.upstream(p).data() if on else None for p, on in enumerate(connected)))
@@ -121,7 +135,10 @@ class TreeFilter(Draws):
         )
         tree = read_tree(land, nodes, arcs, regions) if all(given) else build_tree(land)
         # Simplification leaves the maxima that it keeps as they were.
-        if carrier is not data and (field.values(data)[tree.maximum] != land.values(tree.top)).any():
+        if (
+            carrier is not data
+            and (field.values(data)[tree.maximum] != land.values(tree.top)).any()
+        ):
             raise other_field(land.name, "tree")
         if sources.morse_segmentation is not None:
             tree = with_cells(tree, read_cells(land, sources.morse_segmentation))

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from .layouts import show
     from .loading import load_plugin
     from .ttk import ttk_chain
-    from .workflows import run_macro, segment, track
+    from .workflows import run_macro, segment, stream_tree, track
 
 # Loaded on first use, because the launchers live here too and run without ParaView.
 _HOMES = {
@@ -18,10 +18,11 @@ _HOMES = {
     "ttk_chain": "ttk",
     "run_macro": "workflows",
     "segment": "workflows",
+    "stream_tree": "workflows",
     "track": "workflows",
 }
 
-__all__ = ["load_plugin", "run_macro", "segment", "show", "track", "ttk_chain"]
+__all__ = ["load_plugin", "run_macro", "segment", "show", "stream_tree", "track", "ttk_chain"]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,20 +1,36 @@
-"""Watches the client's views, and does what XML hints cannot: framing, layout and colours."""
+"""Watches the client's proxies, and does what XML hints cannot.
+
+That is framing, layout, colours, tooltips, linked selection and sliders that act at once.
+"""
 
 from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from paraview import servermanager, simple
+from paraview import servermanager
 
 from . import framing, layouts, styling
+from .hover import Tooltip
+from .linking import Link, follow_slider
 from .names import VIEWS
-from .proxy_tools import data_representations, filter_class, input_of, registered, wrapped
+from .proxy_tools import (
+    data_representations,
+    filter_class,
+    input_of,
+    is_picture,
+    registered,
+    wrapped,
+)
 
-_watched: dict[tuple[str, str], set[str]] = {}
-_installed = False
+_SEEN = "TopoHotspotsSeen"
+_watched: set[tuple[str, str]] = set()
 _busy: set[object] = set()
+_opening: list[layouts.Tab] = []
+tooltips: dict[str, Tooltip] = {}
+_installed = False
 
 
 def install() -> None:
@@ -32,12 +48,13 @@ def install() -> None:
 
 
 def _observe(subject: Any, event: str, proxy: Any, react: Callable[[Any], None]) -> None:
-    """Call ``react`` with the proxy, but not for events that a reaction itself causes."""
+    """Call ``react`` with the proxy, but not for events that the reaction itself causes."""
     # Held by its id, or the observer would keep its own subject alive.
-    session, id_ = proxy.GetSession(), proxy.GetGlobalID()
+    id_ = proxy.GetGlobalID()
 
     def callback(*_: object) -> None:
-        found = session.GetRemoteObject(id_)
+        connection = servermanager.ActiveConnection
+        found = connection and connection.Session.GetRemoteObject(id_)
         if react in _busy or not found or found.GetSessionProxyManager().GetInLoadXMLState():
             return
         _busy.add(react)
@@ -49,66 +66,78 @@ def _observe(subject: Any, event: str, proxy: Any, react: Callable[[Any], None])
     subject.AddObserver(event, callback)
 
 
-def _key(proxy: Any) -> tuple[str, str]:
-    return proxy.SMProxy.GetAddressAsString(""), proxy.GetGlobalIDAsString()
-
-
 def _scan(*_: object) -> None:
     if not servermanager.ActiveConnection:
         return
-    views = {_key(view): view for view in registered("views")}
-    for key in set(_watched) - set(views):
-        del _watched[key]
-    for key, view in views.items():
-        if key not in _watched and view.SMProxy.IsA("vtkSMRenderViewProxy"):
-            _watched[key] = {r.GetGlobalIDAsString() for r in view.Representations}
-            _watch(view.SMProxy)
+    proxies = (*registered("views"), *registered("sources"))
+    now = {(proxy.GetAddressAsString(""), proxy.GetGlobalIDAsString()): proxy for proxy in proxies}
+    fresh = [proxy for key, proxy in now.items() if key not in _watched]
+    _watched.clear()
+    _watched.update(now)
+    for proxy in fresh:
+        if proxy.IsA("vtkSMRenderViewProxy"):
+            _watch_view(proxy)
+        elif filter_class(proxy) and proxy.GetProperty("Highlight"):
+            _watch_filter(proxy)
 
 
-def _watch(view: Any) -> None:
+def _watch_view(view: Any) -> None:
     _observe(view.GetProperty("Representations"), "ModifiedEvent", view, _shown)
     _observe(view, "StartEvent", view, styling.color_ids)
     if view.GetXMLName() in VIEWS:
         _observe(view, "StartEvent", view, framing.fit)
         _observe(view, "ResetCameraEvent", view, framing.forget)
+        if layouts.in_gui():
+            _observe(view, "EndEvent", view, _add_tooltip)
+
+
+def _add_tooltip(view: Any) -> None:
+    """A view has its interactor only once it has a widget."""
+    interactor, id_ = view.GetInteractor(), view.GetGlobalIDAsString()
+    if interactor and not interactor.HasObserver("LeaveEvent"):
+        tooltips[id_] = tooltip = Tooltip()
+        _observe(interactor, "MouseMoveEvent", view.SMProxy, tooltip.move)
+        _observe(interactor, "LeaveEvent", view.SMProxy, tooltip.hide)
+
+
+def _watch_filter(source: Any) -> None:
+    _observe(source, "SelectionChangedEvent", source, Link())
+    owner = filter_class(source)
+    for parameter in owner.parameters().values() if owner and layouts.in_gui() else ():
+        if getattr(parameter, "slider", None):
+            react = partial(follow_slider, name=parameter.vtk_name)
+            slider = source.GetProperty(parameter.vtk_name)
+            _observe(slider, "UncheckedPropertyModifiedEvent", source, react)
 
 
 def _shown(view: Any) -> None:
-    known = _watched.setdefault(_key(view), set())
     for representation in data_representations(view, visible=False):
-        if representation.GetGlobalIDAsString() not in known:
-            known.add(representation.GetGlobalIDAsString())
+        if not representation.SMProxy.HasAnnotation(_SEEN):
+            representation.SMProxy.SetAnnotation(_SEEN, "1")
             styling.stretch_time(representation)
-            if view.GetXMLName() in VIEWS:
-                _place(view, representation)
-
-
-def _is_picture(representation: Any) -> bool:
-    source, index = input_of(representation)
-    owner = filter_class(source)
-    return bool(owner and owner.outputs[index].view)
+            if is_picture(representation):
+                # The highlight shows a selection better than a wire frame of polygons does.
+                representation.SelectionOpacity = 0
+                if view.GetXMLName() in VIEWS:
+                    _place(view, representation)
 
 
 def _place(view: Any, representation: Any) -> None:
-    """Put the views that Apply has just opened into the filter's own layout."""
-    source, index = input_of(representation)
-    owner = filter_class(source)
-    if owner is None or not _is_picture(representation):
-        return
+    """Put the views that Apply has just opened into a tab of the filter's own."""
     # A picture is an opaque page, so a view has room for one.
-    for other in data_representations(view):
-        if other != representation and _is_picture(other):
+    for other in filter(is_picture, data_representations(view)):
+        if other != representation:
             other.Visibility = 0
     framing.forget(view)
     # A script places its views itself.
     by_script = any(frame.filename != __file__ for frame in inspect.stack(0))
-    placed = servermanager.vtkSMViewLayoutProxy.FindLayout(view.SMProxy)
-    cell = layouts.slots(source).get(owner.outputs[index].name)
-    if by_script or placed or cell is None:
+    source, index = input_of(representation)
+    owner = filter_class(source)
+    if by_script or owner is None:
         return
-    layout = layouts.layout_of(source) or layouts.new_layout(source)
-    if layout.SMProxy.GetView(cell) is None:
-        layout.AssignView(cell, view)
-    if not any(output.view for output in owner.outputs[index + 1 :]):
-        layouts.fill(layout, source)
-        simple.SetActiveView(layouts.views_in(layout, source)[0])
+    if not servermanager.vtkSMViewLayoutProxy.FindLayout(view.SMProxy):
+        if not _opening or _opening[0].source != source:
+            _opening[:] = [layouts.Tab(source, tables=True)]
+        _opening[0].put(owner.outputs[index].name, view)
+    if _opening and not any(output.view for output in owner.outputs[index + 1 :]):
+        _opening.pop().fill()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .proxy_tools import data_information, data_representations, filter_class, input_of
+from .proxy_tools import data_information, data_representations, is_picture
 
 # An annotation is saved in state files, so a user's own zoom survives them.
 _FITTED = "TopoHotspotsFitted"
@@ -24,9 +24,8 @@ def fit(view: Any) -> None:
     if fitted and np.abs(now - np.array(fitted.split(), float)).max() > 1e-4 * now[2]:
         return
     for representation in data_representations(view):
-        source, index = input_of(representation)
-        owner, bounds = filter_class(source), data_information(representation).GetBounds()
-        if owner and owner.outputs[index].view and bounds[0] < bounds[1]:
+        bounds = data_information(representation).GetBounds()
+        if is_picture(representation) and bounds[0] < bounds[1]:
             _look_at(view, bounds)
             return
 

@@ -12,11 +12,13 @@ from paraview.modules.vtkRemotingViews import vtkPVView
 from ..core.errors import TopoHotspotsError, listing
 from ..core.frame import Frame, Moment
 from ..filters.graph_data import PEAK_TIME
-from .proxy_tools import filter_class, number_fact, port, registered, wrapped
+from .proxy_tools import filter_class, number_fact, port, wrapped
+from .volume import is_volume, show_volume
 
-_OWNER, _TABLE = "TopoHotspotsOwner", "SpreadSheetView"
+_TABLE, _VOLUME = "SpreadSheetView", "RenderView"
 # ParaView sorts columns by name, which would put these in front.
 _QUIET_COLUMNS = ["Row ID", "anchor_x", "anchor_y", "anchor_z", "at_data_edge", "node_id"]
+SIZE = (1560, 980)
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Split:
     second: Split | str
 
 
+_MAPS = Split(True, 0.5, "Segmentation", "Map")
 LAYOUTS: dict[str, Split] = {
     "ReebTracking": Split(
         True,
@@ -39,14 +42,14 @@ LAYOUTS: dict[str, Split] = {
     "SFTHotspotSegmentation": Split(
         False,
         0.42,
-        Split(True, 0.76, "Map", "Hotspots"),
+        Split(True, 0.78, _MAPS, "Hotspots"),
         Split(True, 0.52, "Merge Tree", Split(False, 0.5, "Diagram", "Curve")),
     ),
+    "StreamTreeAttributes": Split(False, 0.4, _MAPS, "Tree"),
 }
-SIZE = (1560, 980)
 
 
-def _cells(part: Split | str, cell: int = 0) -> Iterator[tuple[Split | str, int]]:
+def _cells(part: Split | str | None, cell: int = 0) -> Iterator[tuple[Split | str | None, int]]:
     """Every part and its cell, in ParaView's numbering."""
     yield part, cell
     if isinstance(part, Split):
@@ -61,62 +64,51 @@ def _only(part: Split | str, names: Collection[str]) -> Split | str | None:
     return replace(part, first=first, second=second) if first and second else first or second
 
 
-def _view_kinds(source: Any) -> dict[str, str]:
-    """The view for each output that can have one. Only the GUI can draw a table."""
-    owner = filter_class(source)
-    assert owner is not None
-    tables = [o.name for o in owner.outputs if o.type == "vtkTable" and in_gui()]
-    return dict.fromkeys(tables, _TABLE) | {o.name: o.view for o in owner.outputs if o.view}
+class Tab:
+    """A new layout with a cell for each of a filter's views."""
+
+    def __init__(self, source: Any, tables: bool) -> None:
+        owner = filter_class(source)
+        assert owner is not None
+        self.source = source
+        self._kinds = {o.name: _TABLE for o in owner.outputs if o.type == "vtkTable" and tables}
+        self._kinds |= {o.name: o.view for o in owner.outputs if o.view}
+        if is_volume(source):
+            self._kinds["Segmentation"] = _VOLUME
+        name = servermanager.ProxyManager().GetProxyName("sources", source.SMProxy)
+        self.layout = layout = simple.CreateLayout(name)
+        self._cells: dict[str, int] = {}
+        for part, cell in _cells(_only(LAYOUTS[source.GetXMLName()], self._kinds)):
+            if isinstance(part, Split):
+                (layout.SplitVertical if part.stacked else layout.SplitHorizontal)(cell, part.share)
+            elif part:
+                self._cells[part] = cell
+
+    def put(self, name: str, view: Any) -> None:
+        self.layout.AssignView(self._cells[name], view)
+
+    def fill(self) -> list[Any]:
+        """Open a view in each cell that has none, and return all."""
+        for name, cell in self._cells.items():
+            if self.layout.SMProxy.GetView(cell) is None:
+                self.put(name, view := simple.CreateView(self._kinds[name]))
+                if self._kinds[name] == _VOLUME:
+                    show_volume(self.source, view)
+                    continue
+                simple.Show(port(self.source, name), view)
+                if self._kinds[name] == _TABLE:
+                    view.HiddenColumnLabels = _QUIET_COLUMNS
+        views = [wrapped(self.layout.SMProxy.GetView(cell)) for cell in self._cells.values()]
+        simple.SetActiveView(views[0])
+        simple.SetActiveSource(self.source)
+        return views
 
 
-def _plan(source: Any) -> Split | str:
-    plan = _only(LAYOUTS[source.GetXMLName()], _view_kinds(source))
-    assert plan is not None
-    return plan
+def show(source: Any, time: Moment | None = None, tables: bool | None = None) -> Any:
+    """Open a filter's pictures in a new layout, and return that layout.
 
-
-def views_in(layout: Any, source: Any) -> list[Any]:
-    return [wrapped(layout.SMProxy.GetView(cell)) for cell in slots(source).values()]
-
-
-def slots(source: Any) -> dict[str, int]:
-    parts = _cells(_plan(source))
-    return {part: cell for part, cell in parts if isinstance(part, str)}
-
-
-def new_layout(source: Any) -> Any:
-    name = servermanager.ProxyManager().GetProxyName("sources", source.SMProxy)
-    layout = simple.CreateLayout(name)
-    layout.SMProxy.SetAnnotation(_OWNER, source.GetGlobalIDAsString())
-    for part, cell in _cells(_plan(source)):
-        if isinstance(part, Split):
-            (layout.SplitVertical if part.stacked else layout.SplitHorizontal)(cell, part.share)
-    return layout
-
-
-def layout_of(source: Any) -> Any:
-    """The tab that was made for a filter, if it is still open."""
-    owner = source.GetGlobalIDAsString()
-    found = (tab for tab in registered("layouts") if tab.SMProxy.GetAnnotation(_OWNER) == owner)
-    return next(found, None)
-
-
-def fill(layout: Any, source: Any) -> None:
-    """Open a view in each cell that has none."""
-    kinds = _view_kinds(source)
-    for name, cell in slots(source).items():
-        if layout.SMProxy.GetView(cell) is None:
-            view = simple.CreateView(kinds[name])
-            layout.AssignView(cell, view)
-            simple.Show(port(source, name), view)
-            if kinds[name] == _TABLE:
-                view.HiddenColumnLabels = _QUIET_COLUMNS
-
-
-def show(source: Any, time: Moment | None = None) -> Any:
-    """Open a filter's pictures and its table in a new layout, and return that layout.
-
-    ``time`` sets ParaView's clock. By default a tracking goes to its highest peak.
+    ``time`` sets ParaView's clock; by default a tracking goes to its highest peak. ``tables`` adds
+    the filter's table; by default only in the GUI, since nothing else can draw one.
     ``SaveScreenshot("all.png", layout)`` saves the whole layout.
     """
     if source.GetXMLName() not in LAYOUTS:
@@ -130,16 +122,13 @@ def show(source: Any, time: Moment | None = None) -> Any:
         time = number_fact(source.SMProxy.GetDataInformation(0), PEAK_TIME)
     if time is not None:
         scene.AnimationTime = Frame(dated=True).moment(time, "The time")
-    layout = new_layout(source)
-    fill(layout, source)
+    tab = Tab(source, in_gui() if tables is None else tables)
+    views = tab.fill()
     if not in_gui():
-        layout.SetSize(*SIZE)
-    views = views_in(layout, source)
+        tab.layout.SetSize(*SIZE)
     for view in views:
         view.StillRender()
-    simple.SetActiveView(views[0])
-    simple.SetActiveSource(source)
-    return layout
+    return tab.layout
 
 
 def in_gui() -> bool:

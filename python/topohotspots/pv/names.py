@@ -1,5 +1,6 @@
 """Names of the views and representations that the XML defines. State files hold them."""
 
+STATE_VERSION = 1
 PICTURE_REPRESENTATION = "TopoHotspotsPicture"
 PICTURE = "Picture"
 

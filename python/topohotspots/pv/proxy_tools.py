@@ -16,7 +16,15 @@ def wrapped(proxy: Any) -> Any:
 
 
 def registered(group: str) -> list[Any]:
-    return list(servermanager.ProxyManager().GetProxiesInGroup(group).values())
+    """The bare proxies, which are much cheaper to list than their Python wrappers."""
+    iterator = servermanager.vtkSMProxyIterator()
+    iterator.SetSessionProxyManager(servermanager.ProxyManager().SMProxyManager)
+    iterator.Begin(group)
+    found = []
+    while not iterator.IsAtEnd():
+        found.append(iterator.GetProxy())
+        iterator.Next()
+    return found
 
 
 def filter_class(source: Any) -> type[Filter] | None:
@@ -54,3 +62,21 @@ def number_fact(information: Any, name: str) -> float | None:
     """A single number in a data set's field data."""
     array = information.GetFieldDataInformation().GetArrayInformation(name)
     return None if array is None else float(array.GetComponentRange(0)[0])
+
+
+def is_picture(representation: Any) -> bool:
+    source, index = input_of(representation)
+    owner = filter_class(source)
+    return bool(owner and owner.outputs[index].view)
+
+
+def render_views_of(source: Any, render: bool = True) -> bool:
+    """Draw every view that shows a filter, and tell whether there is any."""
+    views = [
+        view
+        for view in map(wrapped, registered("views"))
+        if any(input_of(shown)[0] == source for shown in data_representations(view))
+    ]
+    for view in views if render else ():
+        view.StillRender()
+    return bool(views)

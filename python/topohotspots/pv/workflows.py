@@ -71,6 +71,12 @@ def segment(source: Any = None, **properties: Any) -> Any:
     return finish("SFTHotspotSegmentation", Input=field, **(events | properties))
 
 
+def stream_tree(source: Any = None, **properties: Any) -> Any:
+    """Make a stream tree of events by category, or of a field's arrays, and lay out the views."""
+    field, events = one_map(source, ByCategory=1)
+    return finish("StreamTreeAttributes", Input=field, **(events | properties))
+
+
 def run_macro(workflow: Callable[[], Any]) -> None:
     """Run on the active source. Bad input gives one error line, not a traceback."""
     try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -120,3 +121,23 @@ def paint(land: Landscape, key: Array, ids: Array, branch: Array, cut: Array, ti
     level = np.flatnonzero(land.heights == bound)
     inside[level] = land.ties(level) >= tie[branch[level]]
     return np.where(inside, ids.astype(np.int32)[key], np.int32(-1))
+
+
+def find_rows(heights: Array, branch: Array, starts: Array, levels: Array, beyond: Array) -> Array:
+    """For each height, the first level of its branch that it reaches, else ``beyond``."""
+    distinct, place = np.unique(levels, return_inverse=True)
+    size = len(distinct) + 1
+    keys = np.repeat(np.arange(len(starts) - 1), np.diff(starts)) * size - place
+    reached = np.searchsorted(distinct, heights, "right") - 1
+    rows = np.searchsorted(keys, branch.astype(np.int64) * size - reached)
+    rows = np.where(rows < starts[branch + 1], rows, beyond[branch])
+    return np.where(branch < 0, -1, rows).astype(np.int32)
+
+
+def sum_by_row(
+    rows: Array, count: int, weights: Array, fields: Sequence[Array]
+) -> tuple[Array, Array]:
+    """Weighted sums, rows × fields, and each field's lowest value. Row -1 adds to no sum."""
+    bins = rows.astype(np.intp) + 1
+    sums = np.column_stack([np.bincount(bins, field * weights, count + 1)[1:] for field in fields])
+    return sums, np.array([field.min() for field in fields], float)

@@ -13,21 +13,22 @@ from ...core.frame import say_number
 from ...core.topology.contents import Contents, ranked
 from ...core.topology.segments import MORSE, Segments
 from ..axes import Sheet
-from ..captions import Placer, place_captions, spread_out
+from ..captions import Placer
 from ..legend import Entry, stroke, swatch
 from ..maps import BANDS, CONTOUR, Map
 from ..palette import INK, OUTSIDE, SOFT_INK, id_colors, rgb
 from ..pies import Categories, pie
 from ..shapes import HOTSPOT_ID, Box, Picture, Shape, Strokes, dashed, line
-from ..symbols import symbol_entry, symbols
+from ..symbols import symbol_entry
 from . import persistence
+from .peaks import MOST_NUMBERS, named_peaks, numbered
 from .persistence import REMOVED, THRESHOLD
-from .seen import seen_from_above
+from .seen import component_shapes, seen_from_above
 from .tree_layout import TreeLayout, say_amount, subtitle, with_ancestors
 
 PICTURES = ("map", "merge_tree", "persistence_diagram", "persistence_curve")
 _TREE_SIZE, _MOST_BRANCHES = (780.0, 300.0), 100
-_MOST_OUTLINES, _MOST_NUMBERS, _LARGEST_PIE = 1500, 16, 26.0
+_MOST_OUTLINES, _LARGEST_PIE = 1500, 26.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,7 @@ class SegmentPictures:
     pies: tuple[int, int]
     """How many, and how many slices each."""
     highlight: tuple[int, ...]
+    highlight_level: float | None
     relative: bool
 
     def picture(self, name: str) -> Picture:
@@ -122,16 +124,17 @@ class SegmentPictures:
         peaks = base.place(tree.land.domain.points(tree.maximum[present]))
         rows, columns = np.nonzero(seen.ids >= 0)
         ink = base.plot(np.column_stack([base.footprint.x[columns], base.footprint.y[rows]]))
-        named = np.union1d(spread_out(peaks, 22, _MOST_NUMBERS), self._pie_rows)
-        named = np.union1d(named, np.flatnonzero(np.isin(present, self.highlight)))
+        named = np.union1d(named_peaks(peaks, present, self.highlight), self._pie_rows)
         placer = Placer(peaks[named], base.plot.box, [bar_box], ink)
         glyphs, used, notes = self._pies(peaks, placer)
         blocked = [Box(*box) for box in placer.taken]
-        names = [str(id_) for id_ in present[named]]
-        numbers, _ = place_captions(peaks[named], names, base.plot.box, blocked, ink)
+        numbers = numbered(base, peaks[named], present[named], blocked, ink)
         shapes = [*base.ground([*bands, *fills], self.highlight), lines, *borders, base.outlines]
         shapes += base.spotlight(seen.ids, seen.margin, self.highlight)
-        shapes += symbols("disc", peaks[named], INK, 1.0, {HOTSPOT_ID: present[named]})
+        if self.highlight_level is not None:
+            shapes += component_shapes(
+                base, segments.simple, self.highlight, self.highlight_level, False
+            )
         shapes += [*placer.leaders, *glyphs, *numbers, *bar, *base.axes()]
 
         count = f"{len(present):,} hotspot{'s' * (len(present) != 1)}"
@@ -152,7 +155,7 @@ class SegmentPictures:
         if self.contents is None or self._key is None:
             return np.zeros(0, int)
         chosen = np.isin(self.contents.present, self.highlight)
-        count = max(self.pies[0], min(int(chosen.sum()), _MOST_NUMBERS))
+        count = max(self.pies[0], min(int(chosen.sum()), MOST_NUMBERS))
         return np.lexsort((-self.contents.total, ~chosen))[:count]
 
     def _pies(self, peaks: Array, placer: Placer) -> tuple[list[Shape], Array, list[str]]:
@@ -207,6 +210,9 @@ class SegmentPictures:
             shapes.append(Strokes(ticks, INK, 1.6, {HOTSPOT_ID: self._hotspots[lit[marked]]}))
             keys.append(stroke("end of a crown", INK, 1.6))
         shapes += [*layout.numbers(kept, 8 + width / 2), *axes]
+        shapes += layout.level_marks(
+            kept[np.isin(kept, self.highlight)], self.highlight_level, THRESHOLD
+        )
         notes = [f"{len(real) - len(ids):,} less persistent branches are left out."] * (
             len(real) > len(ids)
         )

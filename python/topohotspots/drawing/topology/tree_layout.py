@@ -25,6 +25,7 @@ class TreeLayout:
     x: Array
     """Of each of ``ids``."""
     slot: float
+    line_at: float
 
     @classmethod
     def of(
@@ -38,7 +39,7 @@ class TreeLayout:
         ends = padded(tree.land.low, tree.land.high, room / (height - 2 * room))
         slot = width / (len(ids) + 0.3)
         x = width - (_columns(tree, ids) + 1.15 - line_at) * slot
-        return cls(tree, ids, Plot.sized(width, height, (0, width), ends), x, slot)
+        return cls(tree, ids, Plot.sized(width, height, (0, width), ends), x, slot, line_at)
 
     def x_of(self, branches: Array) -> Array:
         return self.x[np.searchsorted(self.ids, branches)]
@@ -91,6 +92,18 @@ class TreeLayout:
                 taken.append((across, up, half))
                 labels.append(Label(across, up, str(id_), 11, SOFT_INK, 0.5))
         return labels
+
+    def level_marks(self, branches: Array, level: float | None, color: Color) -> list[Shape]:
+        """A bar across the slots of the branches that pass through a level."""
+        if level is None:
+            return []
+        branches = branches[
+            (self.tree.base[branches] <= level) & (level <= self.tree.top[branches])
+        ]
+        left = self.x_of(branches) - max(self.line_at * self.slot, 4)
+        y = np.full(len(left), self.plot.y(level))
+        bars = np.transpose([[left, y], [left + max(self.slot, 8), y]], (2, 0, 1))
+        return [Strokes(bars, color, 2.0)]
 
     def frame(self) -> tuple[Strokes, list[Shape]]:
         """The grid, and the axis."""

@@ -1,0 +1,158 @@
+"""Integrals of fields over superlevel components: equation 4.1 of Zhang (2022)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, follow
+from ..errors import TopoHotspotsError, warn
+from ..memory import check_fits
+from .landscape import Landscape
+from .sweep import find_rows, sum_by_row
+from .tree import Simplified
+
+REFUSE, ABSOLUTE, CLIP, SHIFT = NEGATIVES = ("Error", "Absolute Value", "Clip", "Shift")
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Levels along every kept branch, from its maximum down. Each is a row.
+
+    A row stands for the component of {height ≥ level} that holds the branch's maximum. A branch's
+    last level is the next number above its saddle, where the component is still its own.
+    """
+
+    simple: Simplified
+    branch: Array
+    level: Array
+
+    @classmethod
+    def along(cls, simple: Simplified, count: int) -> Samples:
+        tree, ids = simple.tree, simple.ids
+        heights = tree.land.heights
+        top, base = heights[tree.maximum], heights[tree.saddle]
+        above = np.nextafter(base, np.array(np.inf, base.dtype))
+        end = np.where(tree.is_root, base, above)
+        forks = ids[~tree.is_root[ids]]
+        even = np.linspace(top[ids].astype(float), end[ids], count).astype(base.dtype)
+        branch = np.r_[np.tile(ids, count), np.tile(tree.parent[forks], 2)]
+        level = np.clip(np.r_[even.ravel(), above[forks], base[forks]], end[branch], top[branch])
+        order = np.lexsort((-level, branch))
+        branch, level = branch[order], level[order]
+        new = np.r_[True, (np.diff(branch) != 0) | (np.diff(level) != 0)][: len(branch)]
+        return cls(simple, branch[new], level[new])
+
+    @cached_property
+    def starts(self) -> Array:
+        """Branch b has the rows from ``starts[b]`` up to ``starts[b + 1]``."""
+        return np.searchsorted(self.branch, np.arange(len(self.simple.tree) + 1))
+
+    def rows(self, branch: int) -> slice:
+        return slice(int(self.starts[branch]), int(self.starts[branch + 1]))
+
+    @cached_property
+    def outlet(self) -> Array:
+        """For each branch, kept or not, the row that it flows into at its end; or -1."""
+        simple, tree = self.simple, self.simple.tree
+        height = np.where(simple.kept, tree.base, tree.land.heights[simple.attachment])
+        host = np.where(simple.kept, tree.parent, simple.owner)
+        # A host that ends at the very same value passes it on.
+        passes = (tree.base[tree.parent] == tree.base) & ~tree.is_root
+        last = follow(np.where(passes, tree.parent, np.arange(len(tree))))
+        host = np.where((host >= 0) & (height == tree.base[host]), tree.parent[last[host]], host)
+        nowhere = np.full(len(tree), -1)
+        rows = find_rows(height.astype(self.level.dtype), host, self.starts, self.level, nowhere)
+        return np.where(simple.kept & tree.is_root, -1, rows)
+
+    @cached_property
+    def row_of_site(self) -> Array:
+        """The first row whose component holds each site, or -1."""
+        tree = self.simple.tree
+        return find_rows(tree.land.heights, tree.branch, self.starts, self.level, self.outlet)
+
+    def integrate(self, fields: Sequence[Array], weights: Array) -> tuple[Array, Array]:
+        """Rows × fields, and the lowest value of each field, which is NaN if it has any."""
+        check_fits(
+            24.0 * len(self.level) * len(fields),
+            f"A table of {len(self.level):,} levels and {len(fields):,} fields",
+            "Raise the persistence threshold, or lower the samples.",
+        )
+        sums, lowest = sum_by_row(self.row_of_site, len(self.level), weights, fields)
+        for branch in self.simple.ids[::-1].tolist():
+            own = sums[self.rows(branch)]
+            np.cumsum(own, axis=0, out=own)
+            if self.outlet[branch] >= 0:
+                sums[self.outlet[branch]] += own[-1]
+        return sums, lowest
+
+
+def attributes(
+    samples: Samples, fields: Mapping[str, Array], weights: Array, negative: str
+) -> Array:
+    """The integrals. Only fields with negative or missing values take a second pass."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        sums, lowest = samples.integrate(list(fields.values()), weights)
+    names = list(fields)
+    again = np.flatnonzero(~(lowest >= 0) | ~np.isfinite(sums).all(axis=0))
+    if len(again):
+        land = samples.simple.tree.land
+        mended = [_mended(names[index], fields[names[index]], land, negative) for index in again]
+        sums[:, again] = samples.integrate(mended, weights)[0]
+    return sums
+
+
+def _mended(name: str, values: Array, land: Landscape, negative: str) -> Array:
+    inside = ~np.isnan(land.heights)
+    values = np.where(inside, values, np.nan).astype(float)
+    if np.isinf(values).any():
+        raise TopoHotspotsError(f"The field {name!r} has infinite values. Replace them first.")
+    if gaps := int(np.count_nonzero(np.isnan(values) & inside)):
+        warn(f"The field {name!r} has no value at {gaps:,} places. They add nothing to it.")
+    lowest = float(np.fmin.reduce(values))
+    if lowest < 0 and negative == REFUSE:
+        raise TopoHotspotsError(
+            f"The field {name!r} has negative values, down to {lowest:.6g}, and a share cannot be "
+            f"negative. Set negative values to {ABSOLUTE}, {CLIP} or {SHIFT}."
+        )
+    if lowest < 0:
+        values = {ABSOLUTE: np.abs(values), CLIP: values, SHIFT: values - lowest}[negative]
+    return np.fmax(values, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Streams:
+    samples: Samples
+    names: tuple[str, ...]
+    values: Array
+    """Rows × fields."""
+    passed: Array
+    """For each branch, whether it is kept and meets the ratio's bound."""
+
+    @cached_property
+    def ranking(self) -> Array:
+        """The fields by their largest integral, which is the stacking order."""
+        return np.argsort(-self.values.max(axis=0, initial=0), kind="stable")
+
+    def table(self) -> dict[str, Array]:
+        samples = self.samples
+        rows = self.passed[samples.branch]
+        level = samples.simple.tree.land.values(samples.level[rows].astype(float))
+        columns = {"hotspot_id": samples.branch[rows], "level": level}
+        for name, values in zip(self.names, self.values[rows].T):
+            columns[f"{name}_integral" if name in columns else name] = values
+        return columns
+
+
+def by_ratio(
+    samples: Samples, values: Array, pair: Sequence[int], bound: float, above: bool
+) -> Array:
+    """The kept branches whose whole component has at least, or less than, this ratio."""
+    passed, ids = np.zeros(len(samples.simple.tree), bool), samples.simple.ids
+    numerator, denominator = values[samples.starts[ids + 1] - 1][:, list(pair)].T
+    reaches = (numerator >= bound * denominator) & ((numerator > 0) | (bound == 0))
+    passed[ids] = reaches == above
+    return passed

@@ -1,0 +1,59 @@
+"""What a point of a picture's polydata stands for, in words."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+from ..core import dates
+from ..core.arrays import Array
+from ..core.frame import say_number
+from .shapes import HOTSPOT_ID
+
+FIELD_NAMES, DATED = "FieldNames", "Dated"
+_TOLD = ("Time", "Level", "Value", "Share", "Size", "Peak", "Persistence", "Count")
+
+
+class Picker:
+    def __init__(self, picture: Any) -> None:
+        self._data = picture
+        self._low = self._high = np.zeros((0, 2))
+        if picture.GetNumberOfPoints():
+            self._corners = vtk_to_numpy(picture.GetPoints().GetData())[:, :2]
+            self._offsets = vtk_to_numpy(picture.GetPolys().GetOffsetsArray())
+            self._low = np.minimum.reduceat(self._corners, self._offsets[:-1])
+            self._high = np.maximum.reduceat(self._corners, self._offsets[:-1])
+
+    def _value(self, name: str, cell: int) -> float:
+        array = self._data.GetCellData().GetArray(name)
+        return np.nan if array is None else float(array.GetTuple1(cell))
+
+    def cell_at(self, point: Array) -> int | None:
+        """The topmost part of a hotspot at a point. Contours and grid lines do not hide it."""
+        for cell in np.flatnonzero(((self._low <= point) & (point <= self._high)).all(axis=1))[
+            ::-1
+        ]:
+            x, y = (self._corners[self._offsets[cell] : self._offsets[cell + 1]] - point).T
+            turns = x * np.roll(y, -1) - y * np.roll(x, -1)
+            if self._value(HOTSPOT_ID, cell) >= 0 and ((turns >= 0).all() or (turns <= 0).all()):
+                return int(cell)
+        return None
+
+    def describe(self, point: Array) -> list[str]:
+        cell, facts = self.cell_at(point), self._data.GetFieldData()
+        if cell is None:
+            return []
+        lines = [f"Hotspot {self._value(HOTSPOT_ID, cell):.0f}"]
+        field, names = self._value("FieldId", cell), facts.GetAbstractArray(FIELD_NAMES)
+        if field >= 0 and names is not None:
+            lines.append(f"Field: {names.GetValue(int(field))}")
+        elif self._value("Share", cell) >= 0:
+            lines.append("Field: all others")
+        for name in _TOLD:
+            if not np.isnan(value := self._value(name, cell)):
+                words = f"{value:.1%}" if name == "Share" else say_number(value)
+                dated = name == "Time" and facts.HasArray(DATED)
+                lines.append(f"{name}: {dates.spoken(value) if dated else words}")
+        return lines

@@ -1,0 +1,214 @@
+"""Stream, donut and pie trees, and the map of the fields that lead in each component."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.frame import say_number
+from ...core.topology.streams import Streams
+from ...core.topology.tree import Simplified
+from ..axes import Sheet
+from ..legend import Entry, stroke
+from ..maps import BANDS, CONTOUR, Map
+from ..palette import INK, OUTSIDE, RULE, mix, rgb
+from ..pies import Categories, pie
+from ..shapes import HOTSPOT_ID, Area, Picture, Ribbons, Shape, Strokes, segments
+from .peaks import named_peaks, numbered
+from .persistence import THRESHOLD
+from .seen import component_shapes, seen_from_above
+from .tree_layout import TreeLayout, subtitle, with_ancestors
+
+STREAM, DONUT, PIE = STYLES = ("Stream", "Donut", "Pie")
+GLOBAL, LOCAL, FIXED = SCALINGS = ("Global", "Local", "Fixed")
+AT_POINT, MAXIMUM, MEAN = SUMMARIES = ("At Point", "Branch Maximum", "Branch Mean")
+_SIZE, _LARGEST_GLYPH, _WIDEST, _MOST_REGIONS = (820.0, 470.0), 19.0, 150.0, 400
+_NOTES = {
+    GLOBAL: "Width is the integral over the component above each level; the widest is {}.",
+    LOCAL: "Width is the integral over the component above each level, scaled branch by branch.",
+    FIXED: "Width is the share of the component above each level.",
+    AT_POINT: "Each glyph shows the shares of the component at its maximum or saddle.",
+    MAXIMUM: "A glyph at a maximum shows its whole branch; one at a saddle, the component there.",
+    MEAN: "A glyph at a maximum shows its branch's mean; one at a saddle, the component there.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class StreamPictures:
+    streams: Streams
+    key: Categories
+    highlight: tuple[int, ...]
+    highlight_level: float | None
+    """As a height."""
+    relative: bool
+
+    @property
+    def _simple(self) -> Simplified:
+        return self.streams.samples.simple
+
+    def tree(self, style: str, scaling: str, summary: str, colored: int, most: int) -> Picture:
+        tree, passed = self._simple.tree, np.flatnonzero(self.streams.passed)
+        shown = np.union1d(passed[:most], passed[np.isin(passed, self.highlight)])
+        ids = with_ancestors(tree, shown)
+        is_stream = style == STREAM
+        layout = TreeLayout.of(
+            tree, ids, _SIZE, 0.06 if is_stream else 0.5, 22 if is_stream else 38
+        )
+        grid, axes = layout.frame()
+        others, chosen = np.setdiff1d(ids, shown), shown[np.isin(shown, self.highlight)]
+        lines: list[Shape] = [
+            layout.connectors(others, RULE, 1.0),
+            layout.uprights(others, tree.base[others], RULE, 1.0),
+            layout.connectors(shown, INK, 1.2),
+            layout.uprights(shown, tree.base[shown], INK, 1.4),
+        ]
+        if is_stream:
+            glyphs, used, note = self._streams(layout, shown, scaling, colored)
+            shapes = [grid, *glyphs, *lines, *layout.numbers(shown, 9)]
+        else:
+            radius = float(np.clip(layout.slot * 0.47, 4, _LARGEST_GLYPH))
+            glyphs, used, note = self._glyphs(layout, shown, style, summary, colored, radius)
+            shapes = [grid, *lines, *glyphs, *layout.numbers(shown, radius + 9)]
+        shapes += [*axes, *layout.level_marks(chosen, self.highlight_level, THRESHOLD)]
+        notes = [note]
+        if len(passed) > len(shown):
+            left = len(passed) - len(shown)
+            notes.append(
+                f"{left:,} less persistent branches are left out, and count where they join."
+            )
+        if failed := len(self._simple.ids) - len(passed):
+            notes.append(f"{failed:,} branches miss the ratio's bound.")
+        about = subtitle(self._simple, self.relative)
+        sheet = Sheet.around(layout.plot.box, about, [self.key.entries(used)], notes, 8)
+        return replace(sheet.picture(f"{style} tree", shapes), highlight=self.highlight)
+
+    def _streams(
+        self, layout: TreeLayout, shown: Array, scaling: str, colored: int
+    ) -> tuple[list[Shape], Array, str]:
+        samples, values, key = self.streams.samples, self.streams.values, self.key
+        widest = float(values[samples.starts[shown + 1] - 1].sum(axis=1).max(initial=0))
+        room = min(layout.slot * 0.86, _WIDEST)
+        shapes: list[Shape] = []
+        used = [np.zeros(0, int)]
+        for branch, x in zip(shown.tolist(), layout.x_of(shown)):
+            rows = samples.rows(branch)
+            stack = key.stack(values[rows], colored, by=values[rows][-1])
+            total = stack.sum(axis=1, keepdims=True)
+            full = {GLOBAL: widest, LOCAL: total[-1], FIXED: total}[scaling]
+            width = stack / np.where(full > 0, full, 1) * room
+            layers = np.flatnonzero(stack[-1] > 0)
+            right = (x + np.cumsum(width, axis=1))[:, layers].T.ravel()
+            left = right - width[:, layers].T.ravel()
+            level = np.tile(samples.level[rows].astype(float), len(layers))
+            field = np.repeat(key.order[layers], len(stack))
+            tags = {
+                HOTSPOT_ID: branch,
+                "FieldId": field,
+                "Level": self._simple.tree.land.values(level),
+                "Value": stack[:, layers].T.ravel(),
+                "Share": (stack / np.where(total > 0, total, 1))[:, layers].T.ravel(),
+            }
+            joined = np.tile(np.arange(len(stack)) < len(stack) - 1, len(layers))
+            rails = (np.column_stack([side, layout.plot.y(level)]) for side in (left, right))
+            shapes.append(Ribbons(next(rails), next(rails), joined, key.colors[field], tags))
+            used.append(key.order[layers])
+        return shapes, np.concatenate(used), _NOTES[scaling].format(say_number(widest))
+
+    def _glyphs(
+        self,
+        layout: TreeLayout,
+        shown: Array,
+        style: str,
+        summary: str,
+        colored: int,
+        radius: float,
+    ) -> tuple[list[Shape], Array, str]:
+        samples, values, tree = self.streams.samples, self.streams.values, self._simple.tree
+        wanted = [(b, tree.top[b], self._summary(b, summary), radius) for b in shown.tolist()]
+        for branch in shown.tolist():
+            row = samples.rows(branch).stop - 1 if tree.is_root[branch] else samples.outlet[branch]
+            if samples.branch[row] in shown:
+                wanted.append(
+                    (int(samples.branch[row]), tree.base[branch], values[row], radius * 0.72)
+                )
+        shapes: list[Shape] = []
+        used, taken = [np.zeros(0, int)], np.zeros((0, 3))
+        for branch, level, amounts, size in wanted:
+            centre = float(layout.x_of(np.array(branch))), float(layout.plot.y(level))
+            if (np.hypot(*(taken[:, :2] - centre).T) < taken[:, 2] + size).any():
+                continue
+            taken = np.vstack([taken, (*centre, size)])
+            stack = self.key.stack(amounts, colored)
+            tags = {HOTSPOT_ID: branch, "Level": tree.land.values(level)}
+            shapes += pie(centre, size, size * 0.5 * (style == DONUT), stack, self.key, tags)
+            used.append(self.key.order[stack > 0])
+        hidden = len(wanted) - len(taken)
+        note = _NOTES[summary] + f" {hidden} saddles have no room for one." * bool(hidden)
+        return shapes, np.concatenate(used), note
+
+    def _summary(self, branch: int, summary: str) -> Array:
+        rows = self.streams.samples.rows(branch)
+        own, steps = (
+            self.streams.values[rows],
+            -np.diff(self.streams.samples.level[rows].astype(float)),
+        )
+        if summary == MEAN and len(steps):
+            return np.average((own[1:] + own[:-1]) / 2, axis=0, weights=steps)
+        return own[0] if summary == AT_POINT else own[-1]
+
+    def map(self, base: Map, ids: Array, leading: Array, rank: int) -> Picture:
+        """``ids`` and ``leading`` give each site's branch, and the field that colours it."""
+        tree, key = self._simple.tree, self.key
+        seen = seen_from_above(base.footprint, tree.land, ids, tree.base)
+        present = np.flatnonzero(self.streams.passed)
+        field = np.where(seen.sites < 0, -1, leading[seen.sites])
+        # One region for each pair of a branch and a field, so that both can be picked.
+        branch = np.where(seen.ids <= present[:_MOST_REGIONS].max(initial=-1), seen.ids, -1)
+        code = np.where(
+            seen.ids < 0, -1, (branch.astype(np.int64) + 1) * len(key.colors) + field + 1
+        )
+        codes, region = np.unique(np.r_[-1, code.ravel()], return_inverse=True)
+        bands, lines = base.shading(seen.heights, tree.land.low, tree.land.high)
+        fills: list[Shape] = []
+        for index, polygons in base.footprint.regions(
+            region[1:].reshape(code.shape) - 1, seen.margin
+        ):
+            hotspot, leader = np.subtract(divmod(codes[index + 1], len(key.colors)), 1).tolist()
+            color = rgb(OUTSIDE) if leader < 0 else mix(key.colors[leader], 0.5)
+            rings = [base.plot(ring) for polygon in polygons for ring in polygon]
+            fills.append(Area(rings, color, {HOTSPOT_ID: hotspot, "FieldId": leader}))
+        borders: list[Shape] = []
+        for hotspot, polygons in base.footprint.regions(branch, seen.margin):
+            rings = [base.plot(ring) for polygon in polygons for ring in polygon]
+            borders.append(Strokes(segments(rings), mix(INK, 0.7), 0.8, {HOTSPOT_ID: hotspot}))
+        shapes = [*base.ground([*bands, *fills], self.highlight), lines, *borders, base.outlines]
+        if self.highlight_level is None:
+            shapes += base.spotlight(seen.ids, seen.margin, self.highlight)
+        else:
+            shapes += component_shapes(
+                base, self._simple, self.highlight, self.highlight_level, True
+            )
+        bar, bar_box = base.scale_bar()
+        peaks = base.place(tree.land.domain.points(tree.maximum[present]))
+        named = named_peaks(peaks, present, self.highlight)
+        shapes += [
+            *numbered(base, peaks[named], present[named], [bar_box], None),
+            *bar,
+            *base.axes(),
+        ]
+        keys = [
+            stroke("border of a branch", INK, 0.8),
+            stroke(f"contours, {BANDS} even bands", CONTOUR, 1),
+        ]
+        entries: list[list[Entry]] = [key.entries(field[field >= 0]), keys]
+        sheet = Sheet.around(
+            base.plot.box, subtitle(self._simple, self.relative), entries, base.notes()
+        )
+        title = (
+            "Largest field in each component"
+            if rank == 1
+            else f"Field of rank {rank} in each component"
+        )
+        return replace(base.picture(sheet, title, shapes), highlight=self.highlight)
