@@ -152,7 +152,7 @@
         </Hints>
         <Documentation>How many of a branch's largest fields show apart.</Documentation>
       </IntVectorProperty>
-      <IntVectorProperty name="MaxBranches" command="SetMaxBranches" number_of_elements="1" default_values="20" panel_visibility="default">
+      <IntVectorProperty name="MaxBranches" command="SetMaxBranches" number_of_elements="1" default_values="16" panel_visibility="default">
         <IntRangeDomain name="range" min="1" max="100" />
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">

@@ -9,6 +9,8 @@ import textwrap
 
 # What Qt says about a bare test machine, whatever the plugin does.
 _MACHINE = re.compile(r"XDG_RUNTIME_DIR|QStandardPaths|^Process started$|^\s*$")
+# TTK reports its progress, with the filter's name in green.
+_TTK_PROGRESS = re.compile(r"(\x1b\[0m)*(\x1b\[32;1m\[|$)")
 
 
 def launcher(*arguments):
@@ -16,7 +18,11 @@ def launcher(*arguments):
 
 
 def messages(log):
-    return [line for line in log.splitlines() if not _MACHINE.search(line)]
+    return [
+        line
+        for line in log.splitlines()
+        if not (_MACHINE.search(line) or _TTK_PROGRESS.match(line))
+    ]
 
 
 def command(*arguments, **options):

@@ -32,7 +32,10 @@ def record():
 
     def save(name, proxy, port):
         simple.SaveData(
-            str(folder / name), servermanager.OutputPort(proxy, port), CompressorType="ZLib"
+            str(folder / name),
+            servermanager.OutputPort(proxy, port),
+            CompressorType="ZLib",
+            DataMode="Binary",
         )
 
     for name, given, backend, kind in (

@@ -83,6 +83,8 @@ def write_events(path: PathLike, events: Any) -> None:
 def write_dataset(path: PathLike, data: Any) -> None:
     writer = vtkXMLDataSetWriter()
     writer.SetInputData(data)
+    # ParaView 5.11 with a recent Expat cannot read the default, appended data.
+    writer.SetDataModeToBinary()
     with replacing(path) as scratch:
         scratch.touch()  # Fails with the system's reason, which the writer would only log.
         writer.SetFileName(str(scratch))

@@ -51,6 +51,7 @@ def graph_polydata(tracking: Tracking) -> vtkPolyData:
     owners = np.r_[graph.hotspot[alone], owners]
     arcs = np.r_[np.full(len(alone), -1), np.arange(len(offsets) - 1)].astype(np.int32)
     add_arrays(data.GetCellData(), {HOTSPOT_ID: owners, "ArcId": arcs, COLOR: id_colors(owners)})
+    data.GetCellData().SetActiveScalars(HOTSPOT_ID)
     stamp(data, facts)
     return data
 

@@ -97,7 +97,8 @@ class StreamTreeAttributes(TreeFilter):
         **DRAWN,
     )
     max_branches = Integer(
-        16, "How many branches to draw, the most persistent first.",
+        16,
+        "How many branches to draw, the most persistent first.",
         minimum=1,
         slider=(1, 100),
         **DRAWN,

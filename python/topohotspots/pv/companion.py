@@ -29,7 +29,7 @@ _SEEN = "TopoHotspotsSeen"
 _watched: set[tuple[str, str]] = set()
 _busy: set[object] = set()
 _opening: list[layouts.Tab] = []
-tooltips: dict[str, Tooltip] = {}
+tooltips: dict[tuple[str, str], Tooltip] = {}
 _installed = False
 
 
@@ -66,14 +66,25 @@ def _observe(subject: Any, event: str, proxy: Any, react: Callable[[Any], None])
     subject.AddObserver(event, callback)
 
 
+def _key(proxy: Any) -> tuple[str, str]:
+    return proxy.GetAddressAsString(""), proxy.GetGlobalIDAsString()
+
+
+def _by_script() -> bool:
+    """A script says what it wants; only what comes from the GUI's own code gets help."""
+    return any(frame.filename != __file__ for frame in inspect.stack(0))
+
+
 def _scan(*_: object) -> None:
     if not servermanager.ActiveConnection:
         return
     proxies = (*registered("views"), *registered("sources"))
-    now = {(proxy.GetAddressAsString(""), proxy.GetGlobalIDAsString()): proxy for proxy in proxies}
+    now = {_key(proxy): proxy for proxy in proxies}
     fresh = [proxy for key, proxy in now.items() if key not in _watched]
     _watched.clear()
     _watched.update(now)
+    for key in set(tooltips) - _watched:
+        del tooltips[key]
     for proxy in fresh:
         if proxy.IsA("vtkSMRenderViewProxy"):
             _watch_view(proxy)
@@ -93,21 +104,33 @@ def _watch_view(view: Any) -> None:
 
 def _add_tooltip(view: Any) -> None:
     """A view has its interactor only once it has a widget."""
-    interactor, id_ = view.GetInteractor(), view.GetGlobalIDAsString()
-    if interactor and not interactor.HasObserver("LeaveEvent"):
-        tooltips[id_] = tooltip = Tooltip()
+    interactor, key = view.GetInteractor(), _key(view.SMProxy)
+    if interactor and key not in tooltips:
+        tooltips[key] = tooltip = Tooltip()
         _observe(interactor, "MouseMoveEvent", view.SMProxy, tooltip.move)
         _observe(interactor, "LeaveEvent", view.SMProxy, tooltip.hide)
 
 
 def _watch_filter(source: Any) -> None:
     _observe(source, "SelectionChangedEvent", source, Link())
+    loading = source.GetSessionProxyManager().GetInLoadXMLState()
+    if source.GetProperty("Events") and not loading and not _by_script():
+        _connect_events(source)
     owner = filter_class(source)
     for parameter in owner.parameters().values() if owner and layouts.in_gui() else ():
         if getattr(parameter, "slider", None):
             react = partial(follow_slider, name=parameter.vtk_name)
             slider = source.GetProperty(parameter.vtk_name)
             _observe(slider, "UncheckedPropertyModifiedEvent", source, react)
+
+
+def _connect_events(source: Any) -> None:
+    """A filter made from the menu on a density gets that density's events."""
+    field, events = (source.GetProperty(name) for name in ("Input", "Events"))
+    density = field.GetProxy(0) if field.GetNumberOfProxies() else None
+    if density and density.GetXMLName() == "SpaceTimeKDE" and not events.GetNumberOfProxies():
+        events.Copy(density.GetProperty("Input"))
+        source.UpdateProperty("Events")
 
 
 def _shown(view: Any) -> None:
@@ -129,11 +152,9 @@ def _place(view: Any, representation: Any) -> None:
         if other != representation:
             other.Visibility = 0
     framing.forget(view)
-    # A script places its views itself.
-    by_script = any(frame.filename != __file__ for frame in inspect.stack(0))
     source, index = input_of(representation)
     owner = filter_class(source)
-    if by_script or owner is None:
+    if _by_script() or owner is None:
         return
     if not servermanager.vtkSMViewLayoutProxy.FindLayout(view.SMProxy):
         if not _opening or _opening[0].source != source:

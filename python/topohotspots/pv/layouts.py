@@ -117,6 +117,7 @@ def show(source: Any, time: Moment | None = None, tables: bool | None = None) ->
         )
     scene = simple.GetAnimationScene()
     source.UpdatePipeline()
+    source.SMProxy.UpdatePropertyInformation()
     scene.UpdateAnimationUsingDataTimeSteps()
     if time is None:
         time = number_fact(source.SMProxy.GetDataInformation(0), PEAK_TIME)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..drawing.palette import CYCLE, OUTSIDE, rgb
+import numpy as np
+
+from ..drawing.palette import OUTSIDE, id_colors, rgb
 from ..drawing.shapes import HOTSPOT_ID
 from ..filters.series_data import TIME_START, TIME_STRETCH
-from .proxy_tools import data_information, data_representations, number_fact
+from .proxy_tools import data_information, data_representations, number_fact, wrapped
 
 _OURS = "TopoHotspotsColors"
-_MOST_IDS = 5000
+_MOST_IDS, _MOST_LABELS = 5000, 14
 
 
 def stretch_time(representation: Any) -> None:
@@ -34,7 +36,6 @@ def color_ids(view: Any) -> None:
         if not table.SMProxy.HasAnnotation(_OURS):
             table.SMProxy.SetAnnotation(_OURS, "1")
             table.InterpretValuesAsCategories = 1
-            table.IndexedColors = (CYCLE / 255).ravel().tolist()
             table.NanColor = (rgb(OUTSIDE) / 255).tolist()
             table.Annotations = []
         information = data_information(representation)
@@ -45,3 +46,9 @@ def color_ids(view: Any) -> None:
         if table.InterpretValuesAsCategories and known < count:
             more = [str(id_) for id_ in range(known, count) for _ in "vl"]
             table.Annotations = [*table.Annotations, *more]
+            colors = (id_colors(np.arange(known, count)) / 255).ravel().tolist()
+            table.IndexedColors = [*table.IndexedColors[: 3 * known], *colors]
+        # The colours repeat, and so many labels would run off the view.
+        bar = table.SMProxy.FindScalarBarRepresentation(view.SMProxy)
+        if bar is not None and count > _MOST_LABELS:
+            wrapped(bar).Visibility = 0

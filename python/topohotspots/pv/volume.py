@@ -35,7 +35,7 @@ def show_volume(source: Any, view: Any) -> None:
     low, high = arrays[name].GetRange()
     simple.GetColorTransferFunction(name).ApplyPreset("Viridis (matplotlib)", True)
     # Thin enough to see the peaks, and a highlight, through the rest.
-    ramp = [(low, 0.0), (low + 0.25 * (high - low), 0.01), (high, 0.25)]
+    ramp = [(low, 0.0), (low + 0.1 * (high - low), 0.005), (high, 0.45)]
     simple.GetOpacityTransferFunction(name).Points = [n for point in ramp for n in (*point, 0.5, 0)]
     volume.SetScalarBarVisibility(view, True)
     solid = simple.IsoVolume(

@@ -168,4 +168,6 @@ def suggest_threshold(tree: MergeTree) -> float:
     gaps = rising[knee + 1 : -1] / rising[knee:-2]
     if gaps.max(initial=0) >= 2:
         knee += int(np.argmax(gaps))
-    return float(np.sqrt(rising[knee] * rising[knee + 1]))
+    # A peak of a quarter of the range is no noise, however few peaks there are.
+    knee = min(knee, int(np.searchsorted(rising, tree.land.span / 4)) - 1)
+    return 0.0 if knee < 0 else float(np.sqrt(rising[knee] * rising[knee + 1]))

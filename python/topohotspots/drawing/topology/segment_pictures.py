@@ -181,7 +181,8 @@ class SegmentPictures:
         segments, simple = self.segments, self.segments.simple
         tree = simple.tree
         real = np.flatnonzero(tree.persistence > 0)
-        first = real[np.argsort(~simple.kept[real], kind="stable")][:_MOST_BRANCHES]
+        room = min(2 * len(simple.ids) + 16, _MOST_BRANCHES)
+        first = real[np.argsort(~simple.kept[real], kind="stable")][:room]
         ids = with_ancestors(tree, np.union1d(first, real[np.isin(real, self.highlight)]))
         layout = TreeLayout.of(tree, ids, _TREE_SIZE, 0.5, 20)
         kept, removed = ids[simple.kept[ids]], ids[~simple.kept[ids]]

@@ -1,0 +1,81 @@
+"""Rewrite state_files/. Run it with ``topohotspots pvpython``; the TTK chain needs TTK."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+from paraview import simple
+
+from topohotspots import TopoHotspotsError, pv
+from topohotspots.io.files import replacing
+from topohotspots.pv.workflows import create
+
+STATES = Path(__file__).resolve().parent.parent / "state_files"
+
+
+def density(**properties: Any) -> dict[str, Any]:
+    events = create("SimulatedOutbreak")
+    settings = {"Mode": "All Time", "Resolution": 200, "SpatialKernel": "Quartic"}
+    field = create("SpaceTimeKDE", Input=events, SpatialBandwidth=5000, **settings, **properties)
+    return {"Input": field, "Events": events}
+
+
+def tracking() -> None:
+    events = create("SimulatedOutbreak")
+    field = create("SpaceTimeKDE", Input=events, SpatialBandwidth=8000, TemporalBandwidth=7)
+    pv.show(create("ReebTracking", Input=field))
+
+
+def segmentation() -> None:
+    pv.show(create("SFTHotspotSegmentation", PersistenceThreshold=0.02, **density()))
+
+
+def stream_trees() -> None:
+    inputs = density(ByCategory=1) | {"PersistenceThreshold": 0.02}
+    for style in ("Donut", "Stream"):
+        pv.show(
+            create("StreamTreeAttributes", registrationName=f"{style} Tree", Style=style, **inputs)
+        )
+
+
+def ttk_chain() -> None:
+    pv.ttk_chain(density()["Input"], persistence=0.02)
+
+
+def field_3d() -> None:
+    field = create("Wavelet")
+    for name, formula in (("east", "10+coordsX"), ("north", "10+coordsY"), ("up", "10+coordsZ")):
+        field = create("Calculator", Input=field, ResultArrayName=name, Function=f"({formula})^2")
+    pv.stream_tree(field, Reference=["POINTS", "RTData"], PersistenceThreshold=0.1, Scaling="Fixed")
+
+
+def save(build: Callable[[], None]) -> None:
+    build()
+    with replacing(STATES / f"{build.__name__}.pvsm") as scratch:
+        simple.SaveState(str(scratch))
+        state = ElementTree.parse(scratch)
+        # ParaView works out domains again on loading, and they are most of the file.
+        for element in state.iter():
+            element[:] = [child for child in element if child.tag != "Domain"]
+            element.text = element.tail = None
+        for proxy in state.iter("Proxy"):
+            proxy.tail = "\n"
+        state.write(scratch)
+
+
+if __name__ == "__main__":
+    builds = {b.__name__: b for b in (tracking, segmentation, stream_trees, ttk_chain, field_3d)}
+    if len(sys.argv) > 1:
+        try:
+            save(builds[sys.argv[1]])
+        except TopoHotspotsError as error:
+            sys.exit(f"{sys.argv[1]} was left as it is. {error}")
+    else:
+        # A fresh ParaView for each, so that no state holds another's leftovers.
+        for name in builds:
+            os.spawnlp(os.P_WAIT, "pvpython", "pvpython", "--dr", __file__, name)

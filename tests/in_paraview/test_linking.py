@@ -1,0 +1,81 @@
+"""Selection, hover and sliders, by mouse and keyboard in the real GUI."""
+
+HELPERS = """
+    import numpy as np
+    from topohotspots.filters.arrays import from_array
+
+    def cells(port):
+        data = FindSource(name).GetClientSideObject().GetOutputDataObject(port)
+        return data, lambda array: from_array(data.GetCellData().GetArray(array))
+
+    def middle_of(port, id_):
+        data, values = cells(port)
+        boxes = [data.GetCell(int(c)).GetBounds() for c in np.flatnonzero(values("HotspotId") == id_)]
+        box = max(boxes, key=lambda b: min(b[1] - b[0], b[3] - b[2]))
+        return (box[0] + box[1]) / 2, (box[2] + box[3]) / 2
+
+    def lit(port):
+        values = cells(port)[1]
+        return sorted(set(values("HotspotId")[values("Highlighted") > 0].tolist()))
+"""
+
+
+def applied(gui, label, **density):
+    options = "".join(f", {name}={value!r}" for name, value in density.items())
+    gui.run(f"Show(SpaceTimeKDE(Input=SimulatedOutbreak(), SpatialBandwidth=8000{options}))")
+    gui.create(label)
+    gui.apply()
+    gui.run(f"\n    name = {label.replace(' ', '') + '1'!r}" + HELPERS)
+    return gui
+
+
+def select(gui, view, port, id_):
+    gui.select_at(view, *gui.run(f"result = middle_of({port}, {id_})"))
+
+
+def test_a_branch_lights_its_hotspot_on_the_map_and_back(open_gui):
+    gui = applied(open_gui(), "Stream Tree Attributes", Mode="All Time", ByCategory=1)
+    gui.point_at("StreamTreeView1", *gui.run("result = middle_of(0, 1)"))
+    told = gui.run("""
+        from topohotspots.pv.companion import tooltips
+        result = [tip.actor.GetInput() for tip in tooltips.values() if tip.actor.GetVisibility()]
+    """)
+    lines = told[0].splitlines()
+    assert lines[:2] == ["Hotspot 1", "Field: pigs"]
+    assert [line.partition(":")[0] for line in lines[2:]] == ["Level", "Value", "Share"]
+    assert gui.run("result = lit(3)") == []
+    select(gui, "StreamTreeView1", 0, 1)
+    assert gui.run("result = lit(3), FindSource(name).HighlightLevel > 0") == [[1], True]
+    select(gui, "HotspotMapView1", 3, 0)
+    assert gui.run("result = lit(0), lit(3)") == [[0], [0]]
+    gui.run("ClearSelection(OutputPort(FindSource(name), 3))")
+    assert gui.run("result = lit(0), lit(3)") == [[], []]
+
+    zoom = "result = FindView('HotspotMapView1').GetActiveCamera().GetParallelScale()"
+    whole = gui.run(zoom)
+    gui.xdotool("click", "--repeat", 3, 4)
+    gui.settle()
+    assert gui.run(zoom) < 0.9 * whole
+    assert gui.messages() == []
+
+
+def test_a_pair_lights_its_hotspot_and_the_slider_acts_at_once(open_gui):
+    gui = applied(open_gui(), "SFT Hotspot Segmentation", Mode="All Time")
+    assert gui.run("result = FindSource(name).Events.GetXMLName()") == "SimulatedOutbreak"
+    select(gui, "PersistenceDiagramView1", 7, 1)
+    assert gui.run("result = [lit(port) for port in (5, 6, 7, 8)]") == [[1]] * 4
+    on_map = "result = len(set(cells(5)[1]('HotspotId')))"
+    before = gui.run(on_map)
+    # A slider sets the unchecked value as it moves.
+    gui.run(
+        "FindSource(name).SMProxy.GetProperty('PersistenceThreshold').SetUncheckedElement(0, 0.3)"
+    )
+    assert 1 < gui.run(on_map) < before
+    assert gui.messages() == []
+
+
+def test_an_arc_of_the_timeline_lights_its_hotspot(open_gui):
+    gui = applied(open_gui(), "Reeb Tracking", TemporalBandwidth=7, Resolution=64)
+    select(gui, "HotspotTimelineView1", 4, 2)
+    assert gui.run("result = lit(3), lit(5)") == [[2], [2]]
+    assert gui.messages() == []

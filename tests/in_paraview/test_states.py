@@ -1,0 +1,80 @@
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+import pyvista
+
+import topohotspots as th
+
+STATES = Path(__file__).resolve().parents[2] / "state_files"
+VIEWS = {"tracking": 3, "segmentation": 4, "stream_trees": 4, "field_3d": 3, "ttk_chain": 4}
+RENDER = """
+    result = []
+    for index, view in enumerate(GetViews()):
+        SaveScreenshot(f"view{index}.png", view)
+        result.append(view.GetXMLName())
+"""
+
+
+def pixels(path):
+    return pyvista.read(path).active_scalars[:, :3].astype(int)
+
+
+def test_there_is_a_state_for_each_workflow_and_none_holds_a_path():
+    assert {file.stem for file in STATES.iterdir()} == set(VIEWS)
+    for file in STATES.iterdir():
+        assert not re.search(r'value="(/|[A-Z]:\\)', file.read_text())
+
+
+@pytest.mark.parametrize("name", VIEWS)
+def test_a_state_loads_and_renders(name, pvpython, tmp_path, request):
+    environment = request.getfixturevalue("with_ttk") if name == "ttk_chain" else None
+    views = pvpython(
+        f"\n    LoadState({str(STATES / f'{name}.pvsm')!r})" + RENDER, environment=environment
+    )
+    assert len(views) == VIEWS[name]
+    for index in range(len(views)):
+        colorful = np.ptp(pixels(tmp_path / f"view{index}.png"), axis=1) > 60
+        assert colorful.sum() > 200, views[index]
+
+
+def test_a_state_opens_in_the_gui(open_gui):
+    gui = open_gui()
+    gui.run(f"LoadState({str(STATES / 'stream_trees.pvsm')!r})")
+    gui.settle()
+    assert gui.run("result = FindSource('Donut Tree').Style") == "Donut"
+    assert gui.messages() == []
+
+
+def test_a_saved_state_gives_the_same_data_and_picture(pvpython, tmp_path):
+    save = """
+    for name, port in (("StreamTreeAttributes1", 1), ("SFTHotspotSegmentation1", 2)):
+        SaveData(f"{stage}_{port}.csv", OutputPort(FindSource(name), port), Precision=15)
+    for name in ("StreamTreeView1", "HotspotMapView1", "HotspotMapView2"):
+        SaveScreenshot(f"{stage}_{name}.png", FindView(name))
+    """
+    build = """
+    from topohotspots import pv
+    stage, events = "before", SimulatedOutbreak(Count=2000)
+    fields = ["Density_pigs", "Density_goats", "Density_sheep"]
+    pv.stream_tree(events, Fields=fields, Scaling="Fixed", Highlight=[1], PersistenceThreshold=0.01)
+    pv.segment(events, Method="Crowns", CrownHeights=[1, 0.05], ColorBy="Category")
+    FindView("HotspotMapView1").CameraParallelScale *= 0.5
+    SaveState("saved.pvsm")
+    """
+    pvpython(build + save)
+    pvpython("\n    stage = 'after'\n    LoadState('saved.pvsm')" + save)
+    for before in tmp_path.glob("before_*"):
+        after = before.with_name(before.name.replace("before", "after"))
+        if before.suffix == ".csv":
+            assert before.read_text() == after.read_text()
+        else:
+            assert np.array_equal(pixels(before), pixels(after)), before.name
+    header = (tmp_path / "after_1.csv").read_text().splitlines()[0]
+    assert header == '"hotspot_id","level","Density_pigs","Density_goats","Density_sheep"'
+    assert len(list(tmp_path.glob("after_*"))) == 5
+    field = th.space_time_kde(th.simulated_outbreak(count=2000), mode="all_time", resolution=256)
+    wanted = th.segment_hotspots(field, method="crowns", crown_heights={1: 0.05}).hotspots["area"]
+    found = np.loadtxt(tmp_path / "after_2.csv", delimiter=",", skiprows=1, usecols=1)
+    np.testing.assert_allclose(found, wanted)

@@ -1,0 +1,115 @@
+import io
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import numpy as np
+import pytest
+from harness.data import array, output, run, the_error
+from harness.pictures import assert_legible, texts
+from PIL import Image
+
+from topohotspots.drawing.to_matplotlib import to_figure
+from topohotspots.filters import (
+    EventReader,
+    SFTHotspotSegmentation,
+    SimulatedOutbreak,
+    SpaceTimeKDE,
+)
+from topohotspots.filters.tree_filter import Sources
+
+
+class Tiles(BaseHTTPRequestHandler):
+    """Red east of Greenwich, and green north of 51.5°, worked out for each pixel."""
+
+    def do_GET(self):
+        self.server.requests.append(self.headers["User-Agent"])
+        zoom, x, y = map(int, self.path.strip("/").split("/"))
+        part = (np.arange(256) + 0.5) / 256
+        latitude = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + part) / 2**zoom))))
+        pixels = np.zeros((256, 256, 3), np.uint8)
+        pixels[:, (x + part) / 2**zoom > 0.5, 0] = 255
+        pixels[latitude > 51.5, :, 1] = 255
+        content = io.BytesIO()
+        Image.fromarray(pixels).save(content, "png")
+        self.send_response(200)
+        self.end_headers()
+        self.wfile.write(self.server.answer or content.getvalue())
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    monkeypatch.setenv("TOPOHOTSPOTS_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with HTTPServer(("127.0.0.1", 0), Tiles) as tiles:
+        tiles.requests, tiles.answer = [], b""
+        url = f"http://127.0.0.1:{tiles.server_port}/{{z}}/{{x}}/{{y}}"
+        tiles.settings = {"basemap_url": url, "basemap_credit": "Test tiles"}
+        threading.Thread(target=tiles.serve_forever, args=(0.01,), daemon=True).start()
+        yield tiles
+        tiles.shutdown()
+
+
+@pytest.fixture
+def field(tmp_path):
+    (tmp_path / "e.csv").write_text("lon,lat\n-0.1,51.45\n0.12,51.57\n0.121,51.571\n")
+    reader = EventReader(file_name=tmp_path / "e.csv")
+    return run(SpaceTimeKDE(mode="all time", spatial_bandwidth=1500), reader).GetOutputDataObject(0)
+
+
+def test_tiles_lie_in_the_right_place_and_are_cached(server, field):
+    parts = SFTHotspotSegmentation(**server.settings)
+    result = parts.analyse(Sources(field))
+    (picture,) = parts.draw(result, ("map",))
+    assert_legible(picture)
+    assert "Basemap: Test tiles." in texts(picture)
+    land = result.segments.simple.tree.land
+    base = parts.base_map(land.domain, land.frame)
+    corner = base.plot(
+        np.column_stack(land.frame.projection.forward(np.zeros(1), np.full(1, 51.5)))
+    )
+    column, row = np.rint(corner[0] * base.basemap.pixels.shape[0] / base.plot.box.height).astype(
+        int
+    )
+    around = base.basemap.pixels[np.ix_([row - 3, row + 3], [column - 3, column + 3])]
+    assert around.tolist() == [[[0, 0, 0], [255, 0, 0]], [[0, 255, 0], [255, 255, 0]]]
+    assert len(to_figure([[picture]]).axes[0].images) == 1
+    asked = len(server.requests)
+    assert 1 < asked <= 64
+    assert server.requests[0].startswith("TopoHotspots/")
+
+    again = output(run(SFTHotspotSegmentation(**server.settings), field), "Map")
+    assert len(server.requests) == asked
+    assert (array(again, "Color") == (255, 255, 77)).all(axis=1).any()
+    assert set(array(again, "HotspotId")) == {-1, 0, 1}
+
+
+@pytest.mark.parametrize("fault", ["offline", "no picture"])
+def test_without_tiles_the_map_is_drawn_with_a_warning(server, field, vtk_log, fault):
+    server.answer = b"<html>Sign in</html>"
+    if fault == "offline":
+        server.shutdown()
+        server.server_close()
+    parts = run(SFTHotspotSegmentation(**server.settings), field)
+    (line,) = vtk_log.take()
+    assert line.startswith(
+        "Warning: SFT Hotspot Segmentation: Cannot get the basemap from 127.0.0.1"
+    )
+    assert set(array(output(parts, "Map"), "HotspotId")) == {-1, 0, 1}
+
+
+def test_bad_basemap_settings_get_one_error(server, field, vtk_log):
+    for change, cause in (
+        ({"basemap_url": "tiles.png"}, "must begin"),
+        ({"basemap_credit": ""}, "credit"),
+    ):
+        assert cause in the_error(
+            SFTHotspotSegmentation(**server.settings | change), vtk_log, field
+        )
+    nowhere = run(SpaceTimeKDE(mode="all time"), SimulatedOutbreak(count=50))
+    assert "where on Earth" in the_error(
+        SFTHotspotSegmentation(**server.settings), vtk_log, nowhere
+    )
+    assert server.requests == []
