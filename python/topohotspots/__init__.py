@@ -12,6 +12,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from .core.errors import TopoHotspotsError, TopoHotspotsWarning
+from .core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .api.density import DensitySeries, space_time_kde
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from .api.streams import StreamTree, stream_tree
     from .api.tracking import Tracks, track_hotspots
 
-__version__ = "0.1.0"
 
 # Loaded on first use, because ParaView imports this package and has no PyVista.
 _HOMES = {

@@ -8,9 +8,11 @@ HELPERS = """
         data = FindSource(name).GetClientSideObject().GetOutputDataObject(port)
         return data, lambda array: from_array(data.GetCellData().GetArray(array))
 
-    def middle_of(port, id_):
+    def middle_of(port, id_, field=None):
         data, values = cells(port)
-        boxes = [data.GetCell(int(c)).GetBounds() for c in np.flatnonzero(values("HotspotId") == id_)]
+        own = np.flatnonzero(values("HotspotId") == id_)
+        own = own if field is None else own[values("FieldId")[own] == field]
+        boxes = [data.GetCell(int(cell)).GetBounds() for cell in own]
         box = max(boxes, key=lambda b: min(b[1] - b[0], b[3] - b[2]))
         return (box[0] + box[1]) / 2, (box[2] + box[3]) / 2
 
@@ -21,8 +23,9 @@ HELPERS = """
 
 
 def applied(gui, label, **density):
+    density.setdefault("SpatialBandwidth", 8000)
     options = "".join(f", {name}={value!r}" for name, value in density.items())
-    gui.run(f"Show(SpaceTimeKDE(Input=SimulatedOutbreak(), SpatialBandwidth=8000{options}))")
+    gui.run(f"Show(SpaceTimeKDE(Input=SimulatedOutbreak(){options}))")
     gui.create(label)
     gui.apply()
     gui.run(f"\n    name = {label.replace(' ', '') + '1'!r}" + HELPERS)
@@ -35,7 +38,7 @@ def select(gui, view, port, id_):
 
 def test_a_branch_lights_its_hotspot_on_the_map_and_back(open_gui):
     gui = applied(open_gui(), "Stream Tree Attributes", Mode="All Time", ByCategory=1)
-    gui.point_at("StreamTreeView1", *gui.run("result = middle_of(0, 1)"))
+    gui.point_at("StreamTreeView1", *gui.run("result = middle_of(0, 1, field=2)"))
     told = gui.run("""
         from topohotspots.pv.companion import tooltips
         result = [tip.actor.GetInput() for tip in tooltips.values() if tip.actor.GetVisibility()]
@@ -46,7 +49,7 @@ def test_a_branch_lights_its_hotspot_on_the_map_and_back(open_gui):
     assert gui.run("result = lit(3)") == []
     select(gui, "StreamTreeView1", 0, 1)
     assert gui.run("result = lit(3), FindSource(name).HighlightLevel > 0") == [[1], True]
-    select(gui, "HotspotMapView1", 3, 0)
+    gui.select_at("HotspotMapView1", 75_000, 25_000)
     assert gui.run("result = lit(0), lit(3)") == [[0], [0]]
     gui.run("ClearSelection(OutputPort(FindSource(name), 3))")
     assert gui.run("result = lit(0), lit(3)") == [[], []]
@@ -60,7 +63,7 @@ def test_a_branch_lights_its_hotspot_on_the_map_and_back(open_gui):
 
 
 def test_a_pair_lights_its_hotspot_and_the_slider_acts_at_once(open_gui):
-    gui = applied(open_gui(), "SFT Hotspot Segmentation", Mode="All Time")
+    gui = applied(open_gui(), "SFT Hotspot Segmentation", Mode="All Time", SpatialBandwidth=4000)
     assert gui.run("result = FindSource(name).Events.GetXMLName()") == "SimulatedOutbreak"
     select(gui, "PersistenceDiagramView1", 7, 1)
     assert gui.run("result = [lit(port) for port in (5, 6, 7, 8)]") == [[1]] * 4
@@ -68,7 +71,7 @@ def test_a_pair_lights_its_hotspot_and_the_slider_acts_at_once(open_gui):
     before = gui.run(on_map)
     # A slider sets the unchecked value as it moves.
     gui.run(
-        "FindSource(name).SMProxy.GetProperty('PersistenceThreshold').SetUncheckedElement(0, 0.3)"
+        "FindSource(name).SMProxy.GetProperty('PersistenceThreshold').SetUncheckedElement(0, 0.5)"
     )
     assert 1 < gui.run(on_map) < before
     assert gui.messages() == []

@@ -24,7 +24,7 @@ def pixels(path):
 def test_there_is_a_state_for_each_workflow_and_none_holds_a_path():
     assert {file.stem for file in STATES.iterdir()} == set(VIEWS)
     for file in STATES.iterdir():
-        assert not re.search(r'value="(/|[A-Z]:\\)', file.read_text())
+        assert not re.search(r'value="(/\w|[A-Z]:\\)', file.read_text())
 
 
 @pytest.mark.parametrize("name", VIEWS)

@@ -45,7 +45,9 @@ def test_the_chain_in_pvpython_finds_our_hotspots(pvpython, with_ttk, old_cells)
 def test_the_macro_builds_the_chain_in_the_gui(open_gui, with_ttk):
     gui = open_gui(**with_ttk)
     gui.run(f"SimulatedOutbreak(); exec(open({str(MACROS / 'Segment_with_TTK.py')!r}).read())")
-    code = "\n    result = agreement(FindSource('SFTHotspotSegmentation1'), FindSource('SpaceTimeKDE1'))"
+    code = (
+        "\n    result = agreement(*map(FindSource, ('SFTHotspotSegmentation1', 'SpaceTimeKDE1')))"
+    )
     assert gui.run(COMPARE + code)[::2] == ["TTK", pytest.approx(1, abs=0.01)]
     assert gui.messages() == []
 

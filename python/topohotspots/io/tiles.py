@@ -14,11 +14,11 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import __version__
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError, warn
 from ..core.lazy import require
 from ..core.progress import counted
+from ..core.version import __version__
 from .files import replacing
 
 CACHE_VARIABLE = "TOPOHOTSPOTS_CACHE"
