@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -16,16 +17,28 @@ from .tessellate import tessellate
 
 COLOR, HIGHLIGHTED = "Color", "Highlighted"
 
+_SMALL_BYTES = 2**14
+_shared: dict[object, object] = {}
 # Most shapes are the same from one time step to the next.
 _tessellated: WeakKeyDictionary[Shape, Patches] = WeakKeyDictionary()
 
 
 def data_array(values: Array, name: str) -> vtkDataArray:
     """A VTK view of the numbers, which keeps them alive."""
-    values = values.view(np.uint8) if values.dtype == bool else values
-    array = numpy_support.numpy_to_vtk(np.ascontiguousarray(values))
+    values = np.ascontiguousarray(values.view(np.uint8) if values.dtype == bool else values)
+    array = numpy_support.numpy_to_vtk(values, deep=values.nbytes < _SMALL_BYTES)
+    # VTK keeps the numbers in an attribute. Version 9.2 can crash when it frees such attributes
+    # of an array that outlived its Python object, so they are held here until the array ends.
+    if (held := vars(array).pop("_numpy_reference", None)) is not None:
+        release = partial(_release, key := object())
+        _shared[key] = held, release
+        array.AddObserver("DeleteEvent", release)
     array.SetName(name)
     return array
+
+
+def _release(key: object, *_: object) -> None:
+    del _shared[key]
 
 
 def cell_array(offsets: Array, connectivity: Array) -> vtkCellArray:

@@ -45,9 +45,14 @@ class Upstream:
     """One input connection, from which data can be pulled at any time step."""
 
     def __init__(self, algorithm: vtkAlgorithm, port: int) -> None:
-        connection = algorithm.GetInputConnection(port, 0)
-        self._producer, self._index = connection.GetProducer(), connection.GetIndex()
+        self._connection = algorithm.GetInputConnection(port, 0)
+        self._index = self._connection.GetIndex()
         self._info = self._producer.GetOutputInformation(self._index)
+
+    @property
+    def _producer(self) -> Any:
+        """Not kept: VTK 9.2 can crash when a deleted filter's cache holds another filter."""
+        return self._connection.GetProducer()
 
     @property
     def times(self) -> Array:
