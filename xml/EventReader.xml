@@ -2,15 +2,53 @@
 <ServerManagerConfiguration>
   <ProxyGroup name="sources">
     <SourceProxy name="EventReader" label="Event Reader" class="topohotspots.pv.proxies.EventReader" si_class="vtkSIPythonSourceProxy">
-      <Documentation short_help="Read dated events from a CSV file, one a row." long_help="Read dated events from a CSV file, one a row.">Read dated events from a CSV file, one a row. Latitude and longitude become local metres.</Documentation>
+      <Documentation short_help="Read events, one a row, as they were exported." long_help="Read events, one a row, as they were exported.">Read events, one a row, as they were exported. Latitude and longitude become local metres.</Documentation>
       <OutputPort name="Events" index="0" />
       <StringVectorProperty name="ColumnNames" command="GetColumnNames" information_only="1" repeatable="1" panel_visibility="never" />
-      <StringVectorProperty name="FileName" command="SetFileName" number_of_elements="1" default_values="" panel_visibility="default">
+      <StringVectorProperty name="FileName" command="AddFileName" number_of_elements="0" panel_visibility="default" clean_command="ClearFileName" repeat_command="1" number_of_elements_per_command="1">
         <FileListDomain name="files" />
         <Hints>
-          <FileChooser extensions="csv csv.gz" file_description="Events (TopoHotspots)" />
+          <NoDefault />
+          <FileChooser extensions="csv tsv tab txt dat gz bz2 xz zip geojson json xlsx parquet gpkg shp" file_description="Events (TopoHotspots)" />
         </Hints>
-        <Documentation>The .csv or .csv.gz file to read.</Documentation>
+        <Documentation>The file to read, or several. A name may hold * and ?.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="Since" command="SetSince" number_of_elements="1" default_values="" panel_visibility="default">
+        <Hints>
+          <PlaceholderText>2001-03-24, or a number</PlaceholderText>
+        </Hints>
+        <Documentation>Keep only events from this date or time on.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="Until" command="SetUntil" number_of_elements="1" default_values="" panel_visibility="default">
+        <Hints>
+          <PlaceholderText>2001-03-24, or a number</PlaceholderText>
+        </Hints>
+        <Documentation>Keep only events up to this date or time.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="Where" command="SetWhere" number_of_elements="1" default_values="" panel_visibility="default">
+        <Documentation>Keep only rows that meet conditions on any columns, such as: age &gt;= 65; sex = F; ward = 3 | 4</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="Categories" command="AddCategories" number_of_elements="0" panel_visibility="advanced" clean_command="ClearCategories" repeat_command="1" number_of_elements_per_command="1">
+        <Hints>
+          <NoDefault />
+        </Hints>
+        <Documentation>Keep only events of these categories.</Documentation>
+      </StringVectorProperty>
+      <DoubleVectorProperty name="Area" command="SetArea" number_of_elements="4" default_values="0.0 0.0 0.0 0.0" panel_visibility="advanced">
+        <Documentation>Keep only events within west, east, south, north: in degrees, or in the file's planar coordinates.</Documentation>
+      </DoubleVectorProperty>
+      <StringVectorProperty name="Region" command="SetRegion" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <FileListDomain name="files" />
+        <Hints>
+          <FileChooser extensions="geojson json" file_description="GeoJSON" />
+        </Hints>
+        <Documentation>Keep only events inside this file's polygons.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="Sheet" command="SetSheet" number_of_elements="1" default_values="" panel_visibility="default">
+        <Documentation>The sheet of a workbook, layer of a GeoPackage or file of an archive.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="Encoding" command="SetEncoding" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The code page of text that is neither Unicode nor Western European, such as cp1251.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="XColumn" command="SetXColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
@@ -18,7 +56,7 @@
             <Property function="StringList" name="ColumnNames" />
           </RequiredProperties>
         </StringListDomain>
-        <Documentation>Column of x or longitude. Found by name unless chosen.</Documentation>
+        <Documentation>Column of x or longitude, or of whole points. Found by name unless chosen.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="YColumn" command="SetYColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
@@ -34,7 +72,15 @@
             <Property function="StringList" name="ColumnNames" />
           </RequiredProperties>
         </StringListDomain>
-        <Documentation>Column of dates or numbers. Found by name unless chosen.</Documentation>
+        <Documentation>Column of dates, of numbers, or of the year. Found by name unless chosen.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="TimeOfDayColumn" command="SetTimeOfDayColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
+        <StringListDomain name="list">
+          <RequiredProperties>
+            <Property function="StringList" name="ColumnNames" />
+          </RequiredProperties>
+        </StringListDomain>
+        <Documentation>Column of the time of day, if it stands apart from the date. Found by name unless chosen.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="CategoryColumn" command="SetCategoryColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
@@ -52,13 +98,25 @@
         </StringListDomain>
         <Documentation>Column of how much each event counts. One named weight is used unless you choose.</Documentation>
       </StringVectorProperty>
-      <StringVectorProperty name="Coordinates" command="SetCoordinates" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
+      <StringVectorProperty name="Coordinates" command="SetCoordinates" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
           <String value="(automatic)" />
           <String value="Degrees" />
           <String value="Planar" />
         </StringListDomain>
         <Documentation>Whether x and y are longitude and latitude. Told by the columns' names unless chosen.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="DateOrder" command="SetDateOrder" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
+        <StringListDomain name="list">
+          <String value="(automatic)" />
+          <String value="Day First" />
+          <String value="Month First" />
+          <String value="Year First" />
+        </StringListDomain>
+        <Documentation>How to read a date such as 01/02/2024. Told by the whole column unless chosen.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="Crs" command="SetCrs" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The coordinate system of x and y, such as EPSG:27700. It needs pyproj.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="LengthUnit" command="SetLengthUnit" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
         <StringListDomain name="list">
@@ -70,23 +128,71 @@
         </StringListDomain>
         <Documentation>Unit of planar coordinates. Told by a name such as x_km or easting unless chosen.</Documentation>
       </StringVectorProperty>
-      <StringVectorProperty name="TimeOrigin" command="SetTimeOrigin" number_of_elements="1" default_values="" panel_visibility="advanced">
-        <Documentation>For times that are plain numbers of days: the date of day 0, such as 1970-01-01.</Documentation>
+      <StringVectorProperty name="TimeUnit" command="SetTimeUnit" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
+        <StringListDomain name="list">
+          <String value="(automatic)" />
+          <String value="Days" />
+          <String value="Weeks" />
+          <String value="Hours" />
+          <String value="Minutes" />
+          <String value="Seconds" />
+          <String value="Milliseconds" />
+          <String value="Microseconds" />
+          <String value="Nanoseconds" />
+          <String value="Years" />
+          <String value="Spreadsheet Days" />
+          <String value="Plain" />
+        </StringListDomain>
+        <Documentation>What times that are numbers count. Plain leaves them as they are. Unless chosen, it is days if there is an origin, and else told by their size.</Documentation>
       </StringVectorProperty>
+      <StringVectorProperty name="TimeOrigin" command="SetTimeOrigin" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>For times that are numbers: the date of 0. With a time unit, 1970-01-01 unless set.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="DecimalMark" command="SetDecimalMark" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
+        <StringListDomain name="list">
+          <String value="(automatic)" />
+          <String value="Point" />
+          <String value="Comma" />
+        </StringListDomain>
+        <Documentation>How to read a number such as 1,234. Told by the other numbers unless chosen.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="Summary" command="GetSummary" information_only="1" number_of_elements="1" panel_visibility="default">
+        <Documentation>What was read, and from which columns.</Documentation>
+        <Hints>
+          <Widget type="multi_line" />
+        </Hints>
+      </StringVectorProperty>
+      <PropertyGroup label="Select">
+        <Property name="Since" />
+        <Property name="Until" />
+        <Property name="Where" />
+        <Property name="Categories" />
+        <Property name="Area" />
+        <Property name="Region" />
+      </PropertyGroup>
+      <PropertyGroup label="Format">
+        <Property name="Sheet" />
+        <Property name="Encoding" />
+        <Property name="Coordinates" />
+        <Property name="DateOrder" />
+        <Property name="Crs" />
+        <Property name="LengthUnit" />
+        <Property name="TimeUnit" />
+        <Property name="TimeOrigin" />
+        <Property name="DecimalMark" />
+      </PropertyGroup>
       <PropertyGroup label="Columns">
         <Property name="XColumn" />
         <Property name="YColumn" />
         <Property name="TimeColumn" />
+        <Property name="TimeOfDayColumn" />
         <Property name="CategoryColumn" />
         <Property name="WeightColumn" />
-        <Property name="Coordinates" />
-        <Property name="LengthUnit" />
-        <Property name="TimeOrigin" />
       </PropertyGroup>
       <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
       <Hints>
         <ShowInMenu category="TopoHotspots" />
-        <ReaderFactory extensions="csv csv.gz" file_description="Events (TopoHotspots)" />
+        <ReaderFactory extensions="csv tsv tab txt dat gz bz2 xz zip geojson json xlsx parquet gpkg shp" file_description="Events (TopoHotspots)" />
       </Hints>
     </SourceProxy>
   </ProxyGroup>

@@ -79,6 +79,10 @@
       <DoubleVectorProperty name="Bounds" command="SetBounds" number_of_elements="4" default_values="0.0 0.0 0.0 0.0" panel_visibility="advanced">
         <Documentation>x min, x max, y min, y max. Unset (0 in ParaView), they are the events', padded by the bandwidth.</Documentation>
       </DoubleVectorProperty>
+      <IntVectorProperty name="KeepOutliers" command="SetKeepOutliers" number_of_elements="1" default_values="0" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Documentation>Let a few events that lie far off in place or time set the default bounds, time range and bandwidths too.</Documentation>
+      </IntVectorProperty>
       <DoubleVectorProperty name="TimeStep" command="SetTimeStep" number_of_elements="1" default_values="0.0" panel_visibility="default">
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
@@ -120,7 +124,7 @@
             <Property function="StringList" name="ColumnNames" />
           </RequiredProperties>
         </StringListDomain>
-        <Documentation>Column of x or longitude. Found by name unless chosen.</Documentation>
+        <Documentation>Column of x or longitude, or of whole points. Found by name unless chosen.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="YColumn" command="SetYColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
@@ -136,7 +140,15 @@
             <Property function="StringList" name="ColumnNames" />
           </RequiredProperties>
         </StringListDomain>
-        <Documentation>Column of dates or numbers. Found by name unless chosen.</Documentation>
+        <Documentation>Column of dates, of numbers, or of the year. Found by name unless chosen.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="TimeOfDayColumn" command="SetTimeOfDayColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
+        <StringListDomain name="list">
+          <RequiredProperties>
+            <Property function="StringList" name="ColumnNames" />
+          </RequiredProperties>
+        </StringListDomain>
+        <Documentation>Column of the time of day, if it stands apart from the date. Found by name unless chosen.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="CategoryColumn" command="SetCategoryColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
@@ -154,13 +166,25 @@
         </StringListDomain>
         <Documentation>Column of how much each event counts. One named weight is used unless you choose.</Documentation>
       </StringVectorProperty>
-      <StringVectorProperty name="Coordinates" command="SetCoordinates" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
+      <StringVectorProperty name="Coordinates" command="SetCoordinates" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
           <String value="(automatic)" />
           <String value="Degrees" />
           <String value="Planar" />
         </StringListDomain>
         <Documentation>Whether x and y are longitude and latitude. Told by the columns' names unless chosen.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="DateOrder" command="SetDateOrder" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
+        <StringListDomain name="list">
+          <String value="(automatic)" />
+          <String value="Day First" />
+          <String value="Month First" />
+          <String value="Year First" />
+        </StringListDomain>
+        <Documentation>How to read a date such as 01/02/2024. Told by the whole column unless chosen.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="Crs" command="SetCrs" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The coordinate system of x and y, such as EPSG:27700. It needs pyproj.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="LengthUnit" command="SetLengthUnit" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
         <StringListDomain name="list">
@@ -172,8 +196,33 @@
         </StringListDomain>
         <Documentation>Unit of planar coordinates. Told by a name such as x_km or easting unless chosen.</Documentation>
       </StringVectorProperty>
+      <StringVectorProperty name="TimeUnit" command="SetTimeUnit" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
+        <StringListDomain name="list">
+          <String value="(automatic)" />
+          <String value="Days" />
+          <String value="Weeks" />
+          <String value="Hours" />
+          <String value="Minutes" />
+          <String value="Seconds" />
+          <String value="Milliseconds" />
+          <String value="Microseconds" />
+          <String value="Nanoseconds" />
+          <String value="Years" />
+          <String value="Spreadsheet Days" />
+          <String value="Plain" />
+        </StringListDomain>
+        <Documentation>What times that are numbers count. Plain leaves them as they are. Unless chosen, it is days if there is an origin, and else told by their size.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="TimeOrigin" command="SetTimeOrigin" number_of_elements="1" default_values="" panel_visibility="advanced">
-        <Documentation>For times that are plain numbers of days: the date of day 0, such as 1970-01-01.</Documentation>
+        <Documentation>For times that are numbers: the date of 0. With a time unit, 1970-01-01 unless set.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="DecimalMark" command="SetDecimalMark" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
+        <StringListDomain name="list">
+          <String value="(automatic)" />
+          <String value="Point" />
+          <String value="Comma" />
+        </StringListDomain>
+        <Documentation>How to read a number such as 1,234. Told by the other numbers unless chosen.</Documentation>
       </StringVectorProperty>
       <DoubleVectorProperty name="TimestepValues" information_only="1" repeatable="1">
         <TimeStepsInformationHelper />
@@ -195,6 +244,7 @@
         <Property name="ResolutionY" />
         <Property name="CellSize" />
         <Property name="Bounds" />
+        <Property name="KeepOutliers" />
       </PropertyGroup>
       <PropertyGroup label="Time">
         <Property name="TimeStep" />
@@ -209,11 +259,18 @@
         <Property name="XColumn" />
         <Property name="YColumn" />
         <Property name="TimeColumn" />
+        <Property name="TimeOfDayColumn" />
         <Property name="CategoryColumn" />
         <Property name="WeightColumn" />
+      </PropertyGroup>
+      <PropertyGroup label="Format">
         <Property name="Coordinates" />
+        <Property name="DateOrder" />
+        <Property name="Crs" />
         <Property name="LengthUnit" />
+        <Property name="TimeUnit" />
         <Property name="TimeOrigin" />
+        <Property name="DecimalMark" />
       </PropertyGroup>
       <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
       <Hints>

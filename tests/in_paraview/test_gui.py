@@ -41,3 +41,29 @@ def test_apply_opens_the_story_of_foot_and_mouth(open_gui, shared, tmp_path):
     inked = (shot.active_scalars[:, :3] < 200).any(axis=1).reshape(shot.dimensions[1], -1)
     assert np.ptp(np.flatnonzero(inked.any(axis=1))) > 0.85 * len(inked)
     assert gui.messages() == []
+
+
+def test_file_open_offers_the_reader_and_takes_several_files(open_gui, tmp_path):
+    for part in (1, 2):
+        (tmp_path / f"cases_{part}.csv").write_text(
+            f"Datum;Breite;Länge\n1{part}.3.2021;48,{part};11,5\n14.3.2021;48;11\n", "utf-8"
+        )
+    gui = open_gui()
+    gui.xdotool("key", "ctrl+o", "sleep", 2, "type", str(tmp_path / "cases_1.csv"))
+    gui.xdotool("key", "Return")
+    gui.settle()
+    gui.xdotool("type", "Event")  # In the list of readers.
+    gui.xdotool("sleep", 1, "key", "Return")
+    gui.wait_for("len(GetSources())")
+    gui.apply()
+    assert "Time: Datum (day first)" in gui.run(
+        "result = str(GetActiveSource().GetProperty('Summary'))"
+    )
+    files = [str(file) for file in tmp_path.glob("cases_*")]
+    count = f"""
+        events = EventReader(FileName={files!r}, Since="2021-03-12")
+        events.UpdatePipeline()
+        result = events.GetDataInformation().GetNumberOfPoints()
+    """
+    assert gui.run(count) == 3
+    assert gui.messages() == []

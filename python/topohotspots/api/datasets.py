@@ -15,7 +15,7 @@ from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
 from ..core.frame import Frame
 from ..core.lazy import pd, require
-from ..filters.arrays import array_names, frame_of, from_array
+from ..filters.arrays import add_arrays, array_name, array_names, frame_of, from_array, shallow_copy
 from ..filters.field_data import coordinates
 from ..io.files import PathLike, existing_file, replacing, write_csv
 
@@ -81,7 +81,12 @@ def write_events(path: PathLike, events: Any) -> None:
 
 
 def write_dataset(path: PathLike, data: Any) -> None:
-    writer = vtkXMLDataSetWriter()
+    writer, data = vtkXMLDataSetWriter(), shallow_copy(data)
+    for arrays in (data.GetPointData(), data.GetCellData(), data.GetFieldData()):
+        for name in array_names(arrays):
+            if array_name(name) != name:
+                add_arrays(arrays, {name: from_array(arrays.GetAbstractArray(name))})
+                arrays.RemoveArray(name)
     writer.SetInputData(data)
     # ParaView 5.11 with a recent Expat cannot read the default, appended data.
     writer.SetDataModeToBinary()

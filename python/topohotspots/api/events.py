@@ -6,31 +6,39 @@ from typing import TYPE_CHECKING, Any
 
 from ..filters import EventReader, SimulatedOutbreak
 from ..filters.event_data import events_to_polydata
-from ..io.files import PathLike
 from .datasets import wrap
 
 if TYPE_CHECKING:
     import pyvista
 
 
-def read_events(path: PathLike, **settings: Any) -> pyvista.PolyData:
-    """Read a CSV file of events.
+def read_events(path: Any, **settings: Any) -> pyvista.PolyData:
+    """Read events as they were exported.
 
     Parameters
     ----------
     path
-        A .csv or .csv.gz file with a header row.
+        A table as text (also packed), GeoJSON, a workbook, Parquet, a GeoPackage or a shapefile;
+        a data frame; a name with ``*``; or a list of those.
     **settings
-        Any setting of `EventReader`, such as ``x_column``, ``y_column``, ``time_column``,
-        ``category_column`` or ``weight_column``. Columns are found by name unless given.
+        Any setting of `EventReader`: columns such as ``time_column``, which are otherwise found by
+        name; formats such as ``date_order``; and selections such as ``since`` or ``where``.
 
     Returns
     -------
     pyvista.PolyData
         A point for each event, with ``Time`` (for dates, days since 1970-01-01), ``Category`` and
         ``Weight`` where the file has them. Latitude and longitude become local metres.
+        ``field_data["Reading"]`` says what was chosen.
+
+    Examples
+    --------
+    >>> import pandas
+    >>> table = pandas.DataFrame({"Datum": ["14.3.2021"], "Breite": ["48,1"], "Länge": ["11,6"]})
+    >>> read_events(table)["Time"].tolist()
+    [18700.0]
     """
-    return wrap(events_to_polydata(EventReader(file_name=path, **settings).events()))
+    return wrap(events_to_polydata(EventReader(**settings).events(path)))
 
 
 def simulated_outbreak(**settings: Any) -> pyvista.PolyData:

@@ -17,11 +17,11 @@ from ..core.events import Events
 from ..core.frame import Frame
 from ..filters import EventReader, SpaceTimeKDE
 from ..filters.base import Filter
-from ..filters.event_data import ReadsColumns, events_to_polydata
+from ..filters.event_data import events_to_polydata
 from ..filters.space_time_kde import ALL_TIME, density_image
 from ..io.files import write_json
 from ..pv.launch import find_program
-from .options import COLUMNS, F, filter_options, given, output_options
+from .options import COLUMNS, F, filter_options, given, output_options, reader_options
 from .summary import density_settings, open_in_paraview, proxy_call, report_events, summary
 
 _TIMED = ("mode", "by_category", "temporal_bandwidth", "temporal_kernel", "time_step")
@@ -31,7 +31,7 @@ _RESOLUTION = 256  # One slice is cheap, and outlines show the grid.
 def field_options(owner: type[Filter]) -> Callable[[F], F]:
     def decorate(command: F) -> F:
         for option in (
-            filter_options(ReadsColumns),
+            reader_options,
             filter_options(SpaceTimeKDE, (*_TIMED, *COLUMNS), {"resolution": _RESOLUTION}),
             click.option(
                 "--engine",
@@ -41,7 +41,7 @@ def field_options(owner: type[Filter]) -> Callable[[F], F]:
             ),
             filter_options(owner, ("pictures",)),
             output_options,
-            click.argument("file", type=Path),
+            click.argument("files", type=Path, nargs=-1, required=True),
         ):
             command = option(command)
         return command
@@ -58,18 +58,22 @@ class FieldJob:
     """pvpython lines that make ``field``, and ``events`` if there are any."""
 
     @classmethod
-    def load(cls, file: Path, options: dict[str, Any], by_category: bool = False) -> FieldJob:
+    def load(
+        cls, files: tuple[Path, ...], options: dict[str, Any], by_category: bool = False
+    ) -> FieldJob:
         if options["open_"]:
             find_program("paraview")
-        if file.suffix.lower() in FIELD_ENDINGS:
-            if unused := given(SpaceTimeKDE, options):
+        if (file := files[0]).suffix.lower() in FIELD_ENDINGS:
+            if len(files) > 1:
+                raise TopoHotspotsError("Only events can come in several files. Give one field.")
+            if unused := given(SpaceTimeKDE, options) | given(EventReader, options):
                 flag = next(iter(unused)).replace("_", "-")
                 raise TopoHotspotsError(
                     f"--{flag} is for events, and {file.name} is a field. Drop it."
                 )
             script = [f"field = OpenDataFile({str(file.resolve())!a})"]
             return cls(read_field(file), None, {}, script)
-        reader = EventReader(file_name=file, **given(ReadsColumns, options))
+        reader = EventReader(file_name=files, **given(EventReader, options))
         wanted = {n: v for n, v in given(SpaceTimeKDE, options).items() if n not in COLUMNS}
         wanted = {"resolution": _RESOLUTION, **wanted}
         kde = SpaceTimeKDE(mode=ALL_TIME, by_category=by_category, **wanted)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import sys
 import warnings
 from typing import Any
@@ -38,6 +39,10 @@ class _Bars:
 
 class _Group(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(
+                errors="backslashreplace"
+            )  # A terminal may lack a name's letters.
         said: set[str] = set()
 
         def say(message: Warning | str, *_: Any, **__: Any) -> None:

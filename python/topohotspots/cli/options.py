@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from ..api.figures import FORMATS
+from ..filters import EventReader
 from ..filters import parameters as kinds
 from ..filters.base import Filter
 from ..filters.event_data import ReadsColumns
@@ -48,7 +49,7 @@ def _option(parameter: kinds.Parameter[Any], default: Any) -> Callable[[F], F]:
         options = {"metavar": "AMOUNT"}
     elif isinstance(parameter, kinds.Ids):
         options = {"multiple": True, "type": int, "metavar": "ID"}
-    elif isinstance(parameter, kinds.FieldArrays):
+    elif isinstance(parameter, kinds.FieldArrays | kinds.Texts):
         options = {"multiple": True, "metavar": "NAME"}
     elif isinstance(parameter, kinds.ValuesById):
         options = {"multiple": True, "type": (int, float), "metavar": "ID VALUE"}
@@ -70,6 +71,10 @@ def given(owner: type[Filter], options: Mapping[str, Any]) -> dict[str, Any]:
     return {
         name: options[name] for name in owner.parameters() if options.get(name) not in (None, ())
     }
+
+
+def reader_options(command: F) -> F:
+    return filter_options(EventReader, skip=("file_name",))(command)
 
 
 def output_options(command: F) -> F:

@@ -15,9 +15,9 @@ from .options import given
 
 @click.command()
 @field_options(SFTHotspotSegmentation)
-def segment(file: Path, **options: Any) -> None:
-    """Cut a FILE of events, or a VTK field, into hotspots, and write pictures and tables."""
-    job, settings = FieldJob.load(file, options), given(SFTHotspotSegmentation, options)
+def segment(files: tuple[Path, ...], **options: Any) -> None:
+    """Cut FILES of events, or a VTK field, into hotspots, and write pictures and tables."""
+    job, settings = FieldJob.load(files, options), given(SFTHotspotSegmentation, options)
     parts = segment_hotspots(job.field, events=job.points(), engine=options["engine"], **settings)
     parts.save(options["out"], formats=sorted({"png", *options["formats"]}))
     found = {"hotspots": len(parts.hotspots), "suggested_persistence": parts.suggested_persistence}

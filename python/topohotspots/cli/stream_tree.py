@@ -16,9 +16,9 @@ from .options import given
 
 @click.command("stream-tree")
 @field_options(StreamTreeAttributes)
-def stream_tree(file: Path, **options: Any) -> None:
-    """Show what the hotspots of a FILE are made of: events by category, or a VTK file's arrays."""
-    job = FieldJob.load(file, options, by_category=True)
+def stream_tree(files: tuple[Path, ...], **options: Any) -> None:
+    """Show what the hotspots of FILES are made of: events by category, or a VTK file's arrays."""
+    job = FieldJob.load(files, options, by_category=True)
     settings = given(StreamTreeAttributes, options)
     # A category's own name will do for that of its density.
     names = {name: CATEGORY_PREFIX + name for name in job.events.categories} if job.events else {}

@@ -38,6 +38,7 @@ def summary(events: Events | None, **content: Any) -> dict[str, Any]:
             "first_event": ends[0],
             "last_event": ends[1],
             "columns": events.columns,
+            "reading": list(events.notes),
             "length_unit": events.frame.length_unit or None,
             "projection": str(events.frame.projection or "") or None,
         }
@@ -66,8 +67,7 @@ def density_settings(plan: Plan) -> dict[str, Any]:
 
 
 def report_events(events: Events, plan: Plan) -> None:
-    columns = ", ".join(f"{role} = {name}" for role, name in events.columns.items())
-    click.echo(f"Events: {len(events):,}" + (f" ({columns})" if columns else ", simulated"))
+    click.echo("\n".join(events.notes) or f"Events: {len(events):,}, simulated")
     click.echo("\n".join(plan.describe()))
 
 
@@ -83,6 +83,8 @@ def proxy_call(algorithm: Filter, frame: Frame, **inputs: str) -> str:
             value = (frame.duration if timed else frame.length)(value, parameter.words)
         elif isinstance(parameter, kinds.File):
             value = str(Path(value).expanduser().resolve())
+        elif isinstance(parameter, kinds.Files):
+            value = [str(Path(file).expanduser().resolve()) for file in value]
         elif isinstance(parameter, kinds.FieldArray):
             value = value[0]
         elif isinstance(value, dict):

@@ -12,25 +12,24 @@ from ..api.tracking import tracks_of
 from ..core.density.estimate import Estimate
 from ..core.tracking.graph import KINDS
 from ..filters import EventReader, ReebTracking, SimulatedOutbreak, SpaceTimeKDE
-from ..filters.event_data import ReadsColumns
 from ..io.files import write_json
 from ..pv.launch import find_program
-from .options import COLUMNS, filter_options, given, output_options
+from .options import COLUMNS, filter_options, given, output_options, reader_options
 from .summary import density_settings, open_in_paraview, proxy_call, report_events, summary
 
 _MOST_LISTED = 20
 
 
 @click.command()
-@click.argument("events", type=Path)
+@click.argument("events", type=Path, nargs=-1, required=True)
 @output_options
 @filter_options(SpaceTimeKDE, skip=("mode", "by_category", *COLUMNS))
 @filter_options(ReebTracking, skip=("scalars", "z_axis", "pictures"))
 @click.option("--time", help="The date or time on the map. [default: that of the highest peak]")
-@filter_options(ReadsColumns)
-def track(events: Path, **options: Any) -> None:
-    """Track the hotspots in a CSV file of EVENTS, and write pictures and tables."""
-    _track(EventReader(file_name=events, **given(ReadsColumns, options)), options)
+@reader_options
+def track(events: tuple[Path, ...], **options: Any) -> None:
+    """Track the hotspots in files of EVENTS, and write pictures and tables."""
+    _track(EventReader(file_name=events, **given(EventReader, options)), options)
 
 
 @click.command()

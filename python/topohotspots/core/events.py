@@ -22,6 +22,8 @@ class Events:
     """Rows of the source that had no usable place, time or weight."""
     columns: dict[str, str] = field(default_factory=dict)
     """Which column of the source played each role."""
+    notes: tuple[str, ...] = ()
+    """What was read and chosen, a line each."""
 
     def __len__(self) -> int:
         return len(self.x)

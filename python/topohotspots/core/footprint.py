@@ -8,7 +8,7 @@ import numpy as np
 
 from .arrays import Array, best_of_each
 from .domain import Domain, Image
-from .lazy import contourpy, ndimage
+from .lazy import contourpy, ndimage, require
 
 Polygon = list[Array]
 """An outer ring, then its holes."""
@@ -108,3 +108,12 @@ def filled(x: Array, y: Array, raster: Array, level: float) -> list[Polygon]:
 def contours(x: Array, y: Array, raster: Array, level: float) -> list[Array]:
     lines = contourpy.contour_generator(x, y, raster, line_type="Separate").lines(level)
     return [np.asarray(line) for line in lines]
+
+
+def contains(polygon: Polygon, x: Array, y: Array) -> Array:
+    (west, south), (east, north) = polygon[0].min(axis=0), polygon[0].max(axis=0)
+    inside = (x >= west) & (x <= east) & (y >= south) & (y <= north)
+    places = np.column_stack([x[inside], y[inside]])
+    within = [require("matplotlib.path").Path(ring).contains_points(places) for ring in polygon]
+    inside[inside] = np.logical_xor.reduce(within)
+    return inside

@@ -66,6 +66,19 @@ class Frame:
             )
         return time
 
+    def period(self, first: Moment | None, last: Moment | None) -> tuple[float, float]:
+        """A range of times, infinite where it is open."""
+        start = -math.inf if first is None else self.moment(first, "The start time")
+        end = math.inf if last is None else self.moment(last, "The end time")
+        if self.dated and end % 1 == 0:
+            end += 1 - 1e-8  # An end date includes its whole day.
+        if start > end:
+            raise TopoHotspotsError("The start time is after the end time. Swap them.")
+        return start, end
+
+    def say_span(self, times: Array) -> str:
+        return f"The events run from {self.say_time(times.min())} to {self.say_time(times.max())}."
+
     def say_time(self, time: float, year: bool = True) -> str:
         return dates.spoken(time, year) if self.dated else f"t = {time:.6g}"
 

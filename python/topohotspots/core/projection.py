@@ -12,6 +12,7 @@ from .arrays import Array
 _RADIUS = 6378137.0
 _E2 = (2 - 1 / 298.257223563) / 298.257223563
 _E = _E2**0.5
+_BLOCK = 2**13
 
 
 def _area_term(sine: Array | float) -> Array:
@@ -62,13 +63,25 @@ class Projection:
         return float(np.sin(beta)), float(np.cos(beta)), float(stretch)
 
     def forward(self, longitude: Array, latitude: Array) -> tuple[Array, Array]:
+        if np.ndim(longitude) == 1 and len(longitude) > _BLOCK:
+            x, y = np.empty(len(longitude)), np.empty(len(longitude))
+            for start in range(0, len(x), _BLOCK):  # A block's temporaries stay in the cache.
+                part = slice(start, start + _BLOCK)
+                x[part], y[part] = self.forward(longitude[part], latitude[part])
+            return x, y
         sin0, cos0, stretch = self._centre()
-        beta, turn = _authalic(latitude), np.radians(longitude - self.longitude)
-        sine, cosine, along = np.sin(beta), np.cos(beta), np.cos(turn)
+        sine = np.clip(_area_term(np.sin(np.radians(latitude))) / _POLE, -1, 1)
+        turn = np.radians(longitude - self.longitude)
+        cosine, along = np.sqrt((1 - sine) * (1 + sine)), np.cos(turn)
         closeness = np.maximum(1 + sin0 * sine + cos0 * cosine * along, 1e-15)
         scale = _EQUAL_AREA_RADIUS * np.sqrt(2 / closeness)
         x = scale * stretch * cosine * np.sin(turn)
         return x, scale / stretch * (cos0 * sine - sin0 * cosine * along)
+
+    def distortion(self, reach: float) -> tuple[float, float]:
+        """So far out on the map: the true distance, and by what fraction lengths are stretched."""
+        half = np.arcsin(min(reach / (2 * _EQUAL_AREA_RADIUS), 1 - 1e-9))
+        return float(2 * half * _EQUAL_AREA_RADIUS), float(1 / np.cos(half) - 1)
 
     def inverse(self, x: Array, y: Array) -> tuple[Array, Array]:
         sin0, cos0, stretch = self._centre()

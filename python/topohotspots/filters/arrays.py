@@ -7,19 +7,29 @@ from typing import Any
 
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonCore import vtkAbstractArray, vtkStringArray
+from vtkmodules.vtkCommonCore import vtkAbstractArray, vtkIdList, vtkStringArray
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkFieldData, vtkTable
 
 from ..core.arrays import Array
 from ..core.frame import Frame
 from ..core.projection import Projection
-from ..drawing.to_vtk import data_array
+from ..drawing.to_vtk import cell_array, data_array
 
 DATES = "days since 1970-01-01"
+_SIGNS, _TWINS = '<>&"', "＜＞＆＂"
+
+
+def array_name(text: str) -> str:
+    """VTK's XML writers do not escape names, so the signs that would break a file get twins."""
+    return text.translate(str.maketrans(_SIGNS, _TWINS))
+
+
+def plain_name(name: str) -> str:
+    return name.translate(str.maketrans(_TWINS, _SIGNS))
 
 
 def to_array(values: Array | Sequence[Any], name: str) -> vtkAbstractArray:
-    values = np.asarray(values)
+    values, name = np.asarray(values), array_name(name)
     if values.dtype.kind not in "OU":
         return data_array(values, name)
     strings = vtkStringArray()
@@ -27,6 +37,17 @@ def to_array(values: Array | Sequence[Any], name: str) -> vtkAbstractArray:
     strings.SetNumberOfValues(len(values))
     for index, value in enumerate(values.tolist()):
         strings.SetValue(index, value)
+    return strings
+
+
+def coded_strings(texts: Sequence[str], codes: Array, name: str) -> vtkAbstractArray:
+    """``texts[codes]``, without a call into VTK for each row."""
+    rows, strings = vtkIdList(), vtkStringArray()
+    ids = np.ascontiguousarray(codes, np.int64)
+    cell_array(np.array([0, len(ids)]), ids).GetCellAtId(0, rows)
+    strings.SetName(name)
+    strings.SetNumberOfValues(len(ids))
+    to_array(np.array(texts, object), name).GetTuples(rows, strings)
     return strings
 
 

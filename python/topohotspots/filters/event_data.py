@@ -12,25 +12,46 @@ from ..core.errors import TopoHotspotsError
 from ..core.events import Events
 from ..core.frame import METRES
 from ..drawing.to_vtk import cell_array, point_set
-from ..io.columns import DEGREES, NONE, PLANAR, ColumnChoice, assign_roles
-from ..io.events import to_events
-from .arrays import add_arrays, array_names, fact, frame_facts, frame_of, from_array, stamp
+from ..io.events.batch import read_batch
+from ..io.events.choice import DEGREES, NONE, PLANAR, ColumnChoice
+from ..io.events.reading import to_events
+from ..io.events.roles import assign_roles
+from ..io.events.selection import Selection
+from ..io.tables.table import MemoryTable, Points
+from ..io.values.date_text import DATE_ORDERS
+from ..io.values.numbers import DECIMAL_MARKS
+from ..io.values.times import PLAIN, TIME_UNITS
+from .arrays import (
+    add_arrays,
+    array_names,
+    coded_strings,
+    fact,
+    frame_facts,
+    frame_of,
+    from_array,
+    stamp,
+)
 from .base import Filter
 from .field_data import coordinates
 from .parameters import AUTOMATIC, Choice, Column, Text
 
-_COLUMNS = "Columns"
+_COLUMNS, FORMAT = "Columns", "Format"
+_RARELY: dict[str, Any] = {"group": FORMAT, "advanced": True}
+_FOUND = "Found by name unless chosen."
 
 
 class ReadsColumns(Filter):
     """A filter that finds events in the columns of a table."""
 
-    x_column = Column("Column of x or longitude. Found by name unless chosen.", group=_COLUMNS)
-    y_column = Column("Column of y or latitude. Found by name unless chosen.", group=_COLUMNS)
-    time_column = Column("Column of dates or numbers. Found by name unless chosen.", group=_COLUMNS)
-    category_column = Column(
-        "Column that says what kind each event is. Found by name unless chosen.", group=_COLUMNS
+    x_column = Column(f"Column of x or longitude, or of whole points. {_FOUND}", group=_COLUMNS)
+    y_column = Column(f"Column of y or latitude. {_FOUND}", group=_COLUMNS)
+    time_column = Column(f"Column of dates, of numbers, or of the year. {_FOUND}", group=_COLUMNS)
+    time_of_day_column = Column(
+        f"Column of the time of day, if it stands apart from the date. {_FOUND}",
+        group=_COLUMNS,
+        advanced=True,
     )
+    category_column = Column(f"Column that says what kind each event is. {_FOUND}", group=_COLUMNS)
     weight_column = Column(
         "Column of how much each event counts. One named weight is used unless you choose.",
         group=_COLUMNS,
@@ -39,20 +60,39 @@ class ReadsColumns(Filter):
         None,
         (DEGREES, PLANAR),
         "Whether x and y are longitude and latitude. Told by the columns' names unless chosen.",
-        group=_COLUMNS,
-        advanced=True,
+        group=FORMAT,
     )
+    date_order = Choice(
+        None,
+        DATE_ORDERS,
+        "How to read a date such as 01/02/2024. Told by the whole column unless chosen.",
+        aliases=dict(zip(("dmy", "mdy", "ymd"), DATE_ORDERS)),
+        group=FORMAT,
+    )
+    crs = Text("The coordinate system of x and y, such as EPSG:27700. It needs pyproj.", **_RARELY)
     length_unit = Choice(
         None,
         tuple(METRES),
         "Unit of planar coordinates. Told by a name such as x_km or easting unless chosen.",
-        group=_COLUMNS,
-        advanced=True,
+        **_RARELY,
+    )
+    time_unit = Choice(
+        None,
+        TIME_UNITS,
+        "What times that are numbers count. Plain leaves them as they are. Unless chosen, it is "
+        "days if there is an origin, and else told by their size.",
+        aliases={"d": "Days", "h": "Hours", "min": "Minutes", "s": "Seconds", "ms": "Milliseconds"},
+        **_RARELY,
     )
     time_origin = Text(
-        "For times that are plain numbers of days: the date of day 0, such as 1970-01-01.",
-        group=_COLUMNS,
-        advanced=True,
+        "For times that are numbers: the date of 0. With a time unit, 1970-01-01 unless set.",
+        **_RARELY,
+    )
+    decimal_mark = Choice(
+        None,
+        DECIMAL_MARKS,
+        "How to read a number such as 1,234. Told by the other numbers unless chosen.",
+        **_RARELY,
     )
 
     def column_names(self) -> list[str]:
@@ -68,13 +108,14 @@ class ReadsColumns(Filter):
 def events_to_polydata(events: Events) -> vtkPolyData:
     data = point_set(np.column_stack([events.x, events.y]))
     data.SetVerts(cell_array(np.arange(len(events) + 1), np.arange(len(events))))
-    names = (
-        None if events.category is None else np.array(events.categories, object)[events.category]
-    )
-    arrays = {"Time": events.time, "Category": names, "Weight": events.weight}
-    add_arrays(data.GetPointData(), {name: a for name, a in arrays.items() if a is not None})
-    columns = {f"{role.title()}Column": name for role, name in events.columns.items()}
+    arrays = data.GetPointData()
+    add_arrays(arrays, {} if events.time is None else {"Time": events.time})
+    if events.category is not None:
+        arrays.AddArray(coded_strings(events.categories, events.category, "Category"))
+    add_arrays(arrays, {} if events.weight is None else {"Weight": events.weight})
+    columns = {f"{role.title().replace('_', '')}Column": n for role, n in events.columns.items()}
     stamp(data, {**frame_facts(events.frame), "EventsSkipped": events.skipped, **columns})
+    add_arrays(data.GetFieldData(), {"Reading": events.notes} if events.notes else {})
     return data
 
 
@@ -82,27 +123,43 @@ def attributes_of(data: Any) -> Any:
     if not hasattr(data, "IsA") or not (data.IsA("vtkTable") or data.IsA("vtkDataSet")):
         raise TopoHotspotsError(
             f"Events must be a point set or a table, not a {type(data).__name__}. "
-            "For a file, use read_events or the Event Reader."
+            "For a file or a data frame, use read_events or the Event Reader."
         )
     return data.GetRowData() if data.IsA("vtkTable") else data.GetPointData()
 
 
-def events_from_data(data: Any, choice: ColumnChoice, categories: bool = True) -> Events:
-    """Events from a table, or from the points of any data set."""
+def table_of(data: Any) -> MemoryTable:
+    """The rows of a VTK table, or the points of any data set."""
     attributes, is_table = attributes_of(data), data.IsA("vtkTable")
     if not (data.GetNumberOfRows() if is_table else data.GetNumberOfPoints()):
         raise TopoHotspotsError("There are no events. Check the input and any filter before it.")
     names = array_names(attributes)
-    if choice.time_column is None and "Time" in names and not is_table:
-        choice = replace(choice, time_column="Time")
-    roles = assign_roles(names, choice, "the input", has_places=not is_table)
+    table = MemoryTable(
+        "the input", names, lambda at: from_array(attributes.GetAbstractArray(names[at]))
+    )
+    if not is_table:
+        x, y, _ = coordinates(data).T
+        table.points = Points(x, y, None)
+    return table
+
+
+def events_from_data(data: Any, choice: ColumnChoice, categories: bool = True) -> Events:
+    table, frame = table_of(data), frame_of(data)
+    ours = table.points is not None and "Time" in table.names
+    ours = ours and choice.time_column in (None, "Time")
+    if ours:
+        # Our own array needs no guessing: its data set says whether it holds dates.
+        stated = choice.time_unit or choice.time_origin
+        choice = replace(
+            choice,
+            time_column="Time",
+            time_of_day_column=choice.time_of_day_column or NONE,
+            time_unit=choice.time_unit if stated else PLAIN,
+        )
     if not categories:
-        roles.pop("category", None)
-    columns = {role: from_array(attributes.GetAbstractArray(name)) for role, name in roles.items()}
-    frame = frame_of(data)
-    if "x" not in roles:
-        columns["x"], columns["y"], _ = coordinates(data).T
-    if roles.get("time") != "Time":
-        frame = replace(frame, dated=False)
-    events = to_events(columns, roles, choice, "the input", frame=frame)
+        choice = replace(choice, category_column=NONE)
+    batch = read_batch(table, assign_roles(table, choice), choice)
+    events = to_events(
+        [replace(batch, dated=batch.dated or (ours and frame.dated))], Selection(), frame
+    )
     return replace(events, skipped=events.skipped + int(fact(data, "EventsSkipped", 0)))

@@ -16,7 +16,7 @@ from ..core.arrays import Array
 from ..core.domain import CurvedGrid, Domain, Image, Mesh
 from ..core.errors import TopoHotspotsError, listing
 from ..core.lazy import sparse
-from .arrays import array_names
+from .arrays import array_name, array_names
 
 _BOOKKEEPING = ("vtkGhostType", "vtkValidPointMask", "vtkOriginalPointIds", "vtkOriginalCellIds")
 
@@ -68,7 +68,7 @@ def find_field(data: Any, wanted: tuple[str, str | None] | None) -> FieldName:
     fields = [FieldName(name, cells) for cells in sides for name in numeric_names(sides[cells])]
     if wanted is not None:
         name, side = wanted
-        found = [field for field in fields if field.name == name]
+        found = [field for field in fields if field.name in (name, array_name(name))]
         found.sort(key=lambda field: field.on_cells != (side == "cell"))
         problem = f"The input has no array {name!r} with one number a point or cell."
     else:

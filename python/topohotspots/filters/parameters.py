@@ -288,6 +288,32 @@ class FieldArrays(_Several[tuple[str, ...] | None]):
         return tuple(dict.fromkeys(str(name) for name in value if name)) or None
 
 
+class Texts(_Several[tuple[str, ...] | None]):
+    def check(self, value: Any) -> tuple[str, ...] | None:
+        return tuple(str(text) for text in value if text not in (None, "")) or None
+
+
+class Files(_Several[tuple[str, ...] | None]):
+    def __init__(self, extensions: str, description: str, help: str, **options: Any) -> None:
+        super().__init__(help, **options)
+        self.extensions, self.description = extensions, description
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        super().__set_name__(owner, name)
+
+        def getter(algorithm: Any) -> Any:
+            files = self.raw(algorithm) or ("",)
+            return files[0] if len(files) == 1 else files
+
+        setattr(owner, f"Get{self.vtk_name}", getter)
+
+    def check(self, value: Any) -> tuple[str, ...] | None:
+        for path in value:
+            if not isinstance(path, str | os.PathLike | None):
+                raise self.refuse(type(path).__name__, "a path")
+        return tuple(os.fspath(path) for path in value if path) or None
+
+
 class Ids(_Several[tuple[int, ...] | None]):
     def check(self, value: Any) -> tuple[int, ...]:
         try:

@@ -10,10 +10,11 @@ from ..core.errors import TopoHotspotsError
 from ..core.topology.contents import Placed
 from ..core.topology.landscape import Landscape
 from ..drawing.to_vtk import cell_array, point_set
-from ..io.columns import ColumnChoice, assign_roles
-from ..io.events import categorize
-from .arrays import array_names, fact, frame_of, from_array
-from .event_data import attributes_of, events_from_data, events_to_polydata
+from ..io.events.choice import ColumnChoice
+from ..io.events.roles import label_columns
+from ..io.values.text import categorize
+from .arrays import fact, frame_of
+from .event_data import attributes_of, events_from_data, events_to_polydata, table_of
 from .field_data import coordinates
 from .series_data import is_cube
 
@@ -23,13 +24,11 @@ def place_events(events: Any, field: Any, land: Landscape) -> tuple[Any, Placed]
     attributes_of(events)
     if events.IsA("vtkTable"):
         events = events_to_polydata(events_from_data(events, ColumnChoice()))
-    if not events.GetNumberOfPoints():
-        raise TopoHotspotsError("There are no events. Check the input and any filter before it.")
-    attributes = events.GetPointData()
-    names = array_names(attributes)
-    roles = assign_roles(names, ColumnChoice(), "the events", has_places=True)
-    roles |= {name.lower(): name for name in ("Time", "Category", "Weight") if name in names}
-    column = {role: from_array(attributes.GetAbstractArray(name)) for role, name in roles.items()}
+    table = table_of(events)
+    roles = label_columns(table, ColumnChoice())
+    roles |= {"time": "Time"} if "Time" in table.names else {}
+    found = table.rows(roles.values()).columns
+    column = {role: found[name] for role, name in roles.items()}
     time = column["time"] if "time" in column and column["time"].dtype.kind in "iuf" else None
 
     places, own, theirs = (

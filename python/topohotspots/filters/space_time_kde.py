@@ -94,6 +94,12 @@ class SpaceTimeKDE(ReadsColumns):
         group="Grid",
         advanced=True,
     )
+    keep_outliers = Flag(
+        False,
+        "Let a few events that lie far off in place or time set the default bounds, time range "
+        "and bandwidths too.",
+        group="Grid",
+    )
     time_step = Quantity(
         f"Time between slices. {_CHOSEN} it is a day for dates that span two weeks or more.",
         group="Time",

@@ -21,8 +21,8 @@ from ..drawing.shapes import HOTSPOT_ID, Picture
 from ..drawing.to_vtk import HIGHLIGHTED
 from ..drawing.topology import stream_pictures as drawn
 from ..drawing.topology.seen import component_ids
-from ..io.events import UNLABELLED
-from .arrays import add_arrays, shallow_copy, stamp, to_table
+from ..io.values.text import UNLABELLED
+from .arrays import add_arrays, array_name, plain_name, shallow_copy, stamp, to_table
 from .draws import DRAWN, PICTURES_GROUP, picture_data
 from .field_data import FieldName, check_field, find_field, numeric_names
 from .graph_data import with_hotspot_ids
@@ -153,13 +153,14 @@ class StreamTreeAttributes(TreeFilter):
             usable = [name for name in known if not name.endswith(("_Order", "Id"))]
             others = [name for name in usable if not reference or name != reference.name]
             names = tuple([n for n in usable if n.startswith(CATEGORY_PREFIX)] or others or usable)
+        names = tuple(name if name in known else array_name(name) for name in names)
         if missing := [name for name in names or ("",) if name not in known]:
             side = "cell" if on_cells else "point"
             raise TopoHotspotsError(
                 f"The input has no {side} array {missing[0]!r}. The reference and the fields must "
                 f"all be {side} arrays; choose from: {listing(known)}."
             )
-        values = {name: FieldName(name, on_cells).values(data) for name in names}
+        values = {plain_name(name): FieldName(name, on_cells).values(data) for name in names}
         return reference or FieldName(SUM, on_cells), values
 
     def reference_values(self, data: Any) -> tuple[FieldName, Array]:
@@ -206,7 +207,10 @@ class StreamTreeAttributes(TreeFilter):
         return Streamed(sources.field, field, streams, events, placed, self.field_rank)
 
     def _passed(self, samples: Samples, values: Array, names: list[str]) -> Array:
-        pair = [array and array[0] for array in (self.ratio_numerator, self.ratio_denominator)]
+        pair = [
+            array and plain_name(array[0])
+            for array in (self.ratio_numerator, self.ratio_denominator)
+        ]
         if self.keep_ratio == "Any":
             return samples.simple.kept
         if not all(name in names for name in pair):
@@ -285,7 +289,7 @@ class Streamed:
         if self.field.name == SUM:
             arrays[SUM] = simple.tree.land.values(simple.tree.land.heights)
         add_arrays(self.field.attributes(labelled), arrays)
-        add_arrays(labelled.GetFieldData(), {"FieldNames": self.streams.names})
+        add_arrays(labelled.GetFieldData(), {"FieldNames": [*map(array_name, self.streams.names)]})
         stamp(labelled, {"Engine": simple.tree.engine})
         return labelled
 

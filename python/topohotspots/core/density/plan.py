@@ -14,6 +14,7 @@ from ..events import Events
 from ..frame import METRES, Amount, Frame, Moment
 from ..memory import check_fits
 from .kernels import SPATIAL, TEMPORAL
+from .outliers import far_off
 
 PROBABILITY, INTENSITY, UNIT_RANGE = NORMALIZATIONS = ("Probability", "Intensity", "Unit Range")
 MAX_STEPS = 1_000_000
@@ -39,6 +40,7 @@ class Settings:
     end_time: Moment | None
     normalization: str
     by_category: bool
+    keep_outliers: bool
     all_time: bool
 
 
@@ -115,6 +117,8 @@ def plan_density(events: Events, settings: Settings) -> Plan:
     if not weight[chosen].sum() > 0:
         raise TopoHotspotsError("All weights are 0. Choose another weight column, or none.")
     chosen &= weight > 0
+    if not settings.keep_outliers:
+        chosen = _without_outliers(events, chosen, settings)
     place = events.x[chosen], events.y[chosen]
     bandwidth = _spatial_bandwidth(*place, weight[chosen], settings, events.frame)
     x, y = _grid(*place, bandwidth, settings, events.frame)
@@ -145,23 +149,47 @@ def _time_span(events: Events, settings: Settings) -> tuple[tuple[float, float],
                 "without a time range."
             )
         return (-math.inf, math.inf), np.ones(len(events), bool)
-    start = -math.inf if ends[0] is None else frame.moment(ends[0], "The start time")
-    end = math.inf if ends[1] is None else frame.moment(ends[1], "The end time")
-    if start > end:
-        raise TopoHotspotsError("The start time is after the end time. Swap them.")
-    if frame.dated and end % 1 == 0:
-        end += 1 - 1e-8  # An end date includes its whole day.
+    start, end = frame.period(*ends)
     chosen = (events.time >= start) & (events.time <= end)
     # A range beyond the events is fine for a forecast, once the bandwidths are given.
     if not chosen.any():
         if settings.all_time or settings.temporal_bandwidth is None:
-            first, last = (frame.say_time(t) for t in (events.time.min(), events.time.max()))
             raise TopoHotspotsError(
-                f"No event lies in the time range. The events run from {first} to {last}."
+                f"No event lies in the time range. {frame.say_span(events.time)}"
             )
         warn("No event lies in the time range, so only events near its ends can add density.")
         chosen = ~chosen
     return (start, end), chosen
+
+
+def _without_outliers(events: Events, chosen: Array, want: Settings) -> Array:
+    """Far-off events still add density where they lie, but they set no default."""
+    frame, rows = events.frame, np.flatnonzero(chosen)
+    x, y, chosen = events.x[rows], events.y[rows], chosen.copy()
+    far = far_off(x, y, fence=0.5)
+    if box := want.bounds:
+        far &= (x < box[0]) | (x > box[1]) | (y < box[2]) | (y > box[3])
+    if far.any() and not (box and want.spatial_bandwidth):
+        distance = np.hypot(x[far] - np.median(x), y[far] - np.median(y))
+        warn(
+            f"{far.sum():,} of {len(far):,} events lie far from the rest, "
+            f"{frame.say_length(distance.min())} or more from the centre. The default bounds and "
+            "bandwidth leave them out. To map them, set the bounds or keep outliers."
+        )
+        chosen[rows[far]] = False
+    if events.time is not None and not want.all_time:
+        time = events.time[rows]
+        far = far_off(time, fence=2)
+        early = time < np.median(time) if far.any() else far
+        far &= np.where(early, want.start_time is None, want.end_time is None)
+        if far.any():
+            warn(
+                f"{far.sum():,} of {len(far):,} events lie far in time from the rest, such as "
+                f"{frame.say_time(time[far][0])}. The default time range and bandwidth leave them "
+                "out. To include them, set the time range or keep outliers."
+            )
+            chosen[rows[far]] = False
+    return chosen
 
 
 def _spread(values: Array, weight: Array) -> float:

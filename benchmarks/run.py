@@ -1,0 +1,26 @@
+"""Measure each ratio of docs/performance.md, and print its table. Arguments choose the parts."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+
+from measure import HEADER
+
+PARTS = ("reading",)
+
+
+def main(parts: list[str]) -> int:
+    if not set(parts) <= set(PARTS):
+        sys.exit(f"Choose from: {', '.join(PARTS)}.")
+    print(HEADER)
+    missed = 0
+    for part in parts or PARTS:
+        for row in importlib.import_module(part).rows():
+            print(row, flush=True)
+            missed += not row.met
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

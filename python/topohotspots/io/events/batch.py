@@ -1,0 +1,197 @@
+"""The usable rows of one table, converted but not yet projected."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core import dates
+from ...core.arrays import Array
+from ...core.errors import TopoHotspotsError, warn
+from ..tables.table import Rows, Table
+from ..values import times as when
+from ..values.numbers import decimal_evidence, parse_numbers
+from ..values.text import as_text
+from . import vocabulary as known
+from .choice import ColumnChoice
+from .conditions import Condition
+from .place_columns import has_word
+from .places import read_places
+from .time_columns import names_a_date
+
+_OVERFULL, _TIME, _WEIGHT = (
+    "with more fields than the header",
+    "without a usable time",
+    "without a usable weight",
+)
+_CURES = {
+    _OVERFULL: "Put quotes around values that hold the separator.",
+    _TIME: "Write times like 2001-03-24 14:30, or choose another time column.",
+    _WEIGHT: "Weights must be numbers.",
+}
+_DATE_ROLES = ("time", "year", "month", "day")
+
+
+@dataclass(frozen=True)
+class Batch:
+    source: str
+    columns: dict[str, Array]
+    """x, y and, where there are any, time, weight, category and wanted: the conditions' verdict."""
+    degrees: bool
+    unit: str
+    dated: bool
+    order: str | None
+    skipped: int
+    roles: dict[str, str]
+    notes: tuple[str, ...]
+
+
+def read_batch(
+    table: Table, roles: dict[str, str], choice: ColumnChoice, conditions: Sequence[Condition] = ()
+) -> Batch:
+    numeric = [roles[role] for role in ("x", "y", "weight") if role in roles]
+    counted = "time" in roles and when.kind_of(table.sample(roles["time"])) == when.NUMBER
+    numeric += [roles["time"]] if counted else []
+    tested = [table.find(condition.column) for condition in conditions]
+    written = [roles["time"]] if "time" in roles and not counted else []
+    texts = [name for role, name in roles.items() if name not in numeric and role != "time"]
+    rows = table.rows(numeric, [*texts, *tested], written)
+    if rows.overfull is not None and rows.overfull.sum() > len(rows.overfull) / 2:
+        raise TopoHotspotsError(
+            f"Most rows of {table.source} have more fields than the header "
+            f"({_locate(table, rows, np.flatnonzero(rows.overfull))}). Name every column, and put "
+            "quotes around values that hold the separator, such as a decimal comma."
+        )
+    mark = decimal_evidence(value for name in numeric for value in table.sample(name))
+    places = read_places(table, rows, roles, choice, mark)
+    if not len(places.x):
+        raise TopoHotspotsError(f"There are no events in {table.source}. Give at least one row.")
+    columns, faults = {"x": places.x, "y": places.y}, dict(places.faults)
+    times = when.Times(places.x, False)
+    if "time" in roles or "year" in roles:
+        times = _times(table, rows, roles, choice, mark, counted)
+        columns["time"], faults[_TIME] = times.values, ~np.isfinite(times.values)
+        if times.dated:
+            faults[_TIME] |= (times.values < dates.EARLIEST) | (times.values > dates.LATEST)
+    if name := roles.get("weight"):
+        weight = parse_numbers(
+            rows.columns[name], f"The column {name!r}", choice.decimal_mark, mark
+        )
+        columns["weight"], faults[_WEIGHT] = weight, ~np.isfinite(weight)
+        if (weight < 0).any():
+            where = _locate(table, rows, np.flatnonzero(weight < 0)[:1])
+            raise TopoHotspotsError(
+                f"The weight at {where} of {table.source} is negative. Weights must be 0 or more."
+            )
+    if "category" in roles:
+        columns["category"] = rows.columns[roles["category"]]
+    if conditions:
+        verdicts = [c.test(rows.columns[name], choice) for c, name in zip(conditions, tested)]
+        columns["wanted"] = np.logical_and.reduce(verdicts)
+    keep = _usable(table, rows, roles, faults)
+    if skipped := len(keep) - int(np.count_nonzero(keep)):
+        columns = {role: column[keep] for role, column in columns.items()}
+    notes = _notes(table, roles, places.note, times.note)
+    return Batch(
+        table.source,
+        columns,
+        places.degrees,
+        places.unit,
+        times.dated,
+        times.order,
+        skipped,
+        roles,
+        notes,
+    )
+
+
+def _times(
+    table: Table,
+    rows: Rows,
+    roles: dict[str, str],
+    choice: ColumnChoice,
+    mark: str | None,
+    counted: bool,
+) -> when.Times:
+    name = roles.get("time") or roles["year"]
+    what, column = f"The column {name!r} of {table.source}", rows.columns[name]
+    if "year" in roles:
+        parts = {role: rows.columns[roles[role]] for role in _DATE_ROLES if role in roles}
+        times = when.assembled_times(parts, what)
+    elif counted:
+        numbers = parse_numbers(column, what, choice.decimal_mark, mark)
+        if choice.time_unit or choice.time_origin:
+            times = when.counted_times(numbers, choice.time_unit, choice.time_origin)
+        elif has_word(name, known.PARTS["year"]):
+            times = when.counted_times(numbers, when.YEARS, None)
+        else:
+            times = when.guessed_times(numbers, what, names_a_date(name))
+    else:
+        times = when.written_times(column, what, choice.date_order)
+    if "time_of_day" not in roles:
+        return times
+    name = roles["time_of_day"]
+    clock = when.times_of_day(rows.columns[name], what, has_word(name, known.HOUR))
+    for role, in_a_day in (("minute", 1440), ("second", 86_400)):
+        if role in roles:
+            part = parse_numbers(rows.columns[roles[role]], what, degrees=True)
+            clock = clock + np.where((part >= 0) & (part < 61), part, 0) / in_a_day
+    if len(lacking := np.flatnonzero(np.isnan(clock) & np.isfinite(times.values))):
+        warn(
+            f"{len(lacking):,} rows of {table.source} have no usable time of day in {name!r} "
+            f"({_locate(table, rows, lacking)}). They count from the start of their day."
+        )
+    return replace(
+        times, values=np.where(np.isnan(clock), times.values, np.floor(times.values) + clock)
+    )
+
+
+def _locate(table: Table, rows: Rows, found: Array) -> str:
+    numbers = found[:3] + 1 if rows.lines is None else rows.lines[found[:3]]
+    listed = ", ".join(map(str, numbers.tolist())) + ", ..." * (len(found) > 3)
+    return f"{table.row_word}{'s' * (len(found) > 1)} {listed}"
+
+
+def _usable(table: Table, rows: Rows, roles: dict[str, str], faults: dict[str, Array]) -> Array:
+    """The rows without a fault. Each of the others is reported once, for its first fault."""
+    if rows.overfull is not None:
+        faults = {_OVERFULL: rows.overfull, **faults}
+    keep = ~np.logical_or.reduce(list(faults.values()))
+    if keep.all():
+        return keep
+    left, found = np.ones(len(keep), bool), {}
+    for fault, bad in faults.items():
+        if len(own := np.flatnonzero(bad & left)):
+            found[fault], left[own] = own, False
+    worst = max(found, key=lambda fault: len(found[fault]))
+    if not keep.any():
+        shown = {_TIME: _DATE_ROLES, _WEIGHT: ("weight",), _OVERFULL: ()}.get(worst, ("x", "y"))
+        values = "".join(
+            f", {name} = {as_text(rows.columns[name][found[worst][0]])[:40]!r}"
+            for name in dict.fromkeys(roles[role] for role in shown if role in roles)
+        )
+        raise TopoHotspotsError(
+            f"{table.source} gives no events: it has {len(found[worst]):,} rows {worst} "
+            f"({_locate(table, rows, found[worst][:1])}{values}). "
+            + _CURES.get(worst, "Positions must be numbers; check the x and y columns.")
+        )
+    reasons = "; ".join(
+        f"{len(own):,} {f} ({_locate(table, rows, own)})" for f, own in found.items()
+    )
+    warn(f"Skipped {(~keep).sum():,} of {len(keep):,} rows of {table.source}: {reasons}.")
+    return keep
+
+
+def _notes(table: Table, roles: dict[str, str], place: str, time: str) -> tuple[str, ...]:
+    def names(*wanted: str) -> str:
+        return ", ".join(dict.fromkeys(roles[role] for role in wanted if role in roles))
+
+    clock = names(*_DATE_ROLES, "time_of_day", "minute", "second")
+    notes = [
+        f"Place: {names('x', 'y') or 'the geometry'} ({place})",
+        f"Time: {clock or 'none'}" + f" ({time})" * bool(time),
+        *(f"{role.title()}: {roles[role]}" for role in ("category", "weight") if role in roles),
+    ]
+    return (*notes, *([f"Format: {', '.join(table.notes)}"] if table.notes else []))

@@ -1,0 +1,176 @@
+"""Which columns hold the place."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.errors import TopoHotspotsError, listing, warn
+from ..tables.table import Table
+from ..values.numbers import parse_numbers
+from ..values.text import as_text, words
+from ..values.times import NUMBER, kind_of
+from . import vocabulary as known
+from .choice import ColumnChoice
+
+_NUMBER = r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?)"
+WKT = re.compile(
+    rf"\s*(?:srid=(\d+);)?\s*(?:multi)?point\s*(?:z?m?\s*)\(+\s*{_NUMBER}\s+{_NUMBER}[^,]*",
+    re.IGNORECASE | re.ASCII,
+)
+PAIR = re.compile(
+    rf"(?:[^()]*\(\s*|\s*){_NUMBER}\s*[,;]\s*{_NUMBER}\s*(?:\)\s*)?", re.IGNORECASE | re.ASCII
+)
+# These mean degrees only when they stand alone.
+_VAGUE = ("long", "lange", "laenge", "lengte", "breite", "breedte", "dlugosc", "szerokosc")
+
+
+def has_word(name: str, vocabulary: Sequence[str]) -> bool:
+    return any(word in vocabulary for word in words(name))
+
+
+def stem(name: str, *without: Sequence[str]) -> tuple[str, ...]:
+    """What sets a column apart from others of its kind, such as "pickup"."""
+    return tuple(w for w in words(name) if not any(w in some for some in (*without, known.NEUTRAL)))
+
+
+def _pairs(
+    names: Sequence[str], east: Sequence[str], north: Sequence[str]
+) -> list[tuple[str, str]]:
+    """Names that differ only in their axis: the plainest, if there are several."""
+    xs = [name for name in names if has_word(name, east) and not has_word(name, north)]
+    ys = [name for name in names if has_word(name, north) and not has_word(name, east)]
+    pairs = [(x, y) for x in xs[:50] for y in ys[:50] if stem(x, east) == stem(y, north)]
+    pairs = [
+        (x, y)
+        for x, y in pairs
+        if not (has_word(x, _VAGUE) and has_word(y, _VAGUE[1:]) and stem(x, east))
+    ]
+    return [pair for pair in pairs if not stem(pair[0], east)] or pairs
+
+
+def names_a_place(row: Sequence[str], choice: ColumnChoice) -> bool:
+    """Whether a row looks like the header of a table of events."""
+    names = [cell for cell in row[:2000] if 0 < len(cell) < 60 and not cell.strip()[:1].isdigit()]
+    if choice.x_column and words(choice.x_column) in map(words, names):
+        return True
+    return bool(
+        _pairs(names, known.LONGITUDE, known.LATITUDE)
+        or _pairs(names, known.EAST, known.NORTH)
+        or any(words(name) in (("wkt",), ("geometry",), ("the", "geom")) for name in names)
+    )
+
+
+def holds_points(table: Table, name: str) -> bool:
+    texts = [as_text(value) for value in table.sample(name)[:50]]
+    # Without its brackets, a pair must not be one number with a decimal comma.
+    pairs = sum(
+        bool(
+            WKT.fullmatch(text) or (PAIR.fullmatch(text) and ("(" in text or text.count(".") == 2))
+        )
+        for text in texts
+        if len(text) < 500
+    )
+    return pairs > len(texts) / 2
+
+
+def place_columns(table: Table, choice: ColumnChoice) -> dict[str, str]:
+    """Columns for x and y; one column for both; or none, if the table's geometry is the place."""
+    chosen = {r: table.find(n) for r, n in (("x", choice.x_column), ("y", choice.y_column)) if n}
+    if len(chosen) == 2 or (chosen and holds_points(table, *chosen.values())):
+        return {"x": next(iter(chosen.values())), "y": list(chosen.values())[-1]}
+    points = table.points
+    if (
+        not chosen
+        and points is not None
+        and (not len(points.x) or np.isfinite(points.x[:: max(len(points.x) // 1000, 1)]).any())
+    ):
+        return {}
+    degrees, grid = (known.LONGITUDE, known.LATITUDE), (known.EAST, known.NORTH)
+    if chosen:
+        return _partner(table, chosen, (degrees, grid))
+    named = [(x, y) for axes in (degrees, grid) for x, y in _pairs(table.names, *axes)]
+    for candidates in (
+        lambda: _filled(table, _pairs(table.names, *degrees)),
+        lambda: _joined(table, [name for name in table.names if has_word(name, known.PLACE)]),
+        lambda: _filled(table, _pairs(table.names, *grid)),
+        lambda: _joined(table, table.names[:200]),
+        lambda: named[:1],
+    ):
+        if found := candidates():
+            if len(found) > 1:
+                options = " or ".join(" and ".join(map(repr, dict.fromkeys(p))) for p in found[:6])
+                raise TopoHotspotsError(
+                    f"{table.source} has several places a row: {options}. "
+                    "Choose the x and y columns."
+                )
+            return dict(zip("xy", found[0]))
+    if points is not None:
+        raise TopoHotspotsError(
+            f"{table.source} has no points, and an event is one point. Export the centroids of its "
+            "shapes, or choose x and y columns."
+        )
+    return _unnamed(table)
+
+
+def _filled(table: Table, pairs: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """The pairs that hold something; of those with the same values, the first."""
+    found: dict[tuple[str, ...], tuple[str, str]] = {}
+    for pair in pairs:
+        if all(len(table.sample(name)) for name in pair):
+            found.setdefault(tuple(as_text(v) for name in pair for v in table.sample(name)), pair)
+    return list(found.values())
+
+
+def _joined(table: Table, names: Sequence[str]) -> list[tuple[str, str]]:
+    return _filled(table, [(name, name) for name in names if holds_points(table, name)])
+
+
+def _partner(
+    table: Table, chosen: dict[str, str], kinds: Sequence[tuple[Sequence[str], Sequence[str]]]
+) -> dict[str, str]:
+    ((role, name),) = chosen.items()
+    for axes in kinds:
+        own, other = axes if role == "x" else axes[::-1]
+        for partner in table.names:
+            if (
+                has_word(name, own)
+                and has_word(partner, other)
+                and partner != name
+                and stem(partner, other) == stem(name, own)
+            ):
+                return {"x": name, "y": partner} if role == "x" else {"x": partner, "y": name}
+    raise TopoHotspotsError(
+        f"Cannot tell which column of {table.source} goes with {name!r}. Choose both the x and "
+        f"the y column from: {listing(table.names)}."
+    )
+
+
+def _unnamed(table: Table) -> dict[str, str]:
+    """Without a header, two lone columns of numbers will do if their size tells which is which."""
+    if table.has_header:
+        raise TopoHotspotsError(
+            f"Cannot tell which columns of {table.source} hold the place. Choose the x (or "
+            f"longitude) and y (or latitude) columns from: {listing(table.names)}."
+        )
+    numeric = [name for name in table.names[:200] if kind_of(table.sample(name)) == NUMBER]
+    if len(numeric) == 2:
+        sizes = [
+            np.fmax.reduce(np.abs(parse_numbers(table.sample(n), n, degrees=True))) for n in numeric
+        ]
+        if max(sizes) > 90 and (min(sizes) <= 90 or min(sizes) > 360):
+            x, y = numeric[::-1] if sizes[0] <= 90 else numeric
+            warn(
+                f"{table.source} has no header, so {x} was taken for x and {y} for y. "
+                "If that is wrong, choose the columns."
+            )
+            return {"x": x, "y": y}
+    shown = [
+        f"{name} ({as_text(v)[:20]})" for name in table.names[:20] for v in table.sample(name)[:1]
+    ]
+    raise TopoHotspotsError(
+        f"{table.source} has no header. Choose the x (or longitude) and y (or latitude) columns "
+        f"from: {', '.join(shown)}; and for longitude and latitude, set the coordinates to Degrees."
+    )

@@ -1,0 +1,138 @@
+"""From files or tables to events."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.errors import TopoHotspotsError, warn
+from ...core.events import Events
+from ...core.frame import Frame
+from ...core.projection import Projection
+from ..tables.opening import open_tables
+from ..tables.table import FileFormat, Table
+from ..values.text import categorize
+from ..values.times import AmbiguousDatesError
+from .batch import Batch, read_batch
+from .choice import ColumnChoice
+from .conditions import parse_conditions
+from .place_columns import names_a_place
+from .roles import assign_roles
+from .selection import Selection
+
+_NOTABLE_DISTORTION = 0.02
+
+
+def column_names(given: Any, form: FileFormat) -> list[str]:
+    recognize = partial(names_a_place, choice=ColumnChoice())
+    return next(open_tables(given, form, recognize, peek=True)).names
+
+
+def read_events(given: Any, form: FileFormat, choice: ColumnChoice, selection: Selection) -> Events:
+    conditions = parse_conditions(selection.where)
+
+    def read(table: Table, choice: ColumnChoice) -> Batch:
+        return read_batch(table, assign_roles(table, choice), choice, conditions)
+
+    found: list[Batch | Table] = []
+    for table in open_tables(given, form, partial(names_a_place, choice=choice)):
+        try:
+            found.append(read(table, choice))
+        except AmbiguousDatesError:
+            found.append(table)
+    # A file of the first twelve days of a month takes its order of day and month from the others.
+    orders = {item.order for item in found if isinstance(item, Batch)} - {None}
+    settled = replace(choice, date_order=orders.pop() if len(orders) == 1 else None)
+    batches = [item if isinstance(item, Batch) else read(item, settled) for item in found]
+    found.clear()
+    return to_events(batches, selection)
+
+
+def _joined(batches: Sequence[Batch]) -> dict[str, Array]:
+    first = batches[0]
+    for other in batches[1:]:
+        aspects = {
+            "coordinates": (first.degrees, first.unit) != (other.degrees, other.unit),
+            "times": ("time" in first.columns, first.dated)
+            != ("time" in other.columns, other.dated),
+            "weights": ("weight" in first.columns) != ("weight" in other.columns),
+        }
+        for aspect, differs in aspects.items():
+            if differs:
+                raise TopoHotspotsError(
+                    f"{first.source} and {other.source} have different kinds of {aspect}. "
+                    "Export them alike, or read them one by one."
+                )
+    if len(batches) == 1:
+        return dict(first.columns)
+
+    def column(batch: Batch, role: str) -> Array:
+        found = batch.columns.get(role, np.full(len(batch.columns["x"]), None))
+        return np.asarray(found, object) if role == "category" else found
+
+    roles = {role for batch in batches for role in batch.columns}
+    return {role: np.concatenate([column(batch, role) for batch in batches]) for role in roles}
+
+
+def to_events(batches: Sequence[Batch], selection: Selection, known: Frame | None = None) -> Events:
+    """``known`` is what a data set already says of its coordinates."""
+    if not batches:
+        raise TopoHotspotsError("No file was given. Choose a file of events.")
+    first, columns, known = batches[0], _joined(batches), known or Frame()
+    x, y = columns["x"], columns["y"]
+    keep = selection.by_place(x, y, first.degrees)
+    # The other selections leave the centre alone, so that their maps lie on one another.
+    projection = Projection.around(x[keep], y[keep]) if first.degrees else known.projection
+    frame = Frame(first.unit or known.length_unit, projection, first.dated)
+    names: tuple[str, ...] = ()
+    if "category" in columns:
+        what = f"The column {first.roles.get('category')!r}"
+        columns["category"], names = categorize(columns["category"], what)
+    keep &= selection.by_time(columns.get("time"), frame)
+    keep &= selection.by_category(columns.get("category"), names) & columns.pop("wanted", True)
+    if not keep.any():
+        raise TopoHotspotsError("No event meets all that was selected. Loosen the selection.")
+    if left_out := len(keep) - int(np.count_nonzero(keep)):
+        columns = {role: column[keep] for role, column in columns.items()}
+        if names:
+            used, columns["category"] = np.unique(columns["category"], return_inverse=True)
+            names = tuple(names[code] for code in used)
+    if first.degrees and projection:
+        columns["x"], columns["y"] = projection.forward(columns["x"], columns["y"])
+        _warn_if_wide(projection, columns["x"], columns["y"])
+    skipped = sum(batch.skipped for batch in batches)
+    counts = [
+        f"{len(keep) - left_out:,}",
+        f"{skipped:,} rows skipped" * bool(skipped),
+        f"{left_out:,} not selected" * bool(left_out),
+    ]
+    notes = [f"Events: {'; '.join(filter(None, counts))}"]
+    notes += [f"Files: {', '.join(batch.source for batch in batches)}"] * (len(batches) > 1)
+    notes += dict.fromkeys(note for batch in batches for note in batch.notes)
+    return Events(
+        **columns,
+        categories=names,
+        frame=frame,
+        skipped=skipped,
+        columns=first.roles,
+        notes=tuple(notes),
+    )
+
+
+def _warn_if_wide(projection: Projection, x: Array, y: Array) -> None:
+    stride = max(len(x) // 100_000, 1)
+    # A few misplaced events do not make the data wide.
+    reach = float(np.percentile(np.hypot(x[::stride], y[::stride]), 99))
+    distance, error = projection.distortion(reach)
+    if error > _NOTABLE_DISTORTION:
+        size = f"{error:.0%}" if error < 1 else f"a factor of {1 + error:.2g}"
+        warn(
+            f"The events lie up to {distance / 1000:,.0f} km from their centre, which is too wide "
+            f"for one flat map: areas are true, but distances out there are off by {size}. "
+            "Select an area to look at a part."
+        )

@@ -1,0 +1,65 @@
+"""Which column of a table plays which role."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from ...core.errors import warn
+from ..tables.table import Table
+from ..values.text import simplify, words
+from ..values.times import NUMBER, kind_of
+from . import vocabulary as known
+from .choice import NONE, ColumnChoice
+from .place_columns import place_columns
+from .time_columns import time_columns
+
+# "Primary Type" says what happened, and "Location Type" only where.
+_OF_THE_EVENT = ("primary", "event", "incident", "crime", "offense", "offence", "main", "de", "of")
+
+
+def assign_roles(table: Table, choice: ColumnChoice) -> dict[str, str]:
+    roles = place_columns(table, choice)
+    roles |= time_columns(table, choice, roles.values())
+    return roles | label_columns(table, choice, roles.values())
+
+
+def label_columns(
+    table: Table, choice: ColumnChoice, taken: Collection[str] = ()
+) -> dict[str, str]:
+    """The category and the weight."""
+    names, roles = [name for name in table.names if name not in taken], {}
+    for role, guess in (("category", _category), ("weight", _weight)):
+        wanted = getattr(choice, f"{role}_column")
+        if wanted != NONE and (name := table.find(wanted) if wanted else guess(table, names)):
+            roles[role] = name
+    return roles
+
+
+def _category(table: Table, names: list[str]) -> str | None:
+    def rank(name: str) -> tuple[bool, int]:
+        own = [word for word in words(name) if word in known.CATEGORY]
+        qualified = any(word not in (*own, *_OF_THE_EVENT) for word in words(name))
+        return qualified, min(map(known.CATEGORY.index, own))
+
+    named = [
+        name
+        for name in names
+        if words(name)
+        and not {words(name)[0], words(name)[-1]}.isdisjoint(known.CATEGORY)
+        and words(name)[-1] not in ("id", "date", "time", "count", "number")
+    ]
+    return next((name for name in sorted(named, key=rank) if len(table.sample(name))), None)
+
+
+def _weight(table: Table, names: list[str]) -> str | None:
+    for name in names:
+        if simplify(name) in known.WEIGHT and kind_of(table.sample(name)) == NUMBER:
+            return name
+    for name in names:
+        if simplify(name) in known.COUNT and kind_of(table.sample(name)) == NUMBER:
+            warn(
+                f"Each row of {table.source} counts once, although there is a column {name!r}. "
+                f"Set the weight column to it, or to {NONE}."
+            )
+            break
+    return None

@@ -1,0 +1,136 @@
+"""What every format is read as."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.errors import TopoHotspotsError, listing
+from ..limits import MAX_COLUMNS
+from ..values.text import clean, is_blank, simplify
+
+SAMPLE_ROWS = 400
+
+
+@dataclass(frozen=True)
+class FileFormat:
+    """The user's say in how a file is opened. None means "work it out"."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal_mark: str | None = None
+
+
+@dataclass(frozen=True)
+class Points:
+    """The places of a format that has geometry; NaN where a row is no single point."""
+
+    x: Array
+    y: Array
+    crs: str | None
+
+
+@dataclass(frozen=True)
+class Rows:
+    columns: dict[str, Array]
+    lines: Array | None = None
+    """Each row's number as a person sees it in the file. None counts from 1."""
+    overfull: Array | None = None
+    """Rows with more fields than the header, whose values may have slipped."""
+
+
+class Table(ABC):
+    row_word = "row"
+    has_header = True
+    points: Points | None = None
+
+    def __init__(self, source: str, names: Iterable[Any]) -> None:
+        self.source, self.names = source, _distinct(names)
+        self.notes: list[str] = []
+        if len(self.names) > MAX_COLUMNS:
+            raise TopoHotspotsError(
+                f"{source} has {len(self.names):,} columns, and the limit is {MAX_COLUMNS:,}. "
+                "Export fewer."
+            )
+
+    @abstractmethod
+    def rows(
+        self,
+        numbers: Collection[str] = (),
+        texts: Collection[str] = (),
+        dates: Collection[str] = (),
+    ) -> Rows:
+        """Some columns. ``numbers`` come as such only if that is beyond doubt.
+
+        ``dates`` may come as bytes, and ``texts`` as a pandas categorical.
+        """
+
+    @abstractmethod
+    def _sampled(self, index: int) -> Iterable[Any]: ...
+
+    def sample(self, name: str) -> Array:
+        """Values from all over a column, without the blank ones."""
+        values = [value for value in self._sampled(self.names.index(name)) if not is_blank(value)]
+        return np.fromiter(values, object, len(values))
+
+    def find(self, wanted: str) -> str:
+        alike = [name for name in self.names if simplify(name) == simplify(wanted)]
+        if wanted in self.names or len(alike) == 1:
+            return wanted if wanted in self.names else alike[0]
+        raise TopoHotspotsError(
+            f"There is no column {wanted!r} in {self.source}. Choose from: {listing(self.names)}."
+        )
+
+
+class MemoryTable(Table):
+    """``fetch(index)`` gives a column, and is called only for those that are needed."""
+
+    def __init__(
+        self,
+        source: str,
+        names: Iterable[Any],
+        fetch: Callable[[int], Array],
+        lines: Array | None = None,
+    ) -> None:
+        super().__init__(source, names)
+        self._fetch, self._lines = fetch, lines
+        self._fetched: dict[int, Array] = {}
+
+    def _column(self, index: int) -> Array:
+        if index not in self._fetched:
+            self._fetched[index] = self._fetch(index)
+        return self._fetched[index]
+
+    def _sampled(self, index: int) -> Iterable[Any]:
+        column = self._column(index)
+        return column[:: max(len(column) // SAMPLE_ROWS, 1)]
+
+    def rows(
+        self,
+        numbers: Collection[str] = (),
+        texts: Collection[str] = (),
+        dates: Collection[str] = (),
+    ) -> Rows:
+        wanted = (*numbers, *texts, *dates)
+        return Rows({name: self._column(self.names.index(name)) for name in wanted}, self._lines)
+
+
+def objects(values: Sequence[Any]) -> Array:
+    """A flat array, even if the values are lists."""
+    return np.fromiter(values, object, len(values))
+
+
+def _distinct(names: Iterable[Any]) -> list[str]:
+    found: dict[str, None] = {}
+    for number, given in enumerate(names, 1):
+        name = "" if is_blank(given) else clean(str(given))
+        name = name or f"Column {number}"
+        while name in found:
+            name += f" ({number})"
+        found[name] = None
+    return list(found)

@@ -1,0 +1,89 @@
+"""Names and categories, however they were typed."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.errors import TopoHotspotsError
+from ...core.lazy import pd
+from ..limits import MAX_CATEGORIES
+
+UNLABELLED = "(unlabelled)"
+_PLAIN = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "đ": "d", "ı": "i", "−": "-", "–": "-"})
+# Terminal colours, and what XML cannot hold.
+_UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\ufeff\u200b\ud800-\udfff\ufffe\uffff]")
+_SPACE = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
+
+
+def is_blank(value: Any) -> bool:
+    return not value.strip() if isinstance(value, str) else pd.isna(value) is True
+
+
+def clean(text: str) -> str:
+    """One line without padding, with each accent joined to its letter."""
+    return unicodedata.normalize("NFC", _SPACE.sub(" ", _UNSEEN.sub("", text))).strip()
+
+
+def fold(text: str) -> str:
+    """In lower case, and without accents."""
+    letters = unicodedata.normalize("NFKD", clean(text).casefold()).translate(_PLAIN)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> tuple[str, ...]:
+    """``decimalLatitude`` and ``Decimal latitude (°)`` have the same words."""
+    return tuple(
+        re.findall(r"[^\W\d_]+|\d+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200])))
+    )
+
+
+def simplify(name: str) -> str:
+    return "".join(words(name))
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return str(int(value))
+    return "" if is_blank(value) else str(value)
+
+
+def distinct(column: Array) -> tuple[Array, list[str]]:
+    """Each row's index into the column's distinct texts."""
+    try:
+        codes, found = pd.factorize(column)
+    except (TypeError, UnicodeError):  # Lists, or half a character, from JSON.
+        codes, found = pd.factorize(np.array([clean(as_text(value)) for value in column], object))
+    codes[codes < 0] = len(found)
+    return codes, [*map(as_text, found), ""]
+
+
+def categorize(column: Array, what: str = "The category column") -> tuple[Array, tuple[str, ...]]:
+    """Letter case and padding do not matter. A category keeps its most common spelling."""
+    codes, texts = distinct(column)
+    if len(texts) - 1 > MAX_CATEGORIES:
+        raise TopoHotspotsError(
+            f"{what} has {len(texts) - 1:,} different values, and the limit is "
+            f"{MAX_CATEGORIES:,}. Choose another category column, or none."
+        )
+    labels = [clean(text) or UNLABELLED for text in texts]
+    counts: dict[str, int] = {}
+    for label, count in zip(labels, np.bincount(codes, minlength=len(labels)).tolist()):
+        counts[label] = counts.get(label, 0) + count
+    spelling: dict[str, str] = {}
+    for label in sorted(counts, key=lambda label: (-counts[label], label.isupper(), label)):
+        if counts[label]:
+            spelling.setdefault(label.casefold(), label)
+    names = sorted(spelling.values())
+    index = {name.casefold(): code for code, name in enumerate(names)}
+    return np.array([index.get(label.casefold(), -1) for label in labels])[codes], tuple(names)
