@@ -9,7 +9,8 @@ else()
   # One folder that ParaView loads as it is.
   set(package TopoHotspots/topohotspots)
   install(FILES plugin/TopoHotspots.py LICENSE DESTINATION TopoHotspots)
-  install(DIRECTORY python/topohotspots/ DESTINATION ${package} PATTERN __pycache__ EXCLUDE)
+  install(DIRECTORY python/topohotspots/ DESTINATION ${package} PATTERN __pycache__ EXCLUDE
+    PATTERN src EXCLUDE PATTERN CMakeLists.txt EXCLUDE)
 
   enable_testing()
   add_test(NAME topohotspots COMMAND ${PROJECT_SOURCE_DIR}/scripts/test)
@@ -17,3 +18,16 @@ endif()
 
 install(DIRECTORY xml DESTINATION ${package})
 install(DIRECTORY plugin/macros DESTINATION ${package}/plugin PATTERN __pycache__ EXCLUDE)
+
+option(TOPOHOTSPOTS_NATIVE "Compile the kernels. Without them, NumPy does their work." ON)
+include(CheckLanguage)
+check_language(CXX)
+if(TOPOHOTSPOTS_NATIVE AND CMAKE_CXX_COMPILER)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release)
+  endif()
+  enable_language(CXX)
+  add_subdirectory(python/topohotspots/native)
+elseif(TOPOHOTSPOTS_NATIVE)
+  message(WARNING "There is no C++ compiler, so the slower NumPy code will run.")
+endif()

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import gc
 import multiprocessing
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,11 @@ def seconds(work: Callable[[], Any], repeat: int = 5) -> float:
         if spent > 15:
             break
     return best
+
+
+def on_numpy(work: Callable[[], Any]) -> float:
+    with mock.patch.dict(os.environ, TOPOHOTSPOTS_NATIVE="0"):
+        return seconds(work, 1)
 
 
 def _status(name: str) -> float:

@@ -7,7 +7,7 @@ import sys
 
 from measure import HEADER
 
-PARTS = ("reading",)
+PARTS = ("density", "tracking", "topology", "drawing", "reading")
 
 
 def main(parts: list[str]) -> int:

@@ -12,6 +12,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from .core.errors import TopoHotspotsError, TopoHotspotsWarning
+from .core.threads import get_threads, set_threads
 from .core.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -45,9 +46,11 @@ __all__ = [
     "TopoHotspotsError",
     "TopoHotspotsWarning",
     "Tracks",
+    "get_threads",
     "hotspot_colors",
     "read_events",
     "segment_hotspots",
+    "set_threads",
     "simulated_outbreak",
     "space_time_kde",
     "stream_tree",

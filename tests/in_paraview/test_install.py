@@ -14,7 +14,9 @@ TRACK = """
     import topohotspots
     tracks = ReebTracking(Input=SpaceTimeKDE(Input=SimulatedOutbreak(), Resolution=32))
     tracks.UpdatePipeline()
-    result = topohotspots.__file__, tracks.GetDataInformation().GetNumberOfPoints()
+    from topohotspots.native.library import load
+    nodes = tracks.GetDataInformation().GetNumberOfPoints()
+    result = topohotspots.__file__, str(load().file), nodes
 """
 
 
@@ -49,14 +51,17 @@ def test_a_pip_install_works(route, repository, tmp_path, pvpython):
     (tmp_path / "events.csv").write_text("x,y,date\n0,0,2020-01-01\n9,9,2020-01-20\n")
     call(home / "bin/topohotspots", "track", "events.csv", "--out", "out", cwd=tmp_path)
     assert (tmp_path / "out/map.png").exists()
-    file, nodes = pvpython(TRACK, start=[home / "bin/topohotspots", "pvpython"])
+    file, kernels, nodes = pvpython(TRACK, start=[home / "bin/topohotspots", "pvpython"])
     assert Path(file).is_relative_to(home)
+    assert Path(kernels).is_relative_to(home)
     assert nodes > 100
 
 
-def test_the_plugin_folder_works_without_pip(repository, tmp_path, pvpython):
-    call("cmake", "-S", repository, "-B", tmp_path / "build")
-    call("cmake", "--build", tmp_path / "build")
+@pytest.mark.parametrize("compiled", [True, False])
+def test_the_plugin_folder_works_without_pip(compiled, repository, tmp_path, pvpython):
+    no_compiler = [] if compiled else ["-DCMAKE_CXX_COMPILER=NOTFOUND"]
+    call("cmake", "-S", repository, "-B", tmp_path / "build", *no_compiler)
+    call("cmake", "--build", tmp_path / "build", "--parallel", 2)
     call("cmake", "--install", tmp_path / "build", "--prefix", tmp_path / "plugins")
     # Debian's ParaView 5.11 needs this shim to load any Python plugin.
     load = f"""
@@ -64,6 +69,7 @@ def test_the_plugin_folder_works_without_pip(repository, tmp_path, pvpython):
     inspect.getargspec = inspect.getfullargspec
     LoadPlugin({str(tmp_path / "plugins/TopoHotspots/TopoHotspots.py")!r}, ns=globals())
     """
-    file, nodes = pvpython(load + TRACK, start=["pvpython"])
+    file, kernels, nodes = pvpython(load + TRACK, start=["pvpython"])
     assert Path(file).is_relative_to(tmp_path / "plugins")
+    assert Path(kernels).is_relative_to(tmp_path / "plugins") == compiled
     assert nodes > 100

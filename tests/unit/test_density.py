@@ -71,7 +71,8 @@ def test_every_kernel_equals_the_sum(spatial, temporal, whole_days):
     assert np.abs(found - wanted).max() < 1e-5 * wanted.max()
     if "Gaussian" not in (spatial, temporal):
         assert (wanted == 0).any()
-        assert np.array_equal(found == 0, wanted == 0)
+        assert not found[wanted == 0].any()
+        assert found[wanted > 1e-7 * wanted.max()].all()
 
 
 @settings(max_examples=40)

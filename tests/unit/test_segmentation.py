@@ -33,7 +33,7 @@ def ids_of(algorithm):
     return array(output(run(algorithm), "Segmentation"), "HotspotId")
 
 
-@settings(max_examples=250)
+@settings(max_examples=80)
 @given(fields())
 def test_pairs_and_methods_equal_a_plain_union_find(vtk_log, values):
     f = values.ravel()

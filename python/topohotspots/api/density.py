@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..core.arrays import Array
-from ..core.density.estimate import Estimate
+from ..core.events import Events
 from ..core.frame import Amount
+from ..filters.event_data import ReadsColumns
 from ..filters.space_time_kde import ALL_TIME, CUBE, SpaceTimeKDE, density_image
 from .datasets import wrap
 
@@ -15,8 +16,17 @@ from .datasets import wrap
 class DensitySeries(Sequence[Any]):
     """The slices of a density, each computed when it is asked for, as ``pyvista.ImageData``."""
 
-    def __init__(self, estimate: Estimate) -> None:
-        self._estimate = estimate
+    def __init__(self, kde: SpaceTimeKDE, events: Events) -> None:
+        self._kde, self._events, self._estimate = kde, events, kde.estimate(events)
+
+    def with_settings(self, **settings: Any) -> DensitySeries:
+        """The same events with other settings, such as a bandwidth, and no new pass over them."""
+        for name in settings:
+            if name in ("mode", *ReadsColumns.parameters()) or (
+                name == "by_category" and self._events.category is None
+            ):
+                raise TypeError(f"{name} changes how events are read. Give it to space_time_kde.")
+        return DensitySeries(self._kde.changed(settings), self._events)
 
     @property
     def times(self) -> Array:
@@ -80,7 +90,6 @@ def space_time_kde(
         **settings,
     )
     points = kde.events_in(events)
-    estimate = Estimate(points, kde.plan(points))
     if kde.mode in (CUBE, ALL_TIME):
-        return wrap(density_image(estimate, None if kde.mode == CUBE else 0))
-    return DensitySeries(estimate)
+        return wrap(density_image(kde.estimate(points), None if kde.mode == CUBE else 0))
+    return DensitySeries(kde, points)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,10 +17,12 @@ from ..core.lazy import pd
 from ..core.tracking.tracker import Tracking
 from ..drawing.tracking.pictures import PICTURES
 from ..filters import ReebTracking
+from ..filters.arrays import plain_name
 from ..filters.graph_data import graph_polydata, with_hotspot_ids
 from ..filters.series_data import cube_layer, is_cube
 from ..io.files import PathLike, write_csv
 from .datasets import data_frame, wrap, write_dataset
+from .density import DensitySeries
 from .figures import chosen, present, save_all
 
 if TYPE_CHECKING:
@@ -170,6 +172,9 @@ def tracks_of(field: Any, tracker: ReebTracking, times: Any = None) -> Tracks:
     clock, load = _steps(field, times)
     sample = load(0)
     series, name = tracker.series_of(sample, clock, load)
+    if isinstance(field, DensitySeries):
+        # Its slices need not each become an image first.
+        series.read = partial(field._estimate.field, name=plain_name(name.name))
     tracking = tracker.track(series)
 
     def labelled(step: int | None) -> Any:

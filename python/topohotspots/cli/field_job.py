@@ -11,7 +11,6 @@ import click
 
 from ..api.datasets import FIELD_ENDINGS, read_field
 from ..api.engines import ENGINES
-from ..core.density.estimate import Estimate
 from ..core.errors import TopoHotspotsError
 from ..core.events import Events
 from ..core.frame import Frame
@@ -84,7 +83,7 @@ class FieldJob:
             f"events = {proxy_call(reader, events.frame)}",
             f"field = {proxy_call(kde, events.frame, Input='events')}",
         ]
-        return cls(density_image(Estimate(events, plan), 0), events, density_settings(plan), script)
+        return cls(density_image(kde.estimate(events), 0), events, density_settings(plan), script)
 
     def points(self) -> Any:
         return None if self.events is None else events_to_polydata(self.events)

@@ -14,6 +14,7 @@ from .. import __version__
 from ..core.errors import TopoHotspotsError, TopoHotspotsWarning
 from ..core.progress import reporting_to
 from ..pv.launch import PROGRAMS, plugin_file, run
+from .doctor import doctor
 from .segment import segment
 from .stream_tree import stream_tree
 from .track import demo, track
@@ -84,5 +85,5 @@ def _launcher(program: str) -> click.Command:
     )
 
 
-for _command in (track, segment, stream_tree, demo, *map(_launcher, PROGRAMS)):
+for _command in (track, segment, stream_tree, demo, doctor, *map(_launcher, PROGRAMS)):
     main.add_command(_command)

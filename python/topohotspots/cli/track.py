@@ -9,7 +9,6 @@ import click
 
 from ..api.density import DensitySeries
 from ..api.tracking import tracks_of
-from ..core.density.estimate import Estimate
 from ..core.tracking.graph import KINDS
 from ..filters import EventReader, ReebTracking, SimulatedOutbreak, SpaceTimeKDE
 from ..io.files import write_json
@@ -48,7 +47,7 @@ def _track(source: EventReader | SimulatedOutbreak, options: dict[str, Any]) -> 
     events = source.events()
     plan = kde.plan(events)
     report_events(events, plan)
-    tracks = tracks_of(DensitySeries(Estimate(events, plan)), tracker)
+    tracks = tracks_of(DensitySeries(kde, events), tracker)
 
     folder, time = options["out"], options.get("time")
     tracks.save(

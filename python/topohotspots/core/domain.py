@@ -122,9 +122,25 @@ class Image(Grid):
         corners = self.points(np.ravel_multi_index(ends, self.shape).ravel())
         return np.array([corners.min(axis=0), corners.max(axis=0)])
 
+    @cached_property
+    def halved(self) -> Array:
+        """Axes (x, y, z) at whose ends a site stands for half a cell."""
+        return (np.array(self.shape[::-1]) > 1) & ~np.array(self.cell_axes)
+
+    @cached_property
+    def cell_size(self) -> float:
+        return float(np.prod(np.abs(self.spacing), where=self._spanned))
+
+    def index(self, sites: Array) -> Array:
+        return np.column_stack(np.unravel_index(sites, self.shape)[::-1])
+
+    def at_index(self, index: Array) -> Array:
+        # Not a matrix product, whose rounding depends on how many rows there are.
+        x, y, z = (self.direction * self.spacing).T
+        return self.origin + index[:, :1] * x + index[:, 1:2] * y + index[:, 2:] * z
+
     def points(self, sites: Array) -> Array:
-        index = np.column_stack(np.unravel_index(sites, self.shape)[::-1])
-        return self.origin + index @ (self.direction * self.spacing).T
+        return self.at_index(self.index(sites))
 
     def nearest(self, places: Array) -> Array:
         along = (places - self.origin) @ self.direction / np.where(self.spacing, self.spacing, 1)

@@ -8,7 +8,7 @@ from .arrays import Array
 from .frame import Frame
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Events:
     x: Array
     y: Array

@@ -30,3 +30,9 @@ def counted(task: str, total: int) -> Iterator[int]:
         yield index
     if listener:
         listener(task, 1.0)
+
+
+def batches(task: str, total: int, size: int) -> Iterator[slice]:
+    size = max(size, 1)
+    for index in counted(task, -(-total // size)):
+        yield slice(index * size, min((index + 1) * size, total))

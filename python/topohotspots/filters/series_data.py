@@ -46,7 +46,7 @@ def cube_series(data: Any, field: FieldName) -> Series:
         cell_axes=(*whole.cell_axes[:2], False),
     )
     values = field.values(data).reshape(steps, -1)
-    return Series(times, layer, values.__getitem__, **_about(data, field))
+    return Series(times, layer, values.__getitem__, whole=values, **_about(data, field))
 
 
 def cube_layer(cube: Any, step: int, field: FieldName) -> Any:

@@ -10,7 +10,9 @@ from vtkmodules.vtkCommonDataModel import vtkImageData
 
 from ..core.density.estimate import DENSITY, Estimate
 from ..core.density.kernels import SPATIAL, TEMPORAL
+from ..core.density.ordered import Ordered
 from ..core.density.plan import NORMALIZATIONS, PROBABILITY, Plan, Settings, plan_density
+from ..core.density.survey import Scope, Survey
 from ..core.errors import warn
 from ..core.events import Events
 from ..core.series import step_at
@@ -116,10 +118,19 @@ class SpaceTimeKDE(ReadsColumns):
     )
     by_category = Flag(False, "Add one field a category; they sum to Density.", group="Output")
 
+    def _settings_of(self, kind: Any) -> Any:
+        names = (field.name for field in fields(kind) if field.name != "all_time")
+        return kind(**{name: getattr(self, name) for name in names}, all_time=self.mode == ALL_TIME)
+
     def plan(self, events: Events) -> Plan:
-        names = (field.name for field in fields(Settings) if field.name != "all_time")
-        settings = {name: getattr(self, name) for name in names}
-        return plan_density(events, Settings(**settings, all_time=self.mode == ALL_TIME))
+        scope = self._settings_of(Scope)
+        survey = self.keep("survey", (events, repr(scope)), lambda: Survey(events, scope))
+        return plan_density(survey, self._settings_of(Settings))
+
+    def estimate(self, events: Events) -> Estimate:
+        """Other settings on the same events reuse their order."""
+        plan = self.plan(events)
+        return Estimate(self.keep("order", events, lambda: Ordered(events)), plan)
 
     def events_in(self, data: Any) -> Events:
         return events_from_data(data, self.column_choice(), self.by_category)
@@ -144,9 +155,8 @@ class SpaceTimeKDE(ReadsColumns):
                 warn("The input changes over time. Only the events of its first step are used.")
             return self.events_in(upstream.data(times[0] if len(times) else None))
 
-        key = upstream.stamp, self.column_choice(), self.by_category
-        events = self.keep("events", key, read)
-        return events, self.keep("plan", (key, self.settings_key()), lambda: self.plan(events))
+        events = self.keep("events", (upstream.stamp, self.column_choice(), self.by_category), read)
+        return events, self.keep("plan", (events, self.settings_key()), lambda: self.plan(events))
 
     def request(self, upstream: Upstream) -> None:
         upstream.request_all()
@@ -159,8 +169,9 @@ class SpaceTimeKDE(ReadsColumns):
 
     def produce(self, time: float | None) -> list[vtkImageData]:
         events, plan = self._planned()
-        key = self.upstream().stamp, self.settings_key()
-        estimate = self.keep("estimate", key, lambda: Estimate(events, plan))
+        estimate = self.keep(
+            "estimate", (events, self.settings_key()), lambda: self.estimate(events)
+        )
         if self.mode == CUBE:
             return [density_image(estimate, None)]
         step = step_at(plan.clock.times, time) if plan.clock and time is not None else 0

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from ..core.errors import TopoHotspotsError
+from ..native.library import PATH_VARIABLE, load
 
 PROGRAMS = ("paraview", "pvpython", "pvbatch", "pvserver")
 HOME_VARIABLE = "TOPOHOTSPOTS_PARAVIEW"
@@ -58,6 +59,9 @@ def environment() -> dict[str, str]:
     }
     for name, folder in additions.items():
         variables[name] = os.pathsep.join(filter(None, [str(folder), variables.get(name)]))
+    # An editable install keeps the compiled library outside the package's folder.
+    if (library := load().file) and not library.is_relative_to(_PACKAGE):
+        variables[PATH_VARIABLE] = str(library)
     return variables
 
 

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import TopoHotspotsError
-from ..events import Events
 from ..memory import check_fits
-from ..progress import counted
-from .kernels import SPATIAL
+from ..progress import batches
+from .ordered import Ordered
 from .plan import PROBABILITY, UNIT_RANGE, Plan
-from .spatial import SpatialSum
-from .temporal import TemporalSum
+from .sums import kernel_sum
 
 DENSITY = "Density"
 CATEGORY_PREFIX = "Density_"
 MAX_CATEGORY_FIELDS = 1000
+_AHEAD_POINTS, _BATCH_POINTS = 2**21, 2**24
 
 
 class Estimate:
@@ -28,71 +26,77 @@ class Estimate:
     Categories share the total's scale, so their fields add up to it.
     """
 
-    def __init__(self, events: Events, plan: Plan) -> None:
-        self.events, self.plan = events, plan
+    def __init__(self, events: Ordered, plan: Plan) -> None:
+        self.plan, self.size = plan, len(plan.x) * len(plan.y)
         self.steps = len(plan.clock.times) if plan.clock else 1
-        self._spatial = SpatialSum(plan.x, plan.y, plan.bandwidth, SPATIAL[plan.kernel])
-        self._weight = np.ones(len(events)) if events.weight is None else events.weight
-        counts = self._weight > 0
-        if plan.clock is None and events.time is not None:
-            counts &= (events.time >= plan.span[0]) & (events.time <= plan.span[1])
-        self._total = float(self._weight[counts].sum())
-        self._sums = {DENSITY: self._summer(counts)}
+        parts = {DENSITY: events.all}
         if plan.by_category:
-            self._check_categories()
-            for code, name in enumerate(events.categories):
-                self._sums[CATEGORY_PREFIX + name] = self._summer(
-                    counts & (events.category == code)
-                )
+            self._check_categories(len(events.categories))
+            parts |= {
+                CATEGORY_PREFIX + n: own for n, own in zip(events.categories, events.by_category)
+            }
+        if plan.clock is None:
+            parts = {name: own.between(*plan.span) for name, own in parts.items()}
+        self._sums = {name: kernel_sum(own, plan) for name, own in parts.items()}
+        self._scale = 1 / (plan.bandwidth**2 * (plan.clock.bandwidth if plan.clock else 1.0))
+        if plan.normalization in (PROBABILITY, UNIT_RANGE):
+            self._scale /= parts[DENSITY].total
+        self._ahead: dict[str, tuple[int, Array]] = {}
 
     @property
     def names(self) -> list[str]:
         return list(self._sums)
 
     def field(self, step: int, name: str = DENSITY) -> Array:
-        return (self._sums[name](step) * self._scale).astype(np.float32)
+        """While steps are asked for in turn, ever more of them are computed at once."""
+        first, block = self._ahead.get(name, (-1, np.zeros(0)))
+        if not first <= step < first + len(block):
+            most = min(_AHEAD_POINTS // (self.size * len(self._sums)), self.steps - step)
+            count = max(min(2 * len(block), most), 1) if step == first + len(block) else 1
+            first, block = self._ahead[name] = step, self._block(step, count, name)
+        field = block[step - first]
+        return field / self._highest if self.plan.normalization == UNIT_RANGE else field.copy()
 
     def cube(self) -> dict[str, Array]:
         """Every field at every step, steps × points."""
-        plan, size = self.plan, self._spatial.size
+        plan = self.plan
         fields = f" with {len(self._sums)} fields" if len(self._sums) > 1 else ""
         check_fits(
-            4.0 * size * self.steps * len(self._sums),
+            4.0 * self.size * self.steps * len(self._sums),
             f"A cube of {len(plan.x):,} × {len(plan.y):,} × {self.steps:,} points{fields}",
             "Use the Time Series mode, a lower resolution, a longer time step or a shorter range.",
         )
-        cubes = {name: np.empty((self.steps, size), np.float32) for name in self._sums}
-        for step in counted("Estimating density", self.steps):
+        cubes = {name: np.empty((self.steps, self.size), np.float32) for name in self._sums}
+        for steps in batches(
+            "Estimating density", self.steps, max(_BATCH_POINTS // self.size, 128)
+        ):
             for name, cube in cubes.items():
-                cube[step] = self.field(step, name)
+                self._sums[name](steps.start, self._scale, cube[steps])
+        if plan.normalization == UNIT_RANGE:
+            highest = cubes[DENSITY].max() or np.float32(1)
+            for cube in cubes.values():
+                cube /= highest
         return cubes
 
-    def _check_categories(self) -> None:
-        count = len(self.events.categories)
+    def _block(self, first: int, count: int, name: str) -> Array:
+        block = np.empty((count, self.size), np.float32)
+        self._sums[name](first, self._scale, block)
+        return block
+
+    @cached_property
+    def _highest(self) -> np.float32:
+        runs = batches("Finding the highest density", self.steps, _AHEAD_POINTS // self.size)
+        peaks = (self._block(run.start, run.stop - run.start, DENSITY).max() for run in runs)
+        return max(peaks) or np.float32(1)
+
+    def _check_categories(self, count: int) -> None:
         if count > MAX_CATEGORY_FIELDS:
             raise TopoHotspotsError(
                 f"There are {count:,} categories, and the limit for one field a category is "
                 f"{MAX_CATEGORY_FIELDS:,}. Choose a coarser category column."
             )
         check_fits(
-            36.0 * count * self._spatial.size,
+            36.0 * count * self.size,
             f"One field for each of {count} categories",
             "Lower the resolution, or choose a coarser category column.",
         )
-
-    def _summer(self, own: Array) -> Callable[[int], Array]:
-        events, clock = self.events, self.plan.clock
-        x, y, weight = events.x[own], events.y[own], self._weight[own]
-        if clock is None or events.time is None:
-            field = self._spatial(x, y, weight[None])[0]
-            return lambda _step: field
-        return TemporalSum(x, y, events.time[own], weight, self._spatial, clock)
-
-    @cached_property
-    def _scale(self) -> float:
-        plan = self.plan
-        if plan.normalization == UNIT_RANGE:
-            steps = counted("Finding the highest density", self.steps)
-            return 1 / (max(float(self._sums[DENSITY](step).max()) for step in steps) or 1.0)
-        volume = plan.bandwidth**2 * (plan.clock.bandwidth if plan.clock else 1.0)
-        return 1 / (volume * (self._total if plan.normalization == PROBABILITY else 1.0))

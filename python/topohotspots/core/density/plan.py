@@ -10,11 +10,11 @@ import numpy as np
 from ..arrays import Array, round_step
 from ..domain import Image
 from ..errors import TopoHotspotsError, warn
-from ..events import Events
-from ..frame import METRES, Amount, Frame, Moment
+from ..extent import Extent
+from ..frame import METRES, Amount, Frame
 from ..memory import check_fits
 from .kernels import SPATIAL, TEMPORAL
-from .outliers import far_off
+from .survey import Scope, Survey
 
 PROBABILITY, INTENSITY, UNIT_RANGE = NORMALIZATIONS = ("Probability", "Intensity", "Unit Range")
 MAX_STEPS = 1_000_000
@@ -24,7 +24,7 @@ _COINCIDENT_METRES = 100.0
 
 
 @dataclass(frozen=True)
-class Settings:
+class Settings(Scope):
     """What the user asked for; None means "choose for me"."""
 
     spatial_bandwidth: Amount | None
@@ -34,14 +34,9 @@ class Settings:
     resolution: int
     resolution_y: int | None
     cell_size: Amount | None
-    bounds: tuple[float, ...] | None
     time_step: Amount | None
-    start_time: Moment | None
-    end_time: Moment | None
     normalization: str
     by_category: bool
-    keep_outliers: bool
-    all_time: bool
 
 
 @dataclass(frozen=True)
@@ -104,115 +99,42 @@ class Plan:
         return [*lines, f"Density: {self.unit}"]
 
 
-def plan_density(events: Events, settings: Settings) -> Plan:
-    if not len(events):
-        raise TopoHotspotsError("There are no events. Check the input and any filter before it.")
-    if settings.by_category and events.category is None:
+def plan_density(survey: Survey, settings: Settings) -> Plan:
+    if settings.by_category and not survey.has_categories:
         raise TopoHotspotsError(
             "One field a category was asked for, but the events have no categories. "
             "Choose the category column."
         )
-    span, chosen = _time_span(events, settings)
-    weight = np.ones(len(events)) if events.weight is None else events.weight
-    if not weight[chosen].sum() > 0:
-        raise TopoHotspotsError("All weights are 0. Choose another weight column, or none.")
-    chosen &= weight > 0
-    if not settings.keep_outliers:
-        chosen = _without_outliers(events, chosen, settings)
-    place = events.x[chosen], events.y[chosen]
-    bandwidth = _spatial_bandwidth(*place, weight[chosen], settings, events.frame)
-    x, y = _grid(*place, bandwidth, settings, events.frame)
-    clock = None
-    if not settings.all_time:
-        assert events.time is not None
-        clock = _clock(events.time[chosen], weight[chosen], span, settings, events.frame)
+    # A range beyond the events is fine for a forecast, once the bandwidths are given.
+    if survey.missed and (settings.all_time or settings.temporal_bandwidth is None):
+        raise TopoHotspotsError(f"No event lies in the time range. {survey.missed}")
+    if survey.missed:
+        warn("No event lies in the time range, so only events near its ends can add density.")
+    bandwidth = _spatial_bandwidth(survey, settings)
+    x, y = _grid(survey, bandwidth, settings)
     return Plan(
         x,
         y,
         bandwidth,
         settings.spatial_kernel,
-        clock,
+        None if settings.all_time else _clock(survey, settings),
         settings.normalization,
         settings.by_category,
-        events.frame,
-        span,
+        survey.frame,
+        survey.span,
     )
 
 
-def _time_span(events: Events, settings: Settings) -> tuple[tuple[float, float], Array]:
-    """The requested range, infinite where open, and which events lie in it."""
-    frame, ends = events.frame, (settings.start_time, settings.end_time)
-    if events.time is None:
-        if not settings.all_time or ends != (None, None):
-            raise TopoHotspotsError(
-                "The events have no times. Choose the time column, or use the All Time mode "
-                "without a time range."
-            )
-        return (-math.inf, math.inf), np.ones(len(events), bool)
-    start, end = frame.period(*ends)
-    chosen = (events.time >= start) & (events.time <= end)
-    # A range beyond the events is fine for a forecast, once the bandwidths are given.
-    if not chosen.any():
-        if settings.all_time or settings.temporal_bandwidth is None:
-            raise TopoHotspotsError(
-                f"No event lies in the time range. {frame.say_span(events.time)}"
-            )
-        warn("No event lies in the time range, so only events near its ends can add density.")
-        chosen = ~chosen
-    return (start, end), chosen
-
-
-def _without_outliers(events: Events, chosen: Array, want: Settings) -> Array:
-    """Far-off events still add density where they lie, but they set no default."""
-    frame, rows = events.frame, np.flatnonzero(chosen)
-    x, y, chosen = events.x[rows], events.y[rows], chosen.copy()
-    far = far_off(x, y, fence=0.5)
-    if box := want.bounds:
-        far &= (x < box[0]) | (x > box[1]) | (y < box[2]) | (y > box[3])
-    if far.any() and not (box and want.spatial_bandwidth):
-        distance = np.hypot(x[far] - np.median(x), y[far] - np.median(y))
-        warn(
-            f"{far.sum():,} of {len(far):,} events lie far from the rest, "
-            f"{frame.say_length(distance.min())} or more from the centre. The default bounds and "
-            "bandwidth leave them out. To map them, set the bounds or keep outliers."
-        )
-        chosen[rows[far]] = False
-    if events.time is not None and not want.all_time:
-        time = events.time[rows]
-        far = far_off(time, fence=2)
-        early = time < np.median(time) if far.any() else far
-        far &= np.where(early, want.start_time is None, want.end_time is None)
-        if far.any():
-            warn(
-                f"{far.sum():,} of {len(far):,} events lie far in time from the rest, such as "
-                f"{frame.say_time(time[far][0])}. The default time range and bandwidth leave them "
-                "out. To include them, set the time range or keep outliers."
-            )
-            chosen[rows[far]] = False
-    return chosen
-
-
-def _spread(values: Array, weight: Array) -> float:
-    """Silverman's robust spread: the deviation, or IQR / 1.349 where that is smaller."""
-    mean = np.average(values, weights=weight)
-    deviation = math.sqrt(np.average((values - mean) ** 2, weights=weight))
-    lower, upper = np.percentile(values, [25, 75])
-    return min(deviation, (upper - lower) / 1.349) or deviation
-
-
-def _effective_count(weight: Array) -> float:
-    return float(weight.sum() ** 2 / np.square(weight).sum())
-
-
-def _spatial_bandwidth(x: Array, y: Array, weight: Array, want: Settings, frame: Frame) -> float:
+def _spatial_bandwidth(survey: Survey, want: Settings) -> float:
+    frame = survey.frame
     if want.spatial_bandwidth is not None:
         return frame.length(want.spatial_bandwidth, "spatial bandwidth")
     kernel = SPATIAL[want.spatial_kernel]
-    extent = float(max(np.ptp(x), np.ptp(y)))
+    extent = max(survey.extent(name).width for name in "xy")
     if extent == 0:
         return _COINCIDENT_METRES / METRES[frame.length_unit] if frame.length_unit else 1.0
-    spread = math.hypot(_spread(x, weight), _spread(y, weight)) / math.sqrt(2)
-    rule = spread * _effective_count(weight) ** (-1 / 6) / kernel.deviation
+    spread = math.hypot(survey.spread("x"), survey.spread("y")) / math.sqrt(2)
+    rule = spread * survey.effective_count ** (-1 / 6) / kernel.deviation
     if want.bounds is not None:
         extent = max(want.bounds[1] - want.bounds[0], want.bounds[3] - want.bounds[2])
     cell = extent / (min(want.resolution, want.resolution_y or want.resolution) - 1)
@@ -222,20 +144,22 @@ def _spatial_bandwidth(x: Array, y: Array, weight: Array, want: Settings, frame:
     return float(f"{max(rule, min(0.8 * cell / kernel.deviation, extent)):.3g}")
 
 
-def _grid(x: Array, y: Array, bandwidth: float, want: Settings, frame: Frame) -> list[Array]:
-    kernel = SPATIAL[want.spatial_kernel]
+def _grid(survey: Survey, bandwidth: float, want: Settings) -> list[Array]:
+    kernel, frame = SPATIAL[want.spatial_kernel], survey.frame
+    x, y = survey.extent("x"), survey.extent("y")
     pad = bandwidth * kernel.margin
-    box = want.bounds or (x.min() - pad, x.max() + pad, y.min() - pad, y.max() + pad)
+    box = want.bounds or (x.low - pad, x.high + pad, y.low - pad, y.high + pad)
     if not (box[0] < box[1] and box[2] < box[3]):
         raise TopoHotspotsError(
             f"The bounds {tuple(map(float, box))} enclose nothing. "
             "Give x min, x max, y min, y max, in that order."
         )
-    near = (x > box[0] - pad) & (x < box[1] + pad) & (y > box[2] - pad) & (y < box[3] + pad)
-    if want.bounds and not near.any():
+    if want.bounds and not survey.any_within(
+        (box[0] - pad, box[1] + pad, box[2] - pad, box[3] + pad)
+    ):
         raise TopoHotspotsError(
-            f"No event lies in the bounds. The events span x {x.min():.6g} to {x.max():.6g} "
-            f"and y {y.min():.6g} to {y.max():.6g}."
+            f"No event lies in the bounds. The events span x {x.low:.6g} to {x.high:.6g} "
+            f"and y {y.low:.6g} to {y.high:.6g}."
         )
     lengths = [box[1] - box[0], box[3] - box[2]]
     counts = [want.resolution, want.resolution_y or want.resolution]
@@ -258,8 +182,8 @@ def _grid(x: Array, y: Array, bandwidth: float, want: Settings, frame: Frame) ->
     return [np.linspace(low, low + size, n) for low, size, n in zip(box[::2], lengths, counts)]
 
 
-def _natural_step(time: Array, dated: bool) -> float:
-    length, whole = float(np.ptp(time)), not (time % 1).any()
+def _natural_step(time: Extent, dated: bool) -> float:
+    length, whole = time.width, time.whole
     if length > _MAX_DEFAULT_STEPS and (whole or dated):
         return round_step(length / _MAX_DEFAULT_STEPS)
     if whole or length == 0:
@@ -269,34 +193,34 @@ def _natural_step(time: Array, dated: bool) -> float:
     return round_step(length / 200)
 
 
-def _clock(
-    time: Array, weight: Array, span: tuple[float, float], want: Settings, frame: Frame
-) -> Clock:
+def _clock(survey: Survey, want: Settings) -> Clock:
+    time, span, frame = survey.extent("time"), survey.span, survey.frame
     kernel = TEMPORAL[want.temporal_kernel]
     if want.time_step is None:
         step = _natural_step(time, frame.dated)
     else:
         step = frame.duration(want.time_step, "time step")
     if want.temporal_bandwidth is None:
-        rule = 0.9 * _spread(time, weight) * _effective_count(weight) ** -0.2
+        rule = 0.9 * survey.spread("time") * survey.effective_count**-0.2
         bandwidth = float(f"{max(rule, 0.8 * step) / kernel.deviation:.3g}")
     else:
         bandwidth = frame.duration(want.temporal_bandwidth, "temporal bandwidth")
 
     # Time is not padded: a hotspot should not be born before the first event.
     tick = min(step, 1.0) if frame.dated else step
-    start = span[0] if math.isfinite(span[0]) else math.floor(time.min() / tick + 1e-9) * tick
+    start = span[0] if math.isfinite(span[0]) else math.floor(time.low / tick + 1e-9) * tick
     if math.isfinite(span[1]):
         intervals = np.floor((span[1] - start) / step + 1e-9)
     else:
-        intervals = np.ceil((time.max() - start) / step - 1e-9)
+        intervals = np.ceil((time.high - start) / step - 1e-9)
     if intervals >= MAX_STEPS:
         raise TopoHotspotsError(
             f"A time step of {frame.say_duration(step)} gives {intervals + 1:,.0f} steps, and "
             f"the limit is {MAX_STEPS:,}. Raise the time step, or narrow the time range."
         )
     times = start + step * np.arange(max(int(intervals), 0) + 1)
-    off_step = np.abs((time - start + step / 2) % step - step / 2) > step * 1e-6
+    offset = (survey.sample("time", 2000) - start + step / 2) % step - step / 2
+    off_step = np.abs(offset) > step * 1e-6
     if bandwidth * (kernel.breaks[-1] - kernel.breaks[0]) < step and off_step.any():
         warn(
             f"The temporal bandwidth ({frame.say_duration(bandwidth)}) is small for steps of "

@@ -7,10 +7,12 @@ import math
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from ..arrays import Array, ranges
+from ..arrays import Array, ranges, run_starts
 from .kernels import TEMPORAL
 from .plan import Clock
 from .spatial import SpatialSum
+
+_CACHED_VALUES = 2**23
 
 
 class TemporalSum:
@@ -23,8 +25,7 @@ class TemporalSum:
     def __init__(
         self, x: Array, y: Array, time: Array, weight: Array, spatial: SpatialSum, clock: Clock
     ) -> None:
-        order = np.argsort(time, kind="stable")
-        self._x, self._y, self._time, self._weight = (a[order] for a in (x, y, time, weight))
+        self._x, self._y, self._time, self._weight = x, y, time, weight
         self._spatial, self._clock = spatial, clock
         self._kernel = kernel = TEMPORAL[clock.kernel]
         self._terms = max(len(piece.coef) for piece in kernel.pieces)
@@ -37,6 +38,11 @@ class TemporalSum:
                 row[term, : len(derivative.coef)] = derivative.coef
         window = (kernel.breaks[-1] - kernel.breaks[0]) * clock.bandwidth / clock.step
         self._slides = window > 2 * len(kernel.breaks) * (self._terms + 1)
+        starts = run_starts(time)
+        few = len(starts) * 4 < len(time) and len(starts) <= 2 * len(clock.times)
+        fits = window * spatial.size < _CACHED_VALUES
+        self._moments = np.r_[starts, len(time)] if few and fits else None
+        self._layers: dict[int, Array] = {}
         self._last = -2
         self._since: float | None = None
         self._cuts = np.zeros(0, int)
@@ -49,6 +55,8 @@ class TemporalSum:
         if not (self._slides and follows):
             self._since = None
             own = slice(cuts[0], cuts[-1])
+            if self._moments is not None:
+                return self._from_layers(time, *np.searchsorted(self._moments, cuts[[0, -1]]))
             u = (self._time[own] - time) / self._clock.bandwidth
             weight = self._weight[own] * np.maximum(self._kernel.profile(u), 0)
             return self._spatial(self._x[own], self._y[own], weight[None])[0]
@@ -65,6 +73,21 @@ class TemporalSum:
         field = elapsed ** np.arange(self._terms) @ self._fields[:-1]
         # The count of events in reach is exact, so empty places are exactly 0.
         return np.maximum(field, 0, out=field) * (self._fields[-1] > 0.5)
+
+    def _from_layers(self, time: float, first: int, end: int) -> Array:
+        """Events of one moment, such as a whole day, share a layer for all steps in reach."""
+        assert self._moments is not None
+        known, self._layers, field = self._layers, {}, np.zeros(self._spatial.size)
+        for moment in range(first, end):
+            own = slice(*self._moments[moment : moment + 2])
+            if moment not in known:
+                known[moment] = self._spatial(self._x[own], self._y[own], self._weight[None, own])[
+                    0
+                ]
+            self._layers[moment] = known[moment]
+            u = (self._time[own][:1] - time) / self._clock.bandwidth
+            field += np.maximum(self._kernel.profile(u), 0) * known[moment]
+        return field
 
     def _cut(self, time: float) -> Array:
         """Where each break falls among the events."""

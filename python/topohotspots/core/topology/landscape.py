@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...native.library import MOST_SITES
 from ..arrays import Array
 from ..domain import Domain
 from ..errors import TopoHotspotsError
@@ -42,6 +43,11 @@ class Landscape:
             cause = "has no value at all" if np.isnan(low) else "has infinite values"
             raise TopoHotspotsError(
                 f"The array {about['name']!r} {cause}. Give numbers, with NaN where there are none."
+            )
+        if len(values) > MOST_SITES:
+            raise TopoHotspotsError(
+                f"The field has {len(values):,} values, and the limit for a merge tree is "
+                f"{MOST_SITES:,}. Resample it, or extract a part."
             )
         tie = None if order is None else _permutation(order)
         if not minima:

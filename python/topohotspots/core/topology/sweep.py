@@ -1,4 +1,4 @@
-"""The passes over all sites that a merge tree needs."""
+"""The passes over all sites that a merge tree needs: each by the native library, or by NumPy."""
 
 from __future__ import annotations
 
@@ -7,7 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...native import available
+from ...native import topology as kernels
 from ..arrays import Array, follow, run_starts
+from ..domain import Grid, Mesh
 from ..lazy import csgraph, sparse
 from .landscape import Landscape
 
@@ -38,6 +41,10 @@ def steepest_ascent(land: Landscape) -> tuple[Array, Array, Array]:
 
 
 def sweep(land: Landscape) -> Sweep:
+    if available():
+        shape = land.domain.solid_shape if isinstance(land.domain, Grid) else None
+        edges = land.domain.edges if isinstance(land.domain, Mesh) else None
+        return Sweep(*kernels.sweep(land.heights, land.tie, shape, edges))
     order, rank, up = steepest_ascent(land)
     maximum = order[up[order] == order][::-1]
     number = np.full(len(rank), -1, np.int32)
@@ -97,6 +104,8 @@ def pair_up(count: int, site: Array, one: Array, other: Array) -> tuple[Array, A
 
 def descend(land: Landscape, start: Array, saddle: Array, parent: Array) -> Array:
     """Each site's branch: the first on the way down from ``start`` that ends below the site."""
+    if available():
+        return kernels.descend(land.heights, land.tie, start, saddle, parent)
     branch = start.copy()
     is_root = parent == np.arange(len(parent))
 
@@ -114,8 +123,17 @@ def descend(land: Landscape, start: Array, saddle: Array, parent: Array) -> Arra
     return branch
 
 
+def look_up(table: Array, keys: Array) -> Array:
+    """``table[keys]``, and -1 for -1."""
+    if available():
+        return kernels.look_up(table, keys)
+    return np.r_[table, -1].astype(np.int32)[keys]
+
+
 def paint(land: Landscape, key: Array, ids: Array, branch: Array, cut: Array, tie: Array) -> Array:
     """``ids[key]`` at each site that is no lower than its branch's cut and tie, else -1."""
+    if available():
+        return kernels.paint(land.heights, land.tie, key, ids, branch, cut, tie)
     bound = cut[branch]
     inside = land.heights > bound
     level = np.flatnonzero(land.heights == bound)
@@ -125,6 +143,8 @@ def paint(land: Landscape, key: Array, ids: Array, branch: Array, cut: Array, ti
 
 def find_rows(heights: Array, branch: Array, starts: Array, levels: Array, beyond: Array) -> Array:
     """For each height, the first level of its branch that it reaches, else ``beyond``."""
+    if available():
+        return kernels.find_rows(heights, branch, starts, levels, beyond)
     distinct, place = np.unique(levels, return_inverse=True)
     size = len(distinct) + 1
     keys = np.repeat(np.arange(len(starts) - 1), np.diff(starts)) * size - place
@@ -138,6 +158,8 @@ def sum_by_row(
     rows: Array, count: int, weights: Array, fields: Sequence[Array]
 ) -> tuple[Array, Array]:
     """Weighted sums, rows × fields, and each field's lowest value. Row -1 adds to no sum."""
+    if available():
+        return kernels.sum_by_row(rows, count, weights, fields)
     bins = rows.astype(np.intp) + 1
     sums = np.column_stack([np.bincount(bins, field * weights, count + 1)[1:] for field in fields])
     return sums, np.array([field.min() for field in fields], float)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array, follow, subtree_sums
 from .landscape import Landscape
-from .sweep import descend, sweep
+from .sweep import descend, look_up, sweep
 
 BUILT_IN, TTK = "TopoHotspots", "TTK"
 
@@ -90,7 +90,7 @@ def by_persistence(land: Landscape, maximum: Array, saddle: Array) -> tuple[Arra
 def build_tree(land: Landscape) -> MergeTree:
     found = sweep(land)
     order, place = by_persistence(land, found.maximum, found.saddle)
-    basins = place[found.basin], place[found.across[order]]
+    basins = look_up(place, found.basin), place[found.across[order]]
     ends = found.maximum[order], found.saddle[order]
     return MergeTree(land, *ends, place[found.parent[order]], lambda: basins)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError, warn
+from ...core.extent import extent_of
 from ...core.frame import METRES
 from ..crs import to_degrees
 from ..tables.table import Rows, Table
@@ -47,8 +48,10 @@ def read_places(
             parse_numbers(rows.columns[n], f"The column {n!r}", choice.decimal_mark, mark, angles)
             for n in (roles["x"], roles["y"])
         )
-    faults = {"without a usable position": ~(np.isfinite(x) & np.isfinite(y))}
-    zero = (x == 0) & (y == 0)
+    sound = extent_of(x).finite and extent_of(y).finite
+    missing = np.zeros(len(x), bool) if sound else ~(np.isfinite(x) & np.isfinite(y))
+    faults = {"without a usable position": missing}
+    zero = (x == 0) & (y == 0) if "x" in roles or crs or choice.coordinates else missing
     if choice.coordinates != PLANAR and crs:
         x, y = to_degrees(x, y, crs)
     if choice.coordinates == PLANAR or not (crs or named or choice.coordinates):

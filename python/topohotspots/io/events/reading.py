@@ -93,8 +93,10 @@ def to_events(batches: Sequence[Batch], selection: Selection, known: Frame | Non
     if "category" in columns:
         what = f"The column {first.roles.get('category')!r}"
         columns["category"], names = categorize(columns["category"], what)
-    keep &= selection.by_time(columns.get("time"), frame)
-    keep &= selection.by_category(columns.get("category"), names) & columns.pop("wanted", True)
+    by_time = selection.by_time(columns.get("time"), frame)
+    by_category = selection.by_category(columns.get("category"), names)
+    for wanted in (by_time, by_category, columns.pop("wanted", True)):
+        keep = keep if wanted is True else keep & wanted
     if not keep.any():
         raise TopoHotspotsError("No event meets all that was selected. Loosen the selection.")
     if left_out := len(keep) - int(np.count_nonzero(keep)):

@@ -49,7 +49,7 @@ def kind_of(sample: Array) -> str | None:
         return None
     if isinstance(sample[0], np.datetime64):
         return DATE
-    if sum(map(is_number, sample)) > len(sample) / 2:
+    if isinstance(sample[0], np.number) or sum(map(is_number, sample)) > len(sample) / 2:
         return NUMBER
     texts = np.array([as_text(value) for value in sample], object)
     if np.isfinite(list(read_dates(texts).values())).any(axis=0).mean() >= 0.5:

@@ -1,0 +1,59 @@
+"""Events in time order, kept from one estimate to the next."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...native import available
+from ...native import density as kernels
+from ..arrays import Array
+from ..events import Events
+
+
+class Columns(NamedTuple):
+    x: Array
+    y: Array
+    time: Array | None
+    weight: Array | None
+
+    def take(self, rows: Array | slice) -> Columns:
+        return Columns(*(None if column is None else column[rows] for column in self))  # type: ignore[arg-type]
+
+    @property
+    def total(self) -> float:
+        return float(len(self.x) if self.weight is None else self.weight.sum())
+
+    def between(self, first: float, last: float) -> Columns:
+        if self.time is None:
+            return self
+        return self.take(
+            slice(np.searchsorted(self.time, first), np.searchsorted(self.time, last, "right"))
+        )
+
+
+class Ordered:
+    def __init__(self, events: Events) -> None:
+        self.categories = events.categories
+        given = [events.time, events.x, events.y, events.weight, events.category]
+        present = [column for column in given if column is not None]
+        if events.time is None:
+            found = [np.ascontiguousarray(column, float) for column in present]
+        elif available():
+            found = kernels.sort_columns(present)
+        else:
+            order = np.argsort(events.time, kind="stable")
+            found = [column[order] for column in present]
+        time, x, y, weight, self._codes = (None if c is None else found.pop(0) for c in given)
+        assert x is not None and y is not None  # noqa: PT018
+        self.all = Columns(x, y, time, weight)
+
+    @cached_property
+    def by_category(self) -> list[Columns]:
+        assert self._codes is not None
+        codes = self._codes.astype(np.min_scalar_type(len(self.categories)))
+        counts = np.bincount(codes, minlength=len(self.categories))
+        parts = np.split(np.argsort(codes, kind="stable"), np.cumsum(counts)[:-1])
+        return [self.all.take(rows) for rows in parts]

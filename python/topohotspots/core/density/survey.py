@@ -1,0 +1,174 @@
+"""What the defaults need to know of the events. A new bandwidth need not look at them again."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import TopoHotspotsError, warn
+from ..events import Events
+from ..extent import Extent, extent_of
+from ..frame import Moment
+
+_FEW, _LEAST_EVENTS = 0.02, 8
+_FENCE_SAMPLE, _SPREAD_SAMPLE = 50_000, 500_000
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The settings that decide which events count."""
+
+    start_time: Moment | None
+    end_time: Moment | None
+    bounds: tuple[float, ...] | None
+    keep_outliers: bool
+    all_time: bool
+
+
+class Survey:
+    """Of the events that lie in the time range, have weight, and are no outliers."""
+
+    def __init__(self, events: Events, scope: Scope) -> None:
+        if not len(events):
+            raise TopoHotspotsError(
+                "There are no events. Check the input and any filter before it."
+            )
+        self.frame, self.has_categories = events.frame, events.category is not None
+        given = {"x": events.x, "y": events.y, "time": events.time, "weight": events.weight}
+        self._columns = {name: column for name, column in given.items() if column is not None}
+        self._extents: dict[str, Extent] = {}
+        self._spreads: dict[str, float] = {}
+        self.span, self.missed = (-math.inf, math.inf), ""
+        self._keep_time_range(scope)
+        if events.weight is not None:
+            self._keep(self._columns["weight"] > 0)
+            if not self._count:
+                raise TopoHotspotsError("All weights are 0. Choose another weight column, or none.")
+        if not scope.keep_outliers:
+            self._drop_outliers(scope)
+
+    @property
+    def _count(self) -> int:
+        return len(self._columns["x"])
+
+    def extent(self, name: str) -> Extent:
+        if name not in self._extents:
+            self._extents[name] = extent_of(self._columns[name])
+        return self._extents[name]
+
+    def sample(self, name: str, most: int = _SPREAD_SAMPLE) -> Array:
+        return self._columns[name][:: max(self._count // most, 1)]
+
+    def spread(self, name: str) -> float:
+        """Silverman's robust spread: the deviation, or IQR / 1.349 where that is smaller."""
+        if name not in self._spreads:
+            values = self.sample(name)
+            weight = self.sample("weight") if "weight" in self._columns else None
+            mean = np.average(values, weights=weight)
+            deviation = math.sqrt(np.average((values - mean) ** 2, weights=weight))
+            lower, upper = np.percentile(values, [25, 75])
+            self._spreads[name] = min(deviation, (upper - lower) / 1.349) or deviation
+        return self._spreads[name]
+
+    @cached_property
+    def effective_count(self) -> float:
+        if "weight" not in self._columns:
+            return self._count
+        weight = self._columns["weight"] / self.extent("weight").high
+        return float(weight.sum() ** 2 / np.square(weight).sum())
+
+    def any_within(self, box: tuple[float, ...]) -> bool:
+        def inside(x: Array, y: Array) -> bool:
+            return bool(((x > box[0]) & (x < box[1]) & (y > box[2]) & (y < box[3])).any())
+
+        some = self.sample("x", 1000), self.sample("y", 1000)
+        return inside(*some) or inside(self._columns["x"], self._columns["y"])
+
+    def _keep(self, rows: Array) -> None:
+        if not rows.all():
+            self._columns = {name: column[rows] for name, column in self._columns.items()}
+            self._extents.clear()
+
+    def _keep_time_range(self, scope: Scope) -> None:
+        ends = scope.start_time, scope.end_time
+        if "time" not in self._columns and (not scope.all_time or ends != (None, None)):
+            raise TopoHotspotsError(
+                "The events have no times. Choose the time column, or use the All Time mode "
+                "without a time range."
+            )
+        if ends != (None, None):
+            self.span, time = self.frame.period(*ends), self._columns["time"]
+            inside = (time >= self.span[0]) & (time <= self.span[1])
+            if inside.any():
+                self._keep(inside)
+            else:
+                self.missed = self.frame.say_span(np.array(self.extent("time")[:2]))
+
+    def _far_off(self, names: tuple[str, ...], fence: float) -> Array | None:
+        """Events beyond the range of most by ``fence`` times that range, if they double it."""
+        if self._count < _LEAST_EVENTS:
+            return None
+        ends = {}
+        for name in names:
+            some = self.sample(name, _FENCE_SAMPLE)
+            trim = max(int(_FEW * len(some)), 1)
+            ends[name] = np.partition(some, [trim, -1 - trim])[[trim, -1 - trim]]
+        # Few events say little about their range.
+        reach = max(map(np.ptp, ends.values())) * max(fence, 100 / self._count)
+        fences = {name: (low - reach, high + reach) for name, (low, high) in ends.items()}
+        whole = max(self.extent(name).width for name in names)
+
+        def harmful(widths: list[float]) -> bool:
+            # The thin tail of a real distribution is not reported.
+            return bool(reach) and whole > 2 * max(widths)
+
+        def kept(name: str) -> Array:
+            some = self.sample(name, _FENCE_SAMPLE)
+            return (some >= fences[name][0]) & (some <= fences[name][1])
+
+        near = np.logical_and.reduce([kept(name) for name in names])
+        if not harmful([np.ptp(self.sample(name, _FENCE_SAMPLE)[near]) for name in names]):
+            return None
+        beyond = [
+            (self._columns[n] < low) | (self._columns[n] > high)
+            for n, (low, high) in fences.items()
+        ]
+        far = np.logical_or.reduce(beyond)
+        return far if harmful([extent_of(self._columns[n][~far]).width for n in names]) else None
+
+    def _drop_outliers(self, scope: Scope) -> None:
+        """They still add density where they lie, but they set no default."""
+        x, y, dropped = self._columns["x"], self._columns["y"], []
+        if (far := self._far_off(("x", "y"), 0.5)) is not None:
+            if box := scope.bounds:
+                inside = (x >= box[0]) & (x <= box[1]) & (y >= box[2]) & (y <= box[3])
+                # Bounds around the far-off events mean that those are what the user is after.
+                far &= not (far & inside).any()
+            else:
+                centre = [np.median(self.sample(name)) for name in "xy"]
+                distance = extent_of(np.hypot(x[far] - centre[0], y[far] - centre[1])).low
+                warn(
+                    f"{far.sum():,} of {self._count:,} events lie far from the rest, "
+                    f"{self.frame.say_length(distance)} or more from the centre. The default "
+                    "bounds and bandwidth leave them out. To map them, set the bounds or keep "
+                    "outliers."
+                )
+            dropped.append(far)
+        if not scope.all_time and (far := self._far_off(("time",), 2)) is not None:
+            time = self._columns["time"]
+            early = time < np.median(self.sample("time"))
+            far &= np.where(early, scope.start_time is None, scope.end_time is None)
+            if far.any():
+                warn(
+                    f"{far.sum():,} of {self._count:,} events lie far in time from the rest, such "
+                    f"as {self.frame.say_time(extent_of(time[far]).low)}. The default time range "
+                    "and bandwidth leave them out. To include them, set the time range or keep "
+                    "outliers."
+                )
+            dropped.append(far)
+        if dropped:
+            self._keep(~np.logical_or.reduce(dropped))

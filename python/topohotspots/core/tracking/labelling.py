@@ -1,0 +1,115 @@
+"""The hotspots of successive steps: their measures, their overlaps and their ids."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...native import available
+from ...native import tracking as kernels
+from ...native.library import MOST_SITES
+from ..arrays import Array, at_least, best_of_each, run_starts
+from ..domain import Domain, Image
+
+
+class Nodes(NamedTuple):
+    centre: Array
+    anchor: Array
+    size: Array
+    peak: Array
+
+
+def _native_shape(domain: Domain) -> tuple[int, int, int] | None:
+    fits = isinstance(domain, Image) and len(domain) <= MOST_SITES and available()
+    return domain.shape if fits and isinstance(domain, Image) else None
+
+
+def label_steps(
+    domain: Domain, block: Array, level: float, labels: Array
+) -> tuple[Array, Nodes, Array]:
+    """Each step's counts of nodes and links; the nodes; and the links, as parts of two steps.
+
+    ``block`` is steps × sites. ``labels`` holds the parts of the step before, and gets the last's.
+    """
+    if _native_shape(domain) and isinstance(domain, Image):
+        axes = domain.shape, domain.halved, domain.spacing
+        counts, found, links = kernels.label_steps(block, *axes, level, labels)
+        places = domain.at_index(found[:, 1:4]), domain.at_index(found[:, 4:7])
+        return counts, Nodes(*places, found[:, 0] * domain.cell_size, found[:, 7]), links
+    steps = [_label(domain, values, level, labels) for values in block]
+    counts = np.array([(len(nodes.size), len(links)) for nodes, links in steps])
+    nodes = Nodes(*map(np.concatenate, zip(*(nodes for nodes, _ in steps))))
+    return counts, nodes, np.concatenate([links for _, links in steps])
+
+
+def _label(domain: Domain, values: Array, level: float, labels: Array) -> tuple[Nodes, Array]:
+    inside = at_least(values, level)
+    now, count = domain.components(inside)
+    sites = np.flatnonzero(inside)
+    sites = sites[np.argsort(now[sites], kind="stable")]
+    part, before = now[sites].astype(np.int64) - 1, labels[sites].astype(np.int64)
+    pairs = np.unique(((before - 1) * count + part)[before > 0])
+    labels[:] = now
+    return measure(domain, values, sites, part), np.column_stack(np.divmod(pairs, count or 1))
+
+
+def measure(domain: Domain, values: Array, sites: Array, part: Array) -> Nodes:
+    """``sites`` are sorted by part. An image is measured in cells, where sums are exact."""
+    if not len(sites):
+        return Nodes(np.zeros((0, 3)), np.zeros((0, 3)), np.zeros(0), np.zeros(0))
+    starts = run_starts(part)
+    if isinstance(domain, Image):
+        points, scale = domain.index(sites).astype(float), domain.spacing
+        border = domain.halved & ((points == 0) | (points == np.subtract(domain.shape[::-1], 1)))
+        weight = 0.5 ** border.sum(axis=1)
+    else:
+        weight, points, scale = domain.weights[sites], domain.points(sites), np.ones(3)
+    size = np.add.reduceat(weight, starts)
+    mass = np.where(size[part] > 0, weight, 1.0)  # A point that no cell uses has no area.
+    centre = np.add.reduceat(points * mass[:, None], starts)
+    centre /= np.add.reduceat(mass, starts)[:, None]
+    x, y, z = np.square((points - centre[part]) * scale).T
+    distance = x + y + z
+    nearest = np.flatnonzero(distance == np.minimum.reduceat(distance, starts)[part])
+    anchor = points[nearest[run_starts(part[nearest])]]
+    if isinstance(domain, Image):
+        centre, anchor, size = (
+            domain.at_index(centre),
+            domain.at_index(anchor),
+            size * domain.cell_size,
+        )
+    return Nodes(centre, anchor, size, np.maximum.reduceat(values[sites], starts).astype(float))
+
+
+def inherit(starts: Array, links: Array, size: Array, hotspot: Array, next_id: int) -> int:
+    """Give ids to the nodes from ``starts[0]`` on, and return the first id that is still free.
+
+    Each parent offers its id to its largest child, which takes its largest parent's.
+    """
+    if available():
+        return kernels.inherit(starts, links, size, hotspot, next_id)
+    offers = links[best_of_each(links[:, 0], size[links[:, 1]])]
+    cuts = np.searchsorted(
+        np.searchsorted(starts, offers[:, 1], "right"), np.arange(len(starts)), "right"
+    )
+    for step in range(len(starts) - 1):
+        parent, child = offers[cuts[step] : cuts[step + 1]].T
+        own = np.arange(starts[step], starts[step + 1])
+        taken = best_of_each(child, size[parent], -hotspot[parent])
+        hotspot[own] = -1
+        hotspot[child[taken]] = hotspot[parent[taken]]
+        new = own[hotspot[own] < 0]
+        hotspot[new[np.argsort(-size[new], kind="stable")]] = next_id + np.arange(len(new))
+        next_id += len(new)
+    return next_id
+
+
+def paint_steps(domain: Domain, block: Array, level: float, starts: Array, hotspot: Array) -> Array:
+    """The id at each site of each step, or -1. Step s has the nodes from ``starts[s]`` on."""
+    if shape := _native_shape(domain):
+        return kernels.paint_steps(block, shape, level, starts, hotspot)
+    ids = np.empty(block.shape, np.int32)
+    for out, values, first, end in zip(ids, block, starts, starts[1:]):
+        out[:] = np.r_[-1, hotspot[first:end]][domain.components(at_least(values, level))[0]]
+    return ids

@@ -1,0 +1,81 @@
+"""Sorting events, and summing their kernels."""
+
+from __future__ import annotations
+
+import ctypes
+from collections.abc import Sequence
+
+import numpy as np
+
+from .library import Array, call, need, pointers, typed
+from .threads import thread_count
+
+SPATIAL = ("Epanechnikov", "Radial Epanechnikov", "Linear", "Quartic", "Uniform", "Gaussian")
+TEMPORAL = ("Triangular", "Epanechnikov", "Uniform", "Gaussian", "Past Only")
+
+
+def _column(values: Array) -> Array:
+    """Doubles at any even stride, such as the x of a point set."""
+    need(values.ndim == 1)
+    fits = values.dtype == np.float64 and values.flags.aligned and values.strides[0] % 8 == 0
+    return values if fits else typed(values, np.float64)
+
+
+def extent(values: Array) -> tuple[float, float, bool, bool]:
+    """The lowest and the highest value, and whether all are finite, and whole."""
+    column, found = _column(values), np.empty(4)
+    start = ctypes.c_void_p(column.ctypes.data)
+    call("extent", start, column.strides[0] // 8, len(column), found, thread_count())
+    return float(found[0]), float(found[1]), not found[2], not found[3]
+
+
+def sort_columns(columns: Sequence[Array]) -> list[Array]:
+    """A stable sort by the first column."""
+    given, count = [_column(column) for column in columns], len(columns[0])
+    need(all(len(column) == count for column in given))
+    ordered, strides = (
+        [np.empty(count) for _ in given],
+        typed([c.strides[0] // 8 for c in given], np.int64),
+    )
+    low, high, _, _ = extent(given[0])
+    sizes = len(given), count, low, high
+    call("sort_columns", pointers(given), strides, pointers(ordered), *sizes, thread_count())
+    return ordered
+
+
+class KernelSum:
+    """``events`` are x, y, time and weight, in time order. ``clock`` is None for all time."""
+
+    def __init__(
+        self,
+        events: Sequence[Array | None],
+        grid: tuple[Array, Array, float, str],
+        clock: tuple[Array, float, str, int] | None,
+    ) -> None:
+        assert events[0] is not None
+        count = len(events[0])
+        own = [None if column is None else typed(column, np.float64, count) for column in events]
+        heaviest = 1.0 if own[3] is None else float(own[3].max(initial=0)) or 1.0
+        x, y = (typed(axis, np.float64) for axis in grid[:2])
+        self._fixed = [
+            *own,
+            count,
+            heaviest,
+            x,
+            len(x),
+            y,
+            len(y),
+            float(grid[2]),
+            SPATIAL.index(grid[3]),
+        ]
+        if clock is None:
+            self._fixed += [None, 1, 1.0, -1, 1]
+        else:
+            times = typed(clock[0], np.float64)
+            self._fixed += [times, len(times), float(clock[1]), TEMPORAL.index(clock[2]), clock[3]]
+
+    def __call__(self, first: int, scale: float, out: Array) -> None:
+        """Fill ``out``, steps × points, from step ``first`` on."""
+        need(out.dtype == np.float32)
+        steps = first, first + len(out)
+        call("density", *self._fixed, float(scale), *steps, out, out.size, thread_count())

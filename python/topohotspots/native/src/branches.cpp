@@ -1,0 +1,148 @@
+// Passes over all sites of a field whose merge tree is known. Index -1 is outside.
+#include <cmath>
+
+#include "landscape.hpp"
+
+using namespace th;
+
+// out = table[keys], and -1 for -1.
+TH_API int th_look_up(const i32* keys, i64 count, const i32* table, i64 size, i32* out, i64 threads) {
+  return guarded([&] {
+    in_pieces(threads, count, kSitesAPiece, [&](i64 begin, i64 end) {
+      vectorised([&] { check_range(keys + begin, end - begin, -1, size); });
+      for (i64 site = begin; site < end; ++site) out[site] = keys[site] < 0 ? -1 : table[keys[site]];
+    });
+  });
+}
+
+// Each site's branch: the first on the way down from `start` that ends below the site.
+TH_API int th_descend(const void* heights, i64 bytes, const i32* ties, i64 count, const i32* start,
+                      const i32* saddle, const i32* parent, i64 branches, i32* out, i64 threads) {
+  return guarded([&] {
+    check_range(saddle, branches, 0, count);
+    with_landscape(heights, bytes, ties, count, [&](auto land) {
+      // Skew-binary jumps reach any ancestor in logarithmic time.
+      struct Branch {
+        double base;
+        i32 tie, parent, jump, depth;
+      };
+      std::vector<Branch> tree(branches);
+      for (i32 b = 0; b < branches; ++b) {
+        check(parent[b] >= 0 && parent[b] <= b);
+        tree[b] = {-INFINITY, -1, b, b, 0};
+        if (parent[b] == b) continue;
+        const Branch &near = tree[parent[b]], &far = tree[near.jump];
+        const bool even = near.depth - far.depth == far.depth - tree[far.jump].depth;
+        tree[b] = {land.height[saddle[b]], land.tie(saddle[b]), parent[b], even ? far.jump : parent[b], near.depth + 1};
+      }
+      in_pieces(threads, count, kSitesAPiece, [&](i64 begin, i64 end) {
+        vectorised([&] { check_range(start + begin, end - begin, -1, branches); });
+        for (i64 site = begin; site < end; ++site) {
+          const double height = land.height[site];
+          auto ended = [&](i32 b) {
+            return height < tree[b].base || (height == tree[b].base && tree[b].depth && land.tie(site) <= tree[b].tie);
+          };
+          i32 b = start[site];
+          while (b >= 0 && ended(b)) b = ended(tree[b].jump) ? tree[b].jump : tree[b].parent;
+          out[site] = b;
+        }
+      });
+    });
+  });
+}
+
+// ids[key] at each site that is no lower than its branch's cut and tie, else -1.
+TH_API int th_paint(const void* heights, i64 bytes, const i32* ties, i64 count, const i32* key,
+                    const i32* branch, const i32* ids, const double* cut, const i32* cut_tie,
+                    i64 branches, i32* out, i64 threads) {
+  return guarded([&] {
+    with_landscape(heights, bytes, ties, count, [&](auto land) {
+      in_pieces(threads, count, kSitesAPiece / 4, [&](i64 begin, i64 end) {
+        vectorised([&] {
+          check_range(key + begin, end - begin, -1, branches);
+          check_range(branch + begin, end - begin, -1, branches);
+        });
+        for (i64 site = begin; site < end; ++site) {
+          const i32 b = branch[site];
+          const double height = land.height[site];
+          const bool inside = (b | key[site]) >= 0 && (height > cut[b] || (height == cut[b] && land.tie(site) >= cut_tie[b]));
+          out[site] = inside ? ids[key[site]] : -1;
+        }
+      });
+    });
+  });
+}
+
+// For each height, the first of its branch's falling levels that it reaches, else `beyond`.
+TH_API int th_find_rows(const void* heights, i64 bytes, i64 count, const i32* branch, const i32* starts,
+                        const i32* beyond, i64 branches, const void* levels, i64 rows, i32* out, i64 threads) {
+  return guarded([&] {
+    check_range(starts, branches + 1, 0, rows + 1);
+    check(std::is_sorted(starts, starts + branches + 1));
+    with_landscape(heights, bytes, nullptr, count, [&](auto land) {
+      const auto* level = static_cast<decltype(land.height)>(levels);
+      in_pieces(threads, count, kSitesAPiece / 4, [&](i64 begin, i64 end) {
+        vectorised([&] { check_range(branch + begin, end - begin, -1, branches); });
+        for (i64 site = begin; site < end; ++site) {
+          const i32 b = out[site] = branch[site];
+          if (b < 0) continue;
+          const auto height = land.height[site];
+          i32 row = starts[b], left = starts[b + 1] - row;
+          if (!left || level[row + left - 1] > height) {
+            out[site] = beyond[b];
+            continue;
+          }
+          for (i32 half; (half = left / 2) > 0; left -= half) row += (level[row + half - 1] > height) * half;
+          out[site] = row;
+        }
+      });
+    });
+  });
+}
+
+// Weighted sums, rows × fields, and each field's lowest value, which is NaN if it has any.
+TH_API int th_sum_by_row(const i32* row, const double* weight, i64 count, const void* const* fields,
+                         const i64* bytes, i64 width, i64 rows, double* sums, double* lowest, i64 threads) {
+  constexpr int kGroup = 8, kBlock = 256;
+  struct alignas(64) Sums {
+    double of[kGroup];
+  };
+  return guarded([&] {
+    vectorised([&] { check_range(row, count, -1, rows); });
+    // Each sum belongs to one thread, which adds in the order of the sites.
+    in_pieces(threads, width, kGroup, [&](i64 first, i64 end) {
+      std::vector<Sums> totals(rows + 1, Sums{});
+      std::vector<double> least(kGroup * kBlock, INFINITY);
+      alignas(64) double terms[kGroup][kBlock] = {};
+      vectorised([&] {
+        for (i64 start = 0; start < count; start += kBlock) {
+          const i64 size = std::min<i64>(kBlock, count - start);
+          for (i64 f = first; f < end; ++f) {
+            with_type(bytes[f], [&](auto type) {
+              const auto* __restrict values = static_cast<const decltype(type)*>(fields[f]) + start;
+              const double* __restrict own = weight + start;
+              double *__restrict term = terms[f - first], *__restrict low = &least[(f - first) * kBlock];
+              TH_SIMD for (i64 i = 0; i < size; ++i) {
+                const double value = values[i];
+                term[i] = value * own[i];
+                low[i] = (value < low[i]) | (value != value) ? value : low[i];
+              }
+            });
+          }
+          for (i64 i = 0; i < size; ++i) {
+            double* __restrict total = totals[row[start + i] + 1].of;
+            TH_SIMD for (int f = 0; f < kGroup; ++f) total[f] += terms[f][i];
+          }
+        }
+      });
+      for (i64 f = first; f < end; ++f) {
+        for (i64 r = 0; r < rows; ++r) sums[r * width + f] = totals[r + 1].of[f - first];
+        lowest[f] = INFINITY;
+        for (int i = 0; i < kBlock; ++i) {
+          const double low = least[(f - first) * kBlock + i];
+          if (low < lowest[f] || low != low) lowest[f] = low;
+        }
+      }
+    });
+  });
+}

@@ -1,0 +1,101 @@
+// The connected parts of a thresholded image, as runs along x. Diagonal neighbours touch.
+#pragma once
+
+#include <cmath>
+#include <cstring>
+#include <numeric>
+
+#include "common.hpp"
+
+namespace th {
+
+struct Shape {
+  i64 nx, ny, nz;
+  explicit Shape(const i64* counts) : nx(counts[0]), ny(counts[1]), nz(counts[2]) {
+    check(nx >= 1 && ny >= 1 && nz >= 1 && nx <= kMostSites / ny / nz);
+  }
+  i64 size() const { return nx * ny * nz; }
+};
+
+struct Run {
+  i32 row, begin, end, part;
+};
+
+class Runs {
+ public:
+  std::vector<Run> all;
+  i32 count = 0;  // Parts, numbered by their first site.
+
+  explicit Runs(const Shape& shape) : shape_(shape) {}
+
+  template <class T>
+  void label(const T* values, double level) {
+    find(values, level);
+    leader_.resize(all.size());
+    std::iota(leader_.begin(), leader_.end(), 0);
+    const i64 ny = shape_.ny;
+    for (i64 row = 0; row < ny * shape_.nz; ++row) {
+      if (starts_[row] == starts_[row + 1]) continue;
+      const i64 y = row % ny;
+      if (y > 0) join(row, row - 1);
+      for (i64 dy = -1; dy <= 1 && row >= ny; ++dy)
+        if (y + dy >= 0 && y + dy < ny) join(row, row - ny + dy);
+    }
+    count = 0;
+    for (i32 run = 0; run < static_cast<i32>(all.size()); ++run) {
+      const i32 root = find_root(leader_, run);
+      all[run].part = root == run ? count++ : all[root].part;
+    }
+  }
+
+  template <class Value>
+  void paint(i32* out, Value&& value) const {
+    for (const Run& run : all)
+      std::fill_n(out + run.row * shape_.nx + run.begin, run.end - run.begin, value(run.part));
+  }
+
+ private:
+  template <class T>
+  void find(const T* values, double level) {
+    // The least number of the field's own type that reaches the level.
+    constexpr T most = std::numeric_limits<T>::max(), beyond = std::numeric_limits<T>::infinity();
+    T bound = level > most ? beyond : level < -most ? -beyond : static_cast<T>(level);
+    if (bound < level) bound = std::nextafter(bound, beyond);
+    const i64 nx = shape_.nx, rows = shape_.ny * shape_.nz;
+    all.clear();
+    starts_.resize(rows + 1);
+    mask_.assign(nx + 1, 0);
+    vectorised([&] {
+      unsigned char* __restrict mask = mask_.data();
+      const i64 width = nx;
+      const T least = bound;
+      for (i64 row = 0; row < rows; ++row) {
+        starts_[row] = static_cast<i32>(all.size());
+        const T* __restrict line = values + row * width;
+        TH_SIMD for (i64 i = 0; i < width; ++i) mask[i] = line[i] >= least;
+        for (i64 end = 0; const void* found = std::memchr(mask + end, 1, width - end);) {
+          const i64 begin = static_cast<const unsigned char*>(found) - mask;
+          end = static_cast<const unsigned char*>(std::memchr(found, 0, width + 1 - begin)) - mask;
+          all.push_back({i32(row), i32(begin), i32(end), 0});
+        }
+      }
+    });
+    starts_[rows] = static_cast<i32>(all.size());
+  }
+
+  void join(i64 row, i64 other) {
+    for (i32 a = starts_[row], b = starts_[other]; a < starts_[row + 1] && b < starts_[other + 1];) {
+      if (all[a].begin <= all[b].end && all[b].begin <= all[a].end) {
+        const i32 one = find_root(leader_, a), two = find_root(leader_, b);
+        leader_[std::max(one, two)] = std::min(one, two);
+      }
+      all[a].end < all[b].end ? ++a : ++b;
+    }
+  }
+
+  Shape shape_;
+  std::vector<i32> starts_, leader_;
+  std::vector<unsigned char> mask_;
+};
+
+}  // namespace th

@@ -1,0 +1,100 @@
+"""Merge trees, and the passes over all sites that follow. See the twins in ``core.topology``."""
+
+from __future__ import annotations
+
+import ctypes
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .library import Array, call, floats, pointers, typed
+from .threads import thread_count
+
+
+def _landscape(heights: Array, tie: Array | None) -> tuple[Any, ...]:
+    values = floats(heights)
+    ties = None if tie is None else typed(tie, np.int32, values.size)
+    return values, values.itemsize, ties, values.size
+
+
+def _indices(length: int, *arrays: Array) -> list[Array]:
+    return [typed(array, np.int32, length) for array in arrays]
+
+
+def sweep(
+    heights: Array, tie: Array | None, shape: Sequence[int] | None, edges: Array | None
+) -> tuple[Array, ...]:
+    """Basin, maximum, saddle, parent and across, on a grid (z, y, x) or along edges."""
+    basin, count, handle = (
+        np.empty(heights.size, np.int32),
+        np.zeros(1, np.int64),
+        ctypes.c_void_p(),
+    )
+    grid = None if shape is None else typed(shape[::-1], np.int64, 3)
+    pairs = typed(() if edges is None else edges, np.int32)
+    results = basin, count, ctypes.byref(handle)
+    call("sweep", *_landscape(heights, tie), grid, pairs, pairs.size // 2, *results, thread_count())
+    columns = None
+    try:
+        columns = np.empty((4, count[0]), np.int64)
+    finally:
+        call("take_pairs", handle, columns)
+    return basin, *columns
+
+
+def look_up(table: Array, keys: Array) -> Array:
+    found = np.empty(keys.size, np.int32)
+    entries = typed(table, np.int32), table.size
+    call("look_up", typed(keys, np.int32), keys.size, *entries, found, thread_count())
+    return found
+
+
+def descend(heights: Array, tie: Array | None, start: Array, saddle: Array, parent: Array) -> Array:
+    branch = np.empty(heights.size, np.int32)
+    tree = *_indices(heights.size, start), *_indices(len(parent), saddle, parent), len(parent)
+    call("descend", *_landscape(heights, tie), *tree, branch, thread_count())
+    return branch
+
+
+def paint(
+    heights: Array,
+    tie: Array | None,
+    key: Array,
+    ids: Array,
+    branch: Array,
+    cut: Array,
+    least: Array,
+) -> Array:
+    painted, count = np.empty(heights.size, np.int32), len(ids)
+    by_branch = *_indices(count, ids), typed(cut, np.float64, count), *_indices(count, least), count
+    by_site = _indices(heights.size, key, branch)
+    call("paint", *_landscape(heights, tie), *by_site, *by_branch, painted, thread_count())
+    return painted
+
+
+def find_rows(heights: Array, branch: Array, starts: Array, levels: Array, beyond: Array) -> Array:
+    values, rows, count = floats(heights), np.empty(heights.size, np.int32), len(beyond)
+    sites = values, values.itemsize, values.size, *_indices(values.size, branch)
+    branches = *_indices(count + 1, starts), *_indices(count, beyond), count
+    call(
+        "find_rows",
+        *sites,
+        *branches,
+        typed(levels, values.dtype),
+        len(levels),
+        rows,
+        thread_count(),
+    )
+    return rows
+
+
+def sum_by_row(
+    rows: Array, count: int, weights: Array, fields: Sequence[Array]
+) -> tuple[Array, Array]:
+    values = [floats(field, rows.size) for field in fields]
+    sums, lowest = np.empty((count, len(values))), np.empty(len(values))
+    sites = typed(rows, np.int32), typed(weights, np.float64, rows.size), rows.size
+    columns = pointers(values), typed([field.itemsize for field in values], np.int64), len(values)
+    call("sum_by_row", *sites, *columns, count, sums, lowest, thread_count())
+    return sums, lowest
