@@ -17,7 +17,7 @@ else()
 endif()
 
 install(DIRECTORY xml DESTINATION ${package})
-install(DIRECTORY plugin/macros DESTINATION ${package}/plugin PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY plugin/catalyst plugin/macros DESTINATION ${package}/plugin PATTERN __pycache__ EXCLUDE)
 
 option(TOPOHOTSPOTS_NATIVE "Compile the kernels. Without them, NumPy does their work." ON)
 include(CheckLanguage)

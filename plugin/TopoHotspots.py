@@ -31,3 +31,8 @@ for _file in sorted(_launch.data_folder("xml").glob("*.xml")):
     globals()[_file.stem] = SimpleNamespace(_pvsm_proxy_xml=_file.read_text(encoding="utf-8"))
 
 importlib.import_module("topohotspots.pv.proxies")
+
+
+def catalyst_script(name: str) -> object:
+    """For the scripts in catalyst/, whose simulation no launcher has started."""
+    return importlib.import_module("topohotspots.pv.catalyst").Script(name)

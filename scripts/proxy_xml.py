@@ -103,7 +103,7 @@ def _ports(proxy: Element, owner: type[Filter]) -> None:
         groups = _add(element, "ProxyGroupDomain", name="groups")
         for name in ("sources", "filters"):
             _add(groups, "Group", name=name)
-        types = _add(element, "DataTypeDomain", name="input_type", composite_data_supported=0)
+        types = _add(element, "DataTypeDomain", name="input_type")
         for kind in port.types:
             _add(types, "DataType", value=kind)
         if index == 0 and any(isinstance(p, kinds.FieldArray) for p in owner.parameters().values()):

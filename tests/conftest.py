@@ -60,7 +60,7 @@ def vtk_log():
 
 @pytest.fixture(scope="session")
 def display():
-    for program in ("paraview", "pvpython", "Xvfb", "openbox", "xdotool", "import"):
+    for program in ("paraview", "pvpython", "Xvfb", "openbox", "xdotool", "import", "mpiexec"):
         _need(shutil.which(program), f"The program {program}")
     quiet = {"stderr": subprocess.DEVNULL, "stdout": subprocess.PIPE}
     screen = subprocess.Popen(["Xvfb", "-displayfd", "1", "-screen", "0", "1900x1100x24"], **quiet)

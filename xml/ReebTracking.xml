@@ -8,7 +8,7 @@
           <Group name="sources" />
           <Group name="filters" />
         </ProxyGroupDomain>
-        <DataTypeDomain name="input_type" composite_data_supported="0">
+        <DataTypeDomain name="input_type">
           <DataType value="vtkDataSet" />
         </DataTypeDomain>
         <InputArrayDomain name="input_array" number_of_components="1" />
@@ -34,8 +34,22 @@
       </DoubleVectorProperty>
       <IntVectorProperty name="RelativeThreshold" command="SetRelativeThreshold" number_of_elements="1" default_values="1" panel_visibility="default">
         <BooleanDomain name="bool" />
-        <Documentation>Read the threshold as a fraction of the highest value over all time.</Documentation>
+        <Documentation>Read the threshold as a fraction of the highest value.</Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="RelativeTo" command="SetRelativeTo" number_of_elements="1" default_values="All Steps" panel_visibility="advanced">
+        <StringListDomain name="list">
+          <String value="All Steps" />
+          <String value="Each Step" />
+        </StringListDomain>
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="RelativeThreshold" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>Whose highest value that is. A stream knows only each step's own.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="ZAxis" command="SetZAxis" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
         <StringListDomain name="list">
           <String value="(automatic)" />
@@ -111,6 +125,17 @@
         </Hints>
         <Documentation>The credit that the tiles' owner asks for.</Documentation>
       </StringVectorProperty>
+      <StringVectorProperty name="Streaming" command="SetStreaming" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
+        <StringListDomain name="list">
+          <String value="(automatic)" />
+          <String value="On" />
+          <String value="Off" />
+        </StringListDomain>
+        <Documentation>Take each step as it comes, and never ask for a past one. Unset, it is on in Catalyst.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="Checkpoint" command="SetCheckpoint" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>A folder in which a stream saves itself at each step, and from which a restart goes on.</Documentation>
+      </StringVectorProperty>
       <DoubleVectorProperty name="TimestepValues" information_only="1" repeatable="1">
         <TimeStepsInformationHelper />
       </DoubleVectorProperty>
@@ -124,6 +149,10 @@
         <Property name="Outlines" />
         <Property name="BasemapUrl" />
         <Property name="BasemapCredit" />
+      </PropertyGroup>
+      <PropertyGroup label="Stream">
+        <Property name="Streaming" />
+        <Property name="Checkpoint" />
       </PropertyGroup>
       <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
       <Hints>

@@ -8,7 +8,7 @@
           <Group name="sources" />
           <Group name="filters" />
         </ProxyGroupDomain>
-        <DataTypeDomain name="input_type" composite_data_supported="0">
+        <DataTypeDomain name="input_type">
           <DataType value="vtkDataSet" />
           <DataType value="vtkTable" />
         </DataTypeDomain>
@@ -224,6 +224,17 @@
         </StringListDomain>
         <Documentation>How to read a number such as 1,234. Told by the other numbers unless chosen.</Documentation>
       </StringVectorProperty>
+      <StringVectorProperty name="Streaming" command="SetStreaming" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
+        <StringListDomain name="list">
+          <String value="(automatic)" />
+          <String value="On" />
+          <String value="Off" />
+        </StringListDomain>
+        <Documentation>Take each step as it comes, and never ask for a past one. Unset, it is on in Catalyst.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="Checkpoint" command="SetCheckpoint" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>A folder in which a stream saves itself at each step, and from which a restart goes on.</Documentation>
+      </StringVectorProperty>
       <DoubleVectorProperty name="TimestepValues" information_only="1" repeatable="1">
         <TimeStepsInformationHelper />
       </DoubleVectorProperty>
@@ -271,6 +282,10 @@
         <Property name="TimeUnit" />
         <Property name="TimeOrigin" />
         <Property name="DecimalMark" />
+      </PropertyGroup>
+      <PropertyGroup label="Stream">
+        <Property name="Streaming" />
+        <Property name="Checkpoint" />
       </PropertyGroup>
       <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
       <Hints>

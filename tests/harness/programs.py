@@ -29,6 +29,12 @@ def command(*arguments, **options):
     return subprocess.run(launcher(*arguments), capture_output=True, text=True, **options)
 
 
+def on_ranks(count, *arguments):
+    """``pvbatch`` under MPI. The test machine may have fewer cores, and only a root user."""
+    options = "--allow-run-as-root", "--oversubscribe", "--mca", "mpi_yield_when_idle", "1"
+    return ["mpiexec", *options, "-n", str(count), *launcher("pvbatch", *arguments)]
+
+
 def run_pvpython(code, folder, display, start=None, environment=None):
     """The script's variable ``result``, and every message that ParaView printed."""
     script, answer = folder / "script.py", folder / "answer.json"
@@ -43,7 +49,7 @@ def run_pvpython(code, folder, display, start=None, environment=None):
         cwd=folder,
         capture_output=True,
         text=True,
-        timeout=600,
+        timeout=100,
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return json.loads(answer.read_text()), messages(done.stdout + done.stderr)

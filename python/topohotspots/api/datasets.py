@@ -8,16 +8,16 @@ from typing import Any
 
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
-from vtkmodules.vtkIOXML import vtkXMLDataSetWriter, vtkXMLGenericDataObjectReader
+from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
 from ..core import dates
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
 from ..core.frame import Frame
 from ..core.lazy import pd, require
-from ..filters.arrays import add_arrays, array_name, array_names, frame_of, from_array, shallow_copy
+from ..filters.arrays import array_names, frame_of, from_array
 from ..filters.field_data import coordinates
-from ..io.files import PathLike, existing_file, replacing, write_csv
+from ..io.files import PathLike, existing_file, write_csv
 
 FIELD_ENDINGS = (".vti", ".vtr", ".vts", ".vtu", ".vtp", ".vtk")
 
@@ -78,20 +78,3 @@ def write_events(path: PathLike, events: Any) -> None:
     if frame.dated and "time" in table:
         table["time"] = dates.iso(table["time"])
     write_csv(path, table)
-
-
-def write_dataset(path: PathLike, data: Any) -> None:
-    writer, data = vtkXMLDataSetWriter(), shallow_copy(data)
-    for arrays in (data.GetPointData(), data.GetCellData(), data.GetFieldData()):
-        for name in array_names(arrays):
-            if array_name(name) != name:
-                add_arrays(arrays, {name: from_array(arrays.GetAbstractArray(name))})
-                arrays.RemoveArray(name)
-    writer.SetInputData(data)
-    # ParaView 5.11 with a recent Expat cannot read the default, appended data.
-    writer.SetDataModeToBinary()
-    with replacing(path) as scratch:
-        scratch.touch()  # Fails with the system's reason, which the writer would only log.
-        writer.SetFileName(str(scratch))
-        if not writer.Write() or writer.GetErrorCode():
-            raise OSError("the disk may be full")

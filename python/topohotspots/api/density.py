@@ -8,8 +8,9 @@ from typing import Any
 from ..core.arrays import Array
 from ..core.events import Events
 from ..core.frame import Amount
+from ..filters.density_data import density_image
 from ..filters.event_data import ReadsColumns
-from ..filters.space_time_kde import ALL_TIME, CUBE, SpaceTimeKDE, density_image
+from ..filters.space_time_kde import ALL_TIME, CUBE, SpaceTimeKDE
 from .datasets import wrap
 
 

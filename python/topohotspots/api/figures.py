@@ -13,13 +13,12 @@ from ..core.errors import TopoHotspotsError, listing
 from ..core.lazy import require
 from ..drawing.palette import id_colors
 from ..drawing.shapes import Picture
-from ..drawing.to_matplotlib import DPI, to_figure
-from ..io.files import PathLike, replacing
+from ..drawing.to_matplotlib import to_figure
+from ..filters.saving import FORMATS, write_figure
+from ..io.files import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-FORMATS = ("png", "svg", "pdf")
 
 
 def hotspot_colors(ids: Any) -> Array:
@@ -70,8 +69,7 @@ def present(
     pyplot = require("matplotlib.pyplot") if (path is None if show is None else show) else None
     figure = to_figure(rows, pyplot.figure() if pyplot else None, beside_first)
     if path is not None:
-        with replacing(path) as scratch:
-            figure.savefig(scratch, dpi=2 * DPI)
+        write_figure(path, figure)
     if pyplot and pyplot.get_backend().lower() != "agg":
         pyplot.show()
     return figure

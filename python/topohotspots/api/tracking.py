@@ -14,14 +14,17 @@ from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
 from ..core.frame import Moment
 from ..core.lazy import pd
-from ..core.tracking.tracker import Tracking
+from ..core.team import SOLO
+from ..core.tracking.tracking import Tracking
 from ..drawing.tracking.pictures import PICTURES
 from ..filters import ReebTracking
 from ..filters.arrays import plain_name
 from ..filters.graph_data import graph_polydata, with_hotspot_ids
+from ..filters.saving import write_dataset
 from ..filters.series_data import cube_layer, is_cube
+from ..filters.spread_field import SpreadField
 from ..io.files import PathLike, write_csv
-from .datasets import data_frame, wrap, write_dataset
+from .datasets import data_frame, wrap
 from .density import DensitySeries
 from .figures import chosen, present, save_all
 
@@ -43,7 +46,7 @@ class Tracks:
 
     @property
     def level(self) -> float:
-        """The threshold as a value of the field."""
+        """The threshold as a value of the field; the highest, if each step has its own."""
         return self._tracking.level
 
     @property
@@ -132,6 +135,7 @@ def track_hotspots(
     threshold: float = ReebTracking.threshold.default,
     *,
     relative_threshold: bool = ReebTracking.relative_threshold.default,
+    relative_to: str = "all_steps",
     scalars: str | None = None,
     times: Sequence[float] | Array | None = None,
     z_axis: str | None = None,
@@ -145,6 +149,8 @@ def track_hotspots(
         with time steps.
     threshold
         A fraction of the highest value over all time, or with ``relative_threshold=False`` a value.
+    relative_to
+        ``"each_step"`` takes the fraction of each step's own highest value.
     scalars
         The array to track. By default, the active scalars.
     times
@@ -161,6 +167,7 @@ def track_hotspots(
     tracker = ReebTracking(
         threshold=threshold,
         relative_threshold=relative_threshold,
+        relative_to=relative_to,
         scalars=scalars,
         z_axis=z_axis,
         cache_size=0,
@@ -171,17 +178,19 @@ def track_hotspots(
 def tracks_of(field: Any, tracker: ReebTracking, times: Any = None) -> Tracks:
     clock, load = _steps(field, times)
     sample = load(0)
-    series, name = tracker.series_of(sample, clock, load)
+    first = SpreadField(sample, tracker.scalars, SOLO)
+    series, name = tracker.series_of(first, clock, load), first.name
     if isinstance(field, DensitySeries):
         # Its slices need not each become an image first.
         series.read = partial(field._estimate.field, name=plain_name(name.name))
     tracking = tracker.track(series)
 
     def labelled(step: int | None) -> Any:
-        if not is_cube(sample, tracker.z_axis):
+        if not is_cube(first.facts, tracker.z_axis):
             if step is None:
                 raise TopoHotspotsError("A time series has no one cube. Use hotspots_at(time).")
-            return with_hotspot_ids(load(step), name, tracking.hotspot_ids(step))
+            ids = tracking.hotspot_ids(step)
+            return SpreadField(load(step), tracker.scalars, SOLO).labelled(ids)
         if step is None:
             return with_hotspot_ids(sample, name, tracking.all_hotspot_ids())
         return with_hotspot_ids(cube_layer(sample, step, name), name, tracking.hotspot_ids(step))

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from ..core.lazy import pd
 from ..drawing.shapes import Picture
+from ..filters.saving import write_dataset
 from ..filters.tree_filter import Sources
 from ..io.files import PathLike, write_csv
-from .datasets import dataset_name, wrap, write_dataset, write_events
+from .datasets import dataset_name, wrap, write_events
 from .figures import chosen, present, save_all
 
 if TYPE_CHECKING:

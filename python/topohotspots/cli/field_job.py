@@ -16,11 +16,12 @@ from ..core.events import Events
 from ..core.frame import Frame
 from ..filters import EventReader, SpaceTimeKDE
 from ..filters.base import Filter
+from ..filters.density_data import density_image
 from ..filters.event_data import events_to_polydata
-from ..filters.space_time_kde import ALL_TIME, density_image
+from ..filters.space_time_kde import ALL_TIME
 from ..io.files import write_json
 from ..pv.launch import find_program
-from .options import COLUMNS, F, filter_options, given, output_options, reader_options
+from .options import COLUMNS, STREAMING, F, filter_options, given, output_options, reader_options
 from .summary import density_settings, open_in_paraview, proxy_call, report_events, summary
 
 _TIMED = ("mode", "by_category", "temporal_bandwidth", "temporal_kernel", "time_step")
@@ -31,7 +32,9 @@ def field_options(owner: type[Filter]) -> Callable[[F], F]:
     def decorate(command: F) -> F:
         for option in (
             reader_options,
-            filter_options(SpaceTimeKDE, (*_TIMED, *COLUMNS), {"resolution": _RESOLUTION}),
+            filter_options(
+                SpaceTimeKDE, (*_TIMED, *COLUMNS, *STREAMING), {"resolution": _RESOLUTION}
+            ),
             click.option(
                 "--engine",
                 type=click.Choice(ENGINES),

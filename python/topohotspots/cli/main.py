@@ -69,9 +69,10 @@ def main() -> None:
 
 
 @main.command("plugin-path")
-def plugin_path() -> None:
+@click.option("--catalyst", is_flag=True, help="Print the folder of the Catalyst scripts instead.")
+def plugin_path(catalyst: bool) -> None:
     """Print the file to load in ParaView's Tools > Manage Plugins."""
-    click.echo(plugin_file())
+    click.echo(plugin_file().with_name("catalyst") if catalyst else plugin_file())
 
 
 def _launcher(program: str) -> click.Command:

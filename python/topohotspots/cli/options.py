@@ -8,13 +8,14 @@ from typing import Any, TypeVar
 
 import click
 
-from ..api.figures import FORMATS
 from ..filters import EventReader
 from ..filters import parameters as kinds
 from ..filters.base import Filter
 from ..filters.event_data import ReadsColumns
+from ..filters.saving import FORMATS
+from ..filters.streaming import Streams
 
-COLUMNS = tuple(ReadsColumns.parameters())
+COLUMNS, STREAMING = tuple(ReadsColumns.parameters()), tuple(Streams.parameters())
 F = TypeVar("F", bound=Callable[..., Any])
 
 

@@ -13,7 +13,7 @@ from ..core.tracking.graph import KINDS
 from ..filters import EventReader, ReebTracking, SimulatedOutbreak, SpaceTimeKDE
 from ..io.files import write_json
 from ..pv.launch import find_program
-from .options import COLUMNS, filter_options, given, output_options, reader_options
+from .options import COLUMNS, STREAMING, filter_options, given, output_options, reader_options
 from .summary import density_settings, open_in_paraview, proxy_call, report_events, summary
 
 _MOST_LISTED = 20
@@ -22,8 +22,8 @@ _MOST_LISTED = 20
 @click.command()
 @click.argument("events", type=Path, nargs=-1, required=True)
 @output_options
-@filter_options(SpaceTimeKDE, skip=("mode", "by_category", *COLUMNS))
-@filter_options(ReebTracking, skip=("scalars", "z_axis", "pictures"))
+@filter_options(SpaceTimeKDE, skip=("mode", "by_category", *COLUMNS, *STREAMING))
+@filter_options(ReebTracking, skip=("scalars", "z_axis", "pictures", *STREAMING))
 @click.option("--time", help="The date or time on the map. [default: that of the highest peak]")
 @reader_options
 def track(events: tuple[Path, ...], **options: Any) -> None:
@@ -61,6 +61,7 @@ def _track(source: EventReader | SimulatedOutbreak, options: dict[str, Any]) -> 
     settings = density_settings(plan) | {
         "threshold": tracker.threshold,
         "relative_threshold": tracker.relative_threshold,
+        "relative_to": tracker.relative_to,
         "level": tracks.level,
     }
     hotspots = len(set(tracks.graph["HotspotId"])) if len(nodes) else 0

@@ -11,6 +11,7 @@ import numpy as np
 
 from .arrays import Array
 from .lazy import csgraph, ndimage, sparse, spatial
+from .team import SOLO, Team
 
 # TTK's triangulation of a grid, as (x, y, z) steps. Each also has its opposite.
 EDGE_STEPS = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (1, -1, 0), (1, 0, -1), (0, 1, 1), (1, -1, -1))
@@ -20,6 +21,9 @@ class Domain(ABC):
     """Sites numbered as VTK numbers them: points for point data, cells for cell data."""
 
     dimension: int
+    team: Team = SOLO
+    lattice: Image | None = None
+    """The image that the sites are points of, if there is one."""
 
     @property
     @abstractmethod
@@ -53,6 +57,10 @@ class Domain(ABC):
     @abstractmethod
     def nearest(self, places: Array) -> Array:
         """The site nearest to each place, or -1 beyond the domain."""
+
+    def masses(self, sites: Array) -> tuple[Array, Array]:
+        """Places and weights. On a lattice they are in cells, so that their sums are exact."""
+        return self.points(sites), self.weights[sites]
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -105,6 +113,15 @@ class Image(Grid):
     def __post_init__(self) -> None:
         self._spanned = [n > 1 or cells for n, cells in zip(self.shape[::-1], self.cell_axes)]
         self.dimension = sum(self._spanned)
+
+    @property
+    def lattice(self) -> Image:  # type: ignore[override]
+        return self
+
+    def masses(self, sites: Array) -> tuple[Array, Array]:
+        index = self.index(sites).astype(float)
+        border = self.halved & ((index == 0) | (index == np.subtract(self.shape[::-1], 1)))
+        return index, 0.5 ** border.sum(axis=1)
 
     @cached_property
     def weights(self) -> Array:

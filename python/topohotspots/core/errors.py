@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
 
 class TopoHotspotsError(ValueError):
@@ -31,3 +33,21 @@ def listing(names: Iterable[object], most: int = 20) -> str:
     quoted = [repr(str(name)[:60]) for name in names]
     more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + more if quoted else "none"
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather our warnings' messages; other warnings pass."""
+    messages: list[str] = []
+    with warnings.catch_warnings():
+        show = warnings.showwarning
+
+        def gather(message: Warning | str, category: type[Warning], *rest: Any) -> None:
+            if not issubclass(category, TopoHotspotsWarning):
+                show(message, category, *rest)
+            elif str(message) not in messages:
+                messages.append(str(message))
+
+        warnings.simplefilter("always", TopoHotspotsWarning)
+        warnings.showwarning = gather  # type: ignore[assignment]
+        yield messages

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from .arrays import Array
 from .frame import Frame
+from .team import SOLO, Team
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,8 @@ class Events:
     """Which column of the source played each role."""
     notes: tuple[str, ...] = ()
     """What was read and chosen, a line each."""
+    team: Team = SOLO
+    """Who holds the other events. ``skipped`` and the notes tell of all."""
 
     def __len__(self) -> int:
         return len(self.x)

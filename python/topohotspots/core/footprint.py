@@ -13,7 +13,7 @@ from .lazy import contourpy, ndimage, require
 Polygon = list[Array]
 """An outer ring, then its holes."""
 
-_PIXELS = 400
+_PIXELS, _MOST_PIXELS = 400, 2048
 
 
 class Footprint:
@@ -27,36 +27,55 @@ class Footprint:
         self.projected, self.depth = not len(flat), float(domain.bounds[0, depth])
         self.bounds = domain.bounds[:, self.axes]
         self._stacks: Array | None = None
-        if _upright(domain) and isinstance(domain, Image):
-            sites = np.arange(len(domain)).reshape(domain.shape)
-            if min(domain.shape[2 - axis] for axis in self.axes) > 1:
-                self._stacks = np.moveaxis(sites, 2 - depth, 0)
-        counts: tuple[int, ...]
-        if self._stacks is not None:
-            counts = self._stacks.shape[:0:-1]
+        self._team, lattice = domain.team, domain.lattice
+        counts = (
+            [lattice.shape[2 - axis] for axis in self.axes]
+            if _upright(lattice) and lattice
+            else [1]
+        )
+        if min(counts) > 1 and isinstance(domain, Image):
+            self._stacks = np.moveaxis(np.arange(len(domain)).reshape(domain.shape), 2 - depth, 0)
+        elif min(counts) > 1:
+            counts, self._reach = [min(n, _MOST_PIXELS) for n in counts], np.zeros(len(domain))
         else:
             pixel = (extent[self.axes].max() or 1.0) / _PIXELS
             self.bounds = self.bounds + np.outer([-1, 1], extent[self.axes] < pixel) * 4 * pixel
-            counts = tuple(int(size / pixel) + 2 for size in self.bounds[1] - self.bounds[0])
+            counts = [int(size / pixel) + 2 for size in self.bounds[1] - self.bounds[0]]
+            self._reach = domain.weights ** (1 / max(domain.dimension, 1)) / pixel + 1
+        if self._stacks is None:
             place = domain.points(np.arange(len(domain)))[:, self.axes] - self.bounds[0]
             index = np.rint(place / (self.bounds[1] - self.bounds[0]) * np.subtract(counts, 1))
             self._pixel = (index[:, 1] * counts[0] + index[:, 0]).astype(np.int64)
-            self._reach = domain.weights ** (1 / max(domain.dimension, 1)) / pixel
         self.x, self.y = (np.linspace(a, b, n) for a, b, n in zip(*self.bounds, counts))
 
     def sites(self, values: Array) -> Array:
         """The site that shows at each pixel, or -1."""
-        if self._stacks is not None and len(self._stacks) == 1:
+        if self._stacks is None:
+            return self._filled(self._pixel, self._reach, values)
+        if len(self._stacks) == 1:
             return self._stacks[0]
-        height = np.where(np.isnan(values), -np.inf, values)
-        if self._stacks is not None:
-            return np.take_along_axis(self._stacks, height[self._stacks].argmax(0)[None], 0)[0]
-        top = best_of_each(self._pixel, height)
+        return np.take_along_axis(self._stacks, _heights(values)[self._stacks].argmax(0)[None], 0)[
+            0
+        ]
+
+    def rasters(self, values: Array, ids: Array) -> tuple[Array, Array]:
+        """A field and its hotspot ids as they are seen. Ranks send only what shows of theirs."""
+        if self._team.size == 1:
+            sites = self.sites(values)
+        else:
+            top = best_of_each(self._pixel, _heights(values))
+            own = self._pixel, self._reach, values, ids
+            pixel, reach, values, ids = (self._team.joined(column[top]) for column in own)
+            sites = self._filled(pixel, reach, values)
+        return np.where(sites < 0, np.nan, values[sites]), np.where(sites < 0, -1, ids[sites])
+
+    def _filled(self, pixel: Array, reach: Array, values: Array) -> Array:
+        top = best_of_each(pixel, _heights(values))
         sites = np.full((len(self.y), len(self.x)), -1)
-        sites.flat[self._pixel[top]] = top
+        sites.flat[pixel[top]] = top
         gap, nearest = ndimage.distance_transform_edt(sites < 0, return_indices=True)
         sites = sites[tuple(nearest)]
-        return np.where(gap <= self._reach[sites] + 1, sites, -1)
+        return np.where(gap <= reach[sites], sites, -1)
 
     def regions(
         self, ids: Array, margin: Array | None = None
@@ -92,7 +111,11 @@ def margins(raster: Array, ids: Array, rim: Array) -> Array:
     return np.where((margin < 1) & (known > known.min()), np.maximum(margin, 1e-3), 1.0)
 
 
-def _upright(domain: Domain) -> bool:
+def _heights(values: Array) -> Array:
+    return np.where(np.isnan(values), -np.inf, values)
+
+
+def _upright(domain: Domain | None) -> bool:
     return isinstance(domain, Image) and bool(
         np.array_equal(domain.direction, np.eye(3)) and (domain.spacing > 0).all()
     )

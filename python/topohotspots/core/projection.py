@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Array
+from .team import SOLO, Team
 
 _RADIUS = 6378137.0
 _E2 = (2 - 1 / 298.257223563) / 298.257223563
@@ -38,14 +39,14 @@ class Projection:
     latitude: float
 
     @classmethod
-    def around(cls, longitude: Array, latitude: Array) -> Projection:
+    def around(cls, longitude: Array, latitude: Array, team: Team = SOLO) -> Projection:
         """Centre on the median place, on whichever side of the antimeridian it lies."""
-        stride = max(len(longitude) // 100_000, 1)
-        angle = np.radians(longitude[::stride])
+        longitude, latitude = (team.sample(values, 100_000) for values in (longitude, latitude))
+        angle = np.radians(longitude)
         mean = np.degrees(np.arctan2(np.sin(angle).sum(), np.cos(angle).sum()))
-        middle = mean + np.median((longitude[::stride] - mean + 180) % 360 - 180)
+        middle = mean + np.median((longitude - mean + 180) % 360 - 180)
         # The oblique formulas divide by zero at a pole.
-        north = np.clip(np.median(latitude[::stride]), -89.9, 89.9)
+        north = np.clip(np.median(latitude), -89.9, 89.9)
         return cls(round(float((middle + 180) % 360 - 180), 2), round(float(north), 2))
 
     @classmethod

@@ -130,9 +130,3 @@ class Map:
 def _degrees(angle: float, index: int) -> str:
     angle = (angle + 180) % 360 - 180
     return f"{round(abs(angle), 6):.9g}°{('EW', 'NS')[index][int(angle < 0)]}"
-
-
-def rasters(footprint: Footprint, values: Array, ids: Array) -> tuple[Array, Array]:
-    """A field and its hotspot ids as the map sees them."""
-    sites = footprint.sites(values)
-    return np.where(sites < 0, np.nan, values[sites]), np.where(sites < 0, -1, ids[sites])

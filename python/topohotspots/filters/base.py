@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
@@ -14,14 +12,19 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes, vtk
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 
 from ..core.arrays import Array
-from ..core.errors import TopoHotspotsError, TopoHotspotsWarning, listing, warn
+from ..core.errors import TopoHotspotsError, collected_warnings, listing, warn
 from ..core.progress import reporting_to
+from ..core.team import Team
 from .arrays import stamp
+from .blocks import is_structured
+from .gathering import Gatherer, on_first_rank
+from .mpi_team import team_of
 from .parameters import Parameter
 from .ports import FAILURE, Input, Output, Pipeline, Upstream, UpstreamError
 
 T = TypeVar("T")
 F = TypeVar("F", bound="Filter")
+_MOST_WARNINGS = 20
 
 
 @dataclass(frozen=True)
@@ -31,24 +34,7 @@ class Promise:
     times: Array | None = None
     image: vtkImageData | None = None
     """The first output's structure, if it is an image of the filter's own making."""
-
-
-@contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """Gather our warnings' messages; other warnings pass."""
-    messages: list[str] = []
-    with warnings.catch_warnings():
-        show = warnings.showwarning
-
-        def gather(message: Warning | str, category: type[Warning], *rest: Any) -> None:
-            if not issubclass(category, TopoHotspotsWarning):
-                show(message, category, *rest)
-            elif str(message) not in messages:
-                messages.append(str(message))
-
-        warnings.simplefilter("always", TopoHotspotsWarning)
-        warnings.showwarning = gather  # type: ignore[assignment]
-        yield messages
+    inputs_times: bool = False
 
 
 class Filter(VTKPythonAlgorithmBase):
@@ -59,11 +45,14 @@ class Filter(VTKPythonAlgorithmBase):
     outputs: ClassVar[tuple[Output, ...]]
     paper: ClassVar[str] = ""
     keeps_input_visible: ClassVar[bool] = False
+    distributed: ClassVar[bool] = False
+    """Whether all ranks work. If not, the first does, on inputs that are gathered for it."""
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(nInputPorts=len(self.inputs), nOutputPorts=len(self.outputs))
         self._settings: dict[str, Any] = {}
         self._kept: dict[str, tuple[Any, Any, list[str]]] = {}
+        self._gatherer, self._controller = Gatherer(), None
         self._warned: list[str] = []
         self._complained: tuple[str, int] | None = None
         self.error: TopoHotspotsError | None = None
@@ -93,8 +82,8 @@ class Filter(VTKPythonAlgorithmBase):
         """None passes on what the input promises."""
         return None
 
-    def produce(self, time: float | None) -> Sequence[vtkDataObject]:
-        """One data object for each output."""
+    def produce(self, time: float | None) -> Sequence[vtkDataObject | None]:
+        """One data object for each output; None leaves it empty."""
         raise NotImplementedError
 
     def request(self, upstream: Upstream) -> None:
@@ -102,7 +91,37 @@ class Filter(VTKPythonAlgorithmBase):
         upstream.request_all()
 
     def upstream(self, port: int = 0) -> Upstream:
-        return Upstream(self, port)
+        return Upstream(self, port, self.team, self._gatherer)
+
+    def SetController(self, controller: Any) -> None:
+        """The ranks that update this filter together; by default, the global controller's."""
+        self._controller = controller
+        self.Modified()
+
+    @property
+    def team(self) -> Team:
+        return team_of(self._controller)
+
+    def together(self, work: Callable[[], T]) -> T:
+        """All ranks call this. Each gets the errors and the warnings of all."""
+        team = self.team
+        try:
+            with team.request():
+                with collected_warnings() as messages:
+                    if self.distributed:
+                        result = work()
+                    else:
+                        result = on_first_rank(team, work, lambda p, t: self.upstream(p).data(t))
+                said = list(dict.fromkeys(text for share in team.all(messages) for text in share))
+        except Exception:
+            if team.size > 1:  # Some may have got further than others.
+                self._kept.clear()
+                self._gatherer.clear()
+            else:
+                _warn_all(messages)
+            raise
+        _warn_all(said)
+        return result
 
     def settings_key(self, *names: str) -> tuple[str, ...]:
         known = self.parameters()
@@ -148,23 +167,44 @@ class Filter(VTKPythonAlgorithmBase):
 
     def RequestInformation(self, request: Any, ins: Any, outs: vtkInformationVector) -> int:
         empty = vtkImageData() if self.outputs[0].type == "vtkImageData" else None
-        promise = self.quietly(self.promise, Promise(image=empty))
-        if promise is None:
-            return 1
+        promise = self.quietly(self._promised, Promise(image=empty))
         for port in range(len(self.outputs)):
             info = outs.GetInformationObject(port)
+            info.Set(vtkAlgorithm.CAN_HANDLE_PIECE_REQUEST(), 1)
+            if promise is None or promise.inputs_times:
+                continue
             info.Remove(Pipeline.TIME_STEPS())
             info.Remove(Pipeline.TIME_RANGE())
             if promise.times is not None:
                 times = promise.times.tolist()
                 info.Set(Pipeline.TIME_STEPS(), times, len(times))
                 info.Set(Pipeline.TIME_RANGE(), [times[0], times[-1]], 2)
-        if promise.image is not None:
+        if promise is not None and promise.image is not None:
             info = outs.GetInformationObject(0)
             info.Set(Pipeline.WHOLE_EXTENT(), promise.image.GetExtent(), 6)
             info.Set(vtkDataObject.ORIGIN(), promise.image.GetOrigin(), 3)
             info.Set(vtkDataObject.SPACING(), promise.image.GetSpacing(), 3)
         return 1
+
+    def _promised(self) -> Promise | None:
+        if type(self).promise is Filter.promise:
+            return None
+        promise = self.together(self.promise)
+        if self.distributed or self.team.size == 1:
+            return promise
+        with self.team.request():
+            return self.team.first(promise)
+
+    def _produced(self, time: float | None) -> Sequence[vtkDataObject | None]:
+        results: list[Any] = [
+            *(self.together(lambda: self.produce(time)) or [None] * len(self.outputs))
+        ]
+        for port, output in enumerate(self.outputs):
+            if output.type is None and not self.distributed:
+                with self.team.request():
+                    own = self.GetInputDataObject(0, 0)
+                    results[port] = self._gatherer.scatter(results[port], own, self.team)
+        return results
 
     def RequestUpdateExtent(self, request: Any, ins: Any, outs: vtkInformationVector) -> int:
         for port in range(len(self.inputs)):
@@ -178,22 +218,27 @@ class Filter(VTKPythonAlgorithmBase):
         if asking.Has(Pipeline.UPDATE_TIME_STEP()):
             time = asking.Get(Pipeline.UPDATE_TIME_STEP())
         self.error = None
-        results: Sequence[vtkDataObject] = ()
+        results: Sequence[vtkDataObject | None] = ()
         with collected_warnings() as messages, reporting_to(self._show_progress):
             try:
-                results = self.produce(time)
+                results = self._produced(time)
             except TopoHotspotsError as error:
                 self.error = error.with_traceback(None)
             except MemoryError:
                 self.error = TopoHotspotsError("Out of memory. Use a coarser grid or less data.")
         for port in range(len(self.outputs)):
             output = vtkDataObject.GetData(outs, port)
-            if self.error is None:
+            if self.error is not None:
+                stamp(output, {FAILURE: str(self.error)})
+            elif results[port] is not None:
                 output.ShallowCopy(results[port])
                 output.GetInformation().Remove(vtkDataObject.DATA_TIME_STEP())
-            else:
-                stamp(output, {FAILURE: str(self.error)})
-        self._report(messages)
+            whole = outs.GetInformationObject(port).Get(Pipeline.WHOLE_EXTENT())
+            if self.team.size > 1 and whole and is_structured(output):
+                # Or a rank whose piece is not the whole would run again, alone.
+                output.GetInformation().Set(vtkDataObject.ALL_PIECES_EXTENT(), whole, 6)
+        if self.team.is_root:
+            self._report(messages)
         # Success even so: a failure would make each executive downstream add an error of its own.
         return 1
 
@@ -213,3 +258,10 @@ class Filter(VTKPythonAlgorithmBase):
     def _show_progress(self, task: str, fraction: float) -> None:
         self.SetProgressText(task)
         self.UpdateProgress(fraction)
+
+
+def _warn_all(messages: list[str]) -> None:
+    for message in messages[:_MOST_WARNINGS]:
+        warn(message)
+    if len(messages) > _MOST_WARNINGS:
+        warn(f"There are {len(messages) - _MOST_WARNINGS:,} more warnings.")

@@ -64,6 +64,15 @@ class Draws(Filter):
     def drawing_settings(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self._drawing_names()}
 
+    drawn: Sequence[Picture] = ()
+    """What the picture ports show, for a caller that wants it as figures."""
+
+    def picture_ports(
+        self, pictures: Sequence[Picture], frame: Frame, field_names: Sequence[str] = ()
+    ) -> list[vtkPolyData]:
+        self.drawn = pictures
+        return [picture_data(picture, frame, field_names) for picture in pictures]
+
     def base_map(self, domain: Domain, frame: Frame) -> Map:
         # A kept map holds its domain, so the id cannot come to mean another.
         key = id(domain), self.settings_key(*MAP_SETTINGS)

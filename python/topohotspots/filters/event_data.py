@@ -6,17 +6,19 @@ from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkPolyData
+from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes, vtkPolyData
 
 from ..core.errors import TopoHotspotsError
 from ..core.events import Events
 from ..core.frame import METRES
+from ..core.team import SOLO, Team
 from ..drawing.to_vtk import cell_array, point_set
-from ..io.events.batch import read_batch
+from ..io.events.batch import Batch, read_batch
 from ..io.events.choice import DEGREES, NONE, PLANAR, ColumnChoice
 from ..io.events.reading import to_events
 from ..io.events.roles import assign_roles
 from ..io.events.selection import Selection
+from ..io.events.sharing import read_in_parts
 from ..io.tables.table import MemoryTable, Points
 from ..io.values.date_text import DATE_ORDERS
 from ..io.values.numbers import DECIMAL_MARKS
@@ -32,11 +34,14 @@ from .arrays import (
     stamp,
 )
 from .base import Filter
+from .blocks import GHOSTS, blocks_of, is_composite
 from .field_data import coordinates
+from .gathering import gather
 from .parameters import AUTOMATIC, Choice, Column, Text
 
 _COLUMNS, FORMAT = "Columns", "Format"
 _RARELY: dict[str, Any] = {"group": FORMAT, "advanced": True}
+_NO_EVENTS = "There are no events. Check the input and any filter before it."
 _FOUND = "Found by name unless chosen."
 
 
@@ -96,7 +101,8 @@ class ReadsColumns(Filter):
     )
 
     def column_names(self) -> list[str]:
-        raise NotImplementedError
+        blocks = blocks_of(self.upstream().own()) if self.GetNumberOfInputConnections(0) else []
+        return array_names(attributes_of(blocks[0])) if blocks else []
 
     def GetColumnNames(self) -> list[str]:
         return [AUTOMATIC, NONE, *self.quietly(self.column_names, [])]
@@ -128,23 +134,49 @@ def attributes_of(data: Any) -> Any:
     return data.GetRowData() if data.IsA("vtkTable") else data.GetPointData()
 
 
-def table_of(data: Any) -> MemoryTable:
+def table_of(data: Any, skip_ghosts: bool = False) -> MemoryTable:
     """The rows of a VTK table, or the points of any data set."""
     attributes, is_table = attributes_of(data), data.IsA("vtkTable")
     if not (data.GetNumberOfRows() if is_table else data.GetNumberOfPoints()):
-        raise TopoHotspotsError("There are no events. Check the input and any filter before it.")
-    names = array_names(attributes)
+        raise TopoHotspotsError(_NO_EVENTS)
+    names, rows = array_names(attributes), slice(None)
+    if skip_ghosts and GHOSTS in names:
+        rows = from_array(attributes.GetArray(GHOSTS)) & vtkDataSetAttributes.DUPLICATEPOINT == 0
     table = MemoryTable(
-        "the input", names, lambda at: from_array(attributes.GetAbstractArray(names[at]))
+        "the input", names, lambda at: from_array(attributes.GetAbstractArray(names[at]))[rows]
     )
     if not is_table:
-        x, y, _ = coordinates(data).T
+        x, y, _ = coordinates(data)[rows].T
         table.points = Points(x, y, None)
     return table
 
 
-def events_from_data(data: Any, choice: ColumnChoice, categories: bool = True) -> Events:
-    table, frame = table_of(data), frame_of(data)
+def events_from_data(
+    data: Any, choice: ColumnChoice, categories: bool = True, team: Team = SOLO
+) -> Events:
+    """Each rank gets the events of its own blocks."""
+    if not categories:
+        choice = replace(choice, category_column=NONE)
+    if team.size == 1 and not is_composite(data):
+        blocks, batches = [data], [_batch(data, choice)]
+    else:
+        blocks = blocks_of(data)
+
+        def whole() -> list[Batch]:
+            merged = gather(blocks, team)[0].data
+            return [_batch(merged, choice)] if team.is_root else []
+
+        batches = read_in_parts(team, lambda: [_batch(b, choice) for b in blocks], whole)
+    if not batches:
+        raise TopoHotspotsError(_NO_EVENTS)
+    about = (frame_of(blocks[0]), int(fact(blocks[0], "EventsSkipped", 0))) if blocks else None
+    frame, skipped = team.first(about)
+    events = to_events(batches, Selection(), frame, team)
+    return replace(events, skipped=events.skipped + skipped)
+
+
+def _batch(data: Any, choice: ColumnChoice) -> Batch:
+    table = table_of(data, skip_ghosts=True)
     ours = table.points is not None and "Time" in table.names
     ours = ours and choice.time_column in (None, "Time")
     if ours:
@@ -156,10 +188,5 @@ def events_from_data(data: Any, choice: ColumnChoice, categories: bool = True) -
             time_of_day_column=choice.time_of_day_column or NONE,
             time_unit=choice.time_unit if stated else PLAIN,
         )
-    if not categories:
-        choice = replace(choice, category_column=NONE)
     batch = read_batch(table, assign_roles(table, choice), choice)
-    events = to_events(
-        [replace(batch, dated=batch.dated or (ours and frame.dated))], Selection(), frame
-    )
-    return replace(events, skipped=events.skipped + int(fact(data, "EventsSkipped", 0)))
+    return replace(batch, dated=batch.dated or (ours and frame_of(data).dated))

@@ -8,6 +8,7 @@ from typing import Any
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 
 from ..core.events import Events
+from ..core.team import SOLO, Team
 from ..io.events.reading import column_names, read_events
 from ..io.events.selection import Selection
 from ..io.tables.table import FileFormat
@@ -22,6 +23,7 @@ class EventReader(ReadsColumns):
     """Read events, one a row, as they were exported. Latitude and longitude become local metres."""
 
     label = "Event Reader"
+    distributed = True
     outputs = (
         Output(
             "Events",
@@ -77,11 +79,11 @@ class EventReader(ReadsColumns):
         form = self._settings_of(FileFormat)
         return self.keep("names", key, lambda: column_names(self.file_name, form))
 
-    def events(self, given: Any = None) -> Events:
+    def events(self, given: Any = None, team: Team = SOLO) -> Events:
         """``given`` stands in for the file name, and may be a data frame."""
         settings = self._settings_of(FileFormat), self.column_choice(), self._settings_of(Selection)
         self._notes: tuple[str, ...] = ()
-        events = read_events((self.file_name or ()) if given is None else given, *settings)
+        events = read_events((self.file_name or ()) if given is None else given, *settings, team)
         self._notes = events.notes
         return events
 
@@ -90,4 +92,4 @@ class EventReader(ReadsColumns):
         return "\n".join(getattr(self, "_notes", ()))
 
     def produce(self, time: float | None) -> list[vtkPolyData]:
-        return [events_to_polydata(self.events())]
+        return [events_to_polydata(self.events(team=self.team))]

@@ -113,11 +113,13 @@ def image_domain(data: Any, on_cells: bool) -> Image:
     return Image(_grid_shape(data, on_cells), origin, spacing, direction, tuple(cell_axes.tolist()))
 
 
-def domain_of(data: Any, on_cells: bool) -> Domain:
+def domain_of(data: Any, on_cells: bool, triangles: bool = True) -> Domain:
+    """A mesh's points touch along the edges of ``triangles``, or else if they share a cell."""
     if data.IsA("vtkImageData"):
         return image_domain(data, on_cells)
     structured = data.IsA("vtkRectilinearGrid") or data.IsA("vtkStructuredGrid")
-    cells = _run(vtkAppendFilter() if on_cells or structured else vtkDataSetTriangleFilter(), data)
+    as_it_is = on_cells or structured or not triangles
+    cells = _run(vtkAppendFilter() if as_it_is else vtkDataSetTriangleFilter(), data)
     sizes = _run(vtkCellSizeFilter(), cells)
     measures = [vtk_to_numpy(sizes.GetCellData().GetArray(n)) for n in ("Length", "Area", "Volume")]
     dimension = max((index + 1 for index in range(3) if measures[index].any()), default=0)

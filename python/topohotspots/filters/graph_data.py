@@ -9,7 +9,7 @@ from vtkmodules.vtkCommonDataModel import vtkPolyData, vtkTable
 
 from ..core import dates
 from ..core.arrays import Array
-from ..core.tracking.tracker import Tracking
+from ..core.tracking.tracking import Tracking
 from ..drawing.palette import id_colors
 from ..drawing.shapes import HOTSPOT_ID
 from ..drawing.to_vtk import COLOR, cell_array, point_set
@@ -18,6 +18,7 @@ from .field_data import FieldName
 from .series_data import display_facts
 
 PEAK_TIME = "PeakTime"
+ALL_STEPS, EACH_STEP = "All Steps", "Each Step"
 
 
 def graph_polydata(tracking: Tracking) -> vtkPolyData:
@@ -25,6 +26,8 @@ def graph_polydata(tracking: Tracking) -> vtkPolyData:
     graph, series = tracking.graph, tracking.series
     places = graph.centre.copy()
     facts: dict[str, str | float] = {**frame_facts(series.frame), "Level": tracking.level}
+    if (rule := tracking.threshold).relative:
+        facts["RelativeTo"] = EACH_STEP if rule.each_step else ALL_STEPS
     if series.domain.bounds[0, 2] == series.domain.bounds[1, 2]:
         places[:, 2] = graph.time
         facts |= display_facts(series.domain, graph.times)

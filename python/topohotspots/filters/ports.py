@@ -11,6 +11,8 @@ from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm, vtkStreamingDemandD
 
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
+from ..core.team import Team
+from .gathering import Gatherer
 
 Pipeline = vtkStreamingDemandDrivenPipeline
 FAILURE = "TopoHotspotsError"
@@ -44,7 +46,8 @@ class Output:
 class Upstream:
     """One input connection, from which data can be pulled at any time step."""
 
-    def __init__(self, algorithm: vtkAlgorithm, port: int) -> None:
+    def __init__(self, algorithm: vtkAlgorithm, port: int, team: Team, gatherer: Gatherer) -> None:
+        self._port, self._team, self._gatherer = port, team, gatherer
         self._connection = algorithm.GetInputConnection(port, 0)
         self._index = self._connection.GetIndex()
         self._info = self._producer.GetOutputInformation(self._index)
@@ -67,6 +70,9 @@ class Upstream:
     def request_all(self) -> None:
         if self._info.Has(Pipeline.WHOLE_EXTENT()):
             self._info.Set(Pipeline.UPDATE_EXTENT(), self._info.Get(Pipeline.WHOLE_EXTENT()), 6)
+        self._info.Set(Pipeline.UPDATE_PIECE_NUMBER(), self._team.rank)
+        self._info.Set(Pipeline.UPDATE_NUMBER_OF_PIECES(), self._team.size)
+        self._info.Set(Pipeline.UPDATE_NUMBER_OF_GHOST_LEVELS(), 0)
 
     def request_time(self, time: float | None) -> None:
         if time is None:
@@ -74,16 +80,24 @@ class Upstream:
         else:
             self._info.Set(Pipeline.UPDATE_TIME_STEP(), time)
 
-    def data(self, time: float | None = None) -> Any:
-        """The data, brought up to date. This works in ``RequestInformation`` too."""
-        if time is not None:
-            self.request_time(time)
-        self.request_all()
-        self._producer.Update(self._index)
+    def own(self, time: float | None = None) -> Any:
+        """This rank's data, brought up to date. This works in ``RequestInformation`` too."""
+        if self._team.at_work:
+            self._team.check()
+            if time is not None:
+                self.request_time(time)
+            self.request_all()
+            self._producer.Update(self._index)
         data = self._info.Get(vtkDataObject.DATA_OBJECT())
         failure = data.GetFieldData().GetAbstractArray(FAILURE)
         if failure is not None:
             raise UpstreamError(failure.GetValue(0))
-        if data.IsA("vtkCompositeDataSet"):
-            raise TopoHotspotsError("The input has several blocks. Apply Merge Blocks first.")
         return data
+
+    def data(self, time: float | None = None) -> Any:
+        """All of the data in one piece, for a filter that runs on the first rank alone."""
+        if not self._team.at_work:
+            return self._gatherer.last(self._port)
+        if self._team.is_root:
+            self._team.first((self._port, time))
+        return self._gatherer.whole(self._port, self.own(time), self._team)

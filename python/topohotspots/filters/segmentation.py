@@ -29,7 +29,7 @@ from ..drawing.to_vtk import HIGHLIGHTED
 from ..drawing.topology.seen import seen_from_above
 from ..drawing.topology.segment_pictures import PICTURES, SegmentPictures
 from .arrays import add_arrays, frame_facts, shallow_copy, stamp, to_table
-from .draws import DRAWN, picture_data
+from .draws import DRAWN
 from .field_data import FieldName, find_field
 from .graph_data import with_hotspot_ids
 from .outline_data import outline_polydata
@@ -164,7 +164,7 @@ class SFTHotspotSegmentation(TreeFilter):
         if self.pictures:
             outlines, frame = result.outline_data(), segments.simple.tree.land.frame
             names = result.contents.placed.categories if result.contents else ()
-            pictures = [picture_data(picture, frame, names) for picture in self.draw(result)]
+            pictures = self.picture_ports(self.draw(result), frame, names)
         tables = map(to_table, (segments.simple.pairs_table(), result.table()))
         return [labelled, *tables, result.tagged_events() or vtkPolyData(), outlines, *pictures]
 

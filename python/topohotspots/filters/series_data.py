@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -11,9 +10,8 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.domain import Domain, Image
 from ..core.errors import TopoHotspotsError
-from ..core.series import Series
 from .arrays import add_arrays, fact, frame_of, from_array
-from .field_data import FieldName, domain_of, image_domain, numeric_names
+from .field_data import FieldName, image_domain, numeric_names
 
 TIME, SPACE = "Time", "Space"
 TIME_START, TIME_STRETCH = "TimeStart", "TimeStretch"
@@ -30,23 +28,20 @@ def is_cube(data: Any, z_axis: str | None) -> bool:
     return z_axis == TIME or (z_axis is None and fact(data, "ZAxis") == TIME)
 
 
-def cube_series(data: Any, field: FieldName) -> Series:
-    whole = image_domain(data, field.on_cells) if data.IsA("vtkImageData") else None
+def cube_steps(image: Any, field: FieldName) -> tuple[Array, Image]:
+    """A cube's times, and the grid of one step."""
+    whole = None if image is None else image_domain(image, field.on_cells)
     if whole is None or not np.allclose(whole.direction[2], [0, 0, 1]) or whole.spacing[2] <= 0:
         raise TopoHotspotsError(
             "A space-time cube must be an image whose z axis points forward in time. "
             "Apply Resample To Image first."
         )
-    steps = whole.shape[0]
-    times = whole.origin[2] + whole.spacing[2] * np.arange(steps)
-    layer: Image = replace(
+    return whole.origin[2] + whole.spacing[2] * np.arange(whole.shape[0]), replace(
         whole,
         shape=(1, *whole.shape[1:]),
         origin=whole.origin * (1, 1, 0),
         cell_axes=(*whole.cell_axes[:2], False),
     )
-    values = field.values(data).reshape(steps, -1)
-    return Series(times, layer, values.__getitem__, whole=values, **_about(data, field))
 
 
 def cube_layer(cube: Any, step: int, field: FieldName) -> Any:
@@ -65,31 +60,10 @@ def cube_layer(cube: Any, step: int, field: FieldName) -> Any:
     return layer
 
 
-def stepped_series(
-    times: Array, load: Callable[[int], Any], sample: Any, field: FieldName, budget: float
-) -> Series:
-    """``load`` gives the data set of a step; all must have the geometry of ``sample``."""
-    if not np.isfinite(times).all() or (np.diff(times) <= 0).any():
-        raise TopoHotspotsError("The times must rise from each step to the next. Sort the steps.")
-    geometry = _geometry(sample)
-
-    def read(step: int) -> Array:
-        data = load(step)
-        if _geometry(data) != geometry:
-            raise TopoHotspotsError(
-                f"The mesh at time {times[step]:g} differs from the others, so overlap has no "
-                "meaning. Resample all steps onto one grid."
-            )
-        return field.values(data)
-
-    domain = domain_of(sample, field.on_cells)
-    return Series(times, domain, read, budget=budget, **_about(sample, field))
-
-
-def _geometry(data: Any) -> tuple[Any, ...]:
+def geometry_of(data: Any) -> tuple[Any, ...]:
     return data.GetNumberOfPoints(), data.GetNumberOfCells(), data.GetBounds()
 
 
-def _about(data: Any, field: FieldName) -> dict[str, Any]:
+def about_field(data: Any, field: FieldName) -> dict[str, Any]:
     method = str(fact(data, "Smoothing"))
     return {"frame": frame_of(data), "name": field.name, "method": method}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 
 from ..core.events import Events
@@ -19,6 +21,7 @@ class SimulatedOutbreak(Filter):
     """
 
     label = "Simulated Outbreak"
+    distributed = True
     outputs = (Output("Events", "vtkPolyData", "A point for each case, with Time and Category."),)
 
     count = Integer(6000, "How many cases to draw.", minimum=1, maximum=50_000_000)
@@ -28,4 +31,6 @@ class SimulatedOutbreak(Filter):
         return simulate_outbreak(self.count, self.seed)
 
     def produce(self, time: float | None) -> list[vtkPolyData]:
-        return [events_to_polydata(self.events())]
+        events, own = self.events(), self.team.share(self.count)
+        columns = {name: getattr(events, name)[own] for name in ("x", "y", "time", "category")}
+        return [events_to_polydata(replace(events, **columns))]

@@ -8,31 +8,38 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
-from ..core.density.estimate import DENSITY, Estimate
+from ..core.density.estimate import Estimate
 from ..core.density.kernels import SPATIAL, TEMPORAL
 from ..core.density.ordered import Ordered
-from ..core.density.plan import NORMALIZATIONS, PROBABILITY, Plan, Settings, plan_density
+from ..core.density.plan import NORMALIZATIONS, PROBABILITY, Plan, Settings, plan_density, plan_step
 from ..core.density.survey import Scope, Survey
-from ..core.errors import warn
+from ..core.density.window import Window
+from ..core.errors import TopoHotspotsError, warn
 from ..core.events import Events
+from ..core.frame import Frame
 from ..core.series import step_at
-from .arrays import add_arrays, array_names, frame_facts, stamp
+from ..core.team import SOLO, Team
+from ..io.checkpoints import load_window, save_window
+from .arrays import stamp
 from .base import Promise
-from .event_data import ReadsColumns, attributes_of, events_from_data
+from .blocks import blocks_of
+from .density_data import density_image, event_span, frame_image
+from .event_data import ReadsColumns, events_from_data
 from .parameters import Choice, Flag, Integer, Numbers, Quantity, Time
 from .ports import Input, Output, Upstream
-from .series_data import TIME, display_facts
+from .streaming import PENDING, STEP_TIME, Streams
 
 SERIES, CUBE, ALL_TIME = "Time Series", "Space-Time Cube", "All Time"
 _TIMED = ("Mode", (SERIES, CUBE))
 _CHOSEN = "Unset (0 in ParaView),"
 
 
-class SpaceTimeKDE(ReadsColumns):
+class SpaceTimeKDE(ReadsColumns, Streams):
     """Estimate the density of events in space and time, as an exact sum of kernels on a grid."""
 
     label = "Space Time KDE"
     paper = "Lukasczyk, Maciejewski, Garth and Hagen (2015), equation 1"
+    distributed = True
     inputs = (Input("Input", ("vtkDataSet", "vtkTable"), "Events: any point set or table."),)
     outputs = (
         Output(
@@ -118,6 +125,8 @@ class SpaceTimeKDE(ReadsColumns):
     )
     by_category = Flag(False, "Add one field a category; they sum to Density.", group="Output")
 
+    _window: tuple[str | None, Window] | None = None
+
     def _settings_of(self, kind: Any) -> Any:
         names = (field.name for field in fields(kind) if field.name != "all_time")
         return kind(**{name: getattr(self, name) for name in names}, all_time=self.mode == ALL_TIME)
@@ -132,18 +141,15 @@ class SpaceTimeKDE(ReadsColumns):
         plan = self.plan(events)
         return Estimate(self.keep("order", events, lambda: Ordered(events)), plan)
 
-    def events_in(self, data: Any) -> Events:
-        return events_from_data(data, self.column_choice(), self.by_category)
-
-    def column_names(self) -> list[str]:
-        if not self.GetNumberOfInputConnections(0):
-            return []
-        return array_names(attributes_of(self.upstream().data()))
+    def events_in(self, data: Any, team: Team = SOLO) -> Events:
+        return events_from_data(data, self.column_choice(), self.by_category, team)
 
     def GetSummary(self) -> str:
         """The values in use."""
-        if not self.GetNumberOfInputConnections(0):
+        if not self.GetNumberOfInputConnections(0) or self.quietly(lambda: self.streams, True):
             return ""
+        if self.team.size > 1:  # Only the first rank is asked.
+            return "\n".join(self._kept["plan"][1].describe()) if "plan" in self._kept else ""
         return self.quietly(lambda: "\n".join(self._planned()[1].describe()), "")
 
     def _planned(self) -> tuple[Events, Plan]:
@@ -152,22 +158,32 @@ class SpaceTimeKDE(ReadsColumns):
         def read() -> Events:
             times = upstream.times
             if len(times) > 1:
-                warn("The input changes over time. Only the events of its first step are used.")
-            return self.events_in(upstream.data(times[0] if len(times) else None))
+                warn(
+                    "The input changes over time. Only the events of its first step are used. "
+                    "To take each step's events as they come, set streaming to On."
+                )
+            return self.events_in(upstream.own(times[0] if len(times) else None), self.team)
 
         events = self.keep("events", (upstream.stamp, self.column_choice(), self.by_category), read)
         return events, self.keep("plan", (events, self.settings_key()), lambda: self.plan(events))
 
     def request(self, upstream: Upstream) -> None:
         upstream.request_all()
-        upstream.request_time(upstream.times[0] if len(upstream.times) else None)
+        if not self.quietly(lambda: self.streams, False):
+            upstream.request_time(upstream.times[0] if len(upstream.times) else None)
 
     def promise(self) -> Promise:
+        if self.streams:
+            frame = self._window[1].frame if self._window else Frame("m", dated=True)
+            plan = plan_step(frame, self._settings_of(Settings), 0)
+            return Promise(image=frame_image(plan, False), inputs_times=True)
         _, plan = self._planned()
         times = plan.clock.times if plan.clock and self.mode == SERIES else None
-        return Promise(times, _frame_image(plan, self.mode == CUBE))
+        return Promise(times, frame_image(plan, self.mode == CUBE))
 
     def produce(self, time: float | None) -> list[vtkImageData]:
+        if self.streams:
+            return [self._stream_step(time)]
         events, plan = self._planned()
         estimate = self.keep(
             "estimate", (events, self.settings_key()), lambda: self.estimate(events)
@@ -177,45 +193,32 @@ class SpaceTimeKDE(ReadsColumns):
         step = step_at(plan.clock.times, time) if plan.clock and time is not None else 0
         return [density_image(estimate, step)]
 
-
-def _frame_image(plan: Plan, cube: bool) -> vtkImageData:
-    domain, image = plan.domain, vtkImageData()
-    depth, start, step = 1, 0.0, 1.0
-    if cube and plan.clock:
-        depth, start, step = len(plan.clock.times), plan.clock.times[0], plan.clock.step
-    image.SetDimensions(len(plan.x), len(plan.y), depth)
-    image.SetOrigin(*domain.origin[:2], start)
-    image.SetSpacing(*domain.spacing[:2], step)
-    return image
-
-
-def density_image(estimate: Estimate, step: int | None) -> vtkImageData:
-    """One slice, or for None the whole cube."""
-    plan = estimate.plan
-    if step is None:
-        arrays = {name: cube.ravel() for name, cube in estimate.cube().items()}
-    else:
-        arrays = {name: estimate.field(step, name) for name in estimate.names}
-    image = _frame_image(plan, step is None)
-    add_arrays(image.GetPointData(), arrays)
-    image.GetPointData().SetActiveScalars(DENSITY)
-    facts: dict[str, str | float] = {
-        **frame_facts(plan.frame),
-        "DensityUnit": plan.unit,
-        "SpatialBandwidth": plan.bandwidth,
-        "Smoothing": plan.smoothing,
-    }
-    first, last = plan.span
-    if plan.clock and step is not None:
-        reach = np.array(TEMPORAL[plan.clock.kernel].breaks)[[0, -1]] * plan.clock.bandwidth
-        first, last = plan.clock.times[step] + reach
-    window = {"EventsFrom": float(first), "EventsUntil": float(last)}
-    facts |= {name: time for name, time in window.items() if np.isfinite(time)}
-    if clock := plan.clock:
-        facts |= {"TemporalBandwidth": clock.bandwidth, "TimeStep": clock.step}
-        if step is None:
-            facts |= {"ZAxis": TIME, **display_facts(plan.domain, clock.times)}
-        elif plan.frame.dated:
-            facts["Date"] = plan.frame.say_time(clock.times[step])
-    stamp(image, facts)
-    return image
+    def _stream_step(self, time: float | None) -> vtkImageData:
+        if self.mode == CUBE:
+            raise TopoHotspotsError("A stream gives no cube. Use the Time Series mode.")
+        data, team, folder = self.upstream().own(), self.team, self.checkpoint
+        if self._window is None or self._window[0] != folder:
+            self._window = folder, load_window(folder, team) if folder else Window()
+        window, now = self._window[1], self.step_time(data, data, time, 0)
+        events = self.events_in(data, team) if team.any(blocks_of(data)) else None
+        if events is not None and window.frame.projection not in (None, events.frame.projection):
+            raise TopoHotspotsError(
+                "Each step's degrees would get a map of their own. Send planar coordinates."
+            )
+        plan = plan_step(
+            events.frame if events is not None else window.frame, self._settings_of(Settings), now
+        )
+        window.add(now, events)
+        if plan.clock:
+            at = float(plan.clock.times[0])
+            recent = window.since(event_span(plan, 0)[0], team)
+        else:
+            at, recent = now, window.latest(now, team)
+        pending = recent is None or at < window.start - 1e-9 * abs(at - now)
+        if recent is None or pending:
+            recent = window.latest(np.inf, team)
+        if folder:
+            save_window(folder, window, team)
+        image = density_image(Estimate(Ordered(recent), plan), 0)
+        stamp(image, {STEP_TIME: at, PENDING: int(pending)})
+        return image

@@ -23,7 +23,7 @@ from ..drawing.topology import stream_pictures as drawn
 from ..drawing.topology.seen import component_ids
 from ..io.values.text import UNLABELLED
 from .arrays import add_arrays, array_name, plain_name, shallow_copy, stamp, to_table
-from .draws import DRAWN, PICTURES_GROUP, picture_data
+from .draws import DRAWN, PICTURES_GROUP
 from .field_data import FieldName, check_field, find_field, numeric_names
 from .graph_data import with_hotspot_ids
 from .parameters import Choice, FieldArray, FieldArrays, Flag, Integer, Number
@@ -250,7 +250,7 @@ class StreamTreeAttributes(TreeFilter):
         tree = picture = vtkPolyData()
         if self.pictures:
             frame = simple.tree.land.frame
-            tree, picture = (picture_data(p, frame, result.labels) for p in self.draw(result))
+            tree, picture = self.picture_ports(self.draw(result), frame, result.labels)
         labelled = result.labelled(*self.spotlight(simple))
         table = to_table(result.streams.table())
         return [tree, table, labelled, picture, result.tagged_events() or vtkPolyData()]

@@ -5,9 +5,10 @@ from __future__ import annotations
 import csv
 import json
 import os
+import shutil
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from ..core.arrays import Array
 from ..core.errors import MissingFileError, TopoHotspotsError
 
 PathLike = str | os.PathLike[str]
+SCRATCH = ".topohotspots-"
 
 
 def existing_file(path: PathLike) -> Path:
@@ -30,7 +32,7 @@ def existing_file(path: PathLike) -> Path:
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a scratch file with the same ending, which takes the place of ``path`` on success."""
     target = Path(path).expanduser()
-    scratch = target.with_name(f".{uuid.uuid4().hex[:12]}{target.suffix}")
+    scratch = target.with_name(f"{SCRATCH}{uuid.uuid4().hex[:12]}{target.suffix}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -42,6 +44,13 @@ def replacing(path: PathLike) -> Iterator[Path]:
         raise TopoHotspotsError(
             f"Cannot write {target}: {error.strerror or error}. Choose another place."
         ) from None
+
+
+def remove_scratch(folder: Path) -> None:
+    """Clear away what a killed run was in the middle of writing."""
+    with suppress(OSError):
+        for leftover in folder.glob(f"{SCRATCH}*"):
+            shutil.rmtree(leftover) if leftover.is_dir() else leftover.unlink()
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -28,6 +28,7 @@ class Estimate:
 
     def __init__(self, events: Ordered, plan: Plan) -> None:
         self.plan, self.size = plan, len(plan.x) * len(plan.y)
+        self.team = events.team
         self.steps = len(plan.clock.times) if plan.clock else 1
         parts = {DENSITY: events.all}
         if plan.by_category:
@@ -40,7 +41,7 @@ class Estimate:
         self._sums = {name: kernel_sum(own, plan) for name, own in parts.items()}
         self._scale = 1 / (plan.bandwidth**2 * (plan.clock.bandwidth if plan.clock else 1.0))
         if plan.normalization in (PROBABILITY, UNIT_RANGE):
-            self._scale /= parts[DENSITY].total
+            self._scale /= self.team.total(parts[DENSITY].total)
         self._ahead: dict[str, tuple[int, Array]] = {}
 
     @property
@@ -57,31 +58,39 @@ class Estimate:
         field = block[step - first]
         return field / self._highest if self.plan.normalization == UNIT_RANGE else field.copy()
 
-    def cube(self) -> dict[str, Array]:
-        """Every field at every step, steps × points."""
-        plan = self.plan
+    def cube(self, own: slice | None = None) -> dict[str, Array]:
+        """Every field at every step, or at this rank's ``own``, steps × points."""
+        plan, (first, end, _) = self.plan, (own or slice(None)).indices(self.steps)
         fields = f" with {len(self._sums)} fields" if len(self._sums) > 1 else ""
         check_fits(
-            4.0 * self.size * self.steps * len(self._sums),
+            4.0 * self.size * (end - first) * len(self._sums),
             f"A cube of {len(plan.x):,} × {len(plan.y):,} × {self.steps:,} points{fields}",
             "Use the Time Series mode, a lower resolution, a longer time step or a shorter range.",
         )
-        cubes = {name: np.empty((self.steps, self.size), np.float32) for name in self._sums}
+        cubes = {name: np.empty((end - first, self.size), np.float32) for name in self._sums}
         for steps in batches(
             "Estimating density", self.steps, max(_BATCH_POINTS // self.size, 128)
         ):
+            low, high = max(steps.start, first), min(steps.stop, end)
             for name, cube in cubes.items():
-                self._sums[name](steps.start, self._scale, cube[steps])
+                if (low, high) == (steps.start, steps.stop):
+                    self._fill(low, name, cube[low - first : high - first])
+                    continue
+                block = self._block(steps.start, steps.stop - steps.start, name)
+                if low < high:
+                    cube[low - first : high - first] = block[low - steps.start : high - steps.start]
         if plan.normalization == UNIT_RANGE:
-            highest = cubes[DENSITY].max() or np.float32(1)
+            highest = max(self.team.all(cubes[DENSITY].max(initial=0))) or np.float32(1)
             for cube in cubes.values():
                 cube /= highest
         return cubes
 
     def _block(self, first: int, count: int, name: str) -> Array:
-        block = np.empty((count, self.size), np.float32)
+        return self._fill(first, name, np.empty((count, self.size), np.float32))
+
+    def _fill(self, first: int, name: str, block: Array) -> Array:
         self._sums[name](first, self._scale, block)
-        return block
+        return self.team.sum(block)
 
     @cached_property
     def _highest(self) -> np.float32:

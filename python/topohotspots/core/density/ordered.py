@@ -36,7 +36,7 @@ class Columns(NamedTuple):
 
 class Ordered:
     def __init__(self, events: Events) -> None:
-        self.categories = events.categories
+        self.categories, self.team = events.categories, events.team
         given = [events.time, events.x, events.y, events.weight, events.category]
         present = [column for column in given if column is not None]
         if events.time is None:

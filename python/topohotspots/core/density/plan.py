@@ -125,6 +125,27 @@ def plan_density(survey: Survey, settings: Settings) -> Plan:
     )
 
 
+def plan_step(frame: Frame, want: Settings, now: float) -> Plan:
+    """The latest slice that a stream's events up to ``now`` settle."""
+    lasts = want.all_time or want.temporal_bandwidth
+    if want.bounds is None or want.spatial_bandwidth is None or not lasts:
+        raise TopoHotspotsError(
+            "A stream cannot choose its bounds and bandwidths from events that are still to come. "
+            "Set the bounds, the spatial bandwidth and the temporal bandwidth."
+        )
+    _check_bounds(want.bounds)
+    bandwidth, clock = frame.length(want.spatial_bandwidth, "spatial bandwidth"), None
+    if not want.all_time:
+        duration = frame.duration(want.temporal_bandwidth or 0, "temporal bandwidth")
+        time = now - TEMPORAL[want.temporal_kernel].breaks[-1] * duration
+        clock = Clock(np.array([time]), duration, duration, want.temporal_kernel)
+    if want.normalization != INTENSITY:
+        warn("A stream has no total and no overall maximum, so its density is an intensity.")
+    x, y = _axes(want.bounds, bandwidth, want, frame)
+    rest = INTENSITY, want.by_category, frame, (-math.inf, math.inf)
+    return Plan(x, y, bandwidth, want.spatial_kernel, clock, *rest)
+
+
 def _spatial_bandwidth(survey: Survey, want: Settings) -> float:
     frame = survey.frame
     if want.spatial_bandwidth is not None:
@@ -145,15 +166,11 @@ def _spatial_bandwidth(survey: Survey, want: Settings) -> float:
 
 
 def _grid(survey: Survey, bandwidth: float, want: Settings) -> list[Array]:
-    kernel, frame = SPATIAL[want.spatial_kernel], survey.frame
+    kernel = SPATIAL[want.spatial_kernel]
     x, y = survey.extent("x"), survey.extent("y")
     pad = bandwidth * kernel.margin
     box = want.bounds or (x.low - pad, x.high + pad, y.low - pad, y.high + pad)
-    if not (box[0] < box[1] and box[2] < box[3]):
-        raise TopoHotspotsError(
-            f"The bounds {tuple(map(float, box))} enclose nothing. "
-            "Give x min, x max, y min, y max, in that order."
-        )
+    _check_bounds(box)
     if want.bounds and not survey.any_within(
         (box[0] - pad, box[1] + pad, box[2] - pad, box[3] + pad)
     ):
@@ -161,7 +178,19 @@ def _grid(survey: Survey, bandwidth: float, want: Settings) -> list[Array]:
             f"No event lies in the bounds. The events span x {x.low:.6g} to {x.high:.6g} "
             f"and y {y.low:.6g} to {y.high:.6g}."
         )
-    lengths = [box[1] - box[0], box[3] - box[2]]
+    return _axes(box, bandwidth, want, survey.frame)
+
+
+def _check_bounds(box: tuple[float, ...]) -> None:
+    if not (box[0] < box[1] and box[2] < box[3]):
+        raise TopoHotspotsError(
+            f"The bounds {tuple(map(float, box))} enclose nothing. "
+            "Give x min, x max, y min, y max, in that order."
+        )
+
+
+def _axes(box: tuple[float, ...], bandwidth: float, want: Settings, frame: Frame) -> list[Array]:
+    kernel, lengths = SPATIAL[want.spatial_kernel], [box[1] - box[0], box[3] - box[2]]
     counts = [want.resolution, want.resolution_y or want.resolution]
     if want.cell_size is not None:
         cell = frame.length(want.cell_size, "cell size")

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import TopoHotspotsError, warn
 from ..events import Events
-from ..extent import Extent, extent_of
+from ..extent import Extent
 from ..frame import Moment
 
 _FEW, _LEAST_EVENTS = 0.02, 8
@@ -33,7 +33,8 @@ class Survey:
     """Of the events that lie in the time range, have weight, and are no outliers."""
 
     def __init__(self, events: Events, scope: Scope) -> None:
-        if not len(events):
+        self._team, self._count = events.team, events.team.total(len(events))
+        if not self._count:
             raise TopoHotspotsError(
                 "There are no events. Check the input and any filter before it."
             )
@@ -51,17 +52,13 @@ class Survey:
         if not scope.keep_outliers:
             self._drop_outliers(scope)
 
-    @property
-    def _count(self) -> int:
-        return len(self._columns["x"])
-
     def extent(self, name: str) -> Extent:
         if name not in self._extents:
-            self._extents[name] = extent_of(self._columns[name])
+            self._extents[name] = self._team.extent(self._columns[name])
         return self._extents[name]
 
     def sample(self, name: str, most: int = _SPREAD_SAMPLE) -> Array:
-        return self._columns[name][:: max(self._count // most, 1)]
+        return self._team.sample(self._columns[name], most)
 
     def spread(self, name: str) -> float:
         """Silverman's robust spread: the deviation, or IQR / 1.349 where that is smaller."""
@@ -79,17 +76,20 @@ class Survey:
         if "weight" not in self._columns:
             return self._count
         weight = self._columns["weight"] / self.extent("weight").high
-        return float(weight.sum() ** 2 / np.square(weight).sum())
+        return float(
+            self._team.total(weight.sum()) ** 2 / self._team.total(np.square(weight).sum())
+        )
 
     def any_within(self, box: tuple[float, ...]) -> bool:
         def inside(x: Array, y: Array) -> bool:
             return bool(((x > box[0]) & (x < box[1]) & (y > box[2]) & (y < box[3])).any())
 
         some = self.sample("x", 1000), self.sample("y", 1000)
-        return inside(*some) or inside(self._columns["x"], self._columns["y"])
+        return inside(*some) or self._team.any(inside(self._columns["x"], self._columns["y"]))
 
     def _keep(self, rows: Array) -> None:
-        if not rows.all():
+        if (count := self._team.total(int(np.count_nonzero(rows)))) < self._count:
+            self._count = count
             self._columns = {name: column[rows] for name, column in self._columns.items()}
             self._extents.clear()
 
@@ -103,7 +103,7 @@ class Survey:
         if ends != (None, None):
             self.span, time = self.frame.period(*ends), self._columns["time"]
             inside = (time >= self.span[0]) & (time <= self.span[1])
-            if inside.any():
+            if self._team.any(inside.any()):
                 self._keep(inside)
             else:
                 self.missed = self.frame.say_span(np.array(self.extent("time")[:2]))
@@ -138,7 +138,14 @@ class Survey:
             for n, (low, high) in fences.items()
         ]
         far = np.logical_or.reduce(beyond)
-        return far if harmful([extent_of(self._columns[n][~far]).width for n in names]) else None
+        return (
+            far
+            if harmful([self._team.extent(self._columns[n][~far]).width for n in names])
+            else None
+        )
+
+    def _how_many(self, rows: Array) -> str:
+        return f"{self._team.total(rows.sum()):,} of {self._count:,} events"
 
     def _drop_outliers(self, scope: Scope) -> None:
         """They still add density where they lie, but they set no default."""
@@ -147,12 +154,12 @@ class Survey:
             if box := scope.bounds:
                 inside = (x >= box[0]) & (x <= box[1]) & (y >= box[2]) & (y <= box[3])
                 # Bounds around the far-off events mean that those are what the user is after.
-                far &= not (far & inside).any()
+                far &= not self._team.any((far & inside).any())
             else:
                 centre = [np.median(self.sample(name)) for name in "xy"]
-                distance = extent_of(np.hypot(x[far] - centre[0], y[far] - centre[1])).low
+                distance = self._team.extent(np.hypot(x[far] - centre[0], y[far] - centre[1])).low
                 warn(
-                    f"{far.sum():,} of {self._count:,} events lie far from the rest, "
+                    f"{self._how_many(far)} lie far from the rest, "
                     f"{self.frame.say_length(distance)} or more from the centre. The default "
                     "bounds and bandwidth leave them out. To map them, set the bounds or keep "
                     "outliers."
@@ -162,12 +169,12 @@ class Survey:
             time = self._columns["time"]
             early = time < np.median(self.sample("time"))
             far &= np.where(early, scope.start_time is None, scope.end_time is None)
-            if far.any():
+            if self._team.any(far.any()):
                 warn(
-                    f"{far.sum():,} of {self._count:,} events lie far in time from the rest, such "
-                    f"as {self.frame.say_time(extent_of(time[far]).low)}. The default time range "
-                    "and bandwidth leave them out. To include them, set the time range or keep "
-                    "outliers."
+                    f"{self._how_many(far)} lie far in time from the rest, such as "
+                    f"{self.frame.say_time(self._team.extent(time[far]).low)}. The default time "
+                    "range and bandwidth leave them out. To include them, set the time range or "
+                    "keep outliers."
                 )
             dropped.append(far)
         if dropped:

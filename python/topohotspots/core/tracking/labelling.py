@@ -49,37 +49,49 @@ def _label(domain: Domain, values: Array, level: float, labels: Array) -> tuple[
     sites = np.flatnonzero(inside)
     sites = sites[np.argsort(now[sites], kind="stable")]
     part, before = now[sites].astype(np.int64) - 1, labels[sites].astype(np.int64)
-    pairs = np.unique(((before - 1) * count + part)[before > 0])
+    pairs = np.unique(domain.team.joined(np.unique(((before - 1) * count + part)[before > 0])))
     labels[:] = now
-    return measure(domain, values, sites, part), np.column_stack(np.divmod(pairs, count or 1))
+    nodes = _measure(domain, values[sites], *domain.masses(sites), part, count)
+    return nodes, np.column_stack(np.divmod(pairs, count or 1))
 
 
-def measure(domain: Domain, values: Array, sites: Array, part: Array) -> Nodes:
-    """``sites`` are sorted by part. An image is measured in cells, where sums are exact."""
-    if not len(sites):
+def _measure(
+    domain: Domain, values: Array, points: Array, weight: Array, part: Array, count: int
+) -> Nodes:
+    """Of this rank's sites in each part, which are sorted by part."""
+    if not count:
         return Nodes(np.zeros((0, 3)), np.zeros((0, 3)), np.zeros(0), np.zeros(0))
-    starts = run_starts(part)
-    if isinstance(domain, Image):
-        points, scale = domain.index(sites).astype(float), domain.spacing
-        border = domain.halved & ((points == 0) | (points == np.subtract(domain.shape[::-1], 1)))
-        weight = 0.5 ** border.sum(axis=1)
-    else:
-        weight, points, scale = domain.weights[sites], domain.points(sites), np.ones(3)
-    size = np.add.reduceat(weight, starts)
+    team, lattice, starts = domain.team, domain.lattice, run_starts(part)
+
+    def sums(*columns: Array) -> Array:
+        return team.sum(np.array([np.bincount(part, column, count) for column in columns], float))
+
+    (size,) = sums(weight)
     mass = np.where(size[part] > 0, weight, 1.0)  # A point that no cell uses has no area.
-    centre = np.add.reduceat(points * mass[:, None], starts)
-    centre /= np.add.reduceat(mass, starts)[:, None]
-    x, y, z = np.square((points - centre[part]) * scale).T
+    moments = sums(mass, *points.T * mass)
+    centre = (moments[1:] / moments[0]).T
+    x, y, z = np.square((points - centre[part]) * (1 if lattice is None else lattice.spacing)).T
     distance = x + y + z
-    nearest = np.flatnonzero(distance == np.minimum.reduceat(distance, starts)[part])
-    anchor = points[nearest[run_starts(part[nearest])]]
-    if isinstance(domain, Image):
-        centre, anchor, size = (
-            domain.at_index(centre),
-            domain.at_index(anchor),
-            size * domain.cell_size,
-        )
-    return Nodes(centre, anchor, size, np.maximum.reduceat(values[sites], starts).astype(float))
+    if lattice is None:
+        # Sums over a mesh depend on how it is cut, in their last digits. No tie may hang on those.
+        size, distance = _rounded(size, 36), _rounded(distance, 24)
+    least, peak = np.zeros((2, count))
+    least[part[starts]] = np.minimum.reduceat(distance, starts)
+    peak[part[starts]] = np.maximum.reduceat(values, starts)
+    near = np.flatnonzero(distance == least[part])
+    rows = team.joined(
+        np.column_stack([part[near], peak[part[near]], points[near], distance[near]])
+    )
+    peak = rows[best_of_each(rows[:, 0], rows[:, 1]), 1]
+    anchor = rows[best_of_each(rows[:, 0], *-rows.T[:1:-1]), 2:5]
+    if lattice is None:
+        return Nodes(centre, anchor, size, peak)
+    return Nodes(lattice.at_index(centre), lattice.at_index(anchor), size * lattice.cell_size, peak)
+
+
+def _rounded(values: Array, bits: int) -> Array:
+    fraction, power = np.frexp(values)
+    return np.ldexp(np.rint(fraction * 2.0**bits), power - bits)
 
 
 def inherit(starts: Array, links: Array, size: Array, hotspot: Array, next_id: int) -> int:

@@ -2,98 +2,138 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
 
 import numpy as np
 
 from ..arrays import Array
 from ..domain import Domain
-from ..errors import TopoHotspotsError, warn
-from ..series import Series
+from ..errors import warn
 from .graph import ReebGraph
-from .labelling import inherit, label_steps, paint_steps
+from .labelling import Nodes, inherit, label_steps
+
+_BY_STEP = {"times": np.zeros(0), "levels": np.zeros(0), "counts": np.zeros((0, 2), np.int64)}
+_BY_NODE = {
+    "hotspot": np.zeros(0, np.int32),
+    **Nodes(np.zeros((0, 3)), np.zeros((0, 3)), np.zeros(0), np.zeros(0))._asdict(),
+}
+COLUMNS = {**_BY_STEP, **_BY_NODE, "edges": np.zeros((0, 2), np.int64)}
+
+
+class _Growing:
+    """An array that takes more rows in a time that does not depend on how many it has."""
+
+    def __init__(self, empty: Array) -> None:
+        self._room, self.count = empty, 0
+
+    @property
+    def rows(self) -> Array:
+        return self._room[: self.count]
+
+    def extend(self, more: Array) -> None:
+        end = self.count + len(more)
+        if end > len(self._room):
+            kept, self._room = self.rows, np.empty((2 * end, *more.shape[1:]), self._room.dtype)
+            self._room[: self.count] = kept
+        self._room[self.count : end], self.count = more, end
 
 
 class Tracker:
     def __init__(self, domain: Domain) -> None:
-        self._domain, self._labels = domain, np.zeros(len(domain), np.int32)
-        self._parts: list[ReebGraph] = []
-        self._steps = self._nodes = self._next_id = 0
-        self._last_ids, self._last_sizes = np.zeros(0, np.int32), np.zeros(0)
+        self.domain = domain
+        self.labels: Array | None = np.zeros(len(domain), np.int32)
+        """The parts of the last step, from 1. None once they are lost."""
+        self._columns = {name: _Growing(empty) for name, empty in COLUMNS.items()}
+        self._next_id = 0
+        self.unchanged = 0
+        """Falls to the first step that is dropped. A checkpoint raises it to what it holds."""
+
+    def __getitem__(self, name: str) -> Array:
+        return self._columns[name].rows
+
+    def __len__(self) -> int:
+        return self._columns["times"].count
+
+    def since(self, step: int) -> dict[str, Array]:
+        """The columns' rows from a step on."""
+        nodes, edges = self["counts"][step:].sum(axis=0)
+        counts = dict.fromkeys(_BY_STEP, len(self) - step) | dict.fromkeys(_BY_NODE, nodes)
+        return {n: self[n][len(self[n]) - counts.get(n, edges) :] for n in COLUMNS}
+
+    def extend(self, columns: Mapping[str, Array]) -> None:
+        for name, column in self._columns.items():
+            column.extend(columns[name])
+        self._next_id = max(self._next_id, int(columns["hotspot"].max(initial=-1)) + 1)
 
     def add(self, times: Array, block: Array, level: float) -> None:
         """``block`` is steps × sites."""
-        counts, nodes, links = label_steps(self._domain, block, level, self._labels)
+        if self.labels is None:
+            self.labels = self._labels_at_anchors()
+        self.record(times, level, *label_steps(self.domain, block, level, self.labels))
+
+    def record(self, times: Array, level: float, counts: Array, nodes: Nodes, links: Array) -> None:
+        last = self.since(max(len(self) - 1, 0))
         # Nodes are numbered here from the first of the step before.
-        known = len(self._last_ids)
+        known = len(last["size"])
         starts = np.cumsum([0, known, *counts[:, 0]])
-        links += np.repeat(np.column_stack([starts[:-2], starts[1:-1]]), counts[:, 1], axis=0)
-        size = np.r_[self._last_sizes, nodes.size]
-        ids = np.r_[self._last_ids, np.zeros(len(nodes.size), np.int32)]
-        self._next_id = inherit(starts[1:], links, size, ids, self._next_id)
-        step = self._steps + np.repeat(np.arange(len(times)), counts[:, 0])
-        edges = links + (self._nodes - known)
-        self._parts.append(ReebGraph(np.array(times, float), step, ids[known:], *nodes, edges))
-        self._last_ids, self._last_sizes = ids[starts[-2] :], size[starts[-2] :]
-        self._steps, self._nodes = self._steps + len(times), self._nodes + len(step)
+        links = links + np.repeat(
+            np.column_stack([starts[:-2], starts[1:-1]]), counts[:, 1], axis=0
+        )
+        ids = np.r_[last["hotspot"], np.zeros(len(nodes.size), np.int32)]
+        inherit(starts[1:], links, np.r_[last["size"], nodes.size], ids, self._next_id)
+        steps = {"times": np.asarray(times), "levels": np.full(len(times), level), "counts": counts}
+        edges = links + (len(self["size"]) - known)
+        self.extend({**steps, **nodes._asdict(), "hotspot": ids[known:], "edges": edges})
+
+    def take(self, time: float, values: Array, level: float) -> None:
+        """Add a step of a stream. One that does not move on in time drops those after it."""
+        times = self["times"]
+        slack = 1e-6 * (times[-1] - times[-2]) if len(times) > 1 else 0.0
+        step = int(np.searchsorted(times, time - slack))
+        if step < len(times):
+            if times[step] <= time + slack and self._repeats(step, values, level):
+                return
+            self._keep(step)
+            self.labels = None
+        self.add(np.array([time]), values[None], level)
+
+    def last_ids(self) -> Array:
+        """The hotspot at each site of the last step, or -1."""
+        return np.r_[np.int32(-1), self.since(len(self) - 1)["hotspot"]][self.labels]
 
     def graph(self) -> ReebGraph:
-        names = ReebGraph.__dataclass_fields__
-        return ReebGraph(
-            *(np.concatenate([getattr(part, n) for part in self._parts]) for n in names)
+        step = np.repeat(np.arange(len(self)), self["counts"][:, 0])
+        names = [name for name in ReebGraph.__dataclass_fields__ if name != "step"]
+        return ReebGraph(step=step, **{name: self[name].copy() for name in names})
+
+    def _keep(self, steps: int) -> None:
+        for name, dropped in self.since(steps).items():
+            self._columns[name].count -= len(dropped)
+        self._next_id = int(self["hotspot"].max(initial=-1)) + 1
+        self.unchanged = min(self.unchanged, steps)
+
+    def _repeats(self, step: int, values: Array, level: float) -> bool:
+        """If a step has the hotspots that it had before, its links hold too."""
+        labels = np.zeros(len(self.domain), np.int32)
+        nodes, known = label_steps(self.domain, values[None], level, labels)[1], self.since(step)
+        count = known["counts"][0, 0]
+        same = len(nodes.size) == count and all(
+            np.allclose(getattr(nodes, name), known[name][:count], rtol=1e-9, atol=0)
+            for name in ("size", "anchor")
         )
+        if same:
+            self._keep(step + 1)
+            self.labels = labels
+        return same
 
-
-@dataclass(frozen=True, eq=False)
-class Tracking:
-    """A graph together with the field and the level that it came from."""
-
-    series: Series
-    graph: ReebGraph
-    level: float
-    fraction: float | None
-    """The level as a fraction of the maximum, if it was given that way."""
-
-    def hotspot_ids(self, step: int) -> Array:
-        """The hotspot at each site, or -1."""
-        return self._ids(step, self.series.values(step)[None])[0]
-
-    def all_hotspot_ids(self) -> Array:
-        assert self.series.whole is not None
-        return self._ids(0, self.series.whole)
-
-    def _ids(self, first: int, block: Array) -> Array:
-        starts = np.searchsorted(self.graph.step, first + np.arange(len(block) + 1))
-        return paint_steps(self.series.domain, block, self.level, starts, self.graph.hotspot)
-
-    def critical_table(self) -> dict[str, Array]:
-        return self.graph.critical_table(self.series.frame, self.series.domain.dimension)
-
-
-def track(series: Series, threshold: float, relative: bool) -> Tracking:
-    level = _relative_level(series, threshold) if relative else threshold
-    tracker = Tracker(series.domain)
-    for steps, block in series.blocks("Tracking hotspots"):
-        tracker.add(series.times[steps], block, level)
-    graph = tracker.graph()
-    if not len(graph.step):
-        warn(
-            f"There are no hotspots: the threshold is {level:.6g}, and the highest value of "
-            f"{series.name} is {np.fmax.reduce(series.peaks()):.6g}. Lower the threshold."
-        )
-    return Tracking(series, graph, level, threshold if relative else None)
-
-
-def _relative_level(series: Series, fraction: float) -> float:
-    if not 0 <= fraction <= 1:
-        raise TopoHotspotsError(
-            f"The threshold is a fraction of the maximum, so it must lie between 0 and 1, not "
-            f"{fraction:g}. For a value of the field itself, make the threshold absolute."
-        )
-    highest = float(np.fmax.reduce(series.peaks()))
-    if not 0 < highest < np.inf:
-        raise TopoHotspotsError(
-            f"The highest value of {series.name} is {highest:g}, so a fraction of it marks no "
-            "hotspots. Choose another array, or make the threshold absolute."
-        )
-    return fraction * highest
+    def _labels_at_anchors(self) -> Array:
+        labels = np.zeros(len(self.domain), np.int32)
+        anchors = self.since(max(len(self) - 1, 0))["anchor"]
+        if len(anchors):
+            warn(
+                f"The step after time {self['times'][-1]:g} has changed, or is cut into other "
+                "pieces. Hotspots are linked across it by their anchors, which can miss a split."
+            )
+            sites = self.domain.nearest(anchors)
+            labels[sites[sites >= 0]] = 1 + np.flatnonzero(sites >= 0)
+        return labels

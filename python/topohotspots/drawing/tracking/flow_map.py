@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...core.arrays import Array
 from ..axes import Sheet
 from ..legend import stroke
-from ..maps import BANDS, CONTOUR, OUTLINE, Map, rasters
+from ..maps import BANDS, CONTOUR, OUTLINE, Map
 from ..palette import SOFT_INK, id_colors
 from ..shapes import Picture, Shape, Strokes
 from .story import LEADING, Story, casing
@@ -38,7 +39,7 @@ class FlowMap:
 
         self._high = float(graph.peak.max()) if len(graph.peak) else story.tracking.level
         level = story.tracking.level
-        self._low = 0.0 if story.tracking.fraction is not None else level - (self._high - level)
+        self._low = 0.0 if story.tracking.threshold.relative else level - (self._high - level)
         keys = [
             stroke(f"path; this wide at {story.say_size()}", SOFT_INK, _THICKEST),
             stroke(f"contours, {BANDS} even bands", CONTOUR, 1.0),
@@ -51,16 +52,16 @@ class FlowMap:
         entries = [story.kind_entries(), keys, story.hotspot_entries()]
         self._sheet = Sheet.around(base.plot.box, story.subtitle, entries, notes + marks.notes)
 
-    def at(self, step: int, highlight: Sequence[int] = ()) -> Picture:
+    def at(
+        self, step: int, highlight: Sequence[int] = (), seen: tuple[Array, Array] | None = None
+    ) -> Picture:
         story, base = self._story, self._map
-        tracking = story.tracking
-        values, ids = rasters(
-            base.footprint, tracking.series.values(step), tracking.hotspot_ids(step)
-        )
+        values, ids = seen or story.tracking.seen(base.footprint, step)
+        margin = values - story.tracking.levels[step]
         bands, lines = base.shading(values, self._low, self._high)
-        fills, borders = base.regions(ids, values - tracking.level, id_colors, 0.24)
+        fills, borders = base.regions(ids, margin, id_colors, 0.24)
         now = story.frame.say_time(story.graph.times[step])
         title = f"Paths, and the hotspots {'of' if story.frame.dated else 'at'} {now}"
         shapes = [*base.ground([*bands, *fills], highlight), lines, *borders]
-        shapes += base.spotlight(ids, values - tracking.level, highlight)
+        shapes += base.spotlight(ids, margin, highlight)
         return base.picture(self._sheet, title, shapes + self._overlay)

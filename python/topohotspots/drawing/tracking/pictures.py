@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from ...core.arrays import Array
 from ..maps import Map
 from ..shapes import Picture
 from .flow_map import FlowMap
@@ -19,8 +20,17 @@ class TrackPictures:
     def __init__(self, story: Story, base: Map) -> None:
         self.story, self._base = story, base
 
-    def picture(self, name: str, step: int, highlight: Sequence[int] = ()) -> Picture:
-        drawn = self.map.at(step, highlight) if name == "map" else getattr(self, name).at(step)
+    def picture(
+        self,
+        name: str,
+        step: int,
+        highlight: Sequence[int] = (),
+        seen: tuple[Array, Array] | None = None,
+    ) -> Picture:
+        """``seen`` gives the map's rasters, where other ranks have a part in them."""
+        drawn = (
+            self.map.at(step, highlight, seen) if name == "map" else getattr(self, name).at(step)
+        )
         return replace(drawn, highlight=tuple(highlight))
 
     @cached_property

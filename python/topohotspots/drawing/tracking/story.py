@@ -11,7 +11,7 @@ from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError
 from ...core.frame import Moment, say_number
 from ...core.tracking.graph import KINDS
-from ...core.tracking.tracker import Tracking
+from ...core.tracking.tracking import Tracking
 from ..captions import place_captions, spread_out
 from ..legend import Entry, stroke, swatch
 from ..palette import CYCLE, PAPER, SOFT_INK, id_colors
@@ -65,8 +65,8 @@ class Story:
     def subtitle(self) -> str:
         tracking = self.tracking
         level = say_number(tracking.level)
-        if tracking.fraction is not None:
-            level = f"{tracking.fraction * 100:.4g}% of its maximum"
+        if (rule := tracking.threshold).relative:
+            level = f"{rule.value * 100:.4g}% of its maximum" + " at each step" * rule.each_step
         parts = [f"{tracking.series.name} ≥ {level}", tracking.series.method]
         return "; ".join(filter(None, parts))
 

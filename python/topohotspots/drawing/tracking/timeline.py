@@ -10,7 +10,7 @@ from ..axes import Plot, Sheet, number_ticks, padded, time_ticks, time_title
 from ..legend import Entry, stroke
 from ..maps import Map
 from ..palette import INK, PAPER, SOFT_INK, id_colors
-from ..shapes import Box, Label, Picture, Ribbons, Shape, Strokes, dashed, line
+from ..shapes import Box, Label, Picture, Ribbons, Shape, Strokes, dashed, line, segments
 from .story import Story
 
 WIDTH = 800.0
@@ -108,11 +108,12 @@ class PeakChart(_TimeChart):
         graph, tracking = story.graph, story.tracking
         level, name = tracking.level, tracking.series.name
         top = float(graph.peak[story.nodes].max(initial=level))
-        low, high = padded(level, top, 0.08)
+        steps = story.steps[np.isfinite(tracking.levels[story.steps])]
+        low, high = padded(tracking.levels[steps].min(initial=level), top, 0.08)
         super().__init__(story, 170, (low, high + (high - low) * 0.12))
         plot = self._plot
         self._title = "Peak of each hotspot"
-        if tracking.fraction is None:
+        if not tracking.threshold.relative or tracking.threshold.each_step:
             y_ticks, y_title = number_ticks(plot.y, 32), name
         else:
             y_ticks = number_ticks(plot.y, 32, graph.peak.max() / 100, "%")
@@ -124,12 +125,19 @@ class PeakChart(_TimeChart):
         pairs = np.column_stack([nodes, np.where(ends, nodes, following)])
         places = plot(np.column_stack([graph.time, graph.peak]))
         width = 2.2 if len(story.ranking) < 100 else 1.0
+        rule = dashed(Strokes(line(0, plot.y(level), WIDTH, plot.y(level)), SOFT_INK, 1.2))
+        if tracking.threshold.each_step:
+            curve = plot(np.column_stack([graph.times, tracking.levels])[steps])
+            rule = Strokes(segments([curve]), SOFT_INK, 1.2)
         self._under = [
             plot.grid(self._ticks, y_ticks),
-            dashed(Strokes(line(0, plot.y(level), WIDTH, plot.y(level)), SOFT_INK, 1.2)),
+            rule,
             Strokes(places[pairs], id_colors(graph.hotspot[nodes]), width, story.tags(nodes)),
         ]
         x_title = time_title(story.first, story.last, story.frame)
         self._over = plot.axes(self._ticks, y_ticks, x_title, y_title)
-        entries = [*story.hotspot_entries(), stroke("threshold", SOFT_INK, 1.2, dashes=True)]
+        entries = [
+            *story.hotspot_entries(),
+            stroke("threshold", SOFT_INK, 1.2, not tracking.threshold.each_step),
+        ]
         self._sheet = Sheet.around(plot.box, story.subtitle, [entries])

@@ -14,16 +14,18 @@ from ...core.errors import TopoHotspotsError, warn
 from ...core.events import Events
 from ...core.frame import Frame
 from ...core.projection import Projection
-from ..tables.opening import open_tables
+from ...core.team import SOLO, Team
+from ..tables.opening import matching_files, open_tables
 from ..tables.table import FileFormat, Table
 from ..values.text import categorize
 from ..values.times import AmbiguousDatesError
 from .batch import Batch, read_batch
 from .choice import ColumnChoice
-from .conditions import parse_conditions
+from .conditions import Condition, parse_conditions
 from .place_columns import names_a_place
 from .roles import assign_roles
 from .selection import Selection
+from .sharing import read_in_parts
 
 _NOTABLE_DISTORTION = 0.02
 
@@ -33,14 +35,37 @@ def column_names(given: Any, form: FileFormat) -> list[str]:
     return next(open_tables(given, form, recognize, peek=True)).names
 
 
-def read_events(given: Any, form: FileFormat, choice: ColumnChoice, selection: Selection) -> Events:
-    conditions = parse_conditions(selection.where)
+def read_events(
+    given: Any, form: FileFormat, choice: ColumnChoice, selection: Selection, team: Team = SOLO
+) -> Events:
+    read = partial(_read_batches, form, choice, parse_conditions(selection.where))
+    if team.size == 1:
+        return to_events(read(given), selection)
+    files = [file for path in given for file in matching_files(path)]
+    own, part = files[team.share(len(files))], (0, 1)
+    if 0 < len(files) < team.size:
+        # Ranks share a file by its rows.
+        file_of = [rank * len(files) // team.size for rank in range(team.size)]
+        index = file_of[team.rank]
+        own, part = [files[index]], (team.rank - file_of.index(index), file_of.count(index))
+    batches = read_in_parts(team, lambda: read(own, part), lambda: read(files * team.is_root))
+    return to_events(batches, selection, team=team)
 
+
+def _read_batches(
+    form: FileFormat,
+    choice: ColumnChoice,
+    conditions: Sequence[Condition],
+    given: Any,
+    part: tuple[int, int] = (0, 1),
+) -> list[Batch]:
     def read(table: Table, choice: ColumnChoice) -> Batch:
         return read_batch(table, assign_roles(table, choice), choice, conditions)
 
     found: list[Batch | Table] = []
     for table in open_tables(given, form, partial(names_a_place, choice=choice)):
+        if not table.keep_part(*part):
+            continue
         try:
             found.append(read(table, choice))
         except AmbiguousDatesError:
@@ -48,9 +73,7 @@ def read_events(given: Any, form: FileFormat, choice: ColumnChoice, selection: S
     # A file of the first twelve days of a month takes its order of day and month from the others.
     orders = {item.order for item in found if isinstance(item, Batch)} - {None}
     settled = replace(choice, date_order=orders.pop() if len(orders) == 1 else None)
-    batches = [item if isinstance(item, Batch) else read(item, settled) for item in found]
-    found.clear()
-    return to_events(batches, selection)
+    return [item if isinstance(item, Batch) else read(item, settled) for item in found]
 
 
 def _joined(batches: Sequence[Batch]) -> dict[str, Array]:
@@ -79,42 +102,47 @@ def _joined(batches: Sequence[Batch]) -> dict[str, Array]:
     return {role: np.concatenate([column(batch, role) for batch in batches]) for role in roles}
 
 
-def to_events(batches: Sequence[Batch], selection: Selection, known: Frame | None = None) -> Events:
+def to_events(
+    batches: Sequence[Batch], selection: Selection, known: Frame | None = None, team: Team = SOLO
+) -> Events:
     """``known`` is what a data set already says of its coordinates."""
     if not batches:
         raise TopoHotspotsError("No file was given. Choose a file of events.")
     first, columns, known = batches[0], _joined(batches), known or Frame()
     x, y = columns["x"], columns["y"]
-    keep = selection.by_place(x, y, first.degrees)
+    keep = selection.by_place(x, y, first.degrees, team)
     # The other selections leave the centre alone, so that their maps lie on one another.
-    projection = Projection.around(x[keep], y[keep]) if first.degrees else known.projection
+    projection = Projection.around(x[keep], y[keep], team) if first.degrees else known.projection
     frame = Frame(first.unit or known.length_unit, projection, first.dated)
     names: tuple[str, ...] = ()
     if "category" in columns:
         what = f"The column {first.roles.get('category')!r}"
-        columns["category"], names = categorize(columns["category"], what)
-    by_time = selection.by_time(columns.get("time"), frame)
+        columns["category"], names = categorize(columns["category"], what, team)
+    by_time = selection.by_time(columns.get("time"), frame, team)
     by_category = selection.by_category(columns.get("category"), names)
     for wanted in (by_time, by_category, columns.pop("wanted", True)):
         keep = keep if wanted is True else keep & wanted
-    if not keep.any():
+    rows, kept = team.total(np.array([len(keep), np.count_nonzero(keep)])).tolist()
+    if not kept:
         raise TopoHotspotsError("No event meets all that was selected. Loosen the selection.")
-    if left_out := len(keep) - int(np.count_nonzero(keep)):
+    if left_out := rows - kept:
         columns = {role: column[keep] for role, column in columns.items()}
         if names:
-            used, columns["category"] = np.unique(columns["category"], return_inverse=True)
+            used = np.unique(team.joined(np.unique(columns["category"])))
+            columns["category"] = np.searchsorted(used, columns["category"])
             names = tuple(names[code] for code in used)
     if first.degrees and projection:
         columns["x"], columns["y"] = projection.forward(columns["x"], columns["y"])
-        _warn_if_wide(projection, columns["x"], columns["y"])
+        _warn_if_wide(projection, *(team.sample(columns[axis], 100_000) for axis in "xy"))
     skipped = sum(batch.skipped for batch in batches)
     counts = [
-        f"{len(keep) - left_out:,}",
+        f"{kept:,}",
         f"{skipped:,} rows skipped" * bool(skipped),
         f"{left_out:,} not selected" * bool(left_out),
     ]
     notes = [f"Events: {'; '.join(filter(None, counts))}"]
-    notes += [f"Files: {', '.join(batch.source for batch in batches)}"] * (len(batches) > 1)
+    sources = dict.fromkeys(batch.source for batch in batches)
+    notes += [f"Files: {', '.join(sources)}"] * (len(sources) > 1)
     notes += dict.fromkeys(note for batch in batches for note in batch.notes)
     return Events(
         **columns,
@@ -123,13 +151,13 @@ def to_events(batches: Sequence[Batch], selection: Selection, known: Frame | Non
         skipped=skipped,
         columns=first.roles,
         notes=tuple(notes),
+        team=team,
     )
 
 
 def _warn_if_wide(projection: Projection, x: Array, y: Array) -> None:
-    stride = max(len(x) // 100_000, 1)
     # A few misplaced events do not make the data wide.
-    reach = float(np.percentile(np.hypot(x[::stride], y[::stride]), 99))
+    reach = float(np.percentile(np.hypot(x, y), 99))
     distance, error = projection.distortion(reach)
     if error > _NOTABLE_DISTORTION:
         size = f"{error:.0%}" if error < 1 else f"a factor of {1 + error:.2g}"

@@ -9,6 +9,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError, listing
 from ...core.frame import Frame, Moment
+from ...core.team import Team
 from ..regions import inside_region
 from ..values.text import clean
 
@@ -22,7 +23,7 @@ class Selection:
     categories: tuple[str, ...] | None = None
     where: str | None = None
 
-    def by_place(self, x: Array, y: Array, degrees: bool) -> Array:
+    def by_place(self, x: Array, y: Array, degrees: bool, team: Team) -> Array:
         keep = np.ones(len(x), bool)
         if self.area:
             west, east, south, north = self.area
@@ -34,14 +35,15 @@ class Selection:
             keep = (along >= 0) & (along <= width) & (y >= south) & (y <= north)
         if self.region:
             keep &= inside_region(self.region, x, y, degrees)
-        if not keep.any():
+        if not team.any(keep.any()):
+            across, up = team.extent(x), team.extent(y)
             raise TopoHotspotsError(
                 f"No event lies in the {'region' if self.region else 'area'}. The events span x "
-                f"{x.min():.6g} to {x.max():.6g} and y {y.min():.6g} to {y.max():.6g}."
+                f"{across.low:.6g} to {across.high:.6g} and y {up.low:.6g} to {up.high:.6g}."
             )
         return keep
 
-    def by_time(self, time: Array | None, frame: Frame) -> Array | bool:
+    def by_time(self, time: Array | None, frame: Frame, team: Team) -> Array | bool:
         if self.since is None and self.until is None:
             return True
         if time is None:
@@ -50,8 +52,9 @@ class Selection:
             )
         start, end = frame.period(self.since, self.until)
         keep = (time >= start) & (time <= end)
-        if not keep.any():
-            raise TopoHotspotsError(f"No event lies in the time range. {frame.say_span(time)}")
+        if not team.any(keep.any()):
+            span = frame.say_span(np.array(team.extent(time)[:2]))
+            raise TopoHotspotsError(f"No event lies in the time range. {span}")
         return keep
 
     def by_category(self, codes: Array | None, names: tuple[str, ...]) -> Array | bool:

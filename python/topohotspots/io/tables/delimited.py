@@ -58,6 +58,16 @@ class DelimitedTable(Table):
             where = "no header" if header is None else f"header on line {records.lines[header]}"
             self.notes.append(where)
 
+    def keep_part(self, index: int, count: int) -> bool:
+        if count > 1:
+            records = self._records
+            cuts = np.linspace(self._first, len(records), count + 1).astype(int)
+            first, end = cuts[index : index + 2]
+            starts = records.starts[first : end + 1]
+            rest = starts - starts[0], records.lines[first:end], records.fields[first:end]
+            self._records, self._first = Records(records.content[starts[0] : starts[-1]], *rest), 0
+        return count == 1 or len(self._records) > 0
+
     def _sampled(self, index: int) -> Iterable[Any]:
         return (row[index] for row in self._sample if index < len(row) <= len(self.names))
 

@@ -73,6 +73,13 @@ class Table(ABC):
     @abstractmethod
     def _sampled(self, index: int) -> Iterable[Any]: ...
 
+    def keep_part(self, index: int, count: int) -> bool:
+        """Let ``rows`` give one of several parts, and tell whether that has any.
+
+        A format that is parsed whole anyway goes to the first part.
+        """
+        return index == 0
+
     def sample(self, name: str) -> Array:
         """Values from all over a column, without the blank ones."""
         values = [value for value in self._sampled(self.names.index(name)) if not is_blank(value)]

@@ -12,6 +12,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError
 from ...core.lazy import pd
+from ...core.team import SOLO, Team
 from ..limits import MAX_CATEGORIES
 
 UNLABELLED = "(unlabelled)"
@@ -68,7 +69,9 @@ def distinct(column: Array) -> tuple[Array, list[str]]:
     return codes, [*map(as_text, found), ""]
 
 
-def categorize(column: Array, what: str = "The category column") -> tuple[Array, tuple[str, ...]]:
+def categorize(
+    column: Array, what: str = "The category column", team: Team = SOLO
+) -> tuple[Array, tuple[str, ...]]:
     """Letter case and padding do not matter. A category keeps its most common spelling."""
     codes, texts = distinct(column)
     if len(texts) - 1 > MAX_CATEGORIES:
@@ -78,8 +81,9 @@ def categorize(column: Array, what: str = "The category column") -> tuple[Array,
         )
     labels = [clean(text) or UNLABELLED for text in texts]
     counts: dict[str, int] = {}
-    for label, count in zip(labels, np.bincount(codes, minlength=len(labels)).tolist()):
-        counts[label] = counts.get(label, 0) + count
+    for share in team.all(list(zip(labels, np.bincount(codes, minlength=len(labels)).tolist()))):
+        for label, count in share:
+            counts[label] = counts.get(label, 0) + count
     spelling: dict[str, str] = {}
     for label in sorted(counts, key=lambda label: (-counts[label], label.isupper(), label)):
         if counts[label]:

@@ -1,0 +1,12 @@
+# script-version: 2.0
+"""Cut a simulation's field into hotspots. docs/parallel.md lists the options."""
+
+import runpy
+from pathlib import Path
+
+from paraview import catalyst
+
+options = catalyst.Options()
+_folder = Path(catalyst.get_script_filename()).resolve().parent
+_script = runpy.run_path(str(_folder.parent / "TopoHotspots.py"))["catalyst_script"]("segment")
+catalyst_execute, catalyst_finalize = _script.execute, _script.finalize

@@ -1,0 +1,38 @@
+"""Moving box-shaped parts of one large array between ranks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+from .team import Team
+
+
+def box_slices(low: Array, high: Array) -> tuple[slice, ...]:
+    return tuple(map(slice, low.tolist(), high.tolist()))
+
+
+def fetch_boxes(
+    team: Team,
+    held: Sequence[tuple[Array, Array]],
+    wanted: Sequence[tuple[Array, Sequence[int]]],
+    fill: Any,
+) -> list[Array]:
+    """``held`` has corners and arrays, and ``wanted`` corners and shapes. Gaps get ``fill``."""
+    parcels: dict[int, list[tuple[int, tuple[slice, ...], Array]]] = {}
+    for rank, boxes in enumerate(team.all(list(wanted))):
+        for index, (corner, shape) in enumerate(boxes):
+            for own, values in held:
+                low, high = np.maximum(corner, own), np.minimum(corner + shape, own + values.shape)
+                if (low < high).all():
+                    part = values[box_slices(low - own, high - own)]
+                    place = box_slices(low - corner, high - corner)
+                    parcels.setdefault(rank, []).append((index, place, part))
+    found = [np.full(shape, fill) for _, shape in wanted]
+    for parcel in team.swap(parcels).values():
+        for index, place, part in parcel:
+            found[index][place] = part
+    return found

@@ -1,0 +1,52 @@
+"""All arrays of a data set, apart from its geometry."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSetAttributes
+
+from ..core.arrays import Array
+from .arrays import from_array, to_array
+
+POINT, CELL, FIELD, ROW = (getattr(vtkDataObject, n) for n in ("POINT", "CELL", "FIELD", "ROW"))
+_ROLES = vtkDataSetAttributes.SCALARS, vtkDataSetAttributes.GLOBALIDS
+
+
+def arrays_of(data: Any, side: int) -> dict[str, Any]:
+    own = data.GetAttributesAsFieldData(side)
+    found = map(own.GetAbstractArray, range(own.GetNumberOfArrays())) if own else ()
+    return {array.GetName(): array for array in found if array.GetName()}
+
+
+def active_of(data: Any) -> dict[tuple[int, int], str]:
+    sides = (POINT, CELL) if data.IsA("vtkDataSet") else ()
+    found = {(s, r): data.GetAttributes(s).GetAttribute(r) for s in sides for r in _ROLES}
+    return {key: array.GetName() for key, array in found.items() if array is not None}
+
+
+@dataclass
+class Contents:
+    """A data set's arrays, in a form that can be sent to another rank."""
+
+    arrays: dict[int, dict[str, Array]]
+    active: dict[tuple[int, int], str]
+
+    @classmethod
+    def of(cls, data: Any) -> Contents:
+        arrays = {
+            side: {name: from_array(array) for name, array in arrays_of(data, side).items()}
+            for side in (POINT, CELL, FIELD, ROW)
+        }
+        return cls(arrays, active_of(data))
+
+    def add_to(self, data: Any) -> Any:
+        for side, arrays in self.arrays.items():
+            for name, values in arrays.items():
+                array = to_array(values, name)
+                array.SetName(name)
+                data.GetAttributesAsFieldData(side).AddArray(array)
+        for (side, role), name in self.active.items():
+            data.GetAttributes(side).SetActiveAttribute(name, role)
+        return data

@@ -1,0 +1,92 @@
+"""Runs a filter on the first rank alone: its inputs go there, and its labels come back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from vtkmodules.vtkCommonDataModel import vtkPolyData
+
+from ..core.errors import TopoHotspotsError
+from ..core.team import Team
+from .arrays import from_array, shallow_copy
+from .blocks import blocks_of, is_composite, with_blocks
+from .contents import CELL, FIELD, POINT, Contents, active_of, arrays_of
+from .merging import Merged, merge, pack, unpack
+
+
+@dataclass(frozen=True, eq=False)
+class _Gathered:
+    stamp: tuple[int, ...]
+    blocks: list[Any]
+    merged: Merged
+    """Empty on all ranks but the first."""
+    ranks: list[int]
+    """Who holds each of the merged blocks."""
+
+
+def gather(blocks: list[Any], team: Team) -> tuple[Merged, list[int]]:
+    got = team.swap({} if team.is_root else {0: list(map(pack, blocks))})
+    if not team.is_root:
+        return Merged(vtkPolyData(), []), []
+    ranks = [0] * len(blocks) + [rank for rank, parcel in got.items() for _ in parcel]
+    blocks = blocks + [unpack(*packed) for parcel in got.values() for packed in parcel]
+    return merge(blocks) if blocks else Merged(vtkPolyData(), []), ranks
+
+
+class Gatherer:
+    def __init__(self) -> None:
+        self._ports: dict[int, _Gathered] = {}
+
+    def clear(self) -> None:
+        self._ports.clear()
+
+    def whole(self, port: int, data: Any, team: Team) -> Any:
+        """All ranks give their ``data``, and the first gets all of it."""
+        if team.size == 1 and not is_composite(data):
+            self._ports.pop(port, None)
+            return data
+        stamp = data.GetMTime(), data.GetUpdateTime()
+        if team.any(port not in self._ports or self._ports[port].stamp != stamp):
+            self._ports.pop(port, None)
+            blocks = blocks_of(data)
+            self._ports[port] = _Gathered(stamp, blocks, *gather(blocks, team))
+        return self._ports[port].merged.data
+
+    def last(self, port: int) -> Any:
+        """For what ParaView asks of the first rank alone."""
+        if port not in self._ports:
+            raise TopoHotspotsError("The input has not been gathered yet. Update the pipeline.")
+        return self._ports[port].merged.data
+
+    def scatter(self, result: Any, data: Any, team: Team) -> Any:
+        """This rank's ``data``, with the arrays that ``result`` has added to the whole."""
+        if (gathered := self._ports.get(0)) is None:
+            return result
+        parcels: dict[int, list[Contents]] = {}
+        for rank, rows in zip(gathered.ranks, gathered.merged.rows):
+            arrays = {}
+            for side in (POINT, CELL, FIELD):
+                given = arrays_of(gathered.merged.data, side)
+                arrays[side] = {
+                    name: from_array(array)[rows.get(side, slice(None))]
+                    for name, array in arrays_of(result, side).items()
+                    if array is not given.get(name)
+                }
+            parcels.setdefault(rank, []).append(Contents(arrays, active_of(result)))
+        added = team.swap(parcels).get(0, [])
+        return with_blocks(
+            data, [a.add_to(shallow_copy(b)) for a, b in zip(added, gathered.blocks)]
+        )
+
+
+def on_first_rank(team: Team, work: Callable[[], Any], pull: Callable[..., Any]) -> Any:
+    """The others call ``pull`` with whatever the first rank announces, until it is done."""
+    if team.is_root:
+        result = work()
+        team.first(())
+        return result
+    while order := team.first(None):
+        pull(*order)
+    return None

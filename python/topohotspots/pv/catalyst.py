@@ -1,0 +1,191 @@
+"""What the Catalyst scripts in plugin/catalyst do at each step."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from paraview import catalyst, servermanager, simple
+from paraview.catalyst import detail
+from vtkmodules.vtkCommonCore import vtkOutputWindow
+from vtkmodules.vtkCommonDataModel import vtkPartitionedDataSet
+
+from ..core.density.plan import INTENSITY
+from ..core.errors import TopoHotspotsError, collected_warnings
+from ..drawing.to_matplotlib import to_figure
+from ..filters import ReebTracking, SFTHotspotSegmentation, SpaceTimeKDE, StreamTreeAttributes
+from ..filters.base import Filter
+from ..filters.blocks import blocks_of
+from ..filters.mpi_team import team_of
+from ..filters.saving import write_dataset, write_figure, write_table
+from ..filters.streaming import ON, Streams
+from ..io.files import SCRATCH, remove_scratch
+from .catalyst_options import parse_options, settings_for
+
+_CHAINS: dict[str, tuple[type[Filter], ...]] = {
+    "track": (ReebTracking,),
+    "track_events": (SpaceTimeKDE, ReebTracking),
+    "segment": (SFTHotspotSegmentation,),
+    "stream_tree": (StreamTreeAttributes,),
+}
+
+
+def _due(cycle: int, every: int) -> bool:
+    return every > 0 and cycle % every == 0
+
+
+class Script:
+    """Whatever goes wrong is reported, and the simulation goes on."""
+
+    def __init__(self, name: str) -> None:
+        self._name, self._team = name, team_of()
+        self._chain: list[Any] = []
+        self._said: set[str] = set()
+        self._unwritten: int | None = None
+        self._extractor: Any = None
+        self._guarded(self._set_up)
+
+    def execute(self, info: Any) -> None:
+        if self._chain and _due(info.cycle, self._options.every):
+            self._guarded(partial(self._step, info.cycle, info.time))
+
+    def finalize(self) -> None:
+        """The simulation's memory may be gone by now, so this must not update anything."""
+        if self._unwritten is not None:
+            self._guarded(partial(self._write, self._unwritten))
+
+    def _guarded(self, work: Callable[[], None]) -> None:
+        window, problems = vtkOutputWindow.GetInstance(), []
+        with collected_warnings() as messages:
+            try:
+                with self._team.request():
+                    work()
+            except Exception as error:
+                problems.append(str(error) if isinstance(error, TopoHotspotsError) else repr(error))
+        for text in (*messages, *problems) if self._team.is_root else ():
+            if text not in self._said and text in problems:
+                window.DisplayErrorText(f"ERROR: TopoHotspots {self._name}: {text}\n")
+            elif text not in self._said:
+                window.DisplayWarningText(f"Warning: TopoHotspots {self._name}: {text}\n")
+        self._said = {*messages, *problems} or self._said
+
+    def _set_up(self) -> None:
+        owners = _CHAINS[self._name]
+        self._options = options = parse_options(self._name, owners, catalyst.get_args())
+        if not detail.IsInsituInput(options.channel):
+            raise TopoHotspotsError(
+                f"The simulation has no channel {options.channel!r}. Name its own with --channel."
+            )
+        self._producer = simple.TrivialProducer(registrationName=options.channel)
+        chain, source = [], self._producer.GetClientSideObject()
+        for owner in owners:
+            own = {"streaming": ON} if issubclass(owner, Streams) else {}
+            own |= {"normalization": INTENSITY} if owner is SpaceTimeKDE else {}
+            chain.append(algorithm := owner(**own | settings_for(owner, options)))
+            algorithm.SetInputConnection(source.GetOutputPort(0))
+            source = algorithm
+        source.labels_only = True
+        if self._team.is_root:
+            remove_scratch(options.out)
+        self._chain = chain
+
+    def _step(self, cycle: int, time: float) -> None:
+        last, options = self._chain[-1], self._options
+        streams = isinstance(last, ReebTracking)
+        writes, extracts = _due(cycle, options.write_every), _due(cycle, options.field_every)
+        if streams or writes or extracts:
+            last.UpdateTimeStep(time, self._team.rank, self._team.size, 0)
+            if last.error is not None:
+                return  # The filter has said why.
+            self._unwritten = cycle if streams else None
+        if writes:
+            self._write(cycle)
+        if extracts:
+            self._extract(cycle, time)
+
+    def _write(self, cycle: int) -> None:
+        last, folder = self._chain[-1], self._options.out
+        outputs = [output for output in last.outputs if output.type]
+        if isinstance(last, ReebTracking):
+            # Its graph and table tell the whole story so far, so each takes the last one's place.
+            results, stamp = last.together(last.streamed), ""
+        else:
+            ports = [port for port, output in enumerate(last.outputs) if output.type]
+            results, stamp = list(map(last.GetOutputDataObject, ports)), f"_{cycle:06}"
+        pictures = iter(last.drawn)
+        for output, data in zip(outputs, results) if self._team.is_root else ():
+            name = output.name.lower().replace(" ", "_")
+            if data is not None and output.type == "vtkTable":
+                write_table(folder / f"{name}{stamp}.csv", data)
+            elif data is None or (not data.GetNumberOfPoints() and name != "graph"):
+                continue
+            elif output.view:
+                file = folder / f"{name}_{cycle:06}.{self._options.format}"
+                write_figure(file, to_figure([[next(pictures)]]))
+            else:
+                write_dataset(folder / f"{name}{stamp}.vtp", data)
+        self._team.check()
+        self._unwritten = None
+
+    def _extract(self, cycle: int, time: float) -> None:
+        """The labelled field, by ParaView's extractor, which writes each rank's own part."""
+        last, team, folder = self._chain[-1], self._team, self._options.out
+        port = next(port for port, output in enumerate(last.outputs) if output.type is None)
+        data, scratch = _partitioned(last.GetOutputDataObject(port)), folder / f"{SCRATCH}field"
+        if self._extractor is None:
+            self._field = simple.TrivialProducer(registrationName=f"topohotspots_{self._name}")
+            self._field.GetClientSideObject().SetOutput(data)
+            self._extractor = simple.CreateExtractor("VTPD", self._field, Enable=0)
+            self._extractor.Writer.FileName = "hotspots_{timestep:06d}.vtpd"
+            self._extractor.Writer.DataMode = "Binary"
+        self._field.GetClientSideObject().SetOutput(data)
+        self._field.SMProxy.MarkModified(self._field.SMProxy)
+        try:
+            if team.is_root:
+                scratch.mkdir(parents=True, exist_ok=True)
+            team.check()
+            controller = servermanager.vtkSMExtractsController()
+            controller.SetTime(time)
+            controller.SetTimeStep(cycle)
+            controller.SetExtractsOutputDirectory(str(scratch))
+            self._extractor.Enable = 1  # Off otherwise, or Catalyst would run it as well.
+            controller.Extract(self._extractor.SMProxy)
+            self._extractor.Enable = 0
+            parts = team.total(data.GetNumberOfPartitions())
+            if team.is_root:
+                _move_if_whole(scratch, folder, parts + 1)
+        except OSError as error:
+            raise TopoHotspotsError(f"Cannot write to {folder}: {error.strerror}.") from None
+        finally:
+            if team.is_root:
+                shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _partitioned(data: Any) -> Any:
+    parts = vtkPartitionedDataSet()
+    for index, block in enumerate(blocks_of(data)):
+        parts.SetPartition(index, block)
+    return parts
+
+
+def _move_if_whole(scratch: Path, folder: Path, count: int) -> None:
+    def whole(file: Path) -> bool:
+        with file.open("rb") as raw:
+            raw.seek(max(file.stat().st_size - 32, 0))
+            return raw.read().rstrip().endswith(b"</VTKFile>")
+
+    # The index goes last, so that it never names a part that is missing.
+    files = sorted(
+        filter(Path.is_file, scratch.rglob("*")), key=lambda file: file.suffix == ".vtpd"
+    )
+    if len(files) < count or not all(map(whole, files)):
+        raise TopoHotspotsError(
+            f"Cannot write the labelled field to {folder}. The disk may be full."
+        )
+    for file in files:
+        (target := folder / file.relative_to(scratch)).parent.mkdir(exist_ok=True)
+        os.replace(file, target)

@@ -1,0 +1,73 @@
+"""The options of the Catalyst scripts, made from the filters' parameters."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from ..core.errors import TopoHotspotsError
+from ..filters import parameters as kinds
+from ..filters.base import Filter
+from ..filters.saving import FORMATS
+
+VARIABLE = "TOPOHOTSPOTS_CATALYST"
+_NOT_OFFERED = ("streaming", "checkpoint", "mode", "z_axis", "cache_size", "time_step")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise TopoHotspotsError(f"Wrong options: {message}. See the manual's page on Catalyst.")
+
+
+def _count(text: str) -> int:
+    if not text.isdigit():
+        raise argparse.ArgumentTypeError(f"{text!r} is no whole number of 0 or more")
+    return int(text)
+
+
+def _how(parameter: kinds.Parameter[Any]) -> dict[str, Any]:
+    if isinstance(parameter, kinds.Flag):
+        return {"action": argparse.BooleanOptionalAction}
+    if isinstance(parameter, kinds.Numbers):
+        return {"nargs": parameter.count}
+    if isinstance(parameter, kinds.Ids):
+        return {"action": "append", "type": int}
+    if isinstance(parameter, kinds.ValuesById):
+        return {"action": "append", "nargs": 2}
+    return {"action": "append"} if isinstance(parameter, kinds.FieldArrays) else {}
+
+
+def parse_options(
+    script: str, owners: Sequence[type[Filter]], given: Sequence[str]
+) -> argparse.Namespace:
+    """Those of all scripts, then the script's own, then what the adaptor has ``given``."""
+    parser = _Parser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--out", type=Path, default=Path("topohotspots", script))
+    parser.add_argument("--channel", default="input")
+    parser.add_argument("--every", type=_count, default=1)
+    parser.add_argument("--write-every", type=_count, default=10)
+    parser.add_argument("--field-every", type=_count, default=0)
+    parser.add_argument("--format", choices=FORMATS, default=FORMATS[0])
+    parser.add_argument("--checkpoint")
+    for owner in owners:
+        for name, parameter in owner.parameters().items():
+            if name not in _NOT_OFFERED:
+                short = ["--persistence"] * (name == "persistence_threshold")
+                flag = "--" + name.replace("_", "-")
+                parser.add_argument(flag, *short, dest=name, **_how(parameter))
+    text = " ".join(os.environ.get(n, "") for n in (VARIABLE, f"{VARIABLE}_{script.upper()}"))
+    try:
+        return parser.parse_args([*shlex.split(text), *given])
+    except TopoHotspotsError:
+        raise
+    except ValueError as error:
+        parser.error(str(error))
+
+
+def settings_for(owner: type[Filter], options: argparse.Namespace) -> dict[str, Any]:
+    given = {name: getattr(options, name, None) for name in owner.parameters()}
+    return {name: value for name, value in given.items() if value is not None}
