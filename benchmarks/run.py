@@ -7,7 +7,7 @@ import sys
 
 from measure import HEADER
 
-PARTS = ("density", "tracking", "topology", "drawing", "reading")
+PARTS = ("density", "tracking", "topology", "drawing", "reading", "parallel")
 
 
 def main(parts: list[str]) -> int:

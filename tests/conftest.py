@@ -110,8 +110,8 @@ def with_ttk(ttk_home):
 def open_gui(display, tmp_path):
     opened = []
 
-    def start(**environment):
-        opened.append(Gui(tmp_path, display, environment))
+    def start(*arguments, **environment):
+        opened.append(Gui(tmp_path, display, environment, arguments))
         return opened[-1]
 
     yield start

@@ -190,6 +190,9 @@
         <Property name="WeightColumn" />
       </PropertyGroup>
       <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
+      <SubProxy>
+        <Proxy name="Client" proxygroup="misc" proxyname="TopoHotspotsClient" />
+      </SubProxy>
       <Hints>
         <ShowInMenu category="TopoHotspots" />
         <ReaderFactory extensions="csv tsv tab txt dat gz bz2 xz zip geojson json xlsx parquet gpkg shp" file_description="Events (TopoHotspots)" />

@@ -274,6 +274,9 @@
         <Property name="BasemapCredit" />
       </PropertyGroup>
       <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
+      <SubProxy>
+        <Proxy name="Client" proxygroup="misc" proxyname="TopoHotspotsClient" />
+      </SubProxy>
       <Hints>
         <ShowInMenu category="TopoHotspots" />
         <View port="1" type="None" />

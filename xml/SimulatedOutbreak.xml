@@ -11,6 +11,9 @@
         <Documentation>The same seed gives the same cases.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
+      <SubProxy>
+        <Proxy name="Client" proxygroup="misc" proxyname="TopoHotspotsClient" />
+      </SubProxy>
       <Hints>
         <ShowInMenu category="TopoHotspots" />
       </Hints>

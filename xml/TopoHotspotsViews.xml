@@ -5,6 +5,7 @@
       <IntVectorProperty name="MapScalars" command="SetMapScalars" number_of_elements="1" default_values="0" override="1" panel_visibility="never" />
       <DoubleVectorProperty name="Ambient" command="SetAmbient" number_of_elements="1" default_values="1.0" override="1" panel_visibility="never" />
       <DoubleVectorProperty name="Diffuse" command="SetDiffuse" number_of_elements="1" default_values="0.0" override="1" panel_visibility="never" />
+      <IntVectorProperty name="UseDataPartitions" command="SetUseDataPartitions" number_of_elements="1" default_values="1" override="1" panel_visibility="never" />
       <StringVectorProperty name="ColorArrayName" command="SetInputArrayToProcess" element_types="0 0 0 0 2" number_of_elements="5" default_values="0;0;0;1;Color" default_values_delimiter=";" override="1" />
     </RepresentationProxy>
     <PVRepresentationProxy name="TopoHotspotsPicture" class="vtkPVCompositeRepresentation" base_proxygroup="representations" base_proxyname="GeometryRepresentation" processes="client|renderserver|dataserver">
@@ -20,9 +21,13 @@
           <Exception name="MapScalars" />
           <Exception name="Ambient" />
           <Exception name="Diffuse" />
+          <Exception name="UseDataPartitions" />
         </ShareProperties>
       </SubProxy>
     </PVRepresentationProxy>
+  </ProxyGroup>
+  <ProxyGroup name="misc">
+    <Proxy name="TopoHotspotsClient" class="topohotspots.pv.proxies.Client" si_class="vtkSIPythonSourceProxy" processes="client" />
   </ProxyGroup>
   <ProxyGroup name="views">
     <RenderViewProxy name="HotspotMapView" label="Hotspot Map View" class="vtkPVRenderView" base_proxygroup="views" base_proxyname="RenderView" processes="client|renderserver|dataserver">
@@ -41,6 +46,7 @@
       <IntVectorProperty name="MultiSamples" command="SetMultiSamples" number_of_elements="1" default_values="8" override="1" panel_visibility="never" />
       <IntVectorProperty name="UseFXAA" command="SetUseFXAA" number_of_elements="1" default_values="0" override="1" panel_visibility="never" />
       <DoubleVectorProperty name="LODThreshold" command="SetLODRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
+      <DoubleVectorProperty name="RemoteRenderThreshold" command="SetRemoteRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
     </RenderViewProxy>
     <RenderViewProxy name="HotspotTimelineView" label="Hotspot Timeline View" class="vtkPVRenderView" base_proxygroup="views" base_proxyname="RenderView" processes="client|renderserver|dataserver">
       <Documentation>A flat view for the timeline of tracked hotspots.</Documentation>
@@ -58,6 +64,7 @@
       <IntVectorProperty name="MultiSamples" command="SetMultiSamples" number_of_elements="1" default_values="8" override="1" panel_visibility="never" />
       <IntVectorProperty name="UseFXAA" command="SetUseFXAA" number_of_elements="1" default_values="0" override="1" panel_visibility="never" />
       <DoubleVectorProperty name="LODThreshold" command="SetLODRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
+      <DoubleVectorProperty name="RemoteRenderThreshold" command="SetRemoteRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
     </RenderViewProxy>
     <RenderViewProxy name="HotspotPeakView" label="Hotspot Peak View" class="vtkPVRenderView" base_proxygroup="views" base_proxyname="RenderView" processes="client|renderserver|dataserver">
       <Documentation>A flat view for the chart of hotspots' peaks.</Documentation>
@@ -75,6 +82,7 @@
       <IntVectorProperty name="MultiSamples" command="SetMultiSamples" number_of_elements="1" default_values="8" override="1" panel_visibility="never" />
       <IntVectorProperty name="UseFXAA" command="SetUseFXAA" number_of_elements="1" default_values="0" override="1" panel_visibility="never" />
       <DoubleVectorProperty name="LODThreshold" command="SetLODRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
+      <DoubleVectorProperty name="RemoteRenderThreshold" command="SetRemoteRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
     </RenderViewProxy>
     <RenderViewProxy name="MergeTreeView" label="Merge Tree View" class="vtkPVRenderView" base_proxygroup="views" base_proxyname="RenderView" processes="client|renderserver|dataserver">
       <Documentation>A flat view for merge trees.</Documentation>
@@ -92,6 +100,7 @@
       <IntVectorProperty name="MultiSamples" command="SetMultiSamples" number_of_elements="1" default_values="8" override="1" panel_visibility="never" />
       <IntVectorProperty name="UseFXAA" command="SetUseFXAA" number_of_elements="1" default_values="0" override="1" panel_visibility="never" />
       <DoubleVectorProperty name="LODThreshold" command="SetLODRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
+      <DoubleVectorProperty name="RemoteRenderThreshold" command="SetRemoteRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
     </RenderViewProxy>
     <RenderViewProxy name="PersistenceDiagramView" label="Persistence Diagram View" class="vtkPVRenderView" base_proxygroup="views" base_proxyname="RenderView" processes="client|renderserver|dataserver">
       <Documentation>A flat view for persistence diagrams.</Documentation>
@@ -109,6 +118,7 @@
       <IntVectorProperty name="MultiSamples" command="SetMultiSamples" number_of_elements="1" default_values="8" override="1" panel_visibility="never" />
       <IntVectorProperty name="UseFXAA" command="SetUseFXAA" number_of_elements="1" default_values="0" override="1" panel_visibility="never" />
       <DoubleVectorProperty name="LODThreshold" command="SetLODRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
+      <DoubleVectorProperty name="RemoteRenderThreshold" command="SetRemoteRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
     </RenderViewProxy>
     <RenderViewProxy name="PersistenceCurveView" label="Persistence Curve View" class="vtkPVRenderView" base_proxygroup="views" base_proxyname="RenderView" processes="client|renderserver|dataserver">
       <Documentation>A flat view for persistence curves.</Documentation>
@@ -126,6 +136,7 @@
       <IntVectorProperty name="MultiSamples" command="SetMultiSamples" number_of_elements="1" default_values="8" override="1" panel_visibility="never" />
       <IntVectorProperty name="UseFXAA" command="SetUseFXAA" number_of_elements="1" default_values="0" override="1" panel_visibility="never" />
       <DoubleVectorProperty name="LODThreshold" command="SetLODRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
+      <DoubleVectorProperty name="RemoteRenderThreshold" command="SetRemoteRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
     </RenderViewProxy>
     <RenderViewProxy name="StreamTreeView" label="Stream Tree View" class="vtkPVRenderView" base_proxygroup="views" base_proxyname="RenderView" processes="client|renderserver|dataserver">
       <Documentation>A flat view for stream, donut and pie trees.</Documentation>
@@ -143,6 +154,7 @@
       <IntVectorProperty name="MultiSamples" command="SetMultiSamples" number_of_elements="1" default_values="8" override="1" panel_visibility="never" />
       <IntVectorProperty name="UseFXAA" command="SetUseFXAA" number_of_elements="1" default_values="0" override="1" panel_visibility="never" />
       <DoubleVectorProperty name="LODThreshold" command="SetLODRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
+      <DoubleVectorProperty name="RemoteRenderThreshold" command="SetRemoteRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
     </RenderViewProxy>
   </ProxyGroup>
 </ServerManagerConfiguration>

@@ -14,7 +14,7 @@ AGENT = Path(__file__).with_name("gui_agent.py")
 
 
 class Gui:
-    def __init__(self, folder, display, environment=None):
+    def __init__(self, folder, display, environment=None, arguments=()):
         self.folder = Path(folder)
         self.log = self.folder / "gui.log"
         self.environment = {
@@ -26,7 +26,7 @@ class Gui:
         }
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                [*launcher("paraview"), "--dr", f"--script={AGENT}"],
+                [*launcher("paraview"), "--dr", *arguments, f"--script={AGENT}"],
                 env=self.environment,
                 stdout=log,
                 stderr=log,

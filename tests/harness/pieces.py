@@ -52,13 +52,16 @@ def piece(values, kind, on_cells, box=None, ghosts=0):
     index = np.arange(values.size).reshape(values.shape)
     add_arrays(side, {"f": values[part].ravel(), "SiteId": index[part].ravel()})
     side.SetActiveScalars("f")
+    cell = np.argwhere(np.ones(np.maximum(high - low, 1)[::-1]))[:, ::-1] + low
     if ghosts:
-        cell = np.argwhere(np.ones(np.maximum(high - low, 1)[::-1]))[:, ::-1] + low
         outside = ((cell < own[0]) | (cell >= own[1])) & (cells > 0)
         add_arrays(data.GetCellData(), {"vtkGhostType": outside.any(axis=1)})
     if kind == "unstructured":
         data = run(vtkAppendFilter(), data).GetOutput()
         data.GetPointData().SetActiveGlobalIds("SiteId")
+        numbers = np.ravel_multi_index(cell.T[::-1], np.maximum(cells, 1)[::-1])
+        add_arrays(data.GetCellData(), {"CellId": numbers})
+        data.GetCellData().SetActiveGlobalIds("CellId")
     return data
 
 

@@ -26,7 +26,7 @@ found = {{}}
 PIPELINES = """
 def by_place(source, name, time=0):
     # Each rank's piece, with the points that pieces have in common taken once.
-    cells = Threshold(Input=source, Scalars=["POINTS", name], LowerThreshold=-1e9, UpperThreshold=1e9)
+    cells = ConvertToPointCloud(Input=source)
     cells.UpdatePipeline(time)
     data = servermanager.Fetch(cells)
     return array(data, name)[np.unique(coordinates(data), axis=0, return_index=True)[1]]
@@ -38,7 +38,8 @@ events = EventReader(FileName=FILE, Since="2001-02-01")
 events.UpdatePipeline()
 read = servermanager.Fetch(events)
 found["events"] = {n: array(read, n) for n in ("Time",)} | {"places": coordinates(read)}
-found["ranks with events"] = len(set(array(servermanager.Fetch(ProcessIdScalars(events)), "ProcessId")))
+holders = array(servermanager.Fetch(ProcessIdScalars(events)), "ProcessId")
+found["ranks with events"] = len(set(holders))
 for mode in ("Time Series", "Space-Time Cube"):
     density = SpaceTimeKDE(Input=events, Mode=mode, Resolution=41, TimeStep=3, TemporalBandwidth=14)
     tracks = ReebTracking(Input=density)
@@ -95,8 +96,10 @@ def test_ranks_give_the_serial_answer(pipelines, ranks):
         assert_same_graph(one["graph"], {n: c for n, c in other["graph"].items() if n != "peak"})
         assert set(one["map"]) == set(other["map"])
         assert one["summary"] == other["summary"] != "''"
-    # One hotspot lies on both sides of the row at which the ranks' pieces meet.
-    assert (wanted["Time Series"]["ids"].reshape(41, 41)[:, -(-40 // ranks) + np.arange(-1, 2)] == 0).all(axis=1).any()
+    # A hotspot lies on both sides of a row at which the ranks' pieces meet.
+    ids = wanted["Time Series"]["ids"].reshape(41, 41)
+    row = -(-40 * (ranks - 1) // ranks)
+    assert (ids[:, row - 1 : row + 2] == 0).all(axis=1).any()
     for name in ("segmentation", "fewer"):
         np.testing.assert_array_equal(found[name], wanted[name])
     assert wanted["fewer"].max() < wanted["segmentation"].max()
@@ -135,7 +138,8 @@ def ids(algorithm, port):
 sparse = {"threshold": 0.85, "relative_threshold": False}
 for seed, (kind, on_cells) in enumerate((k, c) for k in KINDS for c in (False, True)):
     steps = np.random.default_rng(seed).random((3, *[(1, 9, 11), (5, 6, 7)][seed % 3 == 0]))
-    whole, parts = [piece(v, kind, on_cells) for v in steps], [cut(v, kind, on_cells, seed) for v in steps]
+    whole = [piece(v, kind, on_cells) for v in steps]
+    parts = [cut(v, kind, on_cells, seed) for v in steps]
     tracked = both(lambda: filters.ReebTracking(**sparse), Steps(whole), Steps(parts))
     cut_up = both(lambda: filters.SFTHotspotSegmentation(pictures=False), whole[0], parts[0])
     labels = [ids(a, "Hotspots") for a in tracked], [ids(a, "Segmentation") for a in cut_up]
@@ -151,7 +155,8 @@ if world.rank == 2:
 errors.append(run(filters.ReebTracking(scalars="f"), Steps([lacking])).error)
 events = points([0, 1], [world.rank, 3], Time=[0.0, 9], Weight=[1.0, 1 - 2 * (world.rank == 1)])
 errors.append(run(filters.ReebTracking(), run(filters.SpaceTimeKDE(), events)).error)
-errors.append(run(filters.SFTHotspotSegmentation(scalars="g"), cut(values, "image", False, 0)).error)
+misnamed = filters.SFTHotspotSegmentation(scalars="g")
+errors.append(run(misnamed, cut(values, "image", False, 0)).error)
 broken = filters.SpaceTimeKDE()
 if world.rank == 1:
     broken.estimate = lambda events: 1 / 0
@@ -174,7 +179,13 @@ def test_pieces_of_every_kind_and_errors_on_one_rank(display, tmp_path):
         assert all(whole == parts for whole, parts in labels)
         assert once == [True, False, False]
     assert errors[0] == errors[1] == errors[2]
-    causes = "no array 'f'", "is negative", "no array 'g'", "Rank 1 failed with ZeroDivision", "None"
+    causes = (
+        "no array 'f'",
+        "is negative",
+        "no array 'g'",
+        "Rank 1 failed with ZeroDivision",
+        "None",
+    )
     assert all(cause in error for cause, error in zip(causes, errors[0])), errors[0]
     assert len(log) == 4, log
 
@@ -184,7 +195,9 @@ def test_files_are_shared_out_with_the_choices_of_the_whole(display, tmp_path):
     rows = [f"{day},{day % 5},{day:02}/03/2021,{'ab'[day > 25]}" for day in range(1, 31)]
     (tmp_path / "all.csv").write_text("\n".join(["x,y,date,type", *rows]))
     for part in (0, 1):
-        (tmp_path / f"part{part}.csv").write_text("\n".join(["x,y,date,type", *rows[12 + part :: 2]]))
+        (tmp_path / f"part{part}.csv").write_text(
+            "\n".join(["x,y,date,type", *rows[12 + part :: 2]])
+        )
     code = """
 for name in ("all.csv", "part*.csv"):
     read = servermanager.Fetch(EventReader(FileName=name))
@@ -203,29 +216,45 @@ def server(request, display):
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     start = on_ranks(request.param)[: -len(launcher("pvbatch"))]
-    command = [*start, "env", f"DISPLAY={display}", *launcher("pvserver", "--dr", f"--server-port={port}")]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
+    command = [
+        *start,
+        "env",
+        f"DISPLAY={display}",
+        *launcher("pvserver", "--dr", f"--server-port={port}"),
+    ]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as process:
         assert any("Accepting" in line for line in process.stdout)
         yield port
         process.terminate()
-        assert not [line for line in process.stdout if "Traceback" in line or "ERR|" in line]
+        assert not [line for line in process.stdout if "Traceback" in line or "ERROR" in line]
 
 
-def test_filters_and_views_work_through_a_server(server, pvpython, tmp_path):
-    remote, hotspots, selected = pvpython(f"""
-        from paraview import servermanager
+def test_filters_and_views_work_through_a_server(server, open_gui, tmp_path):
+    gui = open_gui(f"--url=cs://127.0.0.1:{server}")
+    gui.run(
+        """
         from topohotspots import pv
-        Connect("127.0.0.1", {server})
-        events = SimulatedOutbreak()
-        tracks = pv.track(events)
-        SaveScreenshot("tracks.png", GetLayoutByName("ReebTracking1"))
-        parts = pv.segment(events)
-        SaveScreenshot("parts.png", GetLayoutByName("SFTHotspotSegmentation1"))
-        rows = servermanager.Fetch(parts, idx=2).GetNumberOfRows()
-        parts.SMProxy.SetSelectionInput(2, CreateSelection("IDSelectionSource", "s", IDs=[-1, 1], FieldType="ROW").SMProxy, 0)
-        result = servermanager.ActiveConnection.IsRemote(), rows, list(parts.Highlight)
+        tracks = pv.track(SimulatedOutbreak())
+        SaveScreenshot(FOLDER + "/timeline.png", FindView("HotspotTimelineView1"))
+        SpaceTimeKDE(Input=FindSource("SimulatedOutbreak1"), Mode="All Time").UpdatePipeline()
+        SetActiveView(FindView("RenderView1"))
+    """.replace("FOLDER", repr(str(tmp_path)))
+    )
+    gui.create("SFT Hotspot Segmentation")
+    gui.apply()
+    gui.screenshot(tmp_path / "screen.png")
+    gui.select_at("HotspotMapView2", 80_000, 85_000)
+    remote, lit, told = gui.run("""
+        from topohotspots.pv.companion import tooltips
+        tips = [t._picker[1].describe([80_000, 85_000]) for t in tooltips.values() if t._picker]
+        lit = FindSource("SFTHotspotSegmentation1").Highlight
+        result = servermanager.ActiveConnection.IsRemote(), list(lit), tips
     """)
-    assert (remote, selected) == (True, [1])
-    assert hotspots > 1
-    for name in ("tracks.png", "parts.png"):
-        assert (np.ptp(pyvista.read(tmp_path / name).active_scalars[:, :3], axis=1) > 60).sum() > 2000
+    assert remote
+    assert len(lit) == 1
+    assert f"Hotspot {lit[0]}" in [line for tip in told for line in tip]
+    pixels = pyvista.read(tmp_path / "timeline.png").active_scalars[:, :3]
+    assert (np.ptp(pixels, axis=1) > 60).sum() > 2000
+    assert gui.messages() == []

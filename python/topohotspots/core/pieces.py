@@ -113,9 +113,12 @@ class Pieces(Domain):
             if len(piece.rim)
         ]
         rim = np.concatenate([labels[:0], *rims])
+        twins = rim[self._twins]
+        # Another rank meets just one copy of a point, which must speak for all of them.
+        np.maximum.at(rim, self._twins.ravel(), twins[:, ::-1].ravel())
         theirs = self.team.swap({rank: rim[rows] for rank, rows in self._sends.items()})
         across = [np.column_stack([rim[self._gets[rank]], got]) for rank, got in theirs.items()]
-        pairs = np.concatenate([rim[self._twins], *across])
+        pairs = np.concatenate([twins, *across])
         return np.unique(pairs[pairs.all(axis=1)], axis=0)
 
     @cached_property

@@ -10,8 +10,10 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSetAttributes
 from ..core.arrays import Array
 from .arrays import from_array, to_array
 
-POINT, CELL, FIELD, ROW = (getattr(vtkDataObject, n) for n in ("POINT", "CELL", "FIELD", "ROW"))
-_ROLES = vtkDataSetAttributes.SCALARS, vtkDataSetAttributes.GLOBALIDS
+POINT, CELL, FIELD, ROW = (
+    int(getattr(vtkDataObject, n)) for n in ("POINT", "CELL", "FIELD", "ROW")
+)
+_ROLES = int(vtkDataSetAttributes.SCALARS), int(vtkDataSetAttributes.GLOBALIDS)
 
 
 def arrays_of(data: Any, side: int) -> dict[str, Any]:

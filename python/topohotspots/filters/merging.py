@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from vtkmodules.vtkCommonCore import vtkCharArray
+from vtkmodules.vtkCommonCore import vtkCharArray, vtkVersion
 from vtkmodules.vtkCommonDataModel import vtkDataObjectTypes, vtkDataSetAttributes
 from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkAppendPolyData
 from vtkmodules.vtkParallelCore import vtkCommunicator
 
-from ..core.arrays import Array
+from ..core.arrays import Array, ranges
 from ..core.boxes import box_slices
 from ..core.lazy import spatial
 from ..core.pieces import SAME_PLACE
@@ -22,6 +22,9 @@ from .arrays import from_array
 from .blocks import GHOSTS, bare_image, image_geometry, is_structured, lattice_of
 from .contents import CELL, FIELD, POINT, ROW, Contents
 from .field_data import coordinates
+
+_POLYHEDRON = 42
+_VTK = vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()
 
 
 def pack(data: Any) -> tuple[Any, ...]:
@@ -162,25 +165,34 @@ def _as_mesh(blocks: Sequence[Any]) -> Merged:
         bare.CopyStructure(block)
         append.AddInputData(bare)
     append.Update()
-    mesh, points = append.GetOutput(), _in_turn(blocks, POINT)
+    mesh, points, cells = append.GetOutput(), _in_turn(blocks, POINT), _in_turn(blocks, CELL)
     if not events:
         tree = spatial.cKDTree(coordinates(mesh), balanced_tree=False)
-        points = _by_global_ids(mesh, blocks, [tree.query(coordinates(b))[1] for b in blocks])
-    return Merged(mesh, [{POINT: p, CELL: c} for p, c in zip(points, _in_turn(blocks, CELL))])
+        points = [tree.query(coordinates(block))[1] for block in blocks]
+        if _POLYHEDRON not in from_array(mesh.GetDistinctCellTypesArray()):
+            points, cells = _restore_order(mesh, blocks, points, cells)
+    return Merged(mesh, [{POINT: p, CELL: c} for p, c in zip(points, cells)])
 
 
-def _by_global_ids(mesh: Any, blocks: Sequence[Any], points: list[Array]) -> list[Array]:
-    """Put the points back in the order that they had before the mesh was cut."""
-    given = [block.GetPointData().GetGlobalIds() for block in blocks]
-    polyhedra = 42 in from_array(mesh.GetDistinctCellTypesArray())
-    if None in given or polyhedra:
-        return points
-    ids = np.zeros(mesh.GetNumberOfPoints(), np.int64)
-    for own, array in zip(points, given):
+def _by_global_ids(blocks: Sequence[Any], side: int, rows: list[Array], count: int) -> Array:
+    given, ids = [block.GetAttributes(side).GetGlobalIds() for block in blocks], np.arange(count)
+    for own, array in zip(rows, given) if all(array is not None for array in given) else ():
         ids[own] = from_array(array)
-    order = np.argsort(ids, kind="stable")
-    place, cells = np.argsort(order), mesh.GetCells()
-    corners = place[from_array(cells.GetConnectivityArray())]
-    cells.DeepCopy(cell_array(from_array(cells.GetOffsetsArray()), corners))
-    mesh.SetPoints(point_set(coordinates(mesh)[order]).GetPoints())
-    return [place[own] for own in points]
+    return np.argsort(ids, kind="stable")
+
+
+def _restore_order(
+    mesh: Any, blocks: Sequence[Any], points: list[Array], cells: list[Array]
+) -> tuple[list[Array], list[Array]]:
+    """Number points and cells as before the mesh was cut. Ties and diagonals depend on that."""
+    by_point = _by_global_ids(blocks, POINT, points, mesh.GetNumberOfPoints())
+    by_cell = _by_global_ids(blocks, CELL, cells, mesh.GetNumberOfCells())
+    point_place, cell_place = np.argsort(by_point), np.argsort(by_cell)
+    offsets = from_array(mesh.GetCells().GetOffsetsArray())
+    sizes = np.diff(offsets)[by_cell]
+    corners = from_array(mesh.GetCells().GetConnectivityArray())[ranges(offsets[by_cell], sizes)]
+    types = mesh.GetCellTypes() if _VTK >= (9, 6) else mesh.GetCellTypesArray()
+    kinds = data_array(from_array(types)[by_cell], "Types")
+    mesh.SetPoints(point_set(coordinates(mesh)[by_point]).GetPoints())
+    mesh.SetCells(kinds, cell_array(np.r_[0, np.cumsum(sizes)], point_place[corners]))
+    return [point_place[own] for own in points], [cell_place[own] for own in cells]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -26,7 +27,6 @@ class MpiTeam(Team):
 
     def __init__(self, communicator: Any) -> None:
         self._own = communicator.Dup()
-        self._large = require("mpi4py.util.pkl5").Intracomm(self._own)
         self.rank, self.size, self.at_work = self._own.Get_rank(), self._own.Get_size(), False
         self._agreed: BaseException | None = None
 
@@ -65,14 +65,21 @@ class MpiTeam(Team):
         return values
 
     def swap(self, parcels: dict[int, T]) -> dict[int, T]:
-        senders = [rank for rank, to in enumerate(self.all(set(parcels))) if self.rank in to]
-        sent = [self._large.isend(parcels[to], to) for to in parcels if to != self.rank]
-        got = {
-            by: parcels[by] if by == self.rank else self._large.recv(source=by) for by in senders
-        }
-        for request in sent:
-            request.wait()
-        return got
+        # All that can fail comes before a check, and nothing between that and the transfer.
+        sent = {to: pickle.dumps(parcel, 5) for to, parcel in parcels.items() if to != self.rank}
+        sizes = self.all({to: len(content) for to, content in sent.items()})
+        got = {by: bytearray(to[self.rank]) for by, to in enumerate(sizes) if self.rank in to}
+        self.check()
+        requests = [
+            start_transfer(memoryview(content)[start : start + _MOST_VALUES], other)
+            for start_transfer, contents in ((self._own.Irecv, got), (self._own.Isend, sent))
+            for other, content in contents.items()
+            for start in range(0, len(content), _MOST_VALUES)
+        ]
+        require("mpi4py.MPI").Request.Waitall(requests)
+        found = {by: pickle.loads(content) for by, content in got.items()}
+        found |= {by: parcels[by] for by in parcels if by == self.rank}
+        return dict(sorted(found.items()))
 
 
 def team_of(controller: Any = None) -> Team:

@@ -75,7 +75,12 @@ class Script:
 
     def _set_up(self) -> None:
         owners = _CHAINS[self._name]
-        self._options = options = parse_options(self._name, owners, catalyst.get_args())
+        try:
+            self._options = options = parse_options(self._name, owners, catalyst.get_args())
+        except TopoHotspotsError:
+            if detail.IsInsituInput("input"):  # Or Catalyst would complain at every step.
+                simple.TrivialProducer(registrationName="input")
+            raise
         if not detail.IsInsituInput(options.channel):
             raise TopoHotspotsError(
                 f"The simulation has no channel {options.channel!r}. Name its own with --channel."
@@ -139,7 +144,7 @@ class Script:
         if self._extractor is None:
             self._field = simple.TrivialProducer(registrationName=f"topohotspots_{self._name}")
             self._field.GetClientSideObject().SetOutput(data)
-            self._extractor = simple.CreateExtractor("VTPD", self._field, Enable=0)
+            self._extractor = simple.CreateExtractor("VTPD", self._field)
             self._extractor.Writer.FileName = "hotspots_{timestep:06d}.vtpd"
             self._extractor.Writer.DataMode = "Binary"
         self._field.GetClientSideObject().SetOutput(data)

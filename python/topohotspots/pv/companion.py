@@ -34,13 +34,9 @@ _installed = False
 
 
 def install() -> None:
-    """Start watching. On a server, which has no views to arrange, this does nothing."""
+    """Start watching."""
     global _installed
-    process = servermanager.vtkProcessModule
-    if _installed or process.GetProcessType() not in (
-        process.PROCESS_CLIENT,
-        process.PROCESS_BATCH,
-    ):
+    if _installed:
         return
     _installed = True
     servermanager.vtkSMProxyManager.GetProxyManager().AddObserver("RegisterEvent", _scan)
@@ -97,9 +93,16 @@ def _watch_view(view: Any) -> None:
     _observe(view, "StartEvent", view, styling.color_ids)
     if view.GetXMLName() in VIEWS:
         _observe(view, "StartEvent", view, framing.fit)
+        if servermanager.vtkProcessModule.GetProcessModule().GetNumberOfLocalPartitions() > 1:
+            _observe(view, "UpdateEvent", view, _single_samples)
         _observe(view, "ResetCameraEvent", view, framing.forget)
         if layouts.in_gui():
             _observe(view, "EndEvent", view, _add_tooltip)
+
+
+def _single_samples(view: Any) -> None:
+    """Compositing across ranks fails on a multisampled picture."""
+    view.MultiSamples = 0
 
 
 def _add_tooltip(view: Any) -> None:

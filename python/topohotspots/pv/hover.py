@@ -8,10 +8,11 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from paraview import servermanager
 from vtkmodules.vtkRenderingCore import vtkTextActor
 
 from ..drawing.picking import Picker
-from .proxy_tools import data_representations, input_of, is_picture
+from .proxy_tools import data_information, data_representations, input_of, is_picture
 
 
 class Tooltip:
@@ -39,12 +40,15 @@ class Tooltip:
         point = (np.array([x, y]) + 0.5 - size / 2) * pixel + camera.GetFocalPoint()[:2]
         for representation in filter(is_picture, data_representations(view)):
             source, port = input_of(representation)
-            # With a remote server the data is not here.
-            if algorithm := source.GetClientSideObject():
-                data = algorithm.GetOutputDataObject(port)
-                if self._picker is None or self._picker[0] != data.GetMTime():
-                    self._picker = data.GetMTime(), Picker(data)
-                text = "\n".join(self._picker[1].describe(point))
+            age = data_information(representation).GetMTime()
+            if self._picker is None or self._picker[0] != age:
+                # With a remote server the data is not here.
+                own = source.GetClientSideObject()
+                data = (
+                    own.GetOutputDataObject(port) if own else servermanager.Fetch(source, idx=port)
+                )
+                self._picker = age, Picker(data)
+            text = "\n".join(self._picker[1].describe(point))
         if text != self._text:
             left, below = x > size[0] / 2, y > size[1] / 2
             look = self.actor.GetTextProperty()

@@ -1,10 +1,20 @@
 """The classes that the XML names. ParaView imports this when it makes the first of them."""
 
+import importlib
 import sys
+
+from paraview.modules.vtkRemotingCore import vtkProcessModule
+from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
 
 from ..filters import *  # noqa: F403
 from ..filters.streaming import Streams
-from . import companion
+
+
+class Client(VTKPythonAlgorithmBase):
+    """Does nothing. To make one, a client must import this module."""
+
+    def __init__(self) -> None:
+        super().__init__(nInputPorts=0, nOutputPorts=0)
 
 
 def _in_catalyst() -> bool:
@@ -12,5 +22,15 @@ def _in_catalyst() -> bool:
     return bool(detail and detail.IsInsitu())
 
 
+def _has_proxies() -> bool:
+    """On a server or a mere helper rank, even importing the server manager would do harm."""
+    process = vtkProcessModule.GetProcessModule()
+    kinds = vtkProcessModule.PROCESS_CLIENT, vtkProcessModule.PROCESS_BATCH
+    if process is None or vtkProcessModule.GetProcessType() not in kinds:
+        return False
+    return bool(process.GetPartitionId() == 0 or process.GetSymmetricMPIMode())
+
+
 Streams.in_situ = staticmethod(_in_catalyst)
-companion.install()
+if _has_proxies():
+    importlib.import_module(".companion", __package__).install()
