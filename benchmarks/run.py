@@ -7,7 +7,7 @@ import sys
 
 from measure import HEADER
 
-PARTS = ("density", "tracking", "topology", "drawing", "reading", "parallel")
+PARTS = ("density", "tracking", "topology", "drawing", "reading", "parallel", "surveillance")
 
 
 def main(parts: list[str]) -> int:

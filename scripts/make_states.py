@@ -54,6 +54,14 @@ def field_3d() -> None:
     pv.stream_tree(field, Reference=["POINTS", "RTData"], PersistenceThreshold=0.1, Scaling="Fixed")
 
 
+def surveillance() -> None:
+    events = create("SimulatedOutbreak")
+    pv.show(create("PointDensity", Input=events, Radius=4000, MinimumCount=5))
+    field = create("SpaceTimeKDE", Input=events, SpatialBandwidth=8000, TemporalBandwidth=7)
+    pv.show(create("LayeredMap", Input=field, GhostSteps=12))
+    pv.surveillance(events, GroupBy="Category", Baseline=14, Cases=["pigs"], Distance=600)
+
+
 def save(build: Callable[[], None]) -> None:
     build()
     with replacing(STATES / f"{build.__name__}.pvsm") as scratch:
@@ -69,7 +77,10 @@ def save(build: Callable[[], None]) -> None:
 
 
 if __name__ == "__main__":
-    builds = {b.__name__: b for b in (tracking, segmentation, stream_trees, ttk_chain, field_3d)}
+    builds = {
+        b.__name__: b
+        for b in (tracking, segmentation, stream_trees, ttk_chain, field_3d, surveillance)
+    }
     if len(sys.argv) > 1:
         try:
             save(builds[sys.argv[1]])

@@ -20,6 +20,7 @@ _LISTS: dict[type, tuple[str, int]] = {
     kinds.Texts: ("StringVectorProperty", 1),
     kinds.Files: ("StringVectorProperty", 1),
     kinds.Ids: ("IntVectorProperty", 1),
+    kinds.Values: ("DoubleVectorProperty", 1),
     kinds.ValuesById: ("DoubleVectorProperty", 2),
 }
 
@@ -147,6 +148,7 @@ def _property(proxy: Element, parameter: kinds.Parameter[Any]) -> None:
         element.set("repeat_command", "1")
         element.set("number_of_elements_per_command", str(_LISTS[type(parameter)][1]))
         _add(hints, "NoDefault")
+        _add(hints, "ShowLabel")
     _domain(element, hints, parameter)
     if parameter.when:
         name, values = parameter.when
@@ -187,7 +189,7 @@ def _domain(element: Element, hints: Element, parameter: kinds.Parameter[Any]) -
             arrays.set("attribute_type", "Scalars")
             if parameter.none:
                 arrays.set("none_string", parameter.none)
-            if parameter.none and parameter.when:
+            if parameter.none and (parameter.when or parameter.group):
                 _add(hints, "NoDefault")
         _needs(arrays, "Input", "Input")
     elif isinstance(parameter, kinds.File | kinds.Files):

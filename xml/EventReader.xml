@@ -9,6 +9,7 @@
         <FileListDomain name="files" />
         <Hints>
           <NoDefault />
+          <ShowLabel />
           <FileChooser extensions="csv tsv tab txt dat gz bz2 xz zip geojson json xlsx parquet gpkg shp" file_description="Events (TopoHotspots)" />
         </Hints>
         <Documentation>The file to read, or several. A name may hold * and ?.</Documentation>
@@ -31,6 +32,7 @@
       <StringVectorProperty name="Categories" command="AddCategories" number_of_elements="0" panel_visibility="advanced" clean_command="ClearCategories" repeat_command="1" number_of_elements_per_command="1">
         <Hints>
           <NoDefault />
+          <ShowLabel />
         </Hints>
         <Documentation>Keep only events of these categories.</Documentation>
       </StringVectorProperty>

@@ -90,8 +90,9 @@
       <IntVectorProperty name="Highlight" command="AddHighlight" number_of_elements="0" panel_visibility="advanced" clean_command="ClearHighlight" repeat_command="1" number_of_elements_per_command="1">
         <Hints>
           <NoDefault />
+          <ShowLabel />
         </Hints>
-        <Documentation>Ids of the hotspots to highlight in every picture. In ParaView, a selection sets it.</Documentation>
+        <Documentation>Ids to highlight in every picture. In ParaView, a selection sets them.</Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="Outlines" command="SetOutlines" number_of_elements="1" default_values="" panel_visibility="default">
         <FileListDomain name="files" />
@@ -175,6 +176,7 @@
         <Representation port="3" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="3" view="PersistenceCurveView" type="TopoHotspotsPicture" />
         <Representation port="3" view="StreamTreeView" type="TopoHotspotsPicture" />
+        <Representation port="3" view="HotspotChartView" type="TopoHotspotsPicture" />
         <RepresentationType port="3" type="Picture" />
         <View port="4" type="HotspotTimelineView" />
         <PipelineIcon port="4" name="GEOMETRY" />
@@ -186,6 +188,7 @@
         <Representation port="4" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="4" view="PersistenceCurveView" type="TopoHotspotsPicture" />
         <Representation port="4" view="StreamTreeView" type="TopoHotspotsPicture" />
+        <Representation port="4" view="HotspotChartView" type="TopoHotspotsPicture" />
         <RepresentationType port="4" type="Picture" />
         <View port="5" type="HotspotPeakView" />
         <PipelineIcon port="5" name="GEOMETRY" />
@@ -197,6 +200,7 @@
         <Representation port="5" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="5" view="PersistenceCurveView" type="TopoHotspotsPicture" />
         <Representation port="5" view="StreamTreeView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="HotspotChartView" type="TopoHotspotsPicture" />
         <RepresentationType port="5" type="Picture" />
       </Hints>
     </SourceProxy>

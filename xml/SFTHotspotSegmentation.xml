@@ -136,6 +136,7 @@
       <DoubleVectorProperty name="CrownHeights" command="AddCrownHeights" number_of_elements="0" panel_visibility="advanced" clean_command="ClearCrownHeights" repeat_command="1" number_of_elements_per_command="2">
         <Hints>
           <NoDefault />
+          <ShowLabel />
           <ShowComponentLabels>
             <ComponentLabel component="0" label="Hotspot id" />
             <ComponentLabel component="1" label="Value" />
@@ -211,8 +212,9 @@
       <IntVectorProperty name="Highlight" command="AddHighlight" number_of_elements="0" panel_visibility="advanced" clean_command="ClearHighlight" repeat_command="1" number_of_elements_per_command="1">
         <Hints>
           <NoDefault />
+          <ShowLabel />
         </Hints>
-        <Documentation>Ids of the hotspots to highlight in every picture. In ParaView, a selection sets it.</Documentation>
+        <Documentation>Ids to highlight in every picture. In ParaView, a selection sets them.</Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="Outlines" command="SetOutlines" number_of_elements="1" default_values="" panel_visibility="default">
         <FileListDomain name="files" />
@@ -297,6 +299,7 @@
         <Representation port="5" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="5" view="PersistenceCurveView" type="TopoHotspotsPicture" />
         <Representation port="5" view="StreamTreeView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="HotspotChartView" type="TopoHotspotsPicture" />
         <RepresentationType port="5" type="Picture" />
         <View port="6" type="MergeTreeView" />
         <PipelineIcon port="6" name="GEOMETRY" />
@@ -308,6 +311,7 @@
         <Representation port="6" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="6" view="PersistenceCurveView" type="TopoHotspotsPicture" />
         <Representation port="6" view="StreamTreeView" type="TopoHotspotsPicture" />
+        <Representation port="6" view="HotspotChartView" type="TopoHotspotsPicture" />
         <RepresentationType port="6" type="Picture" />
         <View port="7" type="PersistenceDiagramView" />
         <PipelineIcon port="7" name="GEOMETRY" />
@@ -319,6 +323,7 @@
         <Representation port="7" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="7" view="PersistenceCurveView" type="TopoHotspotsPicture" />
         <Representation port="7" view="StreamTreeView" type="TopoHotspotsPicture" />
+        <Representation port="7" view="HotspotChartView" type="TopoHotspotsPicture" />
         <RepresentationType port="7" type="Picture" />
         <View port="8" type="PersistenceCurveView" />
         <PipelineIcon port="8" name="GEOMETRY" />
@@ -330,6 +335,7 @@
         <Representation port="8" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="8" view="PersistenceCurveView" type="TopoHotspotsPicture" />
         <Representation port="8" view="StreamTreeView" type="TopoHotspotsPicture" />
+        <Representation port="8" view="HotspotChartView" type="TopoHotspotsPicture" />
         <RepresentationType port="8" type="Picture" />
       </Hints>
     </SourceProxy>

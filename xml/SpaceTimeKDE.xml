@@ -67,6 +67,9 @@
         </Hints>
         <Documentation>The shape of an event in time. Past Only never looks ahead, as a forecast needs.</Documentation>
       </StringVectorProperty>
+      <IntVectorProperty name="Neighbors" command="SetNeighbors" number_of_elements="1" default_values="0" panel_visibility="default">
+        <Documentation>Widen each event's kernel to reach this many other events, where they are sparse. Unset (0 in ParaView), all have the same bandwidth.</Documentation>
+      </IntVectorProperty>
       <IntVectorProperty name="Resolution" command="SetResolution" number_of_elements="1" default_values="128" panel_visibility="default">
         <Documentation>Grid points along each side.</Documentation>
       </IntVectorProperty>
@@ -118,6 +121,16 @@
         <BooleanDomain name="bool" />
         <Documentation>Add one field a category; they sum to Density.</Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="RatioOf" command="AddRatioOf" number_of_elements="0" panel_visibility="advanced" clean_command="ClearRatioOf" repeat_command="1" number_of_elements_per_command="1">
+        <Hints>
+          <NoDefault />
+          <ShowLabel />
+        </Hints>
+        <Documentation>Add the field Ratio: the density of these categories over that of all events.</Documentation>
+      </StringVectorProperty>
+      <DoubleVectorProperty name="RatioMinimum" command="SetRatioMinimum" number_of_elements="1" default_values="5.0" panel_visibility="advanced">
+        <Documentation>The ratio is NaN where the density is less than this many events give at their own place.</Documentation>
+      </DoubleVectorProperty>
       <StringVectorProperty name="XColumn" command="SetXColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
           <RequiredProperties>
@@ -249,6 +262,7 @@
         <Property name="TemporalBandwidth" />
         <Property name="SpatialKernel" />
         <Property name="TemporalKernel" />
+        <Property name="Neighbors" />
       </PropertyGroup>
       <PropertyGroup label="Grid">
         <Property name="Resolution" />
@@ -265,6 +279,8 @@
       <PropertyGroup label="Output">
         <Property name="Normalization" />
         <Property name="ByCategory" />
+        <Property name="RatioOf" />
+        <Property name="RatioMinimum" />
       </PropertyGroup>
       <PropertyGroup label="Columns">
         <Property name="XColumn" />

@@ -88,6 +88,7 @@
         </ArrayListDomain>
         <Hints>
           <NoDefault />
+          <ShowLabel />
         </Hints>
         <Documentation>The fields to integrate. With none chosen: a density's categories, else all other arrays.</Documentation>
       </StringVectorProperty>
@@ -256,8 +257,9 @@
       <IntVectorProperty name="Highlight" command="AddHighlight" number_of_elements="0" panel_visibility="advanced" clean_command="ClearHighlight" repeat_command="1" number_of_elements_per_command="1">
         <Hints>
           <NoDefault />
+          <ShowLabel />
         </Hints>
-        <Documentation>Ids of the hotspots to highlight in every picture. In ParaView, a selection sets it.</Documentation>
+        <Documentation>Ids to highlight in every picture. In ParaView, a selection sets them.</Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="Outlines" command="SetOutlines" number_of_elements="1" default_values="" panel_visibility="default">
         <FileListDomain name="files" />
@@ -345,6 +347,7 @@
         <Representation port="0" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="0" view="PersistenceCurveView" type="TopoHotspotsPicture" />
         <Representation port="0" view="StreamTreeView" type="TopoHotspotsPicture" />
+        <Representation port="0" view="HotspotChartView" type="TopoHotspotsPicture" />
         <RepresentationType port="0" type="Picture" />
         <View port="1" type="None" />
         <PipelineIcon port="1" name="SpreadSheetView" />
@@ -360,6 +363,7 @@
         <Representation port="3" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="3" view="PersistenceCurveView" type="TopoHotspotsPicture" />
         <Representation port="3" view="StreamTreeView" type="TopoHotspotsPicture" />
+        <Representation port="3" view="HotspotChartView" type="TopoHotspotsPicture" />
         <RepresentationType port="3" type="Picture" />
         <View port="4" type="None" />
         <PipelineIcon port="4" name="GEOMETRY" />

@@ -21,11 +21,31 @@ if TYPE_CHECKING:
     from .api.figures import hotspot_colors
     from .api.segments import Segmentation, segment_hotspots
     from .api.streams import StreamTree, stream_tree
+    from .api.surveillance import (
+        Aggregation,
+        Alerts,
+        Tendency,
+        aggregate_events,
+        cusum,
+        cusum_alerts,
+        layered_map,
+        point_density,
+        temporal_tendency,
+    )
     from .api.tracking import Tracks, track_hotspots
 
 
 # Loaded on first use, because ParaView imports this package and has no PyVista.
 _HOMES = {
+    "Aggregation": "surveillance",
+    "Alerts": "surveillance",
+    "Tendency": "surveillance",
+    "aggregate_events": "surveillance",
+    "cusum": "surveillance",
+    "cusum_alerts": "surveillance",
+    "layered_map": "surveillance",
+    "point_density": "surveillance",
+    "temporal_tendency": "surveillance",
     "DensitySeries": "density",
     "Segmentation": "segments",
     "StreamTree": "streams",
@@ -40,20 +60,29 @@ _HOMES = {
 }
 
 __all__ = [
+    "Aggregation",
+    "Alerts",
     "DensitySeries",
     "Segmentation",
     "StreamTree",
+    "Tendency",
     "TopoHotspotsError",
     "TopoHotspotsWarning",
     "Tracks",
+    "aggregate_events",
+    "cusum",
+    "cusum_alerts",
     "get_threads",
     "hotspot_colors",
+    "layered_map",
+    "point_density",
     "read_events",
     "segment_hotspots",
     "set_threads",
     "simulated_outbreak",
     "space_time_kde",
     "stream_tree",
+    "temporal_tendency",
     "track_hotspots",
 ]
 

@@ -82,3 +82,21 @@ def test_an_arc_of_the_timeline_lights_its_hotspot(open_gui):
     select(gui, "HotspotTimelineView1", 4, 2)
     assert gui.run("result = lit(3), lit(5)") == [[2], [2]]
     assert gui.messages() == []
+
+
+def test_a_district_shows_its_series_and_the_cursor_is_shared(open_gui, shared, tmp_path):
+    gui, regions = open_gui(), shared / "data/regions/chicago_districts.geojson"
+    gui.run(f"""
+        from topohotspots import pv
+        events = EventReader(FileName={str(shared / "data/events/chicago_assaults.csv.gz")!r})
+        alerts = pv.surveillance(events, Regions={str(regions)!r}, Cases=["street"])
+        def titles():
+            return [picture.shapes[-1].text for picture in alerts.GetClientSideObject().drawn]
+        GetAnimationScene().AnimationTime = 15485
+    """)
+    gui.select_at("HotspotMapView1", 0, -8000)
+    gui.screenshot(tmp_path / "screen.png")
+    on_map, _, chart = gui.run("result = titles()")
+    assert on_map.endswith(": 25 May 2012")
+    assert chart == "Control chart: district 6"
+    assert gui.messages() == []

@@ -60,6 +60,12 @@ parts = SFTHotspotSegmentation(Input=density, Events=outbreak, Method="Morse")
 tree = StreamTreeAttributes(Input=density)
 found["segmentation"] = by_place(parts, "HotspotId")
 found["tables"] = table(parts, 2), table(tree, 1)
+found["tables"] += (table(CusumAlerts(Input=outbreak, GroupBy="Category", Baseline=9), 0),)
+found["tables"] += (table(EventAggregation(Input=outbreak), 1), table(PointDensity(outbreak), 1))
+wide = SpaceTimeKDE(Input=outbreak, Resolution=20, Neighbors=9, RatioOf=["pigs"])
+ghosts = LayeredMap(Input=wide, Scalars=["POINTS", "Density"], GhostSteps=3)
+ghosts.UpdatePipeline(19830)
+found["tables"] += ({"age": array(servermanager.Fetch(ghosts, idx=1), "Age")},)
 parts.PersistenceThreshold = 0.5
 found["fewer"] = by_place(parts, "HotspotId")
 pickle.dump(found, open("found.pickle", "wb"))
@@ -108,7 +114,9 @@ def test_ranks_give_the_serial_answer(pipelines, ranks):
             if column.dtype.kind == "O":
                 assert one[name].tolist() == column.tolist()
             else:
-                np.testing.assert_allclose(one[name], column, rtol=1e-3, atol=1e-5 * column.max())
+                np.testing.assert_allclose(
+                    one[name], column, rtol=1e-3, atol=1e-5 * np.nanmax(np.abs(column))
+                )
     assert (np.abs(found["picture"] - wanted["picture"]).max(axis=1) > 100).mean() < 0.02
 
 

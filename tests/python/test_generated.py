@@ -6,3 +6,8 @@ def test_the_xml_and_the_reference_are_current():
     stale = [path.name for path, text in files.items() if path.read_text("utf-8") != text]
     assert stale == [], "Run: python scripts/generate.py"
     assert set((generate.ROOT / "xml").iterdir()) <= set(files)
+
+
+def test_a_label_gives_the_name_that_pvpython_takes_from_it():
+    for owner in generate.FILTERS:
+        assert owner.label.replace(" ", "") == owner.__name__

@@ -14,6 +14,7 @@ from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 import topohotspots as th
 from topohotspots.core.density.kernels import SPATIAL, TEMPORAL
 from topohotspots.filters import (
+    PointDensity,
     ReebTracking,
     SFTHotspotSegmentation,
     SpaceTimeKDE,
@@ -93,6 +94,7 @@ def test_densities_agree(seed, spatial, temporal, reach, duration, grid, count, 
     events = points(x, y, Time=time, **({"Weight": weight} if seed % 2 else {}))
     wanted = {"spatial_kernel": spatial, "temporal_kernel": temporal, "time_step": 1}
     wanted |= {"spatial_bandwidth": reach, "temporal_bandwidth": duration, "keep_outliers": True}
+    wanted |= {"neighbors": 4} if count > 4 and seed % 3 == 0 else {}
     wanted |= {"resolution": grid[0], "resolution_y": grid[1], "bounds": (0, 45, 0, 55)}
 
     def work():
@@ -173,14 +175,26 @@ def test_a_field_large_enough_for_threads_agrees():
         np.testing.assert_allclose(table[name], twin_table[name], rtol=1e-6)
 
 
+@settings(max_examples=25)
+@given(SEEDS, st.sampled_from([1, 17, 3000]), st.sampled_from([0.5, 5, 200]))
+def test_neighbourhoods_agree(seed, count, radius):
+    x, y, time = np.random.default_rng(seed).integers(0, 60, (3, count)) * 1.0
+
+    def work():
+        found = run(PointDensity(radius=radius, pictures=False), points(x, y, Time=time))
+        return [array(output(found, "Events"), name) for name in ("Count", "MeanTime")]
+
+    np.testing.assert_allclose(*both(work), rtol=0, atol=1e-9)
+
+
 FOUR, INDEX = np.zeros(4), np.zeros(4, np.int32)
 GRID = np.arange(3.0), np.arange(3.0), 1.0, "Linear"
 WRONG_SIZES = {
-    "short column": lambda: density.KernelSum([FOUR, FOUR[:3], None, None], GRID, None),
-    "short output": lambda: density.KernelSum([FOUR, FOUR, None, None], GRID, None)(
+    "short column": lambda: density.KernelSum([FOUR, FOUR[:3], None, None, None], GRID, None),
+    "short output": lambda: density.KernelSum([FOUR, FOUR, None, None, None], GRID, None)(
         0, 1, np.zeros((1, 8), np.float32)
     ),
-    "step beyond": lambda: density.KernelSum([FOUR, FOUR, None, None], GRID, None)(
+    "step beyond": lambda: density.KernelSum([FOUR, FOUR, None, None, None], GRID, None)(
         1, 1, np.zeros((1, 9), np.float32)
     ),
     "grid too large": lambda: topology.sweep(FOUR, None, (1, 2, 3), None),

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
 from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
@@ -15,7 +16,7 @@ from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
 from ..core.frame import Frame
 from ..core.lazy import pd, require
-from ..filters.arrays import array_names, frame_of, from_array
+from ..filters.arrays import TIME_COLUMNS, array_names, frame_of, from_array
 from ..filters.field_data import coordinates
 from ..io.files import PathLike, existing_file, write_csv
 
@@ -28,8 +29,9 @@ def wrap(data: Any) -> Any:
 
 def data_frame(columns: Mapping[str, Array], frame: Frame) -> pd.DataFrame:
     table = pd.DataFrame(dict(columns))
-    if frame.dated and "time" in columns:
-        table["time"] = dates.to_datetime64(columns["time"])
+    for name in TIME_COLUMNS:
+        if frame.dated and name in columns:
+            table[name] = dates.to_datetime64(columns[name])
     return table
 
 
@@ -77,4 +79,7 @@ def write_events(path: PathLike, events: Any) -> None:
         table[name if column in table else column] = from_array(arrays.GetAbstractArray(name))
     if frame.dated and "time" in table:
         table["time"] = dates.iso(table["time"])
+    if frame.dated and "mean_time" in table:
+        known = table["mean_time"] == table["mean_time"]
+        table["mean_time"] = np.where(known, dates.iso(np.where(known, table["mean_time"], 0)), "")
     write_csv(path, table)

@@ -24,7 +24,7 @@ class DensitySeries(Sequence[Any]):
         """The same events with other settings, such as a bandwidth, and no new pass over them."""
         for name in settings:
             if name in ("mode", *ReadsColumns.parameters()) or (
-                name == "by_category" and self._events.category is None
+                name in ("by_category", "ratio_of") and self._events.category is None
             ):
                 raise TypeError(f"{name} changes how events are read. Give it to space_time_kde.")
         return DensitySeries(self._kde.changed(settings), self._events)

@@ -27,6 +27,7 @@ from ..io.files import PathLike, write_csv
 from .datasets import data_frame, wrap
 from .density import DensitySeries
 from .figures import chosen, present, save_all
+from .result import nearest_step
 
 if TYPE_CHECKING:
     import pyvista
@@ -74,13 +75,7 @@ class Tracks:
         return wrap(self._labelled(self._step(time)))
 
     def _step(self, time: Moment) -> int:
-        series = self._tracking.series
-        moment = series.frame.moment(time, "The time")
-        slack = np.diff(series.times).max(initial=0)
-        if not series.times[0] - slack <= moment <= series.times[-1] + slack:
-            first, last = (series.frame.say_time(t) for t in series.times[[0, -1]])
-            raise TopoHotspotsError(f"There is no step at {time}. Choose from {first} to {last}.")
-        return series.step_at(moment)
+        return nearest_step(self._tracking.series.times, self._tracking.series.frame, time)
 
     def _pictures(
         self,
@@ -176,7 +171,7 @@ def track_hotspots(
 
 
 def tracks_of(field: Any, tracker: ReebTracking, times: Any = None) -> Tracks:
-    clock, load = _steps(field, times)
+    clock, load = steps_of(field, times)
     sample = load(0)
     first = SpreadField(sample, tracker.scalars, SOLO)
     series, name = tracker.series_of(first, clock, load), first.name
@@ -198,7 +193,7 @@ def tracks_of(field: Any, tracker: ReebTracking, times: Any = None) -> Tracks:
     return Tracks(tracking, labelled)
 
 
-def _steps(field: Any, times: Any) -> tuple[Array, Callable[[int], Any]]:
+def steps_of(field: Any, times: Any) -> tuple[Array, Callable[[int], Any]]:
     """The times of an input's steps, and how to get each. A single data set has none."""
     if hasattr(field, "time_values"):
 

@@ -22,7 +22,14 @@ from ..filters.space_time_kde import ALL_TIME
 from ..io.files import write_json
 from ..pv.launch import find_program
 from .options import COLUMNS, STREAMING, F, filter_options, given, output_options, reader_options
-from .summary import density_settings, open_in_paraview, proxy_call, report_events, summary
+from .summary import (
+    density_settings,
+    open_in_paraview,
+    proxy_call,
+    report_events,
+    settings_of,
+    summary,
+)
 
 _TIMED = ("mode", "by_category", "temporal_bandwidth", "temporal_kernel", "time_step")
 _RESOLUTION = 256  # One slice is cheap, and outlines show the grid.
@@ -93,8 +100,7 @@ class FieldJob:
 
     def finish(self, algorithm: Filter, options: dict[str, Any], **found: Any) -> None:
         folder = options["out"]
-        own = {name: getattr(algorithm, name) for name in algorithm.parameters()}
-        own.pop("basemap_url")  # It may hold a key.
+        own = settings_of(algorithm)
         write_json(
             folder / "summary.json", summary(self.events, settings=self.settings | own, **found)
         )

@@ -17,6 +17,7 @@ from ..pv.launch import PROGRAMS, plugin_file, run
 from .doctor import doctor
 from .segment import segment
 from .stream_tree import stream_tree
+from .surveillance import COMMANDS
 from .track import demo, track
 
 
@@ -86,5 +87,5 @@ def _launcher(program: str) -> click.Command:
     )
 
 
-for _command in (track, segment, stream_tree, demo, doctor, *map(_launcher, PROGRAMS)):
+for _command in (track, segment, stream_tree, demo, doctor, *COMMANDS, *map(_launcher, PROGRAMS)):
     main.add_command(_command)

@@ -52,6 +52,8 @@ def _option(parameter: kinds.Parameter[Any], default: Any) -> Callable[[F], F]:
         options = {"multiple": True, "type": int, "metavar": "ID"}
     elif isinstance(parameter, kinds.FieldArrays | kinds.Texts):
         options = {"multiple": True, "metavar": "NAME"}
+    elif isinstance(parameter, kinds.Values):
+        options = {"multiple": True, "type": float, "metavar": "NUMBER"}
     elif isinstance(parameter, kinds.ValuesById):
         options = {"multiple": True, "type": (int, float), "metavar": "ID VALUE"}
     elif isinstance(parameter, kinds.File):

@@ -49,6 +49,7 @@ def density_settings(plan: Plan) -> dict[str, Any]:
     settings: dict[str, Any] = {
         "spatial_bandwidth": plan.bandwidth,
         "spatial_kernel": plan.kernel,
+        "neighbors": plan.neighbors,
         "resolution": len(plan.x),
         "resolution_y": len(plan.y),
         "bounds": [float(axis[end]) for axis in (plan.x, plan.y) for end in (0, -1)],
@@ -64,6 +65,13 @@ def density_settings(plan: Plan) -> dict[str, Any]:
             "end_time": written_time(clock.times[-1], plan.frame),
         }
     return settings
+
+
+def settings_of(algorithm: Filter) -> dict[str, Any]:
+    """Without the basemap's URL, which may hold a key."""
+    return {
+        name: getattr(algorithm, name) for name in algorithm.parameters() if name != "basemap_url"
+    }
 
 
 def report_events(events: Events, plan: Plan) -> None:

@@ -22,7 +22,9 @@ _MOST_LISTED = 20
 @click.command()
 @click.argument("events", type=Path, nargs=-1, required=True)
 @output_options
-@filter_options(SpaceTimeKDE, skip=("mode", "by_category", *COLUMNS, *STREAMING))
+@filter_options(
+    SpaceTimeKDE, skip=("mode", "by_category", "ratio_of", "ratio_minimum", *COLUMNS, *STREAMING)
+)
 @filter_options(ReebTracking, skip=("scalars", "z_axis", "pictures", *STREAMING))
 @click.option("--time", help="The date or time on the map. [default: that of the highest peak]")
 @reader_options

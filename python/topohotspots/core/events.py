@@ -25,6 +25,8 @@ class Events:
     """Which column of the source played each role."""
     notes: tuple[str, ...] = ()
     """What was read and chosen, a line each."""
+    reach: Array | None = None
+    """For an adaptive density: the distance to the k-th neighbour."""
     team: Team = SOLO
     """Who holds the other events. ``skipped`` and the notes tell of all."""
 

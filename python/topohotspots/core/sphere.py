@@ -1,6 +1,8 @@
-"""True areas for a field whose x and y are longitude and latitude."""
+"""True areas and distances, from longitude and latitude."""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 
@@ -10,6 +12,8 @@ from .errors import TopoHotspotsError
 
 EARTH_RADIUS = 6_371_007.2
 """Metres, of the sphere with the area of WGS 84."""
+MEAN_RADIUS = 6_371_008.8
+"""Metres, for distances."""
 
 
 def spherical_weights(domain: Domain) -> Array:
@@ -29,3 +33,19 @@ def spherical_weights(domain: Domain) -> Array:
         low, high = (np.clip(latitude + side, *np.radians(ends)) for side in (-half, half))
         shrink = (np.sin(high) - np.sin(low)) / (high - low)
     return domain.weights * np.maximum(shrink, 0) * np.radians(EARTH_RADIUS) ** 2
+
+
+def on_sphere(longitude: Array, latitude: Array) -> Array:
+    """Unit vectors, between which straight distance rises with great-circle distance."""
+    east, north = np.radians(longitude), np.radians(latitude)
+    return np.column_stack(
+        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    )
+
+
+def chord(metres: float) -> float:
+    return 2 * math.sin(metres / MEAN_RADIUS / 2) if metres < math.pi * MEAN_RADIUS else 3.0
+
+
+def arcs(chords: Array) -> Array:
+    return 2 * MEAN_RADIUS * np.arcsin(np.minimum(chords / 2, 1))

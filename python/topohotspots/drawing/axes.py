@@ -15,7 +15,7 @@ from ..core.arrays import Array, round_step
 from ..core.frame import Frame
 from . import text
 from .legend import Entry, legend
-from .palette import FAINT, PAPER, RULE, SOFT_INK
+from .palette import FAINT, INK, PAPER, RULE, SOFT_INK
 from .shapes import Box, Label, Picture, Shape, Strokes, line
 
 Ticks = list[tuple[float, str]]
@@ -182,3 +182,14 @@ class Sheet:
         heading = Label(self.page.left + 8, self.box.top + 41, title, 16, bold=True)
         layers = [self.page.fill(PAPER), *shapes, *self.furniture, heading]
         return Picture(self.page, layers, scale, offset)
+
+
+def cursor(x: float, box: Box, name: str) -> list[Shape]:
+    """The current time, with its name in the top 20 pixels of the box."""
+    half = text.width(name, 12) / 2 + 5
+    middle = float(np.clip(x, box.left + half, box.right - half))
+    return [
+        Strokes(line(x, box.bottom, x, box.top), INK, 1.2),
+        Box(middle - half, box.top - 18, middle + half, box.top).fill(INK),
+        Label(middle, box.top - 9, name, 12, PAPER, 0.5),
+    ]

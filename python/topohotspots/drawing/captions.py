@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.polygons import Polygons
 from . import text
 from .palette import INK, PAPER, SOFT_INK
 from .shapes import Box, Label, Shape, Strokes, circle, line
@@ -79,3 +80,25 @@ def place_captions(
         if box := placer.place(point, half, _DISTANCES):
             labels += [box.fill(PAPER), Label(*box.centre, name, _SIZE, INK, 0.5)]
     return placer.leaders + labels, len(points) - len(labels) // 2
+
+
+def names_within(shapes: Polygons, names: Sequence[str], colors: Array) -> list[Shape]:
+    """Names on the regions that have room for them. What all names begin with is left out."""
+    heads = {name.rpartition(" ")[0] for name in names}
+    common = heads.pop() if len(heads) == 1 and len(names) > 1 else ""
+    labels: list[Shape] = []
+    taken, centres = np.zeros((0, 4)), shapes.centres
+    for index in np.argsort(-shapes.areas)[:80]:
+        name, (x, y) = names[index].removeprefix(common).strip(), centres[index]
+        half = text.width(name, 11) / 2 + 1
+        box = np.array([x - half, y - 6, x + half, y + 6])
+        if (
+            not shapes.areas[index] > 25 * half
+            or ((box[:2] < taken[:, 2:]) & (box[2:] > taken[:, :2])).all(axis=1).any()
+        ):
+            continue
+        if shapes.take(np.array([index])).locate(np.array([x]), np.array([y]))[0] == 0:
+            dark = colors[index] @ np.array([0.3, 0.6, 0.1]) < 125
+            labels.append(Label(x, y, name, 11, PAPER if dark else INK, 0.5))
+            taken = np.vstack([taken, box])
+    return labels

@@ -12,13 +12,27 @@ from ..core.arrays import Array
 from ..core.frame import say_number
 from .shapes import HOTSPOT_ID
 
-FIELD_NAMES, DATED = "FieldNames", "Dated"
-_TOLD = ("Time", "Level", "Value", "Share", "Size", "Peak", "Persistence", "Count")
+FIELD_NAMES, DATED, ID_NAME, NAMES = "FieldNames", "Dated", "IdName", "Names"
+_TOLD = (
+    "Time",
+    "Level",
+    "Value",
+    "Share",
+    "Size",
+    "Peak",
+    "Persistence",
+    "Count",
+    "Rate",
+    "Score",
+    "Cost",
+    "Area",
+)
 
 
 class Picker:
     def __init__(self, picture: Any) -> None:
-        self._data = picture
+        self._data, named = picture, picture.GetFieldData().GetAbstractArray(ID_NAME)
+        self._id = HOTSPOT_ID if named is None else named.GetValue(0)
         self._low = self._high = np.zeros((0, 2))
         if picture.GetNumberOfPoints():
             self._corners = vtk_to_numpy(picture.GetPoints().GetData())[:, :2]
@@ -37,7 +51,7 @@ class Picker:
         ]:
             x, y = (self._corners[self._offsets[cell] : self._offsets[cell + 1]] - point).T
             turns = x * np.roll(y, -1) - y * np.roll(x, -1)
-            if self._value(HOTSPOT_ID, cell) >= 0 and ((turns >= 0).all() or (turns <= 0).all()):
+            if self._value(self._id, cell) >= 0 and ((turns >= 0).all() or (turns <= 0).all()):
                 return int(cell)
         return None
 
@@ -45,11 +59,12 @@ class Picker:
         cell, facts = self.cell_at(point), self._data.GetFieldData()
         if cell is None:
             return []
-        lines = [f"Hotspot {self._value(HOTSPOT_ID, cell):.0f}"]
+        id_, titles = int(self._value(self._id, cell)), facts.GetAbstractArray(NAMES)
+        lines = [f"{self._id.removesuffix('Id')} {id_}" if titles is None else titles.GetValue(id_)]
         field, names = self._value("FieldId", cell), facts.GetAbstractArray(FIELD_NAMES)
         if field >= 0 and names is not None:
             lines.append(f"Field: {names.GetValue(int(field))}")
-        elif self._value("Share", cell) >= 0:
+        elif self._value("Share", cell) >= 0 and names is not None:
             lines.append("Field: all others")
         for name in _TOLD:
             if not np.isnan(value := self._value(name, cell)):

@@ -154,6 +154,12 @@ def line(x0: float, y0: float, x1: float, y1: float) -> Array:
     return np.array([[[x0, y0], [x1, y1]]], float)
 
 
+def bars(left: Array, width: float, bottom: float, top: Array, color: Color, tags: Tags) -> Patches:
+    right, low = left + (width - 1 if width > 4 else width), np.full(len(left), bottom)
+    corners = np.array([[left, low], [right, low], [right, top], [left, top]])
+    return Patches(corners.transpose(2, 0, 1), color, tags)
+
+
 def segments(lines: Sequence[Array]) -> Array:
     pairs = [np.stack([points[:-1], points[1:]], axis=1) for points in lines]
     return np.concatenate([np.zeros((0, 2, 2)), *pairs])

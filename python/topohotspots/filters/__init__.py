@@ -1,6 +1,10 @@
 """The VTK filters. Each is also the ParaView proxy of the same name."""
 
+from .aggregation import EventAggregation
+from .alerts import CusumAlerts
 from .event_reader import EventReader
+from .layered_map import LayeredMap
+from .point_density import PointDensity
 from .reeb_tracking import ReebTracking
 from .segmentation import SFTHotspotSegmentation
 from .simulated_outbreak import SimulatedOutbreak
@@ -8,7 +12,11 @@ from .space_time_kde import SpaceTimeKDE
 from .stream_tree import StreamTreeAttributes
 
 __all__ = [
+    "CusumAlerts",
+    "EventAggregation",
     "EventReader",
+    "LayeredMap",
+    "PointDensity",
     "ReebTracking",
     "SFTHotspotSegmentation",
     "SimulatedOutbreak",

@@ -10,12 +10,15 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkAbstractArray, vtkIdList, vtkStringArray
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkFieldData, vtkTable
 
+from ..core import dates
 from ..core.arrays import Array
 from ..core.frame import Frame
+from ..core.lazy import pd
 from ..core.projection import Projection
 from ..drawing.to_vtk import cell_array, data_array
 
 DATES = "days since 1970-01-01"
+TIME_COLUMNS = "time", "last_time"
 _SIGNS, _TWINS = '<>&"', "＜＞＆＂"
 
 
@@ -72,6 +75,21 @@ def array_names(source: vtkFieldData) -> list[str]:
 def to_table(columns: Mapping[str, Array]) -> vtkTable:
     table = vtkTable()
     add_arrays(table.GetRowData(), columns)
+    return table
+
+
+def dated_table(columns: Mapping[str, Array], frame: Frame) -> vtkTable:
+    """Times stay on ParaView's clock, and each gets a twin that people can read."""
+    timed = [name for name in TIME_COLUMNS if name in columns and frame.dated]
+    table = to_table({name: column for name, column in columns.items() if column.dtype != object})
+    for name in (*timed, *(name for name in columns if columns[name].dtype == object)):
+        codes, distinct = pd.factorize(columns[name])
+        texts, title = (
+            (dates.iso(distinct), name.replace("time", "date"))
+            if name in timed
+            else (distinct, name)
+        )
+        table.AddColumn(coded_strings(texts, codes, array_name(title)))
     return table
 
 

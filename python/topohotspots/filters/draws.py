@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkPolyData
 
-from ..core.domain import Domain
+from ..core.arrays import Array
+from ..core.domain import Domain, Image
 from ..core.errors import TopoHotspotsError, listing
 from ..core.footprint import Footprint
 from ..core.frame import Frame
 from ..drawing.basemap import PIXELS_A_UNIT, Basemap
 from ..drawing.maps import Map
-from ..drawing.picking import DATED, FIELD_NAMES
-from ..drawing.shapes import Picture
+from ..drawing.picking import DATED, FIELD_NAMES, ID_NAME, NAMES
+from ..drawing.shapes import HOTSPOT_ID, Picture
 from ..drawing.to_vtk import to_polydata
 from ..io.regions import read_outlines
 from ..io.tiles import check_url, sample_tiles
@@ -32,9 +32,12 @@ D = TypeVar("D", bound="Draws")
 
 
 class Draws(Filter):
+    id_name: ClassVar[str] = HOTSPOT_ID
+    """The array by which a selection sets the highlight."""
+
     pictures = Flag(True, "Draw the pictures.", group=PICTURES_GROUP, advanced=True)
     highlight = Ids(
-        "Ids of the hotspots to highlight in every picture. In ParaView, a selection sets it.",
+        "Ids to highlight in every picture. In ParaView, a selection sets them.",
         group=PICTURES_GROUP,
         advanced=True,
     )
@@ -64,14 +67,44 @@ class Draws(Filter):
     def drawing_settings(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self._drawing_names()}
 
+    @classmethod
+    def on_selection(cls, arrays: Mapping[str, Array], now: Callable[[str], Any]) -> dict[str, Any]:
+        """The properties that change, given the arrays of what is selected."""
+        ids = arrays.get(cls.id_name, arrays.get(f"{cls.id_name[:-2].lower()}_id", np.zeros(0)))
+        return {"Highlight": np.unique(ids[ids >= 0]).astype(int).tolist()}
+
     drawn: Sequence[Picture] = ()
     """What the picture ports show, for a caller that wants it as figures."""
 
     def picture_ports(
-        self, pictures: Sequence[Picture], frame: Frame, field_names: Sequence[str] = ()
-    ) -> list[vtkPolyData]:
-        self.drawn = pictures
-        return [picture_data(picture, frame, field_names) for picture in pictures]
+        self,
+        pictures: Sequence[Picture],
+        frame: Frame,
+        field_names: Sequence[str] = (),
+        names: Sequence[str] = (),
+    ) -> list[Any]:
+        """The pictures, with what a tooltip needs to put their numbers into words."""
+        self.drawn, ports = pictures, list(map(to_polydata, pictures))
+        facts: dict[str, Any] = {FIELD_NAMES: field_names, DATED: [1] * frame.dated}
+        facts |= {ID_NAME: [self.id_name], NAMES: names}
+        for data in ports:
+            add_arrays(data.GetFieldData(), {name: own for name, own in facts.items() if len(own)})
+        return ports
+
+    def map_around(self, places: Array, frame: Frame, trim: bool = False) -> Map:
+        """With ``trim``, a few places that lie far off do not widen it."""
+        low, high = places.min(axis=0), places.max(axis=0)
+        if trim and len(places) > 200:
+            near, far = np.percentile(places[:: max(len(places) // 100_000, 1)], [1, 99], axis=0)
+            slack = (far - near).max() * 0.15
+            if (high - low).max() > 2 * (far - near).max() > 0:
+                low, high = np.maximum(low, near - slack), np.minimum(high, far + slack)
+        pad = (high - low).max() * 0.04 or 1.0
+        corner, size = np.r_[low - pad, 0], np.r_[high - low + 2 * pad, 1]
+        domain = self.keep(
+            "around", (*corner, *size, frame), lambda: Image((1, 2, 2), corner, size)
+        )
+        return self.base_map(domain, frame)
 
     def base_map(self, domain: Domain, frame: Frame) -> Map:
         # A kept map holds its domain, so the id cannot come to mean another.
@@ -104,11 +137,3 @@ class Draws(Filter):
             axes.append(scale.low + (np.arange(count) + 0.5) / count * (scale.high - scale.low))
         pixels = sample_tiles(url, *base.frame.projection.inverse(*np.meshgrid(*axes)))
         return None if pixels is None else Basemap(pixels, self.basemap_credit)
-
-
-def picture_data(picture: Picture, frame: Frame, field_names: Sequence[str] = ()) -> vtkPolyData:
-    """A picture, with what a tooltip needs to put its numbers into words."""
-    data = to_polydata(picture)
-    facts = {FIELD_NAMES: field_names, DATED: [1] * frame.dated}
-    add_arrays(data.GetFieldData(), {name: values for name, values in facts.items() if values})
-    return data

@@ -10,6 +10,7 @@ from vtkmodules.vtkCommonDataModel import vtkPolyData
 from ..core.arrays import Array
 from ..core.footprint import Footprint, Polygon
 from ..core.lazy import spatial
+from ..core.polygons import Polygons
 from ..drawing.palette import id_colors
 from ..drawing.shapes import HOTSPOT_ID
 from ..drawing.to_vtk import COLOR, cell_array, point_set
@@ -37,3 +38,17 @@ def _one_loop(polygon: Polygon) -> Array:
         at = nearest[start]
         loop = np.vstack([loop[: at + 1], hole[start:], hole[: start + 1], loop[at:]])
     return loop
+
+
+def feature_polydata(shapes: Polygons, arrays: Mapping[str, Array]) -> vtkPolyData:
+    """A polygon for each part of each feature, with that feature's values."""
+    owner, points, starts = shapes.feature[~shapes.is_hole], shapes.points, shapes.starts
+    if shapes.is_hole.any():
+        loops = [_one_loop(part) for index in range(len(shapes)) for part in shapes.parts(index)]
+        points, starts = np.concatenate(loops), np.cumsum([0, *map(len, loops)])
+    else:
+        points, starts = np.delete(points, starts[1:] - 1, axis=0), starts - np.arange(len(starts))
+    data = point_set(points)
+    data.SetPolys(cell_array(starts, np.arange(len(points))))
+    add_arrays(data.GetCellData(), {name: values[owner] for name, values in arrays.items()})
+    return data

@@ -126,10 +126,9 @@ class Integer(_Bounded[int]):
 class Quantity(Parameter[Amount | None]):
     """A length or a duration. Only the data knows its unit, so ``Frame`` checks it."""
 
-    unset = 0.0
-
-    def __init__(self, help: str, **options: Any) -> None:
-        super().__init__(None, help, **options)
+    def __init__(self, help: str, default: float | None = None, **options: Any) -> None:
+        super().__init__(default, help, **options)
+        self.unset = 0.0 if default is None else None
 
 
 class Flag(Parameter[bool]):
@@ -319,7 +318,18 @@ class Ids(_Several[tuple[int, ...] | None]):
         try:
             return tuple(map(operator.index, value))
         except TypeError:
-            raise self.refuse(value, "hotspot ids") from None
+            raise self.refuse(value, "whole numbers") from None
+
+
+class Values(_Several[tuple[float, ...] | None]):
+    def check(self, value: Any) -> tuple[float, ...]:
+        try:
+            numbers = tuple(map(float, value))
+        except (TypeError, ValueError):
+            numbers = (math.nan,)
+        if not all(map(math.isfinite, numbers)):
+            raise self.refuse(value, "numbers")
+        return numbers
 
 
 class ValuesById(_Several[dict[int, float] | None]):

@@ -50,10 +50,10 @@ def place_events(events: Any, field: Any, land: Landscape) -> tuple[Any, Placed]
         site[(time < first) | (time > last)] = -1
     category, categories = categorize(column["category"]) if "category" in column else (None, ())
     weight = column["weight"].astype(float) if "weight" in column else None
-    return _as_points(events), Placed(site, category, categories, weight)
+    return as_points(events), Placed(site, category, categories, weight)
 
 
-def _as_points(events: Any) -> Any:
+def as_points(events: Any) -> Any:
     """A copy of any data set's points and their arrays, as polydata."""
     points, count = point_set(coordinates(events)), events.GetNumberOfPoints()
     points.SetVerts(cell_array(np.arange(count + 1), np.arange(count)))

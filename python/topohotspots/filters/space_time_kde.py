@@ -10,7 +10,7 @@ from vtkmodules.vtkCommonDataModel import vtkImageData
 
 from ..core.density.estimate import Estimate
 from ..core.density.kernels import SPATIAL, TEMPORAL
-from ..core.density.ordered import Ordered
+from ..core.density.ordered import Ordered, with_reach
 from ..core.density.plan import NORMALIZATIONS, PROBABILITY, Plan, Settings, plan_density, plan_step
 from ..core.density.survey import Scope, Survey
 from ..core.density.window import Window
@@ -25,7 +25,7 @@ from .base import Promise
 from .blocks import blocks_of
 from .density_data import density_image, event_span, frame_image
 from .event_data import ReadsColumns, events_from_data
-from .parameters import Choice, Flag, Integer, Numbers, Quantity, Time
+from .parameters import Choice, Flag, Integer, Number, Numbers, Quantity, Texts, Time
 from .ports import Input, Output, Upstream
 from .streaming import PENDING, STEP_TIME, Streams
 
@@ -84,6 +84,13 @@ class SpaceTimeKDE(ReadsColumns, Streams):
         group="Smoothing",
         when=_TIMED,
     )
+    neighbors = Integer(
+        None,
+        "Widen each event's kernel to reach this many other events, where they are sparse. "
+        f"{_CHOSEN} all have the same bandwidth.",
+        minimum=1,
+        group="Smoothing",
+    )
     resolution = Integer(128, "Grid points along each side.", minimum=2, group="Grid")
     resolution_y = Integer(
         None,
@@ -124,6 +131,18 @@ class SpaceTimeKDE(ReadsColumns, Streams):
         group="Output",
     )
     by_category = Flag(False, "Add one field a category; they sum to Density.", group="Output")
+    ratio_of = Texts(
+        "Add the field Ratio: the density of these categories over that of all events.",
+        group="Output",
+        advanced=True,
+    )
+    ratio_minimum = Number(
+        5.0,
+        "The ratio is NaN where the density is less than this many events give at their own place.",
+        minimum=0,
+        group="Output",
+        advanced=True,
+    )
 
     _window: tuple[str | None, Window] | None = None
 
@@ -131,18 +150,26 @@ class SpaceTimeKDE(ReadsColumns, Streams):
         names = (field.name for field in fields(kind) if field.name != "all_time")
         return kind(**{name: getattr(self, name) for name in names}, all_time=self.mode == ALL_TIME)
 
+    def _adaptive(self, events: Events) -> Events:
+        key = events, self.neighbors
+        return self.keep("reach", key, lambda: with_reach(*key)) if self.neighbors else events
+
+    @property
+    def needs_categories(self) -> bool:
+        return bool(self.by_category or self.ratio_of)
+
     def plan(self, events: Events) -> Plan:
-        scope = self._settings_of(Scope)
+        scope, events = self._settings_of(Scope), self._adaptive(events)
         survey = self.keep("survey", (events, repr(scope)), lambda: Survey(events, scope))
         return plan_density(survey, self._settings_of(Settings))
 
     def estimate(self, events: Events) -> Estimate:
         """Other settings on the same events reuse their order."""
-        plan = self.plan(events)
+        plan, events = self.plan(events), self._adaptive(events)
         return Estimate(self.keep("order", events, lambda: Ordered(events)), plan)
 
     def events_in(self, data: Any, team: Team = SOLO) -> Events:
-        return events_from_data(data, self.column_choice(), self.by_category, team)
+        return events_from_data(data, self.column_choice(), self.needs_categories, team)
 
     def GetSummary(self) -> str:
         """The values in use."""
@@ -164,7 +191,9 @@ class SpaceTimeKDE(ReadsColumns, Streams):
                 )
             return self.events_in(upstream.own(times[0] if len(times) else None), self.team)
 
-        events = self.keep("events", (upstream.stamp, self.column_choice(), self.by_category), read)
+        events = self.keep(
+            "events", (upstream.stamp, self.column_choice(), self.needs_categories), read
+        )
         return events, self.keep("plan", (events, self.settings_key()), lambda: self.plan(events))
 
     def request(self, upstream: Upstream) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -94,6 +94,16 @@ class TreeFilter(Draws):
         group=PICTURES_GROUP,
         advanced=True,
     )
+
+    @classmethod
+    def on_selection(cls, arrays: Mapping[str, Array], now: Callable[[str], Any]) -> dict[str, Any]:
+        """A piece of one branch has a level too."""
+        changes = super().on_selection(arrays, now)
+        levels = arrays.get("Level", arrays.get("level", np.zeros(0)))
+        levels = levels[~np.isnan(levels)]
+        if len(changes["Highlight"]) != 1 or not len(levels):
+            return changes | {"HighlightLevel": 0.0}
+        return changes | {"HighlightLevel": float(levels.max() if now("Minima") else levels.min())}
 
     def spotlight(self, simple: Simplified) -> tuple[tuple[int, ...], float | None]:
         """The highlighted ids that are still there, and the highlight level as a height."""

@@ -1,10 +1,8 @@
-"""Outlines from and to GeoJSON."""
+"""Outlines from files, and to GeoJSON."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,25 +12,24 @@ from ..core.errors import TopoHotspotsError
 from ..core.footprint import Polygon, contains
 from ..core.frame import Frame
 from .crs import to_degrees
+from .features import read_features
 from .files import PathLike, existing_file
-from .tables.encoding import to_utf8
-from .tables.geojson import load_json, stated_crs
-from .tables.unpack import read_bytes
-
-_NESTING = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
 
 
 def read_outlines(path: PathLike, frame: Frame, bounds: Array) -> list[Array]:
-    """The lines and rings of a GeoJSON file, in the coordinates of a map with these bounds."""
+    """The lines and rings of a file, in the coordinates of a map with these bounds."""
     file = existing_file(path)
-    with _as_geojson(file) as content:
-        lines = [_ring(line) for kind, parts in _shapes(content) for part in parts for line in part]
-    lines = [line for line in lines if line.shape[1:] == (2,) and np.isfinite(line).all()]
+    features = read_features(file)
+    rings = np.split(features.polygons.points, features.polygons.starts[1:-1])
+    lines = [
+        line for line in (*rings, *features.lines) if len(line) > 1 and np.isfinite(line).all()
+    ]
     if not lines:
         raise TopoHotspotsError(f"{file} has no polygons or lines. Give a file that has some.")
-    degrees = all((np.abs(line) <= (360, 90)).all() for line in lines)
-    if degrees and frame.projection:
-        lines = [np.column_stack(frame.projection.forward(*line.T)) for line in lines]
+    degrees = features.crs is not None
+    if features.crs and frame.projection:
+        places = (to_degrees(line[:, 0], line[:, 1], features.crs) for line in lines)
+        lines = [np.column_stack(frame.projection.forward(*own)) for own in places]
     points = np.concatenate(lines)
     if (points.max(axis=0) < bounds[0]).any() or (points.min(axis=0) > bounds[1]).any():
         cure = (
@@ -45,58 +42,28 @@ def read_outlines(path: PathLike, frame: Frame, bounds: Array) -> list[Array]:
     return lines
 
 
-@contextmanager
-def _as_geojson(file: Path) -> Iterator[Any]:
-    content = load_json(file.name, to_utf8(read_bytes(file), file.name, None))
-    try:
-        yield content
-    except TopoHotspotsError:
-        raise
-    except (ValueError, TypeError, KeyError, AttributeError) as error:
-        raise TopoHotspotsError(f"{file} is no valid GeoJSON ({error}). Export it again.") from None
-
-
-def _ring(line: Any) -> Array:
-    return np.array([point[:2] for point in line], float)
-
-
-def _shapes(node: Any) -> Iterator[tuple[str, list[Any]]]:
-    """Each geometry's type, and its coordinates nested as those of a MultiPolygon are."""
-    if node is None:
-        return
-    for child in (*node.get("features", ()), *node.get("geometries", ()), node.get("geometry")):
-        yield from _shapes(child)
-    if node.get("type") in _NESTING:
-        parts = node["coordinates"]
-        for _ in range(2 - _NESTING[node["type"]]):
-            parts = [parts]
-        yield node["type"], parts
-
-
 def inside_region(path: PathLike, x: Array, y: Array, degrees: bool) -> Array:
-    """Which places lie in any polygon of a GeoJSON file that has their kind of coordinates."""
+    """Which places lie in any polygon of a file that has their kind of coordinates."""
     file = existing_file(path)
-    with _as_geojson(file) as content:
-        shapes = [parts for kind, parts in _shapes(content) if kind.endswith("Polygon")]
-        polygons = [[_ring(r).reshape(-1, 2) for r in part] for parts in shapes for part in parts]
-    polygons = [polygon for polygon in polygons if polygon and min(map(len, polygon)) > 2]
-    if not polygons:
+    features = read_features(file)
+    shapes, inside = features.polygons, np.zeros(len(x), bool)
+    if not len(shapes.feature):
         raise TopoHotspotsError(f"{file} has no polygons. Give a file that has some.")
-    inside = np.zeros(len(x), bool)
-    for polygon in polygons:
-        if degrees:
-            polygon = [
-                np.column_stack(to_degrees(r[:, 0], r[:, 1], stated_crs(content))) for r in polygon
-            ]
+    if degrees and features.crs:
+        shapes = shapes.moved(*to_degrees(shapes.points[:, 0], shapes.points[:, 1], features.crs))
+    for polygon in (part for index in range(len(shapes)) for part in shapes.parts(index)):
         west = polygon[0][:, 0].min()
         inside |= contains(polygon, (x - west) % 360 + west if degrees else x, y)
     return inside
 
 
 def feature_collection(
-    outlines: Mapping[int, list[Polygon]], table: Mapping[str, Array], frame: Frame
+    outlines: Mapping[int, list[Polygon]],
+    table: Mapping[str, Array],
+    frame: Frame,
+    key: str = "hotspot_id",
 ) -> dict[str, Any]:
-    """A feature for each row of a table of hotspots, in degrees if the frame knows them."""
+    """A feature for each row of a table, in degrees if the frame knows them."""
 
     def placed(ring: Array) -> list[list[float]]:
         if frame.projection is None:
@@ -109,8 +76,10 @@ def feature_collection(
 
     features = []
     for values in zip(*(column.tolist() for column in table.values())):
-        row = dict(zip(table, values))
-        parts = [list(map(placed, polygon)) for polygon in outlines.get(row["hotspot_id"], [])]
+        row: dict[str, Any] = {
+            name: value if value == value else None for name, value in zip(table, values)
+        }
+        parts = [list(map(placed, polygon)) for polygon in outlines.get(row[key], [])]
         geometry = {"type": "MultiPolygon", "coordinates": parts} if parts else None
         features.append({"type": "Feature", "properties": row, "geometry": geometry})
     return {"type": "FeatureCollection", "features": features}

@@ -44,7 +44,7 @@ def sort_columns(columns: Sequence[Array]) -> list[Array]:
 
 
 class KernelSum:
-    """``events`` are x, y, time and weight, in time order. ``clock`` is None for all time."""
+    """``events`` are x, y, time, weight and width, by time. ``clock`` is None for all time."""
 
     def __init__(
         self,
@@ -55,6 +55,7 @@ class KernelSum:
         assert events[0] is not None
         count = len(events[0])
         own = [None if column is None else typed(column, np.float64, count) for column in events]
+        need(len(own) == 5)
         heaviest = 1.0 if own[3] is None else float(own[3].max(initial=0)) or 1.0
         x, y = (typed(axis, np.float64) for axis in grid[:2])
         self._fixed = [

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .library import Array, call, floats, pointers, typed
+from .library import Array, call, floats, need, pointers, typed
 from .threads import thread_count
 
 
@@ -92,9 +92,21 @@ def find_rows(heights: Array, branch: Array, starts: Array, levels: Array, beyon
 def sum_by_row(
     rows: Array, count: int, weights: Array, fields: Sequence[Array]
 ) -> tuple[Array, Array]:
+    single = np.array([field.dtype == np.float32 for field in fields])
+    sums, lowest = np.empty((count, len(fields))), np.empty(len(fields))
+    if single.any() and not single.all():
+        for own in map(np.flatnonzero, (single, ~single)):
+            sums[:, own], lowest[own] = sum_by_row(
+                rows, count, weights, [fields[i] for i in own.tolist()]
+            )
+        return sums, lowest
     values = [floats(field, rows.size) for field in fields]
-    sums, lowest = np.empty((count, len(values))), np.empty(len(values))
     sites = typed(rows, np.int32), typed(weights, np.float64, rows.size), rows.size
-    columns = pointers(values), typed([field.itemsize for field in values], np.int64), len(values)
+    columns = pointers(values), 4 if single.any() else 8, len(values)
     call("sum_by_row", *sites, *columns, count, sums, lowest, thread_count())
     return sums, lowest
+
+
+def flow(sums: Array, order: Array, into: Array) -> None:
+    need(sums.dtype == np.float64)
+    call("flow", sums, *sums.shape, *_indices(len(sums), order, into))

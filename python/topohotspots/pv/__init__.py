@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from .layouts import show
     from .loading import load_plugin
     from .ttk import ttk_chain
-    from .workflows import run_macro, segment, stream_tree, track
+    from .workflows import run_macro, segment, stream_tree, surveillance, track
 
 # Loaded on first use, because the launchers live here too and run without ParaView.
 _HOMES = {
@@ -19,10 +19,20 @@ _HOMES = {
     "run_macro": "workflows",
     "segment": "workflows",
     "stream_tree": "workflows",
+    "surveillance": "workflows",
     "track": "workflows",
 }
 
-__all__ = ["load_plugin", "run_macro", "segment", "show", "stream_tree", "track", "ttk_chain"]
+__all__ = [
+    "load_plugin",
+    "run_macro",
+    "segment",
+    "show",
+    "stream_tree",
+    "surveillance",
+    "track",
+    "ttk_chain",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -38,7 +38,8 @@ def _how(parameter: kinds.Parameter[Any]) -> dict[str, Any]:
         return {"action": "append", "type": int}
     if isinstance(parameter, kinds.ValuesById):
         return {"action": "append", "nargs": 2}
-    return {"action": "append"} if isinstance(parameter, kinds.FieldArrays) else {}
+    several = isinstance(parameter, kinds.FieldArrays | kinds.Texts)
+    return {"action": "append"} if several else {}
 
 
 def parse_options(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,6 +18,7 @@ from .volume import is_volume, show_volume
 _TABLE, _VOLUME = "SpreadSheetView", "RenderView"
 # ParaView sorts columns by name, which would put these in front.
 _QUIET_COLUMNS = ["Row ID", "anchor_x", "anchor_y", "anchor_z", "at_data_edge", "node_id"]
+_QUIET_COLUMNS += ["Process ID", "last_time", "intercept"]
 SIZE = (1560, 980)
 
 
@@ -32,7 +33,7 @@ class Split:
 
 
 _MAPS = Split(True, 0.5, "Segmentation", "Map")
-LAYOUTS: dict[str, Split] = {
+LAYOUTS: dict[str, Split | str] = {
     "ReebTracking": Split(
         True,
         0.66,
@@ -46,6 +47,20 @@ LAYOUTS: dict[str, Split] = {
         Split(True, 0.52, "Merge Tree", Split(False, 0.5, "Diagram", "Curve")),
     ),
     "StreamTreeAttributes": Split(False, 0.4, _MAPS, "Tree"),
+    "PointDensity": Split(
+        True,
+        0.64,
+        Split(False, 0.5, "Count Map", "Tendency Map"),
+        Split(False, 0.62, "Trend", "Trends"),
+    ),
+    "EventAggregation": Split(False, 0.6, "Map", "Groups"),
+    "CusumAlerts": Split(
+        True,
+        0.6,
+        Split(False, 0.56, Split(False, 0.5, "Rates", "Map"), "History"),
+        Split(False, 0.62, "Chart", "Alerts"),
+    ),
+    "LayeredMap": "Map",
 }
 
 
@@ -67,12 +82,15 @@ def _only(part: Split | str, names: Collection[str]) -> Split | str | None:
 class Tab:
     """A new layout with a cell for each of a filter's views."""
 
-    def __init__(self, source: Any, tables: bool) -> None:
+    def __init__(self, source: Any, tables: bool, guests: Mapping[str, Any] | None = None) -> None:
+        """``guests`` are maps of other filters, by the name of their cell."""
         owner = filter_class(source)
         assert owner is not None
         self.source = source
         self._kinds = {o.name: _TABLE for o in owner.outputs if o.type == "vtkTable" and tables}
         self._kinds |= {o.name: o.view for o in owner.outputs if o.view}
+        self._guests = guests or {}
+        self._kinds |= dict.fromkeys(self._guests, "HotspotMapView")
         if is_volume(source):
             self._kinds["Segmentation"] = _VOLUME
         name = servermanager.ProxyManager().GetProxyName("sources", source.SMProxy)
@@ -95,7 +113,7 @@ class Tab:
                 if self._kinds[name] == _VOLUME:
                     show_volume(self.source, view)
                     continue
-                simple.Show(port(self.source, name), view)
+                simple.Show(self._guests.get(name) or port(self.source, name), view)
                 if self._kinds[name] == _TABLE:
                     view.HiddenColumnLabels = _QUIET_COLUMNS
         views = [wrapped(self.layout.SMProxy.GetView(cell)) for cell in self._cells.values()]
@@ -115,6 +133,10 @@ def show(source: Any, time: Moment | None = None, tables: bool | None = None) ->
         raise TopoHotspotsError(
             f"{source.GetXMLLabel()} has no pictures to lay out. Give one of: {listing(LAYOUTS)}."
         )
+    return lay_out(source, time, tables)
+
+
+def lay_out(source: Any, time: Moment | None, tables: bool | None, **guests: Any) -> Any:
     scene = simple.GetAnimationScene()
     source.UpdatePipeline()
     source.SMProxy.UpdatePropertyInformation()
@@ -123,7 +145,7 @@ def show(source: Any, time: Moment | None = None, tables: bool | None = None) ->
         time = number_fact(source.SMProxy.GetDataInformation(0), PEAK_TIME)
     if time is not None:
         scene.AnimationTime = Frame(dated=True).moment(time, "The time")
-    tab = Tab(source, in_gui() if tables is None else tables)
+    tab = Tab(source, in_gui() if tables is None else tables, guests)
     views = tab.fill()
     if not in_gui():
         tab.layout.SetSize(*SIZE)

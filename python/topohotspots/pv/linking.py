@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from paraview import servermanager, simple
 
-from ..drawing.shapes import HOTSPOT_ID
+from ..core.arrays import Array
 from ..filters.arrays import from_array
-from .proxy_tools import render_views_of, wrapped
+from ..filters.blocks import blocks_of
+from ..filters.contents import CELL, POINT, ROW, arrays_of
+from ..filters.draws import Draws
+from .proxy_tools import filter_class, registered, render_views_of, wrapped
 
 
 class Link:
@@ -27,43 +29,43 @@ class Link:
         if fresh or self._port is not None:
             self._port = fresh[0] if fresh else self._port if self._port in now else None
             if fresh or self._port is None:
-                _highlight(
-                    source, *((set(), None) if self._port is None else _picked(source, self._port))
-                )
+                _apply(source, {} if self._port is None else _selected(source, self._port))
 
 
-def _picked(source: Any, port: int) -> tuple[set[int], float | None]:
-    """The hotspots in a selection; and if it is a piece of one branch, that piece's level."""
+def _selected(source: Any, port: int) -> dict[str, Array]:
+    """The numbers on the selected cells, points or rows."""
     selected = wrapped(source.SMProxy.GetSelectionOutput(port))
     selected.UpdatePipeline(simple.GetAnimationScene().TimeKeeper.Time)
-    data = servermanager.Fetch(selected)
-    if data is None or data.IsA("vtkCompositeDataSet"):
-        return set(), None
-    sides = (
-        [data.GetRowData()] if data.IsA("vtkTable") else [data.GetCellData(), data.GetPointData()]
-    )
-    for side in sides:
-        for id_name, level_name in ((HOTSPOT_ID, "Level"), ("hotspot_id", "level")):
-            if side.HasArray(id_name):
-                ids = from_array(side.GetArray(id_name))
-                levels = (
-                    from_array(side.GetArray(level_name)) if side.HasArray(level_name) else ids[:0]
-                )
-                levels = levels[~np.isnan(levels)]
-                found = set(ids[ids >= 0].tolist())
-                if len(found) != 1 or not len(levels):
-                    return found, None
-                return found, float(
-                    levels.max() if source.GetPropertyValue("Minima") else levels.min()
-                )
-    return set(), None
+    data, found = servermanager.Fetch(selected), {}
+    for block in blocks_of(data) if data is not None else ():
+        for side in (POINT, CELL, ROW):
+            arrays = arrays_of(block, side).items()
+            found |= {name: from_array(a) for name, a in arrays if a.IsA("vtkDataArray")}
+    return found
 
 
-def _highlight(source: Any, ids: set[int], level: float | None) -> None:
-    source.Highlight = sorted(ids)
-    if source.SMProxy.GetProperty("HighlightLevel"):
-        source.HighlightLevel = level or 0.0
-    render_views_of(source)
+def _apply(source: Any, arrays: dict[str, Array]) -> None:
+    owner = filter_class(source)
+    assert owner is not None
+    assert issubclass(owner, Draws)
+    changes = owner.on_selection(arrays, source.GetPropertyValue)
+    for target in (source, *_on_the_same_regions(source)):
+        for name, value in changes.items():
+            setattr(target, name, value)
+        render_views_of(target)
+
+
+def _on_the_same_regions(source: Any) -> list[Any]:
+    def regions(proxy: Any) -> tuple[str, ...] | None:
+        if not (filter_class(proxy) and proxy.GetProperty("Regions")):
+            return None
+        how = proxy.GetProperty("GroupBy") or proxy.GetProperty("Method")
+        file, name = (proxy.GetProperty(own).GetElement(0) for own in ("Regions", "RegionName"))
+        return (file, name) if file and how.GetElement(0).startswith(("(", "Region")) else None
+
+    own = regions(source.SMProxy)
+    others = (proxy for proxy in registered("sources") if proxy != source.SMProxy)
+    return [wrapped(proxy) for proxy in others if own and regions(proxy) == own]
 
 
 def follow_slider(source: Any, name: str) -> None:

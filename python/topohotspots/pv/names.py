@@ -12,4 +12,5 @@ VIEWS = {
     "PersistenceDiagramView": "A flat view for persistence diagrams.",
     "PersistenceCurveView": "A flat view for persistence curves.",
     "StreamTreeView": "A flat view for stream, donut and pie trees.",
+    "HotspotChartView": "A flat view for any other chart.",
 }

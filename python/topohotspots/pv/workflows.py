@@ -9,9 +9,10 @@ from paraview import servermanager, simple
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 
 from ..core.errors import TopoHotspotsError
+from ..filters import CusumAlerts, EventAggregation
 from ..filters.space_time_kde import ALL_TIME
-from .layouts import show
-from .proxy_tools import wrapped
+from .layouts import lay_out, show
+from .proxy_tools import port, wrapped
 
 _MAP_RESOLUTION = 256
 
@@ -22,12 +23,17 @@ def create(name: str, **properties: Any) -> Any:
     return proxy
 
 
-def field_and_events(source: Any, **density: Any) -> tuple[Any, dict[str, Any]]:
-    """A field, which for events is their density; and the Events input, if there are any."""
+def _selected(source: Any) -> Any:
     source = simple.GetActiveSource() if source is None else source
     if source is None:
         raise TopoHotspotsError("Nothing is selected. Select events or a field in the pipeline.")
     source.UpdatePipeline()
+    return source
+
+
+def field_and_events(source: Any, **density: Any) -> tuple[Any, dict[str, Any]]:
+    """A field, which for events is their density; and the Events input, if there are any."""
+    source = _selected(source)
     if source.GetXMLName() == "SpaceTimeKDE":
         given = source.SMProxy.GetProperty("Input")
         events = servermanager.OutputPort(
@@ -75,6 +81,22 @@ def stream_tree(source: Any = None, **properties: Any) -> Any:
     """Make a stream tree of events by category, or of a field's arrays, and lay out the views."""
     field, events = one_map(source, ByCategory=1)
     return finish("StreamTreeAttributes", Input=field, **(events | properties))
+
+
+def surveillance(source: Any = None, **properties: Any) -> Any:
+    """Lay out the rates and the alerts of events. A property goes to each filter that has it."""
+    source = _selected(source)
+    if not _holds_events(source):
+        raise TopoHotspotsError("Surveillance needs events. Select their reader in the pipeline.")
+    own = {p.vtk_name for p in EventAggregation.parameters().values()}
+    other = {p.vtk_name for p in CusumAlerts.parameters().values()}
+    rates = create(
+        "EventAggregation", Input=source, **{n: v for n, v in properties.items() if n in own}
+    )
+    rest = {name: value for name, value in properties.items() if name in other or name not in own}
+    alerts = create("CusumAlerts", Input=source, **rest)
+    lay_out(alerts, None, None, Rates=port(rates, "Map"))
+    return alerts
 
 
 def run_macro(workflow: Callable[[], Any]) -> None:

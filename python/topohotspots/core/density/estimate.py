@@ -7,14 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
-from ..errors import TopoHotspotsError
+from ..errors import TopoHotspotsError, listing
 from ..memory import check_fits
 from ..progress import batches
+from .kernels import SPATIAL, TEMPORAL
 from .ordered import Ordered
 from .plan import PROBABILITY, UNIT_RANGE, Plan
 from .sums import kernel_sum
 
-DENSITY = "Density"
+DENSITY, RATIO = "Density", "Ratio"
 CATEGORY_PREFIX = "Density_"
 MAX_CATEGORY_FIELDS = 1000
 _AHEAD_POINTS, _BATCH_POINTS = 2**21, 2**24
@@ -36,6 +37,8 @@ class Estimate:
             parts |= {
                 CATEGORY_PREFIX + n: own for n, own in zip(events.categories, events.by_category)
             }
+        if plan.ratio_of:
+            parts[RATIO] = events.of_categories(_codes(plan.ratio_of, events))
         if plan.clock is None:
             parts = {name: own.between(*plan.span) for name, own in parts.items()}
         self._sums = {name: kernel_sum(own, plan) for name, own in parts.items()}
@@ -49,14 +52,28 @@ class Estimate:
         return list(self._sums)
 
     def field(self, step: int, name: str = DENSITY) -> Array:
+        if name == RATIO:
+            return self._ratio(self._sum_at(step, RATIO), self._sum_at(step, DENSITY))
+        field = self._sum_at(step, name)
+        return field / self._highest if self.plan.normalization == UNIT_RANGE else field.copy()
+
+    def _ratio(self, part: Array, whole: Array) -> Array:
+        """NaN where the whole is less than so many events would give at their own place."""
+        plan, zero = self.plan, np.zeros(1)
+        kernel = SPATIAL[plan.kernel]
+        one = kernel.profile(zero) ** (1 + kernel.separable) * self._scale
+        one *= TEMPORAL[plan.clock.kernel].profile(zero) if plan.clock else 1
+        enough = (whole > 0) & (whole >= float(plan.ratio_minimum * one[0] * (1 - 1e-6)))
+        return np.minimum(part / np.where(enough, whole, np.float32("nan")), 1)
+
+    def _sum_at(self, step: int, name: str) -> Array:
         """While steps are asked for in turn, ever more of them are computed at once."""
         first, block = self._ahead.get(name, (-1, np.zeros(0)))
         if not first <= step < first + len(block):
             most = min(_AHEAD_POINTS // (self.size * len(self._sums)), self.steps - step)
             count = max(min(2 * len(block), most), 1) if step == first + len(block) else 1
             first, block = self._ahead[name] = step, self._block(step, count, name)
-        field = block[step - first]
-        return field / self._highest if self.plan.normalization == UNIT_RANGE else field.copy()
+        return block[step - first]
 
     def cube(self, own: slice | None = None) -> dict[str, Array]:
         """Every field at every step, or at this rank's ``own``, steps × points."""
@@ -79,11 +96,12 @@ class Estimate:
                 block = self._block(steps.start, steps.stop - steps.start, name)
                 if low < high:
                     cube[low - first : high - first] = block[low - steps.start : high - steps.start]
+        ratio = {RATIO: self._ratio(cubes.pop(RATIO), cubes[DENSITY])} if plan.ratio_of else {}
         if plan.normalization == UNIT_RANGE:
             highest = max(self.team.all(cubes[DENSITY].max(initial=0))) or np.float32(1)
             for cube in cubes.values():
                 cube /= highest
-        return cubes
+        return cubes | ratio
 
     def _block(self, first: int, count: int, name: str) -> Array:
         return self._fill(first, name, np.empty((count, self.size), np.float32))
@@ -109,3 +127,14 @@ class Estimate:
             f"One field for each of {count} categories",
             "Lower the resolution, or choose a coarser category column.",
         )
+
+
+def _codes(wanted: tuple[str, ...], events: Ordered) -> list[int]:
+    index = {name.casefold(): code for code, name in enumerate(events.categories)}
+    for name in wanted:
+        if name.strip().casefold() not in index:
+            raise TopoHotspotsError(
+                f"There is no category {name!r} for the ratio. Choose another category column, or "
+                f"from: {listing(events.categories)}."
+            )
+    return [index[name.strip().casefold()] for name in wanted]

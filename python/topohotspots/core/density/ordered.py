@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ...native import available
+from ...native import available, thread_count
 from ...native import density as kernels
 from ..arrays import Array
+from ..errors import TopoHotspotsError
 from ..events import Events
+from ..lazy import pd, spatial
 
 
 class Columns(NamedTuple):
@@ -18,6 +21,7 @@ class Columns(NamedTuple):
     y: Array
     time: Array | None
     weight: Array | None
+    reach: Array | None
 
     def take(self, rows: Array | slice) -> Columns:
         return Columns(*(None if column is None else column[rows] for column in self))  # type: ignore[arg-type]
@@ -37,7 +41,7 @@ class Columns(NamedTuple):
 class Ordered:
     def __init__(self, events: Events) -> None:
         self.categories, self.team = events.categories, events.team
-        given = [events.time, events.x, events.y, events.weight, events.category]
+        given = [events.time, events.x, events.y, events.weight, events.reach, events.category]
         present = [column for column in given if column is not None]
         if events.time is None:
             found = [np.ascontiguousarray(column, float) for column in present]
@@ -46,9 +50,11 @@ class Ordered:
         else:
             order = np.argsort(events.time, kind="stable")
             found = [column[order] for column in present]
-        time, x, y, weight, self._codes = (None if c is None else found.pop(0) for c in given)
+        time, x, y, weight, reach, self._codes = (
+            None if c is None else found.pop(0) for c in given
+        )
         assert x is not None and y is not None  # noqa: PT018
-        self.all = Columns(x, y, time, weight)
+        self.all = Columns(x, y, time, weight, reach)
 
     @cached_property
     def by_category(self) -> list[Columns]:
@@ -57,3 +63,20 @@ class Ordered:
         counts = np.bincount(codes, minlength=len(self.categories))
         parts = np.split(np.argsort(codes, kind="stable"), np.cumsum(counts)[:-1])
         return [self.all.take(rows) for rows in parts]
+
+    def of_categories(self, codes: list[int]) -> Columns:
+        assert self._codes is not None
+        return self.all.take(np.flatnonzero(np.isin(self._codes, codes)))
+
+
+def with_reach(events: Events, k: int) -> Events:
+    """Each event's distance to its k-th nearest other one, at any time and on any rank."""
+    own = np.column_stack([events.x, events.y])
+    if len(places := events.team.joined(own)) <= k:
+        raise TopoHotspotsError(
+            f"There are {len(places):,} events, so none has {k:,} neighbours. Ask for fewer."
+        )
+    # Many events at one address would make the tree slow, and k + 1 of them are as good as all.
+    copies = pd.Series(places[:, 0] + 1j * places[:, 1])
+    tree = spatial.cKDTree(places[copies.groupby(copies.factorize()[0]).cumcount() <= k])
+    return replace(events, reach=tree.query(own, [k + 1], workers=thread_count())[0][:, 0])

@@ -37,6 +37,9 @@ class Settings(Scope):
     time_step: Amount | None
     normalization: str
     by_category: bool
+    neighbors: int | None
+    ratio_of: tuple[str, ...] | None
+    ratio_minimum: float
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,9 @@ class Plan:
     frame: Frame
     span: tuple[float, float]
     """Times of the events that an all-time estimate counts."""
+    neighbors: int | None
+    ratio_of: tuple[str, ...] | None
+    ratio_minimum: float
 
     @property
     def domain(self) -> Image:
@@ -79,6 +85,7 @@ class Plan:
     @property
     def smoothing(self) -> str:
         length = self.frame.say_length(self.bandwidth)
+        length += f" or {self.neighbors} neighbours" * bool(self.neighbors)
         if self.clock is None:
             return f"bandwidth {length}"
         return f"bandwidths {length} and {self.frame.say_duration(self.clock.bandwidth)}"
@@ -122,6 +129,9 @@ def plan_density(survey: Survey, settings: Settings) -> Plan:
         settings.by_category,
         survey.frame,
         survey.span,
+        settings.neighbors,
+        settings.ratio_of,
+        settings.ratio_minimum,
     )
 
 
@@ -133,6 +143,8 @@ def plan_step(frame: Frame, want: Settings, now: float) -> Plan:
             "A stream cannot choose its bounds and bandwidths from events that are still to come. "
             "Set the bounds, the spatial bandwidth and the temporal bandwidth."
         )
+    if want.neighbors:
+        raise TopoHotspotsError("In a stream, neighbours are still to come. Use a fixed bandwidth.")
     _check_bounds(want.bounds)
     bandwidth, clock = frame.length(want.spatial_bandwidth, "spatial bandwidth"), None
     if not want.all_time:
@@ -143,7 +155,9 @@ def plan_step(frame: Frame, want: Settings, now: float) -> Plan:
         warn("A stream has no total and no overall maximum, so its density is an intensity.")
     x, y = _axes(want.bounds, bandwidth, want, frame)
     rest = INTENSITY, want.by_category, frame, (-math.inf, math.inf)
-    return Plan(x, y, bandwidth, want.spatial_kernel, clock, *rest)
+    return Plan(
+        x, y, bandwidth, want.spatial_kernel, clock, *rest, None, want.ratio_of, want.ratio_minimum
+    )
 
 
 def _spatial_bandwidth(survey: Survey, want: Settings) -> float:
@@ -169,7 +183,9 @@ def _grid(survey: Survey, bandwidth: float, want: Settings) -> list[Array]:
     kernel = SPATIAL[want.spatial_kernel]
     x, y = survey.extent("x"), survey.extent("y")
     pad = bandwidth * kernel.margin
-    box = want.bounds or (x.low - pad, x.high + pad, y.low - pad, y.high + pad)
+    box = want.bounds or tuple(
+        end for axis in "xy" for end in survey.padded(axis, bandwidth, kernel.margin)
+    )
     _check_bounds(box)
     if want.bounds and not survey.any_within(
         (box[0] - pad, box[1] + pad, box[2] - pad, box[3] + pad)

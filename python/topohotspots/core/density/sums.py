@@ -20,23 +20,27 @@ Sum = Callable[[int, float, Array], None]
 
 
 def kernel_sum(events: Columns, plan: Plan) -> Sum:
-    clock = plan.clock
+    clock, weight, width = plan.clock, events.weight, None
+    if events.reach is not None:
+        width = np.maximum(events.reach / plan.bandwidth, 1)
+        weight = (1 if weight is None else weight) / np.square(width)  # It still integrates to 1.
     if available():
         steps = None
         if clock:
             steps = clock.times, clock.bandwidth, clock.kernel, _block(len(events.x), plan)
-        return KernelSum(events, (plan.x, plan.y, plan.bandwidth, plan.kernel), steps)
-    spatial = SpatialSum(plan.x, plan.y, plan.bandwidth, SPATIAL[plan.kernel])
-    weight = np.broadcast_to(1.0, len(events.x)) if events.weight is None else events.weight
+        columns = events.x, events.y, events.time, weight, width
+        return KernelSum(columns, (plan.x, plan.y, plan.bandwidth, plan.kernel), steps)
+    spatial = SpatialSum(plan.x, plan.y, SPATIAL[plan.kernel])
+    weights = np.broadcast_to(1.0 if weight is None else weight, len(events.x))
+    bandwidths = np.broadcast_to(plan.bandwidth * (1 if width is None else width), len(events.x))
+    places = np.column_stack([events.x, events.y, bandwidths])
     temporal = None
     if clock and events.time is not None:
-        temporal = TemporalSum(events.x, events.y, events.time, weight, spatial, clock)
+        temporal = TemporalSum(places, events.time, weights, spatial, clock)
 
     def fill(first: int, scale: float, out: Array) -> None:
         for step, field in enumerate(out, first):
-            field[:] = scale * (
-                temporal(step) if temporal else spatial(events.x, events.y, weight[None])[0]
-            )
+            field[:] = scale * (temporal(step) if temporal else spatial(places, weights[None])[0])
 
     return fill
 

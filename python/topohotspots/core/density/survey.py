@@ -40,6 +40,7 @@ class Survey:
             )
         self.frame, self.has_categories = events.frame, events.category is not None
         given = {"x": events.x, "y": events.y, "time": events.time, "weight": events.weight}
+        given["reach"] = events.reach
         self._columns = {name: column for name, column in given.items() if column is not None}
         self._extents: dict[str, Extent] = {}
         self._spreads: dict[str, float] = {}
@@ -79,6 +80,14 @@ class Survey:
         return float(
             self._team.total(weight.sum()) ** 2 / self._team.total(np.square(weight).sum())
         )
+
+    def padded(self, name: str, bandwidth: float, margin: float) -> tuple[float, float]:
+        """The range that the kernels cover."""
+        if "reach" not in self._columns:
+            extent = self.extent(name)
+            return extent.low - bandwidth * margin, extent.high + bandwidth * margin
+        pad, place = np.maximum(self._columns["reach"], bandwidth) * margin, self._columns[name]
+        return self._team.extent(place - pad).low, self._team.extent(place + pad).high
 
     def any_within(self, box: tuple[float, ...]) -> bool:
         def inside(x: Array, y: Array) -> bool:

@@ -23,9 +23,9 @@ class TemporalSum:
     """
 
     def __init__(
-        self, x: Array, y: Array, time: Array, weight: Array, spatial: SpatialSum, clock: Clock
+        self, places: Array, time: Array, weight: Array, spatial: SpatialSum, clock: Clock
     ) -> None:
-        self._x, self._y, self._time, self._weight = x, y, time, weight
+        self._places, self._time, self._weight = places, time, weight
         self._spatial, self._clock = spatial, clock
         self._kernel = kernel = TEMPORAL[clock.kernel]
         self._terms = max(len(piece.coef) for piece in kernel.pieces)
@@ -59,7 +59,7 @@ class TemporalSum:
                 return self._from_layers(time, *np.searchsorted(self._moments, cuts[[0, -1]]))
             u = (self._time[own] - time) / self._clock.bandwidth
             weight = self._weight[own] * np.maximum(self._kernel.profile(u), 0)
-            return self._spatial(self._x[own], self._y[own], weight[None])[0]
+            return self._spatial(self._places[own], weight[None])[0]
         # A fresh start every two bandwidths keeps rounding errors from building up.
         if self._since is None or time - self._since > 2 * self._clock.bandwidth:
             self._since = time
@@ -81,9 +81,7 @@ class TemporalSum:
         for moment in range(first, end):
             own = slice(*self._moments[moment : moment + 2])
             if moment not in known:
-                known[moment] = self._spatial(self._x[own], self._y[own], self._weight[None, own])[
-                    0
-                ]
+                known[moment] = self._spatial(self._places[own], self._weight[None, own])[0]
             self._layers[moment] = known[moment]
             u = (self._time[own][:1] - time) / self._clock.bandwidth
             field += np.maximum(self._kernel.profile(u), 0) * known[moment]
@@ -105,4 +103,4 @@ class TemporalSum:
         powers = np.split(np.vander(u, self._terms, increasing=True), np.cumsum(counts)[:-1])
         weights = np.hstack([table @ part.T for table, part in zip(taylor, powers)])
         marks = np.repeat(covers, counts)
-        return self._spatial(self._x[own], self._y[own], weights * self._weight[own], marks)
+        return self._spatial(self._places[own], weights * self._weight[own], marks)

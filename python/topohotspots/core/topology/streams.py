@@ -8,7 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, follow
+from ...native import available
+from ...native import topology as kernels
+from ..arrays import Array, follow, ranges
 from ..errors import TopoHotspotsError, warn
 from ..memory import check_fits
 from .landscape import Landscape
@@ -82,7 +84,13 @@ class Samples:
             "Raise the persistence threshold, or lower the samples.",
         )
         sums, lowest = sum_by_row(self.row_of_site, len(self.level), weights, fields)
-        for branch in self.simple.ids[::-1].tolist():
+        ids = self.simple.ids[::-1]
+        if available():
+            into = np.arange(1, len(sums) + 1)
+            into[self.starts[ids + 1] - 1] = self.outlet[ids]
+            kernels.flow(sums, ranges(self.starts[ids], np.diff(self.starts)[ids]), into)
+            return sums, lowest
+        for branch in ids.tolist():
             own = sums[self.rows(branch)]
             np.cumsum(own, axis=0, out=own)
             if self.outlet[branch] >= 0:

@@ -5,12 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Array
-from .. import text
-from ..axes import Plot, Sheet, number_ticks, padded, time_ticks, time_title
+from ..axes import Plot, Sheet, cursor, number_ticks, padded, time_ticks, time_title
 from ..legend import Entry, stroke
 from ..maps import Map
-from ..palette import INK, PAPER, SOFT_INK, id_colors
-from ..shapes import Box, Label, Picture, Ribbons, Shape, Strokes, dashed, line, segments
+from ..palette import INK, SOFT_INK, id_colors
+from ..shapes import Box, Picture, Ribbons, Shape, Strokes, dashed, line, segments
 from .story import Story
 
 WIDTH = 800.0
@@ -34,17 +33,9 @@ class _TimeChart:
 
     def at(self, step: int) -> Picture:
         time, box = self._story.graph.times[step], self._plot.box
-        cursor: list[Shape] = []
-        if self._story.first <= time <= self._story.last:
-            x, name = self._plot.x(time), self._story.frame.say_time(time)
-            half = text.width(name, 12) / 2 + 5
-            middle = float(np.clip(x, box.left + half, box.right - half))
-            cursor = [
-                Strokes(line(x, box.bottom, x, box.top), INK, 1.2),
-                Box(middle - half, box.top - _CURSOR_STRIP + 2, middle + half, box.top).fill(INK),
-                Label(middle, box.top - _CURSOR_STRIP / 2 + 1, name, 12, PAPER, 0.5),
-            ]
-        shapes = [*self._under, *cursor, *self._over]
+        shown = self._story.first <= time <= self._story.last
+        now = cursor(self._plot.x(time), box, self._story.frame.say_time(time)) if shown else []
+        shapes = [*self._under, *now, *self._over]
         return self._sheet.picture(self._title, shapes, self._scale, self._offset)
 
     def _by_hotspot(self) -> Array:

@@ -102,7 +102,7 @@ TH_API int th_find_rows(const void* heights, i64 bytes, i64 count, const i32* br
 
 // Weighted sums, rows × fields, and each field's lowest value, which is NaN if it has any.
 TH_API int th_sum_by_row(const i32* row, const double* weight, i64 count, const void* const* fields,
-                         const i64* bytes, i64 width, i64 rows, double* sums, double* lowest, i64 threads) {
+                         i64 bytes, i64 width, i64 rows, double* sums, double* lowest, i64 threads) {
   constexpr int kGroup = 8, kBlock = 256;
   struct alignas(64) Sums {
     double of[kGroup];
@@ -111,38 +111,50 @@ TH_API int th_sum_by_row(const i32* row, const double* weight, i64 count, const 
     vectorised([&] { check_range(row, count, -1, rows); });
     // Each sum belongs to one thread, which adds in the order of the sites.
     in_pieces(threads, width, kGroup, [&](i64 first, i64 end) {
-      std::vector<Sums> totals(rows + 1, Sums{});
-      std::vector<double> least(kGroup * kBlock, INFINITY);
-      alignas(64) double terms[kGroup][kBlock] = {};
-      vectorised([&] {
-        for (i64 start = 0; start < count; start += kBlock) {
-          const i64 size = std::min<i64>(kBlock, count - start);
-          for (i64 f = first; f < end; ++f) {
-            with_type(bytes[f], [&](auto type) {
-              const auto* __restrict values = static_cast<const decltype(type)*>(fields[f]) + start;
-              const double* __restrict own = weight + start;
-              double *__restrict term = terms[f - first], *__restrict low = &least[(f - first) * kBlock];
-              TH_SIMD for (i64 i = 0; i < size; ++i) {
-                const double value = values[i];
-                term[i] = value * own[i];
-                low[i] = (value < low[i]) | (value != value) ? value : low[i];
-              }
-            });
+      with_type(bytes, [&](auto type) {
+        using T = decltype(type);
+        std::vector<Sums> totals(rows + 1, Sums{});
+        alignas(64) T block[kBlock * kGroup], least[kGroup];
+        std::fill_n(least, kGroup, T(INFINITY));
+        vectorised([&] {
+          for (i64 start = 0; start < count; start += kBlock) {
+            const int size = static_cast<int>(std::min<i64>(kBlock, count - start));
+            auto field = [&](i64 f) { return static_cast<const T*>(fields[std::min(first + f, end - 1)]) + start; };
+            const T *a = field(0), *b = field(1), *c = field(2), *d = field(3);
+            const T *e = field(4), *f = field(5), *g = field(6), *h = field(7);
+            // Spelled out, so that the compiler transposes with shuffles.
+            TH_SIMD for (int i = 0; i < size; ++i) {
+              block[8 * i] = a[i], block[8 * i + 1] = b[i], block[8 * i + 2] = c[i], block[8 * i + 3] = d[i];
+              block[8 * i + 4] = e[i], block[8 * i + 5] = f[i], block[8 * i + 6] = g[i], block[8 * i + 7] = h[i];
+            }
+            for (int i = 0; i < size; ++i) {
+              double* __restrict total = totals[row[start + i] + 1].of;
+              const T* __restrict values = block + kGroup * i;
+              const double own = weight[start + i];
+              TH_SIMD for (int j = 0; j < kGroup; ++j) total[j] += values[j] * own;
+              TH_SIMD for (int j = 0; j < kGroup; ++j) least[j] = least[j] < values[j] ? least[j] : values[j];
+            }
           }
-          for (i64 i = 0; i < size; ++i) {
-            double* __restrict total = totals[row[start + i] + 1].of;
-            TH_SIMD for (int f = 0; f < kGroup; ++f) total[f] += terms[f][i];
+        });
+        bool gaps[kGroup] = {};
+        for (i64 r = 0; r <= rows; ++r) {
+          for (i64 j = 0; j < end - first; ++j) {
+            gaps[j] |= std::isnan(totals[r].of[j]);
+            if (r > 0) sums[(r - 1) * width + first + j] = totals[r].of[j];
           }
         }
+        for (i64 j = 0; j < end - first; ++j) lowest[first + j] = gaps[j] ? NAN : least[j];
       });
-      for (i64 f = first; f < end; ++f) {
-        for (i64 r = 0; r < rows; ++r) sums[r * width + f] = totals[r + 1].of[f - first];
-        lowest[f] = INFINITY;
-        for (int i = 0; i < kBlock; ++i) {
-          const double low = least[(f - first) * kBlock + i];
-          if (low < lowest[f] || low != low) lowest[f] = low;
-        }
-      }
     });
+  });
+}
+
+// Adds each row of `order` in turn to the row `into` which it flows, unless that is -1.
+TH_API int th_flow(double* sums, i64 rows, i64 width, const i32* order, const i32* into) {
+  return guarded([&] {
+    check_range(order, rows, 0, rows), check_range(into, rows, -1, rows);
+    for (i64 i = 0; i < rows; ++i)
+      for (i64 from = order[i], j = 0; into[from] >= 0 && j < width; ++j)
+        sums[into[from] * width + j] += sums[from * width + j];
   });
 }

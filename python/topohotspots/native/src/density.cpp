@@ -7,7 +7,7 @@ namespace th {
 namespace {
 
 struct Job {
-  const double *x, *y, *weight;
+  const double *x, *y, *weight, *width;
   Clock clock;
   Axis across, along;
   double per_weight, scale;
@@ -35,6 +35,7 @@ void fill(const Job& job, Tile& tile, const std::vector<Stretch>& all, i64 first
     tile.begin(stretch.layers);
     for (i64 at = begin; at < stop; ++at) {
       const i64 event = near ? (*near)[at] : at;
+      if (job.width) tile.use(job.across.widened(job.width[event]), job.along.widened(job.width[event]));
       tile.stamp<Kernel>(job.x[event], job.y[event], [&](float* weight) {
         double share[kMostLayers];
         stretch.shares(job.clock, event, share);
@@ -55,7 +56,7 @@ void fill_band(const Job& job, Tile& tile, const std::vector<Stretch>& all, i64 
   const bool several = job.across.count > kSide;
   for (size_t s = 0; several && s < all.size(); ++s) {
     for (i64 event = all[s].begin; event < all[s].end; ++event) {
-      const Window window(job.along, job.y[event], bottom, height);
+      const Window window(job.width ? job.along.widened(job.width[event]) : job.along, job.y[event], bottom, height);
       if (window.first < window.end) near.push_back(event);
     }
   }
@@ -71,11 +72,12 @@ void fill_band(const Job& job, Tile& tile, const std::vector<Stretch>& all, i64 
 using namespace th;
 
 // Writes the steps from `first` up to `end`, each ny × nx. Events are in time order.
+// `width`, unless it is null, multiplies each event's bandwidth.
 //
 // `block` steps share their stretches. A step's values depend on that, but neither on the threads
 // nor on which other steps are asked for.
 TH_API int th_density(const double* x, const double* y, const double* time, const double* weight,
-                      i64 events, double heaviest, const double* grid_x, i64 nx,
+                      const double* width, i64 events, double heaviest, const double* grid_x, i64 nx,
                       const double* grid_y, i64 ny, double bandwidth, i64 spatial,
                       const double* times, i64 steps, double duration, i64 temporal, i64 block,
                       double scale, i64 first, i64 end, float* out, i64 size, i64 threads) {
@@ -86,7 +88,7 @@ TH_API int th_density(const double* x, const double* y, const double* time, cons
     check(bandwidth > 0 && grid_x[0] < grid_x[nx - 1] && grid_y[0] < grid_y[ny - 1]);
     check(spatial >= kProduct && spatial <= kGaussian && temporal >= kAllTime && temporal <= kPastOnly);
     check(temporal == kAllTime ? steps == 1 : time && times && duration > 0);
-    const Job job{x, y, weight, Clock{time, events, times, duration, temporal},
+    const Job job{x, y, weight, width, Clock{time, events, times, duration, temporal},
                   Axis(grid_x, nx, bandwidth, spatial), Axis(grid_y, ny, bandwidth, spatial),
                   1 / heaviest, scale * heaviest, first, end, out};
     // Thin bands cost a little more, but give threads work where the steps do not.
@@ -100,7 +102,7 @@ TH_API int th_density(const double* x, const double* y, const double* time, cons
       std::vector<Stretch> all = stretches(job.clock, start, stop);
       auto unwanted = [&](const Stretch& s) { return s.end_step <= from || s.first_step >= to; };
       all.erase(std::remove_if(all.begin(), all.end(), unwanted), all.end());
-      if (!tiles[worker]) tiles[worker] = std::make_unique<Tile>(job.across, job.along, bandwidth);
+      if (!tiles[worker]) tiles[worker] = std::make_unique<Tile>(job.across, job.along);
       constexpr decltype(&fill_band<0>) fillers[] = {fill_band<0>, fill_band<1>, fill_band<2>,
                                                      fill_band<3>, fill_band<4>, fill_band<5>};
       fillers[spatial](job, *tiles[worker], all, from, to, task % bands * height, height);

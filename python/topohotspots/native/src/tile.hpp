@@ -18,12 +18,19 @@ struct Axis {
   i64 count;
   double per_unit, reach;  // Lines a unit of length, and lines that a kernel reaches.
   double step;             // Bandwidths from one line to the next.
+  double bandwidth;
 
-  Axis(const double* at, i64 size, double bandwidth, i64 kernel)
-      : lines(at), count(size), per_unit((size - 1) / (at[size - 1] - at[0])) {
+  Axis(const double* at, i64 size, double width, i64 kernel)
+      : lines(at), count(size), per_unit((size - 1) / (at[size - 1] - at[0])), bandwidth(width) {
     step = 1 / (bandwidth * per_unit);
     // A disc's rim is decided point by point, so rounding must not cut it off here.
     reach = (kernel == kGaussian ? kBellReach : 1) / step + (kernel == kDisc ? 0.5 : 0);
+  }
+  // For an event whose bandwidth is `factor` times the common one.
+  Axis widened(double factor) const {
+    Axis wide = *this;
+    wide.step /= factor, wide.reach *= factor, wide.bandwidth *= factor;
+    return wide;
   }
   double place(double coordinate) const { return (coordinate - lines[0]) * per_unit; }
 };
@@ -43,8 +50,10 @@ struct Window {
 
 class Tile {
  public:
-  Tile(const Axis& across, const Axis& along, double bandwidth)
-      : across_(across), along_(along), bandwidth_(bandwidth) {}
+  Tile(const Axis& across, const Axis& along) : across_(across), along_(along) {}
+
+  // For the events that follow.
+  void use(const Axis& across, const Axis& along) { across_ = across, along_ = along; }
 
   void move_to(i64 left, i64 bottom, int height) {
     left_ = left, bottom_ = bottom;
@@ -214,11 +223,11 @@ class Tile {
   TH_INLINE void stamp_disc(double x, double y, const Window& wx, const Window& wy, const float* weight) {
     alignas(64) double square[kSide];
     TH_SIMD for (int i = wx.first; i < wx.end; ++i) {
-      const double u = (across_.lines[left_ + i] - x) / bandwidth_;
+      const double u = (across_.lines[left_ + i] - x) / across_.bandwidth;
       square[i] = u * u;
     }
     for (int row = wy.first; row < wy.end; ++row) {
-      const double v = (along_.lines[bottom_ + row] - y) / bandwidth_;
+      const double v = (along_.lines[bottom_ + row] - y) / across_.bandwidth;
       for (int layer = 0; layer < layers_; ++layer) {
         float* __restrict sums = sums_ + layer * kArea + row * kPitch;
         const float height = weight[layer] / 3.14159265358979f;
@@ -247,7 +256,6 @@ class Tile {
   void forget_counts() { std::memset(counts_, 0, sizeof counts_), stamps_ = 0; }
 
   Axis across_, along_;
-  double bandwidth_;
   i64 left_ = 0, bottom_ = 0;
   int width_ = 0, height_ = 0, layers_ = 0, stamps_ = 0;
   int x0_ = 0, x1_ = 0, y0_ = 0, y1_ = 0;  // What has been stamped.

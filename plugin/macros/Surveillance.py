@@ -1,0 +1,5 @@
+"""Show the rates and the alerts of the selected events."""
+
+from topohotspots import pv
+
+pv.run_macro(pv.surveillance)

@@ -1,0 +1,1 @@
+"""After Evangelista and Beskow (2018), Maciejewski et al. (2009)."""

@@ -1,0 +1,1 @@
+"""Pictures of point density, rates and alerts."""

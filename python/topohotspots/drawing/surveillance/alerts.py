@@ -1,0 +1,184 @@
+"""The map of alerts, every group's history, and one group's control chart."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.events import Events
+from ...core.frame import say_number
+from ...core.surveillance.cusum import Watch
+from ...core.surveillance.groups import Groups
+from .. import text
+from ..axes import Plot, Scale, Sheet, cursor, number_ticks, time_ticks, time_title
+from ..captions import names_within
+from ..legend import Entry, stroke, swatch
+from ..maps import OUTLINE, Map
+from ..palette import CYCLE, FAINT, INK, PAPER, SOFT_INK, mix, rgb
+from ..pooling import pooled
+from ..shapes import (
+    Box,
+    Patches,
+    Picture,
+    Raster,
+    Shape,
+    Strokes,
+    Tags,
+    bars,
+    dashed,
+    line,
+    segments,
+)
+from .marks import GROUP_ID, borders, dots, fills, on_page, outside_note
+
+_WIDTH, _HEIGHT, _STRIP = 820.0, 470.0, 20.0
+_STATES = ("no baseline yet", "calm", "rising", "alert", "strong alert")
+_COLORS = np.array([rgb(c) for c in (FAINT, "#f4f7f4", "#fde3a7", "#ee6a3a", "#8c1236")])
+
+
+class AlertPictures:
+    def __init__(self, base: Map, events: Events, groups: Groups, found: Watch) -> None:
+        self._base, self._events, self._groups, self._found = base, events, groups, found
+        self._times, self._frame = found.counts.times, events.frame
+        self._limits = found.threshold * np.array([0.5, 1, 2])
+        state = 1 + np.searchsorted(self._limits, found.score)
+        self._state = np.where(np.isnan(found.score), 0, state)
+        step = self._frame.say_duration(found.counts.step)
+        self._rule = f"CUSUM of counts per {step.removeprefix('1 ')}; k = {found.k:g}"
+
+    @cached_property
+    def _entries(self) -> list[Entry]:
+        limits = ["", "", *(f", over {say_number(limit)}" for limit in self._limits)]
+        return [swatch(name + more, color) for name, more, color in zip(_STATES, limits, _COLORS)]
+
+    @cached_property
+    def _dots(self) -> tuple[Array, Array]:
+        return dots(self._base, self._events.x, self._events.y, 10)
+
+    def map(self, step: int, lit: Sequence[int]) -> Picture:
+        base, groups, found, state = self._base, self._groups, self._found, self._state[:, step]
+        notes, entries = outside_note(groups) + base.notes(), self._entries
+        marks: list[Shape]
+        if groups.shapes:
+            page = on_page(base, groups.shapes)
+            told = {"Count": found.counts.values[:, step], "Score": found.score[:, step]}
+            marks = base.ground(fills(page, _COLORS[state], told), ())
+            marks += borders(base, page, OUTLINE, lit) + names_within(
+                page, groups.names, _COLORS[state]
+            )
+        else:
+            corners, dot = self._dots
+            now = np.flatnonzero(
+                (found.counts.step_of_event == step) & (dot >= 0) & (groups.of_event >= 0)
+            )
+            now = now[np.argsort(state[groups.of_event[now]], kind="stable")]
+            group = np.full(len(corners), -1)
+            group[dot[now]] = groups.of_event[now]
+            colors = np.vstack([mix(SOFT_INK, 0.55), mix(SOFT_INK, 0.55), _COLORS[2:]])[state]
+            marks = [
+                *base.ground([], ()),
+                Patches(corners, np.vstack([colors, rgb(FAINT)])[group], {GROUP_ID: group}),
+            ]
+            entries = [
+                swatch("events at other times", FAINT),
+                swatch("calm", mix(SOFT_INK, 0.55)),
+                *entries[2:],
+            ]
+            notes.append(f"A square with events at this time has the state of their {groups.noun}.")
+        count = int(found.alert[:, step].sum())
+        title = (
+            f"{count or 'No'} alert{'s' * (count != 1)}: {self._frame.say_time(self._times[step])}"
+        )
+        sheet = Sheet.around(base.plot.box, self._rule, [entries], notes)
+        return base.picture(
+            sheet, title, [*marks, base.outlines, *base.scale_bar()[0], *base.axes()]
+        )
+
+    def _span(self, steps: slice) -> tuple[float, float]:
+        half = self._found.counts.step / 2
+        return self._times[steps][0] - half, self._times[steps][-1] + half
+
+    @cached_property
+    def _history(self) -> tuple[Plot, list[Shape], Sheet]:
+        names, count = self._groups.names, len(self._groups)
+        height = float(np.clip(26 * count, 60, _HEIGHT - _STRIP))
+        plot = Plot(Scale(*self._span(slice(None)), 0, _WIDTH), Scale(count, 0, 0, height))
+        state = pooled(self._state, (int(height), int(_WIDTH / 2)))
+        ids = np.broadcast_to(np.arange(len(state))[:, None] * count // len(state), state.shape)
+        raster = Raster(plot.box, _COLORS[state[::-1]], {GROUP_ID: ids[::-1]})
+        rows = range(0, count, int(np.ceil(14 * count / height)))
+        y_ticks = [(row + 0.5, text.shorten(names[row], 12, 68)) for row in rows]
+        rules = [line(0, plot.y(row), _WIDTH, plot.y(row)) for row in rows if len(rows) == count]
+        title = time_title(self._times[0], self._times[-1], self._frame)
+        shapes: list[Shape] = [
+            raster,
+            Strokes(np.concatenate([np.zeros((0, 2, 2)), *rules]), PAPER, 1.5),
+        ]
+        shapes += plot.axes(time_ticks(plot.x, self._frame), y_ticks, title, "")
+        notes = ["Where steps or rows share a pixel, the highest shows."] * (
+            state.size < self._state.size
+        )
+        box = plot.box._replace(top=height + _STRIP)
+        return plot, shapes, Sheet.around(box, self._rule, [self._entries], notes)
+
+    def history(self, step: int, lit: Sequence[int]) -> Picture:
+        plot, shapes, sheet = self._history
+        rows = [Box(0, plot.y(id_ + 1), _WIDTH, plot.y(id_)).border(INK) for id_ in lit]
+        now = cursor(plot.x(self._times[step]), sheet.box, self._frame.say_time(self._times[step]))
+        return sheet.picture(f"Alerts by {self._groups.noun}", [*shapes, *rows, *now])
+
+    def chart(self, step: int, lit: Sequence[int], most: int) -> Picture:
+        found, frame = self._found, self._frame
+        group = lit[0] if lit else int(np.nan_to_num(found.score[:, step]).argmax())
+        first = int(np.clip(step - most * 2 // 3, 0, max(len(self._times) - most, 0)))
+        own = slice(first, first + most)
+        times, counts, score = (
+            self._times[own],
+            found.counts.values[group, own],
+            found.score[group, own],
+        )
+        mean, limit = found.mean[group, own], (found.mean + found.k * found.std)[group, own]
+        x = Scale(*self._span(own), 0, _WIDTH)
+        upper = Plot(x, Scale(0, np.fmax(counts, limit).max() * 1.2 or 1, 112, 240))
+        lower = Plot(x, Scale(0, np.fmax(score, found.threshold).max() * 1.15 or 1, 0, 96))
+        alert, known, width = found.alert[group, own], ~np.isnan(score), found.counts.step * x.slope
+        tags: Tags = {GROUP_ID: group, "Time": times, "Count": counts, "Score": score}
+        calm, left = mix(CYCLE[0], 0.45), x(times) - width / 2
+        colors, ticks = np.where(alert[:, None], _COLORS[3], calm), time_ticks(x, frame)
+
+        def curve(values: Array) -> Array:
+            return segments([upper(np.column_stack([times, values])[known])])
+
+        level = lower.y(found.threshold)
+        shapes: list[Shape] = [
+            upper.grid(ticks, []),
+            lower.grid(ticks, []),
+            bars(left, width, 112, upper.y(counts), colors, tags),
+            bars(left, width, 0, lower.y(np.nan_to_num(score)), colors, tags),
+            Strokes(curve(mean), INK, 1.5),
+            Strokes(curve(limit), SOFT_INK, 0.8),
+            dashed(Strokes(line(0, level, _WIDTH, level), _COLORS[4], 1.4)),
+            *upper.axes([], number_ticks(upper.y, 34), "", "Count"),
+            *lower.axes(
+                ticks, number_ticks(lower.y, 30), time_title(times[0], times[-1], frame), "Score"
+            ),
+        ]
+        box = Box(0, 0, _WIDTH, 240 + _STRIP)
+        shapes += cursor(x(self._times[step]), box, frame.say_time(self._times[step]))
+        entries = [
+            swatch("calm", calm),
+            swatch("alert", _COLORS[3]),
+            stroke("baseline mean", INK),
+            stroke("mean + k σ, above which the score rises", SOFT_INK, 0.8),
+            stroke("threshold", _COLORS[4], 1.4, dashes=True),
+        ]
+        chosen = (
+            ""
+            if lit or len(self._groups) == 1
+            else f"; the highest score now. Select a {self._groups.noun} for another"
+        )
+        sheet = Sheet.around(box, self._rule + chosen, [entries])
+        return sheet.picture(f"Control chart: {self._groups.names[group]}", shapes)

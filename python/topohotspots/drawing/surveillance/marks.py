@@ -1,0 +1,56 @@
+"""Regions and dots on a map."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.polygons import Polygons
+from ...core.surveillance.groups import Groups
+from ..maps import Map
+from ..palette import INK, Color
+from ..shapes import Area, Patches, Shape, Strokes, clipped
+
+GROUP_ID = "GroupId"
+_SQUARE = np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]])
+
+
+def on_page(base: Map, shapes: Polygons) -> Polygons:
+    return shapes.moved(*base.plot(shapes.points).T)
+
+
+def fills(shapes: Polygons, colors: Array, told: Mapping[str, Array]) -> list[Shape]:
+    tags = {GROUP_ID: np.arange(len(shapes)), **told}
+    return [
+        Area(shapes.rings(index), colors[index], {name: own[index] for name, own in tags.items()})
+        for index in np.unique(shapes.feature)
+    ]
+
+
+def borders(base: Map, shapes: Polygons, color: Color, lit: Sequence[int]) -> list[Shape]:
+    sides, ring = shapes.edges
+    heavy = sides[np.isin(shapes.feature[ring], lit)]
+    box = base.plot.box
+    return [Strokes(clipped(sides, box), color, 0.9), Strokes(clipped(heavy, box), INK, 2.8)]
+
+
+def dots(base: Map, x: Array, y: Array, size: float) -> tuple[Array, Array]:
+    """Squares for the cells of the map that hold events, and each event's square or -1."""
+    across, up = int(base.plot.box.width // size), int(base.plot.box.height // size)
+    column, row = np.floor(base.plot.x(x) / size), np.floor(base.plot.y(y) / size)
+    inside = (column >= 0) & (column < across) & (row >= 0) & (row < up)
+    cells, own = np.unique((row * across + column)[inside].astype(int), return_inverse=True)
+    dot = np.full(len(x), -1)
+    dot[inside] = own
+    return (np.column_stack(np.divmod(cells, across)[::-1])[:, None] + _SQUARE) * size, dot
+
+
+def outside_note(groups: Groups) -> list[str]:
+    count = int((groups.of_event < 0).sum())
+    return [f"{count:,} events lie in no {groups.noun}."] if count and groups.shapes else []
+
+
+def squares(corners: Array, colors: Array, order: Array, told: Mapping[str, Array]) -> Patches:
+    return Patches(corners[order], colors[order], {name: own[order] for name, own in told.items()})

@@ -1,0 +1,100 @@
+"""Rates by region or by group of neighbours, and plain circles for comparison."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.classes import class_of
+from ...core.frame import say_number
+from ...core.lazy import ndimage
+from ...core.polygons import Polygons
+from ...core.surveillance.aggregation import Aggregated
+from ..axes import Sheet
+from ..captions import names_within
+from ..classes import COOL, class_colors, class_entries
+from ..legend import swatch
+from ..maps import OUTLINE, Map
+from ..palette import INK, RULE, mix, rgb
+from ..shapes import Patches, Picture, Raster, Shape, circle
+from .marks import GROUP_ID, borders, fills, on_page, outside_note
+
+_SMALLEST_CIRCLE = 2.0
+
+
+class About(NamedTuple):
+    cases: str
+    per: float
+    least: int
+    distance: float
+
+
+def rate_map(
+    base: Map, found: Aggregated, shapes: Polygons, breaks: Array, about: About, lit: Sequence[int]
+) -> Picture:
+    rate, page = found.rate * about.per, on_page(base, shapes)
+    colors = class_colors(COOL, len(breaks) + 1, RULE)[class_of(rate, breaks)]
+    as_share = found.population is None
+    told = {"Count": found.count, "Share" if as_share else "Rate": rate}
+    entries = class_entries(
+        "Rate", COOL, breaks, (lambda v: f"{100 * v:.3g}%") if as_share else say_number
+    )
+    entries += [swatch("suppressed, or no rate", RULE)] * bool(np.isnan(rate).any())
+    notes = [
+        f"Counts under {about.least} are suppressed, in {found.suppressed:,} of the {found.groups.noun}s."
+    ]
+    notes = notes * bool(found.suppressed) + outside_note(found.groups) + base.notes()
+    marks: list[Shape]
+    if found.groups.shapes:
+        marks = [*base.ground(fills(page, colors, told), ()), *borders(base, page, OUTLINE, lit)]
+        marks += names_within(page, found.groups.names, colors)
+    else:
+        radius = np.maximum(np.sqrt(page.areas / np.pi), _SMALLEST_CIRCLE)
+        ids = np.arange(len(page))
+        rim = np.where(np.isin(ids, lit), 2.8, 0.7)
+        # Each rim, then its disc, from the largest down.
+        radii = np.column_stack([radius + rim, radius]).ravel()
+        paints = np.stack([np.broadcast_to(rgb(INK), colors.shape), colors], axis=1).reshape(-1, 3)
+        corners = np.repeat(page.centres, 2, axis=0)[:, None] + circle(32) * radii[:, None, None]
+        tags = {name: np.repeat(own, 2) for name, own in {GROUP_ID: ids, **told}.items()}
+        marks = [*base.ground([], ()), Patches(corners, paints, tags)]
+        notes.insert(
+            0,
+            f"A circle is a chain of events under {base.frame.say_length(about.distance)} apart; "
+            f"its area is their count, up to {found.count.max(initial=0):,.0f}.",
+        )
+    what = about.cases or "Events"
+    subtitle = f"{what} per {about.per:,.0f} of the population"
+    if as_share:
+        subtitle = (
+            f"{what} as a share of all events there" if about.cases else "Share of all events"
+        )
+    sheet = Sheet.around(base.plot.box, subtitle, [entries], notes)
+    shown = [*marks, base.outlines, *base.scale_bar()[0], *base.axes()]
+    return base.picture(sheet, f"Rates by {found.groups.noun}", shown)
+
+
+def circles(base: Map, places: Array, radius: float, opacity: float, what: str) -> Picture:
+    box, reach = base.plot.box, min(max(radius / base.pixel, 1.5), 60)
+    ranges = (0, box.height), (0, box.width)
+    counts = np.histogramdd(base.plot(places)[:, ::-1], (int(box.height), int(box.width)), ranges)[
+        0
+    ]
+    offsets = np.arange(-int(reach), int(reach) + 1)
+    cover = ndimage.convolve(
+        counts, 1.0 * (np.hypot(*np.meshgrid(offsets, offsets)) <= reach), mode="constant"
+    )
+    clear = np.round((1 - opacity) ** np.rint(cover) * 32)[..., None] / 32
+    pixels = np.rint(255 * clear + rgb(INK) * (1.0 - clear)).astype(np.uint8)
+    entries = [
+        swatch(f"{n} event{'s' * (n > 1)}", mix(INK, 1 - (1 - opacity) ** n)) for n in (1, 5, 20)
+    ]
+    subtitle = f"{what or 'Events'}, each a circle of {base.frame.say_length(reach * base.pixel)}"
+    sheet = Sheet.around(
+        box, subtitle, [entries], ["This map shows single events. Do not publish it."]
+    )
+    shapes = [Raster(box, pixels), base.outlines, *base.scale_bar()[0], *base.axes()]
+    return base.picture(sheet, "Additive opacity", shapes)

@@ -1,0 +1,136 @@
+"""Polygons, lines and points with their properties, from GeoJSON or any file that GDAL reads."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.errors import TopoHotspotsError, listing
+from ..core.frame import Frame
+from ..core.lazy import require
+from ..core.polygons import Polygons
+from .crs import to_degrees
+from .files import PathLike, existing_file
+from .limits import check_size
+from .tables.encoding import to_utf8
+from .tables.geojson import load_json, stated_crs
+from .tables.table import MemoryTable, objects
+from .tables.unpack import read_bytes
+
+_NESTING = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
+_BY_GDAL = (b"\0\0\x27\x0a", b"SQLite format 3", b"PK\3\4")
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    table: MemoryTable
+    polygons: Polygons
+    """One feature for each row of the table, be it without any ring."""
+    lines: list[Array]
+    """A point is a line of one point."""
+    crs: str | None
+    """None for coordinates of no known system."""
+
+    def mapped(self, frame: Frame) -> Features:
+        """On the map of data that has this frame, if both know where on Earth they are."""
+        if frame.projection is None or self.crs is None:
+            return self
+
+        def placed(points: Array) -> tuple[Array, Array]:
+            assert frame.projection is not None
+            return frame.projection.forward(*to_degrees(points[:, 0], points[:, 1], self.crs or ""))
+
+        flat = np.column_stack(placed(np.concatenate([np.zeros((0, 2)), *self.lines])))
+        lines = np.split(flat, np.cumsum(list(map(len, self.lines))))[: len(self.lines)]
+        polygons = self.polygons.moved(*placed(self.polygons.points))
+        return replace(self, polygons=polygons, lines=lines, crs=str(frame.projection))
+
+    def column(self, name: str) -> Array:
+        name = self.table.find(name)
+        return self.table.rows([name]).columns[name]
+
+
+def _geometries(node: Any) -> Iterator[tuple[str, list[Any]]]:
+    """Each geometry's type, and its coordinates nested as those of a MultiPolygon are."""
+    for child in node.get("geometries", ()) if node else ():
+        yield from _geometries(child)
+    kind = node.get("type") if node else None
+    if kind in ("Point", "MultiPoint"):
+        places = [node["coordinates"]] if kind == "Point" else node["coordinates"]
+        yield kind, [[[place] for place in places]]
+    elif kind in _NESTING:
+        parts = node["coordinates"]
+        for _ in range(2 - _NESTING[kind]):
+            parts = [parts]
+        yield kind, parts
+
+
+def _shapes(geometries: list[Any]) -> tuple[Polygons, list[Array]]:
+    features, lines = [], []
+    for geometry in geometries:
+        own = []
+        for kind, parts in _geometries(geometry):
+            rings = [
+                [np.array([p[:2] for p in r], float).reshape(-1, 2) for r in part] for part in parts
+            ]
+            if kind.endswith("Polygon"):
+                own += rings
+            else:
+                lines += [line for part in rings for line in part if len(line)]
+        features.append(own)
+    return Polygons.of(features), lines
+
+
+def read_features(path: PathLike) -> Features:
+    file = existing_file(path)
+    check_size(file.name, file.stat().st_size)
+    content = read_bytes(file)
+    if content.startswith(_BY_GDAL):
+        return _by_gdal(file)
+    document = load_json(file.name, to_utf8(content, file.name, None))
+    try:
+        items = document.get("features", [document])
+        polygons, lines = _shapes([item.get("geometry", item) for item in items])
+        rows = [item.get("properties") or {} for item in items]
+        rows = [
+            {"id": item["id"], **row} if "id" in item else row for item, row in zip(items, rows)
+        ]
+    except (ValueError, TypeError, KeyError, AttributeError) as error:
+        raise TopoHotspotsError(f"{file} is no valid GeoJSON ({error}). Export it again.") from None
+    keys = list({key: None for row in rows for key in row})
+    table = MemoryTable(file.name, keys, lambda at: objects([row.get(keys[at]) for row in rows]))
+    points, crs = np.concatenate([polygons.points, *lines]), stated_crs(document)
+    planar = "crs" not in document and (np.abs(points) > (360, 90)).any()
+    return Features(table, polygons, lines, None if planar else crs)
+
+
+def _by_gdal(file: Path) -> Features:
+    pyogrio, shapely = require("pyogrio"), require("shapely")
+    source = os.fspath(file.resolve())
+    try:
+        about, _, geometry, columns = require("pyogrio.raw").read(source, layer=0, force_2d=True)
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise TopoHotspotsError(f"Cannot read {file}: {error}. Export it again.") from None
+    if geometry is None:
+        raise TopoHotspotsError(
+            f"{file} has no geometry. Give a layer of polygons, lines or points."
+        )
+    texts = shapely.to_geojson(shapely.from_wkb(geometry, on_invalid="ignore"))
+    shapes = _shapes([text and json.loads(text) for text in texts])
+    return Features(
+        MemoryTable(file.name, about["fields"], columns.__getitem__), *shapes, about["crs"]
+    )
+
+
+def say_faults(faults: dict[str, Array], names: Array | list[str]) -> str:
+    return "; ".join(
+        f"{len(rows):,} with {fault} ({listing((names[row] for row in rows), 3)})"
+        for fault, rows in faults.items()
+    )
