@@ -7,7 +7,16 @@ import sys
 
 from measure import HEADER
 
-PARTS = ("density", "tracking", "topology", "drawing", "reading", "parallel", "surveillance")
+PARTS = (
+    "density",
+    "tracking",
+    "topology",
+    "drawing",
+    "reading",
+    "parallel",
+    "surveillance",
+    "timeline",
+)
 
 
 def main(parts: list[str]) -> int:

@@ -5,18 +5,17 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from measure import Row, megabytes, on_numpy, seconds
+from measure import SHARED, Row, megabytes, on_numpy, seconds
 from scipy.spatial import cKDTree
 from simulated import city
 
 import topohotspots as th
 from topohotspots.core.sphere import chord, on_sphere
 
-HOUSTON = Path(__file__).resolve().parents[2] / "shared/data/events/houston_crime.csv.gz"
+HOUSTON = SHARED / "events/houston_crime.csv.gz"
 
 
 def exact_work(count: int) -> Callable[[], Any]:

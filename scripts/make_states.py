@@ -62,6 +62,14 @@ def surveillance() -> None:
     pv.surveillance(events, GroupBy="Category", Baseline=14, Cases=["pigs"], Distance=600)
 
 
+def timeline() -> None:
+    events = create("SimulatedOutbreak")
+    field = create("SpaceTimeKDE", Input=events, SpatialBandwidth=8000, TemporalBandwidth=7)
+    pv.timeline(
+        create("ReebTracking", Input=field, Pictures=0), CellSize=7000, Hierarchy="Clusters"
+    )
+
+
 def save(build: Callable[[], None]) -> None:
     build()
     with replacing(STATES / f"{build.__name__}.pvsm") as scratch:
@@ -79,7 +87,7 @@ def save(build: Callable[[], None]) -> None:
 if __name__ == "__main__":
     builds = {
         b.__name__: b
-        for b in (tracking, segmentation, stream_trees, ttk_chain, field_3d, surveillance)
+        for b in (tracking, segmentation, stream_trees, ttk_chain, field_3d, surveillance, timeline)
     }
     if len(sys.argv) > 1:
         try:

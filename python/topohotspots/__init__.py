@@ -32,11 +32,16 @@ if TYPE_CHECKING:
         point_density,
         temporal_tendency,
     )
+    from .api.timeline import Timeline, order_places, order_quality, projected_timeline
     from .api.tracking import Tracks, track_hotspots
 
 
 # Loaded on first use, because ParaView imports this package and has no PyVista.
 _HOMES = {
+    "Timeline": "timeline",
+    "order_places": "timeline",
+    "order_quality": "timeline",
+    "projected_timeline": "timeline",
     "Aggregation": "surveillance",
     "Alerts": "surveillance",
     "Tendency": "surveillance",
@@ -66,6 +71,7 @@ __all__ = [
     "Segmentation",
     "StreamTree",
     "Tendency",
+    "Timeline",
     "TopoHotspotsError",
     "TopoHotspotsWarning",
     "Tracks",
@@ -75,7 +81,10 @@ __all__ = [
     "get_threads",
     "hotspot_colors",
     "layered_map",
+    "order_places",
+    "order_quality",
     "point_density",
+    "projected_timeline",
     "read_events",
     "segment_hotspots",
     "set_threads",

@@ -1,5 +1,8 @@
 """Selection, hover and sliders, by mouse and keyboard in the real GUI."""
 
+import numpy as np
+import pyvista
+
 HELPERS = """
     import numpy as np
     from topohotspots.filters.arrays import from_array
@@ -99,4 +102,35 @@ def test_a_district_shows_its_series_and_the_cursor_is_shared(open_gui, shared, 
     on_map, _, chart = gui.run("result = titles()")
     assert on_map.endswith(": 25 May 2012")
     assert chart == "Control chart: district 6"
+    assert gui.messages() == []
+
+
+def test_the_icicle_drills_down_and_the_matrix_sets_the_nexus(open_gui, shared, tmp_path):
+    gui, file = open_gui(), shared / "data/regions/covid_us.csv"
+    levels = ["Province_State", "Admin2"]
+    gui.run(f"Show(PlaceReader(FileName={str(file)!r}, Levels={levels}, Cumulative=1))")
+    gui.create("Projected Timeline")
+    gui.apply()
+    gui.screenshot(tmp_path / "all.png")
+    gui.run("\n    name = 'ProjectedTimeline1'" + HELPERS)
+    texas = gui.run("""
+        data, values = cells(5)
+        id_ = from_array(data.GetFieldData().GetAbstractArray("Names")).tolist().index("Texas")
+        box = data.GetCell(int(np.flatnonzero(values("DrillId") == id_ + 1)[0])).GetBounds()
+        result = box[0] + 3, box[2] + 2
+    """)
+    gui.select_at("HotspotTimelineView1", *texas)
+    gui.select_at("HotspotTimelineView1", 875, 100)
+    gui.run("GetAnimationScene().AnimationTime = 18458")
+    gui.screenshot(tmp_path / "texas.png")
+    titles, place = gui.run("""
+        own = FindSource(name).GetClientSideObject()
+        names = own.GetOutputDataObject(0).GetColumnByName("place")
+        place = names.GetValue(int(0.7 * names.GetNumberOfValues()))
+        result = [picture.shapes[-1].text for picture in own.drawn], place
+    """)
+    assert titles[:3] == ["15 Jul 2020", "Rise in Texas", f"Around {place}"]
+    gui.run(f"SaveScreenshot({str(tmp_path / 'matrix.png')!r}, FindView('HotspotTimelineView1'))")
+    pixels = pyvista.read(tmp_path / "matrix.png").active_scalars[:, :3]
+    assert (np.ptp(pixels, axis=1) > 60).mean() > 0.05
     assert gui.messages() == []

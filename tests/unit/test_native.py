@@ -13,6 +13,7 @@ from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 
 import topohotspots as th
 from topohotspots.core.density.kernels import SPATIAL, TEMPORAL
+from topohotspots.core.timeline.warping import warping_distances
 from topohotspots.filters import (
     PointDensity,
     ReebTracking,
@@ -185,6 +186,13 @@ def test_neighbourhoods_agree(seed, count, radius):
         return [array(output(found, "Events"), name) for name in ("Count", "MeanTime")]
 
     np.testing.assert_allclose(*both(work), rtol=0, atol=1e-9)
+
+
+@settings(max_examples=20)
+@given(SEEDS, st.sampled_from([0, 1, 2, 17, 40]), st.sampled_from([1, 2, 23]))
+def test_warping_agrees(seed, count, steps):
+    series = np.random.default_rng(seed).normal(size=(count, steps))
+    np.testing.assert_equal(*both(lambda: warping_distances(series)))
 
 
 FOUR, INDEX = np.zeros(4), np.zeros(4, np.int32)

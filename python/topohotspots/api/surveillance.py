@@ -11,13 +11,12 @@ from ..core.lazy import pd
 from ..core.surveillance.cusum import cusum as cusum
 from ..filters import CusumAlerts, EventAggregation, LayeredMap, PointDensity, aggregation, alerts
 from ..filters import point_density as counting
-from ..filters.layered_map import Fields
 from ..io.files import PathLike, write_json
 from ..io.regions import feature_collection
 from .datasets import wrap, write_events
 from .figures import present
 from .result import Result, nearest_step
-from .tracking import steps_of
+from .tracking import fields_of
 
 if TYPE_CHECKING:
     import pyvista
@@ -216,8 +215,7 @@ def layered_map(
     **settings
         Any other setting of `LayeredMap`, such as ``classes``, ``ghost_steps`` or ``height_by``.
     """
-    algorithm, (times, load) = LayeredMap(scalars=scalars, **settings), steps_of(field, None)
-    fields, step = Fields(load(0), times, load, None), None
+    algorithm, fields, step = LayeredMap(scalars=scalars, **settings), fields_of(field), None
     if time is not None:
         frame = fields.series(algorithm.scalars).frame
         step = nearest_step(algorithm.times_of(fields), frame, time)

@@ -23,6 +23,7 @@ from ..filters.graph_data import graph_polydata, with_hotspot_ids
 from ..filters.saving import write_dataset
 from ..filters.series_data import cube_layer, is_cube
 from ..filters.spread_field import SpreadField
+from ..filters.stepped import Fields
 from ..io.files import PathLike, write_csv
 from .datasets import data_frame, wrap
 from .density import DensitySeries
@@ -73,6 +74,9 @@ class Tracks:
     def hotspots_at(self, time: Moment) -> pyvista.DataSet:
         """The field with ``HotspotId`` at the step nearest to a date or time."""
         return wrap(self._labelled(self._step(time)))
+
+    def _fields(self) -> Fields:
+        return Fields(self._labelled(0), self.times, self._labelled, object())
 
     def _step(self, time: Moment) -> int:
         return nearest_step(self._tracking.series.times, self._tracking.series.frame, time)
@@ -171,7 +175,7 @@ def track_hotspots(
 
 
 def tracks_of(field: Any, tracker: ReebTracking, times: Any = None) -> Tracks:
-    clock, load = steps_of(field, times)
+    clock, load = _steps(field, times)
     sample = load(0)
     first = SpreadField(sample, tracker.scalars, SOLO)
     series, name = tracker.series_of(first, clock, load), first.name
@@ -193,7 +197,12 @@ def tracks_of(field: Any, tracker: ReebTracking, times: Any = None) -> Tracks:
     return Tracks(tracking, labelled)
 
 
-def steps_of(field: Any, times: Any) -> tuple[Array, Callable[[int], Any]]:
+def fields_of(field: Any) -> Fields:
+    times, load = _steps(field, None)
+    return Fields(load(0), times, load, object())
+
+
+def _steps(field: Any, times: Any) -> tuple[Array, Callable[[int], Any]]:
     """The times of an input's steps, and how to get each. A single data set has none."""
     if hasattr(field, "time_values"):
 

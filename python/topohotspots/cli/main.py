@@ -18,6 +18,7 @@ from .doctor import doctor
 from .segment import segment
 from .stream_tree import stream_tree
 from .surveillance import COMMANDS
+from .timeline import timeline
 from .track import demo, track
 
 
@@ -87,5 +88,14 @@ def _launcher(program: str) -> click.Command:
     )
 
 
-for _command in (track, segment, stream_tree, demo, doctor, *COMMANDS, *map(_launcher, PROGRAMS)):
+for _command in (
+    track,
+    segment,
+    stream_tree,
+    timeline,
+    demo,
+    doctor,
+    *COMMANDS,
+    *map(_launcher, PROGRAMS),
+):
     main.add_command(_command)

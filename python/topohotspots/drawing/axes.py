@@ -112,7 +112,8 @@ class Plot:
 
     @property
     def box(self) -> Box:
-        return Box(self.x.start, self.y.start, self.x.end, self.y.end)
+        bottom, top = sorted((self.y.start, self.y.end))
+        return Box(self.x.start, bottom, self.x.end, top)
 
     def __call__(self, points: Array) -> Array:
         return np.stack([self.x(points[..., 0]), self.y(points[..., 1])], axis=-1)

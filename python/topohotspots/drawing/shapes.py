@@ -81,6 +81,8 @@ class Raster:
     box: Box
     color: Array
     tags: Tags = field(default_factory=dict)
+    as_image: bool = False
+    """In ParaView it is a texture, on a port of its own, and no polygons."""
 
 
 Shape = Area | Patches | Ribbons | Strokes | Label | Raster
@@ -154,8 +156,17 @@ def line(x0: float, y0: float, x1: float, y1: float) -> Array:
     return np.array([[[x0, y0], [x1, y1]]], float)
 
 
-def bars(left: Array, width: float, bottom: float, top: Array, color: Color, tags: Tags) -> Patches:
-    right, low = left + (width - 1 if width > 4 else width), np.full(len(left), bottom)
+def bars(
+    left: Array,
+    width: Array | float,
+    bottom: float,
+    top: Array,
+    color: Color,
+    tags: Tags,
+    gap: float = 1,
+) -> Patches:
+    """Those that are wide enough have a ``gap`` between them."""
+    right, low = left + width - gap * np.greater(width, 4), np.full(len(left), bottom)
     corners = np.array([[left, low], [right, low], [right, top], [left, top]])
     return Patches(corners.transpose(2, 0, 1), color, tags)
 

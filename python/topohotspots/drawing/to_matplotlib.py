@@ -60,7 +60,9 @@ def _draw(axes: Axes, shape: Shape, order: int) -> None:
         return
     if isinstance(shape, Raster):
         left, bottom, right, top = shape.box
-        axes.imshow(shape.color, origin="lower", extent=(left, right, bottom, top), zorder=order)
+        smoothing = "nearest" if shape.tags else None
+        place = {"origin": "lower", "extent": (left, right, bottom, top), "zorder": order}
+        axes.imshow(shape.color, interpolation=smoothing, **place)  # type: ignore[arg-type]
         return
     collections = require("matplotlib.collections")
     if isinstance(shape, Strokes):

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from vtkmodules.util import numpy_support
 from vtkmodules.vtkCommonCore import vtkDataArray, vtkPoints
-from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkImageData, vtkPolyData
 
 from ..core.arrays import Array
 from .palette import rgb
@@ -66,18 +66,39 @@ def _patches(shape: Shape) -> Patches:
     return _tessellated[shape]
 
 
+def _is_image(shape: Shape) -> bool:
+    return isinstance(shape, Raster) and shape.as_image
+
+
+def to_image(picture: Picture) -> vtkImageData:
+    """The raster that ``to_polydata`` leaves out, a cell for each pixel."""
+    (raster,) = (shape for shape in picture.shapes if isinstance(shape, Raster) and shape.as_image)
+    (rows, columns, _), box, image = raster.color.shape, raster.box, vtkImageData()
+    image.SetDimensions(columns + 1, rows + 1, 1)
+    image.SetOrigin(*np.multiply(box[:2], picture.scale) + picture.offset, -picture.scale)
+    image.SetSpacing(*np.array([box.width / columns, box.height / rows, 1]) * picture.scale)
+    image.GetCellData().SetScalars(data_array(raster.color.reshape(-1, 3), COLOR))
+    for name, values in raster.tags.items():
+        image.GetCellData().AddArray(data_array(np.ravel(values), name))
+    return image
+
+
 def to_polydata(picture: Picture) -> vtkPolyData:
-    """All cells lie at z = 0; VTK paints later ones over earlier ones."""
-    layers = [_patches(shape) for shape in picture.shapes]
+    """Cells lie at z = 0, where VTK paints later ones over earlier ones; or behind an image."""
+    shapes = [shape for shape in picture.shapes if not _is_image(shape)]
+    behind = next((at for at, shape in enumerate(picture.shapes) if _is_image(shape)), 0)
+    layers = list(map(_patches, shapes))
     counts = [len(layer.corners) for layer in layers]
     corners = np.concatenate([layer.corners.reshape(-1, 2) for layer in layers])
-    data = point_set(corners * picture.scale + picture.offset)
+    places = np.column_stack([corners * picture.scale + picture.offset, np.zeros(len(corners))])
+    places[: sum(layer.corners.size // 2 for layer in layers[:behind]), 2] = -2 * picture.scale
+    data = point_set(places)
     sides = np.repeat([layer.corners.shape[1] for layer in layers], counts)
     data.SetPolys(cell_array(np.r_[0, np.cumsum(sides)], np.arange(len(corners))))
 
     arrays = {COLOR: np.empty((len(sides), 3), np.uint8), HOTSPOT_ID: np.full(len(sides), -1, "i")}
     arrays[HIGHLIGHTED] = np.zeros(len(sides), np.uint8)
-    for shape, layer, end, count in zip(picture.shapes, layers, np.cumsum(counts), counts):
+    for shape, layer, end, count in zip(shapes, layers, np.cumsum(counts), counts):
         color = layer.color if isinstance(shape, Raster) else picture.color(layer)
         arrays[COLOR][end - count : end] = rgb(color)
         if (lit := picture.lit(layer)) is not None:

@@ -4,7 +4,9 @@ from .aggregation import EventAggregation
 from .alerts import CusumAlerts
 from .event_reader import EventReader
 from .layered_map import LayeredMap
+from .place_reader import PlaceReader
 from .point_density import PointDensity
+from .projected_timeline import ProjectedTimeline
 from .reeb_tracking import ReebTracking
 from .segmentation import SFTHotspotSegmentation
 from .simulated_outbreak import SimulatedOutbreak
@@ -16,7 +18,9 @@ __all__ = [
     "EventAggregation",
     "EventReader",
     "LayeredMap",
+    "PlaceReader",
     "PointDensity",
+    "ProjectedTimeline",
     "ReebTracking",
     "SFTHotspotSegmentation",
     "SimulatedOutbreak",

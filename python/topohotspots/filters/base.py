@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, TypeVar
 
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
@@ -16,7 +16,7 @@ from ..core.errors import TopoHotspotsError, collected_warnings, listing, warn
 from ..core.progress import reporting_to
 from ..core.team import Team
 from .arrays import stamp
-from .blocks import is_structured
+from .blocks import bare_image, image_geometry, is_structured
 from .gathering import Gatherer, on_first_rank
 from .mpi_team import team_of
 from .parameters import Parameter
@@ -33,7 +33,7 @@ class Promise:
 
     times: Array | None = None
     image: vtkImageData | None = None
-    """The first output's structure, if it is an image of the filter's own making."""
+    """The structure of the output that is an image of the filter's own making."""
     inputs_times: bool = False
 
 
@@ -45,6 +45,8 @@ class Filter(VTKPythonAlgorithmBase):
     outputs: ClassVar[tuple[Output, ...]]
     paper: ClassVar[str] = ""
     keeps_input_visible: ClassVar[bool] = False
+    extras: ClassVar[tuple[str, ...]] = ()
+    """Attributes that a script may set besides the parameters."""
     distributed: ClassVar[bool] = False
     """Whether all ranks work. If not, the first does, on inputs that are gathered for it."""
 
@@ -68,7 +70,7 @@ class Filter(VTKPythonAlgorithmBase):
         found: dict[str, Parameter[Any]] = {}
         for owner in cls.__mro__:
             for name, value in vars(owner).items():
-                if isinstance(value, Parameter):
+                if isinstance(value, Parameter) and getattr(cls, name) is not None:
                     found.setdefault(name, value)
         return dict(sorted(found.items(), key=lambda item: bool(item[1].group)))
 
@@ -76,6 +78,8 @@ class Filter(VTKPythonAlgorithmBase):
         """A filter with some other settings, which reuses what this one has worked out."""
         other = type(self)(**(self._settings | dict(settings)))
         other._kept = dict(self._kept)
+        for name in self.extras:
+            setattr(other, name, getattr(self, name))
         return other
 
     def promise(self) -> Promise | None:
@@ -166,7 +170,8 @@ class Filter(VTKPythonAlgorithmBase):
         return 1
 
     def RequestInformation(self, request: Any, ins: Any, outs: vtkInformationVector) -> int:
-        empty = vtkImageData() if self.outputs[0].type == "vtkImageData" else None
+        kinds = [output.type for output in self.outputs]
+        empty = vtkImageData() if "vtkImageData" in kinds else None
         promise = self.quietly(self._promised, Promise(image=empty))
         for port in range(len(self.outputs)):
             info = outs.GetInformationObject(port)
@@ -180,7 +185,7 @@ class Filter(VTKPythonAlgorithmBase):
                 info.Set(Pipeline.TIME_STEPS(), times, len(times))
                 info.Set(Pipeline.TIME_RANGE(), [times[0], times[-1]], 2)
         if promise is not None and promise.image is not None:
-            info = outs.GetInformationObject(0)
+            info = outs.GetInformationObject(kinds.index("vtkImageData"))
             info.Set(Pipeline.WHOLE_EXTENT(), promise.image.GetExtent(), 6)
             info.Set(vtkDataObject.ORIGIN(), promise.image.GetOrigin(), 3)
             info.Set(vtkDataObject.SPACING(), promise.image.GetSpacing(), 3)
@@ -193,7 +198,11 @@ class Filter(VTKPythonAlgorithmBase):
         if self.distributed or self.team.size == 1:
             return promise
         with self.team.request():
-            return self.team.first(promise)
+            own = promise and replace(
+                promise, image=promise.image and image_geometry(promise.image)
+            )
+            sent = self.team.first(own)
+        return sent and replace(sent, image=sent.image and bare_image(*sent.image))
 
     def _produced(self, time: float | None) -> Sequence[vtkDataObject | None]:
         results: list[Any] = [

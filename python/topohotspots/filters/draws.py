@@ -81,7 +81,7 @@ class Draws(Filter):
         pictures: Sequence[Picture],
         frame: Frame,
         field_names: Sequence[str] = (),
-        names: Sequence[str] = (),
+        names: Sequence[str] | Array = (),
     ) -> list[Any]:
         """The pictures, with what a tooltip needs to put their numbers into words."""
         self.drawn, ports = pictures, list(map(to_polydata, pictures))
@@ -94,12 +94,15 @@ class Draws(Filter):
     def map_around(self, places: Array, frame: Frame, trim: bool = False) -> Map:
         """With ``trim``, a few places that lie far off do not widen it."""
         low, high = places.min(axis=0), places.max(axis=0)
-        if trim and len(places) > 200:
-            near, far = np.percentile(places[:: max(len(places) // 100_000, 1)], [1, 99], axis=0)
+        if trim and len(places) > 40:
+            few = max(1, 450 / len(places))
+            near, far = np.percentile(
+                places[:: max(len(places) // 100_000, 1)], [few, 100 - few], axis=0
+            )
             slack = (far - near).max() * 0.15
             if (high - low).max() > 2 * (far - near).max() > 0:
                 low, high = np.maximum(low, near - slack), np.minimum(high, far + slack)
-        pad = (high - low).max() * 0.04 or 1.0
+        pad = (high - low).max() * 0.04 or (1000.0 if frame.projection else 1.0)
         corner, size = np.r_[low - pad, 0], np.r_[high - low + 2 * pad, 1]
         domain = self.keep(
             "around", (*corner, *size, frame), lambda: Image((1, 2, 2), corner, size)

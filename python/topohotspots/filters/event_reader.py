@@ -19,7 +19,35 @@ from .ports import Output
 _SELECT = "Select"
 
 
-class EventReader(ReadsColumns):
+class ReadsFiles(ReadsColumns):
+    file_name: Any
+    _notes: tuple[str, ...] = ()
+
+    sheet = Text(
+        "The sheet of a workbook, layer of a GeoPackage or file of an archive.", group=FORMAT
+    )
+    encoding = Text(
+        "The code page of text that is neither Unicode nor Western European, such as cp1251.",
+        group=FORMAT,
+        advanced=True,
+    )
+
+    def _settings_of(self, kind: Any) -> Any:
+        return kind(**{field.name: getattr(self, field.name) for field in fields(kind)})
+
+    def column_names(self) -> list[str]:
+        if not self.file_name:
+            return []
+        key = self.settings_key("file_name", "sheet", "encoding")
+        form = self._settings_of(FileFormat)
+        return self.keep("names", key, lambda: column_names(self.file_name, form))
+
+    def GetSummary(self) -> str:
+        """What was read, and from which columns."""
+        return "\n".join(self._notes)
+
+
+class EventReader(ReadsFiles):
     """Read events, one a row, as they were exported. Latitude and longitude become local metres."""
 
     label = "Event Reader"
@@ -60,36 +88,14 @@ class EventReader(ReadsColumns):
         group=_SELECT,
         advanced=True,
     )
-    sheet = Text(
-        "The sheet of a workbook, layer of a GeoPackage or file of an archive.", group=FORMAT
-    )
-    encoding = Text(
-        "The code page of text that is neither Unicode nor Western European, such as cp1251.",
-        group=FORMAT,
-        advanced=True,
-    )
-
-    def _settings_of(self, kind: Any) -> Any:
-        return kind(**{field.name: getattr(self, field.name) for field in fields(kind)})
-
-    def column_names(self) -> list[str]:
-        if not self.file_name:
-            return []
-        key = self.settings_key("file_name", "sheet", "encoding")
-        form = self._settings_of(FileFormat)
-        return self.keep("names", key, lambda: column_names(self.file_name, form))
 
     def events(self, given: Any = None, team: Team = SOLO) -> Events:
         """``given`` stands in for the file name, and may be a data frame."""
         settings = self._settings_of(FileFormat), self.column_choice(), self._settings_of(Selection)
-        self._notes: tuple[str, ...] = ()
+        self._notes = ()
         events = read_events((self.file_name or ()) if given is None else given, *settings, team)
         self._notes = events.notes
         return events
-
-    def GetSummary(self) -> str:
-        """What was read, and from which columns."""
-        return "\n".join(getattr(self, "_notes", ()))
 
     def produce(self, time: float | None) -> list[vtkPolyData]:
         return [events_to_polydata(self.events(team=self.team))]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,7 +13,6 @@ from ..core.errors import TopoHotspotsError
 from ..core.footprint import Footprint
 from ..core.frame import Moment
 from ..core.series import Series, step_at
-from ..core.team import SOLO
 from ..drawing.classes import LIGHT_WARM, class_colors
 from ..drawing.shapes import Picture
 from ..drawing.surveillance.layers import Layer, Layers, layered_map
@@ -25,35 +22,14 @@ from .base import Promise
 from .coloring import Classed, classes_choice
 from .parameters import FieldArray, Integer, Number, Text, Time
 from .ports import Input, Output
-from .series_data import about_field, is_cube
-from .spread_field import SpreadField
+from .series_data import is_cube
+from .stepped import Fields
 
 PICTURES = ("map",)
 _COLORS, _CONTOURS, _HEIGHT = "Colors", "Contours", "Height"
-_SAMPLED_STEPS, _SAMPLED_VALUES, _CACHE_BYTES = 128, 8192, 2**27
+_SAMPLED_STEPS, _SAMPLED_VALUES = 128, 8192
 _RELIEF = 0.2
 """The highest point of the surface, as a share of the map's width."""
-
-Wanted = tuple[str, str | None] | None
-
-
-@dataclass(frozen=True, eq=False)
-class Fields:
-    """An input: one step of it, its times, and how to get the other steps."""
-
-    sample: Any
-    times: Array
-    load: Callable[[int], Any]
-    key: object
-
-    def series(self, wanted: Wanted) -> Series:
-        field = SpreadField(self.sample, wanted, SOLO)
-        if is_cube(field.facts, None):
-            return field.cube_series()
-        if len(self.times):
-            return field.series(self.times, self.load, _CACHE_BYTES)
-        about = about_field(field.facts, field.name)
-        return Series(np.zeros(1), field.domain(), lambda _: field.values(), **about)
 
 
 class LayeredMap(Classed):
@@ -171,19 +147,14 @@ class LayeredMap(Classed):
     def draw(self, result: Layers, names: tuple[str, ...] = PICTURES) -> list[Picture]:
         return [layered_map(result)]
 
-    def _fields(self) -> Fields:
-        upstream = self.upstream()
-        times = upstream.times
-        return Fields(upstream.data(), times, lambda at: upstream.data(times[at]), upstream.stamp)
-
     def promise(self) -> Promise | None:
         if len(self.upstream().times):
             return None
-        fields = self._fields()
+        fields = Fields.of(self.upstream())
         return Promise(self.times_of(fields)) if is_cube(fields.sample, None) else None
 
     def produce(self, time: float | None) -> list[Any]:
-        fields = self._fields()
+        fields = Fields.of(self.upstream())
         result = self.analyse(fields, 0 if time is None else step_at(self.times_of(fields), time))
         picture = (
             self.picture_ports(self.draw(result), result.base.frame)[0] if self.pictures else None

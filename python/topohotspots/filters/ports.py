@@ -41,6 +41,8 @@ class Output:
     """Name of the view that this picture opens in."""
     hidden: bool = False
     """Not shown on Apply."""
+    within: str | None = None
+    """The picture that this image is part of."""
 
 
 class Upstream:

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from .layouts import show
     from .loading import load_plugin
     from .ttk import ttk_chain
-    from .workflows import run_macro, segment, stream_tree, surveillance, track
+    from .workflows import run_macro, segment, stream_tree, surveillance, timeline, track
 
 # Loaded on first use, because the launchers live here too and run without ParaView.
 _HOMES = {
@@ -20,6 +20,7 @@ _HOMES = {
     "segment": "workflows",
     "stream_tree": "workflows",
     "surveillance": "workflows",
+    "timeline": "workflows",
     "track": "workflows",
 }
 
@@ -30,6 +31,7 @@ __all__ = [
     "show",
     "stream_tree",
     "surveillance",
+    "timeline",
     "track",
     "ttk_chain",
 ]

@@ -18,6 +18,8 @@ def forget(view: Any) -> None:
 
 
 def fit(view: Any) -> None:
+    if view.InteractionMode == "3D":  # ParaView picks that for any data that is not quite flat.
+        view.InteractionMode = "2D"
     camera = view.GetActiveCamera()
     now = np.array([*camera.GetFocalPoint()[:2], camera.GetParallelScale()])
     fitted = view.SMProxy.GetAnnotation(_FITTED)

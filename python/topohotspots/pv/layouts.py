@@ -11,6 +11,7 @@ from paraview.modules.vtkRemotingViews import vtkPVView
 
 from ..core.errors import TopoHotspotsError, listing
 from ..core.frame import Frame, Moment
+from ..drawing.to_vtk import COLOR
 from ..filters.graph_data import PEAK_TIME
 from .proxy_tools import filter_class, number_fact, port, wrapped
 from .volume import is_volume, show_volume
@@ -61,6 +62,12 @@ LAYOUTS: dict[str, Split | str] = {
         Split(False, 0.62, "Chart", "Alerts"),
     ),
     "LayeredMap": "Map",
+    "ProjectedTimeline": Split(
+        True,
+        0.66,
+        Split(False, 0.33, "Map", "Timeline"),
+        Split(False, 0.58, Split(False, 0.57, "Orders", "Selection"), "Detail"),
+    ),
 }
 
 
@@ -86,7 +93,7 @@ class Tab:
         """``guests`` are maps of other filters, by the name of their cell."""
         owner = filter_class(source)
         assert owner is not None
-        self.source = source
+        self.source, self._outputs = source, owner.outputs
         self._kinds = {o.name: _TABLE for o in owner.outputs if o.type == "vtkTable" and tables}
         self._kinds |= {o.name: o.view for o in owner.outputs if o.view}
         self._guests = guests or {}
@@ -116,10 +123,22 @@ class Tab:
                 simple.Show(self._guests.get(name) or port(self.source, name), view)
                 if self._kinds[name] == _TABLE:
                     view.HiddenColumnLabels = _QUIET_COLUMNS
+        for output in self._outputs:
+            if output.within:
+                _show_image(
+                    port(self.source, output.name),
+                    wrapped(self.layout.SMProxy.GetView(self._cells[output.within])),
+                )
         views = [wrapped(self.layout.SMProxy.GetView(cell)) for cell in self._cells.values()]
         simple.SetActiveView(views[0])
         simple.SetActiveSource(self.source)
         return views
+
+
+def _show_image(image: Any, view: Any) -> None:
+    shown = simple.Show(image, view, "UniformGridRepresentation")
+    shown.Representation, shown.ColorArrayName = "Slice", ["CELLS", COLOR]
+    shown.MapScalars = shown.Pickable = 0  # A click goes to the picture's cells behind it.
 
 
 def show(source: Any, time: Moment | None = None, tables: bool | None = None) -> Any:

@@ -36,7 +36,7 @@ def _selected(source: Any, port: int) -> dict[str, Array]:
     """The numbers on the selected cells, points or rows."""
     selected = wrapped(source.SMProxy.GetSelectionOutput(port))
     selected.UpdatePipeline(simple.GetAnimationScene().TimeKeeper.Time)
-    data, found = servermanager.Fetch(selected), {}
+    data, found = servermanager.Fetch(selected), dict[str, Array]()
     for block in blocks_of(data) if data is not None else ():
         for side in (POINT, CELL, ROW):
             arrays = arrays_of(block, side).items()

@@ -99,6 +99,14 @@ def surveillance(source: Any = None, **properties: Any) -> Any:
     return alerts
 
 
+def timeline(source: Any = None, **properties: Any) -> Any:
+    """Lay out the timeline of places, events or a field; of a tracking, with its hotspots."""
+    source = _selected(source)
+    if source.GetXMLName() == "ReebTracking":
+        properties, source = {"Hotspots": port(source, "Hotspots"), **properties}, source.Input
+    return finish("ProjectedTimeline", Input=source, **properties)
+
+
 def run_macro(workflow: Callable[[], Any]) -> None:
     """Run on the active source. Bad input gives one error line, not a traceback."""
     try:

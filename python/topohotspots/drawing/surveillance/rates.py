@@ -43,9 +43,7 @@ def rate_map(
         "Rate", COOL, breaks, (lambda v: f"{100 * v:.3g}%") if as_share else say_number
     )
     entries += [swatch("suppressed, or no rate", RULE)] * bool(np.isnan(rate).any())
-    notes = [
-        f"Counts under {about.least} are suppressed, in {found.suppressed:,} of the {found.groups.noun}s."
-    ]
+    notes = [f"Counts under {about.least} are suppressed: {found.suppressed:,} of them."]
     notes = notes * bool(found.suppressed) + outside_note(found.groups) + base.notes()
     marks: list[Shape]
     if found.groups.shapes:

@@ -71,7 +71,7 @@ def read_batch(
     columns, faults = {"x": places.x, "y": places.y}, dict(places.faults)
     times = when.Times(places.x, False)
     if "time" in roles or "year" in roles:
-        times = _times(table, rows, roles, choice, mark, counted)
+        times = read_times(table, rows, roles, choice, mark, counted)
         columns["time"], faults[_TIME] = times.values, ~np.isfinite(times.values)
         if times.dated:
             faults[_TIME] |= (times.values < dates.EARLIEST) | (times.values > dates.LATEST)
@@ -107,7 +107,7 @@ def read_batch(
     )
 
 
-def _times(
+def read_times(
     table: Table,
     rows: Rows,
     roles: dict[str, str],

@@ -1,0 +1,231 @@
+"""One subtree of a hierarchy in its order, and what can be read from it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, run_starts
+from ..lazy import sparse, spatial
+from ..progress import counted
+from .curves import curve_keys
+from .hierarchy import ROOT, Hierarchy, Level
+from .orders import BEST, CURVES, FLOW, HILBERT, METHODS, Rules, Siblings, first_passing, order_of
+from .quality import SCORES, Judge
+
+_MOST_IN_DETAIL = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Every order of the subtree's children."""
+
+    rows: Array
+    """The children that have a position, in the current order."""
+    orders: dict[str, Array]
+    """Each is a permutation of ``rows``' places."""
+    scores: dict[str, Array]
+    note: str
+
+
+@dataclass(frozen=True, eq=False)
+class Arrangement:
+    tree: Hierarchy
+    methods: Sequence[str]
+    """One for each level."""
+    rules: Rules
+    subtree: int
+    depth: int
+    """The level that is on show."""
+    per: float | None
+    threshold: float | None
+    flows: Any
+    """Between all ids."""
+
+    @property
+    def level(self) -> Level:
+        return self.tree.levels[self.depth]
+
+    @cached_property
+    def top(self) -> int:
+        """The level of the subtree's children; for a single place, its own."""
+        return min(self.tree.locate(self.subtree)[0] + 1, self.depth)
+
+    def siblings(self, depth: int) -> Siblings:
+        level = self.tree.levels[depth]
+        values, ids = level.values(self.per), slice(level.first_id, level.first_id + len(level))
+        passed = self.threshold
+        if passed is None:
+            # The next lower number, so that counts of 1 alone pass too.
+            positive = values.data[values.data > 0]
+            passed = float(np.nextafter(np.quantile(positive, 0.75), 0)) if len(positive) else 0.0
+        return Siblings(
+            level.sites, values, passed, None if self.flows is None else self.flows[ids, ids]
+        )
+
+    @cached_property
+    def shown(self) -> Siblings:
+        return self.siblings(self.depth)
+
+    def ordered(self, depth: int, parents: Array) -> Array:
+        """The children of some rows of the level above, parent after parent."""
+        level, method = self.tree.levels[depth], self.methods[depth]
+        place = np.full(int(max(level.parent.max(), parents.max())) + 1, -1)
+        place[parents] = np.arange(len(parents))
+        rows = np.flatnonzero(place[level.parent] >= 0)
+        group = place[level.parent[rows]]
+        if method in CURVES:
+            return rows[
+                np.lexsort((curve_keys(level.sites.take(rows), group, method == HILBERT), group))
+            ]
+        order, everyone = np.argsort(group, kind="stable"), self.siblings(depth)
+        families = np.split(rows[order], run_starts(group[order])[1:])
+        for index in counted(f"Ordering by {method}", len(families)):
+            if len(own := families[index]) > 1:
+                families[index] = own[order_of(everyone.take(own, method), method, self.rules)]
+        return np.concatenate(families)
+
+    @cached_property
+    def rows_by_level(self) -> dict[int, Array]:
+        depth, row = self.tree.locate(self.subtree)
+        found = {depth: np.array([row])}
+        for below in range(depth + 1, self.depth + 1):
+            found[below] = self.ordered(below, found[below - 1])
+        return found
+
+    @property
+    def rows(self) -> Array:
+        """The places on show, from left to right."""
+        return self.rows_by_level[self.depth]
+
+    @property
+    def ids(self) -> Array:
+        return self.rows + self.level.first_id
+
+    @cached_property
+    def values(self) -> Any:
+        return self.shown.values[self.rows].tocsr()
+
+    @cached_property
+    def active(self) -> slice:
+        """All steps; within a subtree, those in which anything happens there, and a margin."""
+        steps = self.values.indices[self.values.data != 0]
+        if self.subtree == ROOT or not len(steps):
+            return slice(0, len(self.tree.times))
+        margin = max(int(np.ptp(steps)) // 12, 2)
+        return slice(
+            max(steps.min() - margin, 0), min(steps.max() + margin + 1, len(self.tree.times))
+        )
+
+    @cached_property
+    def gaps(self) -> Array:
+        """The distance from each place to the next."""
+        return self.level.sites.between(self.rows[:-1], self.rows[1:])
+
+    @cached_property
+    def peak(self) -> tuple[int, int]:
+        """The position and the step of the highest value."""
+        entries = self.values.tocoo()
+        at = int(entries.data.argmax()) if entries.nnz else None
+        return (0, 0) if at is None else (int(entries.row[at]), int(entries.col[at]))
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        everyone, rows = self.siblings(self.top), self.rows_by_level[self.top]
+        rows = rows[everyone.sites.known[rows]]
+        given = np.sort(rows)  # Ties must not depend on the current order.
+        judge, orders, skipped = Judge(everyone.sites.take(given), self.rules.k), {}, []
+        for method in METHODS:
+            if method == BEST or (method == FLOW and self.flows is None) or not len(rows):
+                continue
+            own = everyone.take(given, method)
+            if method == self.methods[self.top]:
+                orders[method] = np.searchsorted(given, rows)
+            elif own.affordable(method):
+                orders[method] = order_of(own, method, self.rules)
+            else:
+                skipped.append(method)
+        found = [judge.scores(order) for order in orders.values()]
+        scores = {name: np.array([row[name] for row in found]) for name in SCORES}
+        note = f"{len(rows):,} places; k = {max(judge.k, 0)}."
+        note += f" Scored on a seeded sample of {len(judge.rows):,}." * (
+            len(judge.rows) < len(rows)
+        )
+        note += f" Too many to try {', '.join(skipped)}." * bool(skipped)
+        orders = {method: given[order] for method, order in orders.items()}
+        return Comparison(rows, orders, {"order": np.array(list(orders), object), **scores}, note)
+
+    def around(self, nexus: int, radius: float | None) -> tuple[Array, float, int]:
+        """The detail timeline's positions, its radius, and how many places lie within that.
+
+        Those before the nexus come by falling distance, and those after it by rising distance.
+        """
+        apart = np.nan_to_num(self.level.sites.between(self.rows[nexus], self.rows), nan=np.inf)
+        apart[nexus] = -1
+        nearest = np.argsort(apart, kind="stable")[:_MOST_IN_DETAIL]
+        if radius is None:
+            radius = max(float(apart[nearest[:11]][apart[nearest[:11]] < np.inf].max()), 0)
+        near = nearest[apart[nearest] <= radius]
+        return (
+            np.r_[near[near < nexus][::-1], near[near >= nexus]],
+            radius,
+            int((apart <= radius).sum()),
+        )
+
+    def trendsetters(self) -> dict[str, Array]:
+        """Places that pass the threshold no later than their k nearest, half of which follow."""
+        sites = self.level.sites.take(self.rows)
+        known, first = np.flatnonzero(sites.known), first_passing(self.values, self.shown.threshold)
+        k = min(self.rules.k, len(known) - 1)
+        own = known[first[known] < np.inf] if k > 0 else known[:0]
+        delay = np.zeros((0, 1))
+        if len(own):
+            near = known[spatial.cKDTree(sites.points[known]).query(sites.points[own], k + 1)[1]]
+            others = np.argsort(near == own[:, None], axis=1, kind="stable")[:, :k]
+            delay = first[np.take_along_axis(near, others, axis=1)] - first[own, None]
+        followers, times = (np.isfinite(delay) & (delay > 0)).sum(axis=1), self.tree.times
+        lead = np.where(np.isfinite(delay), delay, 0).sum(axis=1) / np.maximum(followers, 1)
+        kept = np.flatnonzero((delay >= 0).all(axis=1) & (2 * followers >= k))
+        kept = kept[np.lexsort((first[own[kept]], -followers[kept]))]
+        return {
+            "place_id": self.ids[own[kept]],
+            "place": self.level.names[self.rows[own[kept]]],
+            "time": times[first[own[kept]].astype(int)],
+            "followers": followers[kept],
+            "lead": lead[kept] * (times[1] - times[0] if len(times) > 1 else 0),
+        }
+
+    def table(self) -> dict[str, Array]:
+        level, rows, tree = self.level, self.rows, self.tree
+        above = {
+            f"level_{depth + 1}": tree.levels[depth].names[tree.ancestors(rows, self.depth, depth)]
+            for depth in range(self.depth)
+        }
+        axes = ("longitude", "latitude") if level.sites.degrees else ("x", "y")
+        return {
+            "position": np.arange(len(rows)),
+            "place_id": self.ids,
+            "place": level.names[rows],
+            **above,
+            **dict(zip(axes, (level.sites.x[rows], level.sites.y[rows]))),
+            "total": np.asarray(self.values.sum(axis=1)).ravel(),
+            "peak": self.values.max(axis=1).toarray().ravel(),
+            "distance_to_next": np.r_[self.gaps, np.nan],
+        }
+
+
+def flows_between(tree: Hierarchy, source: Array, target: Array, amount: Array) -> Any:
+    """Flows between ids, both ways, and between their ancestors as well."""
+    count = len(tree.names)
+    lineage = sparse.identity(count, format="csr")
+    for upper, level in zip(tree.levels, tree.levels[1:]):
+        cells = level.first_id + np.arange(len(level)), upper.first_id + level.parent
+        lineage = (
+            lineage + sparse.csr_matrix((np.ones(len(level)), cells), (count, count)) @ lineage
+        )
+    flows = lineage.T @ sparse.csr_matrix((amount, (source, target)), (count, count)) @ lineage
+    return (flows + flows.T).tocsr()

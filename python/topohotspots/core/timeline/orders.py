@@ -1,0 +1,135 @@
+"""The ways to put one set of places in a row."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import TopoHotspotsError
+from ..lazy import require, spatial
+from ..memory import check_fits
+from .curves import curve_keys
+from .quality import Judge
+from .sites import Sites
+from .warping import warping_distances
+
+HILBERT, MORTON, FLOW, DTW, FIRST, BEST = (
+    "Hilbert",
+    "Morton",
+    "Flow",
+    "DTW",
+    "First Passing",
+    "Best",
+)
+LINKAGES = ("Single", "Complete", "Average", "Median", "Centroid", "Ward")
+CURVES = HILBERT, MORTON
+METHODS = (*CURVES, *LINKAGES, FLOW, DTW, FIRST, BEST)
+_MOST_FOR_OPTIMAL, _MOST_TO_COMPARE, _MOST_CELLS_TO_COMPARE = 5000, 3000, 4e9
+_SPLIT = (
+    "Give the places a hierarchy, by columns, grid cells or clusters, or order them by Hilbert."
+)
+
+
+@dataclass(frozen=True)
+class Rules:
+    linkage: str
+    """For flows and for warping."""
+    optimal: bool
+    k: int
+
+
+@dataclass(frozen=True, eq=False)
+class Siblings:
+    sites: Sites
+    values: Any = None
+    """Sparse, places × steps."""
+    threshold: float = 0.0
+    flows: Any = None
+    """Sparse and symmetric, places × places."""
+
+    def __len__(self) -> int:
+        return len(self.sites)
+
+    def take(self, rows: Array, method: str) -> Siblings:
+        """Only what the method needs, as slicing sparse matrices is slow."""
+        values = self.values[rows] if method in (DTW, FIRST) and self.values is not None else None
+        flows = self.flows[rows][:, rows] if method == FLOW and self.flows is not None else None
+        return Siblings(self.sites.take(rows), values, self.threshold, flows)
+
+    def affordable(self, method: str) -> bool:
+        """Whether an order is quick enough to be worked out merely for comparison."""
+        if method == DTW and (len(self) * self.values.shape[1]) ** 2 / 2 > _MOST_CELLS_TO_COMPARE:
+            return False
+        return method in (*CURVES, FIRST) or len(self) <= _MOST_TO_COMPARE
+
+
+def first_passing(values: Any, threshold: float) -> Array:
+    """The first step at which each place exceeds the threshold, or infinity."""
+    entries, first = values.tocoo(), np.full(values.shape[0], np.inf)
+    over = entries.data > threshold
+    np.minimum.at(first, entries.row[over], entries.col[over])
+    return first
+
+
+def order_of(places: Siblings, method: str, rules: Rules) -> Array:
+    """The places' numbers, from left to right."""
+    sites, count = places.sites, len(places)
+    if method in (DTW, FIRST) and places.values is None:
+        raise TopoHotspotsError(f"The order {method} needs each place's series. Give the values.")
+    if method == FLOW and places.flows is None:
+        raise TopoHotspotsError("The order Flow needs flows between the places. Give them.")
+    if method == DTW and count > 2:
+        _check_room(count, rules)
+        check_fits(8.0 * count * places.values.shape[1], f"Warping {count:,} series", _SPLIT)
+        return _leaves(warping_distances(places.values.toarray()), rules.linkage, rules.optimal)
+    if method in (*CURVES, FIRST) or sites.known.sum() <= 2:
+        keys = curve_keys(sites, np.zeros(count, int), method != MORTON) if count else np.zeros(0)
+        first = first_passing(places.values, places.threshold) if method == FIRST else 0 * keys
+        return np.lexsort((keys, first))
+    if not sites.known.all():
+        known = np.flatnonzero(sites.known)
+        return np.r_[
+            known[order_of(places.take(known, method), method, rules)], np.flatnonzero(~sites.known)
+        ]
+    if method == BEST:
+        judge = Judge(sites, rules.k)
+        tried = (
+            order_of(places, way, rules) for way in (*CURVES, *LINKAGES) if places.affordable(way)
+        )
+        return max(tried, key=lambda order: round(sum(judge.neighbourhoods(order)), 12))
+    _check_room(count, rules)
+    if method == FLOW:
+        return _leaves(_by_flow(places), rules.linkage, rules.optimal)
+    return _leaves(sites.pairwise(), method, rules.optimal)
+
+
+def _check_room(count: int, rules: Rules) -> None:
+    check_fits(16.0 * count**2, f"Clustering {count:,} places side by side", _SPLIT)
+    if rules.optimal and count > _MOST_FOR_OPTIMAL:
+        raise TopoHotspotsError(
+            f"Optimal leaf ordering takes at most {_MOST_FOR_OPTIMAL:,} places side by side, and "
+            f"there are {count:,}. {_SPLIT}"
+        )
+
+
+def _by_flow(places: Siblings) -> Array:
+    """Pairs without a flow lie beyond all that have one, by their distance on the map."""
+    flow, apart = (
+        spatial.distance.squareform(places.flows.toarray(), checks=False),
+        places.sites.pairwise(),
+    )
+    if not (flow > 0).any():
+        return apart
+    farthest = 1 / flow[flow > 0].min()
+    return np.where(
+        flow > 0, 1 / np.where(flow > 0, flow, 1), farthest * (1 + apart / (apart.max() or 1))
+    )
+
+
+def _leaves(distances: Array, linkage: str, optimal: bool) -> Array:
+    clustering = require("scipy.cluster.hierarchy")
+    tree = clustering.linkage(distances, linkage.lower(), optimal_ordering=optimal)
+    return clustering.leaves_list(tree).astype(np.int64)

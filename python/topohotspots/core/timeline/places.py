@@ -1,0 +1,108 @@
+"""Places with values at times, before they are put into steps and into a hierarchy."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import TopoHotspotsError
+from ..events import Events
+from ..frame import Frame
+from ..lazy import sparse
+from .sites import Sites
+
+MOST_STEPS = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """A name for each place, at one level."""
+
+    title: str
+    codes: Array
+    texts: Sequence[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    sites: Sites
+    labels: Sequence[Labels]
+    """From the coarsest level to that of the places themselves."""
+    place: Array
+    time: Array
+    value: Array
+    """With ``place`` and ``time``, a row for each value that is not 0."""
+    clock: tuple[float, float, float]
+    """The first time, the last, and the step that suits them."""
+    frame: Frame
+    quantity: str
+    population: Array | None = None
+    notes: tuple[str, ...] = ()
+
+    def steps(self, step: float) -> tuple[Array, Any]:
+        """The times at which steps begin, and the sums in them, places × steps."""
+        first, last, _ = self.clock
+        tick = min(step, 1.0)
+        first = math.floor(first / tick + 1e-9) * tick if self.frame.dated else first
+        count = math.floor((last - first) / step + 1e-6) + 1
+        if count > MOST_STEPS:
+            raise TopoHotspotsError(
+                f"That makes {count:,} time steps, and the limit is {MOST_STEPS:,}. Raise the step."
+            )
+        column = np.floor((self.time - first) / step + 1e-6).astype(np.int64)
+        values = sparse.csr_matrix((self.value, (self.place, column)), (len(self.sites), count))
+        return first + step * np.arange(count), values
+
+    def on_map(self, sites: Sites) -> Array:
+        if sites.degrees and self.frame.projection:
+            return np.column_stack(self.frame.projection.forward(sites.x, sites.y))
+        return np.column_stack([sites.x, sites.y])
+
+
+def clock_of(times: Array, dated: bool) -> tuple[float, float, float]:
+    first, last = float(times.min()), float(times.max())
+    gaps = np.diff(np.unique(times))
+    if not len(gaps):
+        return first, last, 1.0
+    least = float(gaps.min())
+    if np.allclose(gaps / least, np.rint(gaps / least), 0, 1e-6) and (last - first) / least <= 5000:
+        return first, last, least
+    if dated:
+        return first, last, 1.0 if last - first >= 14 else 1 / 24
+    return first, last, (last - first) / 200
+
+
+def cells_of(points: Array, size: float, frame: Frame) -> tuple[Array, Sites, Labels]:
+    """The square cell of each point on the map, and the cells that have any."""
+    corner, cell = np.unique(np.floor(points / size) @ [1, 1j], return_inverse=True)
+    x, y = (corner.real + 0.5) * size, (corner.imag + 0.5) * size
+    texts = [f"{z.real:.0f}, {z.imag:.0f}" for z in corner.tolist()]
+    sites = Sites(*frame.projection.inverse(x, y), True) if frame.projection else Sites(x, y, False)
+    return cell, sites, Labels(f"{frame.say_length(size)} cell", np.arange(len(corner)), texts)
+
+
+def binned_events(events: Events, size: float) -> Places:
+    if events.time is None:
+        raise TopoHotspotsError("The events have no times. Choose the time column.")
+    cell, sites, labels = cells_of(np.column_stack([events.x, events.y]), size, events.frame)
+    value = np.ones(len(events)) if events.weight is None else events.weight
+    clock = clock_of(events.time, events.frame.dated)
+    return Places(sites, [labels], cell, events.time, value, clock, events.frame, "Events")
+
+
+def binned_places(places: Places, size: float) -> Places:
+    known = places.sites.known
+    if not known.all():
+        raise TopoHotspotsError(
+            f"{(~known).sum():,} places have no position, so no cell. Leave the cell size unset."
+        )
+    cell, sites, labels = cells_of(places.on_map(places.sites), size, places.frame)
+    people = None if places.population is None else np.bincount(cell, places.population)
+    return replace(
+        places, sites=sites, labels=[labels], place=cell[places.place], population=people
+    )

@@ -1,0 +1,1 @@
+"""The projected timeline and the pictures around it."""

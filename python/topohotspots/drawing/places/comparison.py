@@ -1,0 +1,119 @@
+"""Every order of one subtree: against the current one, and what each does to a selection."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.timeline.arrangement import Arrangement
+from ...core.timeline.orders import METHODS
+from ...core.timeline.quality import SCORES
+from ..axes import Sheet
+from ..classes import ramp_colors
+from ..legend import stroke, swatch
+from ..palette import INK, RULE, SOFT_INK, rgb
+from ..shapes import Box, Label, Picture, Raster, Shape, Strokes, segments
+from ..symbols import symbols
+from .matrix import NEXUS
+
+ORDER_ID = "OrderId"
+TITLES = dict(zip(("M1", "M2", "Metric Stress", "Non-Metric Stress"), SCORES))
+_HEADS = "M1", "M2", "Stress", "Non-m."
+_SPECTRUM = "#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"
+_LEFT, _WIDTH, _ROW, _COLUMN, _CURRENT = 34.0, 340.0, 21.0, 54.0, "#d1352b"
+
+
+def _rows(arranged: Arrangement, sort_by: str) -> tuple[Array, Array, list[Shape]]:
+    """The orders from the best down, their heights on the page, and their names."""
+    scores = arranged.comparison.scores
+    order = np.argsort(scores[TITLES[sort_by]] * (1 if "Stress" in sort_by else -1), kind="stable")
+    y, now = (len(order) - 0.5 - np.arange(len(order))) * _ROW, arranged.methods[arranged.top]
+    names = [
+        Label(_LEFT - 6, at, name, 12, _CURRENT if name == now else INK, 1, bold=name == now)
+        for at, name in zip(y, scores["order"][order])
+    ]
+    return order, y, list(names)
+
+
+def _positions(order: Array, rows: Array) -> Array:
+    rising = np.argsort(order)
+    return rising[np.searchsorted(order[rising], rows)]
+
+
+def orders(arranged: Arrangement, sort_by: str) -> Picture:
+    found, (listed, y, shapes) = arranged.comparison, _rows(arranged, sort_by)
+    top, count = len(listed) * _ROW, len(found.rows)
+    for index, at in zip(listed, y):
+        name = found.scores["order"][index]
+        shown = _positions(found.rows, found.orders[name])[
+            np.linspace(0, count - 1, min(count, int(_WIDTH))).astype(int)
+        ]
+        colors = ramp_colors(_SPECTRUM, shown / max(count - 1, 1))[None]
+        shapes.append(
+            Raster(
+                Box(_LEFT, at - 8, _LEFT + _WIDTH, at + 8),
+                colors,
+                {ORDER_ID: np.full((1, len(shown)), METHODS.index(name))},
+            )
+        )
+        for column, score in enumerate(SCORES, 1):
+            value = found.scores[score][index]
+            shapes.append(
+                Label(
+                    _LEFT + _WIDTH + column * _COLUMN,
+                    at,
+                    "–" if np.isnan(value) else f"{value:.3f}",
+                    12,
+                    INK,
+                    1,
+                )
+            )
+    for column, (head, title) in enumerate(zip(_HEADS, TITLES), 1):
+        shapes.append(
+            Label(
+                _LEFT + _WIDTH + column * _COLUMN,
+                top + 8,
+                head,
+                11,
+                SOFT_INK,
+                1,
+                bold=title == sort_by,
+            )
+        )
+    keys = [swatch("first in the current order", _SPECTRUM[0]), swatch("last", _SPECTRUM[-1])]
+    notes = ["High M1 and M2 keep neighbours together; low stress keeps distances."]
+    subtitle = f"By {arranged.tree.levels[arranged.top].title}: {found.note}"
+    sheet = Sheet.around(
+        Box(0, 0, _LEFT + _WIDTH + 4 * _COLUMN, top + 14), subtitle, [keys], notes, below=6
+    )
+    return sheet.picture("Orders compared", shapes)
+
+
+def selection(arranged: Arrangement, near: Array, nexus: int, sort_by: str) -> Picture:
+    found, (listed, y, shapes) = arranged.comparison, _rows(arranged, sort_by)
+    rows = arranged.tree.ancestors(arranged.rows[np.r_[near, nexus]], arranged.depth, arranged.top)
+    own, rows = rows[-1], np.intersect1d(rows, found.rows)
+    names = found.scores["order"][listed]
+    if len(rows):
+        x = (
+            _LEFT
+            + 6
+            + np.array([_positions(found.orders[name], rows) for name in names])
+            * (_WIDTH - 12)
+            / max(len(found.rows) - 1, 1)
+        )
+        points = np.stack([x, np.broadcast_to(y[:, None], x.shape)], axis=-1)
+        shapes.append(
+            Strokes(np.array([[[_LEFT, at], [_LEFT + _WIDTH, at]] for at in y]), "#e6e8eb")
+        )
+        shapes.append(Strokes(segments(list(points.transpose(1, 0, 2))), RULE, 0.8))
+        now = np.repeat(names == arranged.methods[arranged.top], len(rows))
+        shapes += symbols(
+            "disc", points.reshape(-1, 2), np.where(now[:, None], rgb(_CURRENT), rgb(RULE)), 1.8
+        )
+        for path in points.transpose(1, 0, 2)[rows == own]:
+            shapes += [Strokes(segments([path]), NEXUS, 1.8), *symbols("disc", path, NEXUS, 2.6)]
+    keys = [stroke("nexus", NEXUS, 1.8), swatch("current order", _CURRENT)]
+    subtitle = f"Where each order puts them, by {arranged.tree.levels[arranged.top].title}"
+    sheet = Sheet.around(Box(0, 0, _LEFT + _WIDTH, len(listed) * _ROW), subtitle, [keys], below=6)
+    return sheet.picture("The places of the detail", shapes)

@@ -1,0 +1,101 @@
+"""The nexus and the places around it, each as a chart that runs downwards."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.errors import TopoHotspotsError
+from ...core.frame import say_number
+from ...core.timeline.arrangement import Arrangement
+from .. import text
+from ..axes import Plot, Scale, Sheet, time_ticks
+from ..legend import stroke, swatch
+from ..palette import FAINT, INK, PAPER, SOFT_INK, rgb
+from ..pooling import pooled
+from ..shapes import Label, Picture, Ribbons, Shape, Strokes, bars, line
+from .matrix import NEXUS, PLACE_ID, about
+
+_WIDTH, _HEIGHT, _OTHERS = 760.0, 250.0, "#dc6a3f"
+
+
+def draw(
+    arranged: Arrangement,
+    near: Array,
+    nexus: int,
+    radius: float,
+    within: int,
+    period: tuple[float, float],
+    step: int,
+) -> Picture:
+    times, frame, level = arranged.tree.times, arranged.tree.places.frame, arranged.level
+    steps = np.flatnonzero((times >= period[0]) & (times <= period[1]))
+    if period == (-np.inf, np.inf):
+        steps = steps[arranged.active]
+    if not len(steps):
+        first, last = (frame.say_time(time) for time in times[[0, -1]])
+        raise TopoHotspotsError(
+            f"The detail's time range holds no step. Choose one from {first} to {last}."
+        )
+    values = pooled(arranged.values[near][:, steps].toarray(), (len(near), int(_HEIGHT))).clip(0)
+    length = times[1] - times[0] if len(times) > 1 else 1.0
+    plot = Plot(
+        Scale(0, len(near), 0, _WIDTH),
+        Scale(times[steps[0]], times[steps[-1]] + length, _HEIGHT, 0),
+    )
+    width, top, left = plot.x.slope, values.max() or 1.0, plot.x(np.arange(len(near)))
+    names, apart = (
+        level.names[arranged.rows[near]],
+        level.sites.between(arranged.rows[nexus], arranged.rows[near]),
+    )
+    shade = np.where(np.arange(len(near))[:, None] % 2, rgb("#f5f6f8"), rgb(PAPER))
+    shapes: list[Shape] = [
+        bars(left, width, 0, np.full(len(near), _HEIGHT), shade, {PLACE_ID: arranged.ids[near]}, 0)
+    ]
+    y = np.repeat(np.linspace(_HEIGHT, 0, values.shape[1] + 1), 2)[1:-1]
+    upright = width < 62
+    for x, own, position, name, gap in zip(left, np.repeat(values, 2, axis=1), near, names, apart):
+        rails = (
+            np.column_stack([x + 2 + share * (width - 5), y]) for share in (0 * own, own / top)
+        )
+        color, tags = (
+            NEXUS if position == nexus else _OTHERS,
+            {PLACE_ID: arranged.ids[position], "Value": own},
+        )
+        shapes.append(
+            Ribbons(next(rails), next(rails), np.arange(len(y)) < len(y) - 1, color, tags)
+        )
+        shapes.append(Strokes(line(x + 2, 0, x + 2, _HEIGHT), FAINT))
+        name = text.shorten(name, 11, 76 if upright else width - 4)
+        shapes.append(
+            Label(
+                x + width / 2,
+                _HEIGHT + (5 if upright else 10),
+                name,
+                11,
+                INK,
+                0 if upright else 0.5,
+                upright,
+            )
+        )
+        said = frame.say_length(gap) if gap > 0 else ""
+        shapes += [Label(x + width / 2, -11, said, 10, SOFT_INK, 0.5)] * (
+            0 < text.width(said, 10) < width - 2
+        )
+    if steps[0] <= step <= steps[-1]:
+        now = plot.y(times[step] + length / 2)
+        shapes.append(Strokes(line(0, now, _WIDTH, now), INK, 1.0))
+    shapes += plot.axes(
+        [], time_ticks(Scale(plot.y.low, plot.y.high, 0, _HEIGHT * 1.8), frame), "", ""
+    )
+    subtitle = f"{within:,} places within {frame.say_length(radius)}"
+    subtitle += f", of which the nearest {len(near)} show" * (within > len(near))
+    keys = [
+        swatch("nexus", NEXUS),
+        swatch(f"{about(arranged)}; a full width is {say_number(top)}", _OTHERS),
+        stroke("current time", INK, 1.0),
+    ]
+    sheet = Sheet.around(
+        plot.box._replace(top=_HEIGHT + (82 if upright else 18)), subtitle, [keys], below=22
+    )
+    return sheet.picture(f"Around {level.names[arranged.rows[nexus]]}", shapes)

@@ -1,0 +1,241 @@
+"""Tables of places with a series each: a row a value, or a column a date."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.errors import TopoHotspotsError, listing, warn
+from ..core.frame import Frame
+from ..core.projection import Projection
+from ..core.timeline.places import Labels, Places, clock_of
+from ..core.timeline.sites import Sites
+from .events import vocabulary
+from .events.batch import read_times
+from .events.choice import NONE, ColumnChoice
+from .events.place_columns import names_a_place, place_columns
+from .events.places import read_places
+from .events.time_columns import time_columns
+from .tables.opening import open_tables
+from .tables.table import FileFormat, Rows, Table, objects
+from .values import times as when
+from .values.numbers import decimal_evidence, parse_numbers
+from .values.text import clean, distinct, simplify, words
+
+_DATE = re.compile(r"X?(\d{1,4}[-/.]\d{1,2}([-/.]\d{1,4})?([ T].*)?|(19|20)\d\d)")
+_VALUE = ("value", "values", "amount", *vocabulary.COUNT, *vocabulary.WEIGHT)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The user's say in what the columns mean. None means "work it out"."""
+
+    levels: tuple[str, ...] | None = None
+    value_column: str | None = None
+    population_column: str | None = None
+    cumulative: bool = False
+
+
+def open_table(given: Any, form: FileFormat, choice: ColumnChoice) -> Table:
+    tables = list(open_tables(given, form, partial(names_a_place, choice=choice)))
+    if len(tables) != 1:
+        raise TopoHotspotsError(f"Places come in one table, and there are {len(tables)}. Give one.")
+    return tables[0]
+
+
+def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
+    roles = place_columns(table, choice)
+    levels = list(map(table.find, layout.levels or ()))
+    people = (
+        [table.find(layout.population_column)]
+        if layout.population_column not in (None, NONE)
+        else []
+    )
+    dates = [] if choice.time_column else [name for name in table.names if _DATE.fullmatch(name)]
+    if len(dates) < 2:
+        dates, roles = [], roles | time_columns(table, choice, roles.values())
+        if not {"time", "year"} & set(roles):
+            raise TopoHotspotsError(
+                f"{table.source} has neither a time column nor dates as column names. Choose the "
+                f"time column from: {listing(table.names)}."
+            )
+    rest = [name for name in table.names if name not in {*roles.values(), *levels, *people, *dates}]
+    measures = dates or _value_column(table, rest, layout.value_column)
+    naming = levels or _name_columns(table, rest, bool(dates))
+    counted = "time" in roles and when.kind_of(table.sample(roles["time"])) == when.NUMBER
+    numeric = [*(roles[r] for r in ("x", "y") if r in roles), *measures, *people]
+    texts = [name for name in roles.values() if name not in numeric]
+    rows, mark = (
+        table.rows(numeric, [*texts, *naming]),
+        decimal_evidence(value for name in numeric[:9] for value in table.sample(name)),
+    )
+
+    def numbers(name: str) -> Array:
+        values = parse_numbers(
+            rows.columns[name], f"The column {name!r}", choice.decimal_mark, mark
+        )
+        return np.where(np.isfinite(values), values, np.nan)
+
+    found = read_places(table, rows, roles, choice, mark)
+    if not len(found.x):
+        raise TopoHotspotsError(f"There are no places in {table.source}. Give at least one row.")
+    lost = np.logical_or.reduce(list(found.faults.values()))
+    sites = Sites(np.where(lost, np.nan, found.x), np.where(lost, np.nan, found.y), found.degrees)
+    place, labels = _identify(rows, naming, bool(levels), bool(dates), sites)
+    if dates:
+        times = _column_times(dates, choice)
+        row, time = np.repeat(np.arange(len(place)), len(dates)), np.tile(times.values, len(place))
+        value, series = np.column_stack(list(map(numbers, dates))).ravel(), row
+    else:
+        times = read_times(table, rows, roles, choice, mark, counted)
+        row, time, series = np.arange(len(place)), times.values, place
+        value = numbers(measures[0]) if measures else np.ones(len(place))
+    usable = np.isfinite(time) & (True if rows.overfull is None else ~rows.overfull[row])
+    if not usable.any():
+        raise TopoHotspotsError(f"{table.source} has no usable time. Write times like 2001-03-24.")
+    if not usable.all():
+        warn(
+            f"Skipped {(~usable).sum():,} values of {table.source} that have no usable time or row."
+        )
+    row, time, value, series = (column[usable] for column in (row, time, value, series))
+    clock, (value, notes) = (
+        clock_of(time, times.dated),
+        _settled(series, time, value, layout.cumulative),
+    )
+    count = len(labels[-1].codes)
+    sites, population = sites.means(place, count), None
+    if people:
+        # A wide table has a row for each part of a place, and a long one repeats its population.
+        own, sizes = np.nan_to_num(numbers(people[0])), np.bincount(place)
+        population = np.bincount(place, own) / (1 if dates else sizes)
+    if not sites.known.any():
+        raise TopoHotspotsError(
+            f"No place in {table.source} has a position. Check the x and y columns."
+        )
+    if unplaced := int((~sites.known).sum()):
+        notes.append(
+            f"{unplaced:,} places have no position, or 0, 0; each comes last among its like."
+        )
+    projection = (
+        Projection.around(sites.x[sites.known], sites.y[sites.known]) if sites.degrees else None
+    )
+    kept, quantity = value != 0, "Value" if dates else measures[0] if measures else "Rows"
+    if layout.cumulative:
+        quantity = "Rise" if dates else f"Rise of {quantity}"
+    entries = place[row[kept]], time[kept], value[kept]
+    frame = Frame(found.unit, projection, times.dated)
+    return Places(sites, labels, *entries, clock, frame, quantity, population, tuple(notes))
+
+
+def _column_times(names: list[str], choice: ColumnChoice) -> when.Times:
+    texts = [name.removeprefix("X") for name in names]  # R puts an X before such names.
+    if all(map(str.isdigit, texts)):
+        return when.Times(np.array(texts, float), False)
+    return when.written_times(objects(texts), "The header", choice.date_order)
+
+
+def _value_column(table: Table, names: list[str], wanted: str | None) -> list[str]:
+    """None counts the rows."""
+    if wanted:
+        return [] if wanted == NONE else [table.find(wanted)]
+    numeric = [name for name in names if when.kind_of(table.sample(name)) == when.NUMBER]
+    measured = [
+        n for n in numeric if not {"id", "cell", "code", "fips", "population"} & set(words(n))
+    ]
+    found = [name for name in numeric if simplify(name) in _VALUE] or measured
+    if len(found) > 1:
+        raise TopoHotspotsError(
+            f"Cannot tell which column of {table.source} holds the values. Set the value column to "
+            f"one of {listing(found)}, or to {NONE} to count rows."
+        )
+    return found
+
+
+def _name_columns(table: Table, names: list[str], wide: bool) -> list[str]:
+    """The columns that together name a place."""
+    texts = [
+        name
+        for name in names
+        if len(table.sample(name)) and when.kind_of(table.sample(name)) is None
+    ]
+    named = [name for name in texts if {"name", "key", "place"} & set(words(name))]
+    return named[-1:] or (texts[:3] if wide or len(texts) == 1 else [])
+
+
+def _identify(
+    rows: Rows, names: Sequence[str], nested: bool, wide: bool, sites: Sites
+) -> tuple[Array, list[Labels]]:
+    """The place of each row, and the names of the places."""
+    columns, place = [], np.zeros(len(sites), np.int64)
+    for name in names:
+        codes, texts = distinct(rows.columns[name])
+        merged, index = np.unique(np.array(list(map(clean, texts)), object), return_inverse=True)
+        columns.append((index[codes], merged))
+    keys = [codes for codes, _ in columns]
+    if not nested:
+        at = np.nan_to_num(sites.x) + 1j * np.nan_to_num(sites.y)
+        keys = [np.arange(len(sites))] if wide else [*keys, np.unique(at, return_inverse=True)[1]]
+    for key in keys:
+        _, first, place = np.unique(
+            place * (key.max() + 1) + key, return_index=True, return_inverse=True
+        )
+    if nested:
+        return place, [
+            Labels(name, codes[first], texts.tolist())
+            for name, (codes, texts) in zip(names, columns)
+        ]
+    parts = zip(range(len(first)), *(texts[codes[first]] for codes, texts in columns))
+    titles = [", ".join(filter(None, own)) or f"Place {index}" for index, *own in parts]
+    return place, [Labels("place", np.arange(len(first)), titles)]
+
+
+def _settled(series: Array, time: Array, value: Array, cumulative: bool) -> tuple[Array, list[str]]:
+    """Values without gaps; for running totals, the rise since the last one that is known."""
+    known, notes = np.flatnonzero(~np.isnan(value)), []
+    if len(known) < len(value):
+        effect = "the next value takes their rise" if cumulative else "they count as 0"
+        notes.append(f"{len(value) - len(known):,} values are missing; {effect}.")
+    order = known[np.lexsort((time[known], series[known]))]
+    goes_on, rise = (
+        np.r_[False, np.diff(series[order]) == 0][: len(order)],
+        np.diff(value[order], prepend=0),
+    )
+    up, down = (int((goes_on & own).sum()) for own in (rise > 0, rise < 0))
+    if not cumulative:
+        notes += ["The values hardly ever fall. For running totals, turn Cumulative on."] * (
+            up > 20 * down + 100
+        )
+        return np.nan_to_num(value), notes
+    notes += [f"{down:,} totals fall, as after corrections; those steps are negative."] * bool(down)
+    found = np.zeros(len(value))
+    found[order] = np.where(goes_on, rise, value[order])
+    return found, notes
+
+
+def read_flows(given: Any) -> tuple[list[str], list[str], Array]:
+    """From a table of origin, destination and amount, or a square one with names on both sides."""
+    table = next(open_tables(given, FileFormat(), lambda _: False))
+    if len(table.names) < 3:
+        raise TopoHotspotsError(f"{table.source} needs three columns: from, to and the amount.")
+    square = len(table.names) > 3 and when.kind_of(table.sample(table.names[1])) == when.NUMBER
+    heads = table.names[: 1 if square else 2]
+    amounts = table.names[1:] if square else table.names[2:3]
+    columns = table.rows(amounts, heads).columns
+    ends = [
+        np.array(texts, object)[codes].tolist()
+        for codes, texts in (distinct(columns[n]) for n in heads)
+    ]
+    amount = np.concatenate(
+        [parse_numbers(columns[name], f"The column {name!r}") for name in amounts]
+    )
+    if (amount < 0).any() or np.isinf(amount).any():
+        raise TopoHotspotsError(f"{table.source} has negative or infinite flows. Give 0 or more.")
+    if square:
+        ends = [ends[0] * len(amounts), [name for name in amounts for _ in ends[0]]]
+    return list(map(clean, ends[0])), list(map(clean, ends[1])), np.nan_to_num(amount)

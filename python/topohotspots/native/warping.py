@@ -1,0 +1,15 @@
+"""Dynamic time warping."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .library import Array, call, typed
+from .threads import thread_count
+
+
+def warping_distances(series: Array) -> Array:
+    count, steps = series.shape
+    found = np.empty(count * (count - 1) // 2)
+    call("warping_distances", typed(series, np.float64), count, steps, found, thread_count())
+    return found
