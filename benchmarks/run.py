@@ -16,6 +16,7 @@ PARTS = (
     "parallel",
     "surveillance",
     "timeline",
+    "portfolio",
 )
 
 

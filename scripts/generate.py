@@ -45,7 +45,12 @@ def _section(owner: type[Filter]) -> str:
         lines.append(f"| in {index} | {port.name} | {'Optional. ' * port.optional}{port.help} |")
     lines += [f"| out {i} | {port.name} | {port.help} |" for i, port in enumerate(owner.outputs)]
     lines += ["", "| Setting | Default | Meaning |", "| --- | --- | --- |"]
-    return "\n".join([*lines, *map(_row, owner.parameters().values()), ""])
+    lines += map(_row, owner.parameters().values())
+    lines += [
+        f"| `{name}()` | a button | {inspect.getdoc(getattr(owner, name))} |"
+        for name in owner.actions
+    ]
+    return "\n".join([*lines, ""])
 
 
 def generated() -> dict[Path, str]:

@@ -70,6 +70,12 @@ def timeline() -> None:
     )
 
 
+def portfolio() -> None:
+    screening = {"PreferLow": ["to_reserve"], "PreferHigh": ["birds", "trees"], "MaximumRank": 520}
+    wanted = {"Budget": "20%", "Constraints": ["birds >= 28%"], "BoundaryPenalty": 60, "Gap": 0.01}
+    pv.portfolio(create("SimulatedParcels"), SweepSteps=6, **screening, **wanted)
+
+
 def save(build: Callable[[], None]) -> None:
     build()
     with replacing(STATES / f"{build.__name__}.pvsm") as scratch:
@@ -87,7 +93,16 @@ def save(build: Callable[[], None]) -> None:
 if __name__ == "__main__":
     builds = {
         b.__name__: b
-        for b in (tracking, segmentation, stream_trees, ttk_chain, field_3d, surveillance, timeline)
+        for b in (
+            tracking,
+            segmentation,
+            stream_trees,
+            ttk_chain,
+            field_3d,
+            surveillance,
+            timeline,
+            portfolio,
+        )
     }
     if len(sys.argv) > 1:
         try:

@@ -60,6 +60,9 @@ def filter_xml(owner: type[Filter]) -> str:
         _readout(proxy, "ColumnNames", repeatable=1, panel_visibility="never")
     for parameter in parameters:
         _property(proxy, parameter)
+    for name in owner.actions:
+        button = _add(proxy, "Property", name=name, command=name, panel_widget="command_button")
+        _add(button, "Documentation").text = inspect.getdoc(getattr(owner, name))
     if owner.promise is not Filter.promise:
         steps = _add(proxy, "DoubleVectorProperty", name="TimestepValues", information_only=1)
         steps.set("repeatable", "1")
@@ -195,6 +198,8 @@ def _domain(element: Element, hints: Element, parameter: kinds.Parameter[Any]) -
     elif isinstance(parameter, kinds.File | kinds.Files):
         _add(element, "FileListDomain", name="files")
         _file_hint(hints, "FileChooser", parameter)
+        if getattr(parameter, "may_be_new", False):
+            _add(hints, "AcceptAnyFile")
     elif isinstance(parameter, kinds.ValuesById):
         labels = _add(hints, "ShowComponentLabels")
         for component, label in enumerate(("Hotspot id", "Value")):

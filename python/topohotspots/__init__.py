@@ -19,6 +19,14 @@ if TYPE_CHECKING:
     from .api.density import DensitySeries, space_time_kde
     from .api.events import read_events, simulated_outbreak
     from .api.figures import hotspot_colors
+    from .api.portfolio import (
+        Portfolio,
+        downscale,
+        plan_portfolio,
+        read_parcels,
+        screen_parcels,
+        simulated_parcels,
+    )
     from .api.segments import Segmentation, segment_hotspots
     from .api.streams import StreamTree, stream_tree
     from .api.surveillance import (
@@ -38,6 +46,12 @@ if TYPE_CHECKING:
 
 # Loaded on first use, because ParaView imports this package and has no PyVista.
 _HOMES = {
+    "Portfolio": "portfolio",
+    "downscale": "portfolio",
+    "plan_portfolio": "portfolio",
+    "read_parcels": "portfolio",
+    "screen_parcels": "portfolio",
+    "simulated_parcels": "portfolio",
     "Timeline": "timeline",
     "order_places": "timeline",
     "order_quality": "timeline",
@@ -68,6 +82,7 @@ __all__ = [
     "Aggregation",
     "Alerts",
     "DensitySeries",
+    "Portfolio",
     "Segmentation",
     "StreamTree",
     "Tendency",
@@ -78,17 +93,22 @@ __all__ = [
     "aggregate_events",
     "cusum",
     "cusum_alerts",
+    "downscale",
     "get_threads",
     "hotspot_colors",
     "layered_map",
     "order_places",
     "order_quality",
+    "plan_portfolio",
     "point_density",
     "projected_timeline",
     "read_events",
+    "read_parcels",
+    "screen_parcels",
     "segment_hotspots",
     "set_threads",
     "simulated_outbreak",
+    "simulated_parcels",
     "space_time_kde",
     "stream_tree",
     "temporal_tendency",

@@ -67,6 +67,7 @@ ghosts = LayeredMap(Input=wide, Scalars=["POINTS", "Density"], GhostSteps=3)
 ghosts.UpdatePipeline(19830)
 found["tables"] += ({"age": array(servermanager.Fetch(ghosts, idx=1), "Age")},)
 found["tables"] += (table(ProjectedTimeline(Input=outbreak, CellSize=20_000), 0),)
+found["tables"] += (table(ConservationPortfolio(Input=SimulatedParcels(Across=6)), 2),)
 parts.PersistenceThreshold = 0.5
 found["fewer"] = by_place(parts, "HotspotId")
 pickle.dump(found, open("found.pickle", "wb"))

@@ -9,7 +9,7 @@ import topohotspots as th
 
 STATES = Path(__file__).resolve().parents[2] / "state_files"
 VIEWS = {"tracking": 3, "segmentation": 4, "stream_trees": 4, "field_3d": 3, "ttk_chain": 4}
-VIEWS |= {"surveillance": 8, "timeline": 5}
+VIEWS |= {"surveillance": 8, "timeline": 5, "portfolio": 6}
 RENDER = """
     result = []
     for index, view in enumerate(GetViews()):

@@ -20,6 +20,7 @@ _OPTIONAL = {
     "pyproj": "EPSG codes; extra geo",
     "pyogrio": "GeoPackages and shapefiles; extra geo",
     "shapely": "GeoPackages and shapefiles; extra geo",
+    "rasterio": "rasters; extra geo",
     "openpyxl": "workbooks; extra tables",
     "pyarrow": "Parquet; extra tables",
     "topologytoolkit": "TTK as an engine; from conda-forge",

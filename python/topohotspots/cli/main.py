@@ -15,6 +15,7 @@ from ..core.errors import TopoHotspotsError, TopoHotspotsWarning
 from ..core.progress import reporting_to
 from ..pv.launch import PROGRAMS, plugin_file, run
 from .doctor import doctor
+from .portfolio import portfolio
 from .segment import segment
 from .stream_tree import stream_tree
 from .surveillance import COMMANDS
@@ -93,6 +94,7 @@ for _command in (
     segment,
     stream_tree,
     timeline,
+    portfolio,
     demo,
     doctor,
     *COMMANDS,

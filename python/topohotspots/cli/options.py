@@ -56,6 +56,8 @@ def _option(parameter: kinds.Parameter[Any], default: Any) -> Callable[[F], F]:
         options = {"multiple": True, "type": float, "metavar": "NUMBER"}
     elif isinstance(parameter, kinds.ValuesById):
         options = {"multiple": True, "type": (int, float), "metavar": "ID VALUE"}
+    elif isinstance(parameter, kinds.Files):
+        options = {"multiple": True, "metavar": "FILE"}
     elif isinstance(parameter, kinds.File):
         options = {"metavar": "FILE"}
     about += " May be repeated." * options.get("multiple", False)

@@ -45,6 +45,8 @@ class Filter(VTKPythonAlgorithmBase):
     outputs: ClassVar[tuple[Output, ...]]
     paper: ClassVar[str] = ""
     keeps_input_visible: ClassVar[bool] = False
+    actions: ClassVar[tuple[str, ...]] = ()
+    """Methods that get a button in ParaView."""
     extras: ClassVar[tuple[str, ...]] = ()
     """Attributes that a script may set besides the parameters."""
     distributed: ClassVar[bool] = False

@@ -26,7 +26,7 @@ from .parameters import File, Flag, Ids, Text
 PICTURES_GROUP, MAP_GROUP = "Pictures", "Map Context"
 DRAWN: dict[str, Any] = {"group": PICTURES_GROUP, "when": ("Pictures", (1,))}
 MAP_SETTINGS = ("outlines", "basemap_url", "basemap_credit")
-_MAPPED = DRAWN | {"group": MAP_GROUP}
+_MAPPED: dict[str, Any] = DRAWN | {"group": MAP_GROUP}
 
 D = TypeVar("D", bound="Draws")
 

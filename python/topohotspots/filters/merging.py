@@ -27,6 +27,10 @@ _POLYHEDRON = 42
 _VTK = vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()
 
 
+def cell_types(mesh: Any) -> Array:
+    return from_array(mesh.GetCellTypes() if _VTK >= (9, 6) else mesh.GetCellTypesArray())
+
+
 def pack(data: Any) -> tuple[Any, ...]:
     geometry: Any = None
     if data.IsA("vtkImageData"):
@@ -169,7 +173,7 @@ def _as_mesh(blocks: Sequence[Any]) -> Merged:
     if not events:
         tree = spatial.cKDTree(coordinates(mesh), balanced_tree=False)
         points = [tree.query(coordinates(block))[1] for block in blocks]
-        if _POLYHEDRON not in from_array(mesh.GetDistinctCellTypesArray()):
+        if _POLYHEDRON not in cell_types(mesh):
             points, cells = _restore_order(mesh, blocks, points, cells)
     return Merged(mesh, [{POINT: p, CELL: c} for p, c in zip(points, cells)])
 
@@ -191,8 +195,7 @@ def _restore_order(
     offsets = from_array(mesh.GetCells().GetOffsetsArray())
     sizes = np.diff(offsets)[by_cell]
     corners = from_array(mesh.GetCells().GetConnectivityArray())[ranges(offsets[by_cell], sizes)]
-    types = mesh.GetCellTypes() if _VTK >= (9, 6) else mesh.GetCellTypesArray()
-    kinds = data_array(from_array(types)[by_cell], "Types")
+    kinds = data_array(cell_types(mesh)[by_cell], "Types")
     mesh.SetPoints(point_set(coordinates(mesh)[by_point]).GetPoints())
     mesh.SetCells(kinds, cell_array(np.r_[0, np.cumsum(sizes)], point_place[corners]))
     return [point_place[own] for own in points], [cell_place[own] for own in cells]

@@ -187,8 +187,11 @@ class Time(Text):
 
 
 class File(Text):
-    def __init__(self, extensions: str, description: str, help: str, **options: Any) -> None:
+    def __init__(
+        self, extensions: str, description: str, help: str, may_be_new: bool = False, **options: Any
+    ) -> None:
         super().__init__(help, **options)
+        self.may_be_new = may_be_new
         self.extensions, self.description = extensions, description
 
     def check(self, value: Any) -> str | None:

@@ -41,6 +41,8 @@ class Output:
     """Name of the view that this picture opens in."""
     hidden: bool = False
     """Not shown on Apply."""
+    chart: str | None = None
+    """The kind of view for a table that is no spreadsheet."""
     within: str | None = None
     """The picture that this image is part of."""
 

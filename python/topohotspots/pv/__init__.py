@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from .layouts import show
     from .loading import load_plugin
     from .ttk import ttk_chain
-    from .workflows import run_macro, segment, stream_tree, surveillance, timeline, track
+    from .workflows import portfolio, run_macro, segment, stream_tree, surveillance, timeline, track
 
 # Loaded on first use, because the launchers live here too and run without ParaView.
 _HOMES = {
@@ -21,11 +21,13 @@ _HOMES = {
     "stream_tree": "workflows",
     "surveillance": "workflows",
     "timeline": "workflows",
+    "portfolio": "workflows",
     "track": "workflows",
 }
 
 __all__ = [
     "load_plugin",
+    "portfolio",
     "run_macro",
     "segment",
     "show",

@@ -11,6 +11,8 @@ from functools import partial
 from typing import Any
 
 from paraview import servermanager
+from vtkmodules.util.misc import calldata_type
+from vtkmodules.vtkCommonCore import VTK_STRING
 
 from . import framing, layouts, styling
 from .hover import Tooltip
@@ -22,6 +24,7 @@ from .proxy_tools import (
     input_of,
     is_picture,
     registered,
+    render_views_of,
     wrapped,
 )
 
@@ -43,7 +46,9 @@ def install() -> None:
     _scan()
 
 
-def _observe(subject: Any, event: str, proxy: Any, react: Callable[[Any], None]) -> None:
+def _observe(
+    subject: Any, event: str, proxy: Any, react: Callable[[Any], None], about: str | None = None
+) -> None:
     """Call ``react`` with the proxy, but not for events that the reaction itself causes."""
     # Held by its id, or the observer would keep its own subject alive.
     id_ = proxy.GetGlobalID()
@@ -59,7 +64,12 @@ def _observe(subject: Any, event: str, proxy: Any, react: Callable[[Any], None])
         finally:
             _busy.discard(react)
 
-    subject.AddObserver(event, callback)
+    @calldata_type(VTK_STRING)
+    def if_named(_subject: Any, _event: str, name: str) -> None:
+        if name == about:
+            callback()
+
+    subject.AddObserver(event, if_named if about else callback)
 
 
 def _key(proxy: Any) -> tuple[str, str]:
@@ -120,11 +130,19 @@ def _watch_filter(source: Any) -> None:
     if source.GetProperty("Events") and not loading and not _by_script():
         _connect_events(source)
     owner = filter_class(source)
+    for action in owner.actions if owner and layouts.in_gui() else ():
+        _observe(source, "UpdatePropertyEvent", source, _after_action, action)
     for parameter in owner.parameters().values() if owner and layouts.in_gui() else ():
         if getattr(parameter, "slider", None):
             react = partial(follow_slider, name=parameter.vtk_name)
             slider = source.GetProperty(parameter.vtk_name)
             _observe(slider, "UncheckedPropertyModifiedEvent", source, react)
+
+
+def _after_action(source: Any) -> None:
+    """A button changes the filter behind the proxy's back."""
+    source.SMProxy.MarkModified(source.SMProxy)
+    render_views_of(source)
 
 
 def _connect_events(source: Any) -> None:

@@ -16,7 +16,7 @@ from ..filters.graph_data import PEAK_TIME
 from .proxy_tools import filter_class, number_fact, port, wrapped
 from .volume import is_volume, show_volume
 
-_TABLE, _VOLUME = "SpreadSheetView", "RenderView"
+_TABLE, _VOLUME, _AXES = "SpreadSheetView", "RenderView", "ParallelCoordinatesChartView"
 # ParaView sorts columns by name, which would put these in front.
 _QUIET_COLUMNS = ["Row ID", "anchor_x", "anchor_y", "anchor_z", "at_data_edge", "node_id"]
 _QUIET_COLUMNS += ["Process ID", "last_time", "intercept"]
@@ -62,6 +62,12 @@ LAYOUTS: dict[str, Split | str] = {
         Split(False, 0.62, "Chart", "Alerts"),
     ),
     "LayeredMap": "Map",
+    "ConservationPortfolio": Split(
+        True,
+        0.64,
+        Split(False, 0.32, "Map", Split(False, 0.36, "Status", "Comparison")),
+        Split(False, 0.5, "Attributes", Split(False, 0.6, "Distributions", "Trade Off")),
+    ),
     "ProjectedTimeline": Split(
         True,
         0.66,
@@ -96,6 +102,7 @@ class Tab:
         self.source, self._outputs = source, owner.outputs
         self._kinds = {o.name: _TABLE for o in owner.outputs if o.type == "vtkTable" and tables}
         self._kinds |= {o.name: o.view for o in owner.outputs if o.view}
+        self._kinds |= {o.name: o.chart for o in owner.outputs if o.chart}
         self._guests = guests or {}
         self._kinds |= dict.fromkeys(self._guests, "HotspotMapView")
         if is_volume(source):
@@ -120,7 +127,9 @@ class Tab:
                 if self._kinds[name] == _VOLUME:
                     show_volume(self.source, view)
                     continue
-                simple.Show(self._guests.get(name) or port(self.source, name), view)
+                shown = simple.Show(self._guests.get(name) or port(self.source, name), view)
+                if self._kinds[name] == _AXES:
+                    _style_axes(shown, port(self.source, name))
                 if self._kinds[name] == _TABLE:
                     view.HiddenColumnLabels = _QUIET_COLUMNS
         for output in self._outputs:
@@ -133,6 +142,12 @@ class Tab:
         simple.SetActiveView(views[0])
         simple.SetActiveSource(self.source)
         return views
+
+
+def _style_axes(shown: Any, table: Any) -> None:
+    table.UpdatePipeline()
+    shown.SeriesVisibility = [name for name in table.RowData.keys() if name != "parcel_id"]  # noqa: SIM118
+    shown.Color = [0.35, 0.38, 0.42]
 
 
 def _show_image(image: Any, view: Any) -> None:

@@ -107,6 +107,11 @@ def timeline(source: Any = None, **properties: Any) -> Any:
     return finish("ProjectedTimeline", Input=source, **properties)
 
 
+def portfolio(source: Any = None, **properties: Any) -> Any:
+    """Plan a portfolio of parcels, by default the active source, and lay out the views."""
+    return finish("ConservationPortfolio", Input=_selected(source), **properties)
+
+
 def run_macro(workflow: Callable[[], Any]) -> None:
     """Run on the active source. Bad input gives one error line, not a traceback."""
     try:

@@ -23,7 +23,7 @@ class Selection:
     categories: tuple[str, ...] | None = None
     where: str | None = None
 
-    def by_place(self, x: Array, y: Array, degrees: bool, team: Team) -> Array:
+    def by_place(self, x: Array, y: Array, degrees: bool, team: Team, noun: str = "event") -> Array:
         keep = np.ones(len(x), bool)
         if self.area:
             west, east, south, north = self.area
@@ -38,7 +38,7 @@ class Selection:
         if not team.any(keep.any()):
             across, up = team.extent(x), team.extent(y)
             raise TopoHotspotsError(
-                f"No event lies in the {'region' if self.region else 'area'}. The events span x "
+                f"No {noun} lies in the {'region' if self.region else 'area'}. The {noun}s span x "
                 f"{across.low:.6g} to {across.high:.6g} and y {up.low:.6g} to {up.high:.6g}."
             )
         return keep

@@ -1,0 +1,1 @@
+"""Conservation portfolios: section 2.3 of Zhang (2022)."""

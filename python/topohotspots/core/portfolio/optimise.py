@@ -1,0 +1,199 @@
+"""The integer programme, and why it has no solution when it has none."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import TopoHotspotsError, listing, warn
+from ..lazy import require, sparse
+from ..progress import counted
+from .limits import AT_LEAST, AT_MOST, Limit, say_total
+from .parcels import Borders
+
+_TIME_UP, _INFEASIBLE = 1, 2
+
+
+class InfeasibleError(TopoHotspotsError):
+    """No choice of parcels meets all constraints."""
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    chosen: Array
+    gap: float
+    """How much better a plan might be, as a fraction; NaN if the solver does not say."""
+    timed_out: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    attributes: Mapping[str, Array]
+    objective: str
+    sense: int
+    """1 to minimise, and -1 to maximise."""
+    limits: Sequence[Limit]
+    fixed: Array
+    free: Array
+    """Masks: the parcels that are in for sure, and those to decide on."""
+    penalty: float
+    borders: Borders | None
+    gap: float
+    seconds: float
+    solver: Callable[..., Any] | None = None
+
+    def total(self, name: str, chosen: Array) -> float:
+        return float(np.nansum(self.attributes[name][chosen]))
+
+    def model(self) -> dict[str, Any]:
+        """The arguments of ``scipy.optimize.milp``: parcels that are in or free, then borders."""
+        optimize, rows = require("scipy.optimize"), np.flatnonzero(self.fixed | self.free)
+        cost, count = self.sense * self.attributes[self.objective][rows], len(rows)
+        matrix = np.reshape(
+            [self.attributes[limit.name][rows] for limit in self.limits], (-1, count)
+        )
+        bounds, upper = (
+            np.array([limit.bound for limit in self.limits]),
+            np.array([limit.sign == AT_MOST for limit in self.limits], bool),
+        )
+        # The solver's tolerances are absolute, so tiny and huge units must go.
+        scale = np.array([_unit(row) for row in matrix])
+        parts = [sparse.csr_matrix(matrix / scale[:, None])]
+        low, high = (
+            np.where(upper, -np.inf, bounds / scale),
+            np.where(upper, bounds / scale, np.inf),
+        )
+        if self.penalty and self.borders is not None:
+            first, second, length = self.borders
+            column = np.full(len(self.free), -1)
+            column[rows] = np.arange(count)
+            perimeter = np.bincount(first, length, len(column)) + np.bincount(
+                second, length * (first != second), len(column)
+            )
+            inner = (first != second) & (column[first] >= 0) & (column[second] >= 0)
+            # A border vanishes as far as both its parcels are chosen.
+            cost = np.r_[cost + self.penalty * perimeter[rows], -2 * self.penalty * length[inner]]
+            each = sparse.identity(len(cost), format="csr")
+            parts[0].resize(len(self.limits), len(cost))
+            parts += [each[count:] - each[column[end[inner]]] for end in (first, second)]
+            low, high = (
+                np.r_[low, np.full(2 * inner.sum(), -np.inf)],
+                np.r_[high, np.zeros(2 * inner.sum())],
+            )
+        return {
+            "c": cost / _unit(cost),
+            "constraints": [optimize.LinearConstraint(sparse.vstack(parts, "csc"), low, high)]
+            if len(low)
+            else [],
+            "integrality": 1 * (np.arange(len(cost)) < count),
+            "bounds": optimize.Bounds(
+                np.r_[self.fixed[rows], np.zeros(len(cost) - count)], np.ones(len(cost))
+            ),
+            # Presolve finds little in dense rows, and can take minutes, past any time limit.
+            "options": {"time_limit": self.seconds, "mip_rel_gap": self.gap, "presolve": False},
+        }
+
+    def attempt(self) -> Optimum | None:
+        """None if there is no plan."""
+        if not self.free.any():
+            return None if self._broken(self.fixed) else Optimum(self.fixed, 0.0)
+        found = (self.solver or require("scipy.optimize").milp)(**self.model())
+        status, x = getattr(found, "status", 0), getattr(found, "x", found)
+        if x is None and (status == _INFEASIBLE or found is None):
+            return None
+        if x is None and status == _TIME_UP:
+            raise TopoHotspotsError(
+                f"No plan was found in {self.seconds:g} seconds. Raise the time limit, "
+                "or screen out more parcels."
+            )
+        chosen = self.fixed | self.free
+        if np.ndim(x) != 1 or len(x) < chosen.sum():
+            cause = getattr(found, "message", "It must return a value for each variable")
+            raise TopoHotspotsError(f"The solver gave no plan. {cause}.")
+        chosen[chosen] = np.asarray(x)[: chosen.sum()] > 0.5
+        if self.solver and (self._broken(chosen, 1e-6) or (self.fixed & ~chosen).any()):
+            raise TopoHotspotsError(
+                f"The solver's plan breaks {listing(self._broken(chosen, 1e-6) or ['a lock'])}. "
+                "Check the solver."
+            )
+        gap = getattr(found, "mip_gap", None)
+        return Optimum(chosen, math.nan if gap is None else float(gap), status == _TIME_UP)
+
+    def _broken(self, chosen: Array, slack: float = 1e-9) -> list[Limit]:
+        return [
+            limit for limit in self.limits if not limit.holds(self.total(limit.name, chosen), slack)
+        ]
+
+    def solve(self) -> Optimum:
+        for limit in self.limits:
+            helps = self.attributes[limit.name] * (1 if limit.sign == AT_LEAST else -1) > 0
+            if not limit.met_by(best := self.total(limit.name, self.fixed | (self.free & helps))):
+                raise _refusal(limit, best, "by the eligible and the locked parcels")
+        if (found := self.attempt()) is None:
+            raise self._conflict()
+        if found.timed_out:
+            warn(
+                f"The time limit of {self.seconds:g} seconds was reached. The best plan so far is "
+                f"within {found.gap:.3%} of the optimum."
+            )
+        return found
+
+    def _conflict(self) -> InfeasibleError:
+        """The first constraint that cannot join those before it."""
+        plain = replace(self, penalty=0, solver=None)
+        possible, impossible = 1, len(self.limits)
+        while impossible - possible > 1:
+            middle = (possible + impossible) // 2
+            if replace(plain, limits=self.limits[:middle], gap=1e9).attempt():
+                possible = middle
+            else:
+                impossible = middle
+        *before, limit = self.limits[:impossible] or [Limit(self.objective, AT_LEAST, 0)]
+        best = replace(
+            plain, objective=limit.name, sense=1 if limit.sign == AT_MOST else -1, limits=before
+        ).attempt()
+        if best is None or limit.met_by(total := self.total(limit.name, best.chosen)):
+            return InfeasibleError(
+                "The solver found no plan, although there is one. Check the solver."
+            )
+        return _refusal(limit, total, f"together with {listing(before, 4)}")
+
+    def sweep(self, cost: str, area: str, budgets: Array) -> dict[str, Array]:
+        """The most area for each budget. NaN where the other constraints cost more than that."""
+        others = [limit for limit in self.limits if limit.name not in (cost, area)]
+        rows = np.full((len(budgets), 3), np.nan)
+        seconds, penalty = (
+            self.seconds / max(len(budgets), 1),
+            self.penalty * (self.objective == area),
+        )
+        for index in counted("Sweeping the budget", len(budgets)):
+            limits = [Limit(cost, AT_MOST, budgets[index]), *others]
+            own = replace(
+                self, objective=area, sense=-1, limits=limits, seconds=seconds, penalty=penalty
+            )
+            if found := own.attempt():
+                rows[index] = (
+                    self.total(cost, found.chosen),
+                    self.total(area, found.chosen),
+                    found.gap,
+                )
+        return {"budget": budgets, **dict(zip(("cost", "area", "gap"), rows.T))}
+
+
+def _unit(values: Array) -> float:
+    sizes = np.abs(values[values != 0])
+    return float(np.median(sizes)) if len(sizes) else 1.0
+
+
+def _refusal(limit: Limit, best: float, how: str) -> InfeasibleError:
+    end = "most" if limit.sign == AT_LEAST else "least"
+    return InfeasibleError(
+        f"The constraint {limit} cannot be met {how}: "
+        f"the {end} that can be had is {say_total(best)}. "
+        "Loosen it, or let more parcels through."
+    )

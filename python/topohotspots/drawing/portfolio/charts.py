@@ -1,0 +1,155 @@
+"""A plan's totals, its attributes' distributions, and the trade-off of cost and area."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.frame import say_number
+from ...core.portfolio.parcels import Parcels
+from ...core.portfolio.plan import Plan
+from .. import text
+from ..axes import Plot, Sheet, number_ticks
+from ..legend import stroke, swatch
+from ..palette import CYCLE, INK, OUTSIDE, RULE, SOFT_INK
+from ..shapes import Box, Label, Picture, Shape, Strokes, bars, line, segments
+from ..symbols import symbol_entry, symbols
+from .parcel_map import GREEN, say_amount
+
+BROKEN = "#d1352b"
+_ROW, _MOST_ROWS, _BINS = 30.0, 12, 24
+LIMIT_KEYS = [
+    swatch("plan", GREEN),
+    swatch("breaks its limit", BROKEN),
+    swatch("optimum", RULE),
+    stroke("limit", INK, 2),
+]
+
+
+def gauge(box: Box, totals: Mapping[str, Array], row: int, most: float) -> list[Shape]:
+    """The plan's bar over the optimum's, and the limit across both."""
+    own, best, limit = (
+        np.clip(totals[n][row] / (most or 1), 0, 1) * box.width + box.left
+        for n in ("plan", "optimum", "limit")
+    )
+    split = box.bottom + 0.35 * box.height
+    shapes: list[Shape] = [
+        box.fill("#f1f2f4"),
+        box._replace(right=own, bottom=split).fill(GREEN if totals["met"][row] else BROKEN),
+        box._replace(right=best, top=split - 1).fill(RULE),
+    ]
+    return shapes + [Strokes(line(limit, box.bottom - 2, limit, box.top + 2), INK, 2.0)] * int(
+        not np.isnan(limit)
+    )
+
+
+def totals(parcels: Parcels, plan: Plan) -> Picture:
+    found = plan.totals(parcels)
+    slack = np.abs(found["plan"] / np.where(found["limit"] != 0, found["limit"], np.nan) - 1)
+    urgency = np.where(np.arange(len(slack)) < 2, -2, np.where(found["met"], slack, -1))
+    rows, shapes = np.sort(np.argsort(urgency, kind="stable")[:_MOST_ROWS]), list[Shape]()
+    for y, row in zip(_ROW * np.arange(len(rows))[::-1], rows):
+        name, own, best, limit = (found[n][row] for n in ("attribute", "plan", "optimum", "limit"))
+        said = [say_amount(parcels, plan, name, value) for value in (own, best, limit)]
+        words = said[0] + f" ({said[1]})" * bool(own != best)
+        words += {"": "", "<=": f" of at most {said[2]}", ">=": f" of at least {said[2]}"}[
+            found["sign"][row]
+        ]
+        shapes += gauge(Box(-70, y, 330, y + 10), found, row, 1.15 * np.nanmax([own, best, limit]))
+        shapes.append(Label(330, y + 19, words, 11, INK if found["met"][row] else BROKEN, 1))
+        shapes.append(
+            Label(
+                -70,
+                y + 19,
+                text.shorten(name, 11, 388 - text.width(words, 11), True),
+                11,
+                bold=True,
+            )
+        )
+    broken, changed = int((~found["met"]).sum()), not np.array_equal(plan.chosen, plan.optimum)
+    notes = [f"The {len(rows)} tightest of {len(slack)} totals show."] * (len(rows) < len(slack))
+    notes += ["The optimum's totals are in brackets."] * changed
+    subtitle = (
+        "The solver states no gap"
+        if np.isnan(plan.gap)
+        else f"The optimum is proven to within {plan.gap:.3%}"
+    )
+    sheet = Sheet.around(
+        Box(0, 0, 314, _ROW * len(rows) - 6), subtitle, [LIMIT_KEYS], notes, below=6
+    )
+    return sheet.picture(
+        f"{broken} limit{'s' * (broken > 1)} broken" if broken else "All limits met", shapes
+    )
+
+
+def distributions(parcels: Parcels, plan: Plan, names: Sequence[str], lit: Array | None) -> Picture:
+    columns, shapes = 3 if len(names) <= 9 else 4, list[Shape]()
+    rows, after = (
+        max(-(-len(names) // columns), 1),
+        plan.eligible if lit is None else plan.eligible & lit,
+    )
+    for index, name in enumerate(names):
+        left, bottom = index % columns * 150 - 70, (rows - 1 - index // columns) * 78 + 16
+        values = parcels.attributes[name]
+        known = plan.searched & np.isfinite(values)
+        every, edges = np.histogram(values[known], _BINS)
+        for counts, color in (
+            (every, OUTSIDE),
+            (np.histogram(values[known & after], edges)[0], CYCLE[0]),
+        ):
+            heights = bottom + 40 * np.sqrt(counts / max(every.max(), 1))
+            shapes.append(bars(left + 5.5 * np.arange(_BINS), 5.5, bottom, heights, color, {}, 0.6))
+        shapes.append(Label(left, bottom + 49, text.shorten(name, 11, 134, True), 11, bold=True))
+        shapes += [
+            Label(left + 132 * end, bottom - 8, say_number(edges[-end]), 10, SOFT_INK, end)
+            for end in (0, 1)
+        ]
+    keys = [
+        swatch(f"searched: {plan.searched.sum():,}", OUTSIDE),
+        swatch(f"eligible{'' if lit is None else ' and highlighted'}: {after.sum():,}", CYCLE[0]),
+    ]
+    sheet = Sheet.around(
+        Box(0, 0, columns * 150 - 100, rows * 78 - 8),
+        "Height is the square root of the number of parcels",
+        [keys],
+        below=2,
+    )
+    return sheet.picture("Before and after screening", shapes)
+
+
+def trade_off(parcels: Parcels, plan: Plan, sweep: Mapping[str, Array]) -> Picture:
+    sums = [
+        [np.nansum(parcels.attributes[n][own]) for n in (plan.cost, plan.area)]
+        for own in (plan.optimum, plan.chosen)
+    ]
+    curve = np.column_stack([sweep["cost"], sweep["area"]])[~np.isnan(sweep["cost"])]
+    most = np.vstack([curve, sums]).max(axis=0) * (1.06 if len(curve) else 1.6)
+    plot = Plot.sized(250, 170, (0, most[0] or 1), (0, most[1] or 1))
+    square = (
+        1e6 if plan.area == "area" and parcels.shapes and parcels.frame.length_unit == "m" else 1
+    )
+    x_ticks, y_ticks = number_ticks(plot.x, 70), number_ticks(plot.y, 40, square)
+    shapes: list[Shape] = [
+        plot.grid(x_ticks, y_ticks),
+        Strokes(segments([plot(curve)]), SOFT_INK, 1.6),
+    ]
+    shapes += symbols("disc", plot(curve), SOFT_INK, 1.5) + symbols(
+        "diamond", plot(np.array(sums[:1])), RULE, 5
+    )
+    shapes += symbols("disc", plot(np.array(sums[1:])), GREEN, 3.5)
+    shapes += plot.axes(x_ticks, y_ticks, plan.cost, plan.area + " (km²)" * (square > 1))
+    keys = [
+        symbol_entry("plan", "disc", GREEN),
+        symbol_entry("optimum", "diamond", RULE),
+        stroke("best for each budget", SOFT_INK),
+    ]
+    short = len(sweep["cost"]) - len(curve)
+    subtitle = f"{len(curve)} budgets" + f"; too small for any plan: {short}" * bool(short)
+    sheet = Sheet.around(
+        plot.box,
+        subtitle if len(sweep["cost"]) else "Set the sweep steps for a curve",
+        [keys[: 2 + bool(len(curve))]],
+    )
+    return sheet.picture("Trade-off", shapes)

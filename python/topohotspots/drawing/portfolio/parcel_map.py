@@ -1,0 +1,159 @@
+"""The parcels on the map, as pixels, so that a million take no longer to show than a thousand."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ...core.arrays import Array, ranges
+from ...core.classes import class_of
+from ...core.frame import say_number
+from ...core.lazy import spatial
+from ...core.portfolio.parcels import Parcels
+from ...core.portfolio.plan import Plan
+from ..axes import Sheet
+from ..classes import COOL, class_colors, class_entries
+from ..legend import Entry, stroke, swatch
+from ..maps import Map
+from ..palette import INK, PAPER, mix, rgb
+from ..shapes import Picture, Raster, Shape, Strokes
+
+PARCEL_ID = "ParcelId"
+GREEN, _BRUSH, _PLAN = "#2e9163", "#d81b8c", "#e06c00"
+_STATES = {
+    "not searched": "#f1f2f4",
+    "screened out": "#dcdfe3",
+    "eligible": "#f3e9c6",
+    "selected": GREEN,
+    "added by hand": "#2f6fd0",
+    "removed by hand": "#f0876a",
+}
+_LOCKS = {"locked in": "#14482f", "locked out": "#7b828b"}
+_PIXELS_A_UNIT, _MOST_SIDES = 1.5, 60_000
+
+
+def say_amount(parcels: Parcels, plan: Plan, name: str, value: float) -> str:
+    is_area = name == plan.area == "area" and parcels.shapes is not None
+    if is_area:
+        return parcels.frame.say_size(value, 2)
+    return f"{value / 1e6:,.1f} million" if 1e7 <= abs(value) < 1e12 else say_number(value)
+
+
+def states(plan: Plan) -> Array:
+    state = np.select([plan.eligible, plan.searched], [2, 1], 0)
+    return np.select([plan.chosen & plan.optimum, plan.chosen, plan.optimum], [3, 4, 5], state)
+
+
+def state_colors(plan: Plan) -> Array:
+    return np.array(list(map(rgb, _STATES.values())))[states(plan)]
+
+
+def state_entries(used: Array) -> list[Entry]:
+    return [swatch(*item) for index, item in enumerate(_STATES.items()) if index in used]
+
+
+class Canvas:
+    def __init__(self, parcels: Parcels, base: Map) -> None:
+        self.parcels, self.base, box = parcels, base, base.plot.box
+        shape = round(box.height * _PIXELS_A_UNIT), round(box.width * _PIXELS_A_UNIT)
+        self._pixel = np.array([box.width / shape[1], box.height / shape[0]])
+        centres = base.plot(parcels.centres) / self._pixel
+        self.ids = np.full(shape, -1, np.int32)
+        """The parcel at each pixel, bottom row first."""
+        if shapes := parcels.shapes:
+            # One that is smaller than a pixel still gets the pixel of its centre.
+            self.ids[
+                tuple(
+                    np.nan_to_num(centres).astype(int).clip(0, np.subtract(shape[::-1], 1)).T[::-1]
+                )
+            ] = np.arange(len(centres))
+            self.ids[...] = np.where(
+                np.isin(
+                    self.ids, np.flatnonzero(shapes.areas < 4 * (base.pixel / _PIXELS_A_UNIT) ** 2)
+                ),
+                self.ids,
+                -1,
+            )
+            owner, row, start, length = shapes.moved(
+                *(base.plot(shapes.points) / self._pixel).T
+            ).spans()
+            self.ids.flat[ranges(row * shape[1] + start, length)] = np.repeat(owner, length)
+        else:
+            tree = spatial.cKDTree(centres)
+            reach = float(np.clip(0.62 * np.median(tree.query(centres[:5000], [2])[0]), 1.5, 40))
+            gap, nearest = tree.query(
+                np.argwhere(self.ids < 0)[:, ::-1] + 0.5, distance_upper_bound=reach
+            )
+            self.ids.flat[:] = np.where(np.isfinite(gap), nearest, -1)
+
+    def painted(self, colors: Array) -> Array:
+        return np.vstack([colors, rgb(PAPER)])[self.ids]
+
+    def outline(self, mask: Array) -> Array:
+        inside, found = np.pad(np.r_[mask, False][self.ids], 1), []
+        for axis in (0, 1):
+            # Straight stretches of the border are one segment each.
+            edge = np.moveaxis(np.diff(inside, axis=axis), axis, 0).astype(np.int8)
+            (across, first), last = np.nonzero(np.diff(edge) > 0), np.nonzero(np.diff(edge) < 0)[1]
+            pieces = np.array([[first, across], [last, across]]).transpose(2, 0, 1)
+            found.append(pieces[..., ::-1] if axis else pieces)
+        return np.concatenate(found) * self._pixel
+
+    @cached_property
+    def borders(self) -> list[Shape]:
+        shapes = self.parcels.shapes
+        if shapes is None or len(shapes.points) > _MOST_SIDES or len(shapes) > 6000:
+            return []
+        return [Strokes(self.base.plot(shapes.edges[0]), "#a9afb7", 0.5)]
+
+
+def draw(
+    canvas: Canvas,
+    plan: Plan,
+    colored: tuple[str, Array, Array] | None,
+    locks: tuple[Array, Array] | None,
+    lit: Array | None,
+    outlined: bool,
+    bordered: bool,
+) -> Picture:
+    parcels, base, keys = canvas.parcels, canvas.base, list[Entry]()
+    colors, entries = state_colors(plan), state_entries(np.unique(states(plan)))
+    told = {"Cost": parcels.attributes[plan.cost], "Area": parcels.attributes[plan.area]}
+    if colored:
+        name, told["Value"], breaks = colored
+        classes = class_of(np.where(plan.searched, told["Value"], np.nan), breaks)
+        colors = class_colors(COOL, len(breaks) + 1, _STATES["not searched"])[classes]
+        entries = class_entries(name, COOL, breaks) + [
+            swatch("none", _STATES["not searched"])
+        ] * bool((classes < 0).any())
+    for mask, (name, color) in zip(locks or (), _LOCKS.items()):
+        own = mask & (plan.chosen == (color == _LOCKS["locked in"]))
+        colors[own] = rgb(color)
+        keys += [swatch(name, color)] * bool(own.any())
+    if lit is not None:
+        colors[~lit] = mix(colors[~lit], 0.35)
+    pixels = canvas.painted(colors)
+    if base.basemap is not None:
+        pixels = (mix(base.basemap.pixels, 0.7).astype(np.uint16) * pixels // 255).astype(np.uint8)
+    tags = {
+        PARCEL_ID: canvas.ids,
+        **{name: np.r_[np.nan_to_num(own), 0][canvas.ids] for name, own in told.items()},
+    }
+    shapes: list[Shape] = [Raster(base.plot.box, pixels, tags), *canvas.borders * bordered]
+    fine = len(parcels) > 6000
+    if outlined and (colored or not fine):
+        shapes.append(
+            Strokes(canvas.outline(plan.chosen), _PLAN if colored else INK, 0.7 if fine else 1.3)
+        )
+        keys.append(stroke("the plan", _PLAN if colored else INK, 1.3))
+    if lit is not None:
+        shapes.append(Strokes(canvas.outline(lit), _BRUSH, 1.2))
+        keys.append(stroke("highlighted", _BRUSH, 1.2))
+    sums = (
+        f"{n} {say_amount(parcels, plan, n, np.nansum(parcels.attributes[n][plan.chosen]))}"
+        for n in (plan.cost, plan.area)
+    )
+    sheet = Sheet.around(base.plot.box, "; ".join(sums), [entries, keys], base.notes())
+    title = f"{plan.chosen.sum():,} of {plan.searched.sum():,} parcels"
+    return base.picture(sheet, title, [*shapes, base.outlines, *base.scale_bar()[0], *base.axes()])

@@ -1,0 +1,1 @@
+"""The filters from layers to a portfolio."""

@@ -1,0 +1,136 @@
+"""Parcels between VTK and the core."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkCellCenters
+
+from ...core.arrays import Array, ranges
+from ...core.errors import TopoHotspotsError
+from ...core.lazy import pd
+from ...core.polygons import Polygons
+from ...core.portfolio.parcels import AREA, Borders, Parcels, check_ids
+from ...drawing.portfolio.parcel_map import PARCEL_ID
+from ...drawing.to_vtk import cell_array, point_set
+from ...io.portfolio.parcels import at_points, table_parcels
+from ..arrays import add_arrays, array_names, frame_facts, frame_of, from_array, plain_name, stamp
+from ..event_data import table_of
+from ..field_data import coordinates, numeric_names
+from ..merging import cell_types
+from ..outline_data import feature_polydata
+
+ID = "Id"
+RESULTS = "Rank", "Eligible", "Optimum", "Selected"
+_BORDERS = "BorderFirst", "BorderSecond", "BorderLength"
+_FLAT_CELLS, _PIXEL = (5, 7, 8, 9), 8
+
+
+def parcels_to_polydata(parcels: Parcels, more: Mapping[str, Array] | None = None) -> Any:
+    """A polygon for each part of a parcel, or else a vertex."""
+    arrays = {
+        PARCEL_ID: np.arange(len(parcels)),
+        ID: parcels.ids,
+        **parcels.attributes,
+        **(more or {}),
+    }
+    if parcels.shapes is None:
+        data = point_set(parcels.centres)
+        data.SetVerts(cell_array(np.arange(len(parcels) + 1), np.arange(len(parcels))))
+        add_arrays(data.GetCellData(), arrays)
+    else:
+        data = feature_polydata(parcels.shapes, arrays)
+    facts = dict(zip(_BORDERS, parcels.given_borders or ())) | {
+        "Targets": parcels.targets,
+        "Reading": parcels.notes,
+    }
+    add_arrays(data.GetFieldData(), {name: own for name, own in facts.items() if len(own)})
+    stamp(data, frame_facts(parcels.frame))
+    return data
+
+
+def _geometry(data: Any, parcel: Array, first: Array) -> Polygons | Array:
+    bare, append = data.NewInstance(), vtkAppendFilter()
+    bare.CopyStructure(data)
+    append.SetInputData(bare)
+    append.Update()
+    mesh = append.GetOutput()
+    types = cell_types(mesh)
+    if not np.isin(types, _FLAT_CELLS).all():
+        centres = vtkCellCenters()
+        centres.SetInputData(mesh)
+        centres.Update()
+        return coordinates(centres.GetOutput())[first, :2]
+    offsets, corners = (
+        from_array(a).copy()
+        for a in (mesh.GetCells().GetOffsetsArray(), mesh.GetCells().GetConnectivityArray())
+    )
+    third = offsets[:-1][types == _PIXEL] + 2
+    corners[third], corners[third + 1] = corners[third + 1], corners[third]
+    order = np.argsort(parcel, kind="stable")
+    sizes = np.diff(offsets)[order]
+    along = ranges(0 * sizes, sizes + 1) % np.repeat(sizes, sizes + 1)
+    points = coordinates(mesh)[corners[np.repeat(offsets[order], sizes + 1) + along], :2]
+    return Polygons(
+        points,
+        np.r_[0, np.cumsum(sizes + 1)],
+        parcel[order],
+        np.zeros(len(order), bool),
+        len(first),
+    )
+
+
+def parcels_from_data(data: Any) -> Parcels:
+    """Each cell is a parcel, or a part of the one that its ParcelId names."""
+    if not hasattr(data, "IsA") or not (data.IsA("vtkTable") or data.IsA("vtkDataSet")):
+        raise TopoHotspotsError(
+            f"Parcels must be a data set or a table, not a {type(data).__name__}."
+        )
+    if not (data.GetNumberOfRows() if data.IsA("vtkTable") else data.GetNumberOfPoints()):
+        raise TopoHotspotsError("There are no parcels. Check the input and any filter before it.")
+    if data.IsA("vtkTable") or not numeric_names(data.GetCellData()):
+        if not data.IsA("vtkTable") and data.GetNumberOfCells() > 1 and data.GetMaxCellSize() > 1:
+            raise TopoHotspotsError(
+                "The cells have no attributes. Apply Point Data To Cell Data, or add a cost."
+            )
+        found = table_parcels(table_of(data), None)
+        return found if found.frame.projection else replace(found, frame=frame_of(data))
+    cells, facts = data.GetCellData(), data.GetFieldData()
+
+    def column(side: Any, name: str, default: Any = None) -> Any:
+        return from_array(side.GetAbstractArray(name)) if side.HasArray(name) else default
+
+    own = parcel = first = np.arange(data.GetNumberOfCells())
+    rows: Any = slice(None)
+    if cells.HasArray(PARCEL_ID):
+        own, first, parcel = np.unique(
+            column(cells, PARCEL_ID), return_index=True, return_inverse=True
+        )
+        rows = first
+    key = next((name for name in array_names(cells) if name.casefold() == "id"), None)
+    ids = column(cells, key)[rows] if key else own + 1
+    if key:
+        ids = ids.astype(np.int64) if ids.dtype.kind == "f" and (ids % 1 == 0).all() else ids
+        check_ids(ids, "The input")
+    names = [name for name in numeric_names(cells) if name not in (key, PARCEL_ID, *RESULTS)]
+    attributes = {plain_name(name): np.asarray(column(cells, name)[rows], float) for name in names}
+    borders = None
+    if facts.HasArray(_BORDERS[0]):
+        # A filter in between may have dropped parcels. Their neighbours' borders now lie open.
+        one, other = (pd.Index(own).get_indexer(column(facts, name)) for name in _BORDERS[:2])
+        one, other = np.where(one < 0, other, one), np.where(other < 0, one, other)
+        borders = Borders(*(a[one >= 0] for a in (one, other, column(facts, _BORDERS[2]))))
+    texts = (tuple(column(facts, name, ())) for name in ("Targets", "Reading"))
+    parcels = Parcels(
+        ids, attributes, frame_of(data), partial(_geometry, data, parcel, first), borders, *texts
+    )
+    if AREA in map(str.casefold, attributes):
+        return parcels
+    if parcels.shapes is None:
+        return at_points(parcels, parcels.centres)
+    attributes[AREA] = parcels.shapes.areas
+    return parcels

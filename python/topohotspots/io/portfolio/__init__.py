@@ -1,0 +1,1 @@
+"""Parcels, layers and saved portfolios, from and to files."""
