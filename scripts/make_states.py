@@ -65,9 +65,8 @@ def surveillance() -> None:
 def timeline() -> None:
     events = create("SimulatedOutbreak")
     field = create("SpaceTimeKDE", Input=events, SpatialBandwidth=8000, TemporalBandwidth=7)
-    pv.timeline(
-        create("ReebTracking", Input=field, Pictures=0), CellSize=7000, Hierarchy="Clusters"
-    )
+    tracks = create("ReebTracking", Input=field, Pictures=0)
+    pv.timeline(tracks, CellSize=7000, Hierarchy="Clusters", Classes="Equal Interval")
 
 
 def portfolio() -> None:

@@ -132,7 +132,8 @@ def _property(proxy: Element, parameter: kinds.Parameter[Any]) -> None:
     elif isinstance(parameter, kinds.Numbers):
         tag, count, default = "DoubleVectorProperty", parameter.count, " ".join(map(str, default))
     elif isinstance(parameter, kinds.FieldArray):
-        count, default = 5, None
+        # Left empty, a script's filter would take an array of whichever source was active.
+        count, default = 5, f"0;0;0;0;{parameter.none}"
     elif type(parameter) in _LISTS:
         tag, count, default = _LISTS[type(parameter)][0], 0, None
     element = _add(
@@ -189,10 +190,10 @@ def _domain(element: Element, hints: Element, parameter: kinds.Parameter[Any]) -
         )
         if isinstance(parameter, kinds.FieldArray):
             element.set("element_types", "0 0 0 0 2")
+            element.set("default_values_delimiter", ";")
             arrays.set("attribute_type", "Scalars")
-            if parameter.none:
-                arrays.set("none_string", parameter.none)
-            if parameter.none and (parameter.when or parameter.group):
+            arrays.set("none_string", parameter.none)
+            if parameter.when or parameter.group:
                 _add(hints, "NoDefault")
         _needs(arrays, "Input", "Input")
     elif isinstance(parameter, kinds.File | kinds.Files):

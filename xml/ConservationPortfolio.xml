@@ -32,6 +32,100 @@
         </StringListDomain>
         <Documentation>What a selection on the map or a brush on the parallel coordinates does.</Documentation>
       </StringVectorProperty>
+      <StringVectorProperty name="Budget" command="SetBudget" number_of_elements="1" default_values="" panel_visibility="default">
+        <Documentation>The most that may be spent: a number, or a share of all costs such as 30%. If nothing is asked for, the cost of the locked parcels and 20% of that of the eligible rest.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="AreaTarget" command="SetAreaTarget" number_of_elements="1" default_values="" panel_visibility="default">
+        <Documentation>The least area: a number, in m² if the coordinates are known, or a share.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="Constraints" command="AddConstraints" number_of_elements="0" panel_visibility="default" clean_command="ClearConstraints" repeat_command="1" number_of_elements_per_command="1">
+        <Hints>
+          <NoDefault />
+          <ShowLabel />
+        </Hints>
+        <Documentation>Bounds on the plan's totals, such as birds &gt;= 30% or roads &lt;= 12. A * in a name stands for any letters. Marxan's targets hold for the attributes that have none here.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="Objective" command="SetObjective" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
+        <StringListDomain name="list">
+          <String value="(automatic)" />
+          <String value="Most Area" />
+          <String value="Least Cost" />
+        </StringListDomain>
+        <Documentation>Unset, Most Area if there is a budget, else Least Cost.</Documentation>
+      </StringVectorProperty>
+      <DoubleVectorProperty name="BoundaryPenalty" command="SetBoundaryPenalty" number_of_elements="1" default_values="0.0" panel_visibility="default">
+        <Documentation>For compact plans: what a unit of outer border costs, in the objective's unit.</Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="TimeLimit" command="SetTimeLimit" number_of_elements="1" default_values="60.0" panel_visibility="default">
+        <Documentation>Seconds after which the best plan so far is taken.</Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="Gap" command="SetGap" number_of_elements="1" default_values="0.0001" panel_visibility="advanced">
+        <Documentation>Stop once no plan can be better by more than this fraction.</Documentation>
+      </DoubleVectorProperty>
+      <StringVectorProperty name="CostAttribute" command="SetCostAttribute" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The attribute that is the cost. Unset, the one named cost.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="AreaAttribute" command="SetAreaAttribute" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The attribute that counts as area. Unset, the one named area.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="LockIn" command="AddLockIn" number_of_elements="0" panel_visibility="advanced" clean_command="ClearLockIn" repeat_command="1" number_of_elements_per_command="1">
+        <Hints>
+          <NoDefault />
+          <ShowLabel />
+        </Hints>
+        <Documentation>ParcelIds that are in every plan, besides those with locked_in.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="LockOut" command="AddLockOut" number_of_elements="0" panel_visibility="advanced" clean_command="ClearLockOut" repeat_command="1" number_of_elements_per_command="1">
+        <Hints>
+          <NoDefault />
+          <ShowLabel />
+        </Hints>
+        <Documentation>ParcelIds that are in none, besides those with locked_out.</Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="SearchArea" command="SetSearchArea" number_of_elements="4" default_values="0.0 0.0 0.0 0.0" panel_visibility="default">
+        <Documentation>West, east, south, north: in degrees, if the coordinates are known.</Documentation>
+      </DoubleVectorProperty>
+      <StringVectorProperty name="SearchRegion" command="SetSearchRegion" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <FileListDomain name="files" />
+        <Hints>
+          <FileChooser extensions="geojson json gpkg shp zip" file_description="Polygons" />
+        </Hints>
+        <Documentation>Search within these.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="Shortlist" command="AddShortlist" number_of_elements="0" panel_visibility="advanced" clean_command="ClearShortlist" repeat_command="1" number_of_elements_per_command="1">
+        <Hints>
+          <NoDefault />
+          <ShowLabel />
+        </Hints>
+        <Documentation>Search only these ParcelIds. In ParaView, a selection can set them.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="Ranges" command="AddRanges" number_of_elements="0" panel_visibility="default" clean_command="ClearRanges" repeat_command="1" number_of_elements_per_command="1">
+        <Hints>
+          <NoDefault />
+          <ShowLabel />
+        </Hints>
+        <Documentation>Bounds that each parcel must keep, such as to_water &lt;= 2000.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="PreferLow" command="AddPreferLow" number_of_elements="0" panel_visibility="default" clean_command="ClearPreferLow" repeat_command="1" number_of_elements_per_command="1">
+        <Hints>
+          <NoDefault />
+          <ShowLabel />
+        </Hints>
+        <Documentation>Attributes to rank by, of which less is better.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="PreferHigh" command="AddPreferHigh" number_of_elements="0" panel_visibility="default" clean_command="ClearPreferHigh" repeat_command="1" number_of_elements_per_command="1">
+        <Hints>
+          <NoDefault />
+          <ShowLabel />
+        </Hints>
+        <Documentation>Attributes to rank by, of which more is better.</Documentation>
+      </StringVectorProperty>
+      <DoubleVectorProperty name="MinimumRank" command="SetMinimumRank" number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <Documentation>Drop parcels whose median rank is under this.</Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="MaximumRank" command="SetMaximumRank" number_of_elements="1" default_values="0" panel_visibility="default">
+        <Documentation>Drop parcels whose median rank is over this; 1 is the best.</Documentation>
+      </DoubleVectorProperty>
       <IntVectorProperty name="Added" command="AddAdded" number_of_elements="0" panel_visibility="advanced" clean_command="ClearAdded" repeat_command="1" number_of_elements_per_command="1">
         <Hints>
           <NoDefault />
@@ -138,7 +232,7 @@
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
-        <Documentation>The attributes in the charts. Unset, the first 12, those in use first.</Documentation>
+        <Documentation>The attributes in the charts. Unset, the first 6, those in use first.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="Compare" command="AddCompare" number_of_elements="0" panel_visibility="advanced" clean_command="ClearCompare" repeat_command="1" number_of_elements_per_command="1">
         <Hints>
@@ -152,100 +246,6 @@
         </Hints>
         <Documentation>The saved plans to compare. Unset, the last three.</Documentation>
       </StringVectorProperty>
-      <StringVectorProperty name="Budget" command="SetBudget" number_of_elements="1" default_values="" panel_visibility="default">
-        <Documentation>The most that may be spent: a number, or a share of all costs such as 20%, which is the budget if nothing else is asked for.</Documentation>
-      </StringVectorProperty>
-      <StringVectorProperty name="AreaTarget" command="SetAreaTarget" number_of_elements="1" default_values="" panel_visibility="default">
-        <Documentation>The least area: a number, in m² if the coordinates are known, or a share.</Documentation>
-      </StringVectorProperty>
-      <StringVectorProperty name="Constraints" command="AddConstraints" number_of_elements="0" panel_visibility="default" clean_command="ClearConstraints" repeat_command="1" number_of_elements_per_command="1">
-        <Hints>
-          <NoDefault />
-          <ShowLabel />
-        </Hints>
-        <Documentation>Bounds on the plan's totals, such as birds &gt;= 30% or roads &lt;= 12. A * in a name stands for any letters. Marxan's targets hold for the attributes that have none here.</Documentation>
-      </StringVectorProperty>
-      <StringVectorProperty name="Objective" command="SetObjective" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
-        <StringListDomain name="list">
-          <String value="(automatic)" />
-          <String value="Most Area" />
-          <String value="Least Cost" />
-        </StringListDomain>
-        <Documentation>Unset, Most Area if there is a budget, else Least Cost.</Documentation>
-      </StringVectorProperty>
-      <DoubleVectorProperty name="BoundaryPenalty" command="SetBoundaryPenalty" number_of_elements="1" default_values="0.0" panel_visibility="default">
-        <Documentation>For compact plans: what a unit of outer border costs, in the objective's unit.</Documentation>
-      </DoubleVectorProperty>
-      <DoubleVectorProperty name="TimeLimit" command="SetTimeLimit" number_of_elements="1" default_values="60.0" panel_visibility="default">
-        <Documentation>Seconds after which the best plan so far is taken.</Documentation>
-      </DoubleVectorProperty>
-      <DoubleVectorProperty name="Gap" command="SetGap" number_of_elements="1" default_values="0.0001" panel_visibility="advanced">
-        <Documentation>Stop once no plan can be better by more than this fraction.</Documentation>
-      </DoubleVectorProperty>
-      <StringVectorProperty name="CostAttribute" command="SetCostAttribute" number_of_elements="1" default_values="" panel_visibility="advanced">
-        <Documentation>The attribute that is the cost. Unset, the one named cost.</Documentation>
-      </StringVectorProperty>
-      <StringVectorProperty name="AreaAttribute" command="SetAreaAttribute" number_of_elements="1" default_values="" panel_visibility="advanced">
-        <Documentation>The attribute that counts as area. Unset, the one named area.</Documentation>
-      </StringVectorProperty>
-      <IntVectorProperty name="LockIn" command="AddLockIn" number_of_elements="0" panel_visibility="advanced" clean_command="ClearLockIn" repeat_command="1" number_of_elements_per_command="1">
-        <Hints>
-          <NoDefault />
-          <ShowLabel />
-        </Hints>
-        <Documentation>ParcelIds that are in every plan, besides those with locked_in.</Documentation>
-      </IntVectorProperty>
-      <IntVectorProperty name="LockOut" command="AddLockOut" number_of_elements="0" panel_visibility="advanced" clean_command="ClearLockOut" repeat_command="1" number_of_elements_per_command="1">
-        <Hints>
-          <NoDefault />
-          <ShowLabel />
-        </Hints>
-        <Documentation>ParcelIds that are in none, besides those with locked_out.</Documentation>
-      </IntVectorProperty>
-      <DoubleVectorProperty name="SearchArea" command="SetSearchArea" number_of_elements="4" default_values="0.0 0.0 0.0 0.0" panel_visibility="default">
-        <Documentation>West, east, south, north: in degrees, if the coordinates are known.</Documentation>
-      </DoubleVectorProperty>
-      <StringVectorProperty name="SearchRegion" command="SetSearchRegion" number_of_elements="1" default_values="" panel_visibility="advanced">
-        <FileListDomain name="files" />
-        <Hints>
-          <FileChooser extensions="geojson json gpkg shp zip" file_description="Polygons" />
-        </Hints>
-        <Documentation>Search within these.</Documentation>
-      </StringVectorProperty>
-      <IntVectorProperty name="Shortlist" command="AddShortlist" number_of_elements="0" panel_visibility="advanced" clean_command="ClearShortlist" repeat_command="1" number_of_elements_per_command="1">
-        <Hints>
-          <NoDefault />
-          <ShowLabel />
-        </Hints>
-        <Documentation>Search only these ParcelIds. In ParaView, a selection can set them.</Documentation>
-      </IntVectorProperty>
-      <StringVectorProperty name="Ranges" command="AddRanges" number_of_elements="0" panel_visibility="default" clean_command="ClearRanges" repeat_command="1" number_of_elements_per_command="1">
-        <Hints>
-          <NoDefault />
-          <ShowLabel />
-        </Hints>
-        <Documentation>Bounds that each parcel must keep, such as to_water &lt;= 2000.</Documentation>
-      </StringVectorProperty>
-      <StringVectorProperty name="PreferLow" command="AddPreferLow" number_of_elements="0" panel_visibility="default" clean_command="ClearPreferLow" repeat_command="1" number_of_elements_per_command="1">
-        <Hints>
-          <NoDefault />
-          <ShowLabel />
-        </Hints>
-        <Documentation>Attributes to rank by, of which less is better.</Documentation>
-      </StringVectorProperty>
-      <StringVectorProperty name="PreferHigh" command="AddPreferHigh" number_of_elements="0" panel_visibility="default" clean_command="ClearPreferHigh" repeat_command="1" number_of_elements_per_command="1">
-        <Hints>
-          <NoDefault />
-          <ShowLabel />
-        </Hints>
-        <Documentation>Attributes to rank by, of which more is better.</Documentation>
-      </StringVectorProperty>
-      <DoubleVectorProperty name="MinimumRank" command="SetMinimumRank" number_of_elements="1" default_values="0" panel_visibility="advanced">
-        <Documentation>Drop parcels whose median rank is under this.</Documentation>
-      </DoubleVectorProperty>
-      <DoubleVectorProperty name="MaximumRank" command="SetMaximumRank" number_of_elements="1" default_values="0" panel_visibility="default">
-        <Documentation>Drop parcels whose median rank is over this; 1 is the best.</Documentation>
-      </DoubleVectorProperty>
       <StringVectorProperty name="Classes" command="SetClasses" number_of_elements="1" default_values="Equal Count" panel_visibility="default">
         <StringListDomain name="list">
           <String value="Equal Count" />
@@ -335,6 +335,29 @@
           <Widget type="multi_line" />
         </Hints>
       </StringVectorProperty>
+      <PropertyGroup label="Optimisation">
+        <Property name="Budget" />
+        <Property name="AreaTarget" />
+        <Property name="Constraints" />
+        <Property name="Objective" />
+        <Property name="BoundaryPenalty" />
+        <Property name="TimeLimit" />
+        <Property name="Gap" />
+        <Property name="CostAttribute" />
+        <Property name="AreaAttribute" />
+        <Property name="LockIn" />
+        <Property name="LockOut" />
+      </PropertyGroup>
+      <PropertyGroup label="Screening">
+        <Property name="SearchArea" />
+        <Property name="SearchRegion" />
+        <Property name="Shortlist" />
+        <Property name="Ranges" />
+        <Property name="PreferLow" />
+        <Property name="PreferHigh" />
+        <Property name="MinimumRank" />
+        <Property name="MaximumRank" />
+      </PropertyGroup>
       <PropertyGroup label="Adjusting">
         <Property name="Added" />
         <Property name="Removed" />
@@ -359,29 +382,6 @@
         <Property name="ClassBreaks" />
         <Property name="Pictures" />
         <Property name="Highlight" />
-      </PropertyGroup>
-      <PropertyGroup label="Optimisation">
-        <Property name="Budget" />
-        <Property name="AreaTarget" />
-        <Property name="Constraints" />
-        <Property name="Objective" />
-        <Property name="BoundaryPenalty" />
-        <Property name="TimeLimit" />
-        <Property name="Gap" />
-        <Property name="CostAttribute" />
-        <Property name="AreaAttribute" />
-        <Property name="LockIn" />
-        <Property name="LockOut" />
-      </PropertyGroup>
-      <PropertyGroup label="Screening">
-        <Property name="SearchArea" />
-        <Property name="SearchRegion" />
-        <Property name="Shortlist" />
-        <Property name="Ranges" />
-        <Property name="PreferLow" />
-        <Property name="PreferHigh" />
-        <Property name="MinimumRank" />
-        <Property name="MaximumRank" />
       </PropertyGroup>
       <PropertyGroup label="Map Context">
         <Property name="Outlines" />

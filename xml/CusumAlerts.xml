@@ -53,16 +53,6 @@
       <DoubleVectorProperty name="MinimumDeviation" command="SetMinimumDeviation" number_of_elements="1" default_values="1.0" panel_visibility="default">
         <Documentation>A floor under the deviation, for rare events.</Documentation>
       </DoubleVectorProperty>
-      <IntVectorProperty name="ChartSteps" command="SetChartSteps" number_of_elements="1" default_values="120" panel_visibility="default">
-        <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
-        </Hints>
-        <Documentation>How many steps the control chart shows.</Documentation>
-      </IntVectorProperty>
       <StringVectorProperty name="GroupBy" command="SetGroupBy" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
           <String value="(automatic)" />
@@ -82,49 +72,6 @@
       </StringVectorProperty>
       <StringVectorProperty name="RegionName" command="SetRegionName" number_of_elements="1" default_values="" panel_visibility="default">
         <Documentation>The property that names a region; polygons of one name are one region. Unset, the one that tells the most apart.</Documentation>
-      </StringVectorProperty>
-      <IntVectorProperty name="Pictures" command="SetPictures" number_of_elements="1" default_values="1" panel_visibility="advanced">
-        <BooleanDomain name="bool" />
-        <Documentation>Draw the pictures.</Documentation>
-      </IntVectorProperty>
-      <IntVectorProperty name="Highlight" command="AddHighlight" number_of_elements="0" panel_visibility="advanced" clean_command="ClearHighlight" repeat_command="1" number_of_elements_per_command="1">
-        <Hints>
-          <NoDefault />
-          <ShowLabel />
-        </Hints>
-        <Documentation>Ids to highlight in every picture. In ParaView, a selection sets them.</Documentation>
-      </IntVectorProperty>
-      <StringVectorProperty name="Outlines" command="SetOutlines" number_of_elements="1" default_values="" panel_visibility="default">
-        <FileListDomain name="files" />
-        <Hints>
-          <FileChooser extensions="geojson json" file_description="GeoJSON" />
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
-        </Hints>
-        <Documentation>Borders or roads to draw on the map.</Documentation>
-      </StringVectorProperty>
-      <StringVectorProperty name="BasemapUrl" command="SetBasemapUrl" number_of_elements="1" default_values="" panel_visibility="default">
-        <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
-        </Hints>
-        <Documentation>A tile server to draw under the map, as https://HOST/{z}/{x}/{y}.png. The server learns which area you look at. Unset, nothing is fetched.</Documentation>
-      </StringVectorProperty>
-      <StringVectorProperty name="BasemapCredit" command="SetBasemapCredit" number_of_elements="1" default_values="" panel_visibility="default">
-        <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
-        </Hints>
-        <Documentation>The credit that the tiles' owner asks for.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="XColumn" command="SetXColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
@@ -232,6 +179,59 @@
         </StringListDomain>
         <Documentation>How to read a number such as 1,234. Told by the other numbers unless chosen.</Documentation>
       </StringVectorProperty>
+      <IntVectorProperty name="ChartSteps" command="SetChartSteps" number_of_elements="1" default_values="120" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>How many steps the control chart shows.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="Pictures" command="SetPictures" number_of_elements="1" default_values="1" panel_visibility="advanced">
+        <BooleanDomain name="bool" />
+        <Documentation>Draw the pictures.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="Highlight" command="AddHighlight" number_of_elements="0" panel_visibility="advanced" clean_command="ClearHighlight" repeat_command="1" number_of_elements_per_command="1">
+        <Hints>
+          <NoDefault />
+          <ShowLabel />
+        </Hints>
+        <Documentation>Ids to highlight in every picture. In ParaView, a selection sets them.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="Outlines" command="SetOutlines" number_of_elements="1" default_values="" panel_visibility="default">
+        <FileListDomain name="files" />
+        <Hints>
+          <FileChooser extensions="geojson json" file_description="GeoJSON" />
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>Borders or roads to draw on the map.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="BasemapUrl" command="SetBasemapUrl" number_of_elements="1" default_values="" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>A tile server to draw under the map, as https://HOST/{z}/{x}/{y}.png. The server learns which area you look at. Unset, nothing is fetched.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="BasemapCredit" command="SetBasemapCredit" number_of_elements="1" default_values="" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>The credit that the tiles' owner asks for.</Documentation>
+      </StringVectorProperty>
       <DoubleVectorProperty name="TimestepValues" information_only="1" repeatable="1">
         <TimeStepsInformationHelper />
       </DoubleVectorProperty>
@@ -240,20 +240,10 @@
         <Property name="GuardBand" />
         <Property name="MinimumDeviation" />
       </PropertyGroup>
-      <PropertyGroup label="Pictures">
-        <Property name="ChartSteps" />
-        <Property name="Pictures" />
-        <Property name="Highlight" />
-      </PropertyGroup>
       <PropertyGroup label="Groups">
         <Property name="GroupBy" />
         <Property name="Regions" />
         <Property name="RegionName" />
-      </PropertyGroup>
-      <PropertyGroup label="Map Context">
-        <Property name="Outlines" />
-        <Property name="BasemapUrl" />
-        <Property name="BasemapCredit" />
       </PropertyGroup>
       <PropertyGroup label="Columns">
         <Property name="XColumn" />
@@ -271,6 +261,16 @@
         <Property name="TimeUnit" />
         <Property name="TimeOrigin" />
         <Property name="DecimalMark" />
+      </PropertyGroup>
+      <PropertyGroup label="Pictures">
+        <Property name="ChartSteps" />
+        <Property name="Pictures" />
+        <Property name="Highlight" />
+      </PropertyGroup>
+      <PropertyGroup label="Map Context">
+        <Property name="Outlines" />
+        <Property name="BasemapUrl" />
+        <Property name="BasemapCredit" />
       </PropertyGroup>
       <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
       <SubProxy>

@@ -17,8 +17,8 @@
       <OutputPort name="Surface" index="0" />
       <OutputPort name="Contours" index="1" />
       <OutputPort name="Map" index="2" />
-      <StringVectorProperty name="Scalars" command="SetScalars" number_of_elements="5" panel_visibility="default" element_types="0 0 0 0 2">
-        <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars">
+      <StringVectorProperty name="Scalars" command="SetScalars" number_of_elements="5" default_values="0;0;0;0;(active)" panel_visibility="default" element_types="0 0 0 0 2" default_values_delimiter=";">
+        <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(active)">
           <RequiredProperties>
             <Property function="Input" name="Input" />
           </RequiredProperties>
@@ -43,7 +43,7 @@
         </Hints>
         <Documentation>Colour by the mean up to this time.</Documentation>
       </StringVectorProperty>
-      <StringVectorProperty name="ContourBy" command="SetContourBy" number_of_elements="5" panel_visibility="default" element_types="0 0 0 0 2">
+      <StringVectorProperty name="ContourBy" command="SetContourBy" number_of_elements="5" default_values="0;0;0;0;(as the colors)" panel_visibility="default" element_types="0 0 0 0 2" default_values_delimiter=";">
         <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(as the colors)">
           <RequiredProperties>
             <Property function="Input" name="Input" />
@@ -74,7 +74,7 @@
         </Hints>
         <Documentation>Draw the contour of the mean up to this time.</Documentation>
       </StringVectorProperty>
-      <StringVectorProperty name="HeightBy" command="SetHeightBy" number_of_elements="5" panel_visibility="default" element_types="0 0 0 0 2">
+      <StringVectorProperty name="HeightBy" command="SetHeightBy" number_of_elements="5" default_values="0;0;0;0;(flat)" panel_visibility="default" element_types="0 0 0 0 2" default_values_delimiter=";">
         <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(flat)">
           <RequiredProperties>
             <Property function="Input" name="Input" />

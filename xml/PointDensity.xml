@@ -67,86 +67,6 @@
       <StringVectorProperty name="RegionName" command="SetRegionName" number_of_elements="1" default_values="" panel_visibility="default">
         <Documentation>The property that names a region; polygons of one name are one region. Unset, the one that tells the most apart.</Documentation>
       </StringVectorProperty>
-      <StringVectorProperty name="Classes" command="SetClasses" number_of_elements="1" default_values="Equal Count" panel_visibility="default">
-        <StringListDomain name="list">
-          <String value="Equal Count" />
-          <String value="Ramp" />
-          <String value="Exponential" />
-          <String value="Logarithmic" />
-          <String value="Equal Interval" />
-          <String value="By Hand" />
-        </StringListDomain>
-        <Documentation>How values are sorted into colours. With Ramp, Exponential and Logarithmic, classes hold ever more values from the top down. They are the same at every time step.</Documentation>
-      </StringVectorProperty>
-      <IntVectorProperty name="ClassCount" command="SetClassCount" number_of_elements="1" default_values="7" panel_visibility="default">
-        <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="Equal Count" />
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="Ramp" />
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="Exponential" />
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="Logarithmic" />
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="Equal Interval" />
-            </Expression>
-          </PropertyWidgetDecorator>
-        </Hints>
-        <Documentation>How many colours.</Documentation>
-      </IntVectorProperty>
-      <DoubleVectorProperty name="ClassBreaks" command="AddClassBreaks" number_of_elements="0" panel_visibility="default" clean_command="ClearClassBreaks" repeat_command="1" number_of_elements_per_command="1">
-        <Hints>
-          <NoDefault />
-          <ShowLabel />
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="By Hand" />
-            </Expression>
-          </PropertyWidgetDecorator>
-        </Hints>
-        <Documentation>The values at which the colour changes.</Documentation>
-      </DoubleVectorProperty>
-      <IntVectorProperty name="Pictures" command="SetPictures" number_of_elements="1" default_values="1" panel_visibility="advanced">
-        <BooleanDomain name="bool" />
-        <Documentation>Draw the pictures.</Documentation>
-      </IntVectorProperty>
-      <IntVectorProperty name="Highlight" command="AddHighlight" number_of_elements="0" panel_visibility="advanced" clean_command="ClearHighlight" repeat_command="1" number_of_elements_per_command="1">
-        <Hints>
-          <NoDefault />
-          <ShowLabel />
-        </Hints>
-        <Documentation>Ids to highlight in every picture. In ParaView, a selection sets them.</Documentation>
-      </IntVectorProperty>
-      <StringVectorProperty name="Outlines" command="SetOutlines" number_of_elements="1" default_values="" panel_visibility="default">
-        <FileListDomain name="files" />
-        <Hints>
-          <FileChooser extensions="geojson json" file_description="GeoJSON" />
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
-        </Hints>
-        <Documentation>Borders or roads to draw on the map.</Documentation>
-      </StringVectorProperty>
-      <StringVectorProperty name="BasemapUrl" command="SetBasemapUrl" number_of_elements="1" default_values="" panel_visibility="default">
-        <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
-        </Hints>
-        <Documentation>A tile server to draw under the map, as https://HOST/{z}/{x}/{y}.png. The server learns which area you look at. Unset, nothing is fetched.</Documentation>
-      </StringVectorProperty>
-      <StringVectorProperty name="BasemapCredit" command="SetBasemapCredit" number_of_elements="1" default_values="" panel_visibility="default">
-        <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
-        </Hints>
-        <Documentation>The credit that the tiles' owner asks for.</Documentation>
-      </StringVectorProperty>
       <StringVectorProperty name="XColumn" command="SetXColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
           <RequiredProperties>
@@ -253,22 +173,90 @@
         </StringListDomain>
         <Documentation>How to read a number such as 1,234. Told by the other numbers unless chosen.</Documentation>
       </StringVectorProperty>
+      <StringVectorProperty name="Classes" command="SetClasses" number_of_elements="1" default_values="Equal Count" panel_visibility="default">
+        <StringListDomain name="list">
+          <String value="Equal Count" />
+          <String value="Ramp" />
+          <String value="Exponential" />
+          <String value="Logarithmic" />
+          <String value="Equal Interval" />
+          <String value="By Hand" />
+        </StringListDomain>
+        <Documentation>How values are sorted into colours. With Ramp, Exponential and Logarithmic, classes hold ever more values from the top down. They are the same at every time step.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="ClassCount" command="SetClassCount" number_of_elements="1" default_values="7" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="Equal Count" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="Ramp" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="Exponential" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="Logarithmic" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="Equal Interval" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>How many colours.</Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="ClassBreaks" command="AddClassBreaks" number_of_elements="0" panel_visibility="default" clean_command="ClearClassBreaks" repeat_command="1" number_of_elements_per_command="1">
+        <Hints>
+          <NoDefault />
+          <ShowLabel />
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="By Hand" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>The values at which the colour changes.</Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="Pictures" command="SetPictures" number_of_elements="1" default_values="1" panel_visibility="advanced">
+        <BooleanDomain name="bool" />
+        <Documentation>Draw the pictures.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="Highlight" command="AddHighlight" number_of_elements="0" panel_visibility="advanced" clean_command="ClearHighlight" repeat_command="1" number_of_elements_per_command="1">
+        <Hints>
+          <NoDefault />
+          <ShowLabel />
+        </Hints>
+        <Documentation>Ids to highlight in every picture. In ParaView, a selection sets them.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="Outlines" command="SetOutlines" number_of_elements="1" default_values="" panel_visibility="default">
+        <FileListDomain name="files" />
+        <Hints>
+          <FileChooser extensions="geojson json" file_description="GeoJSON" />
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>Borders or roads to draw on the map.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="BasemapUrl" command="SetBasemapUrl" number_of_elements="1" default_values="" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>A tile server to draw under the map, as https://HOST/{z}/{x}/{y}.png. The server learns which area you look at. Unset, nothing is fetched.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="BasemapCredit" command="SetBasemapCredit" number_of_elements="1" default_values="" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>The credit that the tiles' owner asks for.</Documentation>
+      </StringVectorProperty>
       <PropertyGroup label="Groups">
         <Property name="GroupBy" />
         <Property name="Regions" />
         <Property name="RegionName" />
-      </PropertyGroup>
-      <PropertyGroup label="Pictures">
-        <Property name="Classes" />
-        <Property name="ClassCount" />
-        <Property name="ClassBreaks" />
-        <Property name="Pictures" />
-        <Property name="Highlight" />
-      </PropertyGroup>
-      <PropertyGroup label="Map Context">
-        <Property name="Outlines" />
-        <Property name="BasemapUrl" />
-        <Property name="BasemapCredit" />
       </PropertyGroup>
       <PropertyGroup label="Columns">
         <Property name="XColumn" />
@@ -286,6 +274,18 @@
         <Property name="TimeUnit" />
         <Property name="TimeOrigin" />
         <Property name="DecimalMark" />
+      </PropertyGroup>
+      <PropertyGroup label="Pictures">
+        <Property name="Classes" />
+        <Property name="ClassCount" />
+        <Property name="ClassBreaks" />
+        <Property name="Pictures" />
+        <Property name="Highlight" />
+      </PropertyGroup>
+      <PropertyGroup label="Map Context">
+        <Property name="Outlines" />
+        <Property name="BasemapUrl" />
+        <Property name="BasemapCredit" />
       </PropertyGroup>
       <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
       <SubProxy>

@@ -75,7 +75,7 @@
       <DoubleVectorProperty name="TimeStep" command="SetTimeStep" number_of_elements="1" default_values="0.0" panel_visibility="default">
         <Documentation>The time that one row sums up. Unset (0 in ParaView), the input's own.</Documentation>
       </DoubleVectorProperty>
-      <StringVectorProperty name="Scalars" command="SetScalars" number_of_elements="5" panel_visibility="advanced" element_types="0 0 0 0 2">
+      <StringVectorProperty name="Scalars" command="SetScalars" number_of_elements="5" default_values="0;0;0;0;(active)" panel_visibility="advanced" element_types="0 0 0 0 2" default_values_delimiter=";">
         <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(active)">
           <RequiredProperties>
             <Property function="Input" name="Input" />

@@ -20,8 +20,8 @@
       <OutputPort name="Map" index="3" />
       <OutputPort name="Timeline" index="4" />
       <OutputPort name="Peaks" index="5" />
-      <StringVectorProperty name="Scalars" command="SetScalars" number_of_elements="5" panel_visibility="default" element_types="0 0 0 0 2">
-        <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars">
+      <StringVectorProperty name="Scalars" command="SetScalars" number_of_elements="5" default_values="0;0;0;0;(active)" panel_visibility="default" element_types="0 0 0 0 2" default_values_delimiter=";">
+        <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(active)">
           <RequiredProperties>
             <Property function="Input" name="Input" />
           </RequiredProperties>
@@ -61,6 +61,17 @@
       <IntVectorProperty name="CacheSize" command="SetCacheSize" number_of_elements="1" default_values="512" panel_visibility="advanced">
         <Documentation>Megabytes of time steps to keep, so that a new threshold need not ask for them again.</Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="Streaming" command="SetStreaming" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
+        <StringListDomain name="list">
+          <String value="(automatic)" />
+          <String value="On" />
+          <String value="Off" />
+        </StringListDomain>
+        <Documentation>Take each step as it comes, and never ask for a past one. Unset, it is on in Catalyst.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="Checkpoint" command="SetCheckpoint" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>A folder in which a stream saves itself at each step, and from which a restart goes on.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="ZoomStart" command="SetZoomStart" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PlaceholderText>2001-03-24, or a number</PlaceholderText>
@@ -126,20 +137,13 @@
         </Hints>
         <Documentation>The credit that the tiles' owner asks for.</Documentation>
       </StringVectorProperty>
-      <StringVectorProperty name="Streaming" command="SetStreaming" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
-        <StringListDomain name="list">
-          <String value="(automatic)" />
-          <String value="On" />
-          <String value="Off" />
-        </StringListDomain>
-        <Documentation>Take each step as it comes, and never ask for a past one. Unset, it is on in Catalyst.</Documentation>
-      </StringVectorProperty>
-      <StringVectorProperty name="Checkpoint" command="SetCheckpoint" number_of_elements="1" default_values="" panel_visibility="advanced">
-        <Documentation>A folder in which a stream saves itself at each step, and from which a restart goes on.</Documentation>
-      </StringVectorProperty>
       <DoubleVectorProperty name="TimestepValues" information_only="1" repeatable="1">
         <TimeStepsInformationHelper />
       </DoubleVectorProperty>
+      <PropertyGroup label="Stream">
+        <Property name="Streaming" />
+        <Property name="Checkpoint" />
+      </PropertyGroup>
       <PropertyGroup label="Pictures">
         <Property name="ZoomStart" />
         <Property name="ZoomEnd" />
@@ -150,10 +154,6 @@
         <Property name="Outlines" />
         <Property name="BasemapUrl" />
         <Property name="BasemapCredit" />
-      </PropertyGroup>
-      <PropertyGroup label="Stream">
-        <Property name="Streaming" />
-        <Property name="Checkpoint" />
       </PropertyGroup>
       <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
       <SubProxy>

@@ -89,8 +89,8 @@
       <OutputPort name="Merge Tree" index="6" />
       <OutputPort name="Diagram" index="7" />
       <OutputPort name="Curve" index="8" />
-      <StringVectorProperty name="Scalars" command="SetScalars" number_of_elements="5" panel_visibility="default" element_types="0 0 0 0 2">
-        <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars">
+      <StringVectorProperty name="Scalars" command="SetScalars" number_of_elements="5" default_values="0;0;0;0;(active)" panel_visibility="default" element_types="0 0 0 0 2" default_values_delimiter=";">
+        <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(active)">
           <RequiredProperties>
             <Property function="Input" name="Input" />
           </RequiredProperties>
@@ -157,6 +157,17 @@
       <IntVectorProperty name="CategoryRank" command="SetCategoryRank" number_of_elements="1" default_values="1" panel_visibility="default">
         <Documentation>Which category of a hotspot's events is reported and coloured: 1 is the most frequent.</Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="RelativeThreshold" command="SetRelativeThreshold" number_of_elements="1" default_values="1" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Documentation>Read thresholds, levels and heights as fractions of the field's range.</Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="MinimumArea" command="SetMinimumArea" number_of_elements="1" default_values="0.0" panel_visibility="default">
+        <Documentation>Peaks that cover less area (or volume) than this above their saddle are removed too.</Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="Minima" command="SetMinima" number_of_elements="1" default_values="0" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Documentation>Find cold spots: pits in place of peaks.</Documentation>
+      </IntVectorProperty>
       <StringVectorProperty name="ColorBy" command="SetColorBy" number_of_elements="1" default_values="Hotspot" panel_visibility="default">
         <StringListDomain name="list">
           <String value="Hotspot" />
@@ -190,17 +201,6 @@
           </PropertyWidgetDecorator>
         </Hints>
         <Documentation>How many categories a pie shows apart.</Documentation>
-      </IntVectorProperty>
-      <IntVectorProperty name="RelativeThreshold" command="SetRelativeThreshold" number_of_elements="1" default_values="1" panel_visibility="default">
-        <BooleanDomain name="bool" />
-        <Documentation>Read thresholds, levels and heights as fractions of the field's range.</Documentation>
-      </IntVectorProperty>
-      <DoubleVectorProperty name="MinimumArea" command="SetMinimumArea" number_of_elements="1" default_values="0.0" panel_visibility="default">
-        <Documentation>Peaks that cover less area (or volume) than this above their saddle are removed too.</Documentation>
-      </DoubleVectorProperty>
-      <IntVectorProperty name="Minima" command="SetMinima" number_of_elements="1" default_values="0" panel_visibility="default">
-        <BooleanDomain name="bool" />
-        <Documentation>Find cold spots: pits in place of peaks.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="HighlightLevel" command="SetHighlightLevel" number_of_elements="1" default_values="0" panel_visibility="advanced">
         <Documentation>A value of the field at which to show the highlighted branch's whole component. Unset (0 in ParaView), the hotspot itself shows.</Documentation>
@@ -257,6 +257,11 @@
       <PropertyGroup label="Events">
         <Property name="CategoryRank" />
       </PropertyGroup>
+      <PropertyGroup label="Simplification">
+        <Property name="RelativeThreshold" />
+        <Property name="MinimumArea" />
+        <Property name="Minima" />
+      </PropertyGroup>
       <PropertyGroup label="Pictures">
         <Property name="ColorBy" />
         <Property name="Pies" />
@@ -264,11 +269,6 @@
         <Property name="HighlightLevel" />
         <Property name="Pictures" />
         <Property name="Highlight" />
-      </PropertyGroup>
-      <PropertyGroup label="Simplification">
-        <Property name="RelativeThreshold" />
-        <Property name="MinimumArea" />
-        <Property name="Minima" />
       </PropertyGroup>
       <PropertyGroup label="Map Context">
         <Property name="Outlines" />

@@ -72,7 +72,7 @@
       <OutputPort name="Segmentation" index="2" />
       <OutputPort name="Map" index="3" />
       <OutputPort name="Tagged Events" index="4" />
-      <StringVectorProperty name="Reference" command="SetReference" number_of_elements="5" panel_visibility="default" element_types="0 0 0 0 2">
+      <StringVectorProperty name="Reference" command="SetReference" number_of_elements="5" default_values="0;0;0;0;(sum of the fields)" panel_visibility="default" element_types="0 0 0 0 2" default_values_delimiter=";">
         <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(sum of the fields)">
           <RequiredProperties>
             <Property function="Input" name="Input" />
@@ -96,6 +96,89 @@
         <DoubleRangeDomain name="range" min="0" max="0.5" />
         <Documentation>Peaks that rise less than this above their saddle count as part of a neighbour.</Documentation>
       </DoubleVectorProperty>
+      <IntVectorProperty name="FieldRank" command="SetFieldRank" number_of_elements="1" default_values="1" panel_visibility="default">
+        <Documentation>Which field of a component the map shows: 1 is the largest.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="NegativeValues" command="SetNegativeValues" number_of_elements="1" default_values="Error" panel_visibility="default">
+        <StringListDomain name="list">
+          <String value="Error" />
+          <String value="Absolute Value" />
+          <String value="Clip" />
+          <String value="Shift" />
+        </StringListDomain>
+        <Documentation>What to do with a field that has negative values. Shift subtracts its minimum.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="Geographic" command="SetGeographic" number_of_elements="1" default_values="0" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Documentation>x and y are longitude and latitude: weigh by true area, in m².</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="Samples" command="SetSamples" number_of_elements="1" default_values="32" panel_visibility="advanced">
+        <Documentation>Evenly spaced levels on each branch, besides the critical ones.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="KeepRatio" command="SetKeepRatio" number_of_elements="1" default_values="Any" panel_visibility="default">
+        <StringListDomain name="list">
+          <String value="Any" />
+          <String value="At Least" />
+          <String value="Below" />
+        </StringListDomain>
+        <Documentation>Keep only branches in whose whole component two fields have this ratio to the bound.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="RatioNumerator" command="SetRatioNumerator" number_of_elements="5" default_values="0;0;0;0;(choose)" panel_visibility="default" element_types="0 0 0 0 2" default_values_delimiter=";">
+        <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(choose)">
+          <RequiredProperties>
+            <Property function="Input" name="Input" />
+          </RequiredProperties>
+        </ArrayListDomain>
+        <Hints>
+          <NoDefault />
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="KeepRatio" value="At Least" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="KeepRatio" value="Below" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>The field above the line.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="RatioDenominator" command="SetRatioDenominator" number_of_elements="5" default_values="0;0;0;0;(choose)" panel_visibility="default" element_types="0 0 0 0 2" default_values_delimiter=";">
+        <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(choose)">
+          <RequiredProperties>
+            <Property function="Input" name="Input" />
+          </RequiredProperties>
+        </ArrayListDomain>
+        <Hints>
+          <NoDefault />
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="KeepRatio" value="At Least" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="KeepRatio" value="Below" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>The field below the line.</Documentation>
+      </StringVectorProperty>
+      <DoubleVectorProperty name="RatioBound" command="SetRatioBound" number_of_elements="1" default_values="1.0" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="KeepRatio" value="At Least" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="KeepRatio" value="Below" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>The bound on the ratio.</Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="RelativeThreshold" command="SetRelativeThreshold" number_of_elements="1" default_values="1" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Documentation>Read thresholds, levels and heights as fractions of the field's range.</Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="MinimumArea" command="SetMinimumArea" number_of_elements="1" default_values="0.0" panel_visibility="default">
+        <Documentation>Peaks that cover less area (or volume) than this above their saddle are removed too.</Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="Minima" command="SetMinima" number_of_elements="1" default_values="0" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Documentation>Find cold spots: pits in place of peaks.</Documentation>
+      </IntVectorProperty>
       <StringVectorProperty name="Style" command="SetStyle" number_of_elements="1" default_values="Stream" panel_visibility="default">
         <StringListDomain name="list">
           <String value="Stream" />
@@ -164,89 +247,6 @@
         </Hints>
         <Documentation>How many branches to draw, the most persistent first.</Documentation>
       </IntVectorProperty>
-      <IntVectorProperty name="FieldRank" command="SetFieldRank" number_of_elements="1" default_values="1" panel_visibility="default">
-        <Documentation>Which field of a component the map shows: 1 is the largest.</Documentation>
-      </IntVectorProperty>
-      <StringVectorProperty name="NegativeValues" command="SetNegativeValues" number_of_elements="1" default_values="Error" panel_visibility="default">
-        <StringListDomain name="list">
-          <String value="Error" />
-          <String value="Absolute Value" />
-          <String value="Clip" />
-          <String value="Shift" />
-        </StringListDomain>
-        <Documentation>What to do with a field that has negative values. Shift subtracts its minimum.</Documentation>
-      </StringVectorProperty>
-      <IntVectorProperty name="Geographic" command="SetGeographic" number_of_elements="1" default_values="0" panel_visibility="default">
-        <BooleanDomain name="bool" />
-        <Documentation>x and y are longitude and latitude: weigh by true area, in m².</Documentation>
-      </IntVectorProperty>
-      <IntVectorProperty name="Samples" command="SetSamples" number_of_elements="1" default_values="32" panel_visibility="advanced">
-        <Documentation>Evenly spaced levels on each branch, besides the critical ones.</Documentation>
-      </IntVectorProperty>
-      <StringVectorProperty name="KeepRatio" command="SetKeepRatio" number_of_elements="1" default_values="Any" panel_visibility="default">
-        <StringListDomain name="list">
-          <String value="Any" />
-          <String value="At Least" />
-          <String value="Below" />
-        </StringListDomain>
-        <Documentation>Keep only branches in whose whole component two fields have this ratio to the bound.</Documentation>
-      </StringVectorProperty>
-      <StringVectorProperty name="RatioNumerator" command="SetRatioNumerator" number_of_elements="5" panel_visibility="default" element_types="0 0 0 0 2">
-        <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(choose)">
-          <RequiredProperties>
-            <Property function="Input" name="Input" />
-          </RequiredProperties>
-        </ArrayListDomain>
-        <Hints>
-          <NoDefault />
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="KeepRatio" value="At Least" />
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="KeepRatio" value="Below" />
-            </Expression>
-          </PropertyWidgetDecorator>
-        </Hints>
-        <Documentation>The field above the line.</Documentation>
-      </StringVectorProperty>
-      <StringVectorProperty name="RatioDenominator" command="SetRatioDenominator" number_of_elements="5" panel_visibility="default" element_types="0 0 0 0 2">
-        <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(choose)">
-          <RequiredProperties>
-            <Property function="Input" name="Input" />
-          </RequiredProperties>
-        </ArrayListDomain>
-        <Hints>
-          <NoDefault />
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="KeepRatio" value="At Least" />
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="KeepRatio" value="Below" />
-            </Expression>
-          </PropertyWidgetDecorator>
-        </Hints>
-        <Documentation>The field below the line.</Documentation>
-      </StringVectorProperty>
-      <DoubleVectorProperty name="RatioBound" command="SetRatioBound" number_of_elements="1" default_values="1.0" panel_visibility="default">
-        <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="KeepRatio" value="At Least" />
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="KeepRatio" value="Below" />
-            </Expression>
-          </PropertyWidgetDecorator>
-        </Hints>
-        <Documentation>The bound on the ratio.</Documentation>
-      </DoubleVectorProperty>
-      <IntVectorProperty name="RelativeThreshold" command="SetRelativeThreshold" number_of_elements="1" default_values="1" panel_visibility="default">
-        <BooleanDomain name="bool" />
-        <Documentation>Read thresholds, levels and heights as fractions of the field's range.</Documentation>
-      </IntVectorProperty>
-      <DoubleVectorProperty name="MinimumArea" command="SetMinimumArea" number_of_elements="1" default_values="0.0" panel_visibility="default">
-        <Documentation>Peaks that cover less area (or volume) than this above their saddle are removed too.</Documentation>
-      </DoubleVectorProperty>
-      <IntVectorProperty name="Minima" command="SetMinima" number_of_elements="1" default_values="0" panel_visibility="default">
-        <BooleanDomain name="bool" />
-        <Documentation>Find cold spots: pits in place of peaks.</Documentation>
-      </IntVectorProperty>
       <DoubleVectorProperty name="HighlightLevel" command="SetHighlightLevel" number_of_elements="1" default_values="0" panel_visibility="advanced">
         <Documentation>A value of the field at which to show the highlighted branch's whole component. Unset (0 in ParaView), the hotspot itself shows.</Documentation>
       </DoubleVectorProperty>
@@ -299,16 +299,6 @@
           <Widget type="multi_line" />
         </Hints>
       </StringVectorProperty>
-      <PropertyGroup label="Pictures">
-        <Property name="Style" />
-        <Property name="Scaling" />
-        <Property name="GlyphValue" />
-        <Property name="ColoredFields" />
-        <Property name="MaxBranches" />
-        <Property name="HighlightLevel" />
-        <Property name="Pictures" />
-        <Property name="Highlight" />
-      </PropertyGroup>
       <PropertyGroup label="Integrals">
         <Property name="FieldRank" />
         <Property name="NegativeValues" />
@@ -325,6 +315,16 @@
         <Property name="RelativeThreshold" />
         <Property name="MinimumArea" />
         <Property name="Minima" />
+      </PropertyGroup>
+      <PropertyGroup label="Pictures">
+        <Property name="Style" />
+        <Property name="Scaling" />
+        <Property name="GlyphValue" />
+        <Property name="ColoredFields" />
+        <Property name="MaxBranches" />
+        <Property name="HighlightLevel" />
+        <Property name="Pictures" />
+        <Property name="Highlight" />
       </PropertyGroup>
       <PropertyGroup label="Map Context">
         <Property name="Outlines" />

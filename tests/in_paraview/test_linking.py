@@ -1,7 +1,11 @@
 """Selection, hover and sliders, by mouse and keyboard in the real GUI."""
 
+import json
+
 import numpy as np
 import pyvista
+
+import topohotspots as th
 
 HELPERS = """
     import numpy as np
@@ -133,4 +137,54 @@ def test_the_icicle_drills_down_and_the_matrix_sets_the_nexus(open_gui, shared, 
     gui.run(f"SaveScreenshot({str(tmp_path / 'matrix.png')!r}, FindView('HotspotTimelineView1'))")
     pixels = pyvista.read(tmp_path / "matrix.png").active_scalars[:, :3]
     assert (np.ptp(pixels, axis=1) > 60).mean() > 0.05
+    assert gui.messages() == []
+
+
+def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, tmp_path):
+    folder, file = shared / "data/planning", tmp_path / "plans.json"
+    layers = {"rasters": [folder / "tas_features.tif"], "statistic": "sum", "patch_size": 100}
+    th.downscale(folder / "tas_pu.gpkg.zip", **layers).save(tmp_path / "parcels.vtp")
+    gui = open_gui()
+    gui.run(f"Show(OpenDataFile({str(tmp_path / 'parcels.vtp')!r}))")
+    gui.create("Conservation Portfolio")
+    gui.run(f"""
+        name, plan = "ConservationPortfolio1", GetActiveSource()
+        plan.Constraints, plan.Gap, plan.PortfolioFile = ["* >= 30%"], 0.02, {str(file)!r}
+    """)
+    gui.apply()
+    gui.run(HELPERS)
+    places = """
+        data, values = cells(4)
+        chosen = plan.GetClientSideObject()._last.plan
+        result = []
+        for mask in (chosen.eligible & ~chosen.chosen, chosen.chosen):
+            big = mask & (plan.GetClientSideObject()._last.parcels.attributes["area"] > 6e7)
+            big &= ~plan.GetClientSideObject()._last.problem.fixed
+            own = np.flatnonzero(values("ParcelId") == (row := int(np.flatnonzero(big)[3])))
+            box = data.GetCell(int(own[len(own) // 2])).GetBounds()
+            result.append([row, (box[0] + box[1]) / 2, (box[2] + box[3]) / 2])
+    """
+    outside, inside = gui.run(places)
+    gui.run("plan.PortfolioName = 'Least cost'; plan.SMProxy.InvokeCommand('SavePortfolio')")
+    for action, (_, *place) in (("Add", outside), ("Remove", inside)):
+        gui.run(f"plan.SelectionAction = {action!r}")
+        gui.select_at("HotspotMapView1", *place)
+    assert gui.run("result = plan.Added[:], plan.Removed[:]") == [outside[:1], inside[:1]]
+    gui.run("plan.PortfolioName = 'By hand'; Render(); plan.SMProxy.InvokeCommand('SavePortfolio')")
+    first, second = json.loads(file.read_text())["portfolios"].values()
+    assert len(set(first["selected"]) ^ set(second["selected"])) == 2
+    drawn = "result = [getattr(s, 'text', '') for s in plan.GetClientSideObject().drawn[-1].shapes]"
+    assert {"Least cost", "By hand"} <= set(gui.run(drawn))
+
+    gui.run("plan.SelectionAction = 'Highlight'")
+    # The view's rectangle tool, and a drag along the fifth axis, which is the cost.
+    for x, y in ((803, 900), (456, 733)):
+        gui.xdotool("mousemove", x, y, "click", 1, "sleep", 0.8)
+    gui.xdotool("mousemove", 803, 900, "sleep", 0.3, "mousedown", 1, "sleep", 0.2)
+    gui.xdotool("mousemove", 803, 920, "sleep", 0.2, "mousemove", 803, 940, "mouseup", 1)
+    gui.screenshot(tmp_path / "compared.png")
+    lit = gui.run("result = plan.Highlight[:]")
+    cost = np.array(gui.run("result = plan.GetClientSideObject()._last.table()['cost'].tolist()"))
+    assert 100 < len(lit) < 600
+    assert lit == np.flatnonzero((cost >= cost[lit].min()) & (cost <= cost[lit].max())).tolist()
     assert gui.messages() == []

@@ -68,3 +68,21 @@ def test_hotspot_ids_get_the_colours_of_the_pictures(pvpython):
         result = vtk_to_numpy(table.MapScalars(numpy_to_vtk([0, 1, 2]), 1, 0))[:, :3].tolist()
     """)
     assert found == th.hotspot_colors([0, 1, 2]).tolist()
+
+
+def test_a_filter_takes_no_array_from_the_source_that_happens_to_be_active(pvpython):
+    code = """
+    from topohotspots import pv
+    field = SpaceTimeKDE(Input=SimulatedOutbreak(), Resolution=24, TimeStep=10)
+    tracks, result = ReebTracking(Input=field, Pictures=0), []
+    tracks.UpdatePipeline()
+    for kind in (ReebTracking, SFTHotspotSegmentation, LayeredMap):
+        SetActiveSource(tracks)
+        made = kind(Input=field, Pictures=0)
+        made.UpdatePipeline()
+        result.append(made.Scalars[1])
+    SetActiveSource(tracks)
+    timeline = pv.timeline(CellSize=20_000).GetClientSideObject()
+    result += [made.HeightBy[1], timeline.analyse(*timeline._given()).hotspots.nnz > 0]
+    """
+    assert pvpython(code) == ["(active)"] * 3 + ["(flat)", True]

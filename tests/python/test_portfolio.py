@@ -60,6 +60,11 @@ def test_adjusting_updates_the_totals_beside_the_optimums():
         th.plan_portfolio(TABLE, 10, lock_out=[0]).adjust(add=["a"])
 
 
+def test_the_default_budget_leaves_room_beside_the_locked_parcels():
+    totals = th.plan_portfolio(TABLE, lock_in=[3], lock_out=[0]).totals
+    assert totals["limit"][0] == 9 + 0.2 * 10
+
+
 def test_a_search_area_and_a_penalty_shape_the_plan():
     parcels = th.simulated_parcels(across=8)
     loose = th.plan_portfolio(parcels, "40%", search_area=(0, 4000, 0, 8000))

@@ -9,6 +9,7 @@ from topohotspots.core.team import SOLO
 from topohotspots.drawing.captions import place_captions
 from topohotspots.drawing.shapes import Box
 from topohotspots.drawing.tessellate import trapezoids
+from topohotspots.drawing.text import shorten_all, width
 from topohotspots.filters import ReebTracking
 from topohotspots.filters.spread_field import SpreadField
 
@@ -41,3 +42,16 @@ def test_no_text_overlaps_or_leaves_the_page(size):
     drawn = tracking.draw(tracking.track(SpreadField(cube, None, SOLO).cube_series()))
     for picture in (drawn.map.at(1), drawn.timeline.at(1), drawn.peaks.at(1)):
         assert_legible(picture)
+
+
+def test_shortened_names_stay_distinct():
+    names = [
+        "cost",
+        "Eucalyptus open forest",
+        "Eucalyptus open woodland",
+        "x" * 40 + "1",
+        "x" * 40 + "2",
+    ]
+    short = shorten_all(names, 12, 90)
+    assert (short[0], short[1][-6:], len(set(short))) == ("cost", "forest", 5)
+    assert max(width(name, 12) for name in short) <= 90

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -66,6 +68,21 @@ def shorten(text: str, size: float, room: float, bold: bool = False) -> str:
         return text
     fits = np.cumsum(advances(printable(text), bold)) * size <= room - size
     return text[: int(fits.sum())].rstrip() + "…"
+
+
+def shorten_all(texts: Sequence[str], size: float, room: float, bold: bool = False) -> list[str]:
+    """Texts that start alike keep the words in which they differ, and else get a number."""
+    short, found = [shorten(text, size, room, bold) for text in texts], list[str]()
+    for text, own in zip(texts, short):
+        alike = [other for other, cut in zip(texts, short) if cut == own]
+        if len(alike) > 1:
+            same = os.path.commonprefix(alike)  # noqa: RUF071
+            same = same[: same.rfind(" ") + 1] or same
+            head = shorten(same, size, 0.4 * room, bold)
+            own = head + shorten(text[len(same) :], size, room - width(head, size, bold), bold)
+        number = f" {len(found) + 1}"
+        found.append(shorten(own, size, room - 2 * size, bold) + number if own in found else own)
+    return found
 
 
 def wrap(text: str, size: float, room: float) -> list[str]:

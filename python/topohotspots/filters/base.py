@@ -49,6 +49,8 @@ class Filter(VTKPythonAlgorithmBase):
     """Methods that get a button in ParaView."""
     extras: ClassVar[tuple[str, ...]] = ()
     """Attributes that a script may set besides the parameters."""
+    group_order: ClassVar[tuple[str, ...]] = ("*",)
+    """Of the groups in the panel; * stands for those that are not named."""
     distributed: ClassVar[bool] = False
     """Whether all ranks work. If not, the first does, on inputs that are gathered for it."""
 
@@ -68,13 +70,16 @@ class Filter(VTKPythonAlgorithmBase):
 
     @classmethod
     def parameters(cls) -> dict[str, Parameter[Any]]:
-        """Those outside any group first; then the class's own, then those that it inherits."""
+        """By the order of groups; then the class's own, then those that it inherits."""
         found: dict[str, Parameter[Any]] = {}
         for owner in cls.__mro__:
             for name, value in vars(owner).items():
                 if isinstance(value, Parameter) and getattr(cls, name) is not None:
                     found.setdefault(name, value)
-        return dict(sorted(found.items(), key=lambda item: bool(item[1].group)))
+        places = {group: place for place, group in enumerate(("", *cls.group_order))}
+        return dict(
+            sorted(found.items(), key=lambda own: places.get(own[1].group or "", places["*"]))
+        )
 
     def changed(self: F, settings: Mapping[str, Any]) -> F:
         """A filter with some other settings, which reuses what this one has worked out."""

@@ -32,6 +32,7 @@ D = TypeVar("D", bound="Draws")
 
 
 class Draws(Filter):
+    group_order: ClassVar[tuple[str, ...]] = "*", PICTURES_GROUP, MAP_GROUP
     id_name: ClassVar[str] = HOTSPOT_ID
     """The array by which a selection sets the highlight."""
 

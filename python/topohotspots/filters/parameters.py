@@ -214,7 +214,7 @@ class FieldArray(Parameter[tuple[str, str | None] | None]):
 
     unset = ""
 
-    def __init__(self, help: str, none: str | None = None, **options: Any) -> None:
+    def __init__(self, help: str, none: str = "(active)", **options: Any) -> None:
         """``none`` is the drop-down's entry for no array."""
         super().__init__(None, help, **options)
         self.none = none

@@ -116,7 +116,6 @@ class ProjectedTimeline(Classed):
     )
     scalars = FieldArray(
         "For a field: its array. Unset, the active scalars.",
-        none="(active)",
         group=_PLACES,
         advanced=True,
     )

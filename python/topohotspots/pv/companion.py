@@ -94,6 +94,8 @@ def _scan(*_: object) -> None:
     for proxy in fresh:
         if proxy.IsA("vtkSMRenderViewProxy"):
             _watch_view(proxy)
+        elif proxy.GetXMLName() == "ParallelCoordinatesChartView":
+            _observe(proxy, "UpdateEvent", proxy, styling.choose_axes)
         elif filter_class(proxy) and proxy.GetProperty("Highlight"):
             _watch_filter(proxy)
 

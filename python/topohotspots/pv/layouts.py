@@ -16,7 +16,7 @@ from ..filters.graph_data import PEAK_TIME
 from .proxy_tools import filter_class, number_fact, port, wrapped
 from .volume import is_volume, show_volume
 
-_TABLE, _VOLUME, _AXES = "SpreadSheetView", "RenderView", "ParallelCoordinatesChartView"
+_TABLE, _VOLUME = "SpreadSheetView", "RenderView"
 # ParaView sorts columns by name, which would put these in front.
 _QUIET_COLUMNS = ["Row ID", "anchor_x", "anchor_y", "anchor_z", "at_data_edge", "node_id"]
 _QUIET_COLUMNS += ["Process ID", "last_time", "intercept"]
@@ -127,9 +127,7 @@ class Tab:
                 if self._kinds[name] == _VOLUME:
                     show_volume(self.source, view)
                     continue
-                shown = simple.Show(self._guests.get(name) or port(self.source, name), view)
-                if self._kinds[name] == _AXES:
-                    _style_axes(shown, port(self.source, name))
+                simple.Show(self._guests.get(name) or port(self.source, name), view)
                 if self._kinds[name] == _TABLE:
                     view.HiddenColumnLabels = _QUIET_COLUMNS
         for output in self._outputs:
@@ -142,12 +140,6 @@ class Tab:
         simple.SetActiveView(views[0])
         simple.SetActiveSource(self.source)
         return views
-
-
-def _style_axes(shown: Any, table: Any) -> None:
-    table.UpdatePipeline()
-    shown.SeriesVisibility = [name for name in table.RowData.keys() if name != "parcel_id"]  # noqa: SIM118
-    shown.Color = [0.35, 0.38, 0.42]
 
 
 def _show_image(image: Any, view: Any) -> None:

@@ -9,9 +9,16 @@ import numpy as np
 from ..drawing.palette import OUTSIDE, id_colors, rgb
 from ..drawing.shapes import HOTSPOT_ID
 from ..filters.series_data import TIME_START, TIME_STRETCH
-from .proxy_tools import data_information, data_representations, number_fact, wrapped
+from .proxy_tools import (
+    data_information,
+    data_representations,
+    filter_class,
+    input_of,
+    number_fact,
+    wrapped,
+)
 
-_OURS = "TopoHotspotsColors"
+_OURS, _AXES = "TopoHotspotsColors", "TopoHotspotsAxes"
 _MOST_IDS, _MOST_LABELS = 5000, 14
 
 
@@ -25,6 +32,21 @@ def stretch_time(representation: Any) -> None:
     # ParaView 5.13 renamed this property.
     shift = "Translation" if representation.SMProxy.GetProperty("Translation") else "Position"
     setattr(representation, shift, [0, 0, -start * stretch])
+
+
+def choose_axes(view: Any) -> None:
+    """Parallel coordinates show all columns but the ids, anew whenever those are others."""
+    for shown in data_representations(view):
+        source, index = input_of(shown)
+        if not ((owner := filter_class(source)) and owner.outputs[index].chart):
+            continue
+        rows = data_information(shown).GetRowDataInformation()
+        names = [rows.GetArrayInformation(n).GetName() for n in range(rows.GetNumberOfArrays())]
+        if not shown.SMProxy.HasAnnotation(_AXES):
+            shown.Color = [0.35, 0.38, 0.42]
+        if shown.SMProxy.GetAnnotation(_AXES) != repr(names):
+            shown.SMProxy.SetAnnotation(_AXES, repr(names))
+            shown.SeriesVisibility = [name for name in names if name != "parcel_id"]
 
 
 def color_ids(view: Any) -> None:

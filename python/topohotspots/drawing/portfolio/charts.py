@@ -90,7 +90,7 @@ def distributions(parcels: Parcels, plan: Plan, names: Sequence[str], lit: Array
         max(-(-len(names) // columns), 1),
         plan.eligible if lit is None else plan.eligible & lit,
     )
-    for index, name in enumerate(names):
+    for index, (name, title) in enumerate(zip(names, text.shorten_all(names, 11, 134, True))):
         left, bottom = index % columns * 150 - 70, (rows - 1 - index // columns) * 78 + 16
         values = parcels.attributes[name]
         known = plan.searched & np.isfinite(values)
@@ -101,7 +101,7 @@ def distributions(parcels: Parcels, plan: Plan, names: Sequence[str], lit: Array
         ):
             heights = bottom + 40 * np.sqrt(counts / max(every.max(), 1))
             shapes.append(bars(left + 5.5 * np.arange(_BINS), 5.5, bottom, heights, color, {}, 0.6))
-        shapes.append(Label(left, bottom + 49, text.shorten(name, 11, 134, True), 11, bold=True))
+        shapes.append(Label(left, bottom + 49, title, 11, bold=True))
         shapes += [
             Label(left + 132 * end, bottom - 8, say_number(edges[-end]), 10, SOFT_INK, end)
             for end in (0, 1)

@@ -143,8 +143,8 @@ def draw(canvas: Canvas, plans: Sequence[Plan], names: Sequence[str]) -> Picture
             parcels, plan, plans[0], names, np.array([left + _COLUMN / 2 - 12, _RADII[0] + 12])
         )
     keys = [
-        swatch(text.shorten(n, 12, 130), CATEGORY_CYCLE[i % len(CATEGORY_CYCLE)])
-        for i, n in enumerate(names)
+        swatch(name, CATEGORY_CYCLE[index % len(CATEGORY_CYCLE)])
+        for index, name in enumerate(text.shorten_all(names, 12, 170))
     ]
     used = np.unique([states(plan) for plan in plans])
     notes = [

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError, listing, warn
-from ...core.portfolio.limits import parse_limits
+from ...core.portfolio.limits import AT_MOST, Limit, parse_limits
 from ...core.portfolio.optimise import Problem
 from ...core.portfolio.parcels import AREA, LOCKED_IN, LOCKED_OUT, Parcels
 from ...core.portfolio.screening import Screened, screen
@@ -22,7 +22,7 @@ MOST_AREA, LEAST_COST = "Most Area", "Least Cost"
 SCREENING, SOLVING = "Screening", "Optimisation"
 _SCREEN: dict[str, Any] = {"group": SCREENING}
 _RARELY: dict[str, Any] = {"group": SOLVING, "advanced": True}
-_BUDGET = "20%"
+_SHARE = 0.2
 
 
 def mask_of(rows: tuple[int, ...] | None, parcels: Parcels, what: str) -> Array:
@@ -39,8 +39,8 @@ class Plans(Filter):
     """Stands in for ``scipy.optimize.milp``."""
 
     budget = Text(
-        f"The most that may be spent: a number, or a share of all costs such as {_BUDGET}, "
-        "which is the budget if nothing else is asked for.",
+        "The most that may be spent: a number, or a share of all costs such as 30%. If nothing is "
+        f"asked for, the cost of the locked parcels and {_SHARE:.0%} of that of the eligible rest.",
         group=SOLVING,
     )
     area_target = Text(
@@ -140,28 +140,35 @@ class Plans(Filter):
                 )
         return names
 
-    def problem(self, parcels: Parcels, screened: Screened) -> Problem:
-        (cost, area), budget = self.measures(parcels), self.budget
-        if not (budget or self.area_target or self.constraints or parcels.targets):
-            budget = _BUDGET
-        texts = [f"{cost} <= {budget}"] * bool(budget) + [f"{area} >= {self.area_target}"] * bool(
-            self.area_target
+    def locks(self, parcels: Parcels) -> tuple[Array, Array]:
+        """The masks of those that are in, and of those that are out."""
+        return (
+            parcels.flagged(LOCKED_IN) | mask_of(self.lock_in, parcels, "Lock In"),
+            parcels.flagged(LOCKED_OUT) | mask_of(self.lock_out, parcels, "Lock Out"),
         )
+
+    def _limits(self, parcels: Parcels, searched: Array) -> list[Limit]:
+        cost, area = self.measures(parcels)
+        texts = [f"{cost} <= {self.budget}"] if self.budget else []
+        texts += [f"{area} >= {self.area_target}"] if self.area_target else []
         plain = cost, area, LOCKED_IN, LOCKED_OUT
-        limits = parse_limits(
-            [*texts, *(self.constraints or ())], parcels, screened.searched, plain
-        )
+        limits = parse_limits([*texts, *(self.constraints or ())], parcels, searched, plain)
         own = {limit.name for limit in limits}
-        limits += [
-            t
-            for t in parse_limits(parcels.targets, parcels, screened.searched)
-            if t.name not in own
+        return limits + [
+            t for t in parse_limits(parcels.targets, parcels, searched) if t.name not in own
         ]
-        most_area = (self.objective or (MOST_AREA if cost in own else LEAST_COST)) == MOST_AREA
-        fixed = parcels.flagged(LOCKED_IN) | mask_of(self.lock_in, parcels, "Lock In")
-        barred = parcels.flagged(LOCKED_OUT) | mask_of(self.lock_out, parcels, "Lock Out")
-        used = {cost, area, *(limit.name for limit in limits)}
-        lacking = np.logical_or.reduce([~np.isfinite(parcels.attributes[name]) for name in used])
+
+    def problem(self, parcels: Parcels, screened: Screened) -> Problem:
+        (cost, area), (fixed, barred) = self.measures(parcels), self.locks(parcels)
+        free, costs = screened.eligible & ~fixed & ~barred, parcels.attributes[cost]
+        limits = self._limits(parcels, screened.searched) or [
+            Limit(cost, AT_MOST, float(np.nansum(costs[fixed]) + _SHARE * np.nansum(costs[free])))
+        ]
+        limited = {limit.name for limit in limits}
+        most_area = (self.objective or (MOST_AREA if cost in limited else LEAST_COST)) == MOST_AREA
+        lacking = np.logical_or.reduce(
+            [~np.isfinite(parcels.attributes[n]) for n in {cost, area, *limited}]
+        )
         for wrong, what in (
             (barred, "locked out too"),
             (lacking, "without a value that the plan needs"),
@@ -171,7 +178,6 @@ class Plans(Filter):
                     f"Some parcels are locked in, but {what}: "
                     f"{listing(parcels.ids[wrong & fixed], 5)}. Mend or unlock them."
                 )
-        free = screened.eligible & ~fixed & ~barred
         _skipping(free & lacking, parcels, "plan")
         if not (free | fixed).any():
             raise TopoHotspotsError(

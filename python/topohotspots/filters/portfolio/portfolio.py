@@ -18,6 +18,7 @@ from ...core.portfolio.optimise import Problem
 from ...core.portfolio.parcels import LOCKED_IN, LOCKED_OUT, Parcels
 from ...core.portfolio.plan import Plan
 from ...core.portfolio.screening import Screened
+from ...drawing import text
 from ...drawing.portfolio import charts, comparison, parcel_map
 from ...drawing.portfolio.parcel_map import PARCEL_ID
 from ...drawing.shapes import Picture
@@ -35,7 +36,8 @@ from .planning import SCREENING, SOLVING, Plans, mask_of
 PICTURES = ("map", "totals", "distributions", "trade_off", "comparison")
 HIGHLIGHT, ADD, REMOVE, SHORTLIST = "Highlight", "Add", "Remove", "Shortlist"
 CHOICE, RANK, ATTRIBUTE = "Choice", "Rank", "Attribute"
-_ADJUST, _SAVED, _CURRENT, _MOST_SHOWN = "Adjusting", "Portfolios", "Current", 12
+_ADJUST, _SAVED, _CURRENT, _MOST_SHOWN = "Adjusting", "Portfolios", "Current", 6
+_AXES_ROOM = 640.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +73,7 @@ class ConservationPortfolio(Plans, Classed):
     label = "Conservation Portfolio"
     paper = "Zhang (2022), section 2.3"
     id_name = PARCEL_ID
+    group_order = SOLVING, SCREENING, *Classed.group_order
     actions = ("SavePortfolio",)
     inputs = (INPUT,)
     outputs = (
@@ -84,7 +87,7 @@ class ConservationPortfolio(Plans, Classed):
         Output(
             "Attributes",
             "vtkTable",
-            "The parcels of the search area, for parallel coordinates.",
+            "The search area's parcels, for parallel coordinates; long names are cut.",
             hidden=True,
             chart="ParallelCoordinatesChartView",
         ),
@@ -187,7 +190,7 @@ class ConservationPortfolio(Plans, Classed):
         chosen = (start | mask_of(self.added, parcels, "Added")) & ~mask_of(
             self.removed, parcels, "Removed"
         )
-        barred = parcels.flagged(LOCKED_OUT) | mask_of(self.lock_out, parcels, "Lock Out")
+        barred = self.locks(parcels)[1]
         if (against := (problem.fixed & ~chosen) | (barred & chosen)).any():
             warn(
                 f"The plan goes against the locks of {against.sum():,} parcels: "
@@ -278,8 +281,7 @@ class ConservationPortfolio(Plans, Classed):
                 )
                 values = result.screened.rank if self.color_by == RANK else parcels.attributes[name]
                 colored = name, values, self.breaks_of(values[plan.searched])
-            barred = parcels.flagged(LOCKED_OUT) | mask_of(self.lock_out, parcels, "Lock Out")
-            locks = (result.problem.fixed, barred) if self.show_locks else None
+            locks = self.locks(parcels) if self.show_locks else None
             return parcel_map.draw(
                 canvas, plan, colored, locks, lit, self.show_plan, self.show_borders
             )
@@ -321,7 +323,10 @@ class ConservationPortfolio(Plans, Classed):
         parcels, plan, own = result.parcels, result.plan, result.per_parcel()
         columns = {name: parcels.attributes[name] for name in self.shown_attributes(result)}
         columns |= {"median rank": own["Rank"]} if self.directions(parcels) else {}
-        columns |= {"selected": plan.chosen, "parcel_id": np.arange(len(parcels))}
+        columns |= {"selected": plan.chosen}
+        # ParaView writes the names under the axes in full, and one over the other.
+        names = text.shorten_all(list(columns), 12, _AXES_ROOM / len(columns), True)
+        columns = dict(zip(names, columns.values())) | {"parcel_id": np.arange(len(parcels))}
         tables = (
             plan.totals(parcels),
             {name: a[plan.searched] for name, a in columns.items()},
