@@ -20,7 +20,7 @@ def _run(job: str, ranks: int) -> Any:
         script = Path(__file__).resolve().with_name("in_pvbatch.py")
         command = ["mpiexec", "-n", ranks, sys.executable, "-m", "topohotspots", "pvbatch", "--sym"]
         variables = os.environ | {"TOPOHOTSPOTS_THREADS": "1"}
-        quiet: dict[str, Any] = {"capture_output": True, "check": True}
+        quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "check": True}
         subprocess.run([*map(str, command), script, job], cwd=folder, env=variables, **quiet)
         return json.loads(Path(folder, "result.json").read_text())
 

@@ -83,17 +83,27 @@ TH_API int th_find_rows(const void* heights, i64 bytes, i64 count, const i32* br
       const auto* level = static_cast<decltype(land.height)>(levels);
       in_pieces(threads, count, kSitesAPiece / 4, [&](i64 begin, i64 end) {
         vectorised([&] { check_range(branch + begin, end - begin, -1, branches); });
-        for (i64 site = begin; site < end; ++site) {
-          const i32 b = out[site] = branch[site];
-          if (b < 0) continue;
-          const auto height = land.height[site];
-          i32 row = starts[b], left = starts[b + 1] - row;
-          if (!left || level[row + left - 1] > height) {
-            out[site] = beyond[b];
-            continue;
+        // One search is a chain of loads, so many run side by side.
+        constexpr int kAbreast = 64;
+        for (i64 first = begin; first < end; first += kAbreast) {
+          const int size = static_cast<int>(std::min<i64>(kAbreast, end - first));
+          const auto* height = land.height + first;
+          i32 row[kAbreast], left[kAbreast], most = 0;
+          for (int i = 0; i < size; ++i) {
+            const i32 b = branch[first + i], stop = starts[b + 1];
+            const bool within = b >= 0 && stop > starts[b] && !(level[stop - 1] > height[i]);
+            row[i] = within ? starts[b] : 0, left[i] = within ? stop - starts[b] : 0;
+            out[first + i] = b < 0 ? -1 : beyond[b];
+            most = std::max(most, left[i]);
           }
-          for (i32 half; (half = left / 2) > 0; left -= half) row += (level[row + half - 1] > height) * half;
-          out[site] = row;
+          for (; most > 1; most -= most / 2) {
+            for (int i = 0; i < size; ++i) {
+              const i32 half = left[i] / 2;
+              row[i] += (level[row[i] + half - (half > 0)] > height[i]) * half;
+              left[i] -= half;
+            }
+          }
+          for (int i = 0; i < size; ++i) out[first + i] = left[i] ? row[i] : out[first + i];
         }
       });
     });
