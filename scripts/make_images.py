@@ -1,7 +1,8 @@
-"""Redraw the manual's pictures, from the simulated outbreak."""
+"""Redraw the manual's pictures, from simulated data."""
 
 from __future__ import annotations
 
+import tempfile
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -27,6 +28,15 @@ def main() -> None:
     parts = th.segment_hotspots(field, persistence=0.02, events=events)
     keep(parts.plot(show=False), "segmentation")
     keep(th.stream_tree(field, persistence=0.02).plot(show=False), "stream_tree")
+    alerts = th.cusum_alerts(events, group_by="category", baseline=14)
+    keep(alerts.plot("map+chart", show=False), "alerts")
+    timeline = th.projected_timeline(events, cell_size="4km", time_step="2d")
+    keep(timeline.plot("timeline", show=False), "timeline")
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "plans.json")
+        plan = th.plan_portfolio(th.simulated_parcels(), "20%", constraints=["birds >= 28%"], gap=0.01)
+        plan = plan.store(file, "Most area").with_settings(boundary_penalty=100).store(file, "Compact")
+        keep(plan.plot("map+comparison", show=False), "portfolio")
 
 
 if __name__ == "__main__":
