@@ -34,8 +34,12 @@ def main() -> None:
     keep(timeline.plot("timeline", show=False), "timeline")
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "plans.json")
-        plan = th.plan_portfolio(th.simulated_parcels(), "20%", constraints=["birds >= 28%"], gap=0.01)
-        plan = plan.store(file, "Most area").with_settings(boundary_penalty=100).store(file, "Compact")
+        plan = th.plan_portfolio(
+            th.simulated_parcels(), "20%", constraints=["birds >= 28%"], gap=0.01
+        )
+        plan = (
+            plan.store(file, "Most area").with_settings(boundary_penalty=100).store(file, "Compact")
+        )
         keep(plan.plot("map+comparison", show=False), "portfolio")
 
 
