@@ -9,6 +9,7 @@ import pytest
 import pyvista
 import shapely.geometry
 from harness.programs import command
+from scipy import ndimage
 
 import topohotspots as th
 
@@ -59,6 +60,18 @@ def test_outlines_have_the_area_and_the_holes_of_their_hotspots():
     assert (polygon.is_valid, polygon.exterior.is_ccw, len(polygon.interiors)) == (True, True, 1)
     assert polygon.area == pytest.approx(np.pi * (2.5**2 - 1.5**2), rel=0.005)
     assert parts.outlines.triangulate().area == pytest.approx(polygon.area, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_vtk_triangulates_outlines_with_many_holes(seed):
+    field = pyvista.ImageData(dimensions=(81, 81, 1), origin=(5e5, 4e6, 0))
+    noise = np.random.default_rng(seed).normal(size=(81, 81))
+    field["f"] = ndimage.gaussian_filter(noise, 3).ravel() + 1
+    parts = th.segment_hotspots(field, method="superlevel", level=0.95, relative_threshold=False)
+    shapes = [shapely.geometry.shape(f["geometry"]) for f in parts.__geo_interface__["features"]]
+    assert sum(len(part.interiors) for shape in shapes for part in shape.geoms) > 2
+    wanted = sum(shape.area for shape in shapes)
+    assert parts.outlines.triangulate().area == pytest.approx(wanted, rel=1e-3)
 
 
 def test_segment_on_chicago(shared, tmp_path):

@@ -43,7 +43,7 @@ def parcels_to_polydata(parcels: Parcels, more: Mapping[str, Array] | None = Non
         data.SetVerts(cell_array(np.arange(len(parcels) + 1), np.arange(len(parcels))))
         add_arrays(data.GetCellData(), arrays)
     else:
-        data = feature_polydata(parcels.shapes, arrays)
+        data = feature_polydata(parcels.shapes, arrays, exact=True)
     facts = dict(zip(_BORDERS, parcels.given_borders or ())) | {
         "Targets": parcels.targets,
         "Reading": parcels.notes,
