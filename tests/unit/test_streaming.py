@@ -1,9 +1,13 @@
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 from harness.data import array, image, output, points, run
+from harness.effort import examples
 from harness.pieces import boxes, composite, piece
 from harness.steps import Steps, assert_same_graph, graph_of
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
@@ -78,7 +82,7 @@ def test_a_step_that_has_changed_takes_the_place_of_the_old_one(vtk_log):
     assert np.intersect1d(*(found["HotspotId"][found["Time"] == t] for t in (8, 9))).size
 
 
-@settings(max_examples=15)
+@examples(15)
 @given(st.integers(1, 29), st.integers(0, 9))
 def test_a_restart_goes_on_with_the_same_ids(tmp_path_factory, stop, back):
     folder = tmp_path_factory.mktemp("checkpoint")
@@ -156,15 +160,22 @@ def test_particles_without_times_make_a_map_of_each_step():
     )
 
 
+def chain(times, **options):
+    rule = ABSOLUTE | {"threshold": 0.045} | options
+    kde = SpaceTimeKDE(streaming="on", **DENSITY, **options)
+    return graph_of(feed(Steps(ARRIVING), times, kde, ReebTracking(streaming="on", **rule)))
+
+
 @pytest.mark.parametrize("back", [0, 1, 2, 9, 20])
 def test_a_stream_of_events_restarts(back, tmp_path):
-    def chain(times, **options):
-        rule = ABSOLUTE | {"threshold": 0.045} | options
-        kde = SpaceTimeKDE(streaming="on", **DENSITY, **options)
-        return graph_of(feed(Steps(ARRIVING), times, kde, ReebTracking(streaming="on", **rule)))
-
     chain(range(20), checkpoint=tmp_path)
     assert_same_graph(chain(range(20 - back, 30), checkpoint=tmp_path), chain(range(30)))
+
+
+def test_a_checkpoint_of_format_1_opens(tmp_path):
+    """The recording is what ``chain(range(13))`` saved."""
+    folder = shutil.copytree(Path(__file__).parents[1] / "recordings/checkpoint_1", tmp_path / "c")
+    assert_same_graph(chain(range(13, 30), checkpoint=folder), chain(range(30)))
 
 
 def test_a_stream_of_events_needs_its_grid_and_says_when_events_come_late(vtk_log):

@@ -1,0 +1,14 @@
+"""How many cases a property test tries."""
+
+import math
+import os
+
+from hypothesis import settings
+
+VARIABLE = "TOPOHOTSPOTS_TEST_EFFORT"
+RERUN = {VARIABLE: "0.25"}
+"""For tests that have had all their cases once, and run again on another stack."""
+
+
+def examples(count):
+    return settings(max_examples=math.ceil(count * float(os.environ.get(VARIABLE, 1))))
