@@ -1,10 +1,14 @@
 """Running the command line and ParaView's programs as a user does."""
 
+import atexit
+import functools
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
+import tempfile
 import textwrap
 
 # What Qt says about a bare test machine, whatever the plugin does.
@@ -29,9 +33,21 @@ def command(*arguments, **options):
     return subprocess.run(launcher(*arguments), capture_output=True, text=True, **options)
 
 
+@functools.cache
+def _sleeper():
+    """Open MPI's ranks spin while they wait, which starves the working ones of cores."""
+    folder = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, folder)
+    code = "#include <unistd.h>\nint sched_yield(void) { return usleep(100); }"
+    build = "gcc", "-shared", "-fPIC", "-xc", "-", "-o", f"{folder}/sleep.so"
+    subprocess.run(build, input=code, text=True, check=True)
+    return build[-1]
+
+
 def on_ranks(count, *arguments):
     """``pvbatch`` under MPI. The test machine may have fewer cores, and only a root user."""
     options = "--allow-run-as-root", "--oversubscribe", "--mca", "mpi_yield_when_idle", "1"
+    options += "-x", f"LD_PRELOAD={_sleeper()}"
     return ["mpiexec", *options, "-n", str(count), *launcher("pvbatch", *arguments)]
 
 
@@ -49,7 +65,7 @@ def run_pvpython(code, folder, display, start=None, environment=None):
         cwd=folder,
         capture_output=True,
         text=True,
-        timeout=100,
+        timeout=300,
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return json.loads(answer.read_text()), messages(done.stdout + done.stderr)

@@ -1,11 +1,15 @@
+from pathlib import Path
+
 import numpy as np
 import pyvista
 
 import topohotspots as th
 
 
-def test_the_harness_sees_errors(open_gui):
-    gui = open_gui()
+def test_a_state_opens_and_the_harness_sees_errors(open_gui):
+    gui, state = open_gui(), Path(__file__).parents[2] / "state_files/stream_trees.pvsm"
+    gui.run(f"LoadState({str(state)!r})")
+    assert gui.run("result = FindSource('Donut Tree').Style[0]") == "Donut"
     assert gui.messages() == []
     gui.run("Show(EventReader(FileName='nowhere.csv')); Render()")
     assert "There is no file nowhere.csv" in "".join(gui.messages())

@@ -25,6 +25,13 @@ def call(*arguments, **options):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
+@pytest.fixture(autouse=True)
+def _quick_builds(monkeypatch):
+    """Optimising is most of a build's time, and all other tests use optimised kernels."""
+    for name in ("CMAKE_BUILD_TYPE", "SKBUILD_CMAKE_BUILD_TYPE"):
+        monkeypatch.setenv(name, "None")
+
+
 @pytest.fixture(scope="module")
 def repository(tmp_path_factory):
     """A commit of the working tree as it stands."""
@@ -37,14 +44,18 @@ def repository(tmp_path_factory):
 
 
 @pytest.mark.parametrize("route", ["wheel", "git"])
-def test_a_pip_install_works(route, repository, tmp_path, pvpython):
-    target = f"git+{repository.as_uri()}"
-    if route == "wheel":
+def test_a_pip_install_works(route, repository, tmp_path, pvpython, monkeypatch):
+    if route == "git":
+        # Both routes build in the same way, so this one tries a machine with no compiler.
+        monkeypatch.setenv("CMAKE_ARGS", "-DCMAKE_CXX_COMPILER=NOTFOUND")
+        target = f"git+{repository.as_uri()}"
+    else:
         call(sys.executable, "-m", "build", "--outdir", tmp_path, repository)
         (target,) = tmp_path.glob("*-py3-none-*.whl")
     home = tmp_path / "env"
-    venv.create(home, with_pip=True)
-    call(home / "bin/pip", "install", "--no-deps", target)
+    venv.create(home)
+    pip = sys.executable, "-m", "pip", "--python", home / "bin/python"
+    call(*pip, "install", "--no-deps", target)
     # Borrows the large dependencies, but not the checkout: a path file does not chain.
     (packages,) = home.glob("lib/*/site-packages")
     (packages / "dependencies.pth").write_text("\n".join(site.getsitepackages()))
@@ -53,7 +64,7 @@ def test_a_pip_install_works(route, repository, tmp_path, pvpython):
     assert (tmp_path / "out/map.png").exists()
     file, kernels, nodes = pvpython(TRACK, start=[home / "bin/topohotspots", "pvpython"])
     assert Path(file).is_relative_to(home)
-    assert Path(kernels).is_relative_to(home)
+    assert Path(kernels).is_relative_to(home) == (route == "wheel")
     assert nodes > 100
 
 

@@ -178,10 +178,15 @@ def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, t
 
     gui.run("plan.SelectionAction = 'Highlight'")
     # The view's rectangle tool, and a drag along the fifth axis, which is the cost.
-    for x, y in ((803, 900), (456, 733)):
-        gui.xdotool("mousemove", x, y, "click", 1, "sleep", 0.8)
-    gui.xdotool("mousemove", 803, 900, "sleep", 0.3, "mousedown", 1, "sleep", 0.2)
-    gui.xdotool("mousemove", 803, 920, "sleep", 0.2, "mousemove", 803, 940, "mouseup", 1)
+    for x, y, button in (
+        (803, 900, "click"),
+        (456, 733, "click"),
+        (803, 900, "mousedown"),
+        (803, 940, "mouseup"),
+    ):
+        for step in (("mousemove", x, y), (button, 1)):
+            gui.xdotool(*step)
+            gui.settle()
     gui.screenshot(tmp_path / "compared.png")
     lit = gui.run("result = plan.Highlight[:]")
     cost = np.array(gui.run("result = plan.GetClientSideObject()._last.table()['cost'].tolist()"))

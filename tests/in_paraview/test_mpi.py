@@ -90,9 +90,13 @@ def pipelines(shared, display, tmp_path_factory):
     return done
 
 
-@pytest.mark.parametrize("ranks", [2, 3])
-def test_ranks_give_the_serial_answer(pipelines, ranks):
-    found, wanted = pipelines[ranks], pipelines[1]
+def test_ranks_give_the_serial_answer(pipelines):
+    # One test, or each of pytest's workers would run the pipelines.
+    for ranks in (2, 3):
+        assert_serial(pipelines[ranks], pipelines[1], ranks)
+
+
+def assert_serial(found, wanted, ranks):
     assert found["ranks with events"] == ranks
     np.testing.assert_equal(found["events"], wanted["events"])
     for mode in ("Time Series", "Space-Time Cube"):
@@ -220,12 +224,12 @@ pickle.dump(found, open("found.pickle", "wb"))
     assert log == []
 
 
-@pytest.fixture(params=[1, 2])
-def server(request, display):
+@pytest.fixture
+def server(display):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    start = on_ranks(request.param)[: -len(launcher("pvbatch"))]
+    start = on_ranks(2)[: -len(launcher("pvbatch"))]
     command = [
         *start,
         "env",

@@ -10,6 +10,7 @@ import topohotspots as th
 STATES = Path(__file__).resolve().parents[2] / "state_files"
 VIEWS = {"tracking": 3, "segmentation": 4, "stream_trees": 4, "field_3d": 3, "ttk_chain": 4}
 VIEWS |= {"surveillance": 8, "timeline": 5, "portfolio": 6}
+GREY = {"portfolio": 2}  # The trade-off curve and the parallel coordinates.
 RENDER = """
     result = []
     for index, view in enumerate(GetViews()):
@@ -35,17 +36,9 @@ def test_a_state_loads_and_renders(name, pvpython, tmp_path, request):
         f"\n    LoadState({str(STATES / f'{name}.pvsm')!r})" + RENDER, environment=environment
     )
     assert len(views) == VIEWS[name]
-    for index in range(len(views)):
-        colorful = np.ptp(pixels(tmp_path / f"view{index}.png"), axis=1) > 60
-        assert colorful.sum() > 200, views[index]
-
-
-def test_a_state_opens_in_the_gui(open_gui):
-    gui = open_gui()
-    gui.run(f"LoadState({str(STATES / 'stream_trees.pvsm')!r})")
-    gui.settle()
-    assert gui.run("result = FindSource('Donut Tree').Style") == "Donut"
-    assert gui.messages() == []
+    shots = [pixels(tmp_path / f"view{index}.png") for index in range(len(views))]
+    assert all((shot < 200).any(axis=1).sum() > 1000 for shot in shots)
+    assert sum((np.ptp(shot, axis=1) > 60).sum() <= 200 for shot in shots) == GREY.get(name, 0)
 
 
 def test_a_saved_state_gives_the_same_data_and_picture(pvpython, tmp_path):

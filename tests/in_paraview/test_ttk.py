@@ -76,9 +76,9 @@ def test_every_macro_runs_and_a_missing_ttk_is_one_line(pvpython):
     views, log = pvpython(
         f"""
         from pathlib import Path
-        events = SimulatedOutbreak(Count=600)
+        events, parcels = SimulatedOutbreak(Count=600), SimulatedParcels(Across=6)
         for macro in sorted(Path({str(MACROS)!r}).glob("*.py")):
-            SetActiveSource(events)
+            SetActiveSource(parcels if "Portfolio" in macro.name else events)
             exec(macro.read_text())
         result = len(GetViews())
         """,
@@ -86,4 +86,4 @@ def test_every_macro_runs_and_a_missing_ttk_is_one_line(pvpython):
     )
     (line,) = log
     assert "Load TopologyToolKit" in line
-    assert views == 4 + 2 + 3
+    assert views == 6 + 5 + 4 + 2 + 4 + 3

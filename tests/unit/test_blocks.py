@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 from harness.data import array, columns, image, output, points, run, the_error
+from harness.effort import examples
 from harness.pieces import KINDS, boxes, cell_counts, composite, piece
 from harness.steps import Steps, assert_same_graph, graph_of, ids_by_site
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from topohotspots.filters import ReebTracking, SFTHotspotSegmentation, SpaceTimeKDE
@@ -26,7 +27,7 @@ def cut(values, kind, on_cells, ghosts, seed):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@settings(max_examples=12)
+@examples(12)
 @CASES
 def test_tracking(kind, seed, shape, on_cells, ghosts):
     steps = np.random.default_rng(seed).random((4, *shape)) - 0.12 * (shape[0] > 1)
@@ -38,7 +39,7 @@ def test_tracking(kind, seed, shape, on_cells, ghosts):
     assert ids_by_site(output(parts, "Hotspots")) == ids_by_site(output(whole, "Hotspots"))
 
 
-@settings(max_examples=12)
+@examples(12)
 @CASES
 def test_tracking_a_cube(seed, shape, on_cells, ghosts):
     values = np.random.default_rng(seed).random((6, *shape[1:]))
@@ -49,7 +50,7 @@ def test_tracking_a_cube(seed, shape, on_cells, ghosts):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@settings(max_examples=8)
+@examples(8)
 @CASES
 def test_segmentation(kind, seed, shape, on_cells, ghosts):
     values, options = np.random.default_rng(seed).random(shape), {"method": "morse", "pictures": 0}

@@ -3,7 +3,8 @@ import itertools
 import numpy as np
 import pytest
 from harness.data import array, points, run, the_error
-from hypothesis import given, settings
+from harness.effort import examples
+from hypothesis import given
 from hypothesis import strategies as st
 from vtkmodules.vtkFiltersCore import vtkContourFilter
 
@@ -75,7 +76,7 @@ def test_every_kernel_equals_the_sum(spatial, temporal, whole_days):
         assert found[wanted > 1e-7 * wanted.max()].all()
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(
     st.integers(0, 999),
     st.sampled_from(list(SPATIAL)),

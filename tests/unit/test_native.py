@@ -7,7 +7,8 @@ from unittest import mock
 import numpy as np
 import pytest
 from harness.data import array, columns, image, output, points, run
-from hypothesis import given, settings
+from harness.effort import examples
+from hypothesis import given
 from hypothesis import strategies as st
 from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 
@@ -74,7 +75,7 @@ def fields(side):
     )
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(
     SEEDS,
     st.sampled_from(list(SPATIAL)),
@@ -117,14 +118,14 @@ def test_a_slice_has_the_bits_of_the_cube():
 
 
 @given(SEEDS, st.sampled_from([0, 1, 50, 70_000]), st.sampled_from([1, 7, 10**9]))
-@settings(max_examples=20)
+@examples(20)
 def test_the_sort_is_stable(seed, count, distinct):
     keys = np.random.default_rng(seed).integers(0, distinct, count) ** 2 / 7 - 5
     _, order = density.sort_columns([keys, np.arange(count, dtype=float)])
     np.testing.assert_array_equal(order, np.argsort(keys, kind="stable"))
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(fields(40), st.sampled_from([0.4, 0.7, 1]))
 def test_graphs_and_labels_agree(values, level):
     def work():
@@ -136,7 +137,7 @@ def test_graphs_and_labels_agree(values, level):
     np.testing.assert_equal(*both(work))
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(
     fields(12),
     st.sampled_from(SFTHotspotSegmentation.method.options),
@@ -176,7 +177,7 @@ def test_a_field_large_enough_for_threads_agrees():
         np.testing.assert_allclose(table[name], twin_table[name], rtol=1e-6)
 
 
-@settings(max_examples=25)
+@examples(25)
 @given(SEEDS, st.sampled_from([1, 17, 3000]), st.sampled_from([0.5, 5, 200]))
 def test_neighbourhoods_agree(seed, count, radius):
     x, y, time = np.random.default_rng(seed).integers(0, 60, (3, count)) * 1.0
@@ -188,7 +189,7 @@ def test_neighbourhoods_agree(seed, count, radius):
     np.testing.assert_allclose(*both(work), rtol=0, atol=1e-9)
 
 
-@settings(max_examples=20)
+@examples(20)
 @given(SEEDS, st.sampled_from([0, 1, 2, 17, 40]), st.sampled_from([1, 2, 23]))
 def test_warping_agrees(seed, count, steps):
     series = np.random.default_rng(seed).normal(size=(count, steps))

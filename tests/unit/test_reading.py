@@ -12,8 +12,9 @@ from datetime import datetime
 import numpy as np
 import pytest
 from harness.data import array, run
+from harness.effort import examples
 from harness.reading import assert_rows, labels, read
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from test_reading_forms import CLEAN, ROWS, SAME, dated
 
@@ -194,7 +195,7 @@ _ROWS = st.lists(
 )
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(
     _ROWS,
     st.sampled_from(",;\t|"),
@@ -224,7 +225,7 @@ _PIECES = st.binary(max_size=4) | st.sampled_from(
 )
 
 
-@settings(max_examples=400)
+@examples(400)
 @given(
     st.sampled_from([CLEAN, *SAME.values()]),
     st.lists(st.tuples(st.floats(0, 1), st.integers(0, 30), _PIECES), min_size=1, max_size=4),

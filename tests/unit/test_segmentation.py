@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 from harness.data import array, columns, count_calls, image, output, points, run, the_error
+from harness.effort import examples
 from harness.pictures import assert_legible, texts
 from harness.topology import Plain, grid_neighbours
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
@@ -33,7 +34,7 @@ def ids_of(algorithm):
     return array(output(run(algorithm), "Segmentation"), "HotspotId")
 
 
-@settings(max_examples=80)
+@examples(80)
 @given(fields())
 def test_pairs_and_methods_equal_a_plain_union_find(vtk_log, values):
     f = values.ravel()

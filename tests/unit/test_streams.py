@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 from harness.data import array, columns, count_calls, image, output, points, run, the_error
+from harness.effort import examples
 from harness.pictures import assert_legible, texts
 from harness.topology import flood, grid_neighbours
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from recordings.record import field as recorded_field
 from scipy import ndimage
@@ -64,7 +65,7 @@ def assert_equal_flood_fill(data, around, weights, threshold, every=1):
     return table
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(fields(), st.sampled_from([0, 0.3, 0.6]), st.sampled_from([np.float32, float]))
 def test_integrals_equal_a_flood_fill_with_ties_and_holes(vtk_log, values, threshold, dtype):
     a, b = np.random.default_rng(0).random((2, *values.shape))

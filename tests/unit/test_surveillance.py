@@ -3,9 +3,10 @@ import json
 import numpy as np
 import pytest
 from harness.data import array, columns, image, output, points, run, the_error
+from harness.effort import examples
 from harness.pictures import assert_legible, texts
 from harness.steps import Steps
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 from scipy.cluster import hierarchy
@@ -161,7 +162,7 @@ def test_false_alarms_and_a_planted_outbreak(mean, documented):
     assert len(flagged) >= 35
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(st.integers(0, 2**31), st.sampled_from([2, 3, 80]), st.sampled_from([0, 1]))
 def test_chains_equal_single_linkage(seed, count, height):
     x, y = np.random.default_rng(seed).integers(0, 25, (2, count)) * [[1.0], [height]]

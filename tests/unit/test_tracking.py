@@ -3,7 +3,8 @@ import itertools
 import numpy as np
 import pytest
 from harness.data import array, columns, count_calls, image, output, run, the_error
-from hypothesis import given, settings
+from harness.effort import examples
+from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
@@ -41,7 +42,7 @@ def flood(mask):
     return parts
 
 
-@settings(max_examples=80)
+@examples(80)
 @given(
     arrays(bool, array_shapes(min_dims=3, max_dims=3, min_side=2, max_side=7), fill=st.nothing())
 )
