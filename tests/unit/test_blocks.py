@@ -26,6 +26,16 @@ def cut(values, kind, on_cells, ghosts, seed):
     return composite([piece(values, kind, on_cells, box, ghosts) for box in found], seed % 2)
 
 
+@pytest.mark.parametrize("on_cells", [False, True])
+def test_a_spare_value_after_the_last_cell_is_no_corner(on_cells):
+    values = np.random.default_rng(0).random((1, 9, 11))
+    clean, spoilt = (cut(values, "unstructured", on_cells, 0, 0) for _ in range(2))
+    for index in range(spoilt.GetNumberOfBlocks()):
+        spoilt.GetBlock(index).GetCells().GetConnectivityArray().InsertNextValue(10**6)
+    found = (graph_of(run(ReebTracking(**SPARSE), Steps([data] * 2))) for data in (spoilt, clean))
+    assert_same_graph(*found)
+
+
 @pytest.mark.parametrize("kind", KINDS)
 @examples(12)
 @CASES

@@ -99,6 +99,13 @@ def coordinates(data: Any) -> Array:
     return vtk_to_numpy(data.GetPoints().GetData()).astype(float, copy=False)
 
 
+def cell_corners(mesh: Any) -> tuple[Array, Array]:
+    """Where each cell of an unstructured grid starts in the list of corners, and that list."""
+    offsets = vtk_to_numpy(mesh.GetCells().GetOffsetsArray())
+    # VTK 9.2 may leave unset values after the last cell.
+    return offsets, vtk_to_numpy(mesh.GetCells().GetConnectivityArray())[: offsets[-1]]
+
+
 def _grid_shape(data: Any, on_cells: bool) -> tuple[int, int, int]:
     x, y, z = (max(int(n) + (not on_cells), 1) for n in np.diff(data.GetExtent())[::2])
     return z, y, x
@@ -129,8 +136,7 @@ def domain_of(data: Any, on_cells: bool, triangles: bool = True) -> Domain:
             "For events, estimate a density first; for samples, triangulate them."
         )
     size = np.abs(measures[dimension - 1])
-    offsets = vtk_to_numpy(cells.GetCells().GetOffsetsArray())
-    corners = vtk_to_numpy(cells.GetCells().GetConnectivityArray())
+    offsets, corners = cell_corners(cells)
     if on_cells:
         places, weights = coordinates(_run(vtkCellCenters(), cells)), size
     else:

@@ -21,7 +21,7 @@ from ..drawing.to_vtk import cell_array, data_array, point_set
 from .arrays import from_array
 from .blocks import GHOSTS, bare_image, image_geometry, is_structured, lattice_of
 from .contents import CELL, FIELD, POINT, ROW, Contents
-from .field_data import coordinates
+from .field_data import cell_corners, coordinates
 
 _POLYHEDRON = 42
 _VTK = vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()
@@ -192,9 +192,9 @@ def _restore_order(
     by_point = _by_global_ids(blocks, POINT, points, mesh.GetNumberOfPoints())
     by_cell = _by_global_ids(blocks, CELL, cells, mesh.GetNumberOfCells())
     point_place, cell_place = np.argsort(by_point), np.argsort(by_cell)
-    offsets = from_array(mesh.GetCells().GetOffsetsArray())
+    offsets, corners = cell_corners(mesh)
     sizes = np.diff(offsets)[by_cell]
-    corners = from_array(mesh.GetCells().GetConnectivityArray())[ranges(offsets[by_cell], sizes)]
+    corners = corners[ranges(offsets[by_cell], sizes)]
     kinds = data_array(cell_types(mesh)[by_cell], "Types")
     mesh.SetPoints(point_set(coordinates(mesh)[by_point]).GetPoints())
     mesh.SetCells(kinds, cell_array(np.r_[0, np.cumsum(sizes)], point_place[corners]))

@@ -17,10 +17,18 @@ from ..core.lazy import sparse
 from ..core.pieces import Piece, Pieces
 from ..core.series import Series, SharedSteps
 from ..core.team import Team
-from .arrays import add_arrays, from_array, shallow_copy
+from .arrays import add_arrays, shallow_copy
 from .blocks import blocks_of, is_composite, is_structured, lattice_of, with_blocks
 from .contents import FIELD, Contents
-from .field_data import FieldName, check_field, coordinates, domain_of, find_field, image_domain
+from .field_data import (
+    FieldName,
+    cell_corners,
+    check_field,
+    coordinates,
+    domain_of,
+    find_field,
+    image_domain,
+)
 from .graph_data import with_hotspot_ids
 from .series_data import about_field, cube_steps, geometry_of
 
@@ -156,8 +164,7 @@ def _rim(block: Any, on_cells: bool) -> tuple[Array, Array, Array]:
         append = vtkAppendFilter()
         append.SetInputData(block)
         append.Update()
-        used = append.GetOutput().GetCells()
-        offsets, corners = map(from_array, (used.GetOffsetsArray(), used.GetConnectivityArray()))
+        offsets, corners = cell_corners(append.GetOutput())
         uses = sparse.csr_matrix((np.ones(len(corners), bool), corners, offsets)).tocsc()
         points = np.flatnonzero(np.diff(uses.indptr))
         sites, starts = uses.indices, uses.indptr[points]

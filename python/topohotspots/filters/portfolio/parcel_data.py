@@ -20,7 +20,7 @@ from ...drawing.to_vtk import cell_array, point_set
 from ...io.portfolio.parcels import at_points, table_parcels
 from ..arrays import add_arrays, array_names, frame_facts, frame_of, from_array, plain_name, stamp
 from ..event_data import table_of
-from ..field_data import coordinates, numeric_names
+from ..field_data import cell_corners, coordinates, numeric_names
 from ..merging import cell_types
 from ..outline_data import feature_polydata
 
@@ -65,10 +65,7 @@ def _geometry(data: Any, parcel: Array, first: Array) -> Polygons | Array:
         centres.SetInputData(mesh)
         centres.Update()
         return coordinates(centres.GetOutput())[first, :2]
-    offsets, corners = (
-        from_array(a).copy()
-        for a in (mesh.GetCells().GetOffsetsArray(), mesh.GetCells().GetConnectivityArray())
-    )
+    offsets, corners = map(np.array, cell_corners(mesh))
     third = offsets[:-1][types == _PIXEL] + 2
     corners[third], corners[third + 1] = corners[third + 1], corners[third]
     order = np.argsort(parcel, kind="stable")
