@@ -176,7 +176,7 @@ def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, t
     drawn = "result = [getattr(s, 'text', '') for s in plan.GetClientSideObject().drawn[-1].shapes]"
     assert {"Least cost", "By hand"} <= set(gui.run(drawn))
 
-    gui.run("plan.SelectionAction = 'Highlight'")
+    gui.run("plan.SelectionAction = 'Highlight'; RenderAllViews()")  # As Apply does.
     # The view's rectangle tool, and a drag along the fifth axis, which is the cost.
     for x, y, button in (
         (803, 900, "click"),

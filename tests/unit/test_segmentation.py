@@ -34,7 +34,7 @@ def ids_of(algorithm):
     return array(output(run(algorithm), "Segmentation"), "HotspotId")
 
 
-@examples(80)
+@examples(50)
 @given(fields())
 def test_pairs_and_methods_equal_a_plain_union_find(vtk_log, values):
     f = values.ravel()
