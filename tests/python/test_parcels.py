@@ -136,6 +136,7 @@ def test_raster_cells_are_parcels(shared):
         ("id,cost\n1,2\n2,-3\n", "negative cost: '2'"),
         ("id,price\n1,2\n2,3\n", "no attribute 'cost'. Choose from: 'price'"),
         ("id,cost\n1,2\n2,3,4\n3,1\n", "more fields than the header"),
+        ("id,cost\n1,2\n2,3\nTotal,5\n", "ends with a row of totals"),
         ("id,owner\n1,a\n2,b\n", "no column of numbers"),
         ("id,cost,locked_in,locked_out\n1,2,true,true\n2,1,no,no\n", "locked out too: '1'"),
         ("id,cost,locked_in\n1,,1\n2,1,0\n3,1,0\n", "locked in, but without a value"),

@@ -183,6 +183,46 @@ def test_a_long_table_with_gaps_sums_and_rates():
     assert "".join(mixed.places["place"]) == "prqpts"
 
 
+def by_name(tmp_path, text, **options):
+    (tmp_path / "places.csv").write_text(text)
+    found = th.projected_timeline(tmp_path / "places.csv", **options)
+    return sorted(zip(found.places["place"], found.values.toarray().tolist())), list(found.times)
+
+
+TOWNS = "place,lat,lon,{},cases\na,50,7,{},1\na,50,7,{},2\nb,51,8,{},3\n"
+THEIR_VALUES = [("a", [1, 2]), ("b", [0, 3])]
+
+
+@pytest.mark.parametrize(("name", "start", "time"), [("date", 44268, 18699), ("time", 3, 3)])
+def test_a_long_table_may_count_its_times(tmp_path, name, start, time):
+    text = TOWNS.format(name, start, start + 1, start + 1)
+    assert by_name(tmp_path, text) == (THEIR_VALUES, [time, time + 1])
+
+
+def test_a_long_table_by_year(tmp_path):
+    found, times = by_name(tmp_path, TOWNS.format("year", 2020, 2021, 2021))
+    assert (found, len(times)) == (THEIR_VALUES, 2)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TOWNS.format("time", 3, 4, 4) + "Total,151,22,,6\n",
+        "place,lat,lon,2020-03-01,2020-03-02\na,50,7,1,2\nb,51,8,0,3\nTotal,,,1,5\n",
+    ],
+)
+def test_a_row_of_totals_is_no_place(tmp_path, text):
+    with pytest.warns(th.TopoHotspotsWarning, match="Skipped"):
+        assert by_name(tmp_path, text)[0] == THEIR_VALUES
+
+
+def test_a_row_without_a_position_joins_its_place_unless_there_are_namesakes(tmp_path):
+    text = TOWNS.format("time", 3, 4, 4).replace("a,50,7,4", "a,,7,4")
+    assert by_name(tmp_path, text)[0] == THEIR_VALUES
+    found = by_name(tmp_path, text + "a,40,7,4,9\n")[0]
+    assert [values for name, values in found if name == "a"] == [[0, 2], [0, 9], [1, 0]]
+
+
 def test_flows_between_towns_order_their_states():
     table = wide([0, 10, 500, 510], [0] * 4, np.ones((4, 2)), state=list("abcd"), town=list("pqrs"))
     flows = pd.DataFrame({"from": ["p", "q"], "to": ["r", "s"], "n": [5, 3]})

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -23,10 +23,10 @@ from .events.place_columns import names_a_place, place_columns
 from .events.places import read_places
 from .events.time_columns import time_columns
 from .tables.opening import open_tables
-from .tables.table import FileFormat, Rows, Table, objects
+from .tables.table import FileFormat, Table, objects
 from .values import times as when
 from .values.numbers import decimal_evidence, parse_numbers
-from .values.text import clean, distinct, simplify, words
+from .values.text import clean, distinct, says_total, simplify, words
 
 _DATE = re.compile(r"X?(\d{1,4}[-/.]\d{1,2}([-/.]\d{1,4})?([ T].*)?|(19|20)\d\d)")
 _VALUE = ("value", "values", "amount", *vocabulary.COUNT, *vocabulary.WEIGHT)
@@ -70,6 +70,7 @@ def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
     naming = levels or _name_columns(table, rest, bool(dates))
     counted = "time" in roles and when.kind_of(table.sample(roles["time"])) == when.NUMBER
     numeric = [*(roles[r] for r in ("x", "y") if r in roles), *measures, *people]
+    numeric += [roles["time"]] if counted else []
     texts = [name for name in roles.values() if name not in numeric]
     rows, mark = (
         table.rows(numeric, [*texts, *naming]),
@@ -87,15 +88,14 @@ def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
         raise TopoHotspotsError(f"There are no places in {table.source}. Give at least one row.")
     lost = np.logical_or.reduce(list(found.faults.values()))
     sites = Sites(np.where(lost, np.nan, found.x), np.where(lost, np.nan, found.y), found.degrees)
-    place, labels = _identify(rows, naming, bool(levels), bool(dates), sites)
     if dates:
         times = _column_times(dates, choice)
-        row, time = np.repeat(np.arange(len(place)), len(dates)), np.tile(times.values, len(place))
-        value, series = np.column_stack(list(map(numbers, dates))).ravel(), row
+        row, time = np.repeat(np.arange(len(sites)), len(dates)), np.tile(times.values, len(sites))
+        value = np.column_stack(list(map(numbers, dates))).ravel()
     else:
         times = read_times(table, rows, roles, choice, mark, counted)
-        row, time, series = np.arange(len(place)), times.values, place
-        value = numbers(measures[0]) if measures else np.ones(len(place))
+        row, time = np.arange(len(sites)), times.values
+        value = numbers(measures[0]) if measures else np.ones(len(sites))
     usable = np.isfinite(time) & (True if rows.overfull is None else ~rows.overfull[row])
     if not usable.any():
         raise TopoHotspotsError(f"{table.source} has no usable time. Write times like 2001-03-24.")
@@ -103,7 +103,15 @@ def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
         warn(
             f"Skipped {(~usable).sum():,} values of {table.source} that have no usable time or row."
         )
-    row, time, value, series = (column[usable] for column in (row, time, value, series))
+    if dates and any(says_total(rows.columns[name]) for name in naming):
+        warn(f"Skipped the last row of {table.source}, which holds totals.")
+        usable &= row < len(sites) - 1
+    # A row that gives no value names no place either.
+    used = np.bincount(row[usable], minlength=len(sites)) > 0
+    row, time, value = (np.cumsum(used) - 1)[row[usable]], time[usable], value[usable]
+    sites, names = sites.take(used), {name: rows.columns[name][used] for name in naming}
+    place, labels = _identify(names, bool(levels), bool(dates), sites)
+    series = row if dates else place
     clock, (value, notes) = (
         clock_of(time, times.dated),
         _settled(series, time, value, layout.cumulative),
@@ -112,7 +120,7 @@ def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
     sites, population = sites.means(place, count), None
     if people:
         # A wide table has a row for each part of a place, and a long one repeats its population.
-        own, sizes = np.nan_to_num(numbers(people[0])), np.bincount(place)
+        own, sizes = np.nan_to_num(numbers(people[0])[used]), np.bincount(place)
         population = np.bincount(place, own) / (1 if dates else sizes)
     if not sites.known.any():
         raise TopoHotspotsError(
@@ -169,22 +177,18 @@ def _name_columns(table: Table, names: list[str], wide: bool) -> list[str]:
 
 
 def _identify(
-    rows: Rows, names: Sequence[str], nested: bool, wide: bool, sites: Sites
+    names: Mapping[str, Array], nested: bool, wide: bool, sites: Sites
 ) -> tuple[Array, list[Labels]]:
     """The place of each row, and the names of the places."""
     columns, place = [], np.zeros(len(sites), np.int64)
-    for name in names:
-        codes, texts = distinct(rows.columns[name])
+    for column in names.values():
+        codes, texts = distinct(column)
         merged, index = np.unique(np.array(list(map(clean, texts)), object), return_inverse=True)
         columns.append((index[codes], merged))
-    keys = [codes for codes, _ in columns]
+        first, place = _divided(place, columns[-1][0])
     if not nested:
-        at = np.nan_to_num(sites.x) + 1j * np.nan_to_num(sites.y)
-        keys = [np.arange(len(sites))] if wide else [*keys, np.unique(at, return_inverse=True)[1]]
-    for key in keys:
-        _, first, place = np.unique(
-            place * (key.max() + 1) + key, return_index=True, return_inverse=True
-        )
+        key = np.arange(len(sites)) if wide else _positions(sites, place if names else None)
+        first, place = _divided(0 * place if wide else place, key)
     if nested:
         return place, [
             Labels(name, codes[first], texts.tolist())
@@ -193,6 +197,23 @@ def _identify(
     parts = zip(range(len(first)), *(texts[codes[first]] for codes, texts in columns))
     titles = [", ".join(filter(None, own)) or f"Place {index}" for index, *own in parts]
     return place, [Labels("place", np.arange(len(first)), titles)]
+
+
+def _divided(group: Array, key: Array) -> tuple[Array, Array]:
+    """The groups divided by a key: the first row of each new one, and each row's."""
+    return np.unique(group * (key.max() + 1) + key, return_index=True, return_inverse=True)[1:]
+
+
+def _positions(sites: Sites, name: Array | None) -> Array:
+    """Tells namesakes apart. A row without a position joins its name, if that has only one."""
+    at = np.nan_to_num(sites.x) + 1j * np.nan_to_num(sites.y)
+    position = np.unique(at, return_inverse=True)[1]
+    if name is None or sites.known.all() or not sites.known.any():
+        return position
+    named = name[sites.known]
+    first = _divided(named, position[sites.known])[0]
+    single = np.bincount(named[first], minlength=name.max() + 1) == 1
+    return np.where(single[name], 0, position)
 
 
 def _settled(series: Array, time: Array, value: Array, cumulative: bool) -> tuple[Array, list[str]]:

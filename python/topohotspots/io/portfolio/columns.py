@@ -12,7 +12,7 @@ from ..events.choice import NONE
 from ..tables.opening import open_tables
 from ..tables.table import FileFormat, Table
 from ..values.numbers import is_number, parse_numbers
-from ..values.text import as_text, clean, distinct, simplify
+from ..values.text import as_text, clean, distinct, says_total, simplify
 
 _IDS = ("id", "puid", "parcelid", "planningunit", "fid", "objectid", "gid")
 _FLAGS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
@@ -33,6 +33,10 @@ def id_column(table: Table, wanted: str | None) -> str | None:
 
 def to_ids(column: Array, source: str) -> Array:
     """Whole numbers if all are written as such, and else text."""
+    if says_total(column):
+        raise TopoHotspotsError(
+            f"{source} ends with a row of totals, which is no parcel. Delete it."
+        )
     codes, texts = distinct(column)
     ids = np.array(list(map(clean, texts)), object)[codes]
     if blank := int((ids == "").sum()):

@@ -31,7 +31,7 @@ class DelimitedTable(Table):
         self, source: str, content: bytes, recognize: Recognizer, decimal_mark: str | None
     ) -> None:
         if not content or content.isspace():
-            raise TopoHotspotsError(f"{source} is empty, so there are no events. Export it again.")
+            raise TopoHotspotsError(f"{source} is empty. Export it again.")
         check_lines(content, source)
         separator = _separator(content, recognize)
         self._separator = separator or "\t"

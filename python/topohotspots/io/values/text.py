@@ -16,6 +16,7 @@ from ...core.team import SOLO, Team
 from ..limits import MAX_CATEGORIES
 
 UNLABELLED = "(unlabelled)"
+_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "totale", "totaal", "suma"}
 _PLAIN = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "đ": "d", "ı": "i", "−": "-", "–": "-"})
 # Terminal colours, and what XML cannot hold.
 _UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\ufeff\u200b\ud800-\udfff\ufffe\uffff]")
@@ -47,6 +48,11 @@ def words(name: str) -> tuple[str, ...]:
 
 def simplify(name: str) -> str:
     return "".join(words(name))
+
+
+def says_total(column: Array) -> bool:
+    """Whether the last row is labelled as a spreadsheet's row of totals."""
+    return len(column) > 1 and simplify(as_text(column[-1])) in _TOTALS
 
 
 def as_text(value: Any) -> str:
