@@ -257,3 +257,10 @@ def test_small_numbers_stay_plain_and_say_so_under_the_name_date(tmp_path):
     assert not read(tmp_path, "x,y,t\n1,2,300\n").frame.dated
     with pytest.warns(TopoHotspotsWarning, match="set the time origin"):
         assert read(tmp_path, "x,y,date\n1,2,14610\n").time == [14610]
+
+
+def test_minutes_and_seconds_count_in_a_file_where_they_repeat(tmp_path):
+    rows = [(t.replace(second=30), *rest) for t, *rest in ROWS] * 100
+    lines = [f"{t:%Y-%m-%d,%H,%M,%S},{y},{x},{c},{w}" for t, y, x, c, w in rows]
+    header = HEADER.replace("date", "date,hour,minute,second")
+    assert_rows(read(tmp_path, "\n".join([header, *lines])), rows)

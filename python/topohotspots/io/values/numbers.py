@@ -66,6 +66,9 @@ def parse_numbers(
     """
     if column.dtype.kind in "iuf":
         return column.astype(float, copy=False)
+    if isinstance(column, pd.Categorical):
+        each = parse_numbers(column.categories.to_numpy(object), what, mark, hint, degrees)
+        return np.append(each, np.nan)[column.codes]
     if column.dtype != object and column.dtype.kind not in "US":
         return np.full(len(column), np.nan)
     is_text = np.fromiter((isinstance(value, str) for value in column), bool, len(column))
