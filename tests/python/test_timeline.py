@@ -321,3 +321,14 @@ def test_new_york_and_new_jersey_rise_first(shared, tmp_path):
     )
     np.testing.assert_array_equal(states["total"], totals[states["place"]])
     assert (tmp_path / "timeline.png").exists()
+
+
+@pytest.mark.parametrize("minutes", [1, 15, 60])
+@pytest.mark.parametrize("start", ["2021-03-13 10:00", "2021-03-13 11:00", "2024-07-01 07:00"])
+def test_short_steps_begin_at_the_times_of_the_data(start, minutes):
+    dates = pd.date_range(start, periods=4000, freq=f"{minutes}min")
+    table = pd.DataFrame({"lat": 50, "lon": 7, "date": dates, "cases": np.arange(4000) % 7 + 1})
+    found = th.projected_timeline(table)
+    wanted = (dates - pd.Timestamp(0)) / pd.Timedelta("1D")
+    np.testing.assert_allclose(found.times, wanted, rtol=0, atol=1e-9)
+    assert found.values.toarray()[0].tolist() == table["cases"].tolist()

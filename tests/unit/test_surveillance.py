@@ -330,3 +330,11 @@ def test_pictures_are_legible(owner, options):
     assert found.drawn
     for picture in found.drawn:
         assert_legible(picture)
+
+
+@pytest.mark.parametrize("minutes", [1, 5, 60])
+@pytest.mark.parametrize("first", [600, 601, 1283])
+def test_an_event_at_the_start_of_a_short_step_counts_in_it(first, minutes):
+    time = 18_699 + (first + np.arange(500)) * minutes / 1440
+    alerts = run(CusumAlerts(time_step=minutes / 1440), points(time, time, Time=time))
+    assert columns(output(alerts, "Series"))["count"].tolist() == [1] * 500

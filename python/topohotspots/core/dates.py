@@ -36,6 +36,24 @@ def parse_iso(text: str) -> float:
     return (day - EPOCH).days + ((hour * 60 + minute - zone) * 60 + second) / 86_400
 
 
+def whole_steps(start: float, time: Array | float, step: float) -> Array:
+    """How many steps fit from ``start`` to ``time``, allowing for the rounding of both.
+
+    A date's last digit is worth 0.3 µs, which is no small part of a short step.
+    """
+    slack = 8 * np.spacing(np.maximum(np.abs(time), abs(start)))
+    return np.floor((time - start + slack) / step + 1e-9)
+
+
+def step_start(time: float, step: float) -> float:
+    return float(whole_steps(0, time, step)) * step
+
+
+def to_milliseconds(duration: float) -> float:
+    """The difference of two dates, without their rounding."""
+    return round(duration * _MILLISECONDS) / _MILLISECONDS or duration
+
+
 def from_datetime64(moments: Array) -> Array:
     return (moments.astype("datetime64[ms]") - np.datetime64(0, "ms")) / np.timedelta64(1, "D")
 

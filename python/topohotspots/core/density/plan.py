@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, round_step
+from ..dates import step_start, whole_steps
 from ..domain import Image
 from ..errors import TopoHotspotsError, warn
 from ..extent import Extent
@@ -253,11 +254,11 @@ def _clock(survey: Survey, want: Settings) -> Clock:
 
     # Time is not padded: a hotspot should not be born before the first event.
     tick = min(step, 1.0) if frame.dated else step
-    start = span[0] if math.isfinite(span[0]) else math.floor(time.low / tick + 1e-9) * tick
+    start = span[0] if math.isfinite(span[0]) else step_start(time.low, tick)
     if math.isfinite(span[1]):
-        intervals = np.floor((span[1] - start) / step + 1e-9)
+        intervals = whole_steps(start, span[1], step)
     else:
-        intervals = np.ceil((time.high - start) / step - 1e-9)
+        intervals = -whole_steps(time.high, start, step)
     if intervals >= MAX_STEPS:
         raise TopoHotspotsError(
             f"A time step of {frame.say_duration(step)} gives {intervals + 1:,.0f} steps, and "

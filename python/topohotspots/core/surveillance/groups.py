@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Array
+from ..dates import step_start, whole_steps
 from ..errors import TopoHotspotsError
 from ..events import Events
 from ..memory import check_fits
@@ -53,8 +53,8 @@ def count_steps(events: Events, groups: Groups, step: float) -> Counts:
         raise TopoHotspotsError("The events have no times. Choose the time column.")
     whole_numbers = bool((events.time % 1 == 0).all())
     tick = min(step, 1.0) if events.frame.dated or whole_numbers else step
-    start = math.floor(events.time.min() / tick + 1e-9) * tick
-    index = np.floor((events.time - start) / step + 1e-9)
+    start = step_start(events.time.min(), tick)
+    index = whole_steps(start, events.time, step)
     steps = index.max() + 1
     check_fits(
         80.0 * steps * (len(groups) + 1),
@@ -64,6 +64,6 @@ def count_steps(events: Events, groups: Groups, step: float) -> Counts:
     index, steps = index.astype(np.int64), int(steps)
     cells = (groups.of_event + 1) * steps + index
     values = np.bincount(cells, events.weight, (len(groups) + 1) * steps).reshape(-1, steps)[1:]
-    end = (math.floor(events.time.max() / tick + 1e-9) + 1) * tick
-    whole = min(math.floor((end - start) / step + 1e-9), steps)
+    end = step_start(events.time.max(), tick) + tick
+    whole = min(int(whole_steps(start, end, step)), steps)
     return Counts(start + step * np.arange(steps), step, values.astype(float), index, whole)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..dates import step_start, to_milliseconds
 from ..errors import TopoHotspotsError
 from ..events import Events
 from ..frame import Frame
@@ -47,8 +48,7 @@ class Places:
     def steps(self, step: float) -> tuple[Array, Any]:
         """The times at which steps begin, and the sums in them, places × steps."""
         first, last, _ = self.clock
-        tick = min(step, 1.0)
-        first = math.floor(first / tick + 1e-9) * tick if self.frame.dated else first
+        first = step_start(first, min(step, 1.0)) if self.frame.dated else first
         count = math.floor((last - first) / step + 1e-6) + 1
         if count > MOST_STEPS:
             raise TopoHotspotsError(
@@ -71,7 +71,7 @@ def clock_of(times: Array, dated: bool) -> tuple[float, float, float]:
         return first, last, 1.0
     least = float(gaps.min())
     if np.allclose(gaps / least, np.rint(gaps / least), 0, 1e-6) and (last - first) / least <= 5000:
-        return first, last, least
+        return first, last, to_milliseconds(least) if dated else least
     if dated:
         return first, last, 1.0 if last - first >= 14 else 1 / 24
     return first, last, (last - first) / 200
