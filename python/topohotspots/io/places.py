@@ -186,14 +186,15 @@ def _identify(
         merged, index = np.unique(np.array(list(map(clean, texts)), object), return_inverse=True)
         columns.append((index[codes], merged))
         first, place = _divided(place, columns[-1][0])
-    if not nested:
-        key = np.arange(len(sites)) if wide else _positions(sites, place if names else None)
-        first, place = _divided(0 * place if wide else place, key)
     if nested:
         return place, [
             Labels(name, codes[first], texts.tolist())
             for name, (codes, texts) in zip(names, columns)
         ]
+    if wide:
+        first = place = np.arange(len(sites))
+    else:
+        first, place = _divided(place, _positions(sites, place if names else None))
     parts = zip(range(len(first)), *(texts[codes[first]] for codes, texts in columns))
     titles = [", ".join(filter(None, own)) or f"Place {index}" for index, *own in parts]
     return place, [Labels("place", np.arange(len(first)), titles)]
