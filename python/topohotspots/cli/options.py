@@ -25,7 +25,7 @@ def filter_options(
     """An option for each parameter. The filter checks the values, so messages are the same."""
 
     def decorate(command: F) -> F:
-        for name, parameter in reversed(owner.parameters().items()):
+        for name, parameter in reversed(list(owner.parameters().items())):
             if name not in skip:
                 command = _option(parameter, (defaults or {}).get(name, parameter.default))(command)
         return command

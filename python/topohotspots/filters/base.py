@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, ClassVar, TypeVar
 
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
@@ -69,7 +70,8 @@ class Filter(VTKPythonAlgorithmBase):
             setattr(self, name, value)
 
     @classmethod
-    def parameters(cls) -> dict[str, Parameter[Any]]:
+    @cache
+    def parameters(cls) -> Mapping[str, Parameter[Any]]:
         """By the order of groups; then the class's own, then those that it inherits."""
         found: dict[str, Parameter[Any]] = {}
         for owner in cls.__mro__:
