@@ -65,7 +65,7 @@ def test_tiles_lie_in_the_right_place_and_are_cached(server, field):
     (picture,) = parts.draw(result, ("map",))
     assert_legible(picture)
     assert "Basemap: Test tiles." in texts(picture)
-    land = result.segments.simple.tree.land
+    land = result.segments.simple.tree.field
     base = parts.base_map(land.domain, land.frame)
     corner = base.plot(
         np.column_stack(land.frame.projection.forward(np.zeros(1), np.full(1, 51.5)))

@@ -5,7 +5,7 @@ from harness.pictures import assert_legible, overlaps
 from hypothesis import given
 from hypothesis import strategies as st
 
-from topohotspots.core.team import SOLO
+from topohotspots.core.communicator import SERIAL
 from topohotspots.drawing.captions import place_captions
 from topohotspots.drawing.shapes import Box
 from topohotspots.drawing.tessellate import trapezoids
@@ -39,7 +39,7 @@ def test_captions_never_collide():
 def test_no_text_overlaps_or_leaves_the_page(size):
     cube = image(np.random.default_rng(1).random((size, size, size)))
     tracking = ReebTracking(z_axis="time", threshold=0.8)
-    drawn = tracking.draw(tracking.track(SpreadField(cube, None, SOLO).cube_series()))
+    drawn = tracking.draw(tracking.track(SpreadField(cube, None, SERIAL).cube_series()))
     for picture in (drawn.map.at(1), drawn.timeline.at(1), drawn.peaks.at(1)):
         assert_legible(picture)
 

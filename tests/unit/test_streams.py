@@ -12,7 +12,7 @@ from test_segmentation import fields
 from test_ttk_outputs import OWN, tree
 from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 
-from topohotspots.core.topology.streams import Samples
+from topohotspots.core.topology.integrals import Samples
 from topohotspots.drawing.picking import Picker
 from topohotspots.drawing.topology.tree_layout import TreeLayout
 from topohotspots.filters import SFTHotspotSegmentation, StreamTreeAttributes
@@ -183,7 +183,7 @@ def many_fields():
 
 def test_no_branches_cross():
     algorithm = StreamTreeAttributes(reference="f")
-    simple = algorithm.analyse(Sources(many_fields())).streams.samples.simple
+    simple = algorithm.analyse(Sources(many_fields())).integrals.samples.simple
     ids, merge = simple.ids, simple.tree
     x = TreeLayout.of(merge, ids, (800, 400), 0.1, 20).x
     assert len(ids) > 300

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core.frame import Frame
 from ..core.lazy import pd
-from ..core.portfolio.limits import say_total
+from ..core.portfolio.limits import format_total
 from ..core.portfolio.parcels import Parcels
 from ..filters import ConservationPortfolio, ParcelAttributes, ParcelReader, SimulatedParcels
 from ..filters.portfolio.parcel_data import parcels_from_data, parcels_to_polydata
@@ -93,7 +93,7 @@ class Portfolio(Result):
     _pictures = PICTURES
 
     def __repr__(self) -> str:
-        sums = f"cost {say_total(self.cost)}, area {say_total(self.area)}"
+        sums = f"cost {format_total(self.cost)}, area {format_total(self.area)}"
         return f"<Portfolio of {len(self.selected):,} parcels; {sums}>"
 
     @property

@@ -28,7 +28,7 @@ R = TypeVar("R", bound="Result")
 def nearest_step(times: Any, frame: Frame, time: Moment) -> int:
     moment, slack = frame.moment(time, "The time"), np.diff(times).max(initial=0)
     if not times[0] - slack <= moment <= times[-1] + slack:
-        first, last = (frame.say_time(end) for end in times[[0, -1]])
+        first, last = (frame.format_time(end) for end in times[[0, -1]])
         raise TopoHotspotsError(f"There is no step at {time}. Choose from {first} to {last}.")
     return step_at(times, moment)
 

@@ -57,7 +57,7 @@ class Segmentation(TreeResult):
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         """The outlines and the table as GeoJSON, in degrees where they are known."""
-        frame = self._simple.tree.land.frame
+        frame = self._simple.tree.field.frame
         return feature_collection(self._result.outlines, self._result.table(), frame)
 
     def _save_own(self, folder: PathLike) -> None:

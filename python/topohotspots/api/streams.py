@@ -29,17 +29,19 @@ class StreamTree(TreeResult):
     _pictures = PICTURES
 
     def __repr__(self) -> str:
-        streams = self._result.streams
-        return f"<StreamTree of {streams.passed.sum():,} branches and {len(streams.names)} fields>"
+        integrals = self._result.integrals
+        return (
+            f"<StreamTree of {integrals.passed.sum():,} branches and {len(integrals.names)} fields>"
+        )
 
     @property
     def _simple(self) -> Any:
-        return self._result.streams.samples.simple
+        return self._result.integrals.samples.simple
 
     @cached_property
     def attributes(self) -> pd.DataFrame:
         """A row for each branch and level, with the integral of each field."""
-        return pd.DataFrame(self._result.streams.table())
+        return pd.DataFrame(self._result.integrals.table())
 
     @cached_property
     def segmentation(self) -> pyvista.DataSet:
@@ -47,7 +49,7 @@ class StreamTree(TreeResult):
         return wrap(self._result.labelled(*self._algorithm.spotlight(self._simple)))
 
     def _save_own(self, folder: PathLike) -> None:
-        write_csv(Path(folder, "attributes.csv"), self._result.streams.table())
+        write_csv(Path(folder, "attributes.csv"), self._result.integrals.table())
 
 
 def stream_tree(

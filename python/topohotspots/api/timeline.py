@@ -13,9 +13,9 @@ from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
 from ..core.frame import Frame
 from ..core.lazy import pd, sparse
+from ..core.timeline.locations import Locations
 from ..core.timeline.orders import Rules, Siblings, order_of
-from ..core.timeline.quality import Judge
-from ..core.timeline.sites import Sites
+from ..core.timeline.quality import OrderScorer
 from ..filters import PlaceReader, ProjectedTimeline
 from ..filters.projected_timeline import PICTURES
 from .datasets import data_frame
@@ -118,7 +118,7 @@ def projected_timeline(
     return Timeline(algorithm, source, hotspots)
 
 
-def _sites(x: Any, y: Any, geographic: bool) -> Sites:
+def _locations(x: Any, y: Any, geographic: bool) -> Locations:
     try:
         east, north = np.array([x, y], float)
         if east.ndim != 1 or np.isinf([east, north]).any():
@@ -131,7 +131,7 @@ def _sites(x: Any, y: Any, geographic: bool) -> Sites:
         raise TopoHotspotsError(
             "A latitude lies beyond 90°. Give longitude as x and latitude as y."
         )
-    return Sites(east, north, geographic)
+    return Locations(east, north, geographic)
 
 
 def order_places(
@@ -169,7 +169,7 @@ def order_places(
     >>> order_places([0, 1, 0, 1], [0, 0, 1, 1]).tolist()
     [0, 2, 3, 1]
     """
-    sites, matrices = _sites(x, y, geographic), []
+    locations, matrices = _locations(x, y, geographic), []
     for name, given in (("series", series), ("flows", flows)):
         matrix = (
             None
@@ -177,16 +177,16 @@ def order_places(
             else sparse.csr_matrix(given if sparse.issparse(given) else np.asarray(given, float))
         )
         if matrix is not None:
-            wrong = matrix.shape[0] != len(sites) or (
-                name == "flows" and matrix.shape[1] != len(sites)
+            wrong = matrix.shape[0] != len(locations) or (
+                name == "flows" and matrix.shape[1] != len(locations)
             )
             if wrong or not np.isfinite(matrix.data).all():
                 raise TopoHotspotsError(f"Give the {name} as finite numbers, a row for each place.")
         matrices.append(matrix + matrix.T if matrix is not None and name == "flows" else matrix)
     checked = ProjectedTimeline(order=method, linkage=linkage, optimal_leaves=optimal_leaves)
-    k = 8 if checked.order == "Best" and sites.on_a_grid() else 5
+    k = 8 if checked.order == "Best" and locations.on_a_grid() else 5
     rules = Rules(checked.linkage, checked.optimal_leaves, k)
-    return order_of(Siblings(sites, matrices[0], threshold, matrices[1]), checked.order, rules)
+    return order_of(Siblings(locations, matrices[0], threshold, matrices[1]), checked.order, rules)
 
 
 def order_quality(
@@ -206,8 +206,10 @@ def order_quality(
     >>> order_quality([0, 1, 2, 3, 4], [0] * 5, [0, 1, 2, 3, 4])["m1"]
     1.0
     """
-    sites, given = _sites(x, y, geographic), np.asarray(order)
-    if not sites.known.all() or not np.array_equal(np.sort(given), np.arange(len(sites))):
+    locations, given = _locations(x, y, geographic), np.asarray(order)
+    if not locations.known.all() or not np.array_equal(np.sort(given), np.arange(len(locations))):
         raise TopoHotspotsError("Give a position for every place, and an order that has each once.")
     wanted = ProjectedTimeline(neighbors=k).neighbors
-    return Judge(sites, wanted or (8 if sites.on_a_grid() else 5)).scores(given.astype(int))
+    return OrderScorer(locations, wanted or (8 if locations.on_a_grid() else 5)).scores(
+        given.astype(int)
+    )

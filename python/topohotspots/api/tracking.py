@@ -11,10 +11,10 @@ import numpy as np
 
 from ..core import dates
 from ..core.arrays import Array
+from ..core.communicator import SERIAL
 from ..core.errors import TopoHotspotsError
 from ..core.frame import Moment
 from ..core.lazy import pd
-from ..core.team import SOLO
 from ..core.tracking.tracking import Tracking
 from ..drawing.tracking.pictures import PICTURES
 from ..filters import ReebTracking
@@ -177,7 +177,7 @@ def track_hotspots(
 def tracks_of(field: Any, tracker: ReebTracking, times: Any = None) -> Tracks:
     clock, load = _steps(field, times)
     sample = load(0)
-    first = SpreadField(sample, tracker.scalars, SOLO)
+    first = SpreadField(sample, tracker.scalars, SERIAL)
     series, name = tracker.series_of(first, clock, load), first.name
     if isinstance(field, DensitySeries):
         # Its slices need not each become an image first.
@@ -189,7 +189,7 @@ def tracks_of(field: Any, tracker: ReebTracking, times: Any = None) -> Tracks:
             if step is None:
                 raise TopoHotspotsError("A time series has no one cube. Use hotspots_at(time).")
             ids = tracking.hotspot_ids(step)
-            return SpreadField(load(step), tracker.scalars, SOLO).labelled(ids)
+            return SpreadField(load(step), tracker.scalars, SERIAL).labelled(ids)
         if step is None:
             return with_hotspot_ids(sample, name, tracking.all_hotspot_ids())
         return with_hotspot_ids(cube_layer(sample, step, name), name, tracking.hotspot_ids(step))

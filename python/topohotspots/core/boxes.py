@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Array
-from .team import Team
+from .communicator import Communicator
 
 
 def box_slices(low: Array, high: Array) -> tuple[slice, ...]:
@@ -16,14 +16,14 @@ def box_slices(low: Array, high: Array) -> tuple[slice, ...]:
 
 
 def fetch_boxes(
-    team: Team,
+    comm: Communicator,
     held: Sequence[tuple[Array, Array]],
     wanted: Sequence[tuple[Array, Sequence[int]]],
     fill: Any,
 ) -> list[Array]:
     """``held`` has corners and arrays, and ``wanted`` corners and shapes. Gaps get ``fill``."""
     parcels: dict[int, list[tuple[int, tuple[slice, ...], Array]]] = {}
-    for rank, boxes in enumerate(team.all(list(wanted))):
+    for rank, boxes in enumerate(comm.all(list(wanted))):
         for index, (corner, shape) in enumerate(boxes):
             for own, values in held:
                 low, high = np.maximum(corner, own), np.minimum(corner + shape, own + values.shape)
@@ -32,7 +32,7 @@ def fetch_boxes(
                     place = box_slices(low - corner, high - corner)
                     parcels.setdefault(rank, []).append((index, place, part))
     found = [np.full(shape, fill) for _, shape in wanted]
-    for parcel in team.swap(parcels).values():
+    for parcel in comm.swap(parcels).values():
         for index, place, part in parcel:
             found[index][place] = part
     return found

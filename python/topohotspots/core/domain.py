@@ -10,25 +10,25 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Array
+from .communicator import SERIAL, Communicator
 from .lazy import csgraph, ndimage, sparse, spatial
-from .team import SOLO, Team
 
 # TTK's triangulation of a grid, as (x, y, z) steps. Each also has its opposite.
 EDGE_STEPS = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (1, -1, 0), (1, 0, -1), (0, 1, 1), (1, -1, -1))
 
 
 class Domain(ABC):
-    """Sites numbered as VTK numbers them: points for point data, cells for cell data."""
+    """Vertices numbered as VTK numbers them: points for point data, cells for cell data."""
 
     dimension: int
-    team: Team = SOLO
+    comm: Communicator = SERIAL
     lattice: Image | None = None
-    """The image that the sites are points of, if there is one."""
+    """The image that the vertices are points of, if there is one."""
 
     @property
     @abstractmethod
     def weights(self) -> Array:
-        """The length, area or volume that each site stands for."""
+        """The length, area or volume that each vertex stands for."""
 
     @property
     @abstractmethod
@@ -36,14 +36,14 @@ class Domain(ABC):
         """Lowest and highest corner, 2 × 3."""
 
     @abstractmethod
-    def points(self, sites: Array) -> Array:
-        """Coordinates of the sites, n × 3."""
+    def points(self, vertices: Array) -> Array:
+        """Coordinates of the vertices, n × 3."""
 
     @abstractmethod
     def components(self, inside: Array) -> tuple[Array, int]:
         """Label the connected parts of a mask from 1, with 0 outside, and count them.
 
-        Parts are numbered by their first site. On a grid, diagonal neighbours touch.
+        Parts are numbered by their first vertex. On a grid, diagonal neighbours touch.
         """
 
     @abstractmethod
@@ -52,22 +52,22 @@ class Domain(ABC):
 
     @abstractmethod
     def highest_around(self, values: Array) -> Array:
-        """The highest value at each site or at one that an edge joins to it."""
+        """The highest value at each vertex or at one that an edge joins to it."""
 
     @abstractmethod
     def nearest(self, places: Array) -> Array:
-        """The site nearest to each place, or -1 beyond the domain."""
+        """The vertex nearest to each place, or -1 beyond the domain."""
 
-    def masses(self, sites: Array) -> tuple[Array, Array]:
+    def masses(self, vertices: Array) -> tuple[Array, Array]:
         """Places and weights. On a lattice they are in cells, so that their sums are exact."""
-        return self.points(sites), self.weights[sites]
+        return self.points(vertices), self.weights[vertices]
 
     def __len__(self) -> int:
         return len(self.weights)
 
 
 class Grid(Domain):
-    """Sites in rows and columns; ``shape`` is (z, y, x)."""
+    """Vertices in rows and columns; ``shape`` is (z, y, x)."""
 
     shape: tuple[int, int, int]
 
@@ -108,7 +108,7 @@ class Image(Grid):
     spacing: Array
     direction: Array = field(default_factory=lambda: np.eye(3))
     cell_axes: tuple[bool, ...] = (False, False, False)
-    """Axes (x, y, z) along which the sites are whole cells. Border points stand for half one."""
+    """Axes (x, y, z) along which the vertices are whole cells. Border points stand for half one."""
 
     def __post_init__(self) -> None:
         self._spanned = [n > 1 or cells for n, cells in zip(self.shape[::-1], self.cell_axes)]
@@ -118,8 +118,8 @@ class Image(Grid):
     def lattice(self) -> Image:  # type: ignore[override]
         return self
 
-    def masses(self, sites: Array) -> tuple[Array, Array]:
-        index = self.index(sites).astype(float)
+    def masses(self, vertices: Array) -> tuple[Array, Array]:
+        index = self.index(vertices).astype(float)
         border = self.halved & ((index == 0) | (index == np.subtract(self.shape[::-1], 1)))
         return index, 0.5 ** border.sum(axis=1)
 
@@ -141,23 +141,23 @@ class Image(Grid):
 
     @cached_property
     def halved(self) -> Array:
-        """Axes (x, y, z) at whose ends a site stands for half a cell."""
+        """Axes (x, y, z) at whose ends a vertex stands for half a cell."""
         return (np.array(self.shape[::-1]) > 1) & ~np.array(self.cell_axes)
 
     @cached_property
     def cell_size(self) -> float:
         return float(np.prod(np.abs(self.spacing), where=self._spanned))
 
-    def index(self, sites: Array) -> Array:
-        return np.column_stack(np.unravel_index(sites, self.shape)[::-1])
+    def index(self, vertices: Array) -> Array:
+        return np.column_stack(np.unravel_index(vertices, self.shape)[::-1])
 
     def at_index(self, index: Array) -> Array:
         # Not a matrix product, whose rounding depends on how many rows there are.
         x, y, z = (self.direction * self.spacing).T
         return self.origin + index[:, :1] * x + index[:, 1:2] * y + index[:, 2:] * z
 
-    def points(self, sites: Array) -> Array:
-        return self.at_index(self.index(sites))
+    def points(self, vertices: Array) -> Array:
+        return self.at_index(self.index(vertices))
 
     def nearest(self, places: Array) -> Array:
         along = (places - self.origin) @ self.direction / np.where(self.spacing, self.spacing, 1)
@@ -181,13 +181,13 @@ class _Scattered(Domain):
     def bounds(self) -> Array:
         return np.array([self._coordinates.min(axis=0), self._coordinates.max(axis=0)])
 
-    def points(self, sites: Array) -> Array:
-        return self._coordinates[sites]
+    def points(self, vertices: Array) -> Array:
+        return self._coordinates[vertices]
 
     def nearest(self, places: Array) -> Array:
         spanned = self.bounds[1] > self.bounds[0]
-        distance, site = spatial.cKDTree(self._coordinates[:, spanned]).query(places[:, spanned])
-        return np.where(distance <= 2 * self.weights[site] ** (1 / self.dimension), site, -1)
+        distance, vertex = spatial.cKDTree(self._coordinates[:, spanned]).query(places[:, spanned])
+        return np.where(distance <= 2 * self.weights[vertex] ** (1 / self.dimension), vertex, -1)
 
 
 class CurvedGrid(_Scattered, Grid):
@@ -201,7 +201,7 @@ class CurvedGrid(_Scattered, Grid):
 
 
 class Mesh(_Scattered):
-    """Sites joined by ``edges`` (n × 2, each pair once)."""
+    """Vertices joined by ``edges`` (n × 2, each pair once)."""
 
     def __init__(self, edges: Array, coordinates: Array, weights: Array, dimension: int) -> None:
         super().__init__(coordinates, weights, dimension)

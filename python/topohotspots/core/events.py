@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from .arrays import Array
+from .communicator import SERIAL, Communicator
 from .frame import Frame
-from .team import SOLO, Team
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Events:
     """What was read and chosen, a line each."""
     reach: Array | None = None
     """For an adaptive density: the distance to the k-th neighbour."""
-    team: Team = SOLO
+    comm: Communicator = SERIAL
     """Who holds the other events. ``skipped`` and the notes tell of all."""
 
     def __len__(self) -> int:

@@ -27,7 +27,7 @@ class Footprint:
         self.projected, self.depth = not len(flat), float(domain.bounds[0, depth])
         self.bounds = domain.bounds[:, self.axes]
         self._stacks: Array | None = None
-        self._team, lattice = domain.team, domain.lattice
+        self._comm, lattice = domain.comm, domain.lattice
         counts = (
             [lattice.shape[2 - axis] for axis in self.axes]
             if _upright(lattice) and lattice
@@ -48,8 +48,8 @@ class Footprint:
             self._pixel = (index[:, 1] * counts[0] + index[:, 0]).astype(np.int64)
         self.x, self.y = (np.linspace(a, b, n) for a, b, n in zip(*self.bounds, counts))
 
-    def sites(self, values: Array) -> Array:
-        """The site that shows at each pixel, or -1."""
+    def vertices(self, values: Array) -> Array:
+        """The vertex that shows at each pixel, or -1."""
         if self._stacks is None:
             return self._filled(self._pixel, self._reach, values)
         if len(self._stacks) == 1:
@@ -60,22 +60,24 @@ class Footprint:
 
     def rasters(self, values: Array, ids: Array) -> tuple[Array, Array]:
         """A field and its hotspot ids as they are seen. Ranks send only what shows of theirs."""
-        if self._team.size == 1:
-            sites = self.sites(values)
+        if self._comm.size == 1:
+            vertices = self.vertices(values)
         else:
             top = best_of_each(self._pixel, _heights(values))
             own = self._pixel, self._reach, values, ids
-            pixel, reach, values, ids = (self._team.joined(column[top]) for column in own)
-            sites = self._filled(pixel, reach, values)
-        return np.where(sites < 0, np.nan, values[sites]), np.where(sites < 0, -1, ids[sites])
+            pixel, reach, values, ids = (self._comm.joined(column[top]) for column in own)
+            vertices = self._filled(pixel, reach, values)
+        return np.where(vertices < 0, np.nan, values[vertices]), np.where(
+            vertices < 0, -1, ids[vertices]
+        )
 
     def _filled(self, pixel: Array, reach: Array, values: Array) -> Array:
         top = best_of_each(pixel, _heights(values))
-        sites = np.full((len(self.y), len(self.x)), -1)
-        sites.flat[pixel[top]] = top
-        gap, nearest = ndimage.distance_transform_edt(sites < 0, return_indices=True)
-        sites = sites[tuple(nearest)]
-        return np.where(gap <= reach[sites], sites, -1)
+        vertices = np.full((len(self.y), len(self.x)), -1)
+        vertices.flat[pixel[top]] = top
+        gap, nearest = ndimage.distance_transform_edt(vertices < 0, return_indices=True)
+        vertices = vertices[tuple(nearest)]
+        return np.where(gap <= reach[vertices], vertices, -1)
 
     def regions(
         self, ids: Array, margin: Array | None = None

@@ -76,28 +76,29 @@ class Frame:
             raise TopoHotspotsError("The start time is after the end time. Swap them.")
         return start, end
 
-    def say_span(self, times: Array) -> str:
-        return f"The events run from {self.say_time(times.min())} to {self.say_time(times.max())}."
+    def format_span(self, times: Array) -> str:
+        first, last = self.format_time(times.min()), self.format_time(times.max())
+        return f"The events run from {first} to {last}."
 
-    def say_time(self, time: float, year: bool = True) -> str:
+    def format_time(self, time: float, year: bool = True) -> str:
         return dates.spoken(time, year) if self.dated else f"t = {time:.6g}"
 
-    def say_length(self, length: float) -> str:
+    def format_length(self, length: float) -> str:
         if self.length_unit == "m" and abs(length) >= 1000:
-            return f"{say_number(length / 1000)} km"
-        return f"{say_number(length)} {self.length_unit}".strip()
+            return f"{format_number(length / 1000)} km"
+        return f"{format_number(length)} {self.length_unit}".strip()
 
-    def say_duration(self, duration: float) -> str:
+    def format_duration(self, duration: float) -> str:
         if not self.dated:
-            return say_number(duration)
+            return format_number(duration)
         number, unit = (duration, "day") if duration >= 1 else (duration * 24, "hour")
-        return f"{say_number(number)} {unit}{'' if math.isclose(number, 1) else 's'}"
+        return f"{format_number(number)} {unit}{'' if math.isclose(number, 1) else 's'}"
 
-    def say_size(self, size: float, dimension: int) -> str:
+    def format_size(self, size: float, dimension: int) -> str:
         power = {2: "²", 3: "³"}.get(dimension, "")
         if self.length_unit == "m" and size >= 1000.0**dimension / 10:
-            return f"{say_number(size / 1000.0**dimension)} km{power}"
-        return say_number(size) + (f" {self.length_unit}{power}" if self.length_unit else "")
+            return f"{format_number(size / 1000.0**dimension)} km{power}"
+        return format_number(size) + (f" {self.length_unit}{power}" if self.length_unit else "")
 
     def degrees(self, points: Array) -> dict[str, Array]:
         """Longitude and latitude columns for points, or none if they are not known."""
@@ -107,7 +108,7 @@ class Frame:
         return {"longitude": longitude, "latitude": latitude}
 
 
-def say_number(number: float) -> str:
+def format_number(number: float) -> str:
     """Three significant digits, without an exponent for everyday sizes."""
     return f"{number:,.0f}" if 999.5 <= abs(number) < 1e7 else f"{number:.3g}"
 

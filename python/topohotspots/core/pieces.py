@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Array, best_of_each
+from .communicator import Communicator
 from .domain import Domain, Image, connected
 from .lazy import spatial
-from .team import Team
 
 SAME_PLACE = 1e-10
 """Of the largest coordinate. Only rounding may set two copies of a point apart."""
@@ -21,25 +21,25 @@ SAME_PLACE = 1e-10
 class Piece:
     domain: Domain
     corner: Array
-    """The index (x, y, z) of its first site in the lattice, if there is one."""
+    """The index (x, y, z) of its first vertex in the lattice, if there is one."""
     rim: Array
     """The points that another piece may have too, n × 3."""
-    rim_sites: Array
-    """The sites at each of those: the point itself, or the cells that use it."""
+    rim_vertices: Array
+    """The vertices at each of those: the point itself, or the cells that use it."""
     rim_starts: Array
 
 
 class Pieces(Domain):
-    """The sites are this rank's, piece after piece. Components and bounds are those of all.
+    """The vertices are this rank's, piece after piece. Components and bounds are those of all.
 
     Each piece weighs a common point by its own cells, so that weights add up to the whole.
     """
 
-    def __init__(self, pieces: Sequence[Piece], team: Team, lattice: Image | None) -> None:
-        self.pieces, self.team, self.lattice = pieces, team, lattice
+    def __init__(self, pieces: Sequence[Piece], comm: Communicator, lattice: Image | None) -> None:
+        self.pieces, self.comm, self.lattice = pieces, comm, lattice
         self._starts = np.cumsum([0, *(len(piece.domain) for piece in pieces)])
-        self.dimension = max(team.all(max((p.domain.dimension for p in pieces), default=0)))
-        corners = team.joined(np.reshape([piece.domain.bounds for piece in pieces], (-1, 3)))
+        self.dimension = max(comm.all(max((p.domain.dimension for p in pieces), default=0)))
+        corners = comm.joined(np.reshape([piece.domain.bounds for piece in pieces], (-1, 3)))
         self._bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
         self._find_contacts()
 
@@ -58,33 +58,33 @@ class Pieces(Domain):
     def split(self, values: Array) -> list[Array]:
         return np.split(values, self._starts[1:-1])[: len(self.pieces)]
 
-    def _by_piece(self, sites: Array) -> Iterator[tuple[Piece, Array, Array]]:
+    def _by_piece(self, vertices: Array) -> Iterator[tuple[Piece, Array, Array]]:
         for piece, start, end in zip(self.pieces, self._starts, self._starts[1:]):
-            rows = np.flatnonzero((sites >= start) & (sites < end))
-            yield piece, rows, sites[rows] - start
+            rows = np.flatnonzero((vertices >= start) & (vertices < end))
+            yield piece, rows, vertices[rows] - start
 
-    def points(self, sites: Array) -> Array:
-        found = np.empty((len(sites), 3))
-        for piece, rows, own in self._by_piece(sites):
+    def points(self, vertices: Array) -> Array:
+        found = np.empty((len(vertices), 3))
+        for piece, rows, own in self._by_piece(vertices):
             found[rows] = piece.domain.points(own)
         return found
 
-    def masses(self, sites: Array) -> tuple[Array, Array]:
+    def masses(self, vertices: Array) -> tuple[Array, Array]:
         if self.lattice is None:
-            return super().masses(sites)
-        index, share = np.empty((len(sites), 3)), np.empty(len(sites))
-        for piece, rows, own in self._by_piece(sites):
+            return super().masses(vertices)
+        index, share = np.empty((len(vertices), 3)), np.empty(len(vertices))
+        for piece, rows, own in self._by_piece(vertices):
             index[rows], share[rows] = piece.domain.masses(own)
             index[rows] += piece.corner
         return index, share
 
     def nearest(self, places: Array) -> Array:
-        """Only a place that is a site of this rank is found."""
+        """Only a place that is a vertex of this rank is found."""
         found = np.full(len(places), -1)
         for piece, start in zip(self.pieces, self._starts):
-            site = piece.domain.nearest(places)
-            gap = np.abs(piece.domain.points(np.maximum(site, 0)) - places).max(axis=1)
-            found = np.where((site >= 0) & (gap <= self._tolerance), site + start, found)
+            vertex = piece.domain.nearest(places)
+            gap = np.abs(piece.domain.points(np.maximum(vertex, 0)) - places).max(axis=1)
+            found = np.where((vertex >= 0) & (gap <= self._tolerance), vertex + start, found)
         return found
 
     def components(self, inside: Array) -> tuple[Array, int]:
@@ -94,21 +94,21 @@ class Pieces(Domain):
             own, found = piece.domain.components(mask)
             np.add(own, count, out=out, where=mask)
             count += found
-        sites = np.flatnonzero(inside)
-        part = labels[sites] - 1
-        places = self.masses(sites)[0]
-        lowest = self.team.all(places[best_of_each(part, *-places.T[::-1])])
-        before, places = sum(map(len, lowest[: self.team.rank])), np.concatenate(lowest)
-        labels[sites] += before
-        whole = connected(len(places), *(self.team.joined(self._touching(labels)) - 1).T)
+        vertices = np.flatnonzero(inside)
+        part = labels[vertices] - 1
+        places = self.masses(vertices)[0]
+        lowest = self.comm.all(places[best_of_each(part, *-places.T[::-1])])
+        before, places = sum(map(len, lowest[: self.comm.rank])), np.concatenate(lowest)
+        labels[vertices] += before
+        whole = connected(len(places), *(self.comm.joined(self._touching(labels)) - 1).T)
         first = places[best_of_each(whole, *-places.T[::-1])]
-        labels[sites] = 1 + np.argsort(np.lexsort(first.T))[whole[part + before]]
+        labels[vertices] = 1 + np.argsort(np.lexsort(first.T))[whole[part + before]]
         return labels, len(first)
 
     def _touching(self, labels: Array) -> Array:
         """Pairs of labels that meet at a common point."""
         rims = [
-            np.maximum.reduceat(own[piece.rim_sites], piece.rim_starts)
+            np.maximum.reduceat(own[piece.rim_vertices], piece.rim_starts)
             for piece, own in zip(self.pieces, self.split(labels))
             if len(piece.rim)
         ]
@@ -116,7 +116,7 @@ class Pieces(Domain):
         twins = rim[self._twins]
         # Another rank meets just one copy of a point, which must speak for all of them.
         np.maximum.at(rim, self._twins.ravel(), twins[:, ::-1].ravel())
-        theirs = self.team.swap({rank: rim[rows] for rank, rows in self._sends.items()})
+        theirs = self.comm.swap({rank: rim[rows] for rank, rows in self._sends.items()})
         across = [np.column_stack([rim[self._gets[rank]], got]) for rank, got in theirs.items()]
         pairs = np.concatenate([twins, *across])
         return np.unique(pairs[pairs.all(axis=1)], axis=0)
@@ -126,7 +126,7 @@ class Pieces(Domain):
         return SAME_PLACE * float(np.abs(self._bounds).max())
 
     def _find_contacts(self) -> None:
-        team, slack = self.team, self._tolerance
+        comm, slack = self.comm, self._tolerance
         rims = [piece.rim for piece in self.pieces]
         rim = np.concatenate([np.zeros((0, 3)), *rims])
         tree = spatial.cKDTree(rim, balanced_tree=False)
@@ -136,16 +136,16 @@ class Pieces(Domain):
         box = (tree.mins - slack, tree.maxes + slack) if len(rim) else None
         offers = {
             rank: np.flatnonzero(((rim >= other[0]) & (rim <= other[1])).all(axis=1))
-            for rank, other in enumerate(team.all(box))
-            if rank > team.rank and box and other
+            for rank, other in enumerate(comm.all(box))
+            if rank > comm.rank and box and other
             if (other[0] <= box[1]).all() and (other[1] >= box[0]).all()
         }
         matches = {
             rank: tree.query(points, distance_upper_bound=slack)[1]
-            for rank, points in team.swap({r: rim[rows] for r, rows in offers.items()}).items()
+            for rank, points in comm.swap({r: rim[rows] for r, rows in offers.items()}).items()
         }
         self._gets = {rank: rows[rows < len(rim)] for rank, rows in matches.items()}
-        taken = team.swap({rank: rows < len(rim) for rank, rows in matches.items()})
+        taken = comm.swap({rank: rows < len(rim) for rank, rows in matches.items()})
         self._sends = {rank: offers[rank][mask] for rank, mask in taken.items() if mask.any()}
 
     def along_edges(self, values: Array) -> Iterator[tuple[Array, Array]]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Array
-from .team import SOLO, Team
+from .communicator import SERIAL, Communicator
 
 _RADIUS = 6378137.0
 _E2 = (2 - 1 / 298.257223563) / 298.257223563
@@ -39,9 +39,9 @@ class Projection:
     latitude: float
 
     @classmethod
-    def around(cls, longitude: Array, latitude: Array, team: Team = SOLO) -> Projection:
+    def around(cls, longitude: Array, latitude: Array, comm: Communicator = SERIAL) -> Projection:
         """Centre on the median place, on whichever side of the antimeridian it lies."""
-        longitude, latitude = (team.sample(values, 100_000) for values in (longitude, latitude))
+        longitude, latitude = (comm.sample(values, 100_000) for values in (longitude, latitude))
         angle = np.radians(longitude)
         mean = np.degrees(np.arctan2(np.sin(angle).sum(), np.cos(angle).sum()))
         middle = mean + np.median((longitude - mean + 180) % 360 - 180)

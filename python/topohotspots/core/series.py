@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,10 +12,11 @@ import numpy as np
 from ..native import available
 from ..native import tracking as kernels
 from .arrays import Array
+from .communicator import SERIAL, Communicator
 from .domain import Domain
+from .errors import TopoHotspotsError
 from .frame import Frame
 from .progress import batches
-from .team import SOLO, Team
 
 _POINTS_AT_ONCE = 2**19
 
@@ -32,21 +34,21 @@ class Series:
     """How the field was made, for a picture's subtitle."""
     budget: float = 0
     whole: Array | None = None
-    """Steps × sites, if all are in memory anyway."""
+    """Steps × vertices, if all are in memory anyway."""
     first: int = 0
     """The step at which ``whole`` begins."""
-    _kept: dict[int, Array] = field(default_factory=dict, init=False, repr=False)
+    _cache: dict[int, Array] = field(default_factory=dict, init=False, repr=False)
     _peaks: Array | None = field(default=None, init=False, repr=False)
 
     def values(self, step: int) -> Array:
-        """One value a site, with NaN outside the domain."""
-        if step in self._kept:
-            return self._kept[step]
+        """One value a vertex, with NaN outside the domain."""
+        if step in self._cache:
+            return self._cache[step]
         values = self.read(step)
         # All ranks must keep the same steps, or some would read one alone.
-        if (len(self._kept) + 1) * max(self.domain.team.all(values.nbytes)) <= self.budget:
+        if (len(self._cache) + 1) * max(self.domain.comm.all(values.nbytes)) <= self.budget:
             # A copy, because a VTK source may reuse its buffer.
-            self._kept[step] = values = values.copy()
+            self._cache[step] = values = values.copy()
         return values
 
     def blocks(self, task: str) -> Iterator[tuple[slice, Array]]:
@@ -55,8 +57,8 @@ class Series:
             for steps in batches(task, len(self.whole), 64 * _POINTS_AT_ONCE // len(self.domain)):
                 yield slice(self.first + steps.start, self.first + steps.stop), self.whole[steps]
             return
-        sites = self.domain.team.total(len(self.domain))
-        for steps in batches(task, len(self.times), _POINTS_AT_ONCE // sites):
+        vertices = self.domain.comm.total(len(self.domain))
+        for steps in batches(task, len(self.times), _POINTS_AT_ONCE // vertices):
             # Copied one by one, because a VTK source may reuse its buffer.
             rows = [self.values(step).copy() for step in range(steps.start, steps.stop)]
             yield steps, np.stack(rows) if len(rows) > 1 else rows[0][None]
@@ -66,35 +68,65 @@ class Series:
         if self._peaks is None:
             blocks = self.blocks(f"Reading {self.name}")
             self._peaks = np.concatenate(
-                [[], *(highest_of(b, self.domain.team) for _, b in blocks)]
+                [[], *(highest_of(b, self.domain.comm) for _, b in blocks)]
             )
         return self._peaks
 
     def step_at(self, time: float) -> int:
         return step_at(self.times, time)
 
+    def check_unchanged(self) -> None:
+        """Raise if ``whole`` is no longer what was analysed."""
+
+
+@dataclass(eq=False)
+class BorrowedSeries(Series):
+    """A script's own values, too large to copy. If the script edits them, that is an error."""
+
+    def __post_init__(self) -> None:
+        self._checksums: dict[tuple[bool, int], int] = {}
+        self._peaks = None if self.whole is None else self._checked_peaks(0, self.whole)
+
+    def values(self, step: int) -> Array:
+        self._checked_peaks(step, (values := super().values(step))[None])
+        return values
+
+    def check_unchanged(self) -> None:
+        if self.whole is not None:
+            self._checked_peaks(0, self.whole)
+
+    def _checked_peaks(self, first: int, block: Array) -> Array:
+        peaks, checksums = _peaks_and_checksums(block)
+        for step, checksum in enumerate(checksums.tolist(), first):
+            if self._checksums.setdefault((available(), step), checksum) != checksum:
+                raise TopoHotspotsError(
+                    f"The input has changed since it was analysed: {self.name} differs at "
+                    f"{self.frame.format_time(self.times[step])}. Analyse it again, or give a copy."
+                )
+        return peaks
+
 
 @dataclass(eq=False)
 class SharedSteps(Series):
     """Each rank holds a run of whole steps, and the step ``before`` them."""
 
-    team: Team = SOLO
+    comm: Communicator = SERIAL
     before: Array | None = None
 
     @classmethod
     def of(
-        cls, times: Array, domain: Domain, held: Array, own: slice, team: Team, **about: Any
+        cls, times: Array, domain: Domain, held: Array, own: slice, comm: Communicator, **about: Any
     ) -> SharedSteps:
         whole = held[1:] if own.start else held
 
         def read(step: int) -> Array:
-            return team.first(whole[step - own.start] if own.start <= step < own.stop else None)
+            return comm.first(whole[step - own.start] if own.start <= step < own.stop else None)
 
         share = {"whole": whole, "first": own.start, "before": held[0] if own.start else None}
-        return cls(times, domain, read, team=team, **share, **about)
+        return cls(times, domain, read, comm=comm, **share, **about)
 
     def peaks(self) -> Array:
-        return self.team.joined(super().peaks())
+        return self.comm.joined(super().peaks())
 
 
 def step_at(times: Array, time: float) -> int:
@@ -102,10 +134,13 @@ def step_at(times: Array, time: float) -> int:
     return int(np.searchsorted((times[1:] + times[:-1]) / 2, time))
 
 
-def highest_of(block: Array, team: Team) -> Array:
+def highest_of(block: Array, comm: Communicator) -> Array:
     """Each row's highest value on any rank."""
+    return np.fmax.reduce(comm.all(_peaks_and_checksums(block)[0]))
+
+
+def _peaks_and_checksums(block: Array) -> tuple[Array, Array]:
     if available() and block.size:
-        own = kernels.row_peaks(block)
-    else:
-        own = np.fmax.reduce(block, axis=1, initial=np.nan).astype(float)
-    return np.fmax.reduce(team.all(own))
+        return kernels.row_peaks(block)
+    checksums = np.array([zlib.crc32(row.tobytes()) for row in block])
+    return np.fmax.reduce(block, axis=1, initial=np.nan).astype(float), checksums

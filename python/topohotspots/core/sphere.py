@@ -27,7 +27,7 @@ def spherical_weights(domain: Domain) -> Array:
     latitude = np.radians(domain.points(np.arange(len(domain)))[:, 1])
     shrink = np.cos(latitude)
     if isinstance(domain, Image) and np.allclose(domain.direction, np.eye(3)):
-        # The mean of the cosine over each site's own band, which matters most at a pole.
+        # The mean of the cosine over each vertex's own band, which matters most at a pole.
         half = np.radians(abs(domain.spacing[1])) / 2
         ends = [-90, 90] if domain.cell_axes[1] else [south, north]
         low, high = (np.clip(latitude + side, *np.radians(ends)) for side in (-half, half))

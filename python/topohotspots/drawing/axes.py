@@ -97,7 +97,7 @@ def time_ticks(scale: Scale, frame: Frame) -> Ticks:
 
 
 def time_title(first: float, last: float, frame: Frame) -> str:
-    return f"{frame.say_time(first)} to {frame.say_time(last)}" if frame.dated else "Time"
+    return f"{frame.format_time(first)} to {frame.format_time(last)}" if frame.dated else "Time"
 
 
 @dataclass(frozen=True)

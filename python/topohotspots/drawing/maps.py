@@ -65,7 +65,7 @@ class Map:
 
     def scale_bar(self) -> tuple[list[Shape], Box]:
         length = round_step(self.pixel * 45)
-        name, end = self.frame.say_length(length), 12 + length / self.pixel
+        name, end = self.frame.format_length(length), 12 + length / self.pixel
         box = Box(6, 6, end + text.width(name, 12) + 12, 24)
         bar = np.array([[12, 19], [12, 12], [end, 12], [end, 19]], float)
         shapes = [box.fill(PAPER), Strokes(segments([bar]), INK, 1.4), Label(end + 6, 15, name, 12)]

@@ -9,7 +9,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from ..core import dates
 from ..core.arrays import Array
-from ..core.frame import say_number
+from ..core.frame import format_number
 from .shapes import HOTSPOT_ID
 
 FIELD_NAMES, DATED, ID_NAME, NAMES = "FieldNames", "Dated", "IdName", "Names"
@@ -68,7 +68,7 @@ class Picker:
             lines.append("Field: all others")
         for name in _TOLD:
             if not np.isnan(value := self._value(name, cell)):
-                words = f"{value:.1%}" if name == "Share" else say_number(value)
+                words = f"{value:.1%}" if name == "Share" else format_number(value)
                 dated = name == "Time" and facts.HasArray(DATED)
                 lines.append(f"{name}: {dates.spoken(value) if dated else words}")
         return lines

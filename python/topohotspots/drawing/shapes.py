@@ -130,16 +130,16 @@ class Picture:
     highlight: tuple[int, ...] = ()
     """If there are any, all other hotspots fade."""
 
-    def lit(self, shape: Shape) -> Array | None:
+    def highlighted(self, shape: Shape) -> Array | None:
         """Which parts of a shape belong to a highlighted hotspot; None if it shows no hotspot."""
         ids = getattr(shape, "tags", {}).get(HOTSPOT_ID)
         return None if ids is None or not self.highlight else np.isin(ids, self.highlight)
 
     def color(self, shape: Shape) -> Color:
-        lit = self.lit(shape)
-        if lit is None or isinstance(shape, Raster):
+        highlighted = self.highlighted(shape)
+        if highlighted is None or isinstance(shape, Raster):
             return shape.color
-        return np.where(lit[..., None], rgb(shape.color), mix(shape.color, FADED))
+        return np.where(highlighted[..., None], rgb(shape.color), mix(shape.color, FADED))
 
 
 def flush(*pictures: Picture) -> list[Picture]:

@@ -101,8 +101,8 @@ def to_polydata(picture: Picture) -> vtkPolyData:
     for shape, layer, end, count in zip(shapes, layers, np.cumsum(counts), counts):
         color = layer.color if isinstance(shape, Raster) else picture.color(layer)
         arrays[COLOR][end - count : end] = rgb(color)
-        if (lit := picture.lit(layer)) is not None:
-            arrays[HIGHLIGHTED][end - count : end] = lit
+        if (highlighted := picture.highlighted(layer)) is not None:
+            arrays[HIGHLIGHTED][end - count : end] = highlighted
         for name, value in layer.tags.items():
             if name not in arrays:
                 arrays[name] = np.full(len(sides), -1 if name.endswith("Id") else np.nan)

@@ -118,12 +118,12 @@ class CusumAlerts(Grouped):
         artist = self.keep(
             "artist", (result, base), lambda: AlertPictures(base, events, groups, result.found)
         )
-        lit = tuple(id_ for id_ in self.highlight or () if 0 <= id_ < len(groups))
+        highlighted = tuple(id_ for id_ in self.highlight or () if 0 <= id_ < len(groups))
         step = result.peak_step if step is None else step
         return [
-            artist.chart(step, lit, self.chart_steps)
+            artist.chart(step, highlighted, self.chart_steps)
             if name == "chart"
-            else getattr(artist, name)(step, lit)
+            else getattr(artist, name)(step, highlighted)
             for name in names
         ]
 

@@ -13,13 +13,13 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes, vtk
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 
 from ..core.arrays import Array
+from ..core.communicator import Communicator
 from ..core.errors import TopoHotspotsError, collected_warnings, listing, warn
 from ..core.progress import reporting_to
-from ..core.team import Team
 from .arrays import stamp
 from .blocks import bare_image, image_geometry, is_structured
 from .gathering import Gatherer, on_first_rank
-from .mpi_team import team_of
+from .mpi_communicator import communicator_of
 from .parameters import Parameter
 from .ports import FAILURE, Input, Output, Pipeline, Upstream, UpstreamError
 
@@ -104,7 +104,7 @@ class Filter(VTKPythonAlgorithmBase):
         upstream.request_all()
 
     def upstream(self, port: int = 0) -> Upstream:
-        return Upstream(self, port, self.team, self._gatherer)
+        return Upstream(self, port, self.comm, self._gatherer)
 
     def SetController(self, controller: Any) -> None:
         """The ranks that update this filter together; by default, the global controller's."""
@@ -112,22 +112,22 @@ class Filter(VTKPythonAlgorithmBase):
         self.Modified()
 
     @property
-    def team(self) -> Team:
-        return team_of(self._controller)
+    def comm(self) -> Communicator:
+        return communicator_of(self._controller)
 
     def together(self, work: Callable[[], T]) -> T:
         """All ranks call this. Each gets the errors and the warnings of all."""
-        team = self.team
+        comm = self.comm
         try:
-            with team.request():
+            with comm.request():
                 with collected_warnings() as messages:
                     if self.distributed:
                         result = work()
                     else:
-                        result = on_first_rank(team, work, lambda p, t: self.upstream(p).data(t))
-                said = list(dict.fromkeys(text for share in team.all(messages) for text in share))
+                        result = on_first_rank(comm, work, lambda p, t: self.upstream(p).data(t))
+                said = list(dict.fromkeys(text for share in comm.all(messages) for text in share))
         except Exception:
-            if team.size > 1:  # Some may have got further than others.
+            if comm.size > 1:  # Some may have got further than others.
                 self._kept.clear()
                 self._gatherer.clear()
             else:
@@ -204,13 +204,13 @@ class Filter(VTKPythonAlgorithmBase):
         if type(self).promise is Filter.promise:
             return None
         promise = self.together(self.promise)
-        if self.distributed or self.team.size == 1:
+        if self.distributed or self.comm.size == 1:
             return promise
-        with self.team.request():
+        with self.comm.request():
             own = promise and replace(
                 promise, image=promise.image and image_geometry(promise.image)
             )
-            sent = self.team.first(own)
+            sent = self.comm.first(own)
         return sent and replace(sent, image=sent.image and bare_image(*sent.image))
 
     def _produced(self, time: float | None) -> Sequence[vtkDataObject | None]:
@@ -219,9 +219,9 @@ class Filter(VTKPythonAlgorithmBase):
         ]
         for port, output in enumerate(self.outputs):
             if output.type is None and not self.distributed:
-                with self.team.request():
+                with self.comm.request():
                     own = self.GetInputDataObject(0, 0)
-                    results[port] = self._gatherer.scatter(results[port], own, self.team)
+                    results[port] = self._gatherer.scatter(results[port], own, self.comm)
         return results
 
     def RequestUpdateExtent(self, request: Any, ins: Any, outs: vtkInformationVector) -> int:
@@ -252,10 +252,10 @@ class Filter(VTKPythonAlgorithmBase):
                 output.ShallowCopy(results[port])
                 output.GetInformation().Remove(vtkDataObject.DATA_TIME_STEP())
             whole = outs.GetInformationObject(port).Get(Pipeline.WHOLE_EXTENT())
-            if self.team.size > 1 and whole and is_structured(output):
+            if self.comm.size > 1 and whole and is_structured(output):
                 # Or a rank whose piece is not the whole would run again, alone.
                 output.GetInformation().Set(vtkDataObject.ALL_PIECES_EXTENT(), whole, 6)
-        if self.team.is_root:
+        if self.comm.is_root:
             self._report(messages)
         # Success even so: a failure would make each executive downstream add an error of its own.
         return 1

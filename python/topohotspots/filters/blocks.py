@@ -9,9 +9,9 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes, vtkImageData
 
 from ..core.arrays import Array
+from ..core.communicator import Communicator
 from ..core.errors import TopoHotspotsError
 from ..core.lazy import ndimage
-from ..core.team import Team
 from ..drawing.to_vtk import data_array, point_set
 from .arrays import from_array, shallow_copy
 from .contents import CELL, POINT, Contents
@@ -130,9 +130,11 @@ def bare_image(extent: Array, origin: Array, spacing: Array, direction: Array) -
     return image
 
 
-def lattice_of(blocks: Sequence[Any], team: Team) -> tuple[vtkImageData, list[Array]] | None:
+def lattice_of(
+    blocks: Sequence[Any], comm: Communicator
+) -> tuple[vtkImageData, list[Array]] | None:
     """The image that all ranks' blocks are parts of, and where each of this rank's begins."""
-    shares = team.all([image_geometry(b) if b.IsA("vtkImageData") else None for b in blocks])
+    shares = comm.all([image_geometry(b) if b.IsA("vtkImageData") else None for b in blocks])
     found = [geometry for share in shares for geometry in share]
     if not found or any(geometry is None for geometry in found):
         return None
@@ -144,7 +146,7 @@ def lattice_of(blocks: Sequence[Any], team: Team) -> tuple[vtkImageData, list[Ar
         return None
     low, high = (extents[:, end::2] + np.rint(shift).astype(int) for end in (0, 1))
     whole = np.column_stack([low.min(axis=0), high.max(axis=0)])
-    first, flat = sum(map(len, shares[: team.rank])), whole[:, 0] == whole[:, 1]
+    first, flat = sum(map(len, shares[: comm.rank])), whole[:, 0] == whole[:, 1]
     if ((low == high) & ~flat).any():
         return None
     for own in range(first, first + len(blocks)):

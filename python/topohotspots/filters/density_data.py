@@ -37,7 +37,7 @@ def density_image(estimate: Estimate, step: int | None) -> vtkImageData:
     plan, image = estimate.plan, frame_image(estimate.plan, step is None)
     extent = list(image.GetExtent())
     axis = 2 if extent[5] else 1
-    cells = estimate.team.share(extent[2 * axis + 1])
+    cells = estimate.comm.share(extent[2 * axis + 1])
     own = slice(cells.start, cells.stop + (cells.stop > cells.start))
     if step is None:
         fields = estimate.cube(own if axis == 2 else None)
@@ -64,6 +64,6 @@ def density_image(estimate: Estimate, step: int | None) -> vtkImageData:
         if step is None:
             facts |= {"ZAxis": TIME, **display_facts(plan.domain, clock.times)}
         elif plan.frame.dated:
-            facts["Date"] = plan.frame.say_time(clock.times[step])
+            facts["Date"] = plan.frame.format_time(clock.times[step])
     stamp(image, facts)
     return image

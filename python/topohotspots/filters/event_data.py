@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes, vtkPolyData
 
+from ..core.communicator import SERIAL, Communicator
 from ..core.errors import TopoHotspotsError
 from ..core.events import Events
 from ..core.frame import METRES
-from ..core.team import SOLO, Team
 from ..drawing.to_vtk import cell_array, point_set
 from ..io.events.batch import Batch, read_batch
 from ..io.events.choice import DEGREES, NONE, PLANAR, ColumnChoice
@@ -152,26 +152,26 @@ def table_of(data: Any, skip_ghosts: bool = False) -> MemoryTable:
 
 
 def events_from_data(
-    data: Any, choice: ColumnChoice, categories: bool = True, team: Team = SOLO
+    data: Any, choice: ColumnChoice, categories: bool = True, comm: Communicator = SERIAL
 ) -> Events:
     """Each rank gets the events of its own blocks."""
     if not categories:
         choice = replace(choice, category_column=NONE)
-    if team.size == 1 and not is_composite(data):
+    if comm.size == 1 and not is_composite(data):
         blocks, batches = [data], [_batch(data, choice)]
     else:
         blocks = blocks_of(data)
 
         def whole() -> list[Batch]:
-            merged = gather(blocks, team)[0].data
-            return [_batch(merged, choice)] if team.is_root else []
+            merged = gather(blocks, comm)[0].data
+            return [_batch(merged, choice)] if comm.is_root else []
 
-        batches = read_in_parts(team, lambda: [_batch(b, choice) for b in blocks], whole)
+        batches = read_in_parts(comm, lambda: [_batch(b, choice) for b in blocks], whole)
     if not batches:
         raise TopoHotspotsError(_NO_EVENTS)
     about = (frame_of(blocks[0]), int(fact(blocks[0], "EventsSkipped", 0))) if blocks else None
-    frame, skipped = team.first(about)
-    events = to_events(batches, Selection(), frame, team)
+    frame, skipped = comm.first(about)
+    events = to_events(batches, Selection(), frame, comm)
     return replace(events, skipped=events.skipped + skipped)
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 
+from ..core.communicator import SERIAL, Communicator
 from ..core.events import Events
-from ..core.team import SOLO, Team
 from ..io.events.reading import column_names, read_events
 from ..io.events.selection import Selection
 from ..io.tables.table import FileFormat
@@ -89,13 +89,13 @@ class EventReader(ReadsFiles):
         advanced=True,
     )
 
-    def events(self, given: Any = None, team: Team = SOLO) -> Events:
+    def events(self, given: Any = None, comm: Communicator = SERIAL) -> Events:
         """``given`` stands in for the file name, and may be a data frame."""
         settings = self._settings_of(FileFormat), self.column_choice(), self._settings_of(Selection)
         self._notes = ()
-        events = read_events((self.file_name or ()) if given is None else given, *settings, team)
+        events = read_events((self.file_name or ()) if given is None else given, *settings, comm)
         self._notes = events.notes
         return events
 
     def produce(self, time: float | None) -> list[vtkPolyData]:
-        return [events_to_polydata(self.events(team=self.team))]
+        return [events_to_polydata(self.events(comm=self.comm))]

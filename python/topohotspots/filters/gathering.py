@@ -8,8 +8,8 @@ from typing import Any
 
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 
+from ..core.communicator import Communicator
 from ..core.errors import TopoHotspotsError
-from ..core.team import Team
 from .arrays import from_array, shallow_copy
 from .blocks import blocks_of, is_composite, with_blocks
 from .contents import CELL, FIELD, POINT, Contents, active_of, arrays_of
@@ -26,9 +26,9 @@ class _Gathered:
     """Who holds each of the merged blocks."""
 
 
-def gather(blocks: list[Any], team: Team) -> tuple[Merged, list[int]]:
-    got = team.swap({} if team.is_root else {0: list(map(pack, blocks))})
-    if not team.is_root:
+def gather(blocks: list[Any], comm: Communicator) -> tuple[Merged, list[int]]:
+    got = comm.swap({} if comm.is_root else {0: list(map(pack, blocks))})
+    if not comm.is_root:
         return Merged(vtkPolyData(), []), []
     ranks = [0] * len(blocks) + [rank for rank, parcel in got.items() for _ in parcel]
     blocks = blocks + [unpack(*packed) for parcel in got.values() for packed in parcel]
@@ -42,16 +42,16 @@ class Gatherer:
     def clear(self) -> None:
         self._ports.clear()
 
-    def whole(self, port: int, data: Any, team: Team) -> Any:
+    def whole(self, port: int, data: Any, comm: Communicator) -> Any:
         """All ranks give their ``data``, and the first gets all of it."""
-        if team.size == 1 and not is_composite(data):
+        if comm.size == 1 and not is_composite(data):
             self._ports.pop(port, None)
             return data
         stamp = data.GetMTime(), data.GetUpdateTime()
-        if team.any(port not in self._ports or self._ports[port].stamp != stamp):
+        if comm.any(port not in self._ports or self._ports[port].stamp != stamp):
             self._ports.pop(port, None)
             blocks = blocks_of(data)
-            self._ports[port] = _Gathered(stamp, blocks, *gather(blocks, team))
+            self._ports[port] = _Gathered(stamp, blocks, *gather(blocks, comm))
         return self._ports[port].merged.data
 
     def last(self, port: int) -> Any:
@@ -60,7 +60,7 @@ class Gatherer:
             raise TopoHotspotsError("The input has not been gathered yet. Update the pipeline.")
         return self._ports[port].merged.data
 
-    def scatter(self, result: Any, data: Any, team: Team) -> Any:
+    def scatter(self, result: Any, data: Any, comm: Communicator) -> Any:
         """This rank's ``data``, with the arrays that ``result`` has added to the whole."""
         if (gathered := self._ports.get(0)) is None:
             return result
@@ -75,18 +75,18 @@ class Gatherer:
                     if array is not given.get(name)
                 }
             parcels.setdefault(rank, []).append(Contents(arrays, active_of(result)))
-        added = team.swap(parcels).get(0, [])
+        added = comm.swap(parcels).get(0, [])
         return with_blocks(
             data, [a.add_to(shallow_copy(b)) for a, b in zip(added, gathered.blocks)]
         )
 
 
-def on_first_rank(team: Team, work: Callable[[], Any], pull: Callable[..., Any]) -> Any:
+def on_first_rank(comm: Communicator, work: Callable[[], Any], pull: Callable[..., Any]) -> Any:
     """The others call ``pull`` with whatever the first rank announces, until it is done."""
-    if team.is_root:
+    if comm.is_root:
         result = work()
-        team.first(())
+        comm.first(())
         return result
-    while order := team.first(None):
+    while order := comm.first(None):
         pull(*order)
     return None

@@ -16,7 +16,7 @@ from ..core.polygons import Polygons
 from ..core.surveillance.groups import Groups
 from ..drawing.shapes import HOTSPOT_ID
 from ..drawing.surveillance.marks import GROUP_ID
-from ..io.features import Features, read_features, say_faults
+from ..io.features import Features, format_faults, read_features
 from ..io.values.text import as_text, clean, words
 from .arrays import frame_of
 from .draws import Draws
@@ -123,10 +123,10 @@ def _hotspot_groups(events: Events, field: Any) -> Groups:
     z = np.full(len(x), domain.bounds[0, 2])
     if is_cube(field, None) and events.time is not None:
         z = events.time
-    sites, outlines = domain.nearest(np.column_stack([x, y, z])), None
+    vertices, outlines = domain.nearest(np.column_stack([x, y, z])), None
     if not (footprint := Footprint(domain)).projected and own == theirs:
         outlines = dict(footprint.regions(footprint.rasters(ids.astype(float), ids)[1]))
-    return _numbered(np.where(sites < 0, -1, ids[sites]), outlines)
+    return _numbered(np.where(vertices < 0, -1, ids[vertices]), outlines)
 
 
 def _names(features: Features, wanted: str | None) -> list[str]:
@@ -155,7 +155,7 @@ def _regions(path: Any, name: str | None, events: Events) -> tuple[Groups, Featu
     titles = _names(features, name)
     if faults := features.polygons.faults():
         raise TopoHotspotsError(
-            f"{source} has broken polygons: {say_faults(faults, titles)}. Repair or remove them, "
+            f"{source} has broken polygons: {format_faults(faults, titles)}. Repair or remove them, "
             "as with Fix Geometries in QGIS."
         )
     names = sorted(set(titles), key=lambda text: re.sub(r"\d+", lambda n: n[0].zfill(20), text))

@@ -100,8 +100,8 @@ class LayeredMap(Classed):
         series = self._series(fields, role)
 
         def seen(values: Array) -> Array:
-            sites = view.sites(values)
-            return np.where(sites < 0, np.nan, values[sites])
+            vertices = view.vertices(values)
+            return np.where(vertices < 0, np.nan, values[vertices])
 
         name, frame = plain_name(series.name), series.frame
         if len(series.domain) != len(self._series(fields, "scalars").domain):
@@ -112,7 +112,7 @@ class LayeredMap(Classed):
         sample = self.keep(f"sample {role}", series, lambda: _sample(series))
         back = min(self.ghost_steps, step) if role == "contour_by" else 0
         rasters = [seen(series.values(step - age)) for age in range(back + 1)]
-        when = frame.say_time(series.times[step]) if len(series.times) > 1 else ""
+        when = frame.format_time(series.times[step]) if len(series.times) > 1 else ""
         return Layer(name, when, rasters, sample)
 
     def times_of(self, fields: Fields) -> Array:
@@ -180,12 +180,14 @@ def _mean(series: Series, ends: tuple[Moment | None, ...]) -> tuple[Array, str]:
     first, last = series.frame.period(*ends)
     steps = np.flatnonzero((series.times >= first) & (series.times <= last))
     if not len(steps):
-        begin, end = (series.frame.say_time(time) for time in series.times[[0, -1]])
+        begin, end = (series.frame.format_time(time) for time in series.times[[0, -1]])
         raise TopoHotspotsError(f"The period holds no time step. Choose one from {begin} to {end}.")
     total = np.zeros(len(series.domain))
     for step in steps.tolist():
         total += series.values(step)
-    return total / len(steps), " to ".join(map(series.frame.say_time, series.times[steps[[0, -1]]]))
+    return total / len(steps), " to ".join(
+        map(series.frame.format_time, series.times[steps[[0, -1]]])
+    )
 
 
 def _lifted(layers: Layers, places: Array) -> Array:

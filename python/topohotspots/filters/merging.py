@@ -14,9 +14,9 @@ from vtkmodules.vtkParallelCore import vtkCommunicator
 
 from ..core.arrays import Array, ranges
 from ..core.boxes import box_slices
+from ..core.communicator import SERIAL
 from ..core.lazy import spatial
 from ..core.pieces import SAME_PLACE
-from ..core.team import SOLO
 from ..drawing.to_vtk import cell_array, data_array, point_set
 from .arrays import from_array
 from .blocks import GHOSTS, bare_image, image_geometry, is_structured, lattice_of
@@ -116,20 +116,20 @@ def _as_grid(blocks: Sequence[Any]) -> Merged | None:
     extents = np.array([block.GetExtent() for block in blocks])
     low, high = extents[:, ::2], extents[:, 1::2]
     if blocks[0].IsA("vtkImageData"):
-        if not (lattice := lattice_of(blocks, SOLO)):
+        if not (lattice := lattice_of(blocks, SERIAL)):
             return None
         grid, corners = lattice
     else:
         grid, corners = blocks[0].NewInstance(), list(low - low.min(axis=0))
         grid.SetExtent(np.column_stack([low.min(axis=0), high.max(axis=0)]).ravel().tolist())
     cells, rows = np.diff(grid.GetExtent())[::2], []
-    sites = {POINT: cells + 1, CELL: np.maximum(cells, 1)}
-    index = {side: np.arange(n.prod()).reshape(n[::-1]) for side, n in sites.items()}
+    vertices = {POINT: cells + 1, CELL: np.maximum(cells, 1)}
+    index = {side: np.arange(n.prod()).reshape(n[::-1]) for side, n in vertices.items()}
     for corner, size in zip(corners, high - low):
         sizes = {POINT: size + 1, CELL: np.maximum(size, 1)}
         boxes = {side: box_slices(corner[::-1], (corner + n)[::-1]) for side, n in sizes.items()}
         rows.append({side: index[side][box].ravel() for side, box in boxes.items()})
-    if grid.IsA("vtkImageData") or _set_coordinates(grid, blocks, rows, sites[POINT]):
+    if grid.IsA("vtkImageData") or _set_coordinates(grid, blocks, rows, vertices[POINT]):
         return Merged(grid, rows)
     return None
 

@@ -10,8 +10,8 @@ from ..core.arrays import Array, round_step
 from ..core.errors import TopoHotspotsError
 from ..core.lazy import pd
 from ..core.series import Series
+from ..core.timeline.locations import Locations
 from ..core.timeline.places import Labels, Places, cells_of, clock_of
-from ..core.timeline.sites import Sites
 from ..drawing.to_vtk import cell_array, point_set
 from .arrays import (
     add_arrays,
@@ -34,14 +34,14 @@ def holds_places(data: Any) -> bool:
 
 def places_to_polydata(places: Places) -> Any:
     """A place without a position lies in the middle, and has no vertex."""
-    points, known = places.on_map(places.sites), np.flatnonzero(places.sites.known)
+    points, known = places.on_map(places.locations), np.flatnonzero(places.locations.known)
     data = point_set(np.where(np.isnan(points), points[known].mean(axis=0), points))
     data.SetVerts(cell_array(np.arange(len(known) + 1), known))
     arrays = data.GetPointData()
     for depth, labels in enumerate(places.labels, 1):
         arrays.AddArray(coded_strings(labels.texts, labels.codes, f"Level{depth}"))
-    axes = ("Longitude", "Latitude") if places.sites.degrees else ("X", "Y")
-    add_arrays(arrays, dict(zip(axes, (places.sites.x, places.sites.y))))
+    axes = ("Longitude", "Latitude") if places.locations.degrees else ("X", "Y")
+    add_arrays(arrays, dict(zip(axes, (places.locations.x, places.locations.y))))
     add_arrays(arrays, {"Total": np.bincount(places.place, places.value, len(points))})
     add_arrays(arrays, {} if places.population is None else {"Population": places.population})
     add_arrays(
@@ -68,7 +68,9 @@ def places_from_polydata(data: Any) -> Places:
 
     arrays, facts, frame = data.GetPointData(), data.GetFieldData(), frame_of(data)
     axes = ("Longitude", "Latitude") if frame.projection else ("X", "Y")
-    sites = Sites(column(arrays, axes[0]), column(arrays, axes[1]), frame.projection is not None)
+    locations = Locations(
+        column(arrays, axes[0]), column(arrays, axes[1]), frame.projection is not None
+    )
     labels = [
         Labels(title, *pd.factorize(column(arrays, f"Level{depth}")))
         for depth, title in enumerate(column(facts, "Levels"), 1)
@@ -76,7 +78,7 @@ def places_from_polydata(data: Any) -> Places:
     place, time, value, clock = (column(facts, name) for name in _ENTRIES)
     notes = tuple(column(facts, "Reading")) if facts.HasArray("Reading") else ()
     about = frame, fact(data, "Quantity"), column(arrays, "Population"), notes
-    return Places(sites, labels, place, time, value, tuple(clock), *about)
+    return Places(locations, labels, place, time, value, tuple(clock), *about)
 
 
 def default_cell(points: Array) -> float:
@@ -87,7 +89,7 @@ def default_cell(points: Array) -> float:
 def binned_field(series: Series, size: float | None) -> Places:
     """The mean of a field in each square cell."""
     points = series.domain.points(np.arange(len(series.domain)))[:, :2]
-    cell, sites, labels = cells_of(points, size or default_cell(points), series.frame)
+    cell, locations, labels = cells_of(points, size or default_cell(points), series.frame)
     sizes, found = np.bincount(cell), []
     for steps, block in series.blocks(f"Reading {series.name}"):
         for time, values in zip(series.times[steps], block):
@@ -97,5 +99,5 @@ def binned_field(series: Series, size: float | None) -> Places:
     place, times, value = map(np.concatenate, zip(*found))
     clock = clock_of(series.times, series.frame.dated)
     return Places(
-        sites, [labels], place, times, value, clock, series.frame, plain_name(series.name)
+        locations, [labels], place, times, value, clock, series.frame, plain_name(series.name)
     )

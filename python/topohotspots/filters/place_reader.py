@@ -42,7 +42,7 @@ class PlaceReader(ReadsFiles):
         choice, source = self.column_choice(), (self.file_name or ()) if given is None else given
         table = open_table(source, self._settings_of(FileFormat), choice)
         found = to_places(table, choice, self._settings_of(Layout))
-        self._notes = f"Places: {len(found.sites):,}", *found.notes
+        self._notes = f"Places: {len(found.locations):,}", *found.notes
         return found
 
     def produce(self, time: float | None) -> list[Any]:

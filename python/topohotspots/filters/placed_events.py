@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.errors import TopoHotspotsError
 from ..core.topology.contents import Placed
-from ..core.topology.landscape import Landscape
+from ..core.topology.ordered_field import OrderedField
 from ..drawing.to_vtk import cell_array, point_set
 from ..io.events.choice import ColumnChoice
 from ..io.events.roles import label_columns
@@ -19,7 +19,7 @@ from .field_data import coordinates
 from .series_data import is_cube
 
 
-def place_events(events: Any, field: Any, land: Landscape) -> tuple[Any, Placed]:
+def place_events(events: Any, field: Any, land: OrderedField) -> tuple[Any, Placed]:
     """The events as points, and where each lies in the field."""
     attributes_of(events)
     if events.IsA("vtkTable"):
@@ -40,17 +40,17 @@ def place_events(events: Any, field: Any, land: Landscape) -> tuple[Any, Placed]
         places[:, :2] = np.column_stack(theirs.forward(*own.inverse(*places[:, :2].T)))
     if time is not None and is_cube(field, None):
         places[:, 2] = time
-    site = land.domain.nearest(places)
-    if (site < 0).all():
+    vertex = land.domain.nearest(places)
+    if (vertex < 0).all():
         raise TopoHotspotsError(
             "No event lies on the field. Give events and field in the same coordinates."
         )
     if time is not None:
         first, last = fact(field, "EventsFrom", -np.inf), fact(field, "EventsUntil", np.inf)
-        site[(time < first) | (time > last)] = -1
+        vertex[(time < first) | (time > last)] = -1
     category, categories = categorize(column["category"]) if "category" in column else (None, ())
     weight = column["weight"].astype(float) if "weight" in column else None
-    return as_points(events), Placed(site, category, categories, weight)
+    return as_points(events), Placed(vertex, category, categories, weight)
 
 
 def as_points(events: Any) -> Any:

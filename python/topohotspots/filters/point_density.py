@@ -130,10 +130,10 @@ class PointDensity(Grouped, Classed):
 
     def draw(self, result: Counted, names: tuple[str, ...] = PICTURES) -> list[Picture]:
         events, found, groups = result.events, result.found, result.groups
-        lit = tuple(id_ for id_ in self.highlight or () if 0 <= id_ < len(result.names) - 1)
+        highlighted = tuple(id_ for id_ in self.highlight or () if 0 <= id_ < len(result.names) - 1)
         base = self.map_around(np.column_stack([events.x, events.y]), events.frame, trim=True)
-        artist = tendency.PointMaps(base, events, groups, result.radius, lit)
-        row = lit[0] + 1 if lit else 0
+        artist = tendency.PointMaps(base, events, groups, result.radius, highlighted)
+        row = highlighted[0] + 1 if highlighted else 0
         painters = {
             "count": lambda: artist.count(found.count, self.breaks_of(found.count)),
             "tendency": lambda: artist.tendency(found.mean, self.minimum_count),

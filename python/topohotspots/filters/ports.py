@@ -10,8 +10,8 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm, vtkStreamingDemandDrivenPipeline
 
 from ..core.arrays import Array
+from ..core.communicator import Communicator
 from ..core.errors import TopoHotspotsError
-from ..core.team import Team
 from .gathering import Gatherer
 
 Pipeline = vtkStreamingDemandDrivenPipeline
@@ -50,8 +50,10 @@ class Output:
 class Upstream:
     """One input connection, from which data can be pulled at any time step."""
 
-    def __init__(self, algorithm: vtkAlgorithm, port: int, team: Team, gatherer: Gatherer) -> None:
-        self._port, self._team, self._gatherer = port, team, gatherer
+    def __init__(
+        self, algorithm: vtkAlgorithm, port: int, comm: Communicator, gatherer: Gatherer
+    ) -> None:
+        self._port, self._comm, self._gatherer = port, comm, gatherer
         self._connection = algorithm.GetInputConnection(port, 0)
         self._index = self._connection.GetIndex()
         self._info = self._producer.GetOutputInformation(self._index)
@@ -74,8 +76,8 @@ class Upstream:
     def request_all(self) -> None:
         if self._info.Has(Pipeline.WHOLE_EXTENT()):
             self._info.Set(Pipeline.UPDATE_EXTENT(), self._info.Get(Pipeline.WHOLE_EXTENT()), 6)
-        self._info.Set(Pipeline.UPDATE_PIECE_NUMBER(), self._team.rank)
-        self._info.Set(Pipeline.UPDATE_NUMBER_OF_PIECES(), self._team.size)
+        self._info.Set(Pipeline.UPDATE_PIECE_NUMBER(), self._comm.rank)
+        self._info.Set(Pipeline.UPDATE_NUMBER_OF_PIECES(), self._comm.size)
         self._info.Set(Pipeline.UPDATE_NUMBER_OF_GHOST_LEVELS(), 0)
 
     def request_time(self, time: float | None) -> None:
@@ -86,8 +88,8 @@ class Upstream:
 
     def own(self, time: float | None = None) -> Any:
         """This rank's data, brought up to date. This works in ``RequestInformation`` too."""
-        if self._team.at_work:
-            self._team.check()
+        if self._comm.at_work:
+            self._comm.check()
             if time is not None:
                 self.request_time(time)
             self.request_all()
@@ -100,8 +102,8 @@ class Upstream:
 
     def data(self, time: float | None = None) -> Any:
         """All of the data in one piece, for a filter that runs on the first rank alone."""
-        if not self._team.at_work:
+        if not self._comm.at_work:
             return self._gatherer.last(self._port)
-        if self._team.is_root:
-            self._team.first((self._port, time))
-        return self._gatherer.whole(self._port, self.own(time), self._team)
+        if self._comm.is_root:
+            self._comm.first((self._port, time))
+        return self._gatherer.whole(self._port, self.own(time), self._comm)

@@ -287,9 +287,9 @@ class ProjectedTimeline(Classed):
     ) -> list[Picture]:
         arranged, frame, ids = result.arranged, result.frame, result.arranged.ids
         step = arranged.peak[1] if step is None else step
-        lit = np.flatnonzero(np.isin(ids, self.highlight or ()))
-        nexus = int(lit[0]) if len(lit) else arranged.peak[0]
-        if self.nexus is not None and not len(lit):
+        highlighted = np.flatnonzero(np.isin(ids, self.highlight or ()))
+        nexus = int(highlighted[0]) if len(highlighted) else arranged.peak[0]
+        if self.nexus is not None and not len(highlighted):
             nexus = _position_of(arranged, self.nexus)
         radius = None if self.radius is None else frame.length(self.radius, "radius")
         near, radius, within = arranged.around(nexus, radius)
@@ -301,14 +301,14 @@ class ProjectedTimeline(Classed):
         period = frame.period(self.zoom_start, self.zoom_end)
 
         def on_map() -> Picture:
-            points = arranged.tree.places.on_map(arranged.level.sites.take(arranged.rows))
+            points = arranged.tree.places.on_map(arranged.level.locations.take(arranged.rows))
             known = points[~np.isnan(points[:, 0])]
             base = self.map_around(known if len(known) else np.eye(2), frame, trim=True)
             return place_map.draw(base, matrix, points, step, nexus, radius, self.show_path)
 
         painters = {
             "map": on_map,
-            "timeline": lambda: matrix.at(step, nexus, np.union1d(near, lit)),
+            "timeline": lambda: matrix.at(step, nexus, np.union1d(near, highlighted)),
             "detail": lambda: detail.draw(arranged, near, nexus, radius, within, period, step),
             "orders": lambda: comparison.orders(arranged, self.sort_by),
             "selection": lambda: comparison.selection(arranged, near, nexus, self.sort_by),
@@ -355,24 +355,24 @@ def _position_of(arranged: Arrangement, name: str) -> int:
 
 def _hotspots_on(arranged: Arrangement, hotspots: Fields) -> Any:
     series, places = hotspots.series((HOTSPOT_ID, None)), arranged.tree.places
-    sites = arranged.level.sites.take(arranged.rows)
-    known, points = np.flatnonzero(sites.known), places.on_map(sites)
-    if sites.degrees and series.frame.projection:
-        points = np.column_stack(series.frame.projection.forward(sites.x, sites.y))
-    site = series.domain.nearest(
+    locations = arranged.level.locations.take(arranged.rows)
+    known, points = np.flatnonzero(locations.known), places.on_map(locations)
+    if locations.degrees and series.frame.projection:
+        points = np.column_stack(series.frame.projection.forward(locations.x, locations.y))
+    location = series.domain.nearest(
         np.column_stack([points[known], np.full(len(known), series.domain.bounds[0, 2])])
     )
-    if (site < 0).all():
+    if (location < 0).all():
         raise TopoHotspotsError(
             "No place lies on the hotspots' field. Give both in the same coordinates."
         )
-    known, site, times = known[site >= 0], site[site >= 0], arranged.tree.times
+    known, location, times = known[location >= 0], location[location >= 0], arranged.tree.times
     slack, found = np.diff(series.times).max(initial=0) / 2, [np.zeros((3, 0), int)]
     for step in np.flatnonzero(
         (times >= series.times[0] - slack) & (times <= series.times[-1] + slack)
     ):
-        ids = series.values(series.step_at(times[step]))[site]
+        ids = series.values(series.step_at(times[step]))[location]
         own = np.flatnonzero(ids >= 0)
         found.append(np.array([known[own], np.full(len(own), step), ids[own] + 1], int))
     position, step, ids = np.hstack(found)
-    return sparse.coo_matrix((ids, (position, step)), (len(sites), len(times)))
+    return sparse.coo_matrix((ids, (position, step)), (len(locations), len(times)))

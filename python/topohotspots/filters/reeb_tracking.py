@@ -101,7 +101,7 @@ class ReebTracking(Draws, Streams):
         return TrackPictures(story, self.base_map(tracking.series.domain, story.frame))
 
     def _field(self, time: float | None = None) -> SpreadField:
-        return SpreadField(self.upstream().own(time), self.scalars, self.team)
+        return SpreadField(self.upstream().own(time), self.scalars, self.comm)
 
     def promise(self) -> Promise | None:
         if self.streams or (len(self.upstream().times) and self.z_axis != TIME):
@@ -132,10 +132,10 @@ class ReebTracking(Draws, Streams):
     def _report_on(self, tracking: Tracking, step: int, key: object) -> list[Any]:
         """The graph, the table and the pictures, which only the first rank gets."""
         seen, domain = None, tracking.series.domain
-        if self.pictures and self.team.size > 1:
+        if self.pictures and self.comm.size > 1:
             view = self.keep("footprint", id(domain), lambda: (Footprint(domain), domain))[0]
             seen = tracking.seen(view, step)
-        if not self.team.is_root:
+        if not self.comm.is_root:
             return [None] * 5
         graph, table = self.keep(
             "outputs", key, lambda: (graph_polydata(tracking), critical_vtk_table(tracking))
@@ -144,13 +144,15 @@ class ReebTracking(Draws, Streams):
             return [graph, table, None, None, None]
         key = key, self.settings_key("zoom_start", "zoom_end", *MAP_SETTINGS)
         drawn = self.keep("pictures", key, lambda: self.draw(tracking))
-        lit = [id_ for id_ in self.highlight or () if 0 <= id_ < tracking.graph.hotspot_count]
-        *pair, peaks = (drawn.picture(name, step, lit, seen) for name in PICTURES)
+        highlighted = [
+            id_ for id_ in self.highlight or () if 0 <= id_ < tracking.graph.hotspot_count
+        ]
+        *pair, peaks = (drawn.picture(name, step, highlighted, seen) for name in PICTURES)
         return [graph, table, *self.picture_ports([*flush(*pair), peaks], tracking.series.frame)]
 
     def _stream_step(self, time: float | None) -> list[Any]:
         data = self.upstream().own()
-        field = SpreadField(data, self.scalars, self.team)
+        field = SpreadField(data, self.scalars, self.comm)
         if is_cube(field.facts, self.z_axis):
             raise TopoHotspotsError("A cube holds all its steps at once. Set streaming to Off.")
         if self.relative_threshold and self.relative_to != EACH_STEP:

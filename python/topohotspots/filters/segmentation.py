@@ -12,7 +12,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
 from ..core.arrays import Array
 from ..core.errors import warn
 from ..core.footprint import Footprint, Polygon
-from ..core.frame import say_number
+from ..core.frame import format_number
 from ..core.topology.contents import Contents, ranked
 from ..core.topology.segments import (
     BY_BASIN,
@@ -108,12 +108,12 @@ class SFTHotspotSegmentation(TreeFilter):
         simple = self.keep("simple", key, lambda: self.simplify(tree))
         key = key, self.settings_key("method", "level", "crown_height", "crown_heights")
         segments = self.keep("segments", key, lambda: self._segment(simple))
-        events, placed = self.events_on(sources, tree.land) or (None, None)
+        events, placed = self.events_on(sources, tree.field) or (None, None)
         contents = Contents(placed, segments.ids, segments.present) if placed else None
         return Segmented(sources.field, field, segments, events, contents, self.category_rank)
 
     def _segment(self, simple: Simplified) -> Segments:
-        land, method = simple.tree.land, self.method
+        land, method = simple.tree.field, self.method
         level, height, own = 0.0, 0.0, {}
         if method in BY_LEVEL:
             level = self.amount(self.level, land, "level")
@@ -130,13 +130,13 @@ class SFTHotspotSegmentation(TreeFilter):
         segments = segment(simple, method, land.values(level), height, own)
         if len(simple.ids) and not len(segments.present):
             warn(
-                f"There are no hotspots: {land.name} never passes the level {say_number(level)}. "
+                f"There are no hotspots: {land.name} never passes the level {format_number(level)}. "
                 "Choose a level within its range."
             )
         return segments
 
     def draw(self, result: Segmented, names: tuple[str, ...] = PICTURES) -> list[Picture]:
-        land = result.segments.simple.tree.land
+        land = result.segments.simple.tree.field
         drawn = SegmentPictures(
             result.segments,
             self.base_map(land.domain, land.frame),
@@ -162,7 +162,7 @@ class SFTHotspotSegmentation(TreeFilter):
         stamp(labelled, {"SuggestedThreshold": self.suggestion(segments.simple.tree)})
         outlines, pictures = vtkPolyData(), [vtkPolyData()] * len(PICTURES)
         if self.pictures:
-            outlines, frame = result.outline_data(), segments.simple.tree.land.frame
+            outlines, frame = result.outline_data(), segments.simple.tree.field.frame
             names = result.contents.placed.categories if result.contents else ()
             pictures = self.picture_ports(self.draw(result), frame, names)
         tables = map(to_table, (segments.simple.pairs_table(), result.table()))
@@ -188,8 +188,10 @@ class Segmented:
         segments, tree = self.segments, self.segments.simple.tree
         labelled = with_hotspot_ids(self.data, self.field, segments.ids)
         attributes = self.field.attributes(labelled)
-        lit = np.isin(segments.ids, highlight) if highlight else np.zeros(len(segments.ids), bool)
-        add_arrays(attributes, {HIGHLIGHTED: lit})
+        highlighted = (
+            np.isin(segments.ids, highlight) if highlight else np.zeros(len(segments.ids), bool)
+        )
+        add_arrays(attributes, {HIGHLIGHTED: highlighted})
         if self.contents and self.contents.placed.categories:
             by_id = np.full(len(tree) + 1, -1, np.int32)
             by_id[segments.present] = ranked(self.contents.counts, self.category_rank)
@@ -209,15 +211,15 @@ class Segmented:
 
     @cached_property
     def footprint(self) -> Footprint:
-        return Footprint(self.segments.simple.tree.land.domain)
+        return Footprint(self.segments.simple.tree.field.domain)
 
     @cached_property
     def outlines(self) -> dict[int, list[Polygon]]:
-        land = self.segments.simple.tree.land
+        land = self.segments.simple.tree.field
         seen = seen_from_above(self.footprint, land, self.segments.ids, self.segments.rim)
         return dict(self.footprint.regions(seen.ids, seen.margin))
 
     def outline_data(self) -> vtkPolyData:
         data = outline_polydata(self.outlines, self.footprint)
-        stamp(data, frame_facts(self.segments.simple.tree.land.frame))
+        stamp(data, frame_facts(self.segments.simple.tree.field.frame))
         return data

@@ -31,6 +31,6 @@ class SimulatedOutbreak(Filter):
         return simulate_outbreak(self.count, self.seed)
 
     def produce(self, time: float | None) -> list[vtkPolyData]:
-        events, own = self.events(), self.team.share(self.count)
+        events, own = self.events(), self.comm.share(self.count)
         columns = {name: getattr(events, name)[own] for name in ("x", "y", "time", "category")}
         return [events_to_polydata(replace(events, **columns))]

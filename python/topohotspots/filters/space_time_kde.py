@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
+from ..core.communicator import SERIAL, Communicator
 from ..core.density.estimate import Estimate
 from ..core.density.kernels import SPATIAL, TEMPORAL
 from ..core.density.ordered import Ordered, with_reach
@@ -18,7 +19,6 @@ from ..core.errors import TopoHotspotsError, warn
 from ..core.events import Events
 from ..core.frame import Frame
 from ..core.series import step_at
-from ..core.team import SOLO, Team
 from ..io.checkpoints import load_window, save_window
 from .arrays import stamp
 from .base import Promise
@@ -168,14 +168,14 @@ class SpaceTimeKDE(ReadsColumns, Streams):
         plan, events = self.plan(events), self._adaptive(events)
         return Estimate(self.keep("order", events, lambda: Ordered(events)), plan)
 
-    def events_in(self, data: Any, team: Team = SOLO) -> Events:
-        return events_from_data(data, self.column_choice(), self.needs_categories, team)
+    def events_in(self, data: Any, comm: Communicator = SERIAL) -> Events:
+        return events_from_data(data, self.column_choice(), self.needs_categories, comm)
 
     def GetSummary(self) -> str:
         """The values in use."""
         if not self.GetNumberOfInputConnections(0) or self.quietly(lambda: self.streams, True):
             return ""
-        if self.team.size > 1:  # Only the first rank is asked.
+        if self.comm.size > 1:  # Only the first rank is asked.
             return "\n".join(self._kept["plan"][1].describe()) if "plan" in self._kept else ""
         return self.quietly(lambda: "\n".join(self._planned()[1].describe()), "")
 
@@ -189,7 +189,7 @@ class SpaceTimeKDE(ReadsColumns, Streams):
                     "The input changes over time. Only the events of its first step are used. "
                     "To take each step's events as they come, set streaming to On."
                 )
-            return self.events_in(upstream.own(times[0] if len(times) else None), self.team)
+            return self.events_in(upstream.own(times[0] if len(times) else None), self.comm)
 
         events = self.keep(
             "events", (upstream.stamp, self.column_choice(), self.needs_categories), read
@@ -225,11 +225,11 @@ class SpaceTimeKDE(ReadsColumns, Streams):
     def _stream_step(self, time: float | None) -> vtkImageData:
         if self.mode == CUBE:
             raise TopoHotspotsError("A stream gives no cube. Use the Time Series mode.")
-        data, team, folder = self.upstream().own(), self.team, self.checkpoint
+        data, comm, folder = self.upstream().own(), self.comm, self.checkpoint
         if self._window is None or self._window[0] != folder:
-            self._window = folder, load_window(folder, team) if folder else Window()
+            self._window = folder, load_window(folder, comm) if folder else Window()
         window, now = self._window[1], self.step_time(data, data, time, 0)
-        events = self.events_in(data, team) if team.any(blocks_of(data)) else None
+        events = self.events_in(data, comm) if comm.any(blocks_of(data)) else None
         if events is not None and window.frame.projection not in (None, events.frame.projection):
             raise TopoHotspotsError(
                 "Each step's degrees would get a map of their own. Send planar coordinates."
@@ -240,14 +240,14 @@ class SpaceTimeKDE(ReadsColumns, Streams):
         window.add(now, events)
         if plan.clock:
             at = float(plan.clock.times[0])
-            recent = window.since(event_span(plan, 0)[0], team)
+            recent = window.since(event_span(plan, 0)[0], comm)
         else:
-            at, recent = now, window.latest(now, team)
+            at, recent = now, window.latest(now, comm)
         pending = recent is None or at < window.start - 1e-9 * abs(at - now)
         if recent is None or pending:
-            recent = window.latest(np.inf, team)
+            recent = window.latest(np.inf, comm)
         if folder:
-            save_window(folder, window, team)
+            save_window(folder, window, comm)
         image = density_image(Estimate(Ordered(recent), plan), 0)
         stamp(image, {STEP_TIME: at, PENDING: int(pending)})
         return image

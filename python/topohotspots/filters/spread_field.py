@@ -11,12 +11,12 @@ from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
 from ..core.arrays import Array
 from ..core.boxes import fetch_boxes
+from ..core.communicator import Communicator
 from ..core.domain import Domain, Image
 from ..core.errors import TopoHotspotsError
 from ..core.lazy import sparse
 from ..core.pieces import Piece, Pieces
 from ..core.series import Series, SharedSteps
-from ..core.team import Team
 from .arrays import add_arrays, shallow_copy
 from .blocks import blocks_of, is_composite, is_structured, lattice_of, with_blocks
 from .contents import FIELD, Contents
@@ -36,8 +36,10 @@ from .series_data import about_field, cube_steps, geometry_of
 class SpreadField:
     """One step of an input. ``wanted`` names its array, as for `find_field`."""
 
-    def __init__(self, data: Any, wanted: tuple[str, str | None] | None, team: Team) -> None:
-        self.team, self._whole = team, team.size == 1 and not is_composite(data)
+    def __init__(
+        self, data: Any, wanted: tuple[str, str | None] | None, comm: Communicator
+    ) -> None:
+        self.comm, self._whole = comm, comm.size == 1 and not is_composite(data)
         if self._whole:
             check_field(data)
         self._data = shallow_copy(data)
@@ -47,7 +49,7 @@ class SpreadField:
         found = find_field(self._blocks[0], wanted) if self._blocks else None
         if not self._whole:
             own = Contents.of(self._blocks[0]).arrays[FIELD] if self._blocks else None
-            found, own = team.first(found), team.first(own)
+            found, own = comm.first(found), comm.first(own)
             if found is None:
                 raise TopoHotspotsError(
                     "The field is empty. Check the input and any filter before it."
@@ -60,7 +62,7 @@ class SpreadField:
     @cached_property
     def layout(self) -> str:
         """Differs for another mesh, and for one that is cut in another way."""
-        return repr(self.team.all(list(map(geometry_of, self._blocks))))
+        return repr(self.comm.all(list(map(geometry_of, self._blocks))))
 
     def values(self) -> Array:
         parts = [self.name.values(block) for block in self._blocks]
@@ -85,11 +87,11 @@ class SpreadField:
             )
             for block, corner in zip(self._blocks, corners)
         ]
-        return Pieces(pieces, self.team, whole and image_domain(whole, on_cells))
+        return Pieces(pieces, self.comm, whole and image_domain(whole, on_cells))
 
     @cached_property
     def _lattice(self) -> Any:
-        return lattice_of(self._blocks, self.team)
+        return lattice_of(self._blocks, self.comm)
 
     def series(self, times: Array, load: Callable[[int], Any], budget: float) -> Series:
         """``load`` gives the data of a step; all must have the geometry of this one."""
@@ -97,11 +99,11 @@ class SpreadField:
             raise TopoHotspotsError(
                 "The times must rise from each step to the next. Sort the steps."
             )
-        layout, team = self.layout, self.team
+        layout, comm = self.layout, self.comm
         name = self.name.name, "cell" if self.name.on_cells else "point"
 
         def read(step: int) -> Array:
-            field = SpreadField(load(step), name, team)
+            field = SpreadField(load(step), name, comm)
             if field.layout != layout:
                 raise TopoHotspotsError(
                     f"The mesh at time {times[step]:g} differs from the others, so overlap has no "
@@ -123,22 +125,22 @@ class SpreadField:
         if self._whole:
             values = self.values().reshape(len(times), -1)
             return Series(times, layer, values.__getitem__, whole=values, **about)
-        own, plane = self.team.share(len(times)), layer.shape[1:]
+        own, plane = self.comm.share(len(times)), layer.shape[1:]
         first = max(own.start - 1, 0)
         parts = [self.name.values(block) for block in self._blocks]
         held = [(corner, part.reshape(shape)) for (corner, shape), part in zip(self._boxes, parts)]
         wanted = np.array([first, 0, 0]), (own.stop - first, *plane)
-        double = self.team.any(any(part.dtype != np.float32 for part in parts))
-        (values,) = fetch_boxes(self.team, held, [wanted], np.nan if double else np.float32("nan"))
+        double = self.comm.any(any(part.dtype != np.float32 for part in parts))
+        (values,) = fetch_boxes(self.comm, held, [wanted], np.nan if double else np.float32("nan"))
         values = values.reshape(len(values), len(layer))
-        return SharedSteps.of(times, layer, values, own, self.team, **about)
+        return SharedSteps.of(times, layer, values, own, self.comm, **about)
 
     def cube_ids(self, series: Series, ids: Array) -> Array:
         """The ids of this rank's steps of a series, as those of its blocks."""
         if self._whole:
             return ids
         held = np.array([series.first, 0, 0]), ids.reshape(-1, *self.cube_steps()[1].shape[1:])
-        parts = fetch_boxes(self.team, [held], self._boxes, np.int32(-1))
+        parts = fetch_boxes(self.comm, [held], self._boxes, np.int32(-1))
         return np.concatenate([np.zeros(0, np.int32), *map(np.ravel, parts)])
 
     @property
@@ -152,14 +154,17 @@ def _rim(block: Any, on_cells: bool) -> tuple[Array, Array, Array]:
         counts = np.diff(block.GetExtent())[::2][::-1] + 1
         skin = np.ones(counts, bool)
         skin[tuple(slice(1, -1) if count > 1 else slice(None) for count in counts)] = False
-        points = sites = np.flatnonzero(skin)
+        points = vertices = np.flatnonzero(skin)
         starts = np.arange(len(points))
         if on_cells:
             around = np.argwhere(skin)[:, None] - np.argwhere(np.ones((2, 2, 2)))
             cells = tuple(np.maximum(counts - 1, 1))
-            sites, starts = np.ravel_multi_index(around.reshape(-1, 3).T, cells, "clip"), 8 * starts
+            vertices, starts = (
+                np.ravel_multi_index(around.reshape(-1, 3).T, cells, "clip"),
+                8 * starts,
+            )
         if block.IsA("vtkImageData"):
-            return image_domain(block, False).points(points), sites, starts
+            return image_domain(block, False).points(points), vertices, starts
     elif on_cells:
         append = vtkAppendFilter()
         append.SetInputData(block)
@@ -167,7 +172,7 @@ def _rim(block: Any, on_cells: bool) -> tuple[Array, Array, Array]:
         offsets, corners = cell_corners(append.GetOutput())
         uses = sparse.csr_matrix((np.ones(len(corners), bool), corners, offsets)).tocsc()
         points = np.flatnonzero(np.diff(uses.indptr))
-        sites, starts = uses.indices, uses.indptr[points]
+        vertices, starts = uses.indices, uses.indptr[points]
     else:
-        points = sites = starts = np.arange(block.GetNumberOfPoints())
-    return coordinates(block)[points], sites, starts
+        points = vertices = starts = np.arange(block.GetNumberOfPoints())
+    return coordinates(block)[points], vertices, starts

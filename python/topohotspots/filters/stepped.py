@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.communicator import SERIAL
 from ..core.series import Series
-from ..core.team import SOLO
 from .ports import Upstream
 from .series_data import about_field, is_cube
 from .spread_field import SpreadField
@@ -34,7 +34,7 @@ class Fields:
         return cls(upstream.data(), times, lambda at: upstream.data(times[at]), upstream.stamp)
 
     def series(self, wanted: Wanted) -> Series:
-        field = SpreadField(self.sample, wanted, SOLO)
+        field = SpreadField(self.sample, wanted, SERIAL)
         if is_cube(field.facts, None):
             return field.cube_series()
         if len(self.times):

@@ -14,8 +14,8 @@ from ..core.density.estimate import CATEGORY_PREFIX
 from ..core.errors import TopoHotspotsError, listing, warn
 from ..core.sphere import spherical_weights
 from ..core.topology.contents import Placed, ranked
+from ..core.topology.integrals import NEGATIVES, REFUSE, Integrals, Samples, attributes, by_ratio
 from ..core.topology.segments import MERGE_TREE, segment
-from ..core.topology.streams import NEGATIVES, REFUSE, Samples, Streams, attributes, by_ratio
 from ..drawing.pies import Categories
 from ..drawing.shapes import HOTSPOT_ID, Picture
 from ..drawing.to_vtk import HIGHLIGHTED
@@ -194,17 +194,17 @@ class StreamTreeAttributes(TreeFilter):
         )
 
         def integrate() -> Array:
-            domain = tree.land.domain
+            domain = tree.field.domain
             weights = spherical_weights(domain) if self.geographic else domain.weights
             return attributes(samples, fields, weights, self.negative_values)
 
         key = key, tuple(fields), self.settings_key("negative_values", "geographic")
         values = self.keep("values", key, integrate)
-        streams = Streams(
+        integrals = Integrals(
             samples, tuple(fields), values, self._passed(samples, values, list(fields))
         )
-        events, placed = self.events_on(sources, tree.land) or (None, None)
-        return Streamed(sources.field, field, streams, events, placed, self.field_rank)
+        events, placed = self.events_on(sources, tree.field) or (None, None)
+        return Streamed(sources.field, field, integrals, events, placed, self.field_rank)
 
     def _passed(self, samples: Samples, values: Array, names: list[str]) -> Array:
         pair = [
@@ -224,10 +224,10 @@ class StreamTreeAttributes(TreeFilter):
         return passed
 
     def draw(self, result: Streamed, names: tuple[str, ...] = PICTURES) -> list[Picture]:
-        streams, land = result.streams, result.streams.samples.simple.tree.land
-        key = Categories(result.labels, streams.ranking)
+        integrals, land = result.integrals, result.integrals.samples.simple.tree.field
+        key = Categories(result.labels, integrals.ranking)
         artist = drawn.StreamPictures(
-            streams, key, *self.spotlight(streams.samples.simple), self.relative_threshold
+            integrals, key, *self.spotlight(integrals.samples.simple), self.relative_threshold
         )
         look = self.style, self.scaling, self.glyph_value, self.colored_fields, self.max_branches
         return [
@@ -246,13 +246,13 @@ class StreamTreeAttributes(TreeFilter):
 
     def produce(self, time: float | None) -> list[vtkDataObject]:
         result = self.analyse(self.sources())
-        simple = result.streams.samples.simple
+        simple = result.integrals.samples.simple
         tree = picture = vtkPolyData()
         if self.pictures:
-            frame = simple.tree.land.frame
+            frame = simple.tree.field.frame
             tree, picture = self.picture_ports(self.draw(result), frame, result.labels)
         labelled = result.labelled(*self.spotlight(simple))
-        table = to_table(result.streams.table())
+        table = to_table(result.integrals.table())
         return [tree, table, labelled, picture, result.tagged_events() or vtkPolyData()]
 
 
@@ -262,34 +262,36 @@ class Streamed:
 
     data: Any
     field: FieldName
-    streams: Streams
+    integrals: Integrals
     events: Any
     placed: Placed | None
     field_rank: int
 
     @property
     def labels(self) -> list[str]:
-        return [name.removeprefix(CATEGORY_PREFIX) for name in self.streams.names]
+        return [name.removeprefix(CATEGORY_PREFIX) for name in self.integrals.names]
 
     @cached_property
     def ids(self) -> Array:
-        ids = segment(self.streams.samples.simple, MERGE_TREE).ids
-        return np.where(self.streams.passed[ids], ids, np.int32(-1))
+        ids = segment(self.integrals.samples.simple, MERGE_TREE).ids
+        return np.where(self.integrals.passed[ids], ids, np.int32(-1))
 
     @cached_property
     def leading(self) -> Array:
-        by_row = np.r_[ranked(self.streams.values, self.field_rank), -1].astype(np.int32)
-        return np.where(self.ids < 0, np.int32(-1), by_row[self.streams.samples.row_of_site])
+        by_row = np.r_[ranked(self.integrals.values, self.field_rank), -1].astype(np.int32)
+        return np.where(self.ids < 0, np.int32(-1), by_row[self.integrals.samples.row_of_vertex])
 
     def labelled(self, highlight: tuple[int, ...], level: float | None) -> Any:
-        simple = self.streams.samples.simple
+        simple = self.integrals.samples.simple
         labelled = with_hotspot_ids(self.data, self.field, self.ids)
         ids = self.ids if level is None else component_ids(simple, highlight, level)
         arrays = {"FieldId": self.leading, HIGHLIGHTED: np.isin(ids, highlight)}
         if self.field.name == SUM:
-            arrays[SUM] = simple.tree.land.values(simple.tree.land.heights)
+            arrays[SUM] = simple.tree.field.values(simple.tree.field.heights)
         add_arrays(self.field.attributes(labelled), arrays)
-        add_arrays(labelled.GetFieldData(), {"FieldNames": [*map(array_name, self.streams.names)]})
+        add_arrays(
+            labelled.GetFieldData(), {"FieldNames": [*map(array_name, self.integrals.names)]}
+        )
         stamp(labelled, {"Engine": simple.tree.engine})
         return labelled
 
@@ -298,9 +300,9 @@ class Streamed:
         if self.placed is None:
             return None
         labels, ids = self.labels, self.placed.lookup(self.ids)
-        values = self.streams.values * [label != UNLABELLED for label in labels]
+        values = self.integrals.values * [label != UNLABELLED for label in labels]
         total = values.sum(axis=1)
-        row = np.where(ids < 0, -1, self.placed.lookup(self.streams.samples.row_of_site))
+        row = np.where(ids < 0, -1, self.placed.lookup(self.integrals.samples.row_of_vertex))
         share = np.r_[values.max(axis=1) / np.where(total > 0, total, np.nan), np.nan][row]
         likely = np.array([*labels, ""], object)[np.r_[ranked(values, 1), -1][row]]
         tagged = shallow_copy(self.events)

@@ -43,5 +43,5 @@ class Streams(Filter):
         time = fact(facts, STEP_TIME, info.Get(key) if info.Has(key) else asked)
         if time is None and len(times := self.upstream().times):
             time = times[-1]
-        time = self.team.first(time)
+        time = self.comm.first(time)
         return float(otherwise if time is None else time)

@@ -24,7 +24,7 @@ def _layout(field: SpreadField) -> str:
 class TrackStream:
     def __init__(self, field: SpreadField, folder: str | None) -> None:
         self.tracker, self._layout = Tracker(field.domain()), _layout(field)
-        self._checkpoint = TrackingCheckpoint(folder, field.team) if folder else None
+        self._checkpoint = TrackingCheckpoint(folder, field.comm) if folder else None
         if self._checkpoint:
             self._checkpoint.restore(self.tracker, self._layout)
         self._last: tuple[Array, dict[str, Any], Threshold] | None = None
@@ -42,7 +42,7 @@ class TrackStream:
             tracker.domain, tracker.labels, self._layout, self._last = domain, None, layout, None
         values, level = field.values(), threshold.value
         if threshold.relative:
-            level = threshold.of_step(highest_of(values[None], field.team)[0])
+            level = threshold.of_step(highest_of(values[None], field.comm)[0])
         tracker.take(time, values, level)
         # A copy, as the simulation goes on with its own array before the map is drawn.
         self._last = values.copy(), about_field(field.facts, field.name), threshold

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError, warn
-from ..core.frame import say_number
+from ..core.frame import format_number
 from ..core.topology.contents import Placed
-from ..core.topology.landscape import Landscape
+from ..core.topology.ordered_field import OrderedField
 from ..core.topology.recorded import other_field, with_cells
 from ..core.topology.tree import MergeTree, Simplified, build_tree, suggest_threshold
 from .arrays import fact, frame_of, from_array, shallow_copy
@@ -109,7 +109,7 @@ class TreeFilter(Draws):
         """The highlighted ids that are still there, and the highlight level as a height."""
         ids = tuple(i for i in self.highlight or () if 0 <= i < len(simple.tree) and simple.kept[i])
         level = self.highlight_level
-        return ids, simple.tree.land.values(level) if ids and level is not None else None
+        return ids, simple.tree.field.values(level) if ids and level is not None else None
 
     def sources(self) -> Sources:
         connected = map(self.GetNumberOfInputConnections, range(len(self.inputs)))
@@ -134,7 +134,7 @@ class TreeFilter(Draws):
         domain = domain_of(data, field.on_cells)
         if carrier.GetNumberOfPoints() != data.GetNumberOfPoints():
             raise other_field(field.name, "tree")
-        land = Landscape.of(
+        land = OrderedField.of(
             domain,
             field.values(carrier) if values is None else values,
             None if order is None or values is not None else from_array(order),
@@ -154,7 +154,7 @@ class TreeFilter(Draws):
             tree = with_cells(tree, read_cells(land, sources.morse_segmentation))
         return tree
 
-    def amount(self, value: float, land: Landscape, name: str) -> float:
+    def amount(self, value: float, land: OrderedField, name: str) -> float:
         """A threshold or a height, in the field's own unit."""
         if self.relative_threshold and not 0 <= value <= 1:
             raise TopoHotspotsError(
@@ -164,16 +164,16 @@ class TreeFilter(Draws):
         return value * land.span if self.relative_threshold else value
 
     def simplify(self, tree: MergeTree) -> Simplified:
-        threshold = self.amount(self.persistence_threshold, tree.land, "persistence threshold")
+        threshold = self.amount(self.persistence_threshold, tree.field, "persistence threshold")
         simple = Simplified(tree, threshold, self.minimum_area)
         if not len(simple.ids):
-            warn(f"There are no hotspots: {tree.land.name} is flat. Choose another array.")
+            warn(f"There are no hotspots: {tree.field.name} is flat. Choose another array.")
         return simple
 
     def suggestion(self, tree: MergeTree) -> float:
         """In the unit of the persistence threshold."""
         value = suggest_threshold(tree) / (
-            (tree.land.span or 1.0) if self.relative_threshold else 1
+            (tree.field.span or 1.0) if self.relative_threshold else 1
         )
         return float(f"{value:.3g}")
 
@@ -181,11 +181,11 @@ class TreeFilter(Draws):
         tree = simple.tree
         return [
             f"Peaks kept: {len(simple.ids):,} of {np.count_nonzero(tree.persistence):,}",
-            f"Suggested persistence threshold: {say_number(self.suggestion(tree))}",
+            f"Suggested persistence threshold: {format_number(self.suggestion(tree))}",
             f"Merge tree by: {tree.engine}",
         ]
 
-    def events_on(self, sources: Sources, land: Landscape) -> tuple[Any, Placed] | None:
+    def events_on(self, sources: Sources, land: OrderedField) -> tuple[Any, Placed] | None:
         if sources.events is None:
             return None
         key = sources.stamps("field", "events"), len(land.heights)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
-from ..core.topology.landscape import Landscape
+from ..core.topology.ordered_field import OrderedField
 from ..core.topology.recorded import other_field, tree_from_arcs
 from ..core.topology.tree import MergeTree
 from .arrays import from_array
@@ -28,7 +28,7 @@ def _needed(attributes: Any, name: str, port: str, output: str) -> Array:
     return from_array(array).astype(np.int64)
 
 
-def _check_same(land: Landscape, data: Any, what: str) -> None:
+def _check_same(land: OrderedField, data: Any, what: str) -> None:
     values = _point_array(data, land.name)
     if data.GetNumberOfPoints() != len(land.heights) or not (
         values is None or np.array_equal(values, land.values(land.heights))
@@ -38,17 +38,17 @@ def _check_same(land: Landscape, data: Any, what: str) -> None:
 
 def _nodes_lie_on(values: Array, nodes: Any) -> bool:
     """Whether a tree's nodes lie on these values."""
-    site = _needed(nodes.GetPointData(), "VertexId", "Tree Nodes", "Skeleton Nodes")
+    vertex = _needed(nodes.GetPointData(), "VertexId", "Tree Nodes", "Skeleton Nodes")
     scalar = _point_array(nodes, "Scalar")
-    if not len(site) or site.min() < 0 or site.max() >= len(values):
+    if not len(vertex) or vertex.min() < 0 or vertex.max() >= len(values):
         return False
-    return scalar is None or bool((np.float32(scalar) == np.float32(values[site])).all())
+    return scalar is None or bool((np.float32(scalar) == np.float32(values[vertex])).all())
 
 
-def read_tree(land: Landscape, nodes: Any, arcs: Any, segmentation: Any) -> MergeTree:
+def read_tree(land: OrderedField, nodes: Any, arcs: Any, segmentation: Any) -> MergeTree:
     if not _nodes_lie_on(land.values(land.heights), nodes):
         raise other_field(land.name, "tree")
-    site = _needed(nodes.GetPointData(), "VertexId", "Tree Nodes", "Skeleton Nodes")
+    vertex = _needed(nodes.GetPointData(), "VertexId", "Tree Nodes", "Skeleton Nodes")
     # TTK's "down" is towards the leaves, whichever way the tree stands.
     names = "downNodeId", "upNodeId"
     ends = np.column_stack(
@@ -56,10 +56,10 @@ def read_tree(land: Landscape, nodes: Any, arcs: Any, segmentation: Any) -> Merg
     )
     # FTM numbers its nodes and arcs. ExTreeM uses vertex ids, for an arc its leafward one.
     number = _point_array(nodes, "NodeId")
-    if not len(ends) or not np.isin(ends, site if number is None else number).all():
+    if not len(ends) or not np.isin(ends, vertex if number is None else number).all():
         raise other_field(land.name, "set of arcs")
     if number is not None:
-        ends = site[np.argsort(number)][np.searchsorted(np.sort(number), ends)]
+        ends = vertex[np.argsort(number)][np.searchsorted(np.sort(number), ends)]
     arc_top = None
     if segmentation is not None:
         _check_same(land, segmentation, "tree segmentation")
@@ -74,7 +74,7 @@ def read_tree(land: Landscape, nodes: Any, arcs: Any, segmentation: Any) -> Merg
     return tree_from_arcs(land, ends, arc_top)
 
 
-def read_cells(land: Landscape, data: Any) -> Array:
+def read_cells(land: OrderedField, data: Any) -> Array:
     """The basins of the maxima, or of the minima, under each name that TTK has had for them."""
     _check_same(land, data, "Morse segmentation")
     path, smale = ("Descending", "Ascending")[:: land.sign]

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array, run_starts
+from ..core.communicator import Communicator
 from ..core.density.window import Window
 from ..core.errors import TopoHotspotsError, warn
 from ..core.frame import Frame
 from ..core.projection import Projection
-from ..core.team import Team
 from ..core.tracking.tracker import COLUMNS, Tracker
 from .files import remove_scratch, replacing
 
@@ -62,14 +62,14 @@ class TrackingCheckpoint:
     Those never change, so a save takes the same time however long the run has been.
     """
 
-    def __init__(self, folder: str, team: Team) -> None:
-        self._file, self._team = Path(folder).expanduser() / "tracking.npz", team
+    def __init__(self, folder: str, comm: Communicator) -> None:
+        self._file, self._comm = Path(folder).expanduser() / "tracking.npz", comm
         self._sealed: list[tuple[str, int]] = []
 
     def restore(self, tracker: Tracker, layout: str) -> None:
         """``layout`` tells how the mesh is cut; the labels fit no other."""
-        team = self._team
-        found = team.first(self._load(tracker) if team.is_root else None)
+        comm = self._comm
+        found = comm.first(self._load(tracker) if comm.is_root else None)
         if found is None:
             return
         parts, saved_layout, runs = found
@@ -77,7 +77,7 @@ class TrackingCheckpoint:
             tracker.extend(columns)
         tracker.unchanged, tracker.labels = len(tracker), None
         if saved_layout == layout:
-            tracker.labels = np.repeat(*runs[team.rank].T).astype(np.int32)
+            tracker.labels = np.repeat(*runs[comm.rank].T).astype(np.int32)
 
     def _load(self, tracker: Tracker) -> tuple[list[dict[str, Array]], str, list[Array]] | None:
         remove_scratch(self._file.parent)
@@ -96,7 +96,7 @@ class TrackingCheckpoint:
         assert tracker.labels is not None
         starts = run_starts(tracker.labels)
         own = np.column_stack([tracker.labels[starts], np.diff(np.r_[starts, len(tracker.labels)])])
-        if runs := list(self._team.swap({0: own}).values()):
+        if runs := list(self._comm.swap({0: own}).values()):
             try:
                 self._save(tracker, layout, runs)
             except TopoHotspotsError as error:
@@ -125,21 +125,21 @@ def _window_file(folder: str) -> Path:
     return Path(folder).expanduser() / "events.npz"
 
 
-def load_window(folder: str, team: Team) -> Window:
+def load_window(folder: str, comm: Communicator) -> Window:
     file = _window_file(folder)
-    state = _Arrays(file) if team.is_root and file.exists() else None
+    state = _Arrays(file) if comm.is_root and file.exists() else None
     parcels = {}
     if state is not None:
         unit, projection, dated = state["frame"].tolist()
         frame = Frame(unit, Projection.parse(projection), dated == "True")
         about: Any = tuple(state["categories"].tolist()), frame, *state["times"].tolist()
-        rows = np.array_split(state["rows"], team.size)
+        rows = np.array_split(state["rows"], comm.size)
         parcels = {rank: Window(own, *about) for rank, own in enumerate(rows)}
-    return team.swap(parcels).get(0, Window())
+    return comm.swap(parcels).get(0, Window())
 
 
-def save_window(folder: str, window: Window, team: Team) -> None:
-    if rows := list(team.swap({0: window.rows}).values()):
+def save_window(folder: str, window: Window, comm: Communicator) -> None:
+    if rows := list(comm.swap({0: window.rows}).values()):
         frame = window.frame
         arrays = {
             "rows": np.concatenate(rows),

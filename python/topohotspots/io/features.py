@@ -129,7 +129,7 @@ def _by_gdal(file: Path) -> Features:
     )
 
 
-def say_faults(faults: dict[str, Array], names: Array | list[str]) -> str:
+def format_faults(faults: dict[str, Array], names: Array | list[str]) -> str:
     return "; ".join(
         f"{len(rows):,} with {fault} ({listing((names[row] for row in rows), 3)})"
         for fault, rows in faults.items()

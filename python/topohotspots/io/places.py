@@ -14,8 +14,8 @@ from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError, listing, warn
 from ..core.frame import Frame
 from ..core.projection import Projection
+from ..core.timeline.locations import Locations
 from ..core.timeline.places import Labels, Places, clock_of
-from ..core.timeline.sites import Sites
 from .events import vocabulary
 from .events.batch import read_times
 from .events.choice import NONE, ColumnChoice
@@ -87,15 +87,20 @@ def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
     if not len(found.x):
         raise TopoHotspotsError(f"There are no places in {table.source}. Give at least one row.")
     lost = np.logical_or.reduce(list(found.faults.values()))
-    sites = Sites(np.where(lost, np.nan, found.x), np.where(lost, np.nan, found.y), found.degrees)
+    locations = Locations(
+        np.where(lost, np.nan, found.x), np.where(lost, np.nan, found.y), found.degrees
+    )
     if dates:
         times = _column_times(dates, choice)
-        row, time = np.repeat(np.arange(len(sites)), len(dates)), np.tile(times.values, len(sites))
+        row, time = (
+            np.repeat(np.arange(len(locations)), len(dates)),
+            np.tile(times.values, len(locations)),
+        )
         value = np.column_stack(list(map(numbers, dates))).ravel()
     else:
         times = read_times(table, rows, roles, choice, mark, counted)
-        row, time = np.arange(len(sites)), times.values
-        value = numbers(measures[0]) if measures else np.ones(len(sites))
+        row, time = np.arange(len(locations)), times.values
+        value = numbers(measures[0]) if measures else np.ones(len(locations))
     usable = np.isfinite(time) & (True if rows.overfull is None else ~rows.overfull[row])
     if not usable.any():
         raise TopoHotspotsError(f"{table.source} has no usable time. Write times like 2001-03-24.")
@@ -105,40 +110,42 @@ def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
         )
     if dates and any(says_total(rows.columns[name]) for name in naming):
         warn(f"Skipped the last row of {table.source}, which holds totals.")
-        usable &= row < len(sites) - 1
+        usable &= row < len(locations) - 1
     # A row that gives no value names no place either.
-    used = np.bincount(row[usable], minlength=len(sites)) > 0
+    used = np.bincount(row[usable], minlength=len(locations)) > 0
     row, time, value = (np.cumsum(used) - 1)[row[usable]], time[usable], value[usable]
-    sites, names = sites.take(used), {name: rows.columns[name][used] for name in naming}
-    place, labels = _identify(names, bool(levels), bool(dates), sites)
+    locations, names = locations.take(used), {name: rows.columns[name][used] for name in naming}
+    place, labels = _identify(names, bool(levels), bool(dates), locations)
     series = row if dates else place
     clock, (value, notes) = (
         clock_of(time, times.dated),
         _settled(series, time, value, layout.cumulative),
     )
     count = len(labels[-1].codes)
-    sites, population = sites.means(place, count), None
+    locations, population = locations.means(place, count), None
     if people:
         # A wide table has a row for each part of a place, and a long one repeats its population.
         own, sizes = np.nan_to_num(numbers(people[0])[used]), np.bincount(place)
         population = np.bincount(place, own) / (1 if dates else sizes)
-    if not sites.known.any():
+    if not locations.known.any():
         raise TopoHotspotsError(
             f"No place in {table.source} has a position. Check the x and y columns."
         )
-    if unplaced := int((~sites.known).sum()):
+    if unplaced := int((~locations.known).sum()):
         notes.append(
             f"{unplaced:,} places have no position, or 0, 0; each comes last among its like."
         )
     projection = (
-        Projection.around(sites.x[sites.known], sites.y[sites.known]) if sites.degrees else None
+        Projection.around(locations.x[locations.known], locations.y[locations.known])
+        if locations.degrees
+        else None
     )
     kept, quantity = value != 0, "Value" if dates else measures[0] if measures else "Rows"
     if layout.cumulative:
         quantity = "Rise" if dates else f"Rise of {quantity}"
     entries = place[row[kept]], time[kept], value[kept]
     frame = Frame(found.unit, projection, times.dated)
-    return Places(sites, labels, *entries, clock, frame, quantity, population, tuple(notes))
+    return Places(locations, labels, *entries, clock, frame, quantity, population, tuple(notes))
 
 
 def _column_times(names: list[str], choice: ColumnChoice) -> when.Times:
@@ -177,10 +184,10 @@ def _name_columns(table: Table, names: list[str], wide: bool) -> list[str]:
 
 
 def _identify(
-    names: Mapping[str, Array], nested: bool, wide: bool, sites: Sites
+    names: Mapping[str, Array], nested: bool, wide: bool, locations: Locations
 ) -> tuple[Array, list[Labels]]:
     """The place of each row, and the names of the places."""
-    columns, place = [], np.zeros(len(sites), np.int64)
+    columns, place = [], np.zeros(len(locations), np.int64)
     for column in names.values():
         codes, texts = distinct(column)
         merged, index = np.unique(np.array(list(map(clean, texts)), object), return_inverse=True)
@@ -192,9 +199,9 @@ def _identify(
             for name, (codes, texts) in zip(names, columns)
         ]
     if wide:
-        first = place = np.arange(len(sites))
+        first = place = np.arange(len(locations))
     else:
-        first, place = _divided(place, _positions(sites, place if names else None))
+        first, place = _divided(place, _positions(locations, place if names else None))
     parts = zip(range(len(first)), *(texts[codes[first]] for codes, texts in columns))
     titles = [", ".join(filter(None, own)) or f"Place {index}" for index, *own in parts]
     return place, [Labels("place", np.arange(len(first)), titles)]
@@ -205,14 +212,14 @@ def _divided(group: Array, key: Array) -> tuple[Array, Array]:
     return np.unique(group * (key.max() + 1) + key, return_index=True, return_inverse=True)[1:]
 
 
-def _positions(sites: Sites, name: Array | None) -> Array:
+def _positions(locations: Locations, name: Array | None) -> Array:
     """Tells namesakes apart. A row without a position joins its name, if that has only one."""
-    at = np.nan_to_num(sites.x) + 1j * np.nan_to_num(sites.y)
+    at = np.nan_to_num(locations.x) + 1j * np.nan_to_num(locations.y)
     position = np.unique(at, return_inverse=True)[1]
-    if name is None or sites.known.all() or not sites.known.any():
+    if name is None or locations.known.all() or not locations.known.any():
         return position
-    named = name[sites.known]
-    first = _divided(named, position[sites.known])[0]
+    named = name[locations.known]
+    first = _divided(named, position[locations.known])[0]
     single = np.bincount(named[first], minlength=name.max() + 1) == 1
     return np.where(single[name], 0, position)
 

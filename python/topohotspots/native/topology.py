@@ -1,4 +1,4 @@
-"""Merge trees, and the passes over all sites that follow. See the twins in ``core.topology``."""
+"""Merge trees, and the passes over all vertices that follow. See the twins in ``core.topology``."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from .library import Array, call, floats, need, pointers, typed
 from .threads import thread_count
 
 
-def _landscape(heights: Array, tie: Array | None) -> tuple[Any, ...]:
+def _field_arguments(heights: Array, tie: Array | None) -> tuple[Any, ...]:
     values = floats(heights)
     ties = None if tie is None else typed(tie, np.int32, values.size)
     return values, values.itemsize, ties, values.size
@@ -34,7 +34,15 @@ def sweep(
     grid = None if shape is None else typed(shape[::-1], np.int64, 3)
     pairs = typed(() if edges is None else edges, np.int32)
     results = basin, count, ctypes.byref(handle)
-    call("sweep", *_landscape(heights, tie), grid, pairs, pairs.size // 2, *results, thread_count())
+    call(
+        "sweep",
+        *_field_arguments(heights, tie),
+        grid,
+        pairs,
+        pairs.size // 2,
+        *results,
+        thread_count(),
+    )
     columns = None
     try:
         columns = np.empty((4, count[0]), np.int64)
@@ -53,7 +61,7 @@ def look_up(table: Array, keys: Array) -> Array:
 def descend(heights: Array, tie: Array | None, start: Array, saddle: Array, parent: Array) -> Array:
     branch = np.empty(heights.size, np.int32)
     tree = *_indices(heights.size, start), *_indices(len(parent), saddle, parent), len(parent)
-    call("descend", *_landscape(heights, tie), *tree, branch, thread_count())
+    call("descend", *_field_arguments(heights, tie), *tree, branch, thread_count())
     return branch
 
 
@@ -68,18 +76,18 @@ def paint(
 ) -> Array:
     painted, count = np.empty(heights.size, np.int32), len(ids)
     by_branch = *_indices(count, ids), typed(cut, np.float64, count), *_indices(count, least), count
-    by_site = _indices(heights.size, key, branch)
-    call("paint", *_landscape(heights, tie), *by_site, *by_branch, painted, thread_count())
+    by_vertex = _indices(heights.size, key, branch)
+    call("paint", *_field_arguments(heights, tie), *by_vertex, *by_branch, painted, thread_count())
     return painted
 
 
 def find_rows(heights: Array, branch: Array, starts: Array, levels: Array, beyond: Array) -> Array:
     values, rows, count = floats(heights), np.empty(heights.size, np.int32), len(beyond)
-    sites = values, values.itemsize, values.size, *_indices(values.size, branch)
+    vertices = values, values.itemsize, values.size, *_indices(values.size, branch)
     branches = *_indices(count + 1, starts), *_indices(count, beyond), count
     call(
         "find_rows",
-        *sites,
+        *vertices,
         *branches,
         typed(levels, values.dtype),
         len(levels),
@@ -101,9 +109,9 @@ def sum_by_row(
             )
         return sums, lowest
     values = [floats(field, rows.size) for field in fields]
-    sites = typed(rows, np.int32), typed(weights, np.float64, rows.size), rows.size
+    vertices = typed(rows, np.int32), typed(weights, np.float64, rows.size), rows.size
     columns = pointers(values), 4 if single.any() else 8, len(values)
-    call("sum_by_row", *sites, *columns, count, sums, lowest, thread_count())
+    call("sum_by_row", *vertices, *columns, count, sums, lowest, thread_count())
     return sums, lowest
 
 

@@ -1,4 +1,4 @@
-"""Hotspots of successive images. ``block`` is steps × sites, and ``shape`` is (z, y, x)."""
+"""Hotspots of successive images. ``block`` is steps × vertices, and ``shape`` is (z, y, x)."""
 
 from __future__ import annotations
 
@@ -58,8 +58,9 @@ def paint_steps(
     return ids
 
 
-def row_peaks(block: Array) -> Array:
-    values, peaks = floats(block), np.empty(len(block))
+def row_peaks(block: Array) -> tuple[Array, Array]:
+    """Each row's highest value, and a checksum, which costs nothing more in the same pass."""
+    values, peaks, checksums = floats(block), np.empty(len(block)), np.empty(len(block), np.uint64)
     rows, width = values.shape
-    call("row_peaks", values, values.itemsize, rows, width, peaks, thread_count())
-    return peaks
+    call("row_peaks", values, values.itemsize, rows, width, peaks, checksums, thread_count())
+    return peaks, checksums

@@ -20,7 +20,7 @@ from ..drawing.to_matplotlib import to_figure
 from ..filters import ReebTracking, SFTHotspotSegmentation, SpaceTimeKDE, StreamTreeAttributes
 from ..filters.base import Filter
 from ..filters.blocks import blocks_of
-from ..filters.mpi_team import team_of
+from ..filters.mpi_communicator import communicator_of
 from ..filters.saving import write_dataset, write_figure, write_table
 from ..filters.streaming import ON, Streams
 from ..io.files import SCRATCH, remove_scratch
@@ -42,7 +42,7 @@ class Script:
     """Whatever goes wrong is reported, and the simulation goes on."""
 
     def __init__(self, name: str) -> None:
-        self._name, self._team = name, team_of()
+        self._name, self._comm = name, communicator_of()
         self._chain: list[Any] = []
         self._said: set[str] = set()
         self._unwritten: int | None = None
@@ -62,11 +62,11 @@ class Script:
         window, problems = vtkOutputWindow.GetInstance(), []
         with collected_warnings() as messages:
             try:
-                with self._team.request():
+                with self._comm.request():
                     work()
             except Exception as error:
                 problems.append(str(error) if isinstance(error, TopoHotspotsError) else repr(error))
-        for text in (*messages, *problems) if self._team.is_root else ():
+        for text in (*messages, *problems) if self._comm.is_root else ():
             if text not in self._said and text in problems:
                 window.DisplayErrorText(f"ERROR: TopoHotspots {self._name}: {text}\n")
             elif text not in self._said:
@@ -94,7 +94,7 @@ class Script:
             algorithm.SetInputConnection(source.GetOutputPort(0))
             source = algorithm
         source.labels_only = True
-        if self._team.is_root:
+        if self._comm.is_root:
             remove_scratch(options.out)
         self._chain = chain
 
@@ -103,7 +103,7 @@ class Script:
         streams = isinstance(last, ReebTracking)
         writes, extracts = _due(cycle, options.write_every), _due(cycle, options.field_every)
         if streams or writes or extracts:
-            last.UpdateTimeStep(time, self._team.rank, self._team.size, 0)
+            last.UpdateTimeStep(time, self._comm.rank, self._comm.size, 0)
             if last.error is not None:
                 return  # The filter has said why.
             self._unwritten = cycle if streams else None
@@ -122,7 +122,7 @@ class Script:
             ports = [port for port, output in enumerate(last.outputs) if output.type]
             results, stamp = list(map(last.GetOutputDataObject, ports)), f"_{cycle:06}"
         pictures = iter(last.drawn)
-        for output, data in zip(outputs, results) if self._team.is_root else ():
+        for output, data in zip(outputs, results) if self._comm.is_root else ():
             name = output.name.lower().replace(" ", "_")
             if data is not None and output.type == "vtkTable":
                 write_table(folder / f"{name}{stamp}.csv", data)
@@ -133,12 +133,12 @@ class Script:
                 write_figure(file, to_figure([[next(pictures)]]))
             else:
                 write_dataset(folder / f"{name}{stamp}.vtp", data)
-        self._team.check()
+        self._comm.check()
         self._unwritten = None
 
     def _extract(self, cycle: int, time: float) -> None:
         """The labelled field, by ParaView's extractor, which writes each rank's own part."""
-        last, team, folder = self._chain[-1], self._team, self._options.out
+        last, comm, folder = self._chain[-1], self._comm, self._options.out
         port = next(port for port, output in enumerate(last.outputs) if output.type is None)
         data, scratch = _partitioned(last.GetOutputDataObject(port)), folder / f"{SCRATCH}field"
         if self._extractor is None:
@@ -150,9 +150,9 @@ class Script:
         self._field.GetClientSideObject().SetOutput(data)
         self._field.SMProxy.MarkModified(self._field.SMProxy)
         try:
-            if team.is_root:
+            if comm.is_root:
                 scratch.mkdir(parents=True, exist_ok=True)
-            team.check()
+            comm.check()
             controller = servermanager.vtkSMExtractsController()
             controller.SetTime(time)
             controller.SetTimeStep(cycle)
@@ -160,13 +160,13 @@ class Script:
             self._extractor.Enable = 1  # Off otherwise, or Catalyst would run it as well.
             controller.Extract(self._extractor.SMProxy)
             self._extractor.Enable = 0
-            parts = team.total(data.GetNumberOfPartitions())
-            if team.is_root:
+            parts = comm.total(data.GetNumberOfPartitions())
+            if comm.is_root:
                 _move_if_whole(scratch, folder, parts + 1)
         except OSError as error:
             raise TopoHotspotsError(f"Cannot write to {folder}: {error.strerror}.") from None
         finally:
-            if team.is_root:
+            if comm.is_root:
                 shutil.rmtree(scratch, ignore_errors=True)
 
 

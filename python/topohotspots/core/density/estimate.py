@@ -29,7 +29,7 @@ class Estimate:
 
     def __init__(self, events: Ordered, plan: Plan) -> None:
         self.plan, self.size = plan, len(plan.x) * len(plan.y)
-        self.team = events.team
+        self.comm = events.comm
         self.steps = len(plan.clock.times) if plan.clock else 1
         parts = {DENSITY: events.all}
         if plan.by_category:
@@ -44,7 +44,7 @@ class Estimate:
         self._sums = {name: kernel_sum(own, plan) for name, own in parts.items()}
         self._scale = 1 / (plan.bandwidth**2 * (plan.clock.bandwidth if plan.clock else 1.0))
         if plan.normalization in (PROBABILITY, UNIT_RANGE):
-            self._scale /= self.team.total(parts[DENSITY].total)
+            self._scale /= self.comm.total(parts[DENSITY].total)
         self._ahead: dict[str, tuple[int, Array]] = {}
 
     @property
@@ -98,7 +98,7 @@ class Estimate:
                     cube[low - first : high - first] = block[low - steps.start : high - steps.start]
         ratio = {RATIO: self._ratio(cubes.pop(RATIO), cubes[DENSITY])} if plan.ratio_of else {}
         if plan.normalization == UNIT_RANGE:
-            highest = max(self.team.all(cubes[DENSITY].max(initial=0))) or np.float32(1)
+            highest = max(self.comm.all(cubes[DENSITY].max(initial=0))) or np.float32(1)
             for cube in cubes.values():
                 cube /= highest
         return cubes | ratio
@@ -108,7 +108,7 @@ class Estimate:
 
     def _fill(self, first: int, name: str, block: Array) -> Array:
         self._sums[name](first, self._scale, block)
-        return self.team.sum(block)
+        return self.comm.sum(block)
 
     @cached_property
     def _highest(self) -> np.float32:

@@ -40,7 +40,7 @@ class Columns(NamedTuple):
 
 class Ordered:
     def __init__(self, events: Events) -> None:
-        self.categories, self.team = events.categories, events.team
+        self.categories, self.comm = events.categories, events.comm
         given = [events.time, events.x, events.y, events.weight, events.reach, events.category]
         present = [column for column in given if column is not None]
         if events.time is None:
@@ -72,7 +72,7 @@ class Ordered:
 def with_reach(events: Events, k: int) -> Events:
     """Each event's distance to its k-th nearest other one, at any time and on any rank."""
     own = np.column_stack([events.x, events.y])
-    if len(places := events.team.joined(own)) <= k:
+    if len(places := events.comm.joined(own)) <= k:
         raise TopoHotspotsError(
             f"There are {len(places):,} events, so none has {k:,} neighbours. Ask for fewer."
         )

@@ -85,24 +85,24 @@ class Plan:
 
     @property
     def smoothing(self) -> str:
-        length = self.frame.say_length(self.bandwidth)
+        length = self.frame.format_length(self.bandwidth)
         length += f" or {self.neighbors} neighbours" * bool(self.neighbors)
         if self.clock is None:
             return f"bandwidth {length}"
-        return f"bandwidths {length} and {self.frame.say_duration(self.clock.bandwidth)}"
+        return f"bandwidths {length} and {self.frame.format_duration(self.clock.bandwidth)}"
 
     def describe(self) -> list[str]:
         """The values in use, a line each."""
         frame = self.frame
-        cell = " × ".join(frame.say_length(size) for size in self.domain.spacing[:2])
+        cell = " × ".join(frame.format_length(size) for size in self.domain.spacing[:2])
         lines = [
-            f"Spatial bandwidth: {frame.say_length(self.bandwidth)}",
+            f"Spatial bandwidth: {frame.format_length(self.bandwidth)}",
             f"Grid: {len(self.x)} × {len(self.y)} points, {cell} apart",
         ]
         if clock := self.clock:
-            first, last = (frame.say_time(time) for time in clock.times[[0, -1]])
-            lines.insert(1, f"Temporal bandwidth: {frame.say_duration(clock.bandwidth)}")
-            lines.append(f"Steps: {len(clock.times):,} of {frame.say_duration(clock.step)}")
+            first, last = (frame.format_time(time) for time in clock.times[[0, -1]])
+            lines.insert(1, f"Temporal bandwidth: {frame.format_duration(clock.bandwidth)}")
+            lines.append(f"Steps: {len(clock.times):,} of {frame.format_duration(clock.step)}")
             lines.append(f"Time: {first} to {last}")
         return [*lines, f"Density: {self.unit}"]
 
@@ -221,8 +221,8 @@ def _axes(box: tuple[float, ...], bandwidth: float, want: Settings, frame: Frame
     cell = max(length / (count - 1) for length, count in zip(lengths, counts))
     if bandwidth * kernel.deviation < cell * 0.3:
         warn(
-            f"The spatial bandwidth ({frame.say_length(bandwidth)}) is small for grid points "
-            f"{frame.say_length(cell)} apart, so events between them are missed. "
+            f"The spatial bandwidth ({frame.format_length(bandwidth)}) is small for grid points "
+            f"{frame.format_length(cell)} apart, so events between them are missed. "
             "Raise the resolution or the bandwidth, or narrow the bounds."
         )
     return [np.linspace(low, low + size, n) for low, size, n in zip(box[::2], lengths, counts)]
@@ -261,7 +261,7 @@ def _clock(survey: Survey, want: Settings) -> Clock:
         intervals = -whole_steps(time.high, start, step)
     if intervals >= MAX_STEPS:
         raise TopoHotspotsError(
-            f"A time step of {frame.say_duration(step)} gives {intervals + 1:,.0f} steps, and "
+            f"A time step of {frame.format_duration(step)} gives {intervals + 1:,.0f} steps, and "
             f"the limit is {MAX_STEPS:,}. Raise the time step, or narrow the time range."
         )
     times = start + step * np.arange(max(int(intervals), 0) + 1)
@@ -269,8 +269,8 @@ def _clock(survey: Survey, want: Settings) -> Clock:
     off_step = np.abs(offset) > step * 1e-6
     if bandwidth * (kernel.breaks[-1] - kernel.breaks[0]) < step and off_step.any():
         warn(
-            f"The temporal bandwidth ({frame.say_duration(bandwidth)}) is small for steps of "
-            f"{frame.say_duration(step)}, so events between them are missed. "
+            f"The temporal bandwidth ({frame.format_duration(bandwidth)}) is small for steps of "
+            f"{frame.format_duration(step)}, so events between them are missed. "
             "Lower the time step, or raise the bandwidth."
         )
     return Clock(times, step, bandwidth, want.temporal_kernel)

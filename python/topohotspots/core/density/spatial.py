@@ -66,8 +66,8 @@ class SpatialSum:
         square = along[:, :, None] + across[:, None, :]
         reached = square < 1
         values = self._kernel.profile(square) * reached
-        sites = (rows[:, :, None] * len(self._axes[0]) + columns[:, None, :]).ravel()
+        vertices = (rows[:, :, None] * len(self._axes[0]) + columns[:, None, :]).ravel()
         for field, weight in zip(fields, weights):
-            field += np.bincount(sites, (values * weight[:, None, None]).ravel(), self.size)
+            field += np.bincount(vertices, (values * weight[:, None, None]).ravel(), self.size)
         if marks is not None:
-            fields[-1] += np.bincount(sites, (reached * marks[:, None, None]).ravel(), self.size)
+            fields[-1] += np.bincount(vertices, (reached * marks[:, None, None]).ravel(), self.size)

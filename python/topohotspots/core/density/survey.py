@@ -33,7 +33,7 @@ class Survey:
     """Of the events that lie in the time range, have weight, and are no outliers."""
 
     def __init__(self, events: Events, scope: Scope) -> None:
-        self._team, self._count = events.team, events.team.total(len(events))
+        self._comm, self._count = events.comm, events.comm.total(len(events))
         if not self._count:
             raise TopoHotspotsError(
                 "There are no events. Check the input and any filter before it."
@@ -55,11 +55,11 @@ class Survey:
 
     def extent(self, name: str) -> Extent:
         if name not in self._extents:
-            self._extents[name] = self._team.extent(self._columns[name])
+            self._extents[name] = self._comm.extent(self._columns[name])
         return self._extents[name]
 
     def sample(self, name: str, most: int = _SPREAD_SAMPLE) -> Array:
-        return self._team.sample(self._columns[name], most)
+        return self._comm.sample(self._columns[name], most)
 
     def spread(self, name: str) -> float:
         """Silverman's robust spread: the deviation, or IQR / 1.349 where that is smaller."""
@@ -78,7 +78,7 @@ class Survey:
             return self._count
         weight = self._columns["weight"] / self.extent("weight").high
         return float(
-            self._team.total(weight.sum()) ** 2 / self._team.total(np.square(weight).sum())
+            self._comm.total(weight.sum()) ** 2 / self._comm.total(np.square(weight).sum())
         )
 
     def padded(self, name: str, bandwidth: float, margin: float) -> tuple[float, float]:
@@ -87,17 +87,17 @@ class Survey:
             extent = self.extent(name)
             return extent.low - bandwidth * margin, extent.high + bandwidth * margin
         pad, place = np.maximum(self._columns["reach"], bandwidth) * margin, self._columns[name]
-        return self._team.extent(place - pad).low, self._team.extent(place + pad).high
+        return self._comm.extent(place - pad).low, self._comm.extent(place + pad).high
 
     def any_within(self, box: tuple[float, ...]) -> bool:
         def inside(x: Array, y: Array) -> bool:
             return bool(((x > box[0]) & (x < box[1]) & (y > box[2]) & (y < box[3])).any())
 
         some = self.sample("x", 1000), self.sample("y", 1000)
-        return inside(*some) or self._team.any(inside(self._columns["x"], self._columns["y"]))
+        return inside(*some) or self._comm.any(inside(self._columns["x"], self._columns["y"]))
 
     def _keep(self, rows: Array) -> None:
-        if (count := self._team.total(int(np.count_nonzero(rows)))) < self._count:
+        if (count := self._comm.total(int(np.count_nonzero(rows)))) < self._count:
             self._count = count
             self._columns = {name: column[rows] for name, column in self._columns.items()}
             self._extents.clear()
@@ -112,10 +112,10 @@ class Survey:
         if ends != (None, None):
             self.span, time = self.frame.period(*ends), self._columns["time"]
             inside = (time >= self.span[0]) & (time <= self.span[1])
-            if self._team.any(inside.any()):
+            if self._comm.any(inside.any()):
                 self._keep(inside)
             else:
-                self.missed = self.frame.say_span(np.array(self.extent("time")[:2]))
+                self.missed = self.frame.format_span(np.array(self.extent("time")[:2]))
 
     def _far_off(self, names: tuple[str, ...], fence: float) -> Array | None:
         """Events beyond the range of most by ``fence`` times that range, if they double it."""
@@ -149,12 +149,12 @@ class Survey:
         far = np.logical_or.reduce(beyond)
         return (
             far
-            if harmful([self._team.extent(self._columns[n][~far]).width for n in names])
+            if harmful([self._comm.extent(self._columns[n][~far]).width for n in names])
             else None
         )
 
     def _how_many(self, rows: Array) -> str:
-        return f"{self._team.total(rows.sum()):,} of {self._count:,} events"
+        return f"{self._comm.total(rows.sum()):,} of {self._count:,} events"
 
     def _drop_outliers(self, scope: Scope) -> None:
         """They still add density where they lie, but they set no default."""
@@ -163,13 +163,13 @@ class Survey:
             if box := scope.bounds:
                 inside = (x >= box[0]) & (x <= box[1]) & (y >= box[2]) & (y <= box[3])
                 # Bounds around the far-off events mean that those are what the user is after.
-                far &= not self._team.any((far & inside).any())
+                far &= not self._comm.any((far & inside).any())
             else:
                 centre = [np.median(self.sample(name)) for name in "xy"]
-                distance = self._team.extent(np.hypot(x[far] - centre[0], y[far] - centre[1])).low
+                distance = self._comm.extent(np.hypot(x[far] - centre[0], y[far] - centre[1])).low
                 warn(
                     f"{self._how_many(far)} lie far from the rest, "
-                    f"{self.frame.say_length(distance)} or more from the centre. The default "
+                    f"{self.frame.format_length(distance)} or more from the centre. The default "
                     "bounds and bandwidth leave them out. To map them, set the bounds or keep "
                     "outliers."
                 )
@@ -178,10 +178,10 @@ class Survey:
             time = self._columns["time"]
             early = time < np.median(self.sample("time"))
             far &= np.where(early, scope.start_time is None, scope.end_time is None)
-            if self._team.any(far.any()):
+            if self._comm.any(far.any()):
                 warn(
                     f"{self._how_many(far)} lie far in time from the rest, such as "
-                    f"{self.frame.say_time(self._team.extent(time[far]).low)}. The default time "
+                    f"{self.frame.format_time(self._comm.extent(time[far]).low)}. The default time "
                     "range and bandwidth leave them out. To include them, set the time range or "
                     "keep outliers."
                 )

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Array
+from ..communicator import Communicator
 from ..errors import warn
 from ..events import Events
 from ..frame import Frame
-from ..team import Team
 
 _X, _Y, _TIME, _WEIGHT, _CATEGORY, _ARRIVAL = range(WIDTH := 6)
 
@@ -47,28 +47,28 @@ class Window:
             now,
         )
         new = np.column_stack(np.broadcast_arrays(*columns))
-        if self.known_from < now and events.team.any((new[:, _TIME] < self.known_from).any()):
+        if self.known_from < now and events.comm.any((new[:, _TIME] < self.known_from).any()):
             warn(
                 "Some events arrive after the steps that they would count in, and add no density. "
                 "Send each event with the step of its time, or raise the temporal bandwidth."
             )
         self.rows = np.concatenate([self.rows, new])
 
-    def since(self, time: float, team: Team) -> Events | None:
+    def since(self, time: float, comm: Communicator) -> Events | None:
         """The events from a time on, or None if some have been let go. Earlier ones go now."""
         if time < self.known_from:
             return None
         self.rows, self.known_from = self.rows[self.rows[:, _TIME] >= time], time
-        return self._events(self.rows, team)
+        return self._events(self.rows, comm)
 
-    def latest(self, now: float, team: Team) -> Events:
+    def latest(self, now: float, comm: Communicator) -> Events:
         """The events that arrived from a time on. Only a finite one lets the others go."""
         rows = self.rows[self.rows[:, _ARRIVAL] >= now]
         self.rows = rows if math.isfinite(now) else self.rows
-        return self._events(rows, team)
+        return self._events(rows, comm)
 
-    def _events(self, rows: Array, team: Team) -> Events:
+    def _events(self, rows: Array, comm: Communicator) -> Events:
         x, y, when, weight, category, _ = rows.T
         # Events without a category count in the total alone.
         codes = np.where(category < 0, len(self.categories), category).astype(int)
-        return Events(x, y, when, weight, codes, self.categories, self.frame, team=team)
+        return Events(x, y, when, weight, codes, self.categories, self.frame, comm=comm)

@@ -19,7 +19,7 @@ _FORM = re.compile(r"(.+?)\s*(<=|>=|≤|≥)\s*([^<>=≤≥]+?)\s*(%?)")
 _SLACK = 1e-9
 
 
-def say_total(number: float) -> str:
+def format_total(number: float) -> str:
     """With all the digits that a budget is written with."""
     return f"{number:,.0f}" if 1e5 <= abs(number) < 1e15 else f"{number:,.6g}"
 
@@ -31,7 +31,7 @@ class Limit:
     bound: float
 
     def __str__(self) -> str:
-        return f"{self.name} {self.sign} {say_total(self.bound)}"
+        return f"{self.name} {self.sign} {format_total(self.bound)}"
 
     def holds(self, values: Array | float, slack: float = 0.0) -> Array:
         room = slack * abs(self.bound)

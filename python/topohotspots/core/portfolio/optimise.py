@@ -12,8 +12,8 @@ import numpy as np
 from ..arrays import Array
 from ..errors import TopoHotspotsError, listing, warn
 from ..lazy import require, sparse
-from ..progress import counted
-from .limits import AT_LEAST, AT_MOST, Limit, say_total
+from ..progress import counted, silenced_stdout
+from .limits import AT_LEAST, AT_MOST, Limit, format_total
 from .parcels import Borders
 
 _TIME_UP, _INFEASIBLE = 1, 2
@@ -102,7 +102,7 @@ class Problem:
         """None if there is no plan."""
         if not self.free.any():
             return None if self._broken(self.fixed) else Optimum(self.fixed, 0.0)
-        found = (self.solver or require("scipy.optimize").milp)(**self.model())
+        found = (self.solver or _quiet_milp)(**self.model())
         status, x = getattr(found, "status", 0), getattr(found, "x", found)
         if x is None and (status == _INFEASIBLE or found is None):
             return None
@@ -185,6 +185,12 @@ class Problem:
         return {"budget": budgets, **dict(zip(("cost", "area", "gap"), rows.T))}
 
 
+def _quiet_milp(**model: Any) -> Any:
+    """Some versions of HiGHS print debugging lines from C, whatever they are told."""
+    with silenced_stdout():
+        return require("scipy.optimize").milp(**model)
+
+
 def _unit(values: Array) -> float:
     sizes = np.abs(values[values != 0])
     return float(np.median(sizes)) if len(sizes) else 1.0
@@ -194,6 +200,6 @@ def _refusal(limit: Limit, best: float, how: str) -> InfeasibleError:
     end = "most" if limit.sign == AT_LEAST else "least"
     return InfeasibleError(
         f"The constraint {limit} cannot be met {how}: "
-        f"the {end} that can be had is {say_total(best)}. "
+        f"the {end} that can be had is {format_total(best)}. "
         "Loosen it, or let more parcels through."
     )

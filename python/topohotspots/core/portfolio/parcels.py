@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -45,6 +45,9 @@ class Parcels:
     def __len__(self) -> int:
         return len(self.ids)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {"geometry": self.geometry} | vars(self) | {"find_geometry": None}
+
     @cached_property
     def geometry(self) -> Polygons | Array:
         return self.find_geometry()
@@ -69,8 +72,10 @@ class Parcels:
         found = (values for own, values in self.attributes.items() if own.casefold() == name)
         return next(found, np.zeros(len(self))) > 0
 
-    def rows_of(self, ids: Iterable[object], where: str) -> Array:
-        wanted = [str(id_) for id_ in ids]
+    def rows_of(self, ids: Any, where: str) -> Array:
+        """The rows of one id, or of several."""
+        several = np.iterable(ids) and not isinstance(ids, str)
+        wanted = [str(id_) for id_ in (ids if several else [ids])]
         rows = pd.Index(self.ids.astype(str)).get_indexer(wanted)
         if unknown := [id_ for id_, row in zip(wanted, rows) if row < 0]:
             raise TopoHotspotsError(

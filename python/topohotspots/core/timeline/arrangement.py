@@ -15,7 +15,7 @@ from ..progress import counted
 from .curves import curve_keys
 from .hierarchy import ROOT, Hierarchy, Level
 from .orders import BEST, CURVES, FLOW, HILBERT, METHODS, Rules, Siblings, first_passing, order_of
-from .quality import SCORES, Judge
+from .quality import SCORES, OrderScorer
 
 _MOST_IN_DETAIL = 24
 
@@ -64,7 +64,7 @@ class Arrangement:
             positive = values.data[values.data > 0]
             passed = float(np.nextafter(np.quantile(positive, 0.75), 0)) if len(positive) else 0.0
         return Siblings(
-            level.sites, values, passed, None if self.flows is None else self.flows[ids, ids]
+            level.locations, values, passed, None if self.flows is None else self.flows[ids, ids]
         )
 
     @cached_property
@@ -80,7 +80,9 @@ class Arrangement:
         group = place[level.parent[rows]]
         if method in CURVES:
             return rows[
-                np.lexsort((curve_keys(level.sites.take(rows), group, method == HILBERT), group))
+                np.lexsort(
+                    (curve_keys(level.locations.take(rows), group, method == HILBERT), group)
+                )
             ]
         order, everyone = np.argsort(group, kind="stable"), self.siblings(depth)
         families = np.split(rows[order], run_starts(group[order])[1:])
@@ -124,7 +126,7 @@ class Arrangement:
     @cached_property
     def gaps(self) -> Array:
         """The distance from each place to the next."""
-        return self.level.sites.between(self.rows[:-1], self.rows[1:])
+        return self.level.locations.between(self.rows[:-1], self.rows[1:])
 
     @cached_property
     def peak(self) -> tuple[int, int]:
@@ -136,9 +138,9 @@ class Arrangement:
     @cached_property
     def comparison(self) -> Comparison:
         everyone, rows = self.siblings(self.top), self.rows_by_level[self.top]
-        rows = rows[everyone.sites.known[rows]]
+        rows = rows[everyone.locations.known[rows]]
         given = np.sort(rows)  # Ties must not depend on the current order.
-        judge, orders, skipped = Judge(everyone.sites.take(given), self.rules.k), {}, []
+        scorer, orders, skipped = OrderScorer(everyone.locations.take(given), self.rules.k), {}, []
         for method in METHODS:
             if method == BEST or (method == FLOW and self.flows is None) or not len(rows):
                 continue
@@ -149,11 +151,11 @@ class Arrangement:
                 orders[method] = order_of(own, method, self.rules)
             else:
                 skipped.append(method)
-        found = [judge.scores(order) for order in orders.values()]
+        found = [scorer.scores(order) for order in orders.values()]
         scores = {name: np.array([row[name] for row in found]) for name in SCORES}
-        note = f"{len(rows):,} places; k = {max(judge.k, 0)}."
-        note += f" Scored on a seeded sample of {len(judge.rows):,}." * (
-            len(judge.rows) < len(rows)
+        note = f"{len(rows):,} places; k = {max(scorer.k, 0)}."
+        note += f" Scored on a seeded sample of {len(scorer.rows):,}." * (
+            len(scorer.rows) < len(rows)
         )
         note += f" Too many to try {', '.join(skipped)}." * bool(skipped)
         orders = {method: given[order] for method, order in orders.items()}
@@ -164,7 +166,7 @@ class Arrangement:
 
         Those before the nexus come by falling distance, and those after it by rising distance.
         """
-        apart = np.nan_to_num(self.level.sites.between(self.rows[nexus], self.rows), nan=np.inf)
+        apart = np.nan_to_num(self.level.locations.between(self.rows[nexus], self.rows), nan=np.inf)
         apart[nexus] = -1
         nearest = np.argsort(apart, kind="stable")[:_MOST_IN_DETAIL]
         if radius is None:
@@ -178,13 +180,18 @@ class Arrangement:
 
     def trendsetters(self) -> dict[str, Array]:
         """Places that pass the threshold no later than their k nearest, half of which follow."""
-        sites = self.level.sites.take(self.rows)
-        known, first = np.flatnonzero(sites.known), first_passing(self.values, self.shown.threshold)
+        locations = self.level.locations.take(self.rows)
+        known, first = (
+            np.flatnonzero(locations.known),
+            first_passing(self.values, self.shown.threshold),
+        )
         k = min(self.rules.k, len(known) - 1)
         own = known[first[known] < np.inf] if k > 0 else known[:0]
         delay = np.zeros((0, 1))
         if len(own):
-            near = known[spatial.cKDTree(sites.points[known]).query(sites.points[own], k + 1)[1]]
+            near = known[
+                spatial.cKDTree(locations.points[known]).query(locations.points[own], k + 1)[1]
+            ]
             others = np.argsort(near == own[:, None], axis=1, kind="stable")[:, :k]
             delay = first[np.take_along_axis(near, others, axis=1)] - first[own, None]
         followers, times = (np.isfinite(delay) & (delay > 0)).sum(axis=1), self.tree.times
@@ -205,13 +212,13 @@ class Arrangement:
             f"level_{depth + 1}": tree.levels[depth].names[tree.ancestors(rows, self.depth, depth)]
             for depth in range(self.depth)
         }
-        axes = ("longitude", "latitude") if level.sites.degrees else ("x", "y")
+        axes = ("longitude", "latitude") if level.locations.degrees else ("x", "y")
         return {
             "position": np.arange(len(rows)),
             "place_id": self.ids,
             "place": level.names[rows],
             **above,
-            **dict(zip(axes, (level.sites.x[rows], level.sites.y[rows]))),
+            **dict(zip(axes, (level.locations.x[rows], level.locations.y[rows]))),
             "total": np.asarray(self.values.sum(axis=1)).ravel(),
             "peak": self.values.max(axis=1).toarray().ravel(),
             "distance_to_next": np.r_[self.gaps, np.nan],

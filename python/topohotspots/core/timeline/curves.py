@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from ..arrays import Array, run_starts
-from .sites import Sites
+from .locations import Locations
 
 _BITS, _AT_ONCE = 28, 4
 
@@ -29,13 +29,13 @@ def _table(hilbert: bool) -> tuple[Array, Array]:
     return digits, 2 * flip + swap
 
 
-def curve_keys(sites: Sites, group: Array, hilbert: bool) -> Array:
+def curve_keys(locations: Locations, group: Array, hilbert: bool) -> Array:
     """Each group has a curve of its own, over its bounding box. Unplaced places come last."""
     order = np.argsort(group, kind="stable")
     starts = run_starts(group[order])
     dense = np.empty(len(group), np.int64)
     dense[order] = np.repeat(np.arange(len(starts)), np.diff(np.r_[starts, len(group)]))
-    axes = np.array(sites.flat(dense, len(starts)))
+    axes = np.array(locations.flat(dense, len(starts)))
     low, high = (end.reduceat(axes[:, order], starts, axis=1) for end in (np.fmin, np.fmax))
     # A box is stretched to a square, but at most twofold, or near and far would get mixed up.
     side = np.fmax(np.fmax(high - low, (high - low).max(axis=0) / 2), 1e-300)
@@ -45,4 +45,4 @@ def curve_keys(sites: Sites, group: Array, hilbert: bool) -> Array:
     for shift in range(_BITS - _AT_ONCE, -1, -_AT_ONCE):
         index = (turn << _AT_ONCE | x >> shift & mask) << _AT_ONCE | y >> shift & mask
         key, turn = key << 2 * _AT_ONCE | digits[index], turns[index]
-    return np.where(sites.known, key, 4**_BITS)
+    return np.where(locations.known, key, 4**_BITS)

@@ -13,8 +13,8 @@ import numpy as np
 from ..arrays import Array
 from ..errors import TopoHotspotsError, listing
 from ..lazy import require, sparse
+from .locations import Locations
 from .places import Labels, Places
-from .sites import Sites
 
 COLUMNS, GRID, CLUSTERS, FLAT = KINDS = ("Columns", "Grid", "Clusters", "Flat")
 ROOT = -1
@@ -26,7 +26,7 @@ class Level:
     title: str
     names: Array
     parent: Array
-    sites: Sites
+    locations: Locations
     sums: Any
     """Sparse, places × steps."""
     population: Array | None
@@ -57,7 +57,7 @@ class Hierarchy:
 
     @cached_property
     def on_a_grid(self) -> bool:
-        return self.levels[-1].sites.on_a_grid()
+        return self.levels[-1].locations.on_a_grid()
 
     def locate(self, id_: int) -> tuple[int, int]:
         """An id's level and its row there. The root is level -1."""
@@ -101,7 +101,7 @@ def build_hierarchy(places: Places, kind: str, step: float) -> Hierarchy:
         CLUSTERS: _clusters,
         FLAT: lambda _: [],
     }
-    count, levels = len(places.sites), list[Level]()
+    count, levels = len(places.locations), list[Level]()
     group, first_id = np.zeros(count, np.int64), 0
     for labels in [*above[kind](places), places.labels[-1]]:
         last = labels is places.labels[-1]
@@ -109,25 +109,25 @@ def build_hierarchy(places: Places, kind: str, step: float) -> Hierarchy:
         _, first, own = np.unique(own, return_index=True, return_inverse=True)
         members = sparse.csr_matrix((np.ones(count), (own, np.arange(count))))
         people = None if places.population is None else members @ np.nan_to_num(places.population)
-        sites = places.sites if last else places.sites.means(own, len(first))
+        locations = places.locations if last else places.locations.means(own, len(first))
         names = np.array(labels.texts, object)[labels.codes[first]]
         if levels:  # A place without a name of its own is all of its parent.
             names = np.where(names == "", levels[-1].names[group[first]], names)
         levels.append(
-            Level(labels.title, names, group[first], sites, members @ sums, people, first_id)
+            Level(labels.title, names, group[first], locations, members @ sums, people, first_id)
         )
         group, first_id = own, first_id + len(first)
     return Hierarchy(places, times, levels)
 
 
 def _with_unplaced(places: Places, title: str, codes: Array, texts: list[str]) -> Labels:
-    everywhere = np.full(len(places.sites), len(texts))
-    everywhere[places.sites.known] = codes
+    everywhere = np.full(len(places.locations), len(texts))
+    everywhere[places.locations.known] = codes
     return Labels(title, everywhere, [*texts, "No position"])
 
 
 def _cells(places: Places) -> list[Labels]:
-    points = places.on_map(places.sites)[places.sites.known]
+    points = places.on_map(places.locations)[places.locations.known]
     side, found = (
         float(np.ptp(points, axis=0).max()) * (1 + 1e-9) if len(points) else 0,
         list[Labels](),
@@ -138,13 +138,15 @@ def _cells(places: Places) -> list[Labels]:
             ((points - points.min(axis=0)) // side) @ [1, 1j], return_inverse=True
         )
         texts = [f"Cell {len(found) + 1}: {z.real:.0f}, {z.imag:.0f}" for z in corner.tolist()]
-        found.append(_with_unplaced(places, f"{places.frame.say_length(side)} cell", codes, texts))
+        found.append(
+            _with_unplaced(places, f"{places.frame.format_length(side)} cell", codes, texts)
+        )
     return found
 
 
 def _clusters(places: Places) -> list[Labels]:
     """k-means within k-means, from evenly spaced starts, so that every run gives the same."""
-    points, vq = places.sites.points[places.sites.known], require("scipy.cluster.vq")
+    points, vq = places.locations.points[places.locations.known], require("scipy.cluster.vq")
     group, found = np.zeros(len(points), np.int64), []
     for depth in range(
         max(math.ceil(math.log(max(len(points), 1) / _FEW, _CLUSTERS)), 1) if len(points) else 0

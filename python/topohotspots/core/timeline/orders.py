@@ -12,8 +12,8 @@ from ..errors import TopoHotspotsError
 from ..lazy import require, spatial
 from ..memory import check_fits
 from .curves import curve_keys
-from .quality import Judge
-from .sites import Sites
+from .locations import Locations
+from .quality import OrderScorer
 from .warping import warping_distances
 
 HILBERT, MORTON, FLOW, DTW, FIRST, BEST = (
@@ -43,7 +43,7 @@ class Rules:
 
 @dataclass(frozen=True, eq=False)
 class Siblings:
-    sites: Sites
+    locations: Locations
     values: Any = None
     """Sparse, places × steps."""
     threshold: float = 0.0
@@ -51,13 +51,13 @@ class Siblings:
     """Sparse and symmetric, places × places."""
 
     def __len__(self) -> int:
-        return len(self.sites)
+        return len(self.locations)
 
     def take(self, rows: Array, method: str) -> Siblings:
         """Only what the method needs, as slicing sparse matrices is slow."""
         values = self.values[rows] if method in (DTW, FIRST) and self.values is not None else None
         flows = self.flows[rows][:, rows] if method == FLOW and self.flows is not None else None
-        return Siblings(self.sites.take(rows), values, self.threshold, flows)
+        return Siblings(self.locations.take(rows), values, self.threshold, flows)
 
     def affordable(self, method: str) -> bool:
         """Whether an order is quick enough to be worked out merely for comparison."""
@@ -76,7 +76,7 @@ def first_passing(values: Any, threshold: float) -> Array:
 
 def order_of(places: Siblings, method: str, rules: Rules) -> Array:
     """The places' numbers, from left to right."""
-    sites, count = places.sites, len(places)
+    locations, count = places.locations, len(places)
     if method in (DTW, FIRST) and places.values is None:
         raise TopoHotspotsError(f"The order {method} needs each place's series. Give the values.")
     if method == FLOW and places.flows is None:
@@ -85,25 +85,28 @@ def order_of(places: Siblings, method: str, rules: Rules) -> Array:
         _check_room(count, rules)
         check_fits(8.0 * count * places.values.shape[1], f"Warping {count:,} series", _SPLIT)
         return _leaves(warping_distances(places.values.toarray()), rules.linkage, rules.optimal)
-    if method in (*CURVES, FIRST) or sites.known.sum() <= 2:
-        keys = curve_keys(sites, np.zeros(count, int), method != MORTON) if count else np.zeros(0)
+    if method in (*CURVES, FIRST) or locations.known.sum() <= 2:
+        keys = (
+            curve_keys(locations, np.zeros(count, int), method != MORTON) if count else np.zeros(0)
+        )
         first = first_passing(places.values, places.threshold) if method == FIRST else 0 * keys
         return np.lexsort((keys, first))
-    if not sites.known.all():
-        known = np.flatnonzero(sites.known)
+    if not locations.known.all():
+        known = np.flatnonzero(locations.known)
         return np.r_[
-            known[order_of(places.take(known, method), method, rules)], np.flatnonzero(~sites.known)
+            known[order_of(places.take(known, method), method, rules)],
+            np.flatnonzero(~locations.known),
         ]
     if method == BEST:
-        judge = Judge(sites, rules.k)
+        scorer = OrderScorer(locations, rules.k)
         tried = (
             order_of(places, way, rules) for way in (*CURVES, *LINKAGES) if places.affordable(way)
         )
-        return max(tried, key=lambda order: round(sum(judge.neighbourhoods(order)), 12))
+        return max(tried, key=lambda order: round(sum(scorer.neighbourhoods(order)), 12))
     _check_room(count, rules)
     if method == FLOW:
         return _leaves(_by_flow(places), rules.linkage, rules.optimal)
-    return _leaves(sites.pairwise(), method, rules.optimal)
+    return _leaves(locations.pairwise(), method, rules.optimal)
 
 
 def _check_room(count: int, rules: Rules) -> None:
@@ -119,7 +122,7 @@ def _by_flow(places: Siblings) -> Array:
     """Pairs without a flow lie beyond all that have one, by their distance on the map."""
     flow, apart = (
         spatial.distance.squareform(places.flows.toarray(), checks=False),
-        places.sites.pairwise(),
+        places.locations.pairwise(),
     )
     if not (flow > 0).any():
         return apart

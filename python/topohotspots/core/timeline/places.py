@@ -15,7 +15,7 @@ from ..errors import TopoHotspotsError
 from ..events import Events
 from ..frame import Frame
 from ..lazy import sparse
-from .sites import Sites
+from .locations import Locations
 
 MOST_STEPS = 1_000_000
 
@@ -31,7 +31,7 @@ class Labels:
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    sites: Sites
+    locations: Locations
     labels: Sequence[Labels]
     """From the coarsest level to that of the places themselves."""
     place: Array
@@ -55,13 +55,13 @@ class Places:
                 f"That makes {count:,} time steps, and the limit is {MOST_STEPS:,}. Raise the step."
             )
         column = np.floor((self.time - first) / step + 1e-6).astype(np.int64)
-        values = sparse.csr_matrix((self.value, (self.place, column)), (len(self.sites), count))
+        values = sparse.csr_matrix((self.value, (self.place, column)), (len(self.locations), count))
         return first + step * np.arange(count), values
 
-    def on_map(self, sites: Sites) -> Array:
-        if sites.degrees and self.frame.projection:
-            return np.column_stack(self.frame.projection.forward(sites.x, sites.y))
-        return np.column_stack([sites.x, sites.y])
+    def on_map(self, locations: Locations) -> Array:
+        if locations.degrees and self.frame.projection:
+            return np.column_stack(self.frame.projection.forward(locations.x, locations.y))
+        return np.column_stack([locations.x, locations.y])
 
 
 def clock_of(times: Array, dated: bool) -> tuple[float, float, float]:
@@ -77,32 +77,40 @@ def clock_of(times: Array, dated: bool) -> tuple[float, float, float]:
     return first, last, (last - first) / 200
 
 
-def cells_of(points: Array, size: float, frame: Frame) -> tuple[Array, Sites, Labels]:
+def cells_of(points: Array, size: float, frame: Frame) -> tuple[Array, Locations, Labels]:
     """The square cell of each point on the map, and the cells that have any."""
     corner, cell = np.unique(np.floor(points / size) @ [1, 1j], return_inverse=True)
     x, y = (corner.real + 0.5) * size, (corner.imag + 0.5) * size
     texts = [f"{z.real:.0f}, {z.imag:.0f}" for z in corner.tolist()]
-    sites = Sites(*frame.projection.inverse(x, y), True) if frame.projection else Sites(x, y, False)
-    return cell, sites, Labels(f"{frame.say_length(size)} cell", np.arange(len(corner)), texts)
+    locations = (
+        Locations(*frame.projection.inverse(x, y), True)
+        if frame.projection
+        else Locations(x, y, False)
+    )
+    return (
+        cell,
+        locations,
+        Labels(f"{frame.format_length(size)} cell", np.arange(len(corner)), texts),
+    )
 
 
 def binned_events(events: Events, size: float) -> Places:
     if events.time is None:
         raise TopoHotspotsError("The events have no times. Choose the time column.")
-    cell, sites, labels = cells_of(np.column_stack([events.x, events.y]), size, events.frame)
+    cell, locations, labels = cells_of(np.column_stack([events.x, events.y]), size, events.frame)
     value = np.ones(len(events)) if events.weight is None else events.weight
     clock = clock_of(events.time, events.frame.dated)
-    return Places(sites, [labels], cell, events.time, value, clock, events.frame, "Events")
+    return Places(locations, [labels], cell, events.time, value, clock, events.frame, "Events")
 
 
 def binned_places(places: Places, size: float) -> Places:
-    known = places.sites.known
+    known = places.locations.known
     if not known.all():
         raise TopoHotspotsError(
             f"{(~known).sum():,} places have no position, so no cell. Leave the cell size unset."
         )
-    cell, sites, labels = cells_of(places.on_map(places.sites), size, places.frame)
+    cell, locations, labels = cells_of(places.on_map(places.locations), size, places.frame)
     people = None if places.population is None else np.bincount(cell, places.population)
     return replace(
-        places, sites=sites, labels=[labels], place=cell[places.place], population=people
+        places, locations=locations, labels=[labels], place=cell[places.place], population=people
     )

@@ -9,30 +9,30 @@ import numpy as np
 
 from ..arrays import Array
 from ..lazy import spatial
-from .sites import Sites
+from .locations import Locations
 
 SAMPLE = 400
 SCORES = ("m1", "m2", "metric_stress", "non_metric_stress")
 _MOST_RANKS = 2**22
 
 
-class Judge:
+class OrderScorer:
     """Scores orders of one set of places, all of which have a position.
 
     Of two places that are equally far, the earlier ranks first: in the input on the map, and in
     the order along it.
     """
 
-    def __init__(self, sites: Sites, k: int) -> None:
-        count = len(sites)
-        self._sites, self.k = sites, min(k, (count - 1) // 2)
+    def __init__(self, locations: Locations, k: int) -> None:
+        count = len(locations)
+        self._locations, self.k = locations, min(k, (count - 1) // 2)
         most = int(np.clip(_MOST_RANKS // max(count, 1), 50, SAMPLE))
         self.rows = np.sort(np.random.RandomState(0).permutation(count)[:most])
 
     @cached_property
     def _ranks(self) -> tuple[Array, Array]:
         """From each sampled place: the k nearest, and every place's rank."""
-        points = self._sites.points
+        points = self._locations.points
         gaps = spatial.distance.cdist(points[self.rows], points)
         gaps = np.round(gaps / (gaps.max() or 1), 11)  # On a grid, rounding must break no tie.
         own = np.arange(len(self.rows))
@@ -58,7 +58,7 @@ class Judge:
         return float(m1), float(m2)
 
     def scores(self, order: Array) -> dict[str, float]:
-        true = self._sites.take(self.rows).pairwise()
+        true = self._locations.take(self.rows).pairwise()
         along = spatial.distance.pdist(np.argsort(order)[self.rows, None])
         stress = [math.nan, math.nan]
         if true.any():

@@ -13,15 +13,15 @@ from ..memory import check_fits
 
 @dataclass(frozen=True, eq=False)
 class Placed:
-    """Events, each at its nearest site of a field, or at -1 if the field does not cover it."""
+    """Events, each at its nearest vertex of a field, or at -1 if the field does not cover it."""
 
-    site: Array
+    vertex: Array
     category: Array | None
     categories: tuple[str, ...]
     weight: Array | None
 
-    def lookup(self, by_site: Array) -> Array:
-        return np.where(self.site < 0, -1, by_site[self.site]).astype(np.int32)
+    def lookup(self, by_vertex: Array) -> Array:
+        return np.where(self.vertex < 0, -1, by_vertex[self.vertex]).astype(np.int32)
 
     @cached_property
     def ranking(self) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array, best_of_each, follow
 from ..errors import TopoHotspotsError
-from .landscape import Landscape
+from .ordered_field import OrderedField
 from .sweep import pair_up, steepest_ascent
 from .tree import TTK, MergeTree, build_tree, by_persistence
 
@@ -21,20 +21,20 @@ def other_field(name: str, what: str) -> TopoHotspotsError:
     )
 
 
-def tree_from_arcs(land: Landscape, arcs: Array, arc_top: Array | None) -> MergeTree:
-    """``arcs`` are pairs of sites, leafward end first. ``arc_top`` is that end for every site."""
+def tree_from_arcs(field: OrderedField, arcs: Array, arc_top: Array | None) -> MergeTree:
+    """``arcs`` are pairs of vertices, leafward end first. ``arc_top`` is that end, by vertex."""
     arcs = np.unique(arcs[arcs[:, 0] != arcs[:, 1]], axis=0)
     upper, lower = arcs.T
-    backwards = land.heights[upper] < land.heights[lower]
+    backwards = field.heights[upper] < field.heights[lower]
     if backwards.any() or len(np.unique(upper)) < len(upper):
-        wanted, extrema = ("Split", "maxima") if land.sign > 0 else ("Join", "minima")
+        wanted, extrema = ("Split", "maxima") if field.sign > 0 else ("Join", "minima")
         raise TopoHotspotsError(
             f"TTK's tree is not the {wanted.lower()} tree, which {extrema} need. "
             f"Set its Tree Type to {wanted} Tree."
         )
     nodes = np.unique(arcs)
-    nodes = nodes[land.descending(nodes)]
-    number = np.full(len(land.heights), -1)
+    nodes = nodes[field.descending(nodes)]
+    number = np.full(len(field.heights), -1)
     number[nodes] = np.arange(len(nodes))
     arcs = arcs[np.argsort(number[lower], kind="stable")]
     # Every node is paired. An inner one ends where it begins, on the branch that runs through it.
@@ -42,7 +42,7 @@ def tree_from_arcs(land: Landscape, arcs: Array, arc_top: Array | None) -> Merge
     leaves = np.flatnonzero(~np.isin(nodes, lower))
     ends = nodes[~np.isin(nodes, upper)]
     saddle[follow(parent)[number[ends]]] = ends
-    order, place = by_persistence(land, nodes[leaves], saddle[leaves])
+    order, place = by_persistence(field, nodes[leaves], saddle[leaves])
     branch_of = np.zeros(len(nodes), np.int32)
     branch_of[leaves] = place[:-1]
     inner = np.isin(nodes, lower)
@@ -51,9 +51,9 @@ def tree_from_arcs(land: Landscape, arcs: Array, arc_top: Array | None) -> Merge
 
     @cache
     def basins() -> tuple[Array, Array]:
-        own = build_tree(land)
+        own = build_tree(field)
         if not np.array_equal(own.maximum, nodes[leaves]):
-            raise other_field(land.name, "tree")
+            raise other_field(field.name, "tree")
         return own.basins
 
     def branches() -> Array:
@@ -61,25 +61,27 @@ def tree_from_arcs(land: Landscape, arcs: Array, arc_top: Array | None) -> Merge
         return branch_of[number[arc_top]]
 
     if arc_top is not None and (number[arc_top] < 0).any():
-        raise other_field(land.name, "tree segmentation")
+        raise other_field(field.name, "tree segmentation")
     found = nodes[leaves], saddle[leaves], branch_of[parent[leaves]]
-    return MergeTree(land, *found, basins, None if arc_top is None else branches, TTK)
+    return MergeTree(field, *found, basins, None if arc_top is None else branches, TTK)
 
 
 def with_cells(tree: MergeTree, cells: Array) -> MergeTree:
-    """The tree with TTK's Morse cells for basins. A site without a cell climbs to one."""
+    """The tree with TTK's Morse cells for basins. A vertex without a cell climbs to one."""
 
     def basins() -> tuple[Array, Array]:
         own, across = tree.basins
-        sites = np.flatnonzero(cells >= 0)
-        land = tree.land
-        summit = sites[best_of_each(cells[sites], land.heights[sites], land.ties(sites))]
+        vertices = np.flatnonzero(cells >= 0)
+        field = tree.field
+        summit = vertices[
+            best_of_each(cells[vertices], field.heights[vertices], field.ties(vertices))
+        ]
         basin = own.copy()
-        basin[sites] = own[summit][np.searchsorted(cells[summit], cells[sites])]
+        basin[vertices] = own[summit][np.searchsorted(cells[summit], cells[vertices])]
         basin[tree.maximum] = np.arange(len(tree))
-        if len(sites) < len(cells):
+        if len(vertices) < len(cells):
             basin = basin[
-                follow(np.where(cells < 0, steepest_ascent(land)[2], np.arange(len(own))))
+                follow(np.where(cells < 0, steepest_ascent(field)[2], np.arange(len(own))))
             ]
         return basin, across
 

@@ -36,28 +36,30 @@ class Segments:
     target: Array
     """The hotspot that each branch belongs to, or -1."""
     cut: Array
-    """The height from which a branch's sites count."""
+    """The height from which a branch's vertices count."""
     tie: Array
-    """The least tie of a site that lies exactly at the cut and counts."""
+    """The least tie of a vertex that lies exactly at the cut and counts."""
     level: float | None = None
     crown_height: float | None = None
 
     @cached_property
     def ids(self) -> Array:
-        """The hotspot at each site, or -1."""
+        """The hotspot at each vertex, or -1."""
         tree = self.simple.tree
-        land, cut, tie = tree.land, self.cut, self.tie
-        if land.has_floor:
-            cut, tie = np.maximum(cut, land.low), np.where(cut <= land.low, _LAST_TIE, tie)
+        field, cut, tie = tree.field, self.cut, self.tie
+        if field.has_floor:
+            cut, tie = np.maximum(cut, field.low), np.where(cut <= field.low, _LAST_TIE, tie)
         key = tree.basins[0] if self.method in BY_BASIN else tree.branch
         # Morse cells have one cut for all, which spares finding the branches.
-        return paint(land, key, self.target, key if self.method == MORSE else tree.branch, cut, tie)
+        return paint(
+            field, key, self.target, key if self.method == MORSE else tree.branch, cut, tie
+        )
 
     @cached_property
     def area(self) -> Array:
         """By id."""
         tree = self.simple.tree
-        return np.bincount(self.ids + 1, tree.land.domain.weights, len(tree) + 1)[1:]
+        return np.bincount(self.ids + 1, tree.field.domain.weights, len(tree) + 1)[1:]
 
     @cached_property
     def present(self) -> Array:
@@ -74,16 +76,16 @@ class Segments:
 
     def table(self) -> dict[str, Array]:
         tree, ids = self.simple.tree, self.present
-        land = tree.land
-        places = land.domain.points(tree.maximum[ids])
+        field = tree.field
+        places = field.domain.points(tree.maximum[ids])
         return {
             "hotspot_id": ids,
             "area": self.area[ids],
-            "peak": land.values(tree.top[ids]),
+            "peak": field.values(tree.top[ids]),
             "persistence": tree.persistence[ids],
             "parent": np.where(tree.is_root, -1, tree.parent)[ids],
-            **dict(zip("xyz" if land.domain.bounds[:, 2].any() else "xy", places.T)),
-            **land.frame.degrees(places),
+            **dict(zip("xyz" if field.domain.bounds[:, 2].any() else "xy", places.T)),
+            **field.frame.degrees(places),
         }
 
 
@@ -107,16 +109,16 @@ def segment(
         target, cut = _crowns(simple, tree.top - heights)
     elif method == LEAVES:
         forks = simple.ids[~tree.is_root[simple.ids]]
-        forks = forks[tree.land.descending(tree.saddle[forks])]
+        forks = forks[tree.field.descending(tree.saddle[forks])]
         forks = forks[np.argsort(tree.parent[forks], kind="stable")]
         first = forks[run_starts(tree.parent[forks])]
         cut[tree.parent[first]] = tree.base[first]
-        tie[tree.parent[first]] = tree.land.ties(tree.saddle[first]) + 1
+        tie[tree.parent[first]] = tree.field.ties(tree.saddle[first]) + 1
 
     # A removed branch is flat at its attachment, so it is in or out as a whole.
-    owner, site = simple.owner, simple.attachment
-    flat = tree.land.heights[site]
-    inside = (flat > cut[owner]) | (flat == cut[owner]) & (tree.land.ties(site) >= tie[owner])
+    owner, vertex = simple.owner, simple.attachment
+    flat = tree.field.heights[vertex]
+    inside = (flat > cut[owner]) | (flat == cut[owner]) & (tree.field.ties(vertex) >= tie[owner])
     cut = np.where(simple.kept, cut, np.where(inside, -np.inf, np.inf))
     target = simple.basin_owner if method in BY_BASIN else np.where(simple.sunk, -1, target[owner])
     used = level if method in BY_LEVEL else None, crown_height if method in BY_CROWN else None

@@ -1,4 +1,4 @@
-"""The passes over all sites that a merge tree needs: each by the native library, or by NumPy."""
+"""The passes over all vertices that a merge tree needs: each by the native library, or by NumPy."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ...native import topology as kernels
 from ..arrays import Array, follow, run_starts
 from ..domain import Grid, Mesh
 from ..lazy import csgraph, sparse
-from .landscape import Landscape
+from .ordered_field import OrderedField
 
 
 @dataclass(frozen=True)
@@ -20,32 +20,32 @@ class Sweep:
     """Basins and their pairs. Maxima are numbered from the highest down."""
 
     basin: Array
-    """For each site, the maximum that steepest ascent reaches, or -1."""
+    """For each vertex, the maximum that steepest ascent reaches, or -1."""
     maximum: Array
     saddle: Array
-    """For the highest maximum of a connected part, the part's lowest site."""
+    """For the highest maximum of a connected part, the part's lowest vertex."""
     parent: Array
     across: Array
     """The basin on the saddle's other side. Like ``parent``, a root points to itself."""
 
 
-def steepest_ascent(land: Landscape) -> tuple[Array, Array, Array]:
-    """The sites from the lowest up, each site's place among them, and its highest neighbour."""
-    heights = land.heights
-    keys = (heights,) if land.tie is None else (land.tie, heights)
+def steepest_ascent(field: OrderedField) -> tuple[Array, Array, Array]:
+    """The vertices from the lowest up, the place of each among them, and its highest neighbour."""
+    heights = field.heights
+    keys = (heights,) if field.tie is None else (field.tie, heights)
     order = np.lexsort(keys)[: np.count_nonzero(~np.isnan(heights))]
     rank = np.full(len(heights), -1, np.int32)
     rank[order] = np.arange(len(order))
-    up = np.where(rank < 0, np.arange(len(rank)), order[land.domain.highest_around(rank)])
+    up = np.where(rank < 0, np.arange(len(rank)), order[field.domain.highest_around(rank)])
     return order, rank, up
 
 
-def sweep(land: Landscape) -> Sweep:
+def sweep(field: OrderedField) -> Sweep:
     if available():
-        shape = land.domain.solid_shape if isinstance(land.domain, Grid) else None
-        edges = land.domain.edges if isinstance(land.domain, Mesh) else None
-        return Sweep(*kernels.sweep(land.heights, land.tie, shape, edges))
-    order, rank, up = steepest_ascent(land)
+        shape = field.domain.solid_shape if isinstance(field.domain, Grid) else None
+        edges = field.domain.edges if isinstance(field.domain, Mesh) else None
+        return Sweep(*kernels.sweep(field.heights, field.tie, shape, edges))
+    order, rank, up = steepest_ascent(field)
     maximum = order[up[order] == order][::-1]
     number = np.full(len(rank), -1, np.int32)
     number[maximum] = np.arange(len(maximum))
@@ -53,16 +53,16 @@ def sweep(land: Landscape) -> Sweep:
 
     # Two basins meet at the lower end of an edge between them.
     lower, other = [], []
-    for (one, two), (rank1, rank2) in zip(*map(land.domain.along_edges, (basin, rank))):
+    for (one, two), (rank1, rank2) in zip(*map(field.domain.along_edges, (basin, rank))):
         differ = (one != two) & (one >= 0) & (two >= 0)
         rank1, rank2 = rank1[differ], rank2[differ]
         lower.append(np.minimum(rank1, rank2))
         other.append(np.where(rank1 < rank2, two[differ], one[differ]))
     meeting, beyond = np.concatenate(lower), np.concatenate(other)
     by_height = np.lexsort((beyond, -meeting))
-    site, beyond = order[meeting[by_height]], beyond[by_height]
-    used = _spanning(len(maximum), basin[site], beyond)
-    saddle, parent, across = pair_up(len(maximum), site[used], basin[site[used]], beyond[used])
+    vertex, beyond = order[meeting[by_height]], beyond[by_height]
+    used = _spanning(len(maximum), basin[vertex], beyond)
+    saddle, parent, across = pair_up(len(maximum), vertex[used], basin[vertex[used]], beyond[used])
 
     roots, first = np.unique(follow(parent)[basin[order]], return_index=True)
     saddle[roots] = order[first]
@@ -80,7 +80,7 @@ def _spanning(count: int, one: Array, other: Array) -> Array:
     return np.sort(csgraph.minimum_spanning_tree(links).data).astype(np.int64) - 1
 
 
-def pair_up(count: int, site: Array, one: Array, other: Array) -> tuple[Array, Array, Array]:
+def pair_up(count: int, vertex: Array, one: Array, other: Array) -> tuple[Array, Array, Array]:
     """The elder rule: at each link, from the highest down, the lower of two maxima ends."""
     leader, across, saddle = list(range(count)), list(range(count)), [-1] * count
     parent = list(range(count))
@@ -91,7 +91,7 @@ def pair_up(count: int, site: Array, one: Array, other: Array) -> tuple[Array, A
             node = leader[node]
         return node
 
-    for where, first, second in zip(site.tolist(), one.tolist(), other.tolist()):
+    for where, first, second in zip(vertex.tolist(), one.tolist(), other.tolist()):
         (elder, side), (younger, _) = sorted([(find(first), first), (find(second), second)])
         if elder != younger:
             leader[younger] = parent[younger] = elder
@@ -102,24 +102,24 @@ def pair_up(count: int, site: Array, one: Array, other: Array) -> tuple[Array, A
     return saddles, parents[follow(np.where(together, parents, np.arange(count)))], np.array(across)
 
 
-def descend(land: Landscape, start: Array, saddle: Array, parent: Array) -> Array:
-    """Each site's branch: the first on the way down from ``start`` that ends below the site."""
+def descend(field: OrderedField, start: Array, saddle: Array, parent: Array) -> Array:
+    """Each vertex's branch: the first on the way down from ``start`` that ends below the vertex."""
     if available():
-        return kernels.descend(land.heights, land.tie, start, saddle, parent)
+        return kernels.descend(field.heights, field.tie, start, saddle, parent)
     branch = start.copy()
     is_root = parent == np.arange(len(parent))
 
-    def ended(branches: Array, sites: Array) -> Array:
-        return ~is_root[branches] & ~land.above(sites, saddle[branches])
+    def ended(branches: Array, vertices: Array) -> Array:
+        return ~is_root[branches] & ~field.above(vertices, saddle[branches])
 
-    sites = np.flatnonzero(start >= 0)
-    sites = sites[ended(start[sites], sites)]
-    jumps, last = [parent], start[sites]
+    vertices = np.flatnonzero(start >= 0)
+    vertices = vertices[ended(start[vertices], vertices)]
+    jumps, last = [parent], start[vertices]
     while not is_root[jumps[-1]].all():
         jumps.append(jumps[-1][jumps[-1]])
     for jump in reversed(jumps):
-        last = np.where(ended(jump[last], sites), jump[last], last)
-    branch[sites] = parent[last]
+        last = np.where(ended(jump[last], vertices), jump[last], last)
+    branch[vertices] = parent[last]
     return branch
 
 
@@ -130,14 +130,16 @@ def look_up(table: Array, keys: Array) -> Array:
     return np.r_[table, -1].astype(np.int32)[keys]
 
 
-def paint(land: Landscape, key: Array, ids: Array, branch: Array, cut: Array, tie: Array) -> Array:
-    """``ids[key]`` at each site that is no lower than its branch's cut and tie, else -1."""
+def paint(
+    field: OrderedField, key: Array, ids: Array, branch: Array, cut: Array, tie: Array
+) -> Array:
+    """``ids[key]`` at each vertex that is no lower than its branch's cut and tie, else -1."""
     if available():
-        return kernels.paint(land.heights, land.tie, key, ids, branch, cut, tie)
+        return kernels.paint(field.heights, field.tie, key, ids, branch, cut, tie)
     bound = cut[branch]
-    inside = land.heights > bound
-    level = np.flatnonzero(land.heights == bound)
-    inside[level] = land.ties(level) >= tie[branch[level]]
+    inside = field.heights > bound
+    level = np.flatnonzero(field.heights == bound)
+    inside[level] = field.ties(level) >= tie[branch[level]]
     return np.where(inside, ids.astype(np.int32)[key], np.int32(-1))
 
 

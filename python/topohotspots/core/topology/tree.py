@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, follow, subtree_sums
-from .landscape import Landscape
+from .ordered_field import OrderedField
 from .sweep import descend, look_up, sweep
 
 BUILT_IN, TTK = "TopoHotspots", "TTK"
@@ -20,10 +21,10 @@ class MergeTree:
     """A branch runs from a maximum down to the saddle where it joins a higher one.
 
     Branches are numbered by falling persistence, so a parent comes before its children, and a
-    branch's number is its hotspot's id. A root is its own parent, and ends at its lowest site.
+    branch's number is its hotspot's id. A root is its own parent, and ends at its lowest vertex.
     """
 
-    land: Landscape
+    field: OrderedField
     maximum: Array
     saddle: Array
     parent: Array
@@ -35,13 +36,18 @@ class MergeTree:
     def __len__(self) -> int:
         return len(self.maximum)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Functions do not pickle, so what they would find goes in their place."""
+        lazy = {"basins": self.basins, "branch": self.branch}
+        return vars(self) | lazy | {"find_basins": None, "find_branches": None}
+
     @cached_property
     def top(self) -> Array:
-        return self.land.heights[self.maximum].astype(float)
+        return self.field.heights[self.maximum].astype(float)
 
     @cached_property
     def base(self) -> Array:
-        return self.land.heights[self.saddle].astype(float)
+        return self.field.heights[self.saddle].astype(float)
 
     @cached_property
     def persistence(self) -> Array:
@@ -50,7 +56,7 @@ class MergeTree:
     @cached_property
     def is_island(self) -> Array:
         """Branches that meet their parent only through the background."""
-        return (self.base == self.land.low) & self.land.has_floor
+        return (self.base == self.field.low) & self.field.has_floor
 
     @cached_property
     def is_root(self) -> Array:
@@ -58,41 +64,41 @@ class MergeTree:
 
     @cached_property
     def basins(self) -> tuple[Array, Array]:
-        """The basin of each site, and for each branch the basin across its saddle."""
+        """The basin of each vertex, and for each branch the basin across its saddle."""
         return self.find_basins()
 
     @cached_property
     def branch(self) -> Array:
-        """The branch of each site, or -1."""
+        """The branch of each vertex, or -1."""
         if self.find_branches:
             return self.find_branches()
-        return descend(self.land, self.basins[0], self.saddle, self.parent)
+        return descend(self.field, self.basins[0], self.saddle, self.parent)
 
     @cached_property
     def area(self) -> Array:
         """The size of each branch's superlevel component, just before it ends."""
-        own = np.bincount(self.branch + 1, self.land.domain.weights, len(self) + 1)
+        own = np.bincount(self.branch + 1, self.field.domain.weights, len(self) + 1)
         return subtree_sums(self.parent, own[1:])
 
 
-def by_persistence(land: Landscape, maximum: Array, saddle: Array) -> tuple[Array, Array]:
+def by_persistence(field: OrderedField, maximum: Array, saddle: Array) -> tuple[Array, Array]:
     """For maxima given from the highest down: their order by persistence, and each one's place.
 
     The places end with -1, so that -1 stays -1.
     """
-    persistence = land.heights[maximum].astype(float) - land.heights[saddle]
+    persistence = field.heights[maximum].astype(float) - field.heights[saddle]
     order = np.argsort(-persistence, kind="stable")
     place = np.full(len(order) + 1, -1, np.int32)
     place[order] = np.arange(len(order))
     return order, place
 
 
-def build_tree(land: Landscape) -> MergeTree:
-    found = sweep(land)
-    order, place = by_persistence(land, found.maximum, found.saddle)
+def build_tree(field: OrderedField) -> MergeTree:
+    found = sweep(field)
+    order, place = by_persistence(field, found.maximum, found.saddle)
     basins = look_up(place, found.basin), place[found.across[order]]
     ends = found.maximum[order], found.saddle[order]
-    return MergeTree(land, *ends, place[found.parent[order]], lambda: basins)
+    return MergeTree(field, *ends, place[found.parent[order]], lambda: basins)
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,10 +156,10 @@ class Simplified:
             "hotspot_id": ids,
             "maximum_vertex": tree.maximum[ids].astype(np.int64),
             "saddle_vertex": tree.saddle[ids].astype(np.int64),
-            "birth": tree.land.values(tree.top[ids]),
-            "death": tree.land.values(tree.base[ids]),
+            "birth": tree.field.values(tree.top[ids]),
+            "death": tree.field.values(tree.base[ids]),
             "persistence": tree.persistence[ids],
-            "relative_persistence": tree.persistence[ids] / (tree.land.span or 1.0),
+            "relative_persistence": tree.persistence[ids] / (tree.field.span or 1.0),
             "parent": np.where(tree.is_root, -1, tree.parent)[ids],
         }
 
@@ -169,5 +175,5 @@ def suggest_threshold(tree: MergeTree) -> float:
     if gaps.max(initial=0) >= 2:
         knee += int(np.argmax(gaps))
     # A peak of a quarter of the range is no noise, however few peaks there are.
-    knee = min(knee, int(np.searchsorted(rising, tree.land.span / 4)) - 1)
+    knee = min(knee, int(np.searchsorted(rising, tree.field.span / 4)) - 1)
     return 0.0 if knee < 0 else float(np.sqrt(rising[knee] * rising[knee + 1]))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...native import available
 from ...native import tracking as kernels
-from ...native.library import MOST_SITES
+from ...native.library import MOST_VERTICES
 from ..arrays import Array, at_least, best_of_each, run_starts
 from ..domain import Domain, Image
 
@@ -21,7 +21,7 @@ class Nodes(NamedTuple):
 
 
 def _native_shape(domain: Domain) -> tuple[int, int, int] | None:
-    fits = isinstance(domain, Image) and len(domain) <= MOST_SITES and available()
+    fits = isinstance(domain, Image) and len(domain) <= MOST_VERTICES and available()
     return domain.shape if fits and isinstance(domain, Image) else None
 
 
@@ -30,7 +30,7 @@ def label_steps(
 ) -> tuple[Array, Nodes, Array]:
     """Each step's counts of nodes and links; the nodes; and the links, as parts of two steps.
 
-    ``block`` is steps × sites. ``labels`` holds the parts of the step before, and gets the last's.
+    ``block`` is steps × vertices. ``labels`` holds the previous step's parts, and gets the last's.
     """
     if _native_shape(domain) and isinstance(domain, Image):
         axes = domain.shape, domain.halved, domain.spacing
@@ -46,25 +46,25 @@ def label_steps(
 def _label(domain: Domain, values: Array, level: float, labels: Array) -> tuple[Nodes, Array]:
     inside = at_least(values, level)
     now, count = domain.components(inside)
-    sites = np.flatnonzero(inside)
-    sites = sites[np.argsort(now[sites], kind="stable")]
-    part, before = now[sites].astype(np.int64) - 1, labels[sites].astype(np.int64)
-    pairs = np.unique(domain.team.joined(np.unique(((before - 1) * count + part)[before > 0])))
+    vertices = np.flatnonzero(inside)
+    vertices = vertices[np.argsort(now[vertices], kind="stable")]
+    part, before = now[vertices].astype(np.int64) - 1, labels[vertices].astype(np.int64)
+    pairs = np.unique(domain.comm.joined(np.unique(((before - 1) * count + part)[before > 0])))
     labels[:] = now
-    nodes = _measure(domain, values[sites], *domain.masses(sites), part, count)
+    nodes = _measure(domain, values[vertices], *domain.masses(vertices), part, count)
     return nodes, np.column_stack(np.divmod(pairs, count or 1))
 
 
 def _measure(
     domain: Domain, values: Array, points: Array, weight: Array, part: Array, count: int
 ) -> Nodes:
-    """Of this rank's sites in each part, which are sorted by part."""
+    """Of this rank's vertices in each part, which are sorted by part."""
     if not count:
         return Nodes(np.zeros((0, 3)), np.zeros((0, 3)), np.zeros(0), np.zeros(0))
-    team, lattice, starts = domain.team, domain.lattice, run_starts(part)
+    comm, lattice, starts = domain.comm, domain.lattice, run_starts(part)
 
     def sums(*columns: Array) -> Array:
-        return team.sum(np.array([np.bincount(part, column, count) for column in columns], float))
+        return comm.sum(np.array([np.bincount(part, column, count) for column in columns], float))
 
     (size,) = sums(weight)
     mass = np.where(size[part] > 0, weight, 1.0)  # A point that no cell uses has no area.
@@ -79,7 +79,7 @@ def _measure(
     least[part[starts]] = np.minimum.reduceat(distance, starts)
     peak[part[starts]] = np.maximum.reduceat(values, starts)
     near = np.flatnonzero(distance == least[part])
-    rows = team.joined(
+    rows = comm.joined(
         np.column_stack([part[near], peak[part[near]], points[near], distance[near]])
     )
     peak = rows[best_of_each(rows[:, 0], rows[:, 1]), 1]
@@ -118,7 +118,7 @@ def inherit(starts: Array, links: Array, size: Array, hotspot: Array, next_id: i
 
 
 def paint_steps(domain: Domain, block: Array, level: float, starts: Array, hotspot: Array) -> Array:
-    """The id at each site of each step, or -1. Step s has the nodes from ``starts[s]`` on."""
+    """The id at each vertex of each step, or -1. Step s has the nodes from ``starts[s]`` on."""
     if shape := _native_shape(domain):
         return kernels.paint_steps(block, shape, level, starts, hotspot)
     ids = np.empty(block.shape, np.int32)

@@ -66,7 +66,7 @@ class Tracker:
         self._next_id = max(self._next_id, int(columns["hotspot"].max(initial=-1)) + 1)
 
     def add(self, times: Array, block: Array, level: float) -> None:
-        """``block`` is steps × sites."""
+        """``block`` is steps × vertices."""
         if self.labels is None:
             self.labels = self._labels_at_anchors()
         self.record(times, level, *label_steps(self.domain, block, level, self.labels))
@@ -98,7 +98,7 @@ class Tracker:
         self.add(np.array([time]), values[None], level)
 
     def last_ids(self) -> Array:
-        """The hotspot at each site of the last step, or -1."""
+        """The hotspot at each vertex of the last step, or -1."""
         return np.r_[np.int32(-1), self.since(len(self) - 1)["hotspot"]][self.labels]
 
     def graph(self) -> ReebGraph:
@@ -134,6 +134,6 @@ class Tracker:
                 f"The step after time {self['times'][-1]:g} has changed, or is cut into other "
                 "pieces. Hotspots are linked across it by their anchors, which can miss a split."
             )
-            sites = self.domain.nearest(anchors)
-            labels[sites[sites >= 0]] = 1 + np.flatnonzero(sites >= 0)
+            vertices = self.domain.nearest(anchors)
+            labels[vertices[vertices >= 0]] = 1 + np.flatnonzero(vertices >= 0)
         return labels

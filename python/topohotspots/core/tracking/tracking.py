@@ -63,7 +63,7 @@ class Tracking:
         return float(max(self.levels[np.isfinite(self.levels)], default=0.0))
 
     def hotspot_ids(self, step: int) -> Array:
-        """The hotspot at each site, or -1."""
+        """The hotspot at each vertex, or -1."""
         return self._ids(step, self.series.values(step)[None])[0]
 
     def all_hotspot_ids(self) -> Array:
@@ -108,7 +108,7 @@ def track(series: Series, threshold: Threshold) -> Tracking:
         for steps, block in series.blocks("Tracking hotspots")
         for first, run in _runs(levels, steps.start, block)
     )
-    for share in series.team.all(list(found)) if isinstance(series, SharedSteps) else [found]:
+    for share in series.comm.all(list(found)) if isinstance(series, SharedSteps) else [found]:
         for steps_found in share:
             tracker.record(*steps_found)
     tracking = Tracking(series, tracker.graph(), levels, threshold)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError
-from ...core.frame import say_number
+from ...core.frame import format_number
 from ...core.timeline.arrangement import Arrangement
 from .. import text
 from ..axes import Plot, Scale, Sheet, time_ticks
@@ -33,7 +33,7 @@ def draw(
     if period == (-np.inf, np.inf):
         steps = steps[arranged.active]
     if not len(steps):
-        first, last = (frame.say_time(time) for time in times[[0, -1]])
+        first, last = (frame.format_time(time) for time in times[[0, -1]])
         raise TopoHotspotsError(
             f"The detail's time range holds no step. Choose one from {first} to {last}."
         )
@@ -46,7 +46,7 @@ def draw(
     width, top, left = plot.x.slope, values.max() or 1.0, plot.x(np.arange(len(near)))
     names, apart = (
         level.names[arranged.rows[near]],
-        level.sites.between(arranged.rows[nexus], arranged.rows[near]),
+        level.locations.between(arranged.rows[nexus], arranged.rows[near]),
     )
     shade = np.where(np.arange(len(near))[:, None] % 2, rgb("#f5f6f8"), rgb(PAPER))
     shapes: list[Shape] = [
@@ -78,7 +78,7 @@ def draw(
                 upright,
             )
         )
-        said = frame.say_length(gap) if gap > 0 else ""
+        said = frame.format_length(gap) if gap > 0 else ""
         shapes += [Label(x + width / 2, -11, said, 10, SOFT_INK, 0.5)] * (
             0 < text.width(said, 10) < width - 2
         )
@@ -88,11 +88,11 @@ def draw(
     shapes += plot.axes(
         [], time_ticks(Scale(plot.y.low, plot.y.high, 0, _HEIGHT * 1.8), frame), "", ""
     )
-    subtitle = f"{within:,} places within {frame.say_length(radius)}"
+    subtitle = f"{within:,} places within {frame.format_length(radius)}"
     subtitle += f", of which the nearest {len(near)} show" * (within > len(near))
     keys = [
         swatch("nexus", NEXUS),
-        swatch(f"{about(arranged)}; a full width is {say_number(top)}", _OTHERS),
+        swatch(f"{about(arranged)}; a full width is {format_number(top)}", _OTHERS),
         stroke("current time", INK, 1.0),
     ]
     sheet = Sheet.around(

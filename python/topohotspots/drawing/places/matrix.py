@@ -31,7 +31,7 @@ def about(arranged: Arrangement) -> str:
     return places.quantity + ("" if arranged.per is None else f" per {arranged.per:,.0f}")
 
 
-def say_orders(arranged: Arrangement) -> str:
+def format_orders(arranged: Arrangement) -> str:
     return ", then ".join(dict.fromkeys(arranged.methods[arranged.top : arranged.depth + 1]))
 
 
@@ -116,7 +116,7 @@ class Matrix:
         shade = ramp_colors(_GREYS, np.sqrt(longest / (most or 1)))
         shape = bars(left, width, HEIGHT + 2, np.full(len(left), HEIGHT + 2 + _BAR), shade, {}, 0)
         keys = [
-            swatch(self.frame.say_length(most * share**2), ramp_colors(_GREYS, np.array(share)))
+            swatch(self.frame.format_length(most * share**2), ramp_colors(_GREYS, np.array(share)))
             for share in (0.1, 0.5, 1.0)
         ]
         return shape, [Entry("Distance to the next place"), *keys] * bool(most)
@@ -223,7 +223,7 @@ class Matrix:
         if self._raster.color[..., 0].size < self._count * len(times):
             notes.append("Where places or steps share a pixel, the highest value shows.")
         subtitle = f"{self._count:,} × {arranged.level.title}, {len(times):,} steps; "
-        subtitle += f"ordered by {say_orders(arranged)}"
+        subtitle += f"ordered by {format_orders(arranged)}"
         return shapes, Sheet.around(plot.box._replace(top=top), subtitle, entries, notes, below=14)
 
     def at(self, step: int, nexus: int, near: Array) -> Picture:

@@ -11,7 +11,7 @@ from ..legend import stroke, swatch
 from ..maps import Map
 from ..palette import FAINT, RULE, SOFT_INK, rgb
 from ..shapes import Patches, Picture, Shape, Strokes, circle, clipped, segments
-from .matrix import NEXUS, PLACE_ID, Matrix, about, say_orders
+from .matrix import NEXUS, PLACE_ID, Matrix, about, format_orders
 
 
 def draw(
@@ -33,7 +33,7 @@ def draw(
     keys = [swatch("none", FAINT), stroke("nexus, and the detail's radius", NEXUS, 1.6)]
     if path:
         shapes.append(Strokes(clipped(segments([page[~np.isnan(page[:, 0])]]), box), SOFT_INK, 0.9))
-        keys.append(stroke(f"order: {say_orders(arranged)}", SOFT_INK, 0.9))
+        keys.append(stroke(f"order: {format_orders(arranged)}", SOFT_INK, 0.9))
     shapes += [Patches(page[order, None] + outline * (size + 0.7), RULE, tags)] * (size > 3)
     shapes.append(Patches(page[order, None] + outline * size, colors, tags))
     if inside[nexus]:
@@ -48,5 +48,5 @@ def draw(
     )
     entries = [class_entries(about(arranged), matrix.ramp, matrix.breaks), keys]
     sheet = Sheet.around(box, f"{len(points):,} × {arranged.level.title}", entries, notes)
-    title = matrix.frame.say_time(arranged.tree.times[step])
+    title = matrix.frame.format_time(arranged.tree.times[step])
     return base.picture(sheet, title, [*shapes, *base.scale_bar()[0], *base.axes()])

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.frame import say_number
+from ...core.frame import format_number
 from ...core.portfolio.parcels import Parcels
 from ...core.portfolio.plan import Plan
 from .. import text
@@ -16,7 +16,7 @@ from ..legend import stroke, swatch
 from ..palette import CYCLE, INK, OUTSIDE, RULE, SOFT_INK
 from ..shapes import Box, Label, Picture, Shape, Strokes, bars, line, segments
 from ..symbols import symbol_entry, symbols
-from .parcel_map import GREEN, say_amount
+from .parcel_map import GREEN, format_amount
 
 BROKEN = "#d1352b"
 _ROW, _MOST_ROWS, _BINS = 30.0, 12, 24
@@ -52,7 +52,7 @@ def totals(parcels: Parcels, plan: Plan) -> Picture:
     rows, shapes = np.sort(np.argsort(urgency, kind="stable")[:_MOST_ROWS]), list[Shape]()
     for y, row in zip(_ROW * np.arange(len(rows))[::-1], rows):
         name, own, best, limit = (found[n][row] for n in ("attribute", "plan", "optimum", "limit"))
-        said = [say_amount(parcels, plan, name, value) for value in (own, best, limit)]
+        said = [format_amount(parcels, plan, name, value) for value in (own, best, limit)]
         words = said[0] + f" ({said[1]})" * bool(own != best)
         words += {"": "", "<=": f" of at most {said[2]}", ">=": f" of at least {said[2]}"}[
             found["sign"][row]
@@ -84,11 +84,13 @@ def totals(parcels: Parcels, plan: Plan) -> Picture:
     )
 
 
-def distributions(parcels: Parcels, plan: Plan, names: Sequence[str], lit: Array | None) -> Picture:
+def distributions(
+    parcels: Parcels, plan: Plan, names: Sequence[str], highlighted: Array | None
+) -> Picture:
     columns, shapes = 3 if len(names) <= 9 else 4, list[Shape]()
     rows, after = (
         max(-(-len(names) // columns), 1),
-        plan.eligible if lit is None else plan.eligible & lit,
+        plan.eligible if highlighted is None else plan.eligible & highlighted,
     )
     for index, (name, title) in enumerate(zip(names, text.shorten_all(names, 11, 134, True))):
         left, bottom = index % columns * 150 - 70, (rows - 1 - index // columns) * 78 + 16
@@ -103,12 +105,15 @@ def distributions(parcels: Parcels, plan: Plan, names: Sequence[str], lit: Array
             shapes.append(bars(left + 5.5 * np.arange(_BINS), 5.5, bottom, heights, color, {}, 0.6))
         shapes.append(Label(left, bottom + 49, title, 11, bold=True))
         shapes += [
-            Label(left + 132 * end, bottom - 8, say_number(edges[-end]), 10, SOFT_INK, end)
+            Label(left + 132 * end, bottom - 8, format_number(edges[-end]), 10, SOFT_INK, end)
             for end in (0, 1)
         ]
     keys = [
         swatch(f"searched: {plan.searched.sum():,}", OUTSIDE),
-        swatch(f"eligible{'' if lit is None else ' and highlighted'}: {after.sum():,}", CYCLE[0]),
+        swatch(
+            f"eligible{'' if highlighted is None else ' and highlighted'}: {after.sum():,}",
+            CYCLE[0],
+        ),
     ]
     sheet = Sheet.around(
         Box(0, 0, columns * 150 - 100, rows * 78 - 8),

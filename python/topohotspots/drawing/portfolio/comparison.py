@@ -16,7 +16,7 @@ from ..legend import swatch
 from ..palette import CATEGORY_CYCLE, FAINT, INK, SOFT_INK, Color, mix
 from ..shapes import Box, Label, Picture, Raster, Ribbons, Shape
 from .charts import LIMIT_KEYS, gauge
-from .parcel_map import Canvas, say_amount, state_colors, state_entries, states
+from .parcel_map import Canvas, format_amount, state_colors, state_entries, states
 
 _COLUMN, _RADII, _MAP, _LEAST_COLUMNS = 310.0, (128.0, 104.0, 80.0), 150.0, 2
 
@@ -130,7 +130,7 @@ def draw(canvas: Canvas, plans: Sequence[Plan], names: Sequence[str]) -> Picture
                 Label(
                     x,
                     y + 26,
-                    text.shorten(f"{name} {say_amount(parcels, plan, name, total)}", 12, 142),
+                    text.shorten(f"{name} {format_amount(parcels, plan, name, total)}", 12, 142),
                     12,
                 )
             )

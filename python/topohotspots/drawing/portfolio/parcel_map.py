@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array, ranges
 from ...core.classes import class_of
-from ...core.frame import say_number
+from ...core.frame import format_number
 from ...core.lazy import spatial
 from ...core.portfolio.parcels import Parcels
 from ...core.portfolio.plan import Plan
@@ -33,11 +33,11 @@ _LOCKS = {"locked in": "#14482f", "locked out": "#7b828b"}
 _PIXELS_A_UNIT, _MOST_SIDES = 1.5, 60_000
 
 
-def say_amount(parcels: Parcels, plan: Plan, name: str, value: float) -> str:
+def format_amount(parcels: Parcels, plan: Plan, name: str, value: float) -> str:
     is_area = name == plan.area == "area" and parcels.shapes is not None
     if is_area:
-        return parcels.frame.say_size(value, 2)
-    return f"{value / 1e6:,.1f} million" if 1e7 <= abs(value) < 1e12 else say_number(value)
+        return parcels.frame.format_size(value, 2)
+    return f"{value / 1e6:,.1f} million" if 1e7 <= abs(value) < 1e12 else format_number(value)
 
 
 def states(plan: Plan) -> Array:
@@ -113,7 +113,7 @@ def draw(
     plan: Plan,
     colored: tuple[str, Array, Array] | None,
     locks: tuple[Array, Array] | None,
-    lit: Array | None,
+    highlighted: Array | None,
     outlined: bool,
     bordered: bool,
 ) -> Picture:
@@ -131,8 +131,8 @@ def draw(
         own = mask & (plan.chosen == (color == _LOCKS["locked in"]))
         colors[own] = rgb(color)
         keys += [swatch(name, color)] * bool(own.any())
-    if lit is not None:
-        colors[~lit] = mix(colors[~lit], 0.35)
+    if highlighted is not None:
+        colors[~highlighted] = mix(colors[~highlighted], 0.35)
     pixels = canvas.painted(colors)
     if base.basemap is not None:
         pixels = (mix(base.basemap.pixels, 0.7).astype(np.uint16) * pixels // 255).astype(np.uint8)
@@ -147,11 +147,11 @@ def draw(
             Strokes(canvas.outline(plan.chosen), _PLAN if colored else INK, 0.7 if fine else 1.3)
         )
         keys.append(stroke("the plan", _PLAN if colored else INK, 1.3))
-    if lit is not None:
-        shapes.append(Strokes(canvas.outline(lit), _BRUSH, 1.2))
+    if highlighted is not None:
+        shapes.append(Strokes(canvas.outline(highlighted), _BRUSH, 1.2))
         keys.append(stroke("highlighted", _BRUSH, 1.2))
     sums = (
-        f"{n} {say_amount(parcels, plan, n, np.nansum(parcels.attributes[n][plan.chosen]))}"
+        f"{n} {format_amount(parcels, plan, n, np.nansum(parcels.attributes[n][plan.chosen]))}"
         for n in (plan.cost, plan.area)
     )
     sheet = Sheet.around(base.plot.box, "; ".join(sums), [entries, keys], base.notes())

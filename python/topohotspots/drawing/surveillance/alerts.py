@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.events import Events
-from ...core.frame import say_number
+from ...core.frame import format_number
 from ...core.surveillance.cusum import Watch
 from ...core.surveillance.groups import Groups
 from .. import text
@@ -46,19 +46,19 @@ class AlertPictures:
         self._limits = found.threshold * np.array([0.5, 1, 2])
         state = 1 + np.searchsorted(self._limits, found.score)
         self._state = np.where(np.isnan(found.score), 0, state)
-        step = self._frame.say_duration(found.counts.step)
+        step = self._frame.format_duration(found.counts.step)
         self._rule = f"CUSUM of counts per {step.removeprefix('1 ')}; k = {found.k:g}"
 
     @cached_property
     def _entries(self) -> list[Entry]:
-        limits = ["", "", *(f", over {say_number(limit)}" for limit in self._limits)]
+        limits = ["", "", *(f", over {format_number(limit)}" for limit in self._limits)]
         return [swatch(name + more, color) for name, more, color in zip(_STATES, limits, _COLORS)]
 
     @cached_property
     def _dots(self) -> tuple[Array, Array]:
         return dots(self._base, self._events.x, self._events.y, 10)
 
-    def map(self, step: int, lit: Sequence[int]) -> Picture:
+    def map(self, step: int, highlighted: Sequence[int]) -> Picture:
         base, groups, found, state = self._base, self._groups, self._found, self._state[:, step]
         notes, entries = outside_note(groups) + base.notes(), self._entries
         marks: list[Shape]
@@ -66,7 +66,7 @@ class AlertPictures:
             page = on_page(base, groups.shapes)
             told = {"Count": found.counts.values[:, step], "Score": found.score[:, step]}
             marks = base.ground(fills(page, _COLORS[state], told), ())
-            marks += borders(base, page, OUTLINE, lit) + names_within(
+            marks += borders(base, page, OUTLINE, highlighted) + names_within(
                 page, groups.names, _COLORS[state]
             )
         else:
@@ -89,9 +89,8 @@ class AlertPictures:
             ]
             notes.append(f"A square with events at this time has the state of their {groups.noun}.")
         count = int(found.alert[:, step].sum())
-        title = (
-            f"{count or 'No'} alert{'s' * (count != 1)}: {self._frame.say_time(self._times[step])}"
-        )
+        when = self._frame.format_time(self._times[step])
+        title = f"{count or 'No'} alert{'s' * (count != 1)}: {when}"
         sheet = Sheet.around(base.plot.box, self._rule, [entries], notes)
         return base.picture(
             sheet, title, [*marks, base.outlines, *base.scale_bar()[0], *base.axes()]
@@ -124,15 +123,17 @@ class AlertPictures:
         box = plot.box._replace(top=height + _STRIP)
         return plot, shapes, Sheet.around(box, self._rule, [self._entries], notes)
 
-    def history(self, step: int, lit: Sequence[int]) -> Picture:
+    def history(self, step: int, highlighted: Sequence[int]) -> Picture:
         plot, shapes, sheet = self._history
-        rows = [Box(0, plot.y(id_ + 1), _WIDTH, plot.y(id_)).border(INK) for id_ in lit]
-        now = cursor(plot.x(self._times[step]), sheet.box, self._frame.say_time(self._times[step]))
+        rows = [Box(0, plot.y(id_ + 1), _WIDTH, plot.y(id_)).border(INK) for id_ in highlighted]
+        now = cursor(
+            plot.x(self._times[step]), sheet.box, self._frame.format_time(self._times[step])
+        )
         return sheet.picture(f"Alerts by {self._groups.noun}", [*shapes, *rows, *now])
 
-    def chart(self, step: int, lit: Sequence[int], most: int) -> Picture:
+    def chart(self, step: int, highlighted: Sequence[int], most: int) -> Picture:
         found, frame = self._found, self._frame
-        group = lit[0] if lit else int(np.nan_to_num(found.score[:, step]).argmax())
+        group = highlighted[0] if highlighted else int(np.nan_to_num(found.score[:, step]).argmax())
         first = int(np.clip(step - most * 2 // 3, 0, max(len(self._times) - most, 0)))
         own = slice(first, first + most)
         times, counts, score = (
@@ -167,7 +168,7 @@ class AlertPictures:
             ),
         ]
         box = Box(0, 0, _WIDTH, 240 + _STRIP)
-        shapes += cursor(x(self._times[step]), box, frame.say_time(self._times[step]))
+        shapes += cursor(x(self._times[step]), box, frame.format_time(self._times[step]))
         entries = [
             swatch("calm", calm),
             swatch("alert", _COLORS[3]),
@@ -177,7 +178,7 @@ class AlertPictures:
         ]
         chosen = (
             ""
-            if lit or len(self._groups) == 1
+            if highlighted or len(self._groups) == 1
             else f"; the highest score now. Select a {self._groups.noun} for another"
         )
         sheet = Sheet.around(box, self._rule + chosen, [entries])

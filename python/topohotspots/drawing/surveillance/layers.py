@@ -10,7 +10,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.classes import class_of
 from ...core.footprint import contours, filled
-from ...core.frame import say_number
+from ...core.frame import format_number
 from ...core.lazy import ndimage
 from ..axes import Sheet
 from ..classes import LIGHT_WARM, class_colors, class_entries
@@ -154,13 +154,13 @@ def layered_map(layers: Layers) -> Picture:
     base, color, lines, height = layers.base, layers.color, layers.lines, layers.height
     keys: list[Entry] = []
     if lines:
-        keys.append(stroke(f"{lines.title}, at {say_number(layers.level)}", _LINE, 2.2))
+        keys.append(stroke(f"{lines.title}, at {format_number(layers.level)}", _LINE, 2.2))
         ghosts = len(lines.rasters) - 1
         keys += [stroke(f"the {ghosts} steps before, fading", mix(_LINE, 0.45), 1.2)] * (ghosts > 0)
     notes = base.notes()
     if height:
         notes.append(
-            f"Height, seen from the south: {height.title}, up to {say_number(height.range[1])}."
+            f"Height, seen from the south: {height.title}, up to {format_number(height.range[1])}."
         )
     entries = [class_entries("Colour", LIGHT_WARM, layers.breaks), keys]
     sheet = Sheet.around(

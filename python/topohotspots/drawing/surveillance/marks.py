@@ -29,9 +29,9 @@ def fills(shapes: Polygons, colors: Array, told: Mapping[str, Array]) -> list[Sh
     ]
 
 
-def borders(base: Map, shapes: Polygons, color: Color, lit: Sequence[int]) -> list[Shape]:
+def borders(base: Map, shapes: Polygons, color: Color, highlighted: Sequence[int]) -> list[Shape]:
     sides, ring = shapes.edges
-    heavy = sides[np.isin(shapes.feature[ring], lit)]
+    heavy = sides[np.isin(shapes.feature[ring], highlighted)]
     box = base.plot.box
     return [Strokes(clipped(sides, box), color, 0.9), Strokes(clipped(heavy, box), INK, 2.8)]
 

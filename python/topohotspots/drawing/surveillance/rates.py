@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.classes import class_of
-from ...core.frame import say_number
+from ...core.frame import format_number
 from ...core.lazy import ndimage
 from ...core.polygons import Polygons
 from ...core.surveillance.aggregation import Aggregated
@@ -33,26 +33,34 @@ class About(NamedTuple):
 
 
 def rate_map(
-    base: Map, found: Aggregated, shapes: Polygons, breaks: Array, about: About, lit: Sequence[int]
+    base: Map,
+    found: Aggregated,
+    shapes: Polygons,
+    breaks: Array,
+    about: About,
+    highlighted: Sequence[int],
 ) -> Picture:
     rate, page = found.rate * about.per, on_page(base, shapes)
     colors = class_colors(COOL, len(breaks) + 1, RULE)[class_of(rate, breaks)]
     as_share = found.population is None
     told = {"Count": found.count, "Share" if as_share else "Rate": rate}
     entries = class_entries(
-        "Rate", COOL, breaks, (lambda v: f"{100 * v:.3g}%") if as_share else say_number
+        "Rate", COOL, breaks, (lambda v: f"{100 * v:.3g}%") if as_share else format_number
     )
     entries += [swatch("suppressed, or no rate", RULE)] * bool(np.isnan(rate).any())
     notes = [f"Counts under {about.least} are suppressed: {found.suppressed:,} of them."]
     notes = notes * bool(found.suppressed) + outside_note(found.groups) + base.notes()
     marks: list[Shape]
     if found.groups.shapes:
-        marks = [*base.ground(fills(page, colors, told), ()), *borders(base, page, OUTLINE, lit)]
+        marks = [
+            *base.ground(fills(page, colors, told), ()),
+            *borders(base, page, OUTLINE, highlighted),
+        ]
         marks += names_within(page, found.groups.names, colors)
     else:
         radius = np.maximum(np.sqrt(page.areas / np.pi), _SMALLEST_CIRCLE)
         ids = np.arange(len(page))
-        rim = np.where(np.isin(ids, lit), 2.8, 0.7)
+        rim = np.where(np.isin(ids, highlighted), 2.8, 0.7)
         # Each rim, then its disc, from the largest down.
         radii = np.column_stack([radius + rim, radius]).ravel()
         paints = np.stack([np.broadcast_to(rgb(INK), colors.shape), colors], axis=1).reshape(-1, 3)
@@ -61,7 +69,8 @@ def rate_map(
         marks = [*base.ground([], ()), Patches(corners, paints, tags)]
         notes.insert(
             0,
-            f"A circle is a chain of events under {base.frame.say_length(about.distance)} apart; "
+            f"A circle is a chain of events under {base.frame.format_length(about.distance)} "
+            "apart; "
             f"its area is their count, up to {found.count.max(initial=0):,.0f}.",
         )
     what = about.cases or "Events"
@@ -90,7 +99,9 @@ def circles(base: Map, places: Array, radius: float, opacity: float, what: str) 
     entries = [
         swatch(f"{n} event{'s' * (n > 1)}", mix(INK, 1 - (1 - opacity) ** n)) for n in (1, 5, 20)
     ]
-    subtitle = f"{what or 'Events'}, each a circle of {base.frame.say_length(reach * base.pixel)}"
+    subtitle = (
+        f"{what or 'Events'}, each a circle of {base.frame.format_length(reach * base.pixel)}"
+    )
     sheet = Sheet.around(
         box, subtitle, [entries], ["This map shows single events. Do not publish it."]
     )

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.classes import class_of
 from ...core.events import Events
-from ...core.frame import Frame, say_number
+from ...core.frame import Frame, format_number
 from ...core.surveillance.groups import Counts, Groups
 from ...core.surveillance.trend import linear_trends
 from ..axes import Plot, Sheet, number_ticks, time_ticks, time_title
@@ -27,12 +27,17 @@ _NO_TIMES = "The events have no times."
 
 class PointMaps:
     def __init__(
-        self, base: Map, events: Events, groups: Groups, radius: float, lit: Sequence[int]
+        self, base: Map, events: Events, groups: Groups, radius: float, highlighted: Sequence[int]
     ) -> None:
-        self._base, self._events, self._groups, self._lit = base, events, groups, lit
+        self._base, self._events, self._groups, self._highlighted = (
+            base,
+            events,
+            groups,
+            highlighted,
+        )
         size = 3 if len(events) > 5000 else 5
         self._corners, self._dot = dots(base, events.x, events.y, size)
-        self._within = f"within {events.frame.say_length(radius)}"
+        self._within = f"within {events.frame.format_length(radius)}"
 
     def _means(self, values: Array) -> Array:
         known = (self._dot >= 0) & ~np.isnan(values)
@@ -60,7 +65,7 @@ class PointMaps:
         colors = class_colors(COOL_TO_WARM, 7, "#555b63")[class_of(means, breaks)]
 
         def say(when: float) -> str:
-            return frame.say_time(round(when) if frame.dated and reach > 3 else when)
+            return frame.format_time(round(when) if frame.dated and reach > 3 else when)
 
         entries = class_entries("Mean time", COOL_TO_WARM, breaks, say)
         entries[1] = replace(entries[1], name=entries[1].name.replace("under", "before"))
@@ -82,7 +87,7 @@ class PointMaps:
             page = on_page(base, groups.shapes)
             page = page.moved(*page.points.clip(base.plot.box[:2], base.plot.box[2:]).T)
             under = fills(page, np.tile(mix(PAPER, 1), (len(page), 1)), {}) + under
-            over += borders(base, on_page(base, groups.shapes), OUTLINE, self._lit)
+            over += borders(base, on_page(base, groups.shapes), OUTLINE, self._highlighted)
         notes = base.notes() + outside_note(groups)
         notes += [f"{(~shown).sum():,} far-off events lie outside the map."] * int(not shown.all())
         marks = squares(self._corners, colors, np.arange(len(colors)), {GROUP_ID: group, **told})
@@ -106,7 +111,7 @@ def trend(counts: Counts | None, row: int, names: Sequence[str], frame: Frame) -
         plot.grid(x_ticks, y_ticks),
         bars(plot.x(times), step * plot.x.slope, 0, plot.y(values), colors, tags),
     ]
-    bin_ = "week" if frame.dated and step == 7 else frame.say_duration(step)
+    bin_ = "week" if frame.dated and step == 7 else frame.format_duration(step)
     subtitle, entries = (
         "There are too few bins for a trend.",
         [swatch(f"events per {bin_}", colors[0])],
@@ -116,7 +121,7 @@ def trend(counts: Counts | None, row: int, names: Sequence[str], frame: Frame) -
         x, y = plot.x(times[[0, whole - 1]] + step / 2), plot.y(ends)
         shapes.append(Strokes(line(x[0], y[0], x[1], y[1]), INK, 2.0))
         slope, error, t = (
-            say_number(fit[n]).replace("-", "−") for n in ("slope", "standard_error", "t")
+            format_number(fit[n]).replace("-", "−") for n in ("slope", "standard_error", "t")
         )
         chance = "p < 0.0001" if fit["p"] < 1e-4 else f"p = {fit['p']:.2g}"
         subtitle = f"Slope {slope} per {bin_}; standard error {error}; t = {t}; {chance}"

@@ -11,7 +11,7 @@ from ..legend import stroke
 from ..palette import INK, RULE, SOFT_INK
 from ..shapes import HOTSPOT_ID, Picture, Shape, Strokes, clipped, dashed, line
 from ..symbols import symbols
-from .tree_layout import say_amount, subtitle, value_ticks
+from .tree_layout import format_amount, subtitle, value_ticks
 
 SIZE = 340.0, 230.0
 REMOVED, THRESHOLD = "#c3c8ce", "#cc3311"
@@ -20,17 +20,17 @@ _MOST_PAIRS = 2000
 
 def diagram(simple: Simplified, colors: Array, hotspots: Array, relative: bool) -> Picture:
     """``colors`` and ``hotspots`` go by branch."""
-    tree, land = simple.tree, simple.tree.land
-    ends = padded(land.low, land.high, 0.05)
+    tree, field = simple.tree, simple.tree.field
+    ends = padded(field.low, field.high, 0.05)
     plot = Plot.sized(*SIZE, ends, ends)
     count = int(np.count_nonzero(tree.persistence))
     ids = np.arange(min(count, _MOST_PAIRS))[::-1]
     ids = ids[np.argsort(simple.kept[ids], kind="stable")]
     kept = simple.kept[ids]
     foot, head = (plot(np.column_stack([tree.base[ids], y[ids]])) for y in (tree.base, tree.top))
-    about = {"Peak": land.values(tree.top[ids]), "Persistence": tree.persistence[ids]}
+    about = {"Peak": field.values(tree.top[ids]), "Persistence": tree.persistence[ids]}
     tags = {HOTSPOT_ID: hotspots[ids], **about}
-    x_ticks, y_ticks = value_ticks(plot.x, land, 75), value_ticks(plot.y, land, 45)
+    x_ticks, y_ticks = value_ticks(plot.x, field, 75), value_ticks(plot.y, field, 45)
     diagonal = line(ends[0], ends[0], ends[1], ends[1])
     limit = clipped(plot(diagonal + (0, simple.threshold)), plot.box)
     own = {name: tag[kept] for name, tag in tags.items()}
@@ -40,7 +40,7 @@ def diagram(simple: Simplified, colors: Array, hotspots: Array, relative: bool) 
         Strokes(np.stack([foot, head], axis=1), colors[ids], 1.5, tags),
         *symbols("disc", head[kept], colors[ids[kept]], 2.6, own),
         dashed(Strokes(limit, THRESHOLD, 1.4)),
-        *plot.axes(x_ticks, y_ticks, "Saddle", "Maximum" if land.sign > 0 else "Minimum"),
+        *plot.axes(x_ticks, y_ticks, "Saddle", "Maximum" if field.sign > 0 else "Minimum"),
     ]
     keys = [stroke("threshold", THRESHOLD, dashes=True), stroke("removed", REMOVED)]
     notes = [f"The first {len(ids):,} of {count:,} pairs."] * (count > len(ids))
@@ -50,10 +50,10 @@ def diagram(simple: Simplified, colors: Array, hotspots: Array, relative: bool) 
 
 def curve(simple: Simplified, colors: Array, hotspots: Array, relative: bool) -> Picture:
     """Each tread has the colour of the peak that goes at its right end."""
-    tree, land = simple.tree, simple.tree.land
+    tree, field = simple.tree, simple.tree.field
     count = int(np.count_nonzero(tree.persistence))
-    unit = (land.span or 1.0) / 100 if relative else 1.0
-    reach = max(land.span, simple.threshold) or 1.0
+    unit = (field.span or 1.0) / 100 if relative else 1.0
+    reach = max(field.span, simple.threshold) or 1.0
     plot = Plot.sized(*SIZE, padded(0, reach, 0.03), padded(0, np.log10(max(count, 10)), 0.06))
     thinned = np.geomspace(1, max(count, 1), 400).astype(int) - 1
     ids = np.union1d(np.arange(200), thinned)
@@ -77,7 +77,9 @@ def curve(simple: Simplified, colors: Array, hotspots: Array, relative: bool) ->
     ]
     keys = [
         stroke(f"threshold: {len(simple.ids):,} kept", THRESHOLD, dashes=True),
-        stroke(f"suggested: {say_amount(suggested, land, relative)}", SOFT_INK, 1.0, dashes=True),
+        stroke(
+            f"suggested: {format_amount(suggested, field, relative)}", SOFT_INK, 1.0, dashes=True
+        ),
     ]
     sheet = Sheet.around(plot.box, subtitle(simple, relative), [keys])
     return sheet.picture("Persistence curve", shapes)

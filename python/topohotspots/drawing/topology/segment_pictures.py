@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError
-from ...core.frame import say_number
+from ...core.frame import format_number
 from ...core.topology.contents import Contents, ranked
 from ...core.topology.segments import MORSE, Segments
 from ..axes import Sheet
@@ -24,7 +24,7 @@ from . import persistence
 from .peaks import MOST_NUMBERS, named_peaks, numbered
 from .persistence import REMOVED, THRESHOLD
 from .seen import component_shapes, seen_from_above
-from .tree_layout import TreeLayout, say_amount, subtitle, with_ancestors
+from .tree_layout import TreeLayout, format_amount, subtitle, with_ancestors
 
 PICTURES = ("map", "merge_tree", "persistence_diagram", "persistence_curve")
 _TREE_SIZE, _MOST_BRANCHES = (780.0, 300.0), 100
@@ -89,14 +89,14 @@ class SegmentPictures:
         return colors
 
     def _title(self) -> str:
-        segments, land = self.segments, self.segments.simple.tree.land
+        segments, field = self.segments, self.segments.simple.tree.field
         name = segments.method.capitalize().replace(" morse", " and Morse cells")
         if segments.level is not None:
-            level = land.values(segments.level)
-            least = min(land.values(land.low), land.values(land.high))
-            name += f", level {say_amount(level - least * self.relative, land, self.relative)}"
+            level = field.values(segments.level)
+            least = min(field.values(field.low), field.values(field.high))
+            name += f", level {format_amount(level - least * self.relative, field, self.relative)}"
         if segments.crown_height is not None:
-            name += f", height {say_amount(segments.crown_height, land, self.relative)}"
+            name += f", height {format_amount(segments.crown_height, field, self.relative)}"
         return "Morse cells" if segments.method == MORSE else name
 
     def _color_entries(self, in_pies: Array) -> list[Entry]:
@@ -116,12 +116,12 @@ class SegmentPictures:
     def _map(self) -> Picture:
         segments, base = self.segments, self.base
         tree, present = segments.simple.tree, segments.present
-        seen = seen_from_above(base.footprint, tree.land, segments.ids, segments.rim)
+        seen = seen_from_above(base.footprint, tree.field, segments.ids, segments.rim)
         drawn = np.where(seen.ids <= present[:_MOST_OUTLINES].max(initial=-1), seen.ids, -1)
-        bands, lines = base.shading(seen.heights, tree.land.low, tree.land.high)
+        bands, lines = base.shading(seen.heights, tree.field.low, tree.field.high)
         fills, borders = base.regions(drawn, seen.margin, self._colors.__getitem__, 0.62)
         bar, bar_box = base.scale_bar()
-        peaks = base.place(tree.land.domain.points(tree.maximum[present]))
+        peaks = base.place(tree.field.domain.points(tree.maximum[present]))
         rows, columns = np.nonzero(seen.ids >= 0)
         ink = base.plot(np.column_stack([base.footprint.x[columns], base.footprint.y[rows]]))
         named = np.union1d(named_peaks(peaks, present, self.highlight), self._pie_rows)
@@ -174,7 +174,7 @@ class SegmentPictures:
                     tags = {HOTSPOT_ID: contents.present[row]}
                     shapes += pie(box.centre, radius, 0, stack, key, tags)
                     used.append(key.order[stack > 0])
-        note = f"A pie's area is its hotspot's events; the largest has {say_number(largest)}."
+        note = f"A pie's area is its hotspot's events; the largest has {format_number(largest)}."
         return shapes, np.concatenate(used), [note] * bool(shapes)
 
     def _tree(self) -> Picture:
@@ -186,8 +186,8 @@ class SegmentPictures:
         ids = with_ancestors(tree, np.union1d(first, real[np.isin(real, self.highlight)]))
         layout = TreeLayout.of(tree, ids, _TREE_SIZE, 0.5, 20)
         kept, removed = ids[simple.kept[ids]], ids[~simple.kept[ids]]
-        lit = kept[self._hotspots[kept] >= 0]
-        bottom = np.maximum(segments.cut[lit], tree.base[lit])
+        highlighted = kept[self._hotspots[kept] >= 0]
+        bottom = np.maximum(segments.cut[highlighted], tree.base[highlighted])
         width = float(np.clip(layout.slot * 0.55, 2.6, 8))
         grid, axes = layout.frame()
         shapes: list[Shape] = [
@@ -196,7 +196,9 @@ class SegmentPictures:
             layout.uprights(removed, tree.base[removed], REMOVED, 1.0, self._hotspots[removed]),
             layout.connectors(kept, SOFT_INK, 1.0),
             layout.uprights(kept, tree.base[kept], SOFT_INK, 1.2),
-            layout.uprights(lit, bottom, self._colors[lit], width, self._hotspots[lit]),
+            layout.uprights(
+                highlighted, bottom, self._colors[highlighted], width, self._hotspots[highlighted]
+            ),
         ]
         keys = [stroke("part of a hotspot", id_colors(0), 5), stroke("kept", SOFT_INK)]
         keys.append(stroke("removed", REMOVED))
@@ -205,10 +207,12 @@ class SegmentPictures:
             shapes.append(dashed(Strokes(line(0, y, _TREE_SIZE[0], y), THRESHOLD, 1.4)))
             keys.append(stroke("level", THRESHOLD, dashes=True))
         if segments.crown_height is not None:
-            marked = segments.cut[lit] > tree.base[lit]
-            x, y = layout.x_of(lit[marked]), layout.plot.y(bottom[marked])
+            marked = segments.cut[highlighted] > tree.base[highlighted]
+            x, y = layout.x_of(highlighted[marked]), layout.plot.y(bottom[marked])
             ticks = np.transpose([[x - width / 2 - 2, y], [x + width / 2 + 2, y]], (2, 0, 1))
-            shapes.append(Strokes(ticks, INK, 1.6, {HOTSPOT_ID: self._hotspots[lit[marked]]}))
+            shapes.append(
+                Strokes(ticks, INK, 1.6, {HOTSPOT_ID: self._hotspots[highlighted[marked]]})
+            )
             keys.append(stroke("end of a crown", INK, 1.6))
         shapes += [*layout.numbers(kept, 8 + width / 2), *axes]
         shapes += layout.level_marks(

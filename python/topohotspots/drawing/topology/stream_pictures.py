@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.frame import say_number
-from ...core.topology.streams import Streams
+from ...core.frame import format_number
+from ...core.topology.integrals import Integrals
 from ...core.topology.tree import Simplified
 from ..axes import Sheet
 from ..legend import Entry, stroke
@@ -37,7 +37,7 @@ _NOTES = {
 
 @dataclass(frozen=True, eq=False)
 class StreamPictures:
-    streams: Streams
+    integrals: Integrals
     key: Categories
     highlight: tuple[int, ...]
     highlight_level: float | None
@@ -46,10 +46,10 @@ class StreamPictures:
 
     @property
     def _simple(self) -> Simplified:
-        return self.streams.samples.simple
+        return self.integrals.samples.simple
 
     def tree(self, style: str, scaling: str, summary: str, colored: int, most: int) -> Picture:
-        tree, passed = self._simple.tree, np.flatnonzero(self.streams.passed)
+        tree, passed = self._simple.tree, np.flatnonzero(self.integrals.passed)
         shown = np.union1d(passed[:most], passed[np.isin(passed, self.highlight)])
         ids = with_ancestors(tree, shown)
         is_stream = style == STREAM
@@ -87,7 +87,7 @@ class StreamPictures:
     def _streams(
         self, layout: TreeLayout, shown: Array, scaling: str, colored: int
     ) -> tuple[list[Shape], Array, str]:
-        samples, values, key = self.streams.samples, self.streams.values, self.key
+        samples, values, key = self.integrals.samples, self.integrals.values, self.key
         widest = float(values[samples.starts[shown + 1] - 1].sum(axis=1).max(initial=0))
         room = min(layout.slot * 0.86, _WIDEST)
         shapes: list[Shape] = []
@@ -106,7 +106,7 @@ class StreamPictures:
             tags = {
                 HOTSPOT_ID: branch,
                 "FieldId": field,
-                "Level": self._simple.tree.land.values(level),
+                "Level": self._simple.tree.field.values(level),
                 "Value": stack[:, layers].T.ravel(),
                 "Share": (stack / np.where(total > 0, total, 1))[:, layers].T.ravel(),
             }
@@ -114,7 +114,7 @@ class StreamPictures:
             rails = (np.column_stack([side, layout.plot.y(level)]) for side in (left, right))
             shapes.append(Ribbons(next(rails), next(rails), joined, key.colors[field], tags))
             used.append(key.order[layers])
-        return shapes, np.concatenate(used), _NOTES[scaling].format(say_number(widest))
+        return shapes, np.concatenate(used), _NOTES[scaling].format(format_number(widest))
 
     def _glyphs(
         self,
@@ -125,7 +125,7 @@ class StreamPictures:
         colored: int,
         radius: float,
     ) -> tuple[list[Shape], Array, str]:
-        samples, values, tree = self.streams.samples, self.streams.values, self._simple.tree
+        samples, values, tree = self.integrals.samples, self.integrals.values, self._simple.tree
         wanted = [(b, tree.top[b], self._summary(b, summary), radius) for b in shown.tolist()]
         for branch in shown.tolist():
             row = samples.rows(branch).stop - 1 if tree.is_root[branch] else samples.outlet[branch]
@@ -141,7 +141,7 @@ class StreamPictures:
                 continue
             taken = np.vstack([taken, (*centre, size)])
             stack = self.key.stack(amounts, colored)
-            tags = {HOTSPOT_ID: branch, "Level": tree.land.values(level)}
+            tags = {HOTSPOT_ID: branch, "Level": tree.field.values(level)}
             shapes += pie(centre, size, size * 0.5 * (style == DONUT), stack, self.key, tags)
             used.append(self.key.order[stack > 0])
         hidden = len(wanted) - len(taken)
@@ -149,28 +149,28 @@ class StreamPictures:
         return shapes, np.concatenate(used), note
 
     def _summary(self, branch: int, summary: str) -> Array:
-        rows = self.streams.samples.rows(branch)
+        rows = self.integrals.samples.rows(branch)
         own, steps = (
-            self.streams.values[rows],
-            -np.diff(self.streams.samples.level[rows].astype(float)),
+            self.integrals.values[rows],
+            -np.diff(self.integrals.samples.level[rows].astype(float)),
         )
         if summary == MEAN and len(steps):
             return np.average((own[1:] + own[:-1]) / 2, axis=0, weights=steps)
         return own[0] if summary == AT_POINT else own[-1]
 
     def map(self, base: Map, ids: Array, leading: Array, rank: int) -> Picture:
-        """``ids`` and ``leading`` give each site's branch, and the field that colours it."""
+        """``ids`` and ``leading`` give each vertex's branch, and the field that colours it."""
         tree, key = self._simple.tree, self.key
-        seen = seen_from_above(base.footprint, tree.land, ids, tree.base)
-        present = np.flatnonzero(self.streams.passed)
-        field = np.where(seen.sites < 0, -1, leading[seen.sites])
+        seen = seen_from_above(base.footprint, tree.field, ids, tree.base)
+        present = np.flatnonzero(self.integrals.passed)
+        field = np.where(seen.vertices < 0, -1, leading[seen.vertices])
         # One region for each pair of a branch and a field, so that both can be picked.
         branch = np.where(seen.ids <= present[:_MOST_REGIONS].max(initial=-1), seen.ids, -1)
         code = np.where(
             seen.ids < 0, -1, (branch.astype(np.int64) + 1) * len(key.colors) + field + 1
         )
         codes, region = np.unique(np.r_[-1, code.ravel()], return_inverse=True)
-        bands, lines = base.shading(seen.heights, tree.land.low, tree.land.high)
+        bands, lines = base.shading(seen.heights, tree.field.low, tree.field.high)
         fills: list[Shape] = []
         for index, polygons in base.footprint.regions(
             region[1:].reshape(code.shape) - 1, seen.margin
@@ -191,7 +191,7 @@ class StreamPictures:
                 base, self._simple, self.highlight, self.highlight_level, True
             )
         bar, bar_box = base.scale_bar()
-        peaks = base.place(tree.land.domain.points(tree.maximum[present]))
+        peaks = base.place(tree.field.domain.points(tree.maximum[present]))
         named = named_peaks(peaks, present, self.highlight)
         shapes += [
             *numbered(base, peaks[named], present[named], [bar_box], None),

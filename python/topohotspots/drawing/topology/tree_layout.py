@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.frame import say_number
-from ...core.topology.landscape import Landscape
+from ...core.frame import format_number
+from ...core.topology.ordered_field import OrderedField
 from ...core.topology.tree import MergeTree, Simplified
 from .. import text
 from ..axes import Plot, Scale, Ticks, number_ticks, padded
@@ -36,7 +36,7 @@ class TreeLayout:
         ``room`` is kept free above and below the tree, in page units.
         """
         width, height = size
-        ends = padded(tree.land.low, tree.land.high, room / (height - 2 * room))
+        ends = padded(tree.field.low, tree.field.high, room / (height - 2 * room))
         slot = width / (len(ids) + 0.3)
         x = width - (_columns(tree, ids) + 1.15 - line_at) * slot
         return cls(tree, ids, Plot.sized(width, height, (0, width), ends), x, slot, line_at)
@@ -48,7 +48,7 @@ class TreeLayout:
         tree = self.tree
         return {
             HOTSPOT_ID: branches if hotspots is None else hotspots,
-            "Peak": tree.land.values(tree.top[branches]),
+            "Peak": tree.field.values(tree.top[branches]),
             "Persistence": tree.persistence[branches],
         }
 
@@ -69,7 +69,7 @@ class TreeLayout:
         levels = top[own, None] + (piece[:, None] + [0, 1]) * ((bottom - top) / counts)[own, None]
         lines = np.stack([np.repeat(x[own, None], 2, axis=1), y(levels)], axis=-1)
         tags = {name: np.asarray(tag)[own] for name, tag in self.tags(branches, hotspots).items()}
-        tags["Level"] = self.tree.land.values(levels.mean(axis=1))
+        tags["Level"] = self.tree.field.values(levels.mean(axis=1))
         return Strokes(lines, color if np.ndim(color) < 2 else np.asarray(color)[own], width, tags)
 
     def connectors(self, branches: Array, color: Color, width: float) -> Strokes:
@@ -107,8 +107,8 @@ class TreeLayout:
 
     def frame(self) -> tuple[Strokes, list[Shape]]:
         """The grid, and the axis."""
-        ticks = value_ticks(self.plot.y, self.tree.land, 40)
-        return self.plot.grid([], ticks), self.plot.axes([], ticks, "", self.tree.land.name)
+        ticks = value_ticks(self.plot.y, self.tree.field, 40)
+        return self.plot.grid([], ticks), self.plot.axes([], ticks, "", self.tree.field.name)
 
 
 def _columns(tree: MergeTree, ids: Array) -> Array:
@@ -130,21 +130,23 @@ def with_ancestors(tree: MergeTree, ids: Array) -> Array:
     return np.unique(ids)
 
 
-def value_ticks(scale: Scale, land: Landscape, pixels: float) -> Ticks:
+def value_ticks(scale: Scale, field: OrderedField, pixels: float) -> Ticks:
     """Ticks along an axis of heights, labelled with the field's values."""
-    low, high = sorted(land.values(end) for end in (scale.low, scale.high))
+    low, high = sorted(field.values(end) for end in (scale.low, scale.high))
     ticks = number_ticks(Scale(low, high, scale.start, scale.end), pixels)
-    return [(land.values(value), label) for value, label in ticks]
+    return [(field.values(value), label) for value, label in ticks]
 
 
-def say_amount(amount: float, land: Landscape, relative: bool) -> str:
-    return f"{amount / (land.span or 1) * 100:.3g}%" if relative else say_number(amount)
+def format_amount(amount: float, field: OrderedField, relative: bool) -> str:
+    return f"{amount / (field.span or 1) * 100:.3g}%" if relative else format_number(amount)
 
 
 def subtitle(simple: Simplified, relative: bool) -> str:
-    land = simple.tree.land
-    parts = [land.name + ", minima" * (land.sign < 0), land.method]
-    parts.append(f"persistence ≥ {say_amount(simple.threshold, land, relative)}")
+    field = simple.tree.field
+    parts = [field.name + ", minima" * (field.sign < 0), field.method]
+    parts.append(f"persistence ≥ {format_amount(simple.threshold, field, relative)}")
     if simple.minimum_area:
-        parts.append(f"size ≥ {land.frame.say_size(simple.minimum_area, land.domain.dimension)}")
+        parts.append(
+            f"size ≥ {field.frame.format_size(simple.minimum_area, field.domain.dimension)}"
+        )
     return "; ".join(filter(None, parts))

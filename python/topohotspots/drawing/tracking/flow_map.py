@@ -41,7 +41,7 @@ class FlowMap:
         level = story.tracking.level
         self._low = 0.0 if story.tracking.threshold.relative else level - (self._high - level)
         keys = [
-            stroke(f"path; this wide at {story.say_size()}", SOFT_INK, _THICKEST),
+            stroke(f"path; this wide at {story.format_size()}", SOFT_INK, _THICKEST),
             stroke(f"contours, {BANDS} even bands", CONTOUR, 1.0),
         ]
         if len(base.outlines.segments):
@@ -60,7 +60,7 @@ class FlowMap:
         margin = values - story.tracking.levels[step]
         bands, lines = base.shading(values, self._low, self._high)
         fills, borders = base.regions(ids, margin, id_colors, 0.24)
-        now = story.frame.say_time(story.graph.times[step])
+        now = story.frame.format_time(story.graph.times[step])
         title = f"Paths, and the hotspots {'of' if story.frame.dated else 'at'} {now}"
         shapes = [*base.ground([*bands, *fills], highlight), lines, *borders]
         shapes += base.spotlight(ids, margin, highlight)

@@ -9,7 +9,7 @@ import numpy as np
 from ...core import dates
 from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError
-from ...core.frame import Moment, say_number
+from ...core.frame import Moment, format_number
 from ...core.tracking.graph import KINDS
 from ...core.tracking.tracking import Tracking
 from ..captions import place_captions, spread_out
@@ -40,7 +40,7 @@ class Story:
         last = graph.times[-1] if end is None else self.frame.moment(end, "The zoom's end")
         self.steps = np.flatnonzero((graph.times >= first) & (graph.times <= last))
         if not len(self.steps):
-            begin, finish = (self.frame.say_time(time) for time in graph.times[[0, -1]])
+            begin, finish = (self.frame.format_time(time) for time in graph.times[[0, -1]])
             raise TopoHotspotsError(
                 f"The time range to show holds no time step. Choose one from {begin} to {finish}."
             )
@@ -64,7 +64,7 @@ class Story:
     @property
     def subtitle(self) -> str:
         tracking = self.tracking
-        level = say_number(tracking.level)
+        level = format_number(tracking.level)
         if (rule := tracking.threshold).relative:
             level = f"{rule.value * 100:.4g}% of its maximum" + " at each step" * rule.each_step
         parts = [f"{tracking.series.name} ≥ {level}", tracking.series.method]
@@ -79,8 +79,8 @@ class Story:
             "Peak": graph.peak[nodes],
         }
 
-    def say_size(self) -> str:
-        return self.frame.say_size(self.largest, self.tracking.series.domain.dimension)
+    def format_size(self) -> str:
+        return self.frame.format_size(self.largest, self.tracking.series.domain.dimension)
 
     def hotspot_entries(self) -> list[Entry]:
         leading = np.sort(self.ranking[:LEADING]).tolist()
@@ -127,7 +127,7 @@ class Story:
             self.frame.dated
             and len({dates.to_datetime(t).year for t in (self.first, self.last)}) > 1
         )
-        names = [self.frame.say_time(time, year) for time in graph.time[nodes]]
+        names = [self.frame.format_time(time, year) for time in graph.time[nodes]]
         room = _ALL_MARKS_UP_TO if total <= _ALL_MARKS_UP_TO else most // 3
         captions, bare = place_captions(places[nodes], names, within, blocked, ink, room)
         notes = []

@@ -34,7 +34,7 @@ class _TimeChart:
     def at(self, step: int) -> Picture:
         time, box = self._story.graph.times[step], self._plot.box
         shown = self._story.first <= time <= self._story.last
-        now = cursor(self._plot.x(time), box, self._story.frame.say_time(time)) if shown else []
+        now = cursor(self._plot.x(time), box, self._story.frame.format_time(time)) if shown else []
         shapes = [*self._under, *now, *self._over]
         return self._sheet.picture(self._title, shapes, self._scale, self._offset)
 
@@ -61,7 +61,7 @@ class Timeline(_TimeChart):
         x_title = time_title(story.first, story.last, story.frame)
         self._under = [plot.grid(self._ticks, y_ticks), bands, marks.jumps]
         self._over = [*marks.symbols, *plot.axes(self._ticks, y_ticks, x_title, y_title)]
-        sample = story.frame.say_size(story.largest / 2, story.tracking.series.domain.dimension)
+        sample = story.frame.format_size(story.largest / 2, story.tracking.series.domain.dimension)
         half = _THICKEST / 4
         size = Entry(
             f"this thick at {sample}",

@@ -99,11 +99,11 @@ def _field_layer(field: Any, patches: Patches, frame: Frame, statistic: str) -> 
             np.column_stack(theirs.forward(*own.inverse(*places.T))) if own and theirs else places
         )
 
-    def site(x: Array, y: Array) -> Array:
+    def vertex(x: Array, y: Array) -> Array:
         return domain.nearest(np.column_stack([x, y, np.full(len(x), low)]))
 
     layers = np.array([FieldName(name, on_cells).values(field) for name in names])
-    found = zonal(patches, layers, there, site, statistic, patches.size**2)
+    found = zonal(patches, layers, there, vertex, statistic, patches.size**2)
     if found is None:
         raise TopoHotspotsError(
             "The field lies outside the parcels. Give both in degrees, or in the same coordinates."

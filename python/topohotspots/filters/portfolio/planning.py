@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.communicator import SERIAL
 from ...core.errors import TopoHotspotsError, listing, warn
 from ...core.portfolio.limits import AT_MOST, Limit, parse_limits
 from ...core.portfolio.optimise import Problem
 from ...core.portfolio.parcels import AREA, LOCKED_IN, LOCKED_OUT, Parcels
 from ...core.portfolio.screening import Screened, screen
-from ...core.team import SOLO
 from ...io.events.selection import Selection
 from ..base import Filter
 from ..parameters import Choice, File, Ids, Number, Numbers, Text, Texts
@@ -114,7 +114,7 @@ class Plans(Filter):
             projection, (x, y) = parcels.frame.projection, parcels.centres.T
             x, y = projection.inverse(x, y) if projection else (x, y)
             where = Selection(area=self.search_area, region=self.search_region)
-            searched &= where.by_place(x, y, projection is not None, SOLO, "parcel")
+            searched &= where.by_place(x, y, projection is not None, SERIAL, "parcel")
         directions = self.directions(parcels)
         if not directions and (self.minimum_rank or self.maximum_rank):
             raise TopoHotspotsError(

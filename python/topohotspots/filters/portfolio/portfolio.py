@@ -13,7 +13,7 @@ from vtkmodules.vtkCommonCore import vtkOutputWindow
 
 from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError, listing, warn
-from ...core.portfolio.limits import say_total
+from ...core.portfolio.limits import format_total
 from ...core.portfolio.optimise import Problem
 from ...core.portfolio.parcels import LOCKED_IN, LOCKED_OUT, Parcels
 from ...core.portfolio.plan import Plan
@@ -236,9 +236,9 @@ class ConservationPortfolio(Plans, Classed):
     def SavePortfolio(self) -> None:
         """Save the plan as it was last applied. One of the same name gives way."""
         try:
-            if self.team.is_root and (self._last is None or self.error):
+            if self.comm.is_root and (self._last is None or self.error):
                 raise TopoHotspotsError("There is no plan to save yet. Apply first.")
-            if self.team.is_root and self._last:
+            if self.comm.is_root and self._last:
                 self.save(self._last)
         except TopoHotspotsError as error:
             vtkOutputWindow.GetInstance().DisplayErrorText(f"ERROR: {self.label}: {error}\n")
@@ -269,7 +269,7 @@ class ConservationPortfolio(Plans, Classed):
             parcels.shapes.points if parcels.shapes else parcels.centres, parcels.frame
         )
         canvas = self.keep("canvas", (parcels, base), lambda: parcel_map.Canvas(parcels, base))
-        lit = np.isin(np.arange(len(parcels)), self.highlight) if self.highlight else None
+        highlighted = np.isin(np.arange(len(parcels)), self.highlight) if self.highlight else None
 
         def on_map() -> Picture:
             colored = None
@@ -283,7 +283,7 @@ class ConservationPortfolio(Plans, Classed):
                 colored = name, values, self.breaks_of(values[plan.searched])
             locks = self.locks(parcels) if self.show_locks else None
             return parcel_map.draw(
-                canvas, plan, colored, locks, lit, self.show_plan, self.show_borders
+                canvas, plan, colored, locks, highlighted, self.show_plan, self.show_borders
             )
 
         def compared() -> Picture:
@@ -298,7 +298,7 @@ class ConservationPortfolio(Plans, Classed):
         painters = {
             "map": on_map,
             "totals": lambda: charts.totals(parcels, plan),
-            "distributions": lambda: charts.distributions(parcels, plan, shown, lit),
+            "distributions": lambda: charts.distributions(parcels, plan, shown, highlighted),
             "trade_off": lambda: charts.trade_off(parcels, plan, result.sweep),
             "comparison": compared,
         }
@@ -309,7 +309,9 @@ class ConservationPortfolio(Plans, Classed):
         if self._last is None or self.error:
             return ""
         plan, total = self._last.plan, self._last.problem.total
-        sums = (f"{name}: {say_total(total(name, plan.chosen))}" for name in (plan.cost, plan.area))
+        sums = (
+            f"{name}: {format_total(total(name, plan.chosen))}" for name in (plan.cost, plan.area)
+        )
         return "\n".join(
             [
                 f"Selected: {plan.chosen.sum():,} of {plan.eligible.sum():,} eligible",

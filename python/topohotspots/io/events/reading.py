@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.communicator import SERIAL, Communicator
 from ...core.errors import TopoHotspotsError, warn
 from ...core.events import Events
 from ...core.frame import Frame
 from ...core.projection import Projection
-from ...core.team import SOLO, Team
 from ..tables.opening import matching_files, open_tables
 from ..tables.table import FileFormat, Table
 from ..values.text import categorize
@@ -36,20 +36,24 @@ def column_names(given: Any, form: FileFormat) -> list[str]:
 
 
 def read_events(
-    given: Any, form: FileFormat, choice: ColumnChoice, selection: Selection, team: Team = SOLO
+    given: Any,
+    form: FileFormat,
+    choice: ColumnChoice,
+    selection: Selection,
+    comm: Communicator = SERIAL,
 ) -> Events:
     read = partial(_read_batches, form, choice, parse_conditions(selection.where))
-    if team.size == 1:
+    if comm.size == 1:
         return to_events(read(given), selection)
     files = [file for path in given for file in matching_files(path)]
-    own, part = files[team.share(len(files))], (0, 1)
-    if 0 < len(files) < team.size:
+    own, part = files[comm.share(len(files))], (0, 1)
+    if 0 < len(files) < comm.size:
         # Ranks share a file by its rows.
-        file_of = [rank * len(files) // team.size for rank in range(team.size)]
-        index = file_of[team.rank]
-        own, part = [files[index]], (team.rank - file_of.index(index), file_of.count(index))
-    batches = read_in_parts(team, lambda: read(own, part), lambda: read(files * team.is_root))
-    return to_events(batches, selection, team=team)
+        file_of = [rank * len(files) // comm.size for rank in range(comm.size)]
+        index = file_of[comm.rank]
+        own, part = [files[index]], (comm.rank - file_of.index(index), file_of.count(index))
+    batches = read_in_parts(comm, lambda: read(own, part), lambda: read(files * comm.is_root))
+    return to_events(batches, selection, comm=comm)
 
 
 def _read_batches(
@@ -103,37 +107,40 @@ def _joined(batches: Sequence[Batch]) -> dict[str, Array]:
 
 
 def to_events(
-    batches: Sequence[Batch], selection: Selection, known: Frame | None = None, team: Team = SOLO
+    batches: Sequence[Batch],
+    selection: Selection,
+    known: Frame | None = None,
+    comm: Communicator = SERIAL,
 ) -> Events:
     """``known`` is what a data set already says of its coordinates."""
     if not batches:
         raise TopoHotspotsError("No file was given. Choose a file of events.")
     first, columns, known = batches[0], _joined(batches), known or Frame()
     x, y = columns["x"], columns["y"]
-    keep = selection.by_place(x, y, first.degrees, team)
+    keep = selection.by_place(x, y, first.degrees, comm)
     # The other selections leave the centre alone, so that their maps lie on one another.
-    projection = Projection.around(x[keep], y[keep], team) if first.degrees else known.projection
+    projection = Projection.around(x[keep], y[keep], comm) if first.degrees else known.projection
     frame = Frame(first.unit or known.length_unit, projection, first.dated)
     names: tuple[str, ...] = ()
     if "category" in columns:
         what = f"The column {first.roles.get('category')!r}"
-        columns["category"], names = categorize(columns["category"], what, team)
-    by_time = selection.by_time(columns.get("time"), frame, team)
+        columns["category"], names = categorize(columns["category"], what, comm)
+    by_time = selection.by_time(columns.get("time"), frame, comm)
     by_category = selection.by_category(columns.get("category"), names)
     for wanted in (by_time, by_category, columns.pop("wanted", True)):
         keep = keep if wanted is True else keep & wanted
-    rows, kept = team.total(np.array([len(keep), np.count_nonzero(keep)])).tolist()
+    rows, kept = comm.total(np.array([len(keep), np.count_nonzero(keep)])).tolist()
     if not kept:
         raise TopoHotspotsError("No event meets all that was selected. Loosen the selection.")
     if left_out := rows - kept:
         columns = {role: column[keep] for role, column in columns.items()}
         if names:
-            used = np.unique(team.joined(np.unique(columns["category"])))
+            used = np.unique(comm.joined(np.unique(columns["category"])))
             columns["category"] = np.searchsorted(used, columns["category"])
             names = tuple(names[code] for code in used)
     if first.degrees and projection:
         columns["x"], columns["y"] = projection.forward(columns["x"], columns["y"])
-        _warn_if_wide(projection, *(team.sample(columns[axis], 100_000) for axis in "xy"))
+        _warn_if_wide(projection, *(comm.sample(columns[axis], 100_000) for axis in "xy"))
     skipped = sum(batch.skipped for batch in batches)
     counts = [
         f"{kept:,}",
@@ -151,7 +158,7 @@ def to_events(
         skipped=skipped,
         columns=first.roles,
         notes=tuple(notes),
-        team=team,
+        comm=comm,
     )
 
 

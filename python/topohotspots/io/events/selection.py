@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.communicator import Communicator
 from ...core.errors import TopoHotspotsError, listing
 from ...core.frame import Frame, Moment
-from ...core.team import Team
 from ..regions import inside_region
 from ..values.text import clean
 
@@ -23,7 +23,9 @@ class Selection:
     categories: tuple[str, ...] | None = None
     where: str | None = None
 
-    def by_place(self, x: Array, y: Array, degrees: bool, team: Team, noun: str = "event") -> Array:
+    def by_place(
+        self, x: Array, y: Array, degrees: bool, comm: Communicator, noun: str = "event"
+    ) -> Array:
         keep = np.ones(len(x), bool)
         if self.area:
             west, east, south, north = self.area
@@ -35,15 +37,15 @@ class Selection:
             keep = (along >= 0) & (along <= width) & (y >= south) & (y <= north)
         if self.region:
             keep &= inside_region(self.region, x, y, degrees)
-        if not team.any(keep.any()):
-            across, up = team.extent(x), team.extent(y)
+        if not comm.any(keep.any()):
+            across, up = comm.extent(x), comm.extent(y)
             raise TopoHotspotsError(
                 f"No {noun} lies in the {'region' if self.region else 'area'}. The {noun}s span x "
                 f"{across.low:.6g} to {across.high:.6g} and y {up.low:.6g} to {up.high:.6g}."
             )
         return keep
 
-    def by_time(self, time: Array | None, frame: Frame, team: Team) -> Array | bool:
+    def by_time(self, time: Array | None, frame: Frame, comm: Communicator) -> Array | bool:
         if self.since is None and self.until is None:
             return True
         if time is None:
@@ -52,8 +54,8 @@ class Selection:
             )
         start, end = frame.period(self.since, self.until)
         keep = (time >= start) & (time <= end)
-        if not team.any(keep.any()):
-            span = frame.say_span(np.array(team.extent(time)[:2]))
+        if not comm.any(keep.any()):
+            span = frame.format_span(np.array(comm.extent(time)[:2]))
             raise TopoHotspotsError(f"No event lies in the time range. {span}")
         return keep
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.communicator import Communicator
 from ...core.errors import TopoHotspotsError, collected_warnings, warn
-from ...core.team import Team
 from .batch import Batch
 
 
@@ -23,7 +23,7 @@ def _agree(heads: list[Batch]) -> bool:
 
 
 def read_in_parts(
-    team: Team, own_part: Callable[[], list[Batch]], whole: Callable[[], list[Batch]]
+    comm: Communicator, own_part: Callable[[], list[Batch]], whole: Callable[[], list[Batch]]
 ) -> list[Batch]:
     """The batches of all ranks in order, with rows only in this rank's own.
 
@@ -36,11 +36,11 @@ def read_in_parts(
             own = own_part()
         except TopoHotspotsError:
             own = None
-    heads = team.all(None if own is None else list(map(_head, own)))
+    heads = comm.all(None if own is None else list(map(_head, own)))
     if None in heads or not _agree([head for part in heads for head in part or ()]):
         own, messages = whole(), []
-        heads = team.all(list(map(_head, own)))
+        heads = comm.all(list(map(_head, own)))
     for message in messages:
         warn(message)
-    heads[team.rank] = own
+    heads[comm.rank] = own
     return [batch for part in heads for batch in part or ()]

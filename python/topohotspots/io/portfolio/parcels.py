@@ -21,7 +21,7 @@ from ..crs import to_degrees
 from ..events.choice import ColumnChoice
 from ..events.place_columns import names_a_place, place_columns
 from ..events.places import read_places
-from ..features import read_features, say_faults
+from ..features import format_faults, read_features
 from ..files import existing_file
 from ..tables.table import Table
 from .columns import id_column, is_attribute, open_plain, to_ids, to_numbers
@@ -142,12 +142,12 @@ def _polygon_parcels(path: Path, wanted_id: str | None) -> Parcels:
     kept = np.setdiff1d(np.arange(len(shapes)), np.concatenate([[], *faults.values()])).astype(int)
     if not len(kept):
         raise TopoHotspotsError(
-            f"All polygons of {source} are broken: {say_faults(faults, ids)}. Repair them."
+            f"All polygons of {source} are broken: {format_faults(faults, ids)}. Repair them."
         )
     if faults:
         notes = [
             f"Skipped {len(shapes) - len(kept):,} of {len(shapes):,} parcels of {source}: "
-            f"{say_faults(faults, ids)}."
+            f"{format_faults(faults, ids)}."
         ]
         warn(notes[0])
     return _with_outlines(

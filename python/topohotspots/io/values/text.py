@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.communicator import SERIAL, Communicator
 from ...core.errors import TopoHotspotsError
 from ...core.lazy import pd
-from ...core.team import SOLO, Team
 from ..limits import MAX_CATEGORIES
 
 UNLABELLED = "(unlabelled)"
@@ -76,7 +76,7 @@ def distinct(column: Array) -> tuple[Array, list[str]]:
 
 
 def categorize(
-    column: Array, what: str = "The category column", team: Team = SOLO
+    column: Array, what: str = "The category column", comm: Communicator = SERIAL
 ) -> tuple[Array, tuple[str, ...]]:
     """Letter case and padding do not matter. A category keeps its most common spelling."""
     codes, texts = distinct(column)
@@ -87,7 +87,7 @@ def categorize(
         )
     labels = [clean(text) or UNLABELLED for text in texts]
     counts: dict[str, int] = {}
-    for share in team.all(list(zip(labels, np.bincount(codes, minlength=len(labels)).tolist()))):
+    for share in comm.all(list(zip(labels, np.bincount(codes, minlength=len(labels)).tolist()))):
         for label, count in share:
             counts[label] = counts.get(label, 0) + count
     spelling: dict[str, str] = {}

@@ -1,26 +1,26 @@
-// Passes over all sites of a field whose merge tree is known. Index -1 is outside.
+// Passes over all vertices of a field whose merge tree is known. Index -1 is outside.
 #include <cmath>
 
-#include "landscape.hpp"
+#include "ordered_field.hpp"
 
 using namespace th;
 
 // out = table[keys], and -1 for -1.
 TH_API int th_look_up(const i32* keys, i64 count, const i32* table, i64 size, i32* out, i64 threads) {
   return guarded([&] {
-    in_pieces(threads, count, kSitesAPiece, [&](i64 begin, i64 end) {
+    in_pieces(threads, count, kVerticesAPiece, [&](i64 begin, i64 end) {
       vectorised([&] { check_range(keys + begin, end - begin, -1, size); });
-      for (i64 site = begin; site < end; ++site) out[site] = keys[site] < 0 ? -1 : table[keys[site]];
+      for (i64 vertex = begin; vertex < end; ++vertex) out[vertex] = keys[vertex] < 0 ? -1 : table[keys[vertex]];
     });
   });
 }
 
-// Each site's branch: the first on the way down from `start` that ends below the site.
+// Each vertex's branch: the first on the way down from `start` that ends below the vertex.
 TH_API int th_descend(const void* heights, i64 bytes, const i32* ties, i64 count, const i32* start,
                       const i32* saddle, const i32* parent, i64 branches, i32* out, i64 threads) {
   return guarded([&] {
     check_range(saddle, branches, 0, count);
-    with_landscape(heights, bytes, ties, count, [&](auto land) {
+    with_field(heights, bytes, ties, count, [&](auto field) {
       // Skew-binary jumps reach any ancestor in logarithmic time.
       struct Branch {
         double base;
@@ -33,40 +33,40 @@ TH_API int th_descend(const void* heights, i64 bytes, const i32* ties, i64 count
         if (parent[b] == b) continue;
         const Branch &near = tree[parent[b]], &far = tree[near.jump];
         const bool even = near.depth - far.depth == far.depth - tree[far.jump].depth;
-        tree[b] = {land.height[saddle[b]], land.tie(saddle[b]), parent[b], even ? far.jump : parent[b], near.depth + 1};
+        tree[b] = {field.height[saddle[b]], field.tie(saddle[b]), parent[b], even ? far.jump : parent[b], near.depth + 1};
       }
-      in_pieces(threads, count, kSitesAPiece, [&](i64 begin, i64 end) {
+      in_pieces(threads, count, kVerticesAPiece, [&](i64 begin, i64 end) {
         vectorised([&] { check_range(start + begin, end - begin, -1, branches); });
-        for (i64 site = begin; site < end; ++site) {
-          const double height = land.height[site];
+        for (i64 vertex = begin; vertex < end; ++vertex) {
+          const double height = field.height[vertex];
           auto ended = [&](i32 b) {
-            return height < tree[b].base || (height == tree[b].base && tree[b].depth && land.tie(site) <= tree[b].tie);
+            return height < tree[b].base || (height == tree[b].base && tree[b].depth && field.tie(vertex) <= tree[b].tie);
           };
-          i32 b = start[site];
+          i32 b = start[vertex];
           while (b >= 0 && ended(b)) b = ended(tree[b].jump) ? tree[b].jump : tree[b].parent;
-          out[site] = b;
+          out[vertex] = b;
         }
       });
     });
   });
 }
 
-// ids[key] at each site that is no lower than its branch's cut and tie, else -1.
+// ids[key] at each vertex that is no lower than its branch's cut and tie, else -1.
 TH_API int th_paint(const void* heights, i64 bytes, const i32* ties, i64 count, const i32* key,
                     const i32* branch, const i32* ids, const double* cut, const i32* cut_tie,
                     i64 branches, i32* out, i64 threads) {
   return guarded([&] {
-    with_landscape(heights, bytes, ties, count, [&](auto land) {
-      in_pieces(threads, count, kSitesAPiece / 4, [&](i64 begin, i64 end) {
+    with_field(heights, bytes, ties, count, [&](auto field) {
+      in_pieces(threads, count, kVerticesAPiece / 4, [&](i64 begin, i64 end) {
         vectorised([&] {
           check_range(key + begin, end - begin, -1, branches);
           check_range(branch + begin, end - begin, -1, branches);
         });
-        for (i64 site = begin; site < end; ++site) {
-          const i32 b = branch[site];
-          const double height = land.height[site];
-          const bool inside = (b | key[site]) >= 0 && (height > cut[b] || (height == cut[b] && land.tie(site) >= cut_tie[b]));
-          out[site] = inside ? ids[key[site]] : -1;
+        for (i64 vertex = begin; vertex < end; ++vertex) {
+          const i32 b = branch[vertex];
+          const double height = field.height[vertex];
+          const bool inside = (b | key[vertex]) >= 0 && (height > cut[b] || (height == cut[b] && field.tie(vertex) >= cut_tie[b]));
+          out[vertex] = inside ? ids[key[vertex]] : -1;
         }
       });
     });
@@ -79,15 +79,15 @@ TH_API int th_find_rows(const void* heights, i64 bytes, i64 count, const i32* br
   return guarded([&] {
     check_range(starts, branches + 1, 0, rows + 1);
     check(std::is_sorted(starts, starts + branches + 1));
-    with_landscape(heights, bytes, nullptr, count, [&](auto land) {
-      const auto* level = static_cast<decltype(land.height)>(levels);
-      in_pieces(threads, count, kSitesAPiece / 4, [&](i64 begin, i64 end) {
+    with_field(heights, bytes, nullptr, count, [&](auto field) {
+      const auto* level = static_cast<decltype(field.height)>(levels);
+      in_pieces(threads, count, kVerticesAPiece / 4, [&](i64 begin, i64 end) {
         vectorised([&] { check_range(branch + begin, end - begin, -1, branches); });
         // One search is a chain of loads, so many run side by side.
         constexpr int kAbreast = 64;
         for (i64 first = begin; first < end; first += kAbreast) {
           const int size = static_cast<int>(std::min<i64>(kAbreast, end - first));
-          const auto* height = land.height + first;
+          const auto* height = field.height + first;
           i32 row[kAbreast], left[kAbreast], most = 0;
           for (int i = 0; i < size; ++i) {
             const i32 b = branch[first + i], stop = starts[b + 1];
@@ -119,7 +119,7 @@ TH_API int th_sum_by_row(const i32* row, const double* weight, i64 count, const 
   };
   return guarded([&] {
     vectorised([&] { check_range(row, count, -1, rows); });
-    // Each sum belongs to one thread, which adds in the order of the sites.
+    // Each sum belongs to one thread, which adds in the order of the vertices.
     in_pieces(threads, width, kGroup, [&](i64 first, i64 end) {
       with_type(bytes, [&](auto type) {
         using T = decltype(type);

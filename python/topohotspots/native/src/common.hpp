@@ -35,7 +35,7 @@ namespace th {
 
 using i32 = std::int32_t;
 using i64 = std::int64_t;
-constexpr i64 kMostSites = std::numeric_limits<i32>::max();
+constexpr i64 kMostVertices = std::numeric_limits<i32>::max();
 
 enum Status { kDone, kBadArgument, kNoMemory, kFailed };
 enum InstructionSet { kBaseline, kAvx2, kAvx512 };

@@ -12,7 +12,7 @@ namespace th {
 struct Shape {
   i64 nx, ny, nz;
   explicit Shape(const i64* counts) : nx(counts[0]), ny(counts[1]), nz(counts[2]) {
-    check(nx >= 1 && ny >= 1 && nz >= 1 && nx <= kMostSites / ny / nz);
+    check(nx >= 1 && ny >= 1 && nz >= 1 && nx <= kMostVertices / ny / nz);
   }
   i64 size() const { return nx * ny * nz; }
 };
@@ -24,7 +24,7 @@ struct Run {
 class Runs {
  public:
   std::vector<Run> all;
-  i32 count = 0;  // Parts, numbered by their first site.
+  i32 count = 0;  // Parts, numbered by their first vertex.
 
   explicit Runs(const Shape& shape) : shape_(shape) {}
 

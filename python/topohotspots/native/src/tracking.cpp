@@ -1,6 +1,8 @@
 // The hotspots of successive images: their measures, their overlaps and their ids.
 #include <array>
+#include <cstring>
 #include <memory>
+#include <type_traits>
 
 #include "runs.hpp"
 
@@ -46,13 +48,13 @@ std::vector<Node> measure(const Runs& runs, const T* values, const Shape& shape,
     Node& node = nodes[run.part];
     for (int side = 0; side < 2; ++side) {
       const double x = std::clamp<double>(i64(node.centre[0]) + side, run.begin, run.end - 1);
-      const double site[3] = {x, double(run.row % shape.ny), double(run.row / shape.ny)};
+      const double vertex[3] = {x, double(run.row % shape.ny), double(run.row / shape.ny)};
       double distance = 0;
       for (int axis = 0; axis < 3; ++axis) {
-        const double offset = (site[axis] - node.centre[axis]) * spacing[axis];
+        const double offset = (vertex[axis] - node.centre[axis]) * spacing[axis];
         distance += offset * offset;
       }
-      if (distance < nearest[run.part]) nearest[run.part] = distance, std::copy_n(site, 3, node.anchor);
+      if (distance < nearest[run.part]) nearest[run.part] = distance, std::copy_n(vertex, 3, node.anchor);
     }
   }
   return nodes;
@@ -146,13 +148,13 @@ TH_API int th_inherit(const i64* starts, i64 steps, const i64* links, i64 link_c
       for (i64 node = starts[step]; node < starts[step + 1]; ++node)
         donor[node] < 0 ? fresh.push_back(node) : void(hotspot[node] = hotspot[donor[node]]);
       std::stable_sort(fresh.begin(), fresh.end(), [&](i64 a, i64 b) { return size[a] > size[b]; });
-      check(*next_id + i64(fresh.size()) <= kMostSites);
+      check(*next_id + i64(fresh.size()) <= kMostVertices);
       for (const i64 node : fresh) hotspot[node] = static_cast<i32>((*next_id)++);
     }
   });
 }
 
-// The id at every site, or -1. Step s must have the nodes from starts[s] up to starts[s + 1].
+// The id at every vertex, or -1. Step s must have the nodes from starts[s] up to starts[s + 1].
 TH_API int th_paint_steps(const void* values, i64 bytes, i64 steps, const i64* counts_xyz,
                           double level, const i64* starts, const i32* hotspot, i64 nodes, i32* out,
                           i64 threads) {
@@ -173,22 +175,29 @@ TH_API int th_paint_steps(const void* values, i64 bytes, i64 steps, const i64* c
   });
 }
 
-// The highest value of each row, passing over NaN.
-TH_API int th_row_peaks(const void* values, i64 bytes, i64 rows, i64 width, double* out, i64 threads) {
+// The highest value of each row, passing over NaN, and a checksum of its bits.
+TH_API int th_row_peaks(const void* values, i64 bytes, i64 rows, i64 width, double* out,
+                        std::uint64_t* checksums, i64 threads) {
   return guarded([&] {
     check(rows >= 0 && width >= 1);
     with_type(bytes, [&](auto type) {
       using T = decltype(type);
+      using Bits = std::conditional_t<sizeof(T) == 4, std::uint32_t, std::uint64_t>;
       in_pieces(threads, rows, parts(1 << 19, width), [&](i64 begin, i64 end) {
         vectorised([&] {
           for (i64 row = begin; row < end; ++row) {
             const T* line = static_cast<const T*>(values) + row * width;
             std::array<T, 64> best;
+            std::array<Bits, 64> bits{}, hash{};
             best.fill(-INFINITY);
             for (i64 start = 0; start < width; start += 64) {
               const i64 count = std::min<i64>(64, width - start);
               TH_SIMD for (i64 i = 0; i < count; ++i) best[i] = line[start + i] > best[i] ? line[start + i] : best[i];
+              std::memcpy(bits.data(), line + start, count * sizeof(T));
+              TH_SIMD for (i64 i = 0; i < count; ++i) hash[i] = (hash[i] ^ hash[i] >> 13) * 33 + bits[i];
             }
+            checksums[row] = 0;
+            for (const Bits lane : hash) checksums[row] = checksums[row] * 1000003 + lane;
             out[row] = *std::max_element(best.begin(), best.end());
             auto missing = [](T value) { return value != value; };
             if (out[row] == -INFINITY && std::all_of(line, line + width, missing)) out[row] = NAN;

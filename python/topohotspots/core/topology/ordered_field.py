@@ -1,4 +1,4 @@
-"""A scalar field in which no two sites are equally high."""
+"""A scalar field in which no two vertices are equally high."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...native.library import MOST_SITES
+from ...native.library import MOST_VERTICES
 from ..arrays import Array
 from ..domain import Domain
 from ..errors import TopoHotspotsError
@@ -16,7 +16,7 @@ from ..frame import Frame
 
 
 @dataclass(frozen=True, eq=False)
-class Landscape:
+class OrderedField:
     """Hotspots are peaks of ``heights``: the field, or for cold spots its negative.
 
     NaN is outside. Of two equal heights, the one with the larger ``tie`` is the higher.
@@ -25,7 +25,7 @@ class Landscape:
     domain: Domain
     heights: Array
     tie: Array | None
-    """A permutation of the sites. None stands for their own numbers."""
+    """A permutation of the vertices. None stands for their own numbers."""
     sign: int
     low: float
     high: float
@@ -37,17 +37,17 @@ class Landscape:
     @classmethod
     def of(
         cls, domain: Domain, values: Array, order: Array | None, minima: bool, **about: Any
-    ) -> Landscape:
+    ) -> OrderedField:
         low, high = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
         if not np.isfinite(high - low):
             cause = "has no value at all" if np.isnan(low) else "has infinite values"
             raise TopoHotspotsError(
                 f"The array {about['name']!r} {cause}. Give numbers, with NaN where there are none."
             )
-        if len(values) > MOST_SITES:
+        if len(values) > MOST_VERTICES:
             raise TopoHotspotsError(
                 f"The field has {len(values):,} values, and the limit for a merge tree is "
-                f"{MOST_SITES:,}. Resample it, or extract a part."
+                f"{MOST_VERTICES:,}. Resample it, or extract a part."
             )
         tie = None if order is None else _permutation(order)
         if not minima:
@@ -59,16 +59,16 @@ class Landscape:
     def span(self) -> float:
         return self.high - self.low
 
-    def ties(self, sites: Array) -> Array:
-        return sites if self.tie is None else self.tie[sites]
+    def ties(self, vertices: Array) -> Array:
+        return vertices if self.tie is None else self.tie[vertices]
 
-    def descending(self, sites: Array) -> Array:
-        """The order that sorts sites from the highest down."""
-        return np.lexsort((-self.ties(sites), -self.heights[sites]))
+    def descending(self, vertices: Array) -> Array:
+        """The order that sorts vertices from the highest down."""
+        return np.lexsort((-self.ties(vertices), -self.heights[vertices]))
 
-    def above(self, sites: Array, others: Array) -> Array:
-        one, other = self.heights[sites], self.heights[others]
-        return (one > other) | (one == other) & (self.ties(sites) > self.ties(others))
+    def above(self, vertices: Array, others: Array) -> Array:
+        one, other = self.heights[vertices], self.heights[others]
+        return (one > other) | (one == other) & (self.ties(vertices) > self.ties(others))
 
     def values(self, heights: Any) -> Any:
         """Heights as values of the field, or the other way round."""
@@ -76,7 +76,7 @@ class Landscape:
 
     @cached_property
     def has_floor(self) -> bool:
-        """Whether several sites share the lowest value. They are the background."""
+        """Whether several vertices share the lowest value. They are the background."""
         return int(np.count_nonzero(self.heights == self.low)) > 1
 
 

@@ -13,7 +13,7 @@ from ..sphere import arcs, chord, on_sphere
 
 
 @dataclass(frozen=True, eq=False)
-class Sites:
+class Locations:
     """x and y are NaN for a place whose position is not known."""
 
     x: Array
@@ -23,8 +23,8 @@ class Sites:
     def __len__(self) -> int:
         return len(self.x)
 
-    def take(self, rows: Array) -> Sites:
-        return Sites(self.x[rows], self.y[rows], self.degrees)
+    def take(self, rows: Array) -> Locations:
+        return Locations(self.x[rows], self.y[rows], self.degrees)
 
     @cached_property
     def known(self) -> Array:
@@ -48,14 +48,16 @@ class Sites:
     def between(self, rows: Array | int, others: Array) -> Array:
         return self.lengths(np.linalg.norm(self.points[rows] - self.points[others], axis=-1))
 
-    def means(self, group: Array, count: int) -> Sites:
+    def means(self, group: Array, count: int) -> Locations:
         own, points = group[self.known], self.points[self.known]
         sizes = np.bincount(own, minlength=count)
         mean = [np.bincount(own, axis, count) / np.where(sizes, sizes, np.nan) for axis in points.T]
         if not self.degrees:
-            return Sites(mean[0], mean[1], False)
+            return Locations(mean[0], mean[1], False)
         x, y, z = mean
-        return Sites(np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y))), True)
+        return Locations(
+            np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y))), True
+        )
 
     def flat(self, group: Array, count: int) -> tuple[Array, Array]:
         """Plane coordinates that suit each group, be it across the antimeridian."""

@@ -1,4 +1,4 @@
-"""The ranks of VTK's controller as a team, which no error can leave waiting."""
+"""The ranks of VTK's controller as a communicator, which no error can leave waiting."""
 
 from __future__ import annotations
 
@@ -11,15 +11,15 @@ from typing import Any, TypeVar
 from vtkmodules.vtkParallelCore import vtkMultiProcessController
 
 from ..core.arrays import Array
+from ..core.communicator import SERIAL, Communicator
 from ..core.errors import TopoHotspotsError
 from ..core.lazy import require
-from ..core.team import SOLO, Team
 
 T = TypeVar("T")
 _MOST_VALUES = 2**28  # MPI counts in 32 bits.
 
 
-class MpiTeam(Team):
+class MpiCommunicator(Communicator):
     """Every exchange begins with each rank's word on whether it has failed.
 
     A rank that fails gives that word once, and so meets the others at whatever comes next.
@@ -82,17 +82,17 @@ class MpiTeam(Team):
         return dict(sorted(found.items()))
 
 
-def team_of(controller: Any = None) -> Team:
+def communicator_of(controller: Any = None) -> Communicator:
     """By default, that of the controller which ParaView or Catalyst has set."""
     controller = controller or vtkMultiProcessController.GetGlobalController()
     if controller is None or controller.GetNumberOfProcesses() < 2:
-        return SOLO
-    return _team(controller)
+        return SERIAL
+    return _comm(controller)
 
 
 @cache
-def _team(controller: Any) -> Team:
+def _comm(controller: Any) -> Communicator:
     require("mpi4py.MPI")
     require("vtkmodules.vtkParallelMPI")
     bridge = require("vtkmodules.vtkParallelMPI4Py").vtkMPI4PyCommunicator
-    return MpiTeam(bridge.ConvertToPython(controller.GetCommunicator()))
+    return MpiCommunicator(bridge.ConvertToPython(controller.GetCommunicator()))

@@ -13,7 +13,7 @@ from ...native import topology as kernels
 from ..arrays import Array, follow, ranges
 from ..errors import TopoHotspotsError, warn
 from ..memory import check_fits
-from .landscape import Landscape
+from .ordered_field import OrderedField
 from .sweep import find_rows, sum_by_row
 from .tree import Simplified
 
@@ -35,7 +35,7 @@ class Samples:
     @classmethod
     def along(cls, simple: Simplified, count: int) -> Samples:
         tree, ids = simple.tree, simple.ids
-        heights = tree.land.heights
+        heights = tree.field.heights
         top, base = heights[tree.maximum], heights[tree.saddle]
         above = np.nextafter(base, np.array(np.inf, base.dtype))
         end = np.where(tree.is_root, base, above)
@@ -60,7 +60,7 @@ class Samples:
     def outlet(self) -> Array:
         """For each branch, kept or not, the row that it flows into at its end; or -1."""
         simple, tree = self.simple, self.simple.tree
-        height = np.where(simple.kept, tree.base, tree.land.heights[simple.attachment])
+        height = np.where(simple.kept, tree.base, tree.field.heights[simple.attachment])
         host = np.where(simple.kept, tree.parent, simple.owner)
         # A host that ends at the very same value passes it on.
         passes = (tree.base[tree.parent] == tree.base) & ~tree.is_root
@@ -71,10 +71,10 @@ class Samples:
         return np.where(simple.kept & tree.is_root, -1, rows)
 
     @cached_property
-    def row_of_site(self) -> Array:
-        """The first row whose component holds each site, or -1."""
+    def row_of_vertex(self) -> Array:
+        """The first row whose component holds each vertex, or -1."""
         tree = self.simple.tree
-        return find_rows(tree.land.heights, tree.branch, self.starts, self.level, self.outlet)
+        return find_rows(tree.field.heights, tree.branch, self.starts, self.level, self.outlet)
 
     def integrate(self, fields: Sequence[Array], weights: Array) -> tuple[Array, Array]:
         """Rows × fields, and the lowest value of each field, which is NaN if it has any."""
@@ -83,7 +83,7 @@ class Samples:
             f"A table of {len(self.level):,} levels and {len(fields):,} fields",
             "Raise the persistence threshold, or lower the samples.",
         )
-        sums, lowest = sum_by_row(self.row_of_site, len(self.level), weights, fields)
+        sums, lowest = sum_by_row(self.row_of_vertex, len(self.level), weights, fields)
         ids = self.simple.ids[::-1]
         if available():
             into = np.arange(1, len(sums) + 1)
@@ -107,14 +107,14 @@ def attributes(
     names = list(fields)
     again = np.flatnonzero(~(lowest >= 0) | ~np.isfinite(sums).all(axis=0))
     if len(again):
-        land = samples.simple.tree.land
-        mended = [_mended(names[index], fields[names[index]], land, negative) for index in again]
+        field = samples.simple.tree.field
+        mended = [_mended(names[index], fields[names[index]], field, negative) for index in again]
         sums[:, again] = samples.integrate(mended, weights)[0]
     return sums
 
 
-def _mended(name: str, values: Array, land: Landscape, negative: str) -> Array:
-    inside = ~np.isnan(land.heights)
+def _mended(name: str, values: Array, field: OrderedField, negative: str) -> Array:
+    inside = ~np.isnan(field.heights)
     values = np.where(inside, values, np.nan).astype(float)
     if np.isinf(values).any():
         raise TopoHotspotsError(f"The field {name!r} has infinite values. Replace them first.")
@@ -132,7 +132,7 @@ def _mended(name: str, values: Array, land: Landscape, negative: str) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Streams:
+class Integrals:
     samples: Samples
     names: tuple[str, ...]
     values: Array
@@ -148,7 +148,7 @@ class Streams:
     def table(self) -> dict[str, Array]:
         samples = self.samples
         rows = self.passed[samples.branch]
-        level = samples.simple.tree.land.values(samples.level[rows].astype(float))
+        level = samples.simple.tree.field.values(samples.level[rows].astype(float))
         columns = {"hotspot_id": samples.branch[rows], "level": level}
         for name, values in zip(self.names, self.values[rows].T):
             columns[f"{name}_integral" if name in columns else name] = values

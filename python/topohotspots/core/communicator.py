@@ -14,8 +14,8 @@ from .extent import Extent, extent_of
 T = TypeVar("T")
 
 
-class Team:
-    """A team of one, and all that follows from ``all``, ``sum`` and ``swap``."""
+class Communicator:
+    """A communicator of one, and all that follows from ``all``, ``sum`` and ``swap``."""
 
     rank, size, at_work = 0, 1, True
 
@@ -72,4 +72,4 @@ class Team:
         return Extent(min(low), max(high), all(finite), all(whole))
 
 
-SOLO = Team()
+SERIAL = Communicator()
