@@ -17,22 +17,25 @@ def box_slices(low: Array, high: Array) -> tuple[slice, ...]:
 
 def fetch_boxes(
     comm: Communicator,
-    held: Sequence[tuple[Array, Array]],
+    blocks: Sequence[tuple[Array, Array]],
     wanted: Sequence[tuple[Array, Sequence[int]]],
     fill: Any,
 ) -> list[Array]:
-    """``held`` has corners and arrays, and ``wanted`` corners and shapes. Gaps get ``fill``."""
+    """``blocks`` has corners and arrays, and ``wanted`` corners and shapes. Gaps get ``fill``."""
     parcels: dict[int, list[tuple[int, tuple[slice, ...], Array]]] = {}
     for rank, boxes in enumerate(comm.all(list(wanted))):
         for index, (corner, shape) in enumerate(boxes):
-            for own, values in held:
-                low, high = np.maximum(corner, own), np.minimum(corner + shape, own + values.shape)
+            for start, values in blocks:
+                low, high = (
+                    np.maximum(corner, start),
+                    np.minimum(corner + shape, start + values.shape),
+                )
                 if (low < high).all():
-                    part = values[box_slices(low - own, high - own)]
+                    part = values[box_slices(low - start, high - start)]
                     place = box_slices(low - corner, high - corner)
                     parcels.setdefault(rank, []).append((index, place, part))
-    found = [np.full(shape, fill) for _, shape in wanted]
+    arrays = [np.full(shape, fill) for _, shape in wanted]
     for parcel in comm.swap(parcels).values():
         for index, place, part in parcel:
-            found[index][place] = part
-    return found
+            arrays[index][place] = part
+    return arrays

@@ -45,7 +45,7 @@ class Communicator:
 
     def first(self, value: Any) -> Any:
         """The value of the first rank that has one."""
-        return next((found for found in self.all(value) if found is not None), None)
+        return next((given for given in self.all(value) if given is not None), None)
 
     def any(self, flag: object) -> bool:
         return any(self.all(bool(flag)))

@@ -22,17 +22,17 @@ _ISO = re.compile(
 
 def parse_iso(text: str) -> float:
     """Days since 1970 of an ISO 8601 date, or NaN. A time with a zone becomes UTC."""
-    found = _ISO.fullmatch(text.strip())
-    if not found:
+    match = _ISO.fullmatch(text.strip())
+    if not match:
         return math.nan
-    hour, minute, second = (float(part or 0) for part in found.group(4, 5, 6))
+    hour, minute, second = (float(part or 0) for part in match.group(4, 5, 6))
     try:
-        day = dt.datetime(*map(int, found.group(1, 2, 3)))  # type: ignore[arg-type]
+        day = dt.datetime(*map(int, match.group(1, 2, 3)))  # type: ignore[arg-type]
     except ValueError:
         return math.nan
     if hour > 24 or minute > 59 or second >= 61:
         return math.nan
-    zone = (int(found[8] or 0) * 60 + int(found[9] or 0)) * (-1 if found[7] == "-" else 1)
+    zone = (int(match[8] or 0) * 60 + int(match[9] or 0)) * (-1 if match[7] == "-" else 1)
     return (day - EPOCH).days + ((hour * 60 + minute - zone) * 60 + second) / 86_400
 
 

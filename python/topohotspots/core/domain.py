@@ -210,10 +210,10 @@ class Mesh(_Scattered):
     def components(self, inside: Array) -> tuple[Array, int]:
         first, second = self.edges[inside[self.edges].all(axis=1)].T
         part = connected(len(self), first, second)
-        found, dense = np.unique(part[inside], return_inverse=True)
+        parts, dense = np.unique(part[inside], return_inverse=True)
         labels = np.zeros(len(self), np.int32)
         labels[inside] = dense + 1
-        return labels, len(found)
+        return labels, len(parts)
 
     def along_edges(self, values: Array) -> Iterator[tuple[Array, Array]]:
         yield values[self.edges[:, 0]], values[self.edges[:, 1]]

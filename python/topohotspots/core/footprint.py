@@ -64,8 +64,8 @@ class Footprint:
             vertices = self.vertices(values)
         else:
             top = best_of_each(self._pixel, _heights(values))
-            own = self._pixel, self._reach, values, ids
-            pixel, reach, values, ids = (self._comm.joined(column[top]) for column in own)
+            columns = self._pixel, self._reach, values, ids
+            pixel, reach, values, ids = (self._comm.joined(column[top]) for column in columns)
             vertices = self._filled(pixel, reach, values)
         return np.where(vertices < 0, np.nan, values[vertices]), np.where(
             vertices < 0, -1, ids[vertices]

@@ -115,9 +115,9 @@ def format_number(number: float) -> str:
 
 def _split(amount: Amount, name: str, units: dict[str, float]) -> tuple[float, str]:
     """A positive number and its unit, which may be empty."""
-    found = re.fullmatch(r"(.*?)\s*([a-z]*)", str(amount).strip().lower())
+    match = re.fullmatch(r"(.*?)\s*([a-z]*)", str(amount).strip().lower())
     try:
-        number, unit = (float(found[1]), found[2]) if found else (math.nan, "")
+        number, unit = (float(match[1]), match[2]) if match else (math.nan, "")
     except ValueError:
         number, unit = math.nan, ""
     if not math.isfinite(number) or (unit and unit not in units):

@@ -48,8 +48,8 @@ class Pieces(Domain):
 
     @cached_property
     def weights(self) -> Array:
-        own = [p.domain.weights * (p.domain.dimension == self.dimension) for p in self.pieces]
-        return np.concatenate([np.zeros(0), *own])
+        parts = [p.domain.weights * (p.domain.dimension == self.dimension) for p in self.pieces]
+        return np.concatenate([np.zeros(0), *parts])
 
     @property
     def bounds(self) -> Array:
@@ -64,36 +64,36 @@ class Pieces(Domain):
             yield piece, rows, vertices[rows] - start
 
     def points(self, vertices: Array) -> Array:
-        found = np.empty((len(vertices), 3))
-        for piece, rows, own in self._by_piece(vertices):
-            found[rows] = piece.domain.points(own)
-        return found
+        places = np.empty((len(vertices), 3))
+        for piece, rows, local in self._by_piece(vertices):
+            places[rows] = piece.domain.points(local)
+        return places
 
     def masses(self, vertices: Array) -> tuple[Array, Array]:
         if self.lattice is None:
             return super().masses(vertices)
         index, share = np.empty((len(vertices), 3)), np.empty(len(vertices))
-        for piece, rows, own in self._by_piece(vertices):
-            index[rows], share[rows] = piece.domain.masses(own)
+        for piece, rows, local in self._by_piece(vertices):
+            index[rows], share[rows] = piece.domain.masses(local)
             index[rows] += piece.corner
         return index, share
 
     def nearest(self, places: Array) -> Array:
         """Only a place that is a vertex of this rank is found."""
-        found = np.full(len(places), -1)
+        vertices = np.full(len(places), -1)
         for piece, start in zip(self.pieces, self._starts):
             vertex = piece.domain.nearest(places)
             gap = np.abs(piece.domain.points(np.maximum(vertex, 0)) - places).max(axis=1)
-            found = np.where((vertex >= 0) & (gap <= self._tolerance), vertex + start, found)
-        return found
+            vertices = np.where((vertex >= 0) & (gap <= self._tolerance), vertex + start, vertices)
+        return vertices
 
     def components(self, inside: Array) -> tuple[Array, int]:
         """Parts are numbered by their lowest z, then y, then x, however the domain is cut."""
         labels, count = np.zeros(len(self), np.int32), 0
         for piece, mask, out in zip(self.pieces, self.split(inside), self.split(labels)):
-            own, found = piece.domain.components(mask)
-            np.add(own, count, out=out, where=mask)
-            count += found
+            local, added = piece.domain.components(mask)
+            np.add(local, count, out=out, where=mask)
+            count += added
         vertices = np.flatnonzero(inside)
         part = labels[vertices] - 1
         places = self.masses(vertices)[0]
@@ -108,8 +108,8 @@ class Pieces(Domain):
     def _touching(self, labels: Array) -> Array:
         """Pairs of labels that meet at a common point."""
         rims = [
-            np.maximum.reduceat(own[piece.rim_vertices], piece.rim_starts)
-            for piece, own in zip(self.pieces, self.split(labels))
+            np.maximum.reduceat(local[piece.rim_vertices], piece.rim_starts)
+            for piece, local in zip(self.pieces, self.split(labels))
             if len(piece.rim)
         ]
         rim = np.concatenate([labels[:0], *rims])

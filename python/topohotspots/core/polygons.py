@@ -28,14 +28,14 @@ class Polygons:
     @classmethod
     def of(cls, features: Sequence[Sequence[Sequence[Array]]]) -> Polygons:
         """Nested as MultiPolygons are. A ring that was left open is closed."""
-        found = [
+        rows = [
             (index, place > 0, ring if (ring[0] == ring[-1]).all() else np.vstack([ring, ring[0]]))
             for index, parts in enumerate(features)
             for part in parts
             for place, ring in enumerate(part)
             if len(ring)
         ]
-        feature, is_hole, rings = zip(*found) if found else ((), (), ())
+        feature, is_hole, rings = zip(*rows) if rows else ((), (), ())
         points, starts = (
             np.concatenate([np.zeros((0, 2)), *rings]),
             np.cumsum([0, *map(len, rings)]),
@@ -71,15 +71,15 @@ class Polygons:
         return np.searchsorted(self.feature, np.arange(self.count + 1))
 
     def rings(self, feature: int) -> list[Array]:
-        own = range(*self._first_ring[feature : feature + 2])
-        return [self.points[self.starts[ring] : self.starts[ring + 1]] for ring in own]
+        rings = range(*self._first_ring[feature : feature + 2])
+        return [self.points[self.starts[ring] : self.starts[ring + 1]] for ring in rings]
 
     def parts(self, feature: int) -> list[list[Array]]:
         """Each outer ring with its holes."""
-        found: list[list[Array]] = []
+        parts: list[list[Array]] = []
         for ring, hole in zip(self.rings(feature), self.is_hole[self._first_ring[feature] :]):
-            found[-1].append(ring) if hole and found else found.append([ring])
-        return found
+            parts[-1].append(ring) if hole and parts else parts.append([ring])
+        return parts
 
     @cached_property
     def edges(self) -> tuple[Array, Array]:
@@ -96,9 +96,11 @@ class Polygons:
         cross, rings = a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0], len(origin)
         area = np.bincount(ring, cross, rings) / 2
         first = np.column_stack([np.bincount(ring, cross * s, rings) for s in (a + b).T]) / 6
-        own = np.column_stack([area, first + origin * area[:, None]])
-        own *= (np.sign(area) * np.where(self.is_hole, -1, 1))[:, None]
-        return np.array([np.bincount(self.feature, column, self.count) for column in own.T], float)
+        moments = np.column_stack([area, first + origin * area[:, None]])
+        moments *= (np.sign(area) * np.where(self.is_hole, -1, 1))[:, None]
+        return np.array(
+            [np.bincount(self.feature, column, self.count) for column in moments.T], float
+        )
 
     @property
     def areas(self) -> Array:
@@ -114,7 +116,7 @@ class Polygons:
 
     def locate(self, x: Array, y: Array) -> Array:
         """The first feature that holds each place, or -1."""
-        order, found = np.argsort(x), np.full(len(x), -1)
+        order, owner = np.argsort(x), np.full(len(x), -1)
         rising, path = x[order], require("matplotlib.path").Path
         for feature in np.unique(self.feature):
             rings = self.rings(feature)
@@ -122,11 +124,11 @@ class Polygons:
                 f(np.concatenate(rings), axis=0) for f in (np.min, np.max)
             )
             near = order[np.searchsorted(rising, west) : np.searchsorted(rising, east, "right")]
-            near = near[(y[near] >= south) & (y[near] <= north) & (found[near] < 0)]
+            near = near[(y[near] >= south) & (y[near] <= north) & (owner[near] < 0)]
             places = np.column_stack([x[near], y[near]])
             within = [path(ring).contains_points(places) for ring in rings]
-            found[near[np.logical_xor.reduce(within)]] = feature
-        return found
+            owner[near[np.logical_xor.reduce(within)]] = feature
+        return owner
 
     def spans(self) -> tuple[Array, Array, Array, Array]:
         """The pixels whose centres lie inside, for points given in pixels.
@@ -149,12 +151,12 @@ class Polygons:
         sound = replace(self, points=np.nan_to_num(self.points, posinf=0, neginf=0))
         crossed = np.setdiff1d(sound._crossed(), unknown)
         flat = np.setdiff1d(np.flatnonzero(~(sound.areas > 0)), np.r_[unknown, crossed])
-        found = {
+        faults = {
             "corners that are no numbers": unknown,
             "sides that cross": crossed,
             "no area": flat,
         }
-        return {fault: features for fault, features in found.items() if len(features)}
+        return {fault: features for fault, features in faults.items() if len(features)}
 
     def _crossed(self) -> Array:
         sides, ring = self.edges
@@ -166,12 +168,12 @@ class Polygons:
         order = np.argsort(begin)
         counts = np.searchsorted(begin[order], end[order], "right") - np.arange(len(order)) - 1
         cuts = np.searchsorted(np.cumsum(counts), np.arange(0, counts.sum(), _PAIRS_AT_ONCE)[1:])
-        found = []
-        for own in np.split(np.arange(len(order)), cuts):
-            one, other = order[np.repeat(own, counts[own])], order[ranges(own + 1, counts[own])]
+        features = []
+        for rows in np.split(np.arange(len(order)), cuts):
+            one, other = order[np.repeat(rows, counts[rows])], order[ranges(rows + 1, counts[rows])]
             crossing = _straddles(sides[one], sides[other]) & _straddles(sides[other], sides[one])
-            found.append(self.feature[ring[one[crossing]]])
-        return np.unique(np.concatenate(found))
+            features.append(self.feature[ring[one[crossing]]])
+        return np.unique(np.concatenate(features))
 
 
 def _straddles(sides: Array, others: Array) -> Array:

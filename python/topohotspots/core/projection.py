@@ -51,8 +51,8 @@ class Projection:
 
     @classmethod
     def parse(cls, text: str) -> Projection | None:
-        found = re.match(r"\+proj=laea \+lat_0=(\S+) \+lon_0=(\S+)", text)
-        return cls(float(found[2]), float(found[1])) if found else None
+        match = re.match(r"\+proj=laea \+lat_0=(\S+) \+lon_0=(\S+)", text)
+        return cls(float(match[2]), float(match[1])) if match else None
 
     def __str__(self) -> str:
         return f"+proj=laea +lat_0={self.latitude} +lon_0={self.longitude} +datum=WGS84 +units=m"

@@ -115,14 +115,22 @@ class SharedSteps(Series):
 
     @classmethod
     def of(
-        cls, times: Array, domain: Domain, held: Array, own: slice, comm: Communicator, **about: Any
+        cls,
+        times: Array,
+        domain: Domain,
+        block: Array,
+        steps: slice,
+        comm: Communicator,
+        **about: Any,
     ) -> SharedSteps:
-        whole = held[1:] if own.start else held
+        whole = block[1:] if steps.start else block
 
         def read(step: int) -> Array:
-            return comm.first(whole[step - own.start] if own.start <= step < own.stop else None)
+            return comm.first(
+                whole[step - steps.start] if steps.start <= step < steps.stop else None
+            )
 
-        share = {"whole": whole, "first": own.start, "before": held[0] if own.start else None}
+        share = {"whole": whole, "first": steps.start, "before": block[0] if steps.start else None}
         return cls(times, domain, read, comm=comm, **share, **about)
 
     def peaks(self) -> Array:

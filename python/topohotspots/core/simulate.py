@@ -45,12 +45,12 @@ def simulate_outbreak(count: int, seed: int) -> Events:
     place = random.uniform(0, 100, (count, 2))
     category = random.randint(len(CATEGORIES), size=count)
     for index, focus in enumerate(_FOCI):
-        own = np.flatnonzero(source == index)
+        rows = np.flatnonzero(source == index)
         days, *way = np.array(focus.path).T
-        day[own] = random.uniform(days[0], days[-1], len(own))
-        centre = np.column_stack([np.interp(day[own], days, axis) for axis in way])
-        place[own] = centre + random.normal(0, _SPREAD_KM, (len(own), 2))
-        category[own] = random.choice(len(CATEGORIES), len(own), p=focus.mix)
+        day[rows] = random.uniform(days[0], days[-1], len(rows))
+        centre = np.column_stack([np.interp(day[rows], days, axis) for axis in way])
+        place[rows] = centre + random.normal(0, _SPREAD_KM, (len(rows), 2))
+        category[rows] = random.choice(len(CATEGORIES), len(rows), p=focus.mix)
     order = np.argsort(day, kind="stable")
     x, y = np.round(place[order] * 1000).T
     return Events(

@@ -35,10 +35,10 @@ def class_colors(ramp: Ramp, count: int, none: str = PAPER) -> Array:
 
 
 def class_entries(
-    title: str, ramp: Ramp, breaks: Array, say: Callable[[float], str] = format_number
+    title: str, ramp: Ramp, breaks: Array, label: Callable[[float], str] = format_number
 ) -> list[Entry]:
-    texts = list(map(say, breaks))
-    if len(set(texts)) < len(texts) and say is format_number:
+    texts = list(map(label, breaks))
+    if len(set(texts)) < len(texts) and label is format_number:
         texts = [f"{value:.6g}" for value in breaks]
     names = [f"under {texts[0]}", *(f"from {text}" for text in texts)] if texts else ["all alike"]
     return [Entry(title), *map(swatch, names, class_colors(ramp, len(names)))]

@@ -47,11 +47,11 @@ def pie(
     used = np.flatnonzero(stack > 0)
     shares = stack[used] / total
     counts = np.ceil(shares * _SIDES).astype(int) + 1
-    own = np.repeat(np.arange(len(used)), counts)
-    along = ranges(np.zeros_like(counts), counts) / (counts - 1)[own]
-    turn = (np.cumsum(shares)[own] - shares[own] * (1 - along)) * 2 * np.pi
-    way, field = np.column_stack([np.sin(turn), np.cos(turn)]), key.order[used][own]
-    about = {"FieldId": field, "Value": stack[used][own], "Share": shares[own]}
+    wedge = np.repeat(np.arange(len(used)), counts)
+    along = ranges(np.zeros_like(counts), counts) / (counts - 1)[wedge]
+    turn = (np.cumsum(shares)[wedge] - shares[wedge] * (1 - along)) * 2 * np.pi
+    way, field = np.column_stack([np.sin(turn), np.cos(turn)]), key.order[used][wedge]
+    about = {"FieldId": field, "Value": stack[used][wedge], "Share": shares[wedge]}
     rim = np.vstack([circle(_SIDES), [1, 0]])
     closed = np.arange(len(rim)) < _SIDES
     return [

@@ -185,14 +185,14 @@ def dashed(strokes: Strokes, dash: float = 4.0, gap: float = 4.5) -> Strokes:
     start, run = strokes.segments[:, 0], strokes.segments[:, 1] - strokes.segments[:, 0]
     length = np.maximum(np.hypot(*run.T), 1e-9)
     counts = np.ceil(length / (dash + gap)).astype(int)
-    own = np.repeat(np.arange(len(counts)), counts)
+    owner = np.repeat(np.arange(len(counts)), counts)
     begin = ranges(np.zeros_like(counts), counts) * (dash + gap)
-    along = np.minimum((begin[:, None] + [0, dash]) / length[own, None], 1)
+    along = np.minimum((begin[:, None] + [0, dash]) / length[owner, None], 1)
     return Strokes(
-        start[own, None] + along[:, :, None] * run[own, None],
-        part(strokes.color, own, 2),
-        part(strokes.width, own),
-        {name: part(value, own) for name, value in strokes.tags.items()},
+        start[owner, None] + along[:, :, None] * run[owner, None],
+        part(strokes.color, owner, 2),
+        part(strokes.width, owner),
+        {name: part(value, owner) for name, value in strokes.tags.items()},
     )
 
 

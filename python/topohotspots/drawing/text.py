@@ -72,17 +72,17 @@ def shorten(text: str, size: float, room: float, bold: bool = False) -> str:
 
 def shorten_all(texts: Sequence[str], size: float, room: float, bold: bool = False) -> list[str]:
     """Texts that start alike keep the words in which they differ, and else get a number."""
-    short, found = [shorten(text, size, room, bold) for text in texts], list[str]()
-    for text, own in zip(texts, short):
-        alike = [other for other, cut in zip(texts, short) if cut == own]
+    short, names = [shorten(text, size, room, bold) for text in texts], list[str]()
+    for text, name in zip(texts, short):
+        alike = [other for other, cut in zip(texts, short) if cut == name]
         if len(alike) > 1:
             same = os.path.commonprefix(alike)  # noqa: RUF071
             same = same[: same.rfind(" ") + 1] or same
             head = shorten(same, size, 0.4 * room, bold)
-            own = head + shorten(text[len(same) :], size, room - width(head, size, bold), bold)
-        number = f" {len(found) + 1}"
-        found.append(shorten(own, size, room - 2 * size, bold) + number if own in found else own)
-    return found
+            name = head + shorten(text[len(same) :], size, room - width(head, size, bold), bold)
+        number = f" {len(names) + 1}"
+        names.append(shorten(name, size, room - 2 * size, bold) + number if name in names else name)
+    return names
 
 
 def wrap(text: str, size: float, room: float) -> list[str]:

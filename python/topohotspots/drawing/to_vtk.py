@@ -29,9 +29,9 @@ def data_array(values: Array, name: str) -> vtkDataArray:
     array = numpy_support.numpy_to_vtk(values, deep=values.nbytes < _SMALL_BYTES)
     # VTK keeps the numbers in an attribute. Version 9.2 can crash when it frees such attributes
     # of an array that outlived its Python object, so they are held here until the array ends.
-    if (held := vars(array).pop("_numpy_reference", None)) is not None:
+    if (numbers := vars(array).pop("_numpy_reference", None)) is not None:
         release = partial(_release, key := object())
-        _shared[key] = held, release
+        _shared[key] = numbers, release
         array.AddObserver("DeleteEvent", release)
     array.SetName(name)
     return array

@@ -69,10 +69,10 @@ class TrackingCheckpoint:
     def restore(self, tracker: Tracker, layout: str) -> None:
         """``layout`` tells how the mesh is cut; the labels fit no other."""
         comm = self._comm
-        found = comm.first(self._load(tracker) if comm.is_root else None)
-        if found is None:
+        state = comm.first(self._load(tracker) if comm.is_root else None)
+        if state is None:
             return
-        parts, saved_layout, runs = found
+        parts, saved_layout, runs = state
         for columns in parts:
             tracker.extend(columns)
         tracker.unchanged, tracker.labels = len(tracker), None
@@ -95,8 +95,10 @@ class TrackingCheckpoint:
     def save(self, tracker: Tracker, layout: str) -> None:
         assert tracker.labels is not None
         starts = run_starts(tracker.labels)
-        own = np.column_stack([tracker.labels[starts], np.diff(np.r_[starts, len(tracker.labels)])])
-        if runs := list(self._comm.swap({0: own}).values()):
+        local = np.column_stack(
+            [tracker.labels[starts], np.diff(np.r_[starts, len(tracker.labels)])]
+        )
+        if runs := list(self._comm.swap({0: local}).values()):
             try:
                 self._save(tracker, layout, runs)
             except TopoHotspotsError as error:
@@ -134,7 +136,7 @@ def load_window(folder: str, comm: Communicator) -> Window:
         frame = Frame(unit, Projection.parse(projection), dated == "True")
         about: Any = tuple(state["categories"].tolist()), frame, *state["times"].tolist()
         rows = np.array_split(state["rows"], comm.size)
-        parcels = {rank: Window(own, *about) for rank, own in enumerate(rows)}
+        parcels = {rank: Window(part, *about) for rank, part in enumerate(rows)}
     return comm.swap(parcels).get(0, Window())
 
 

@@ -75,16 +75,16 @@ def _geometries(node: Any) -> Iterator[tuple[str, list[Any]]]:
 def _shapes(geometries: list[Any]) -> tuple[Polygons, list[Array]]:
     features, lines = [], []
     for geometry in geometries:
-        own = []
+        polygons = []
         for kind, parts in _geometries(geometry):
             rings = [
                 [np.array([p[:2] for p in r], float).reshape(-1, 2) for r in part] for part in parts
             ]
             if kind.endswith("Polygon"):
-                own += rings
+                polygons += rings
             else:
                 lines += [line for part in rings for line in part if len(line)]
-        features.append(own)
+        features.append(polygons)
     return Polygons.of(features), lines
 
 

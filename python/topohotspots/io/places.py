@@ -83,12 +83,12 @@ def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
         )
         return np.where(np.isfinite(values), values, np.nan)
 
-    found = read_places(table, rows, roles, choice, mark)
-    if not len(found.x):
+    places = read_places(table, rows, roles, choice, mark)
+    if not len(places.x):
         raise TopoHotspotsError(f"There are no places in {table.source}. Give at least one row.")
-    lost = np.logical_or.reduce(list(found.faults.values()))
+    lost = np.logical_or.reduce(list(places.faults.values()))
     locations = Locations(
-        np.where(lost, np.nan, found.x), np.where(lost, np.nan, found.y), found.degrees
+        np.where(lost, np.nan, places.x), np.where(lost, np.nan, places.y), places.degrees
     )
     if dates:
         times = _column_times(dates, choice)
@@ -125,8 +125,8 @@ def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
     locations, population = locations.means(place, count), None
     if people:
         # A wide table has a row for each part of a place, and a long one repeats its population.
-        own, sizes = np.nan_to_num(numbers(people[0])[used]), np.bincount(place)
-        population = np.bincount(place, own) / (1 if dates else sizes)
+        persons, sizes = np.nan_to_num(numbers(people[0])[used]), np.bincount(place)
+        population = np.bincount(place, persons) / (1 if dates else sizes)
     if not locations.known.any():
         raise TopoHotspotsError(
             f"No place in {table.source} has a position. Check the x and y columns."
@@ -144,7 +144,7 @@ def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
     if layout.cumulative:
         quantity = "Rise" if dates else f"Rise of {quantity}"
     entries = place[row[kept]], time[kept], value[kept]
-    frame = Frame(found.unit, projection, times.dated)
+    frame = Frame(places.unit, projection, times.dated)
     return Places(locations, labels, *entries, clock, frame, quantity, population, tuple(notes))
 
 
@@ -163,13 +163,13 @@ def _value_column(table: Table, names: list[str], wanted: str | None) -> list[st
     measured = [
         n for n in numeric if not {"id", "cell", "code", "fips", "population"} & set(words(n))
     ]
-    found = [name for name in numeric if simplify(name) in _VALUE] or measured
-    if len(found) > 1:
+    options = [name for name in numeric if simplify(name) in _VALUE] or measured
+    if len(options) > 1:
         raise TopoHotspotsError(
             f"Cannot tell which column of {table.source} holds the values. Set the value column to "
-            f"one of {listing(found)}, or to {NONE} to count rows."
+            f"one of {listing(options)}, or to {NONE} to count rows."
         )
-    return found
+    return options
 
 
 def _name_columns(table: Table, names: list[str], wide: bool) -> list[str]:
@@ -203,7 +203,7 @@ def _identify(
     else:
         first, place = _divided(place, _positions(locations, place if names else None))
     parts = zip(range(len(first)), *(texts[codes[first]] for codes, texts in columns))
-    titles = [", ".join(filter(None, own)) or f"Place {index}" for index, *own in parts]
+    titles = [", ".join(filter(None, path)) or f"Place {index}" for index, *path in parts]
     return place, [Labels("place", np.arange(len(first)), titles)]
 
 
@@ -235,16 +235,16 @@ def _settled(series: Array, time: Array, value: Array, cumulative: bool) -> tupl
         np.r_[False, np.diff(series[order]) == 0][: len(order)],
         np.diff(value[order], prepend=0),
     )
-    up, down = (int((goes_on & own).sum()) for own in (rise > 0, rise < 0))
+    up, down = (int((goes_on & moves).sum()) for moves in (rise > 0, rise < 0))
     if not cumulative:
         notes += ["The values hardly ever fall. For running totals, turn Cumulative on."] * (
             up > 20 * down + 100
         )
         return np.nan_to_num(value), notes
     notes += [f"{down:,} totals fall, as after corrections; those steps are negative."] * bool(down)
-    found = np.zeros(len(value))
-    found[order] = np.where(goes_on, rise, value[order])
-    return found, notes
+    rises = np.zeros(len(value))
+    rises[order] = np.where(goes_on, rise, value[order])
+    return rises, notes
 
 
 def read_flows(given: Any) -> tuple[list[str], list[str], Array]:

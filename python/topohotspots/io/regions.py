@@ -29,7 +29,7 @@ def read_outlines(path: PathLike, frame: Frame, bounds: Array) -> list[Array]:
     degrees = features.crs is not None
     if features.crs and frame.projection:
         places = (to_degrees(line[:, 0], line[:, 1], features.crs) for line in lines)
-        lines = [np.column_stack(frame.projection.forward(*own)) for own in places]
+        lines = [np.column_stack(frame.projection.forward(*place)) for place in places]
     points = np.concatenate(lines)
     if (points.max(axis=0) < bounds[0]).any() or (points.min(axis=0) > bounds[1]).any():
         cure = (

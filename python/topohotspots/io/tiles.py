@@ -60,9 +60,9 @@ def sample_tiles(template: str, longitude: Array, latitude: Array) -> Array | No
         if image is None:
             missing += 1
             continue
-        own = which.reshape(u.shape) == index
-        rows, columns = down[own] * image.shape[0], right[own] * image.shape[1]
-        pixels[own] = image[rows.astype(int), columns.astype(int)]
+        inside = which.reshape(u.shape) == index
+        rows, columns = down[inside] * image.shape[0], right[inside] * image.shape[1]
+        pixels[inside] = image[rows.astype(int), columns.astype(int)]
     if server.problem:
         left = f"{missing} of {len(tiles)} tiles are missing" if missing else "old tiles are shown"
         warn(

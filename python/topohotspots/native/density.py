@@ -23,10 +23,10 @@ def _column(values: Array) -> Array:
 
 def extent(values: Array) -> tuple[float, float, bool, bool]:
     """The lowest and the highest value, and whether all are finite, and whole."""
-    column, found = _column(values), np.empty(4)
+    column, out = _column(values), np.empty(4)
     start = ctypes.c_void_p(column.ctypes.data)
-    call("extent", start, column.strides[0] // 8, len(column), found, thread_count())
-    return float(found[0]), float(found[1]), not found[2], not found[3]
+    call("extent", start, column.strides[0] // 8, len(column), out, thread_count())
+    return float(out[0]), float(out[1]), not out[2], not out[3]
 
 
 def sort_columns(columns: Sequence[Array]) -> list[Array]:
@@ -54,12 +54,14 @@ class KernelSum:
     ) -> None:
         assert events[0] is not None
         count = len(events[0])
-        own = [None if column is None else typed(column, np.float64, count) for column in events]
-        need(len(own) == 5)
-        heaviest = 1.0 if own[3] is None else float(own[3].max(initial=0)) or 1.0
+        columns = [
+            None if column is None else typed(column, np.float64, count) for column in events
+        ]
+        need(len(columns) == 5)
+        heaviest = 1.0 if columns[3] is None else float(columns[3].max(initial=0)) or 1.0
         x, y = (typed(axis, np.float64) for axis in grid[:2])
         self._fixed = [
-            *own,
+            *columns,
             count,
             heaviest,
             x,

@@ -26,8 +26,8 @@ def choose(count: int | None) -> None:
 
 
 def _setting(*names: str) -> int | None:
-    found = (re.match(r"\s*[1-9]\d*", os.environ.get(name, "")) for name in names)
-    return next((int(number[0]) for number in found if number), None)
+    matches = (re.match(r"\s*[1-9]\d*", os.environ.get(name, "")) for name in names)
+    return next((int(number[0]) for number in matches if number), None)
 
 
 @cache

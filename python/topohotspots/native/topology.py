@@ -52,10 +52,10 @@ def sweep(
 
 
 def look_up(table: Array, keys: Array) -> Array:
-    found = np.empty(keys.size, np.int32)
+    values = np.empty(keys.size, np.int32)
     entries = typed(table, np.int32), table.size
-    call("look_up", typed(keys, np.int32), keys.size, *entries, found, thread_count())
-    return found
+    call("look_up", typed(keys, np.int32), keys.size, *entries, values, thread_count())
+    return values
 
 
 def descend(heights: Array, tie: Array | None, start: Array, saddle: Array, parent: Array) -> Array:
@@ -103,9 +103,9 @@ def sum_by_row(
     single = np.array([field.dtype == np.float32 for field in fields])
     sums, lowest = np.empty((count, len(fields))), np.empty(len(fields))
     if single.any() and not single.all():
-        for own in map(np.flatnonzero, (single, ~single)):
-            sums[:, own], lowest[own] = sum_by_row(
-                rows, count, weights, [fields[i] for i in own.tolist()]
+        for alike in map(np.flatnonzero, (single, ~single)):
+            sums[:, alike], lowest[alike] = sum_by_row(
+                rows, count, weights, [fields[i] for i in alike.tolist()]
             )
         return sums, lowest
     values = [floats(field, rows.size) for field in fields]

@@ -10,6 +10,6 @@ from .threads import thread_count
 
 def warping_distances(series: Array) -> Array:
     count, steps = series.shape
-    found = np.empty(count * (count - 1) // 2)
-    call("warping_distances", typed(series, np.float64), count, steps, found, thread_count())
-    return found
+    distances = np.empty(count * (count - 1) // 2)
+    call("warping_distances", typed(series, np.float64), count, steps, distances, thread_count())
+    return distances

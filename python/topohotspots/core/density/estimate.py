@@ -35,13 +35,13 @@ class Estimate:
         if plan.by_category:
             self._check_categories(len(events.categories))
             parts |= {
-                CATEGORY_PREFIX + n: own for n, own in zip(events.categories, events.by_category)
+                CATEGORY_PREFIX + n: part for n, part in zip(events.categories, events.by_category)
             }
         if plan.ratio_of:
             parts[RATIO] = events.of_categories(_codes(plan.ratio_of, events))
         if plan.clock is None:
-            parts = {name: own.between(*plan.span) for name, own in parts.items()}
-        self._sums = {name: kernel_sum(own, plan) for name, own in parts.items()}
+            parts = {name: part.between(*plan.span) for name, part in parts.items()}
+        self._sums = {name: kernel_sum(part, plan) for name, part in parts.items()}
         self._scale = 1 / (plan.bandwidth**2 * (plan.clock.bandwidth if plan.clock else 1.0))
         if plan.normalization in (PROBABILITY, UNIT_RANGE):
             self._scale /= self.comm.total(parts[DENSITY].total)
@@ -75,9 +75,9 @@ class Estimate:
             first, block = self._ahead[name] = step, self._block(step, count, name)
         return block[step - first]
 
-    def cube(self, own: slice | None = None) -> dict[str, Array]:
-        """Every field at every step, or at this rank's ``own``, steps × points."""
-        plan, (first, end, _) = self.plan, (own or slice(None)).indices(self.steps)
+    def cube(self, share: slice | None = None) -> dict[str, Array]:
+        """Every field at every step, or at this rank's ``share``, steps × points."""
+        plan, (first, end, _) = self.plan, (share or slice(None)).indices(self.steps)
         fields = f" with {len(self._sums)} fields" if len(self._sums) > 1 else ""
         check_fits(
             4.0 * self.size * (end - first) * len(self._sums),

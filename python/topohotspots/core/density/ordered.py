@@ -44,14 +44,14 @@ class Ordered:
         given = [events.time, events.x, events.y, events.weight, events.reach, events.category]
         present = [column for column in given if column is not None]
         if events.time is None:
-            found = [np.ascontiguousarray(column, float) for column in present]
+            ordered = [np.ascontiguousarray(column, float) for column in present]
         elif available():
-            found = kernels.sort_columns(present)
+            ordered = kernels.sort_columns(present)
         else:
             order = np.argsort(events.time, kind="stable")
-            found = [column[order] for column in present]
+            ordered = [column[order] for column in present]
         time, x, y, weight, reach, self._codes = (
-            None if c is None else found.pop(0) for c in given
+            None if c is None else ordered.pop(0) for c in given
         )
         assert x is not None and y is not None  # noqa: PT018
         self.all = Columns(x, y, time, weight, reach)
@@ -71,12 +71,12 @@ class Ordered:
 
 def with_reach(events: Events, k: int) -> Events:
     """Each event's distance to its k-th nearest other one, at any time and on any rank."""
-    own = np.column_stack([events.x, events.y])
-    if len(places := events.comm.joined(own)) <= k:
+    local = np.column_stack([events.x, events.y])
+    if len(places := events.comm.joined(local)) <= k:
         raise TopoHotspotsError(
             f"There are {len(places):,} events, so none has {k:,} neighbours. Ask for fewer."
         )
     # Many events at one address would make the tree slow, and k + 1 of them are as good as all.
     copies = pd.Series(places[:, 0] + 1j * places[:, 1])
     tree = spatial.cKDTree(places[copies.groupby(copies.factorize()[0]).cumcount() <= k])
-    return replace(events, reach=tree.query(own, [k + 1], workers=thread_count())[0][:, 0])
+    return replace(events, reach=tree.query(local, [k + 1], workers=thread_count())[0][:, 0])

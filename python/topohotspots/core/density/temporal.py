@@ -54,12 +54,12 @@ class TemporalSum:
         cuts = self._cut(time)
         if not (self._slides and follows):
             self._since = None
-            own = slice(cuts[0], cuts[-1])
+            rows = slice(cuts[0], cuts[-1])
             if self._moments is not None:
                 return self._from_layers(time, *np.searchsorted(self._moments, cuts[[0, -1]]))
-            u = (self._time[own] - time) / self._clock.bandwidth
-            weight = self._weight[own] * np.maximum(self._kernel.profile(u), 0)
-            return self._spatial(self._places[own], weight[None])[0]
+            u = (self._time[rows] - time) / self._clock.bandwidth
+            weight = self._weight[rows] * np.maximum(self._kernel.profile(u), 0)
+            return self._spatial(self._places[rows], weight[None])[0]
         # A fresh start every two bandwidths keeps rounding errors from building up.
         if self._since is None or time - self._since > 2 * self._clock.bandwidth:
             self._since = time
@@ -79,11 +79,11 @@ class TemporalSum:
         assert self._moments is not None
         known, self._layers, field = self._layers, {}, np.zeros(self._spatial.size)
         for moment in range(first, end):
-            own = slice(*self._moments[moment : moment + 2])
+            rows = slice(*self._moments[moment : moment + 2])
             if moment not in known:
-                known[moment] = self._spatial(self._places[own], self._weight[None, own])[0]
+                known[moment] = self._spatial(self._places[rows], self._weight[None, rows])[0]
             self._layers[moment] = known[moment]
-            u = (self._time[own][:1] - time) / self._clock.bandwidth
+            u = (self._time[rows][:1] - time) / self._clock.bandwidth
             field += np.maximum(self._kernel.profile(u), 0) * known[moment]
         return field
 
@@ -98,9 +98,9 @@ class TemporalSum:
     def _sum(self, starts: Array, ends: Array, taylor: Array, covers: Array) -> Array:
         """Coefficient fields and a coverage count, for runs of events with a polynomial each."""
         counts = ends - starts
-        own = ranges(starts, counts)
-        u = (self._time[own] - self._since) / self._clock.bandwidth
+        rows = ranges(starts, counts)
+        u = (self._time[rows] - self._since) / self._clock.bandwidth
         powers = np.split(np.vander(u, self._terms, increasing=True), np.cumsum(counts)[:-1])
         weights = np.hstack([table @ part.T for table, part in zip(taylor, powers)])
         marks = np.repeat(covers, counts)
-        return self._spatial(self._places[own], weights * self._weight[own], marks)
+        return self._spatial(self._places[rows], weights * self._weight[rows], marks)

@@ -48,16 +48,16 @@ class Patches:
             )
         owner, row, start, length = shapes.moved(*shapes.points.T / size).spans()
         pieces = -(-length // _RUN)
-        offset, own = ranges(0 * pieces, pieces) * _RUN, np.repeat(np.arange(len(owner)), pieces)
-        first = (np.column_stack([start[own] + offset, row[own]]) + 0.5) * size
-        small = np.setdiff1d(np.arange(count), owner[own])
-        parcel = np.r_[owner[own], small]
+        offset, span = ranges(0 * pieces, pieces) * _RUN, np.repeat(np.arange(len(owner)), pieces)
+        first = (np.column_stack([start[span] + offset, row[span]]) + 0.5) * size
+        small = np.setdiff1d(np.arange(count), owner[span])
+        parcel = np.r_[owner[span], small]
         order = np.argsort(parcel, kind="stable")
         columns = (
             parcel,
             np.concatenate([first, shapes.centres[small]]),
-            np.r_[np.minimum(length[own] - offset, _RUN), np.ones(len(small), int)],
-            np.r_[np.ones(len(own)), shapes.areas[small] / size**2],
+            np.r_[np.minimum(length[span] - offset, _RUN), np.ones(len(small), int)],
+            np.r_[np.ones(len(span)), shapes.areas[small] / size**2],
         )
         return cls(count, size, *(column[order] for column in columns))
 
@@ -95,13 +95,13 @@ class _Summary:
     def add(self, parcel: Array, weight: Array, values: Array) -> None:
         """``parcel`` is sorted, and ``values`` is layers × rows, with NaN for no data."""
         starts = run_starts(parcel)
-        own = parcel[starts]
+        ids = parcel[starts]
         if self._statistic in (MINIMUM, MAXIMUM):
             pick = np.fmin if self._statistic == MINIMUM else np.fmax
-            self._values[:, own] = pick(self._values[:, own], pick.reduceat(values, starts, axis=1))
+            self._values[:, ids] = pick(self._values[:, ids], pick.reduceat(values, starts, axis=1))
         else:
-            self._values[:, own] += np.add.reduceat(np.nan_to_num(values) * weight, starts, axis=1)
-            self._weights[:, own] += np.add.reduceat(~np.isnan(values) * weight, starts, axis=1)
+            self._values[:, ids] += np.add.reduceat(np.nan_to_num(values) * weight, starts, axis=1)
+            self._weights[:, ids] += np.add.reduceat(~np.isnan(values) * weight, starts, axis=1)
 
     def result(self, per_patch: float) -> Array:
         if self._statistic == MEAN:
@@ -132,8 +132,8 @@ def zonal(
             return_inverse=True,
         )
         if len(pairs):
-            parcel, own = np.divmod(pairs, layers.shape[1])
-            summary.add(parcel, np.bincount(index, weight[inside]), layers[:, own].astype(float))
+            parcel, cells = np.divmod(pairs, layers.shape[1])
+            summary.add(parcel, np.bincount(index, weight[inside]), layers[:, cells].astype(float))
             met = True
     return summary.result(per_patch) if met else None
 
@@ -157,7 +157,7 @@ def distances(patches: Patches, areas: Polygons, lines: Sequence[Array], statist
     for run, x, y in patches.blocks("Measuring distances"):
         key = np.floor(y / size).astype(np.int64) * 2**32 + np.floor(x / size).astype(np.int64)
         outside = np.searchsorted(opens, key, "right") == np.searchsorted(closes, key, "right")
-        found = np.zeros(len(x))
-        found[outside] = tree.query(np.column_stack([x, y])[outside], workers=thread_count())[0]
-        summary.add(patches.parcel[run], patches.share[run], found[None])
+        gaps = np.zeros(len(x))
+        gaps[outside] = tree.query(np.column_stack([x, y])[outside], workers=thread_count())[0]
+        summary.add(patches.parcel[run], patches.share[run], gaps[None])
     return summary.result(1)[0]

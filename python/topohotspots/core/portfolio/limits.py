@@ -52,23 +52,23 @@ def parse_limits(
     """A percentage is of the total ``within``. A * stands for no attribute among ``others``."""
     limits = []
     for text in texts:
-        found = _FORM.fullmatch(text.strip())
+        match = _FORM.fullmatch(text.strip())
         try:
-            number = float(found[3]) if found else math.nan
+            number = float(match[3]) if match else math.nan
         except ValueError:
             number = math.nan
-        if not found or not math.isfinite(number) or (found[4] and within is None):
+        if not match or not math.isfinite(number) or (match[4] and within is None):
             example = "slope <= 10" if within is None else "cost <= 2e6, or birds >= 30%"
             raise TopoHotspotsError(f"Cannot read {text!r}. Write it like {example}.")
         names = []
-        if "*" in found[1] and found[1] not in parcels.attributes:
-            pattern = found[1].casefold().replace("[", "[[]")
+        if "*" in match[1] and match[1] not in parcels.attributes:
+            pattern = match[1].casefold().replace("[", "[[]")
             names = [
                 n
                 for n in parcels.attributes
                 if n not in others and fnmatch.fnmatchcase(n.casefold(), pattern)
             ]
-        for name in names or [parcels.name_of(found[1])]:
-            whole = float(np.nansum(parcels.attributes[name][within])) / 100 if found[4] else 1
-            limits.append(Limit(name, AT_MOST if found[2] in "<=≤" else AT_LEAST, number * whole))
+        for name in names or [parcels.name_of(match[1])]:
+            whole = float(np.nansum(parcels.attributes[name][within])) / 100 if match[4] else 1
+            limits.append(Limit(name, AT_MOST if match[2] in "<=≤" else AT_LEAST, number * whole))
     return limits

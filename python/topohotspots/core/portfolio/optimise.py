@@ -102,9 +102,9 @@ class Problem:
         """None if there is no plan."""
         if not self.free.any():
             return None if self._broken(self.fixed) else Optimum(self.fixed, 0.0)
-        found = (self.solver or _quiet_milp)(**self.model())
-        status, x = getattr(found, "status", 0), getattr(found, "x", found)
-        if x is None and (status == _INFEASIBLE or found is None):
+        result = (self.solver or _quiet_milp)(**self.model())
+        status, x = getattr(result, "status", 0), getattr(result, "x", result)
+        if x is None and (status == _INFEASIBLE or result is None):
             return None
         if x is None and status == _TIME_UP:
             raise TopoHotspotsError(
@@ -113,7 +113,7 @@ class Problem:
             )
         chosen = self.fixed | self.free
         if np.ndim(x) != 1 or len(x) < chosen.sum():
-            cause = getattr(found, "message", "It must return a value for each variable")
+            cause = getattr(result, "message", "It must return a value for each variable")
             raise TopoHotspotsError(f"The solver gave no plan. {cause}.")
         chosen[chosen] = np.asarray(x)[: chosen.sum()] > 0.5
         if self.solver and (self._broken(chosen, 1e-6) or (self.fixed & ~chosen).any()):
@@ -121,7 +121,7 @@ class Problem:
                 f"The solver's plan breaks {listing(self._broken(chosen, 1e-6) or ['a lock'])}. "
                 "Check the solver."
             )
-        gap = getattr(found, "mip_gap", None)
+        gap = getattr(result, "mip_gap", None)
         return Optimum(chosen, math.nan if gap is None else float(gap), status == _TIME_UP)
 
     def _broken(self, chosen: Array, slack: float = 1e-9) -> list[Limit]:
@@ -134,14 +134,14 @@ class Problem:
             helps = self.attributes[limit.name] * (1 if limit.sign == AT_LEAST else -1) > 0
             if not limit.met_by(best := self.total(limit.name, self.fixed | (self.free & helps))):
                 raise _refusal(limit, best, "by the eligible and the locked parcels")
-        if (found := self.attempt()) is None:
+        if (optimum := self.attempt()) is None:
             raise self._conflict()
-        if found.timed_out:
+        if optimum.timed_out:
             warn(
                 f"The time limit of {self.seconds:g} seconds was reached. The best plan so far is "
-                f"within {found.gap:.3%} of the optimum."
+                f"within {optimum.gap:.3%} of the optimum."
             )
-        return found
+        return optimum
 
     def _conflict(self) -> InfeasibleError:
         """The first constraint that cannot join those before it."""
@@ -173,14 +173,14 @@ class Problem:
         )
         for index in counted("Sweeping the budget", len(budgets)):
             limits = [Limit(cost, AT_MOST, budgets[index]), *others]
-            own = replace(
+            problem = replace(
                 self, objective=area, sense=-1, limits=limits, seconds=seconds, penalty=penalty
             )
-            if found := own.attempt():
+            if best := problem.attempt():
                 rows[index] = (
-                    self.total(cost, found.chosen),
-                    self.total(area, found.chosen),
-                    found.gap,
+                    self.total(cost, best.chosen),
+                    self.total(area, best.chosen),
+                    best.gap,
                 )
         return {"budget": budgets, **dict(zip(("cost", "area", "gap"), rows.T))}
 

@@ -69,8 +69,8 @@ class Parcels:
         )
 
     def flagged(self, name: str) -> Array:
-        found = (values for own, values in self.attributes.items() if own.casefold() == name)
-        return next(found, np.zeros(len(self))) > 0
+        columns = (values for key, values in self.attributes.items() if key.casefold() == name)
+        return next(columns, np.zeros(len(self))) > 0
 
     def rows_of(self, ids: Any, where: str) -> Array:
         """The rows of one id, or of several."""
@@ -98,7 +98,7 @@ class Parcels:
         twins = np.flatnonzero(key[order][1:] == key[order][:-1])
         one, other = order[twins], order[twins + 1]
         alone, apart = np.setdiff1d(order, np.r_[one, other]), owner[one] != owner[other]
-        ends = np.sort([np.r_[owner[own[apart]], owner[alone]] for own in (one, other)], axis=0)
+        ends = np.sort([np.r_[owner[side[apart]], owner[alone]] for side in (one, other)], axis=0)
         pairs, index = np.unique(ends[0] * len(self) + ends[1], return_inverse=True)
         return Borders(
             *np.divmod(pairs, len(self)), np.bincount(index, length[np.r_[one[apart], alone]])

@@ -36,7 +36,7 @@ class Plan:
             [*rows, *self.limits], key=lambda row: (row.name != self.cost, row.name != self.area)
         )
         unknown = np.full(len(parcels), np.nan)
-        own, best = (
+        sums, best = (
             np.array([np.nansum(parcels.attributes.get(row.name, unknown)[chosen]) for row in rows])
             for chosen in (self.chosen, self.optimum)
         )
@@ -44,7 +44,7 @@ class Plan:
             "attribute": np.array([row.name for row in rows], object),
             "sign": np.array([row.sign for row in rows], object),
             "limit": np.array([row.bound for row in rows]),
-            "plan": own,
+            "plan": sums,
             "optimum": best,
-            "met": np.array([not row.sign or row.met_by(total) for row, total in zip(rows, own)]),
+            "met": np.array([not row.sign or row.met_by(total) for row, total in zip(rows, sums)]),
         }

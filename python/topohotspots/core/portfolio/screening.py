@@ -43,9 +43,9 @@ def median_ranks(columns: Sequence[Array]) -> Array:
     ranks, median = np.empty((len(columns), count), np.int32), np.empty(count)
 
     def middle(start: int) -> None:
-        own = np.sort(ranks[:, start : start + _BLOCK].T.copy(), axis=1)
+        block = np.sort(ranks[:, start : start + _BLOCK].T.copy(), axis=1)
         median[start : start + _BLOCK] = (
-            own[:, (len(columns) - 1) // 2] / 2 + own[:, len(columns) // 2] / 2
+            block[:, (len(columns) - 1) // 2] / 2 + block[:, len(columns) // 2] / 2
         )
 
     with ThreadPoolExecutor(thread_count()) as pool:

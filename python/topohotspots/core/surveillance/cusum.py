@@ -103,8 +103,8 @@ def watch(
         )
     windows = np.lib.stride_tricks.sliding_window_view(values[:, : -guard - 1], baseline, axis=1)
     mean, std, score = np.full((3, *values.shape), np.nan)
-    for group, own in enumerate(windows):
-        mean[group, lead:], std[group, lead:] = own.mean(axis=1), own.std(axis=1, ddof=1)
+    for group, window in enumerate(windows):
+        mean[group, lead:], std[group, lead:] = window.mean(axis=1), window.std(axis=1, ddof=1)
     std = np.maximum(std, floor)
     if (std == 0).any():
         raise TopoHotspotsError(

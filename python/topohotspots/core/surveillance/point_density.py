@@ -45,8 +45,8 @@ def point_density(events: Events, radius: float, grid: float | None, least: int)
     middle, half = (time.max() + time.min()) / 2, np.ptp(time) / 2 or 1.0
     scaled = (time - middle) / half
     powers = np.ones(len(x)), scaled, scaled * scaled, scaled * scaled * scaled
-    own = np.column_stack([np.bincount(place, power) for power in powers])
-    sums = (kernels.sums_within if available() else _sums_within)(places, own, radius)
+    moments = np.column_stack([np.bincount(place, power) for power in powers])
+    sums = (kernels.sums_within if available() else _sums_within)(places, moments, radius)
     count = np.rint(sums[:, 0]).astype(np.int64)
     if events.time is None:
         return Neighbourhoods(count[place])
@@ -62,10 +62,10 @@ def _sums_within(places: Array, values: Array, radius: float) -> Array:
     tree, sums = spatial.cKDTree(places), np.empty_like(values)
     some = tree.query_ball_point(places[:: max(len(places) // 500, 1)], radius, return_length=True)
     for part in batches("Counting neighbours", len(places), _PAIRS_AT_ONCE // int(some.max())):
-        own = tree.indices[part]
-        pairs = spatial.cKDTree(places[own]).sparse_distance_matrix(
+        rows = tree.indices[part]
+        pairs = spatial.cKDTree(places[rows]).sparse_distance_matrix(
             tree, radius, output_type="ndarray"
         )
         for column, out in zip(values.T, sums.T):
-            out[own] = np.bincount(pairs["i"], column[pairs["j"]], len(own))
+            out[rows] = np.bincount(pairs["i"], column[pairs["j"]], len(rows))
     return sums

@@ -87,17 +87,17 @@ class Arrangement:
         order, everyone = np.argsort(group, kind="stable"), self.siblings(depth)
         families = np.split(rows[order], run_starts(group[order])[1:])
         for index in counted(f"Ordering by {method}", len(families)):
-            if len(own := families[index]) > 1:
-                families[index] = own[order_of(everyone.take(own, method), method, self.rules)]
+            if len(kin := families[index]) > 1:
+                families[index] = kin[order_of(everyone.take(kin, method), method, self.rules)]
         return np.concatenate(families)
 
     @cached_property
     def rows_by_level(self) -> dict[int, Array]:
         depth, row = self.tree.locate(self.subtree)
-        found = {depth: np.array([row])}
+        rows = {depth: np.array([row])}
         for below in range(depth + 1, self.depth + 1):
-            found[below] = self.ordered(below, found[below - 1])
-        return found
+            rows[below] = self.ordered(below, rows[below - 1])
+        return rows
 
     @property
     def rows(self) -> Array:
@@ -144,15 +144,15 @@ class Arrangement:
         for method in METHODS:
             if method == BEST or (method == FLOW and self.flows is None) or not len(rows):
                 continue
-            own = everyone.take(given, method)
+            places = everyone.take(given, method)
             if method == self.methods[self.top]:
                 orders[method] = np.searchsorted(given, rows)
-            elif own.affordable(method):
-                orders[method] = order_of(own, method, self.rules)
+            elif places.affordable(method):
+                orders[method] = order_of(places, method, self.rules)
             else:
                 skipped.append(method)
-        found = [scorer.scores(order) for order in orders.values()]
-        scores = {name: np.array([row[name] for row in found]) for name in SCORES}
+        results = [scorer.scores(order) for order in orders.values()]
+        scores = {name: np.array([row[name] for row in results]) for name in SCORES}
         note = f"{len(rows):,} places; k = {max(scorer.k, 0)}."
         note += f" Scored on a seeded sample of {len(scorer.rows):,}." * (
             len(scorer.rows) < len(rows)
@@ -186,22 +186,22 @@ class Arrangement:
             first_passing(self.values, self.shown.threshold),
         )
         k = min(self.rules.k, len(known) - 1)
-        own = known[first[known] < np.inf] if k > 0 else known[:0]
+        passing = known[first[known] < np.inf] if k > 0 else known[:0]
         delay = np.zeros((0, 1))
-        if len(own):
+        if len(passing):
             near = known[
-                spatial.cKDTree(locations.points[known]).query(locations.points[own], k + 1)[1]
+                spatial.cKDTree(locations.points[known]).query(locations.points[passing], k + 1)[1]
             ]
-            others = np.argsort(near == own[:, None], axis=1, kind="stable")[:, :k]
-            delay = first[np.take_along_axis(near, others, axis=1)] - first[own, None]
+            others = np.argsort(near == passing[:, None], axis=1, kind="stable")[:, :k]
+            delay = first[np.take_along_axis(near, others, axis=1)] - first[passing, None]
         followers, times = (np.isfinite(delay) & (delay > 0)).sum(axis=1), self.tree.times
         lead = np.where(np.isfinite(delay), delay, 0).sum(axis=1) / np.maximum(followers, 1)
         kept = np.flatnonzero((delay >= 0).all(axis=1) & (2 * followers >= k))
-        kept = kept[np.lexsort((first[own[kept]], -followers[kept]))]
+        kept = kept[np.lexsort((first[passing[kept]], -followers[kept]))]
         return {
-            "place_id": self.ids[own[kept]],
-            "place": self.level.names[self.rows[own[kept]]],
-            "time": times[first[own[kept]].astype(int)],
+            "place_id": self.ids[passing[kept]],
+            "place": self.level.names[self.rows[passing[kept]]],
+            "time": times[first[passing[kept]].astype(int)],
             "followers": followers[kept],
             "lead": lead[kept] * (times[1] - times[0] if len(times) > 1 else 0),
         }

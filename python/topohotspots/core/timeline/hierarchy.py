@@ -82,9 +82,9 @@ class Hierarchy:
         if text[:1] == "#" and text[1:].isdigit() and int(text[1:]) < len(self.names):
             return int(text[1:])
         folded = np.array([name.casefold() for name in self.names], object)
-        for *above, own in ([text], text.split("/")):
+        for *above, leaf in ([text], text.split("/")):
             wanted = [part.strip().casefold() for part in above]
-            for id_ in np.flatnonzero(folded == own.strip().casefold()).tolist():
+            for id_ in np.flatnonzero(folded == leaf.strip().casefold()).tolist():
                 path = folded[self.path(id_)[:-1]].tolist()
                 if path[len(path) - len(wanted) :] == wanted:
                     return id_
@@ -105,18 +105,18 @@ def build_hierarchy(places: Places, kind: str, step: float) -> Hierarchy:
     group, first_id = np.zeros(count, np.int64), 0
     for labels in [*above[kind](places), places.labels[-1]]:
         last = labels is places.labels[-1]
-        own = np.arange(count) if last else group * len(labels.texts) + labels.codes
-        _, first, own = np.unique(own, return_index=True, return_inverse=True)
-        members = sparse.csr_matrix((np.ones(count), (own, np.arange(count))))
+        node = np.arange(count) if last else group * len(labels.texts) + labels.codes
+        _, first, node = np.unique(node, return_index=True, return_inverse=True)
+        members = sparse.csr_matrix((np.ones(count), (node, np.arange(count))))
         people = None if places.population is None else members @ np.nan_to_num(places.population)
-        locations = places.locations if last else places.locations.means(own, len(first))
+        locations = places.locations if last else places.locations.means(node, len(first))
         names = np.array(labels.texts, object)[labels.codes[first]]
         if levels:  # A place without a name of its own is all of its parent.
             names = np.where(names == "", levels[-1].names[group[first]], names)
         levels.append(
             Level(labels.title, names, group[first], locations, members @ sums, people, first_id)
         )
-        group, first_id = own, first_id + len(first)
+        group, first_id = node, first_id + len(first)
     return Hierarchy(places, times, levels)
 
 
@@ -128,26 +128,26 @@ def _with_unplaced(places: Places, title: str, codes: Array, texts: list[str]) -
 
 def _cells(places: Places) -> list[Labels]:
     points = places.on_map(places.locations)[places.locations.known]
-    side, found = (
+    side, grids = (
         float(np.ptp(points, axis=0).max()) * (1 + 1e-9) if len(points) else 0,
         list[Labels](),
     )
-    while side and len(found) < 4 and (not found or np.bincount(found[-1].codes).max() > 2 * _FEW):
+    while side and len(grids) < 4 and (not grids or np.bincount(grids[-1].codes).max() > 2 * _FEW):
         side /= _SIDE
         corner, codes = np.unique(
             ((points - points.min(axis=0)) // side) @ [1, 1j], return_inverse=True
         )
-        texts = [f"Cell {len(found) + 1}: {z.real:.0f}, {z.imag:.0f}" for z in corner.tolist()]
-        found.append(
+        texts = [f"Cell {len(grids) + 1}: {z.real:.0f}, {z.imag:.0f}" for z in corner.tolist()]
+        grids.append(
             _with_unplaced(places, f"{places.frame.format_length(side)} cell", codes, texts)
         )
-    return found
+    return grids
 
 
 def _clusters(places: Places) -> list[Labels]:
     """k-means within k-means, from evenly spaced starts, so that every run gives the same."""
     points, vq = places.locations.points[places.locations.known], require("scipy.cluster.vq")
-    group, found = np.zeros(len(points), np.int64), []
+    group, levels = np.zeros(len(points), np.int64), []
     for depth in range(
         max(math.ceil(math.log(max(len(points), 1) / _FEW, _CLUSTERS)), 1) if len(points) else 0
     ):
@@ -162,5 +162,5 @@ def _clusters(places: Places) -> list[Labels]:
             )[0]
         group = np.unique(codes, return_inverse=True)[1]
         texts = [f"Cluster {depth + 1}.{index}" for index in range(group.max() + 1)]
-        found.append(_with_unplaced(places, "cluster", group, texts))
-    return found
+        levels.append(_with_unplaced(places, "cluster", group, texts))
+    return levels

@@ -49,9 +49,11 @@ class Locations:
         return self.lengths(np.linalg.norm(self.points[rows] - self.points[others], axis=-1))
 
     def means(self, group: Array, count: int) -> Locations:
-        own, points = group[self.known], self.points[self.known]
-        sizes = np.bincount(own, minlength=count)
-        mean = [np.bincount(own, axis, count) / np.where(sizes, sizes, np.nan) for axis in points.T]
+        owner, points = group[self.known], self.points[self.known]
+        sizes = np.bincount(owner, minlength=count)
+        mean = [
+            np.bincount(owner, axis, count) / np.where(sizes, sizes, np.nan) for axis in points.T
+        ]
         if not self.degrees:
             return Locations(mean[0], mean[1], False)
         x, y, z = mean

@@ -35,10 +35,10 @@ class OrderScorer:
         points = self._locations.points
         gaps = spatial.distance.cdist(points[self.rows], points)
         gaps = np.round(gaps / (gaps.max() or 1), 11)  # On a grid, rounding must break no tie.
-        own = np.arange(len(self.rows))
-        gaps[own, self.rows] = -1
+        sample = np.arange(len(self.rows))
+        gaps[sample, self.rows] = -1
         nearest, rank = np.argsort(gaps, axis=1, kind="stable"), np.empty(gaps.shape, np.int32)
-        rank[own[:, None], nearest] = np.arange(len(points))
+        rank[sample[:, None], nearest] = np.arange(len(points))
         return nearest[:, 1 : self.k + 1], rank
 
     def neighbourhoods(self, order: Array) -> tuple[float, float]:
@@ -47,13 +47,13 @@ class OrderScorer:
         if k < 1:
             return math.nan, math.nan
         (nearest, rank), position = self._ranks, np.argsort(order)
-        own = position[self.rows, None]
-        window = np.clip(own - (k + 1) // 2, 0, count - k - 1) + np.arange(k + 1)
+        slot = position[self.rows, None]
+        window = np.clip(slot - (k + 1) // 2, 0, count - k - 1) + np.arange(k + 1)
         intruders = np.take_along_axis(rank, order[window], axis=1)
-        apart = position[nearest] - own
+        apart = position[nearest] - slot
         gap = np.abs(apart)
-        along = np.minimum(gap, own) + np.minimum(gap - (apart < 0), count - 1 - own)
-        scale = 2 / (len(own) * k * (2 * count - 3 * k - 1))
+        along = np.minimum(gap, slot) + np.minimum(gap - (apart < 0), count - 1 - slot)
+        scale = 2 / (len(slot) * k * (2 * count - 3 * k - 1))
         m1, m2 = (1 - scale * np.maximum(r - k, 0).sum(dtype=float) for r in (intruders, along))
         return float(m1), float(m2)
 
@@ -65,7 +65,7 @@ class OrderScorer:
             scaled = true * (true @ along) / (true @ true)
             rising = along[np.lexsort((along, np.round(true / true.max(), 11)))]
             residuals = along - scaled, rising - _isotonic(rising)
-            stress = [math.sqrt(own @ own / (along @ along)) for own in residuals]
+            stress = [math.sqrt(error @ error / (along @ along)) for error in residuals]
         return dict(zip(SCORES, (*self.neighbourhoods(order), *stress)))
 
 

@@ -17,7 +17,7 @@ def warping_distances(series: Array) -> Array:
     if available():
         return kernels.warping_distances(series)
     (first, second), steps = np.triu_indices(len(series), 1), series.shape[1]
-    found = np.empty(len(first))
+    squares = np.empty(len(first))
     for part in batches("Warping series", len(first), _VALUES_AT_ONCE // steps):
         one, other = series[first[part]].T, series[second[part]].T[::-1]
         # Along a diagonal, no cell depends on another.
@@ -30,5 +30,5 @@ def warping_distances(series: Array) -> Array:
             new[low + 1 : high + 1] = least + np.square(one[low:high] - facing)
             older[0] = np.inf
             older, old, new = old, new, older
-        found[part] = old[steps]
-    return np.sqrt(found)
+        squares[part] = old[steps]
+    return np.sqrt(squares)

@@ -91,10 +91,10 @@ class Samples:
             kernels.flow(sums, ranges(self.starts[ids], np.diff(self.starts)[ids]), into)
             return sums, lowest
         for branch in ids.tolist():
-            own = sums[self.rows(branch)]
-            np.cumsum(own, axis=0, out=own)
+            block = sums[self.rows(branch)]
+            np.cumsum(block, axis=0, out=block)
             if self.outlet[branch] >= 0:
-                sums[self.outlet[branch]] += own[-1]
+                sums[self.outlet[branch]] += block[-1]
         return sums, lowest
 
 

@@ -51,10 +51,10 @@ def tree_from_arcs(field: OrderedField, arcs: Array, arc_top: Array | None) -> M
 
     @cache
     def basins() -> tuple[Array, Array]:
-        own = build_tree(field)
-        if not np.array_equal(own.maximum, nodes[leaves]):
+        built = build_tree(field)
+        if not np.array_equal(built.maximum, nodes[leaves]):
             raise other_field(field.name, "tree")
-        return own.basins
+        return built.basins
 
     def branches() -> Array:
         assert arc_top is not None
@@ -62,26 +62,26 @@ def tree_from_arcs(field: OrderedField, arcs: Array, arc_top: Array | None) -> M
 
     if arc_top is not None and (number[arc_top] < 0).any():
         raise other_field(field.name, "tree segmentation")
-    found = nodes[leaves], saddle[leaves], branch_of[parent[leaves]]
-    return MergeTree(field, *found, basins, None if arc_top is None else branches, TTK)
+    pairs = nodes[leaves], saddle[leaves], branch_of[parent[leaves]]
+    return MergeTree(field, *pairs, basins, None if arc_top is None else branches, TTK)
 
 
 def with_cells(tree: MergeTree, cells: Array) -> MergeTree:
     """The tree with TTK's Morse cells for basins. A vertex without a cell climbs to one."""
 
     def basins() -> tuple[Array, Array]:
-        own, across = tree.basins
+        ascent, across = tree.basins
         vertices = np.flatnonzero(cells >= 0)
         field = tree.field
         summit = vertices[
             best_of_each(cells[vertices], field.heights[vertices], field.ties(vertices))
         ]
-        basin = own.copy()
-        basin[vertices] = own[summit][np.searchsorted(cells[summit], cells[vertices])]
+        basin = ascent.copy()
+        basin[vertices] = ascent[summit][np.searchsorted(cells[summit], cells[vertices])]
         basin[tree.maximum] = np.arange(len(tree))
         if len(vertices) < len(cells):
             basin = basin[
-                follow(np.where(cells < 0, steepest_ascent(field)[2], np.arange(len(own))))
+                follow(np.where(cells < 0, steepest_ascent(field)[2], np.arange(len(ascent))))
             ]
         return basin, across
 

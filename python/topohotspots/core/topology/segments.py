@@ -94,7 +94,7 @@ def segment(
     method: str,
     level: float = 0.0,
     crown_height: float = 0.0,
-    own_heights: Mapping[int, float] | None = None,
+    heights_by_id: Mapping[int, float] | None = None,
 ) -> Segments:
     tree = simple.tree
     target, tie = np.arange(len(tree)), np.zeros(len(tree), np.int32)
@@ -104,7 +104,7 @@ def segment(
         cut[:] = level
     elif method in BY_CROWN:
         heights = np.full(len(tree), crown_height)
-        for branch, height in (own_heights or {}).items():
+        for branch, height in (heights_by_id or {}).items():
             heights[branch] = height
         target, cut = _crowns(simple, tree.top - heights)
     elif method == LEAVES:

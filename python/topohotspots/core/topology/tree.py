@@ -77,8 +77,8 @@ class MergeTree:
     @cached_property
     def area(self) -> Array:
         """The size of each branch's superlevel component, just before it ends."""
-        own = np.bincount(self.branch + 1, self.field.domain.weights, len(self) + 1)
-        return subtree_sums(self.parent, own[1:])
+        areas = np.bincount(self.branch + 1, self.field.domain.weights, len(self) + 1)
+        return subtree_sums(self.parent, areas[1:])
 
 
 def by_persistence(field: OrderedField, maximum: Array, saddle: Array) -> tuple[Array, Array]:
@@ -94,11 +94,11 @@ def by_persistence(field: OrderedField, maximum: Array, saddle: Array) -> tuple[
 
 
 def build_tree(field: OrderedField) -> MergeTree:
-    found = sweep(field)
-    order, place = by_persistence(field, found.maximum, found.saddle)
-    basins = look_up(place, found.basin), place[found.across[order]]
-    ends = found.maximum[order], found.saddle[order]
-    return MergeTree(field, *ends, place[found.parent[order]], lambda: basins)
+    swept = sweep(field)
+    order, place = by_persistence(field, swept.maximum, swept.saddle)
+    basins = look_up(place, swept.basin), place[swept.across[order]]
+    ends = swept.maximum[order], swept.saddle[order]
+    return MergeTree(field, *ends, place[swept.parent[order]], lambda: basins)
 
 
 @dataclass(frozen=True, eq=False)

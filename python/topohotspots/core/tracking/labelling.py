@@ -34,9 +34,9 @@ def label_steps(
     """
     if _native_shape(domain) and isinstance(domain, Image):
         axes = domain.shape, domain.halved, domain.spacing
-        counts, found, links = kernels.label_steps(block, *axes, level, labels)
-        places = domain.at_index(found[:, 1:4]), domain.at_index(found[:, 4:7])
-        return counts, Nodes(*places, found[:, 0] * domain.cell_size, found[:, 7]), links
+        counts, rows, links = kernels.label_steps(block, *axes, level, labels)
+        places = domain.at_index(rows[:, 1:4]), domain.at_index(rows[:, 4:7])
+        return counts, Nodes(*places, rows[:, 0] * domain.cell_size, rows[:, 7]), links
     steps = [_label(domain, values, level, labels) for values in block]
     counts = np.array([(len(nodes.size), len(links)) for nodes, links in steps])
     nodes = Nodes(*map(np.concatenate, zip(*(nodes for nodes, _ in steps))))
@@ -107,11 +107,11 @@ def inherit(starts: Array, links: Array, size: Array, hotspot: Array, next_id: i
     )
     for step in range(len(starts) - 1):
         parent, child = offers[cuts[step] : cuts[step + 1]].T
-        own = np.arange(starts[step], starts[step + 1])
+        nodes = np.arange(starts[step], starts[step + 1])
         taken = best_of_each(child, size[parent], -hotspot[parent])
-        hotspot[own] = -1
+        hotspot[nodes] = -1
         hotspot[child[taken]] = hotspot[parent[taken]]
-        new = own[hotspot[own] < 0]
+        new = nodes[hotspot[nodes] < 0]
         hotspot[new[np.argsort(-size[new], kind="stable")]] = next_id + np.arange(len(new))
         next_id += len(new)
     return next_id

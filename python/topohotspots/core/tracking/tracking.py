@@ -70,8 +70,8 @@ class Tracking:
         """For the steps that are held here."""
         assert self.series.whole is not None
         runs = _runs(self.levels, self.series.first, self.series.whole)
-        found = [self._ids(*run) for run in runs] or [self.series.whole.astype(np.int32)]
-        return found[0] if len(found) == 1 else np.concatenate(found)
+        ids = [self._ids(*run) for run in runs] or [self.series.whole.astype(np.int32)]
+        return ids[0] if len(ids) == 1 else np.concatenate(ids)
 
     def seen(self, footprint: Footprint, step: int) -> tuple[Array, Array]:
         """The field and the ids as rasters. All ranks take part."""
@@ -89,8 +89,8 @@ class Tracking:
 
 def _runs(levels: Array, first: int, block: Array) -> list[tuple[int, Array]]:
     """A block's steps, in runs of one level."""
-    own = levels[first : first + len(block)]
-    cuts = np.flatnonzero(own[1:] != own[:-1]) + 1
+    level = levels[first : first + len(block)]
+    cuts = np.flatnonzero(level[1:] != level[:-1]) + 1
     return list(zip(first + np.r_[0, cuts], np.split(block, cuts))) if len(block) else []
 
 
@@ -99,7 +99,7 @@ def track(series: Series, threshold: Threshold) -> Tracking:
     tracker, labels = Tracker(domain), np.zeros(len(domain), np.int32)
     if isinstance(series, SharedSteps) and series.before is not None:
         label_steps(domain, series.before[None], levels[series.first - 1], labels)
-    found = (
+    labelled = (
         (
             series.times[first:][: len(run)],
             levels[first],
@@ -108,9 +108,9 @@ def track(series: Series, threshold: Threshold) -> Tracking:
         for steps, block in series.blocks("Tracking hotspots")
         for first, run in _runs(levels, steps.start, block)
     )
-    for share in series.comm.all(list(found)) if isinstance(series, SharedSteps) else [found]:
-        for steps_found in share:
-            tracker.record(*steps_found)
+    for share in series.comm.all(list(labelled)) if isinstance(series, SharedSteps) else [labelled]:
+        for record in share:
+            tracker.record(*record)
     tracking = Tracking(series, tracker.graph(), levels, threshold)
     if not len(tracking.graph.step):
         warn(

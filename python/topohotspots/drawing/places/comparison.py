@@ -41,11 +41,11 @@ def _positions(order: Array, rows: Array) -> Array:
 
 
 def orders(arranged: Arrangement, sort_by: str) -> Picture:
-    found, (listed, y, shapes) = arranged.comparison, _rows(arranged, sort_by)
-    top, count = len(listed) * _ROW, len(found.rows)
+    compared, (listed, y, shapes) = arranged.comparison, _rows(arranged, sort_by)
+    top, count = len(listed) * _ROW, len(compared.rows)
     for index, at in zip(listed, y):
-        name = found.scores["order"][index]
-        shown = _positions(found.rows, found.orders[name])[
+        name = compared.scores["order"][index]
+        shown = _positions(compared.rows, compared.orders[name])[
             np.linspace(0, count - 1, min(count, int(_WIDTH))).astype(int)
         ]
         colors = ramp_colors(_SPECTRUM, shown / max(count - 1, 1))[None]
@@ -57,7 +57,7 @@ def orders(arranged: Arrangement, sort_by: str) -> Picture:
             )
         )
         for column, score in enumerate(SCORES, 1):
-            value = found.scores[score][index]
+            value = compared.scores[score][index]
             shapes.append(
                 Label(
                     _LEFT + _WIDTH + column * _COLUMN,
@@ -82,7 +82,7 @@ def orders(arranged: Arrangement, sort_by: str) -> Picture:
         )
     keys = [swatch("first in the current order", _SPECTRUM[0]), swatch("last", _SPECTRUM[-1])]
     notes = ["High M1 and M2 keep neighbours together; low stress keeps distances."]
-    subtitle = f"By {arranged.tree.levels[arranged.top].title}: {found.note}"
+    subtitle = f"By {arranged.tree.levels[arranged.top].title}: {compared.note}"
     sheet = Sheet.around(
         Box(0, 0, _LEFT + _WIDTH + 4 * _COLUMN, top + 14), subtitle, [keys], notes, below=6
     )
@@ -90,17 +90,17 @@ def orders(arranged: Arrangement, sort_by: str) -> Picture:
 
 
 def selection(arranged: Arrangement, near: Array, nexus: int, sort_by: str) -> Picture:
-    found, (listed, y, shapes) = arranged.comparison, _rows(arranged, sort_by)
+    compared, (listed, y, shapes) = arranged.comparison, _rows(arranged, sort_by)
     rows = arranged.tree.ancestors(arranged.rows[np.r_[near, nexus]], arranged.depth, arranged.top)
-    own, rows = rows[-1], np.intersect1d(rows, found.rows)
-    names = found.scores["order"][listed]
+    nexus_row, rows = rows[-1], np.intersect1d(rows, compared.rows)
+    names = compared.scores["order"][listed]
     if len(rows):
         x = (
             _LEFT
             + 6
-            + np.array([_positions(found.orders[name], rows) for name in names])
+            + np.array([_positions(compared.orders[name], rows) for name in names])
             * (_WIDTH - 12)
-            / max(len(found.rows) - 1, 1)
+            / max(len(compared.rows) - 1, 1)
         )
         points = np.stack([x, np.broadcast_to(y[:, None], x.shape)], axis=-1)
         shapes.append(
@@ -111,7 +111,7 @@ def selection(arranged: Arrangement, near: Array, nexus: int, sort_by: str) -> P
         shapes += symbols(
             "disc", points.reshape(-1, 2), np.where(now[:, None], rgb(_CURRENT), rgb(RULE)), 1.8
         )
-        for path in points.transpose(1, 0, 2)[rows == own]:
+        for path in points.transpose(1, 0, 2)[rows == nexus_row]:
             shapes += [Strokes(segments([path]), NEXUS, 1.8), *symbols("disc", path, NEXUS, 2.6)]
     keys = [stroke("nexus", NEXUS, 1.8), swatch("current order", _CURRENT)]
     subtitle = f"Where each order puts them, by {arranged.tree.levels[arranged.top].title}"

@@ -54,13 +54,16 @@ def draw(
     ]
     y = np.repeat(np.linspace(_HEIGHT, 0, values.shape[1] + 1), 2)[1:-1]
     upright = width < 62
-    for x, own, position, name, gap in zip(left, np.repeat(values, 2, axis=1), near, names, apart):
+    for x, series, position, name, gap in zip(
+        left, np.repeat(values, 2, axis=1), near, names, apart
+    ):
         rails = (
-            np.column_stack([x + 2 + share * (width - 5), y]) for share in (0 * own, own / top)
+            np.column_stack([x + 2 + share * (width - 5), y])
+            for share in (0 * series, series / top)
         )
         color, tags = (
             NEXUS if position == nexus else _OTHERS,
-            {PLACE_ID: arranged.ids[position], "Value": own},
+            {PLACE_ID: arranged.ids[position], "Value": series},
         )
         shapes.append(
             Ribbons(next(rails), next(rails), np.arange(len(y)) < len(y) - 1, color, tags)
@@ -78,9 +81,9 @@ def draw(
                 upright,
             )
         )
-        said = frame.format_length(gap) if gap > 0 else ""
-        shapes += [Label(x + width / 2, -11, said, 10, SOFT_INK, 0.5)] * (
-            0 < text.width(said, 10) < width - 2
+        distance = frame.format_length(gap) if gap > 0 else ""
+        shapes += [Label(x + width / 2, -11, distance, 10, SOFT_INK, 0.5)] * (
+            0 < text.width(distance, 10) < width - 2
         )
     if steps[0] <= step <= steps[-1]:
         now = plot.y(times[step] + length / 2)

@@ -30,14 +30,14 @@ LIMIT_KEYS = [
 
 def gauge(box: Box, totals: Mapping[str, Array], row: int, most: float) -> list[Shape]:
     """The plan's bar over the optimum's, and the limit across both."""
-    own, best, limit = (
+    total, best, limit = (
         np.clip(totals[n][row] / (most or 1), 0, 1) * box.width + box.left
         for n in ("plan", "optimum", "limit")
     )
     split = box.bottom + 0.35 * box.height
     shapes: list[Shape] = [
         box.fill("#f1f2f4"),
-        box._replace(right=own, bottom=split).fill(GREEN if totals["met"][row] else BROKEN),
+        box._replace(right=total, bottom=split).fill(GREEN if totals["met"][row] else BROKEN),
         box._replace(right=best, top=split - 1).fill(RULE),
     ]
     return shapes + [Strokes(line(limit, box.bottom - 2, limit, box.top + 2), INK, 2.0)] * int(
@@ -46,19 +46,23 @@ def gauge(box: Box, totals: Mapping[str, Array], row: int, most: float) -> list[
 
 
 def totals(parcels: Parcels, plan: Plan) -> Picture:
-    found = plan.totals(parcels)
-    slack = np.abs(found["plan"] / np.where(found["limit"] != 0, found["limit"], np.nan) - 1)
-    urgency = np.where(np.arange(len(slack)) < 2, -2, np.where(found["met"], slack, -1))
+    table = plan.totals(parcels)
+    slack = np.abs(table["plan"] / np.where(table["limit"] != 0, table["limit"], np.nan) - 1)
+    urgency = np.where(np.arange(len(slack)) < 2, -2, np.where(table["met"], slack, -1))
     rows, shapes = np.sort(np.argsort(urgency, kind="stable")[:_MOST_ROWS]), list[Shape]()
     for y, row in zip(_ROW * np.arange(len(rows))[::-1], rows):
-        name, own, best, limit = (found[n][row] for n in ("attribute", "plan", "optimum", "limit"))
-        said = [format_amount(parcels, plan, name, value) for value in (own, best, limit)]
-        words = said[0] + f" ({said[1]})" * bool(own != best)
-        words += {"": "", "<=": f" of at most {said[2]}", ">=": f" of at least {said[2]}"}[
-            found["sign"][row]
+        name, total, best, limit = (
+            table[n][row] for n in ("attribute", "plan", "optimum", "limit")
+        )
+        texts = [format_amount(parcels, plan, name, value) for value in (total, best, limit)]
+        words = texts[0] + f" ({texts[1]})" * bool(total != best)
+        words += {"": "", "<=": f" of at most {texts[2]}", ">=": f" of at least {texts[2]}"}[
+            table["sign"][row]
         ]
-        shapes += gauge(Box(-70, y, 330, y + 10), found, row, 1.15 * np.nanmax([own, best, limit]))
-        shapes.append(Label(330, y + 19, words, 11, INK if found["met"][row] else BROKEN, 1))
+        shapes += gauge(
+            Box(-70, y, 330, y + 10), table, row, 1.15 * np.nanmax([total, best, limit])
+        )
+        shapes.append(Label(330, y + 19, words, 11, INK if table["met"][row] else BROKEN, 1))
         shapes.append(
             Label(
                 -70,
@@ -68,7 +72,7 @@ def totals(parcels: Parcels, plan: Plan) -> Picture:
                 bold=True,
             )
         )
-    broken, changed = int((~found["met"]).sum()), not np.array_equal(plan.chosen, plan.optimum)
+    broken, changed = int((~table["met"]).sum()), not np.array_equal(plan.chosen, plan.optimum)
     notes = [f"The {len(rows)} tightest of {len(slack)} totals show."] * (len(rows) < len(slack))
     notes += ["The optimum's totals are in brackets."] * changed
     subtitle = (
@@ -126,8 +130,8 @@ def distributions(
 
 def trade_off(parcels: Parcels, plan: Plan, sweep: Mapping[str, Array]) -> Picture:
     sums = [
-        [np.nansum(parcels.attributes[n][own]) for n in (plan.cost, plan.area)]
-        for own in (plan.optimum, plan.chosen)
+        [np.nansum(parcels.attributes[n][mask]) for n in (plan.cost, plan.area)]
+        for mask in (plan.optimum, plan.chosen)
     ]
     curve = np.column_stack([sweep["cost"], sweep["area"]])[~np.isnan(sweep["cost"])]
     most = np.vstack([curve, sums]).max(axis=0) * (1.06 if len(curve) else 1.6)

@@ -57,18 +57,19 @@ def _glyph(
         first, last = index / len(names) + 0.027, (index + 1) / len(names) - 0.002
 
         def turn(
-            own: Array, every: Array = every, first: float = first, last: float = last
+            sample: Array, every: Array = every, first: float = first, last: float = last
         ) -> list[float]:
             return list(
-                first + np.clip((own - every.min()) / (np.ptp(every) or 1), 0, 1) * (last - first)
+                first
+                + np.clip((sample - every.min()) / (np.ptp(every) or 1), 0, 1) * (last - first)
             )
 
         for radius, mask in zip(_RADII, (plan.eligible, plan.optimum, plan.chosen)):
-            own = values[mask & known]
+            sample = values[mask & known]
             shapes.append(_arc(centre, radius, (first, last), 13, FAINT))
-            if not len(own):
+            if not len(sample):
                 continue
-            ends = np.array([own.min(), own.max()])
+            ends = np.array([sample.min(), sample.max()])
             if mask is plan.eligible:
                 bounds = {limit.sign: limit.bound for limit in plan.ranges if limit.name == name}
                 ends = np.array(
@@ -76,14 +77,14 @@ def _glyph(
                 )
             if len(ends):
                 shapes.append(_arc(centre, radius, turn(ends), 13, mix(color, 0.4)))
-            low, lower, median, upper, high = turn(np.percentile(own, [0, 25, 50, 75, 100]))
+            low, lower, median, upper, high = turn(np.percentile(sample, [0, 25, 50, 75, 100]))
             shapes += [
                 _arc(centre, radius, (low, high), 1.2, color),
                 _arc(centre, radius, (lower, upper), 8, color),
             ]
             shapes.append(_arc(centre, radius, (median, median), 13, INK))
             angle = 2 * np.pi * (first - 0.014)
-            sign = mark(own.mean(), theirs.mean() if len(theirs) else np.nan)
+            sign = mark(sample.mean(), theirs.mean() if len(theirs) else np.nan)
             is_reference = plan is reference and mask is plan.chosen
             x, y = centre + radius * np.array([np.sin(angle), np.cos(angle)])
             shapes.append(Label(x, y, "•" if is_reference else sign, 11, INK, 0.5))
@@ -94,14 +95,15 @@ def _glyph(
 
 def draw(canvas: Canvas, plans: Sequence[Plan], names: Sequence[str]) -> Picture:
     parcels, shapes = canvas.parcels, list[Shape]()
-    found = [plan.totals(parcels) for plan in plans]
+    totals = [plan.totals(parcels) for plan in plans]
     rows = [
-        [list(own["attribute"]).index(n) for n in (plan.cost, plan.area)]
-        for plan, own in zip(plans, found)
+        [list(table["attribute"]).index(n) for n in (plan.cost, plan.area)]
+        for plan, table in zip(plans, totals)
     ]
     # One scale for all plans, so that their bars compare.
     most = 1.1 * np.nanmax(
-        [own[n][row] for own, row in zip(found, rows) for n in ("plan", "optimum", "limit")], axis=0
+        [table[n][row] for table, row in zip(totals, rows) for n in ("plan", "optimum", "limit")],
+        axis=0,
     )
     bottom = 2 * _RADII[0] + 30
     for index, plan in enumerate(plans):
@@ -125,7 +127,7 @@ def draw(canvas: Canvas, plans: Sequence[Plan], names: Sequence[str]) -> Picture
         x = left + _MAP + 8
         shapes.append(Label(x, bottom + 138, f"{plan.chosen.sum():,} parcels", 12))
         for y, row, end in zip((bottom + 84, bottom + 30), rows[index], most):
-            name, total = (found[index][n][row] for n in ("attribute", "plan"))
+            name, total = (totals[index][n][row] for n in ("attribute", "plan"))
             shapes.append(
                 Label(
                     x,
@@ -134,8 +136,8 @@ def draw(canvas: Canvas, plans: Sequence[Plan], names: Sequence[str]) -> Picture
                     12,
                 )
             )
-            shapes += gauge(Box(x, y, x + 128, y + 14), found[index], row, end)
-        if broken := int((~found[index]["met"]).sum()):
+            shapes += gauge(Box(x, y, x + 128, y + 14), totals[index], row, end)
+        if broken := int((~totals[index]["met"]).sum()):
             shapes.append(
                 Label(x, bottom + 10, f"{broken} limit{'s' * (broken > 1)} broken", 12, "#d1352b")
             )

@@ -91,14 +91,14 @@ class Canvas:
         return np.vstack([colors, rgb(PAPER)])[self.ids]
 
     def outline(self, mask: Array) -> Array:
-        inside, found = np.pad(np.r_[mask, False][self.ids], 1), []
+        inside, sides = np.pad(np.r_[mask, False][self.ids], 1), []
         for axis in (0, 1):
             # Straight stretches of the border are one segment each.
             edge = np.moveaxis(np.diff(inside, axis=axis), axis, 0).astype(np.int8)
             (across, first), last = np.nonzero(np.diff(edge) > 0), np.nonzero(np.diff(edge) < 0)[1]
             pieces = np.array([[first, across], [last, across]]).transpose(2, 0, 1)
-            found.append(pieces[..., ::-1] if axis else pieces)
-        return np.concatenate(found) * self._pixel
+            sides.append(pieces[..., ::-1] if axis else pieces)
+        return np.concatenate(sides) * self._pixel
 
     @cached_property
     def borders(self) -> list[Shape]:
@@ -119,18 +119,18 @@ def draw(
 ) -> Picture:
     parcels, base, keys = canvas.parcels, canvas.base, list[Entry]()
     colors, entries = state_colors(plan), state_entries(np.unique(states(plan)))
-    told = {"Cost": parcels.attributes[plan.cost], "Area": parcels.attributes[plan.area]}
+    columns = {"Cost": parcels.attributes[plan.cost], "Area": parcels.attributes[plan.area]}
     if colored:
-        name, told["Value"], breaks = colored
-        classes = class_of(np.where(plan.searched, told["Value"], np.nan), breaks)
+        name, columns["Value"], breaks = colored
+        classes = class_of(np.where(plan.searched, columns["Value"], np.nan), breaks)
         colors = class_colors(COOL, len(breaks) + 1, _STATES["not searched"])[classes]
         entries = class_entries(name, COOL, breaks) + [
             swatch("none", _STATES["not searched"])
         ] * bool((classes < 0).any())
     for mask, (name, color) in zip(locks or (), _LOCKS.items()):
-        own = mask & (plan.chosen == (color == _LOCKS["locked in"]))
-        colors[own] = rgb(color)
-        keys += [swatch(name, color)] * bool(own.any())
+        locked = mask & (plan.chosen == (color == _LOCKS["locked in"]))
+        colors[locked] = rgb(color)
+        keys += [swatch(name, color)] * bool(locked.any())
     if highlighted is not None:
         colors[~highlighted] = mix(colors[~highlighted], 0.35)
     pixels = canvas.painted(colors)
@@ -138,7 +138,7 @@ def draw(
         pixels = (mix(base.basemap.pixels, 0.7).astype(np.uint16) * pixels // 255).astype(np.uint8)
     tags = {
         PARCEL_ID: canvas.ids,
-        **{name: np.r_[np.nan_to_num(own), 0][canvas.ids] for name, own in told.items()},
+        **{name: np.r_[np.nan_to_num(column), 0][canvas.ids] for name, column in columns.items()},
     }
     shapes: list[Shape] = [Raster(base.plot.box, pixels, tags), *canvas.borders * bordered]
     fine = len(parcels) > 6000

@@ -40,14 +40,14 @@ _COLORS = np.array([rgb(c) for c in (FAINT, "#f4f7f4", "#fde3a7", "#ee6a3a", "#8
 
 
 class AlertPictures:
-    def __init__(self, base: Map, events: Events, groups: Groups, found: Watch) -> None:
-        self._base, self._events, self._groups, self._found = base, events, groups, found
-        self._times, self._frame = found.counts.times, events.frame
-        self._limits = found.threshold * np.array([0.5, 1, 2])
-        state = 1 + np.searchsorted(self._limits, found.score)
-        self._state = np.where(np.isnan(found.score), 0, state)
-        step = self._frame.format_duration(found.counts.step)
-        self._rule = f"CUSUM of counts per {step.removeprefix('1 ')}; k = {found.k:g}"
+    def __init__(self, base: Map, events: Events, groups: Groups, watch: Watch) -> None:
+        self._base, self._events, self._groups, self._watch = base, events, groups, watch
+        self._times, self._frame = watch.counts.times, events.frame
+        self._limits = watch.threshold * np.array([0.5, 1, 2])
+        state = 1 + np.searchsorted(self._limits, watch.score)
+        self._state = np.where(np.isnan(watch.score), 0, state)
+        step = self._frame.format_duration(watch.counts.step)
+        self._rule = f"CUSUM of counts per {step.removeprefix('1 ')}; k = {watch.k:g}"
 
     @cached_property
     def _entries(self) -> list[Entry]:
@@ -59,20 +59,20 @@ class AlertPictures:
         return dots(self._base, self._events.x, self._events.y, 10)
 
     def map(self, step: int, highlighted: Sequence[int]) -> Picture:
-        base, groups, found, state = self._base, self._groups, self._found, self._state[:, step]
+        base, groups, watch, state = self._base, self._groups, self._watch, self._state[:, step]
         notes, entries = outside_note(groups) + base.notes(), self._entries
         marks: list[Shape]
         if groups.shapes:
             page = on_page(base, groups.shapes)
-            told = {"Count": found.counts.values[:, step], "Score": found.score[:, step]}
-            marks = base.ground(fills(page, _COLORS[state], told), ())
+            tags = {"Count": watch.counts.values[:, step], "Score": watch.score[:, step]}
+            marks = base.ground(fills(page, _COLORS[state], tags), ())
             marks += borders(base, page, OUTLINE, highlighted) + names_within(
                 page, groups.names, _COLORS[state]
             )
         else:
             corners, dot = self._dots
             now = np.flatnonzero(
-                (found.counts.step_of_event == step) & (dot >= 0) & (groups.of_event >= 0)
+                (watch.counts.step_of_event == step) & (dot >= 0) & (groups.of_event >= 0)
             )
             now = now[np.argsort(state[groups.of_event[now]], kind="stable")]
             group = np.full(len(corners), -1)
@@ -88,7 +88,7 @@ class AlertPictures:
                 *entries[2:],
             ]
             notes.append(f"A square with events at this time has the state of their {groups.noun}.")
-        count = int(found.alert[:, step].sum())
+        count = int(watch.alert[:, step].sum())
         when = self._frame.format_time(self._times[step])
         title = f"{count or 'No'} alert{'s' * (count != 1)}: {when}"
         sheet = Sheet.around(base.plot.box, self._rule, [entries], notes)
@@ -97,7 +97,7 @@ class AlertPictures:
         )
 
     def _span(self, steps: slice) -> tuple[float, float]:
-        half = self._found.counts.step / 2
+        half = self._watch.counts.step / 2
         return self._times[steps][0] - half, self._times[steps][-1] + half
 
     @cached_property
@@ -132,20 +132,24 @@ class AlertPictures:
         return sheet.picture(f"Alerts by {self._groups.noun}", [*shapes, *rows, *now])
 
     def chart(self, step: int, highlighted: Sequence[int], most: int) -> Picture:
-        found, frame = self._found, self._frame
-        group = highlighted[0] if highlighted else int(np.nan_to_num(found.score[:, step]).argmax())
+        watch, frame = self._watch, self._frame
+        group = highlighted[0] if highlighted else int(np.nan_to_num(watch.score[:, step]).argmax())
         first = int(np.clip(step - most * 2 // 3, 0, max(len(self._times) - most, 0)))
-        own = slice(first, first + most)
+        steps = slice(first, first + most)
         times, counts, score = (
-            self._times[own],
-            found.counts.values[group, own],
-            found.score[group, own],
+            self._times[steps],
+            watch.counts.values[group, steps],
+            watch.score[group, steps],
         )
-        mean, limit = found.mean[group, own], (found.mean + found.k * found.std)[group, own]
-        x = Scale(*self._span(own), 0, _WIDTH)
+        mean, limit = watch.mean[group, steps], (watch.mean + watch.k * watch.std)[group, steps]
+        x = Scale(*self._span(steps), 0, _WIDTH)
         upper = Plot(x, Scale(0, np.fmax(counts, limit).max() * 1.2 or 1, 112, 240))
-        lower = Plot(x, Scale(0, np.fmax(score, found.threshold).max() * 1.15 or 1, 0, 96))
-        alert, known, width = found.alert[group, own], ~np.isnan(score), found.counts.step * x.slope
+        lower = Plot(x, Scale(0, np.fmax(score, watch.threshold).max() * 1.15 or 1, 0, 96))
+        alert, known, width = (
+            watch.alert[group, steps],
+            ~np.isnan(score),
+            watch.counts.step * x.slope,
+        )
         tags: Tags = {GROUP_ID: group, "Time": times, "Count": counts, "Score": score}
         calm, left = mix(CYCLE[0], 0.45), x(times) - width / 2
         colors, ticks = np.where(alert[:, None], _COLORS[3], calm), time_ticks(x, frame)
@@ -153,7 +157,7 @@ class AlertPictures:
         def curve(values: Array) -> Array:
             return segments([upper(np.column_stack([times, values])[known])])
 
-        level = lower.y(found.threshold)
+        level = lower.y(watch.threshold)
         shapes: list[Shape] = [
             upper.grid(ticks, []),
             lower.grid(ticks, []),

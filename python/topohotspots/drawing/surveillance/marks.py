@@ -21,10 +21,10 @@ def on_page(base: Map, shapes: Polygons) -> Polygons:
     return shapes.moved(*base.plot(shapes.points).T)
 
 
-def fills(shapes: Polygons, colors: Array, told: Mapping[str, Array]) -> list[Shape]:
-    tags = {GROUP_ID: np.arange(len(shapes)), **told}
+def fills(shapes: Polygons, colors: Array, columns: Mapping[str, Array]) -> list[Shape]:
+    tags = {GROUP_ID: np.arange(len(shapes)), **columns}
     return [
-        Area(shapes.rings(index), colors[index], {name: own[index] for name, own in tags.items()})
+        Area(shapes.rings(index), colors[index], {name: tag[index] for name, tag in tags.items()})
         for index in np.unique(shapes.feature)
     ]
 
@@ -41,9 +41,9 @@ def dots(base: Map, x: Array, y: Array, size: float) -> tuple[Array, Array]:
     across, up = int(base.plot.box.width // size), int(base.plot.box.height // size)
     column, row = np.floor(base.plot.x(x) / size), np.floor(base.plot.y(y) / size)
     inside = (column >= 0) & (column < across) & (row >= 0) & (row < up)
-    cells, own = np.unique((row * across + column)[inside].astype(int), return_inverse=True)
+    cells, square = np.unique((row * across + column)[inside].astype(int), return_inverse=True)
     dot = np.full(len(x), -1)
-    dot[inside] = own
+    dot[inside] = square
     return (np.column_stack(np.divmod(cells, across)[::-1])[:, None] + _SQUARE) * size, dot
 
 
@@ -52,5 +52,5 @@ def outside_note(groups: Groups) -> list[str]:
     return [f"{count:,} events lie in no {groups.noun}."] if count and groups.shapes else []
 
 
-def squares(corners: Array, colors: Array, order: Array, told: Mapping[str, Array]) -> Patches:
-    return Patches(corners[order], colors[order], {name: own[order] for name, own in told.items()})
+def squares(corners: Array, colors: Array, order: Array, tags: Mapping[str, Array]) -> Patches:
+    return Patches(corners[order], colors[order], {name: tag[order] for name, tag in tags.items()})

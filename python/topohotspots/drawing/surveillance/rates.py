@@ -34,29 +34,29 @@ class About(NamedTuple):
 
 def rate_map(
     base: Map,
-    found: Aggregated,
+    result: Aggregated,
     shapes: Polygons,
     breaks: Array,
     about: About,
     highlighted: Sequence[int],
 ) -> Picture:
-    rate, page = found.rate * about.per, on_page(base, shapes)
+    rate, page = result.rate * about.per, on_page(base, shapes)
     colors = class_colors(COOL, len(breaks) + 1, RULE)[class_of(rate, breaks)]
-    as_share = found.population is None
-    told = {"Count": found.count, "Share" if as_share else "Rate": rate}
+    as_share = result.population is None
+    columns = {"Count": result.count, "Share" if as_share else "Rate": rate}
     entries = class_entries(
         "Rate", COOL, breaks, (lambda v: f"{100 * v:.3g}%") if as_share else format_number
     )
     entries += [swatch("suppressed, or no rate", RULE)] * bool(np.isnan(rate).any())
-    notes = [f"Counts under {about.least} are suppressed: {found.suppressed:,} of them."]
-    notes = notes * bool(found.suppressed) + outside_note(found.groups) + base.notes()
+    notes = [f"Counts under {about.least} are suppressed: {result.suppressed:,} of them."]
+    notes = notes * bool(result.suppressed) + outside_note(result.groups) + base.notes()
     marks: list[Shape]
-    if found.groups.shapes:
+    if result.groups.shapes:
         marks = [
-            *base.ground(fills(page, colors, told), ()),
+            *base.ground(fills(page, colors, columns), ()),
             *borders(base, page, OUTLINE, highlighted),
         ]
-        marks += names_within(page, found.groups.names, colors)
+        marks += names_within(page, result.groups.names, colors)
     else:
         radius = np.maximum(np.sqrt(page.areas / np.pi), _SMALLEST_CIRCLE)
         ids = np.arange(len(page))
@@ -65,13 +65,13 @@ def rate_map(
         radii = np.column_stack([radius + rim, radius]).ravel()
         paints = np.stack([np.broadcast_to(rgb(INK), colors.shape), colors], axis=1).reshape(-1, 3)
         corners = np.repeat(page.centres, 2, axis=0)[:, None] + circle(32) * radii[:, None, None]
-        tags = {name: np.repeat(own, 2) for name, own in {GROUP_ID: ids, **told}.items()}
+        tags = {name: np.repeat(tag, 2) for name, tag in {GROUP_ID: ids, **columns}.items()}
         marks = [*base.ground([], ()), Patches(corners, paints, tags)]
         notes.insert(
             0,
             f"A circle is a chain of events under {base.frame.format_length(about.distance)} "
             "apart; "
-            f"its area is their count, up to {found.count.max(initial=0):,.0f}.",
+            f"its area is their count, up to {result.count.max(initial=0):,.0f}.",
         )
     what = about.cases or "Events"
     subtitle = f"{what} per {about.per:,.0f} of the population"
@@ -81,7 +81,7 @@ def rate_map(
         )
     sheet = Sheet.around(base.plot.box, subtitle, [entries], notes)
     shown = [*marks, base.outlines, *base.scale_bar()[0], *base.axes()]
-    return base.picture(sheet, f"Rates by {found.groups.noun}", shown)
+    return base.picture(sheet, f"Rates by {result.groups.noun}", shown)
 
 
 def circles(base: Map, places: Array, radius: float, opacity: float, what: str) -> Picture:

@@ -64,18 +64,18 @@ class PointMaps:
         breaks = middle + reach * np.array([-1, -0.6, -0.2, 0.2, 0.6, 1])
         colors = class_colors(COOL_TO_WARM, 7, "#555b63")[class_of(means, breaks)]
 
-        def say(when: float) -> str:
+        def label(when: float) -> str:
             return frame.format_time(round(when) if frame.dated and reach > 3 else when)
 
-        entries = class_entries("Mean time", COOL_TO_WARM, breaks, say)
+        entries = class_entries("Mean time", COOL_TO_WARM, breaks, label)
         entries[1] = replace(entries[1], name=entries[1].name.replace("under", "before"))
         entries += [swatch(f"under {least} events", "#555b63")] * (least > 1)
-        subtitle = f"Mean time of the events {self._within}; of all, {say(middle)}"
+        subtitle = f"Mean time of the events {self._within}; of all, {label(middle)}"
         title = "Heating up (red) and cooling down (blue)"
         return self._picture(title, subtitle, colors, {"Time": means}, entries)
 
     def _picture(
-        self, title: str, subtitle: str, colors: Array, told: dict[str, Array], entries: list[Entry]
+        self, title: str, subtitle: str, colors: Array, tags: dict[str, Array], entries: list[Entry]
     ) -> Picture:
         base, groups, shown = self._base, self._groups, self._dot >= 0
         group = np.full(len(self._corners), -1)
@@ -90,7 +90,7 @@ class PointMaps:
             over += borders(base, on_page(base, groups.shapes), OUTLINE, self._highlighted)
         notes = base.notes() + outside_note(groups)
         notes += [f"{(~shown).sum():,} far-off events lie outside the map."] * int(not shown.all())
-        marks = squares(self._corners, colors, np.arange(len(colors)), {GROUP_ID: group, **told})
+        marks = squares(self._corners, colors, np.arange(len(colors)), {GROUP_ID: group, **tags})
         sheet = Sheet.around(base.plot.box, subtitle, [entries], notes)
         return base.picture(
             sheet, title, [*under, marks, *over, *base.scale_bar()[0], *base.axes()]
@@ -104,7 +104,7 @@ def trend(counts: Counts | None, row: int, names: Sequence[str], frame: Frame) -
     values, times, step, whole = counts.values[row], counts.times, counts.step, counts.whole
     plot = Plot.sized(900, 190, (times[0], times[-1] + step), (0, values.max() * 1.08 or 1))
     x_ticks, y_ticks = time_ticks(plot.x, frame), number_ticks(plot.y, 40)
-    fit = {name: own[0] for name, own in linear_trends(values[None, :whole]).items()}
+    fit = {name: column[0] for name, column in linear_trends(values[None, :whole]).items()}
     colors = np.where((np.arange(len(times)) < whole)[:, None], mix(CYCLE[0], 0.6), mix(OUTSIDE, 1))
     tags = {"Time": times, "Count": values}
     shapes: list[Shape] = [

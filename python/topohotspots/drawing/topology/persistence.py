@@ -33,12 +33,12 @@ def diagram(simple: Simplified, colors: Array, hotspots: Array, relative: bool) 
     x_ticks, y_ticks = value_ticks(plot.x, field, 75), value_ticks(plot.y, field, 45)
     diagonal = line(ends[0], ends[0], ends[1], ends[1])
     limit = clipped(plot(diagonal + (0, simple.threshold)), plot.box)
-    own = {name: tag[kept] for name, tag in tags.items()}
+    kept_tags = {name: tag[kept] for name, tag in tags.items()}
     shapes: list[Shape] = [
         plot.grid(x_ticks, y_ticks),
         Strokes(plot(diagonal), RULE),
         Strokes(np.stack([foot, head], axis=1), colors[ids], 1.5, tags),
-        *symbols("disc", head[kept], colors[ids[kept]], 2.6, own),
+        *symbols("disc", head[kept], colors[ids[kept]], 2.6, kept_tags),
         dashed(Strokes(limit, THRESHOLD, 1.4)),
         *plot.axes(x_ticks, y_ticks, "Saddle", "Maximum" if field.sign > 0 else "Minimum"),
     ]

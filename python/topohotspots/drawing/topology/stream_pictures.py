@@ -150,13 +150,13 @@ class StreamPictures:
 
     def _summary(self, branch: int, summary: str) -> Array:
         rows = self.integrals.samples.rows(branch)
-        own, steps = (
+        values, steps = (
             self.integrals.values[rows],
             -np.diff(self.integrals.samples.level[rows].astype(float)),
         )
         if summary == MEAN and len(steps):
-            return np.average((own[1:] + own[:-1]) / 2, axis=0, weights=steps)
-        return own[0] if summary == AT_POINT else own[-1]
+            return np.average((values[1:] + values[:-1]) / 2, axis=0, weights=steps)
+        return values[0] if summary == AT_POINT else values[-1]
 
     def map(self, base: Map, ids: Array, leading: Array, rank: int) -> Picture:
         """``ids`` and ``leading`` give each vertex's branch, and the field that colours it."""

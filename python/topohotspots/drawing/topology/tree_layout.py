@@ -64,13 +64,17 @@ class TreeLayout:
         y, x = self.plot.y, self.x_of(branches)
         top = self.tree.top[branches]
         counts = np.maximum((y(top) - y(bottom)) // 6, 1).astype(int)
-        own = np.repeat(np.arange(len(branches)), counts)
-        piece = np.arange(len(own)) - np.repeat(np.cumsum(counts) - counts, counts)
-        levels = top[own, None] + (piece[:, None] + [0, 1]) * ((bottom - top) / counts)[own, None]
-        lines = np.stack([np.repeat(x[own, None], 2, axis=1), y(levels)], axis=-1)
-        tags = {name: np.asarray(tag)[own] for name, tag in self.tags(branches, hotspots).items()}
+        owner = np.repeat(np.arange(len(branches)), counts)
+        piece = np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts)
+        levels = (
+            top[owner, None] + (piece[:, None] + [0, 1]) * ((bottom - top) / counts)[owner, None]
+        )
+        lines = np.stack([np.repeat(x[owner, None], 2, axis=1), y(levels)], axis=-1)
+        tags = {name: np.asarray(tag)[owner] for name, tag in self.tags(branches, hotspots).items()}
         tags["Level"] = self.tree.field.values(levels.mean(axis=1))
-        return Strokes(lines, color if np.ndim(color) < 2 else np.asarray(color)[own], width, tags)
+        return Strokes(
+            lines, color if np.ndim(color) < 2 else np.asarray(color)[owner], width, tags
+        )
 
     def connectors(self, branches: Array, color: Color, width: float) -> Strokes:
         branches = branches[~self.tree.is_root[branches]]

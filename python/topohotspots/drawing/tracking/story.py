@@ -48,9 +48,9 @@ class Story:
         self.shown = (graph.step >= self.steps[0]) & (graph.step <= self.steps[-1])
         self.nodes = np.flatnonzero(self.shown)
         self.edges = self.shown[graph.edges].all(axis=1)
-        own = graph.hotspot[self.nodes]
-        self.volume = np.bincount(own, graph.size[self.nodes], graph.hotspot_count)
-        present = np.unique(own)
+        ids = graph.hotspot[self.nodes]
+        self.volume = np.bincount(ids, graph.size[self.nodes], graph.hotspot_count)
+        present = np.unique(ids)
         self.ranking = present[np.argsort(-self.volume[present], kind="stable")]
         self.largest = float(graph.size[self.nodes].max(initial=0)) or 1.0
 
@@ -118,11 +118,11 @@ class Story:
 
         shapes: list[Shape] = []
         for kind, form in FORMS.items():
-            own = nodes[graph.kinds[kind][nodes]]
-            hollow = graph.at_data_edge(own, np.full(len(own), KINDS.index(kind)))
-            color = id_colors(graph.hotspot[own])
+            rows = nodes[graph.kinds[kind][nodes]]
+            hollow = graph.at_data_edge(rows, np.full(len(rows), KINDS.index(kind)))
+            color = id_colors(graph.hotspot[rows])
             color[hollow] = 255
-            shapes += symbols(form, places[own], color, 5.0, self.tags(own))
+            shapes += symbols(form, places[rows], color, 5.0, self.tags(rows))
         year = (
             self.frame.dated
             and len({dates.to_datetime(t).year for t in (self.first, self.last)}) > 1

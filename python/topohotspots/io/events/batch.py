@@ -148,10 +148,10 @@ def read_times(
     )
 
 
-def _locate(table: Table, rows: Rows, found: Array) -> str:
-    numbers = found[:3] + 1 if rows.lines is None else rows.lines[found[:3]]
-    listed = ", ".join(map(str, numbers.tolist())) + ", ..." * (len(found) > 3)
-    return f"{table.row_word}{'s' * (len(found) > 1)} {listed}"
+def _locate(table: Table, rows: Rows, indices: Array) -> str:
+    numbers = indices[:3] + 1 if rows.lines is None else rows.lines[indices[:3]]
+    listed = ", ".join(map(str, numbers.tolist())) + ", ..." * (len(indices) > 3)
+    return f"{table.row_word}{'s' * (len(indices) > 1)} {listed}"
 
 
 def _usable(table: Table, rows: Rows, roles: dict[str, str], faults: dict[str, Array]) -> Array:
@@ -161,24 +161,24 @@ def _usable(table: Table, rows: Rows, roles: dict[str, str], faults: dict[str, A
     keep = ~np.logical_or.reduce(list(faults.values()))
     if keep.all():
         return keep
-    left, found = np.ones(len(keep), bool), {}
+    left, skipped = np.ones(len(keep), bool), {}
     for fault, bad in faults.items():
-        if len(own := np.flatnonzero(bad & left)):
-            found[fault], left[own] = own, False
-    worst = max(found, key=lambda fault: len(found[fault]))
+        if len(at := np.flatnonzero(bad & left)):
+            skipped[fault], left[at] = at, False
+    worst = max(skipped, key=lambda fault: len(skipped[fault]))
     if not keep.any():
         shown = {_TIME: _DATE_ROLES, _WEIGHT: ("weight",), _OVERFULL: ()}.get(worst, ("x", "y"))
         values = "".join(
-            f", {name} = {as_text(rows.columns[name][found[worst][0]])[:40]!r}"
+            f", {name} = {as_text(rows.columns[name][skipped[worst][0]])[:40]!r}"
             for name in dict.fromkeys(roles[role] for role in shown if role in roles)
         )
         raise TopoHotspotsError(
-            f"{table.source} gives no events: it has {len(found[worst]):,} rows {worst} "
-            f"({_locate(table, rows, found[worst][:1])}{values}). "
+            f"{table.source} gives no events: it has {len(skipped[worst]):,} rows {worst} "
+            f"({_locate(table, rows, skipped[worst][:1])}{values}). "
             + _CURES.get(worst, "Positions must be numbers; check the x and y columns.")
         )
     reasons = "; ".join(
-        f"{len(own):,} {f} ({_locate(table, rows, own)})" for f, own in found.items()
+        f"{len(at):,} {f} ({_locate(table, rows, at)})" for f, at in skipped.items()
     )
     warn(f"Skipped {(~keep).sum():,} of {len(keep):,} rows of {table.source}: {reasons}.")
     return keep

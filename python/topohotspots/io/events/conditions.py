@@ -61,11 +61,11 @@ class Condition:
 def parse_conditions(text: str | None) -> tuple[Condition, ...]:
     """Semicolons join conditions, bars join values, and quotes protect either sign."""
     clauses: list[list[tuple[bool, str]]] = [[]]
-    for found in _TOKEN.finditer((text or "").strip()):
-        if found[3] == ";":
+    for token in _TOKEN.finditer((text or "").strip()):
+        if token[3] == ";":
             clauses.append([])
         else:
-            clauses[-1].append((bool(found[3]), clean(found[found.lastindex or 0])))
+            clauses[-1].append((bool(token[3]), clean(token[token.lastindex or 0])))
     conditions = []
     for clause in filter(None, clauses):
         signs, parts = [part for _, part in clause[1::2]], [part for _, part in clause[::2]]

@@ -99,14 +99,14 @@ def place_columns(table: Table, choice: ColumnChoice) -> dict[str, str]:
         lambda: _joined(table, table.names[:200]),
         lambda: named[:1],
     ):
-        if found := candidates():
-            if len(found) > 1:
-                options = " or ".join(" and ".join(map(repr, dict.fromkeys(p))) for p in found[:6])
+        if pairs := candidates():
+            if len(pairs) > 1:
+                options = " or ".join(" and ".join(map(repr, dict.fromkeys(p))) for p in pairs[:6])
                 raise TopoHotspotsError(
                     f"{table.source} has several places a row: {options}. "
                     "Choose the x and y columns."
                 )
-            return dict(zip("xy", found[0]))
+            return dict(zip("xy", pairs[0]))
     if points is not None:
         raise TopoHotspotsError(
             f"{table.source} has no points, and an event is one point. Export the centroids of its "
@@ -117,11 +117,13 @@ def place_columns(table: Table, choice: ColumnChoice) -> dict[str, str]:
 
 def _filled(table: Table, pairs: list[tuple[str, str]]) -> list[tuple[str, str]]:
     """The pairs that hold something; of those with the same values, the first."""
-    found: dict[tuple[str, ...], tuple[str, str]] = {}
+    by_values: dict[tuple[str, ...], tuple[str, str]] = {}
     for pair in pairs:
         if all(len(table.sample(name)) for name in pair):
-            found.setdefault(tuple(as_text(v) for name in pair for v in table.sample(name)), pair)
-    return list(found.values())
+            by_values.setdefault(
+                tuple(as_text(v) for name in pair for v in table.sample(name)), pair
+            )
+    return list(by_values.values())
 
 
 def _joined(table: Table, names: Sequence[str]) -> list[tuple[str, str]]:
@@ -133,13 +135,13 @@ def _partner(
 ) -> dict[str, str]:
     ((role, name),) = chosen.items()
     for axes in kinds:
-        own, other = axes if role == "x" else axes[::-1]
+        axis, other = axes if role == "x" else axes[::-1]
         for partner in table.names:
             if (
-                has_word(name, own)
+                has_word(name, axis)
                 and has_word(partner, other)
                 and partner != name
-                and stem(partner, other) == stem(name, own)
+                and stem(partner, other) == stem(name, axis)
             ):
                 return {"x": name, "y": partner} if role == "x" else {"x": partner, "y": name}
     raise TopoHotspotsError(

@@ -77,11 +77,11 @@ def _joined(column: Array, name: str) -> tuple[Array, Array, str | None]:
     codes, texts = distinct(column)
     places, systems = np.full((len(texts), 2), np.nan), set()
     for index, text in enumerate(texts):
-        if len(text) < 500 and (found := WKT.fullmatch(text)):
-            places[index] = float(found[2]), float(found[3])
-            systems.add(found[1])
-        elif len(text) < 500 and (found := PAIR.fullmatch(text)):
-            first, second = float(found[1]), float(found[2])
+        if len(text) < 500 and (match := WKT.fullmatch(text)):
+            places[index] = float(match[2]), float(match[3])
+            systems.add(match[1])
+        elif len(text) < 500 and (match := PAIR.fullmatch(text)):
+            first, second = float(match[1]), float(match[2])
             planar = max(abs(first), abs(second)) > 360
             places[index] = (first, second) if east_first or planar else (second, first)
     if len(systems) > 1:
@@ -109,9 +109,9 @@ def _named_degrees(roles: dict[str, str]) -> bool:
 
 def _unit(roles: dict[str, str]) -> str:
     """The unit that the x column's name gives away, if any."""
-    own = words(roles.get("x", ""))
-    stated = own[-1] if own and own[-1] in METRES else ""
-    return stated or ("m" if any(word in known.METRIC for word in own) else "")
+    parts = words(roles.get("x", ""))
+    stated = parts[-1] if parts and parts[-1] in METRES else ""
+    return stated or ("m" if any(word in known.METRIC for word in parts) else "")
 
 
 def _middle(values: Array) -> tuple[float, float]:
@@ -149,7 +149,7 @@ def _refuse_if_common(x: Array, y: Array, bad: Array, source: str, roles: dict[s
     if count <= usable / 2 and not (swapped and count > max(usable / 20, 1)):
         return
     row = int(np.argmax(bad))
-    found = f"longitude {x[row]:.8g} and latitude {y[row]:.8g}"
+    example = f"longitude {x[row]:.8g} and latitude {y[row]:.8g}"
     if swapped:
         pair = roles.get("x") != roles.get("y")
         cure = (
@@ -158,8 +158,8 @@ def _refuse_if_common(x: Array, y: Array, bad: Array, source: str, roles: dict[s
             if pair
             else "Export them the other way round."
         )
-        raise TopoHotspotsError(f"{source} has {found}, so the two seem to be swapped. {cure}")
+        raise TopoHotspotsError(f"{source} has {example}, so the two seem to be swapped. {cure}")
     raise TopoHotspotsError(
-        f"{source} has {found}, which are not on the globe. If they are map coordinates, give "
+        f"{source} has {example}, which are not on the globe. If they are map coordinates, give "
         f"their crs, such as EPSG:27700, or set the coordinates to {PLANAR}."
     )

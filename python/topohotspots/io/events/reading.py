@@ -46,13 +46,13 @@ def read_events(
     if comm.size == 1:
         return to_events(read(given), selection)
     files = [file for path in given for file in matching_files(path)]
-    own, part = files[comm.share(len(files))], (0, 1)
+    paths, part = files[comm.share(len(files))], (0, 1)
     if 0 < len(files) < comm.size:
         # Ranks share a file by its rows.
         file_of = [rank * len(files) // comm.size for rank in range(comm.size)]
         index = file_of[comm.rank]
-        own, part = [files[index]], (comm.rank - file_of.index(index), file_of.count(index))
-    batches = read_in_parts(comm, lambda: read(own, part), lambda: read(files * comm.is_root))
+        paths, part = [files[index]], (comm.rank - file_of.index(index), file_of.count(index))
+    batches = read_in_parts(comm, lambda: read(paths, part), lambda: read(files * comm.is_root))
     return to_events(batches, selection, comm=comm)
 
 
@@ -66,18 +66,18 @@ def _read_batches(
     def read(table: Table, choice: ColumnChoice) -> Batch:
         return read_batch(table, assign_roles(table, choice), choice, conditions)
 
-    found: list[Batch | Table] = []
+    items: list[Batch | Table] = []
     for table in open_tables(given, form, partial(names_a_place, choice=choice)):
         if not table.keep_part(*part):
             continue
         try:
-            found.append(read(table, choice))
+            items.append(read(table, choice))
         except AmbiguousDatesError:
-            found.append(table)
+            items.append(table)
     # A file of the first twelve days of a month takes its order of day and month from the others.
-    orders = {item.order for item in found if isinstance(item, Batch)} - {None}
+    orders = {item.order for item in items if isinstance(item, Batch)} - {None}
     settled = replace(choice, date_order=orders.pop() if len(orders) == 1 else None)
-    return [item if isinstance(item, Batch) else read(item, settled) for item in found]
+    return [item if isinstance(item, Batch) else read(item, settled) for item in items]
 
 
 def _joined(batches: Sequence[Batch]) -> dict[str, Array]:
@@ -99,8 +99,8 @@ def _joined(batches: Sequence[Batch]) -> dict[str, Array]:
         return dict(first.columns)
 
     def column(batch: Batch, role: str) -> Array:
-        found = batch.columns.get(role, np.full(len(batch.columns["x"]), None))
-        return np.asarray(found, object) if role == "category" else found
+        values = batch.columns.get(role, np.full(len(batch.columns["x"]), None))
+        return np.asarray(values, object) if role == "category" else values
 
     roles = {role for batch in batches for role in batch.columns}
     return {role: np.concatenate([column(batch, role) for batch in batches]) for role in roles}

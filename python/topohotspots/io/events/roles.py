@@ -37,9 +37,9 @@ def label_columns(
 
 def _category(table: Table, names: list[str]) -> str | None:
     def rank(name: str) -> tuple[bool, int]:
-        own = [word for word in words(name) if word in known.CATEGORY]
-        qualified = any(word not in (*own, *_OF_THE_EVENT) for word in words(name))
-        return qualified, min(map(known.CATEGORY.index, own))
+        cues = [word for word in words(name) if word in known.CATEGORY]
+        qualified = any(word not in (*cues, *_OF_THE_EVENT) for word in words(name))
+        return qualified, min(map(known.CATEGORY.index, cues))
 
     named = [
         name

@@ -23,24 +23,24 @@ def _agree(heads: list[Batch]) -> bool:
 
 
 def read_in_parts(
-    comm: Communicator, own_part: Callable[[], list[Batch]], whole: Callable[[], list[Batch]]
+    comm: Communicator, read_part: Callable[[], list[Batch]], whole: Callable[[], list[Batch]]
 ) -> list[Batch]:
     """The batches of all ranks in order, with rows only in this rank's own.
 
     A part may hold too little to tell, say, the order of day and month. If one fails or the parts
     disagree, all ranks call ``whole``, which gives everything to one of them.
     """
-    own: list[Batch] | None
+    batches: list[Batch] | None
     with collected_warnings() as messages:
         try:
-            own = own_part()
+            batches = read_part()
         except TopoHotspotsError:
-            own = None
-    heads = comm.all(None if own is None else list(map(_head, own)))
+            batches = None
+    heads = comm.all(None if batches is None else list(map(_head, batches)))
     if None in heads or not _agree([head for part in heads for head in part or ()]):
-        own, messages = whole(), []
-        heads = comm.all(list(map(_head, own)))
+        batches, messages = whole(), []
+        heads = comm.all(list(map(_head, batches)))
     for message in messages:
         warn(message)
-    heads[comm.rank] = own
+    heads[comm.rank] = batches
     return [batch for part in heads for batch in part or ()]

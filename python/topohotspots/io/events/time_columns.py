@@ -39,14 +39,20 @@ def _stem(name: str) -> tuple[str, ...]:
 
 def _rank(name: str) -> int:
     """The event's own date comes first, then a bare "date", and the record's history last."""
-    own = _stem(name)
+    parts = _stem(name)
 
-    def says(beginnings: Sequence[str]) -> bool:
-        return any(w == b or (len(b) > 2 and w.startswith(b)) for w in own for b in beginnings)
+    def mentions(beginnings: Sequence[str]) -> bool:
+        return any(w == b or (len(b) > 2 and w.startswith(b)) for w in parts for b in beginnings)
 
-    if says(known.OF_THE_RECORD):
+    if mentions(known.OF_THE_RECORD):
         return -2
-    return -1 if says(known.OF_THE_REPORT) else 2 if says(known.OF_THE_EVENT) else int(not own)
+    return (
+        -1
+        if mentions(known.OF_THE_REPORT)
+        else 2
+        if mentions(known.OF_THE_EVENT)
+        else int(not parts)
+    )
 
 
 def time_columns(table: Table, choice: ColumnChoice, taken: Collection[str]) -> dict[str, str]:
@@ -74,11 +80,11 @@ def _is_part(table: Table, name: str, part: str) -> bool:
 def _parts(table: Table, names: Sequence[str], year: str) -> dict[str, str]:
     roles = {"year": year}
     for part in ("month", "day"):
-        found = [n for n in names if _is_part(table, n, part) and _stem(n) == _stem(year)]
-        found = [name for name in found if name not in roles.values()]
-        if not found:
+        columns = [n for n in names if _is_part(table, n, part) and _stem(n) == _stem(year)]
+        columns = [name for name in columns if name not in roles.values()]
+        if not columns:
             break
-        roles[part] = found[0]
+        roles[part] = columns[0]
     return (
         roles
         if len(roles) > 1 or not any(map(_has_fraction, table.sample(year)))
@@ -149,7 +155,7 @@ def _clock(table: Table, names: Sequence[str], roles: dict[str, str]) -> dict[st
             return {}
     elif "day" not in roles:
         return {}
-    found = []
+    options = []
     for name in names[:200]:
         named = has_word(_split(name), (*known.TIME[:-1], *known.HOUR))
         alike = _stem(name) == _stem(date) or min(_rank(name), _rank(date)) > 0
@@ -160,15 +166,15 @@ def _clock(table: Table, names: Sequence[str], roles: dict[str, str]) -> dict[st
                 or (kind == DATE and _one_day(table, name))
             )
             if kind == CLOCK or bare:
-                found.append(
+                options.append(
                     (
                         (_stem(name) == _stem(date), kind == CLOCK, not has_word(name, known.HOUR)),
                         name,
                     )
                 )
-    if not found:
+    if not options:
         return {}
-    clock = {"time_of_day": max(found, key=lambda item: item[0])[1]}
+    clock = {"time_of_day": max(options, key=lambda item: item[0])[1]}
     if (
         has_word(clock["time_of_day"], known.HOUR)
         and kind_of(table.sample(clock["time_of_day"])) == NUMBER

@@ -45,7 +45,7 @@ def raster_layer(path: str, patches: Patches, frame: Frame, statistic: str) -> d
         patches.first.mean(axis=0) + np.array([[0, 0], [1, 0], [0, 1]]) * patches.size
     )
     share = abs(float(np.linalg.det([across - corner, up - corner])))
-    found = zonal(
+    layers = zonal(
         patches,
         raster.bands.reshape(len(raster.bands), -1),
         pixels,
@@ -53,9 +53,9 @@ def raster_layer(path: str, patches: Patches, frame: Frame, statistic: str) -> d
         statistic,
         share,
     )
-    if found is None:
+    if layers is None:
         raise _no_overlap(raster.source, frame, raster.crs)
-    return dict(zip(raster.names, found))
+    return dict(zip(raster.names, layers))
 
 
 def distance_layer(path: str, patches: Patches, frame: Frame, statistic: str) -> dict[str, Array]:

@@ -34,7 +34,8 @@ def _files(path: Path) -> list[Path]:
         names |= dict(re.findall(r"(?m)^([A-Z]+)[ \t]+(\S.*?)\s*$", settings.read_text("latin-1")))
     inner = folder / names.get("INPUTDIR", "input").replace("\\", "/")
     folder = next(
-        (own for own in (inner, folder / inner.name) if (own / names["PUNAME"]).is_file()), folder
+        (place for place in (inner, folder / inner.name) if (place / names["PUNAME"]).is_file()),
+        folder,
     )
     files = [folder / names[key] for key in _FILES]
     if missing := [file.name for file in files[:3] if not file.is_file()]:
@@ -47,7 +48,7 @@ def _files(path: Path) -> list[Path]:
 
 def _columns(file: Path, *needed: str) -> dict[str, Array]:
     table = open_plain(file, needed)
-    columns = {simplify(name): own for name, own in table.rows(table.names).columns.items()}
+    columns = {simplify(name): column for name, column in table.rows(table.names).columns.items()}
     if missing := [name for name in needed if name not in columns]:
         raise TopoHotspotsError(
             f"{file.name} has no column {missing[0]!r}. Give it Marxan's own header."
@@ -86,7 +87,7 @@ def read_marxan(path: Path) -> tuple[Parcels, Array | None]:
     )
     check_ids(ids, units_file.name)
     check_ids(feature_ids, features_file.name)
-    numbers = {name: to_numbers(own, name) for name, own in units.items() if name != "id"}
+    numbers = {name: to_numbers(column, name) for name, column in units.items() if name != "id"}
     status = numbers.pop("status", np.zeros(len(ids)))
     places = (
         np.column_stack([numbers.pop("xloc"), numbers.pop("yloc")])

@@ -85,10 +85,10 @@ def table_parcels(table: Table, wanted_id: str | None) -> Parcels:
     parcels = Parcels(ids, attributes, Frame(), lambda: np.zeros(0))
     if not placed:
         return at_points(parcels, None)
-    found = read_places(table, rows, roles, choice, None)
-    places, frame = np.column_stack([found.x, found.y]), Frame(found.unit)
-    places[np.logical_or.reduce(list(found.faults.values()))] = np.nan
-    if found.degrees and not np.isnan(places).all():
+    points = read_places(table, rows, roles, choice, None)
+    places, frame = np.column_stack([points.x, points.y]), Frame(points.unit)
+    places[np.logical_or.reduce(list(points.faults.values()))] = np.nan
+    if points.degrees and not np.isnan(places).all():
         frame = Frame("m", projection := Projection.around(*places[~np.isnan(places[:, 0])].T))
         places = np.column_stack(projection.forward(*places.T))
     return at_points(replace(parcels, frame=frame), places)
@@ -152,7 +152,7 @@ def _polygon_parcels(path: Path, wanted_id: str | None) -> Parcels:
         warn(notes[0])
     return _with_outlines(
         ids[kept],
-        {n: own[kept] for n, own in attributes.items()},
+        {n: column[kept] for n, column in attributes.items()},
         shapes.take(kept),
         features.crs,
         notes,

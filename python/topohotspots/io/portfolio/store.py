@@ -70,12 +70,12 @@ def _damaged(file: Path) -> TopoHotspotsError:
 
 
 def _open(file: Path, parcels: Parcels) -> dict[str, Any]:
-    own = fingerprint(parcels)
+    ours = fingerprint(parcels)
     if not file.exists():
         return {
             "format": FORMAT,
             "format_version": FORMAT_VERSION,
-            "parcels": own,
+            "parcels": ours,
             "portfolios": {},
         }
     content = load_json(file.name, to_utf8(read_bytes(existing_file(file)), file.name, None))
@@ -89,9 +89,9 @@ def _open(file: Path, parcels: Parcels) -> dict[str, Any]:
             content["parcels"],
             content["format"] == FORMAT and isinstance(content["portfolios"], dict),
         )
-        slack = 1e-7 * np.abs(own["places"]).max()
-        same = theirs["ids"] == own["ids"] and np.allclose(
-            theirs["places"], own["places"], 0, slack
+        slack = 1e-7 * np.abs(ours["places"]).max()
+        same = theirs["ids"] == ours["ids"] and np.allclose(
+            theirs["places"], ours["places"], 0, slack
         )
     except (KeyError, TypeError):
         sound = False
@@ -126,7 +126,7 @@ def read_plans(path: PathLike, parcels: Parcels) -> list[Plan]:
     file = Path(path).expanduser()
     saved = _open(file, parcels)["portfolios"]
     try:
-        return [_plan(name, own, parcels, file.name) for name, own in saved.items()]
+        return [_plan(name, entry, parcels, file.name) for name, entry in saved.items()]
     except TopoHotspotsError:
         raise
     except (KeyError, TypeError, ValueError, zlib.error):

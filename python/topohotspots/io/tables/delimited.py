@@ -201,7 +201,7 @@ def _spaces_to_tabs(content: bytes) -> bytes:
     def split(text: bytes) -> bytes:
         if b'"' not in text:
             return re.sub(rb"[ \t]+", b"\t", text)
-        return re.sub(rb'("[^"\n]*")|[ \t]+', lambda found: found[1] or b"\t", text)
+        return re.sub(rb'("[^"\n]*")|[ \t]+', lambda match: match[1] or b"\t", text)
 
     content = split(content)
     widths = [line.count(b"\t") for line in content[:_HEAD_BYTES].split(b"\n")[:2]]

@@ -26,12 +26,14 @@ def frame_table(frame: pd.DataFrame, source: str = "the data frame") -> MemoryTa
     if isinstance(frame.index, pd.DatetimeIndex) or any(frame.index.names):
         index = frame.index.to_frame(index=False)
         index.columns = [name or "time" for name in frame.index.names]
-        own = [*(index[name] for name in index if name not in frame), *_series(frame)]
+        columns = [*(index[name] for name in index if name not in frame), *_series(frame)]
     else:
-        own = _series(frame)
-    shapes = [column for column in own if column.dtype.name == "geometry"]
-    own = [column for column in own if column.dtype.name != "geometry"]
-    table = MemoryTable(source, [column.name for column in own], lambda at: _values(own[at]))
+        columns = _series(frame)
+    shapes = [column for column in columns if column.dtype.name == "geometry"]
+    columns = [column for column in columns if column.dtype.name != "geometry"]
+    table = MemoryTable(
+        source, [column.name for column in columns], lambda at: _values(columns[at])
+    )
     if shapes:
         geometry = require("geopandas").GeoSeries(getattr(frame, "geometry", shapes[0]))
         crs = geometry.crs
@@ -159,10 +161,10 @@ def layer_table(name: str, source: str | bytes, layer: str | None) -> MemoryTabl
     """A GeoPackage or a shapefile, by its path or as bytes."""
     pyogrio = require("pyogrio")
     with _reading(name, "a GIS layer"):
-        found = [(str(title), kind) for title, kind in pyogrio.list_layers(source)]
-        found = [item for item in found if item[0] != "layer_styles"]
-        found.sort(key=lambda item: "Point" not in str(item[1]))
-        title = choose_part(name, [title for title, _ in found], layer, "layer")
+        layers = [(str(title), kind) for title, kind in pyogrio.list_layers(source)]
+        layers = [item for item in layers if item[0] != "layer_styles"]
+        layers.sort(key=lambda item: "Point" not in str(item[1]))
+        title = choose_part(name, [title for title, _ in layers], layer, "layer")
         check_size(name, 100 * pyogrio.read_info(source, layer=title)["features"])
         about, _, shapes, columns = pyogrio.raw.read(source, layer=title, datetime_as_string=True)
     table = MemoryTable(name, about["fields"], columns.__getitem__)

@@ -51,8 +51,8 @@ def open_tables(
 def matching_files(path: str | os.PathLike[str]) -> list[Path]:
     file = Path(path).expanduser()
     if not os.path.exists(file) and re.search(r"[*?]", file.name):
-        found = sorted(glob.glob(os.path.join(glob.escape(str(file.parent)), file.name)))
-        return [existing_file(name) for name in found or [str(file)]]
+        names = sorted(glob.glob(os.path.join(glob.escape(str(file.parent)), file.name)))
+        return [existing_file(name) for name in names or [str(file)]]
     return [existing_file(file)]
 
 

@@ -41,8 +41,8 @@ class Records:
         if '"' not in text:
             return text.split(separator)
         mark = re.escape(separator)
-        found = re.findall(f'(?:"([^"]*(?:""[^"]*)*)"|([^{mark}]*)){mark}', text + separator)
-        return [quoted.replace('""', '"') or plain for quoted, plain in found]
+        fields = re.findall(f'(?:"([^"]*(?:""[^"]*)*)"|([^{mark}]*)){mark}', text + separator)
+        return [quoted.replace('""', '"') or plain for quoted, plain in fields]
 
 
 def check_lines(content: bytes, name: str) -> None:
@@ -95,4 +95,4 @@ def _mend_quotes(content: bytes, separator: bytes) -> bytes:
     """Keep the quotes that enclose a whole field, so that no other one can swallow rows."""
     edge = re.escape(separator) + rb"\n"
     field = rb'(?<![^%s]) *("[^"]*(?:""[^"]*)*") *(?=[%s])|"' % (edge, edge)
-    return re.sub(field, lambda found: found[1] or STRAY_QUOTE.encode(), content)
+    return re.sub(field, lambda match: match[1] or STRAY_QUOTE.encode(), content)

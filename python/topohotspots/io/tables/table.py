@@ -133,11 +133,11 @@ def objects(values: Sequence[Any]) -> Array:
 
 
 def _distinct(names: Iterable[Any]) -> list[str]:
-    found: dict[str, None] = {}
+    taken: dict[str, None] = {}
     for number, given in enumerate(names, 1):
         name = "" if is_blank(given) else clean(str(given))
         name = name or f"Column {number}"
-        while name in found:
+        while name in taken:
             name += f" ({number})"
-        found[name] = None
-    return list(found)
+        taken[name] = None
+    return list(taken)

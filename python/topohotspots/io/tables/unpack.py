@@ -72,13 +72,13 @@ def table_members(name: str, archive: zipfile.ZipFile) -> list[str]:
     """The tables in an archive, without read-me files and what macOS adds."""
     paths = {member: PurePosixPath(member.lower()) for member in sorted(archive.namelist())}
     for endings in (_TABLES, _MAYBE_TABLES):
-        found = [
+        members = [
             member
             for member, path in paths.items()
             if path.suffix in endings
             and not member.endswith("/")
             and not path.name.startswith((".", "readme", "licen"))
         ]
-        if found:
-            return found
+        if members:
+            return members
     raise TopoHotspotsError(f"{name} holds no table, only: {listing(paths)}. Give another file.")

@@ -61,21 +61,21 @@ _FORMS = [
 _CLOCK_ALONE = re.compile(rf"\s*{_CLOCK}\s*", re.ASCII)
 
 
-def _word(found: re.Match[str], group: str) -> str:
-    return (found.groupdict().get(group) or "").encode("latin-1").decode(errors="replace")
+def _word(match: re.Match[str], group: str) -> str:
+    return (match.groupdict().get(group) or "").encode("latin-1").decode(errors="replace")
 
 
 @lru_cache(maxsize=4096)
 def _match(shape: str, clock: bool) -> re.Match[str] | None:
     for form in [_CLOCK_ALONE] if clock else _FORMS:
-        if found := form.fullmatch(shape):
-            name, lead, zone = (_word(found, group) for group in ("name", "lead", "zone"))
+        if match := form.fullmatch(shape):
+            name, lead, zone = (_word(match, group) for group in ("name", "lead", "zone"))
             if (
                 (not name or month_number(name))
                 and (not lead or is_weekday(lead))
                 and zone in ZONES
             ):
-                return found
+                return match
     return None
 
 
@@ -96,8 +96,8 @@ def _bytes(texts: Array) -> Array:
 class _Group:
     """Rows of one shape."""
 
-    def __init__(self, rows: Array, letters: Array, found: re.Match[str]) -> None:
-        self.rows, self._letters, self.found = rows, letters, found
+    def __init__(self, rows: Array, letters: Array, match: re.Match[str]) -> None:
+        self.rows, self._letters, self.found = rows, letters, match
 
     def width(self, part: str) -> int:
         return len(self.found.groupdict().get(part) or "")
@@ -151,9 +151,9 @@ def _groups(texts: Array, clock: bool) -> Iterator[_Group]:
         order = np.argsort(codes.astype(np.uint16), kind="stable")
         for rows in np.split(order, run_starts(codes[order])[1:]):
             shape = shapes[rows[0]].tobytes().rstrip(b"\0").decode("latin-1")
-            if len(shape) < WIDEST_DATE and (found := _match(shape, clock)):
-                own = letters if len(rows) == len(block) else letters[rows]
-                yield _Group(rows + start, own, found)
+            if len(shape) < WIDEST_DATE and (match := _match(shape, clock)):
+                alike = letters if len(rows) == len(block) else letters[rows]
+                yield _Group(rows + start, alike, match)
 
 
 def read_clocks(texts: Array) -> Array:

@@ -43,8 +43,8 @@ def _readings(text: str) -> dict[str, float]:
 
 def decimal_evidence(values: Iterable[Any]) -> str | None:
     """The decimal mark of most of the values that fit only one."""
-    found = [_readings(_plain(value)) for value in values if isinstance(value, str)]
-    sure = [mark for readings in found if len(readings) == 1 for mark in readings]
+    parsed = [_readings(_plain(value)) for value in values if isinstance(value, str)]
+    sure = [mark for readings in parsed if len(readings) == 1 for mark in readings]
     return max(DECIMAL_MARKS, key=sure.count) if sure else None
 
 
@@ -74,8 +74,8 @@ def parse_numbers(
     is_text = np.fromiter((isinstance(value, str) for value in column), bool, len(column))
     numbers = np.full(len(column), np.nan)
     numbers[~is_text] = [_float(value) for value in column[~is_text]]
-    codes, found = pd.factorize(np.array([_plain(text) for text in column[is_text]], object))
-    readings = [_readings(text) for text in found]
+    codes, texts = pd.factorize(np.array([_plain(text) for text in column[is_text]], object))
+    readings = [_readings(text) for text in texts]
     sure = [name for one in readings if len(one) == 1 for name in one]
     chosen = mark or (max(DECIMAL_MARKS, key=sure.count) if sure else hint)
 
@@ -91,7 +91,7 @@ def parse_numbers(
             )
         return options[chosen or POINT]
 
-    numbers[is_text] = np.array([value(*pair) for pair in zip(found, readings)], float)[codes]
+    numbers[is_text] = np.array([value(*pair) for pair in zip(texts, readings)], float)[codes]
     return numbers
 
 
@@ -106,10 +106,10 @@ def _angle(text: str) -> float:
     """Decimal degrees, or 48°08'14" N."""
     if not math.isnan(plain := _float(text)):
         return math.nan if "_" in text else plain
-    found = _DEGREES.fullmatch(text)
-    if not found:
+    match = _DEGREES.fullmatch(text)
+    if not match:
         return math.nan
-    whole, minutes, seconds = (abs(_float(part or 0)) for part in found.group(2, 3, 4))
-    negative = found[2].startswith("-") or (found[1] or found[5]) in ("s", "w")
+    whole, minutes, seconds = (abs(_float(part or 0)) for part in match.group(2, 3, 4))
+    negative = match[2].startswith("-") or (match[1] or match[5]) in ("s", "w")
     size = whole + minutes / 60 + seconds / 3600 if max(minutes, seconds) < 60 else math.nan
     return -size if negative else size

@@ -68,11 +68,11 @@ def as_text(value: Any) -> str:
 def distinct(column: Array) -> tuple[Array, list[str]]:
     """Each row's index into the column's distinct texts."""
     try:
-        codes, found = pd.factorize(column)
+        codes, values = pd.factorize(column)
     except (TypeError, UnicodeError):  # Lists, or half a character, from JSON.
-        codes, found = pd.factorize(np.array([clean(as_text(value)) for value in column], object))
-    codes[codes < 0] = len(found)
-    return codes, [*map(as_text, found), ""]
+        codes, values = pd.factorize(np.array([clean(as_text(value)) for value in column], object))
+    codes[codes < 0] = len(values)
+    return codes, [*map(as_text, values), ""]
 
 
 def categorize(
