@@ -26,10 +26,8 @@ def fetch_boxes(
     for rank, boxes in enumerate(comm.all(list(wanted))):
         for index, (corner, shape) in enumerate(boxes):
             for start, values in blocks:
-                low, high = (
-                    np.maximum(corner, start),
-                    np.minimum(corner + shape, start + values.shape),
-                )
+                low = np.maximum(corner, start)
+                high = np.minimum(corner + shape, start + values.shape)
                 if (low < high).all():
                     part = values[box_slices(low - start, high - start)]
                     place = box_slices(low - corner, high - corner)

@@ -36,10 +36,8 @@ class Polygons:
             if len(ring)
         ]
         feature, is_hole, rings = zip(*rows) if rows else ((), (), ())
-        points, starts = (
-            np.concatenate([np.zeros((0, 2)), *rings]),
-            np.cumsum([0, *map(len, rings)]),
-        )
+        points = np.concatenate([np.zeros((0, 2)), *rings])
+        starts = np.cumsum([0, *map(len, rings)])
         return cls(points, starts, np.array(feature, int), np.array(is_hole, bool), len(features))
 
     @classmethod

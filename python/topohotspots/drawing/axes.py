@@ -137,10 +137,8 @@ class Plot:
             shapes.append(Strokes(line(box.left, y, box.left - 4, y), RULE))
             shapes.append(Label(box.left - 7, y, label, TICK_SIZE, SOFT_INK, 1))
         middle = (box.left + box.right) / 2, (box.bottom + box.top) / 2
-        x_title, y_title = (
-            text.shorten(x_title, 13, box.width),
-            text.shorten(y_title, 13, box.height + 60),
-        )
+        x_title = text.shorten(x_title, 13, box.width)
+        y_title = text.shorten(y_title, 13, box.height + 60)
         shapes.append(Label(middle[0], box.bottom - 33, x_title, 13, SOFT_INK, 0.5))
         shapes.append(Label(box.left - LEFT + 12, middle[1], y_title, 13, SOFT_INK, 0.5, True))
         return [shape for shape in shapes if not isinstance(shape, Label) or shape.text]

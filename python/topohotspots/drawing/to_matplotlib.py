@@ -99,10 +99,8 @@ def _polygons(shape: Patches | Ribbons) -> tuple[Any, Array]:
 def _polylines(strokes: Strokes) -> tuple[list[Array], Array, Array]:
     """Join segments that continue one another, which keeps vector files small."""
     pieces = strokes.segments.copy()
-    colors, widths = (
-        _colors(strokes.color, len(pieces)),
-        np.broadcast_to(strokes.width, len(pieces)),
-    )
+    colors = _colors(strokes.color, len(pieces))
+    widths = np.broadcast_to(strokes.width, len(pieces))
     widths = np.round(widths, 1)
     goes_on = (pieces[1:, 0] == pieces[:-1, 1]).all(axis=1) & (widths[1:] == widths[:-1])
     goes_on &= (colors[1:] == colors[:-1]).all(axis=1)

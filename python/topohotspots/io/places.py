@@ -72,10 +72,8 @@ def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
     numeric = [*(roles[r] for r in ("x", "y") if r in roles), *measures, *people]
     numeric += [roles["time"]] if counted else []
     texts = [name for name in roles.values() if name not in numeric]
-    rows, mark = (
-        table.rows(numeric, [*texts, *naming]),
-        decimal_evidence(value for name in numeric[:9] for value in table.sample(name)),
-    )
+    rows = table.rows(numeric, [*texts, *naming])
+    mark = decimal_evidence(value for name in numeric[:9] for value in table.sample(name))
 
     def numbers(name: str) -> Array:
         values = parse_numbers(
@@ -92,10 +90,8 @@ def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
     )
     if dates:
         times = _column_times(dates, choice)
-        row, time = (
-            np.repeat(np.arange(len(locations)), len(dates)),
-            np.tile(times.values, len(locations)),
-        )
+        row = np.repeat(np.arange(len(locations)), len(dates))
+        time = np.tile(times.values, len(locations))
         value = np.column_stack(list(map(numbers, dates))).ravel()
     else:
         times = read_times(table, rows, roles, choice, mark, counted)
@@ -117,10 +113,8 @@ def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
     locations, names = locations.take(used), {name: rows.columns[name][used] for name in naming}
     place, labels = _identify(names, bool(levels), bool(dates), locations)
     series = row if dates else place
-    clock, (value, notes) = (
-        clock_of(time, times.dated),
-        _settled(series, time, value, layout.cumulative),
-    )
+    clock = clock_of(time, times.dated)
+    value, notes = _settled(series, time, value, layout.cumulative)
     count = len(labels[-1].codes)
     locations, population = locations.means(place, count), None
     if people:
@@ -231,10 +225,8 @@ def _settled(series: Array, time: Array, value: Array, cumulative: bool) -> tupl
         effect = "the next value takes their rise" if cumulative else "they count as 0"
         notes.append(f"{len(value) - len(known):,} values are missing; {effect}.")
     order = known[np.lexsort((time[known], series[known]))]
-    goes_on, rise = (
-        np.r_[False, np.diff(series[order]) == 0][: len(order)],
-        np.diff(value[order], prepend=0),
-    )
+    goes_on = np.r_[False, np.diff(series[order]) == 0][: len(order)]
+    rise = np.diff(value[order], prepend=0)
     up, down = (int((goes_on & moves).sum()) for moves in (rise > 0, rise < 0))
     if not cumulative:
         notes += ["The values hardly ever fall. For running totals, turn Cumulative on."] * (

@@ -33,10 +33,8 @@ def sort_columns(columns: Sequence[Array]) -> list[Array]:
     """A stable sort by the first column."""
     given, count = [_column(column) for column in columns], len(columns[0])
     need(all(len(column) == count for column in given))
-    ordered, strides = (
-        [np.empty(count) for _ in given],
-        typed([c.strides[0] // 8 for c in given], np.int64),
-    )
+    ordered = [np.empty(count) for _ in given]
+    strides = typed([c.strides[0] // 8 for c in given], np.int64)
     low, high, _, _ = extent(given[0])
     sizes = len(given), count, low, high
     call("sort_columns", pointers(given), strides, pointers(ordered), *sizes, thread_count())

@@ -26,11 +26,9 @@ def sweep(
     heights: Array, tie: Array | None, shape: Sequence[int] | None, edges: Array | None
 ) -> tuple[Array, ...]:
     """Basin, maximum, saddle, parent and across, on a grid (z, y, x) or along edges."""
-    basin, count, handle = (
-        np.empty(heights.size, np.int32),
-        np.zeros(1, np.int64),
-        ctypes.c_void_p(),
-    )
+    basin = np.empty(heights.size, np.int32)
+    count = np.zeros(1, np.int64)
+    handle = ctypes.c_void_p()
     grid = None if shape is None else typed(shape[::-1], np.int64, 3)
     pairs = typed(() if edges is None else edges, np.int32)
     results = basin, count, ctypes.byref(handle)

@@ -31,10 +31,8 @@ def label_steps(
     call("label_steps", *_field(block, shape), *axes, float(level), *results, thread_count())
     nodes = links = None
     try:
-        nodes, links = (
-            np.empty((counts[:, 0].sum(), 8)),
-            np.empty((counts[:, 1].sum(), 2), np.int64),
-        )
+        nodes = np.empty((counts[:, 0].sum(), 8))
+        links = np.empty((counts[:, 1].sum(), 2), np.int64)
     finally:
         call("take_steps", handle, nodes, links)
     return counts, nodes, links

@@ -33,10 +33,8 @@ class Window:
         self.start = min(self.start, now)
         if events is None:
             return
-        self.frame, self.categories = (
-            events.frame,
-            (*dict.fromkeys(self.categories + events.categories),),
-        )
+        self.frame = events.frame
+        self.categories = (*dict.fromkeys(self.categories + events.categories),)
         codes = np.array([self.categories.index(name) for name in events.categories], int)
         columns = (
             events.x,

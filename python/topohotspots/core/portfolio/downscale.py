@@ -74,10 +74,8 @@ class Patches:
             length, first = self.length[runs], self.first[runs]
             last = first + np.outer(length - 1, [self.size, 0])
             first, last = (mapping(first), mapping(last)) if mapping else (first, last)
-            step, along = (
-                (last - first) / np.maximum(length - 1, 1)[:, None],
-                ranges(0 * length, length),
-            )
+            step = (last - first) / np.maximum(length - 1, 1)[:, None]
+            along = ranges(0 * length, length)
             x, y = (
                 np.repeat(a, length) + along * np.repeat(s, length) for a, s in zip(first.T, step.T)
             )
@@ -122,10 +120,8 @@ def zonal(
     for run, x, y in patches.blocks("Downscaling", mapping):
         cell = cell_of(x, y)
         starts = np.flatnonzero(np.r_[True, (cell[1:] != cell[:-1]) | (run[1:] != run[:-1])])
-        inside, weight = (
-            cell[starts] >= 0,
-            np.diff(np.r_[starts, len(cell)]) * patches.share[run[starts]],
-        )
+        inside = cell[starts] >= 0
+        weight = np.diff(np.r_[starts, len(cell)]) * patches.share[run[starts]]
         # Patches of one parcel in one cell are looked up once.
         pairs, index = np.unique(
             (patches.parcel[run[starts]] * layers.shape[1] + cell[starts])[inside],

@@ -57,17 +57,13 @@ class Problem:
         matrix = np.reshape(
             [self.attributes[limit.name][rows] for limit in self.limits], (-1, count)
         )
-        bounds, upper = (
-            np.array([limit.bound for limit in self.limits]),
-            np.array([limit.sign == AT_MOST for limit in self.limits], bool),
-        )
+        bounds = np.array([limit.bound for limit in self.limits])
+        upper = np.array([limit.sign == AT_MOST for limit in self.limits], bool)
         # The solver's tolerances are absolute, so tiny and huge units must go.
         scale = np.array([_unit(row) for row in matrix])
         parts = [sparse.csr_matrix(matrix / scale[:, None])]
-        low, high = (
-            np.where(upper, -np.inf, bounds / scale),
-            np.where(upper, bounds / scale, np.inf),
-        )
+        low = np.where(upper, -np.inf, bounds / scale)
+        high = np.where(upper, bounds / scale, np.inf)
         if self.penalty and self.borders is not None:
             first, second, length = self.borders
             column = np.full(len(self.free), -1)
@@ -81,10 +77,8 @@ class Problem:
             each = sparse.identity(len(cost), format="csr")
             parts[0].resize(len(self.limits), len(cost))
             parts += [each[count:] - each[column[end[inner]]] for end in (first, second)]
-            low, high = (
-                np.r_[low, np.full(2 * inner.sum(), -np.inf)],
-                np.r_[high, np.zeros(2 * inner.sum())],
-            )
+            low = np.r_[low, np.full(2 * inner.sum(), -np.inf)]
+            high = np.r_[high, np.zeros(2 * inner.sum())]
         return {
             "c": cost / _unit(cost),
             "constraints": [optimize.LinearConstraint(sparse.vstack(parts, "csc"), low, high)]
@@ -167,10 +161,8 @@ class Problem:
         """The most area for each budget. NaN where the other constraints cost more than that."""
         others = [limit for limit in self.limits if limit.name not in (cost, area)]
         rows = np.full((len(budgets), 3), np.nan)
-        seconds, penalty = (
-            self.seconds / max(len(budgets), 1),
-            self.penalty * (self.objective == area),
-        )
+        seconds = self.seconds / max(len(budgets), 1)
+        penalty = self.penalty * (self.objective == area)
         for index in counted("Sweeping the budget", len(budgets)):
             limits = [Limit(cost, AT_MOST, budgets[index]), *others]
             problem = replace(

@@ -181,10 +181,8 @@ class Arrangement:
     def trendsetters(self) -> dict[str, Array]:
         """Places that pass the threshold no later than their k nearest, half of which follow."""
         locations = self.level.locations.take(self.rows)
-        known, first = (
-            np.flatnonzero(locations.known),
-            first_passing(self.values, self.shown.threshold),
-        )
+        known = np.flatnonzero(locations.known)
+        first = first_passing(self.values, self.shown.threshold)
         k = min(self.rules.k, len(known) - 1)
         passing = known[first[known] < np.inf] if k > 0 else known[:0]
         delay = np.zeros((0, 1))

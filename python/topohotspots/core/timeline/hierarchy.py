@@ -128,10 +128,8 @@ def _with_unplaced(places: Places, title: str, codes: Array, texts: list[str]) -
 
 def _cells(places: Places) -> list[Labels]:
     points = places.on_map(places.locations)[places.locations.known]
-    side, grids = (
-        float(np.ptp(points, axis=0).max()) * (1 + 1e-9) if len(points) else 0,
-        list[Labels](),
-    )
+    side = float(np.ptp(points, axis=0).max()) * (1 + 1e-9) if len(points) else 0
+    grids = list[Labels]()
     while side and len(grids) < 4 and (not grids or np.bincount(grids[-1].codes).max() > 2 * _FEW):
         side /= _SIDE
         corner, codes = np.unique(

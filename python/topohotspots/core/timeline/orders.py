@@ -16,14 +16,12 @@ from .locations import Locations
 from .quality import OrderScorer
 from .warping import warping_distances
 
-HILBERT, MORTON, FLOW, DTW, FIRST, BEST = (
-    "Hilbert",
-    "Morton",
-    "Flow",
-    "DTW",
-    "First Passing",
-    "Best",
-)
+HILBERT = "Hilbert"
+MORTON = "Morton"
+FLOW = "Flow"
+DTW = "DTW"
+FIRST = "First Passing"
+BEST = "Best"
 LINKAGES = ("Single", "Complete", "Average", "Median", "Centroid", "Ward")
 CURVES = HILBERT, MORTON
 METHODS = (*CURVES, *LINKAGES, FLOW, DTW, FIRST, BEST)
@@ -120,10 +118,8 @@ def _check_room(count: int, rules: Rules) -> None:
 
 def _by_flow(places: Siblings) -> Array:
     """Pairs without a flow lie beyond all that have one, by their distance on the map."""
-    flow, apart = (
-        spatial.distance.squareform(places.flows.toarray(), checks=False),
-        places.locations.pairwise(),
-    )
+    flow = spatial.distance.squareform(places.flows.toarray(), checks=False)
+    apart = places.locations.pairwise()
     if not (flow > 0).any():
         return apart
     farthest = 1 / flow[flow > 0].min()

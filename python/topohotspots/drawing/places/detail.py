@@ -44,10 +44,8 @@ def draw(
         Scale(times[steps[0]], times[steps[-1]] + length, _HEIGHT, 0),
     )
     width, top, left = plot.x.slope, values.max() or 1.0, plot.x(np.arange(len(near)))
-    names, apart = (
-        level.names[arranged.rows[near]],
-        level.locations.between(arranged.rows[nexus], arranged.rows[near]),
-    )
+    names = level.names[arranged.rows[near]]
+    apart = level.locations.between(arranged.rows[nexus], arranged.rows[near])
     shade = np.where(np.arange(len(near))[:, None] % 2, rgb("#f5f6f8"), rgb(PAPER))
     shapes: list[Shape] = [
         bars(left, width, 0, np.full(len(near), _HEIGHT), shade, {PLACE_ID: arranged.ids[near]}, 0)
@@ -61,10 +59,8 @@ def draw(
             np.column_stack([x + 2 + share * (width - 5), y])
             for share in (0 * series, series / top)
         )
-        color, tags = (
-            NEXUS if position == nexus else _OTHERS,
-            {PLACE_ID: arranged.ids[position], "Value": series},
-        )
+        color = NEXUS if position == nexus else _OTHERS
+        tags = {PLACE_ID: arranged.ids[position], "Value": series}
         shapes.append(
             Ribbons(next(rails), next(rails), np.arange(len(y)) < len(y) - 1, color, tags)
         )

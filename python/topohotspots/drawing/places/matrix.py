@@ -46,11 +46,9 @@ class Matrix:
 
     def __init__(self, arranged: Arrangement, breaks: Array, hotspots: Any) -> None:
         self.arranged, self.breaks, self._hotspots = arranged, breaks, hotspots
-        self.frame, times, self._count = (
-            arranged.tree.places.frame,
-            arranged.tree.times,
-            len(arranged.rows),
-        )
+        self.frame = arranged.tree.places.frame
+        times = arranged.tree.times
+        self._count = len(arranged.rows)
         step = times[1] - times[0] if len(times) > 1 else 1.0
         self._half, self._times = step / 2, (times := times[arranged.active])
         self._plot = Plot(
@@ -64,10 +62,8 @@ class Matrix:
         return class_colors(self.ramp, len(self.breaks) + 1, _NOTHING)[classes]
 
     def _pooled(self, entries: Any) -> Array:
-        pixels, order = (
-            np.zeros((self._row[-1] + 1, self._column[-1] + 1)),
-            np.argsort(entries.data),
-        )
+        pixels = np.zeros((self._row[-1] + 1, self._column[-1] + 1))
+        order = np.argsort(entries.data)
         step = entries.col - self.arranged.active.start
         order = order[(step[order] >= 0) & (step[order] < len(self._row))]
         pixels[self._row[step[order]], self._column[entries.row[order]]] = entries.data[order]
@@ -90,10 +86,8 @@ class Matrix:
         """One bar for each pixel column, which stands for its place with the highest value."""
         peaks = self.arranged.values.max(axis=1).toarray().ravel()
         leading = np.lexsort((-peaks, self._column))[run_starts(self._column)]
-        width, tags = (
-            WIDTH / len(leading),
-            {PLACE_ID: self.arranged.ids[leading], "Peak": peaks[leading]},
-        )
+        width = WIDTH / len(leading)
+        tags = {PLACE_ID: self.arranged.ids[leading], "Peak": peaks[leading]}
         return bars(
             np.arange(len(leading)) * width,
             width,

@@ -25,10 +25,8 @@ def draw(
     order = np.flatnonzero(inside)[np.argsort(-values[inside], kind="stable")]
     order = order[np.sort(np.unique((page[order] // size) @ [1, 1j], return_index=True)[1])][::-1]
     colors = np.where(values[order, None] > 0, matrix.colors(values[order]), rgb(FAINT))
-    tags, outline = (
-        {PLACE_ID: arranged.ids[order], "Value": values[order]},
-        circle(16 if size > 3 else 6),
-    )
+    tags = {PLACE_ID: arranged.ids[order], "Value": values[order]}
+    outline = circle(16 if size > 3 else 6)
     shapes: list[Shape] = [*base.ground([], ()), base.outlines]
     keys = [swatch("none", FAINT), stroke("nexus, and the detail's radius", NEXUS, 1.6)]
     if path:

@@ -92,10 +92,8 @@ def distributions(
     parcels: Parcels, plan: Plan, names: Sequence[str], highlighted: Array | None
 ) -> Picture:
     columns, shapes = 3 if len(names) <= 9 else 4, list[Shape]()
-    rows, after = (
-        max(-(-len(names) // columns), 1),
-        plan.eligible if highlighted is None else plan.eligible & highlighted,
-    )
+    rows = max(-(-len(names) // columns), 1)
+    after = plan.eligible if highlighted is None else plan.eligible & highlighted
     for index, (name, title) in enumerate(zip(names, text.shorten_all(names, 11, 134, True))):
         left, bottom = index % columns * 150 - 70, (rows - 1 - index // columns) * 78 + 16
         values = parcels.attributes[name]

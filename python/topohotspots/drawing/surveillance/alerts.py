@@ -136,20 +136,16 @@ class AlertPictures:
         group = highlighted[0] if highlighted else int(np.nan_to_num(watch.score[:, step]).argmax())
         first = int(np.clip(step - most * 2 // 3, 0, max(len(self._times) - most, 0)))
         steps = slice(first, first + most)
-        times, counts, score = (
-            self._times[steps],
-            watch.counts.values[group, steps],
-            watch.score[group, steps],
-        )
+        times = self._times[steps]
+        counts = watch.counts.values[group, steps]
+        score = watch.score[group, steps]
         mean, limit = watch.mean[group, steps], (watch.mean + watch.k * watch.std)[group, steps]
         x = Scale(*self._span(steps), 0, _WIDTH)
         upper = Plot(x, Scale(0, np.fmax(counts, limit).max() * 1.2 or 1, 112, 240))
         lower = Plot(x, Scale(0, np.fmax(score, watch.threshold).max() * 1.15 or 1, 0, 96))
-        alert, known, width = (
-            watch.alert[group, steps],
-            ~np.isnan(score),
-            watch.counts.step * x.slope,
-        )
+        alert = watch.alert[group, steps]
+        known = ~np.isnan(score)
+        width = watch.counts.step * x.slope
         tags: Tags = {GROUP_ID: group, "Time": times, "Count": counts, "Score": score}
         calm, left = mix(CYCLE[0], 0.45), x(times) - width / 2
         colors, ticks = np.where(alert[:, None], _COLORS[3], calm), time_ticks(x, frame)

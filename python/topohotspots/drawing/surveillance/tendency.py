@@ -29,12 +29,10 @@ class PointMaps:
     def __init__(
         self, base: Map, events: Events, groups: Groups, radius: float, highlighted: Sequence[int]
     ) -> None:
-        self._base, self._events, self._groups, self._highlighted = (
-            base,
-            events,
-            groups,
-            highlighted,
-        )
+        self._base = base
+        self._events = events
+        self._groups = groups
+        self._highlighted = highlighted
         size = 3 if len(events) > 5000 else 5
         self._corners, self._dot = dots(base, events.x, events.y, size)
         self._within = f"within {events.frame.format_length(radius)}"
@@ -112,10 +110,8 @@ def trend(counts: Counts | None, row: int, names: Sequence[str], frame: Frame) -
         bars(plot.x(times), step * plot.x.slope, 0, plot.y(values), colors, tags),
     ]
     bin_ = "week" if frame.dated and step == 7 else frame.format_duration(step)
-    subtitle, entries = (
-        "There are too few bins for a trend.",
-        [swatch(f"events per {bin_}", colors[0])],
-    )
+    subtitle = "There are too few bins for a trend."
+    entries = [swatch(f"events per {bin_}", colors[0])]
     if whole >= 3:
         ends = (fit["intercept"] + fit["slope"] * np.array([0, whole - 1])).clip(0, plot.y.high)
         x, y = plot.x(times[[0, whole - 1]] + step / 2), plot.y(ends)

@@ -150,10 +150,8 @@ class StreamPictures:
 
     def _summary(self, branch: int, summary: str) -> Array:
         rows = self.integrals.samples.rows(branch)
-        values, steps = (
-            self.integrals.values[rows],
-            -np.diff(self.integrals.samples.level[rows].astype(float)),
-        )
+        values = self.integrals.values[rows]
+        steps = -np.diff(self.integrals.samples.level[rows].astype(float))
         if summary == MEAN and len(steps):
             return np.average((values[1:] + values[:-1]) / 2, axis=0, weights=steps)
         return values[0] if summary == AT_POINT else values[-1]

@@ -21,11 +21,9 @@ from .place_columns import has_word
 from .places import read_places
 from .time_columns import names_a_date
 
-_OVERFULL, _TIME, _WEIGHT = (
-    "with more fields than the header",
-    "without a usable time",
-    "without a usable weight",
-)
+_OVERFULL = "with more fields than the header"
+_TIME = "without a usable time"
+_WEIGHT = "without a usable weight"
 _CURES = {
     _OVERFULL: "Put quotes around values that hold the separator.",
     _TIME: "Write times like 2001-03-24 14:30, or choose another time column.",

@@ -81,10 +81,8 @@ def read_marxan(path: Path) -> tuple[Parcels, Array | None]:
     """The parcels without their geometry, and their places if there are any."""
     units_file, features_file, amounts_file, borders_file = _files(path)
     units, features = _columns(units_file, "id"), _columns(features_file, "id")
-    ids, feature_ids = (
-        to_ids(units["id"], units_file.name),
-        to_ids(features["id"], features_file.name),
-    )
+    ids = to_ids(units["id"], units_file.name)
+    feature_ids = to_ids(features["id"], features_file.name)
     check_ids(ids, units_file.name)
     check_ids(feature_ids, features_file.name)
     numbers = {name: to_numbers(column, name) for name, column in units.items() if name != "id"}
@@ -101,10 +99,8 @@ def read_marxan(path: Path) -> tuple[Parcels, Array | None]:
         LOCKED_OUT: 1.0 * (status == 3),
     }
     check_fits(24.0 * len(ids) * len(feature_ids), "The table of features", "Use fewer features.")
-    given, table = (
-        _columns(amounts_file, "species", "pu", "amount"),
-        np.zeros((len(feature_ids), len(ids))),
-    )
+    given = _columns(amounts_file, "species", "pu", "amount")
+    table = np.zeros((len(feature_ids), len(ids)))
     cells = (
         _rows(feature_ids, given["species"], amounts_file, "features"),
         _rows(ids, given["pu"], amounts_file, "units"),

@@ -85,10 +85,8 @@ def _open(file: Path, parcels: Parcels) -> dict[str, Any]:
                 f"{file} has format {content['format_version']}, and this release reads up to "
                 f"{FORMAT_VERSION}. Upgrade TopoHotspots."
             )
-        theirs, sound = (
-            content["parcels"],
-            content["format"] == FORMAT and isinstance(content["portfolios"], dict),
-        )
+        theirs = content["parcels"]
+        sound = content["format"] == FORMAT and isinstance(content["portfolios"], dict)
         slack = 1e-7 * np.abs(ours["places"]).max()
         same = theirs["ids"] == ours["ids"] and np.allclose(
             theirs["places"], ours["places"], 0, slack
@@ -163,10 +161,8 @@ def read_choice(path: PathLike, parcels: Parcels) -> Array:
         headed = head[:1] in (["id"], ["puid"], ["planningunit"])
         return _mask(words[headed:], parcels, file.name)
     table = open_plain(file, _CHOICES)
-    key, choice = (
-        id_column(table, None) or table.names[0],
-        next(n for n in table.names if simplify(n) in _CHOICES),
-    )
+    key = id_column(table, None) or table.names[0]
+    choice = next(n for n in table.names if simplify(n) in _CHOICES)
     columns = table.rows([choice], [key]).columns
     ids = to_ids(columns[key], file.name)
     if ids.dtype == object:
