@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 
 class Communicator:
-    """A communicator of one, and all that follows from ``all``, ``sum`` and ``swap``."""
+    """A communicator of one rank, and all that follows from ``all``, ``sum`` and ``swap``."""
 
     rank, size, at_work = 0, 1, True
 

@@ -18,7 +18,7 @@ EDGE_STEPS = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (1, -1, 0), (1, 0, -1), (0, 1, 1)
 
 
 class Domain(ABC):
-    """Vertices numbered as VTK numbers them: points for point data, cells for cell data."""
+    """A vertex is a point for point data and a cell for cell data, numbered as VTK numbers them."""
 
     dimension: int
     comm: Communicator = SERIAL
