@@ -28,11 +28,9 @@ class Footprint:
         self.bounds = domain.bounds[:, self.axes]
         self._stacks: Array | None = None
         self._comm, lattice = domain.comm, domain.lattice
-        counts = (
-            [lattice.shape[2 - axis] for axis in self.axes]
-            if _upright(lattice) and lattice
-            else [1]
-        )
+        counts = [1]
+        if lattice and _upright(lattice):
+            counts = [lattice.shape[2 - axis] for axis in self.axes]
         if min(counts) > 1 and isinstance(domain, Image):
             self._stacks = np.moveaxis(np.arange(len(domain)).reshape(domain.shape), 2 - depth, 0)
         elif min(counts) > 1:
@@ -54,9 +52,8 @@ class Footprint:
             return self._filled(self._pixel, self._reach, values)
         if len(self._stacks) == 1:
             return self._stacks[0]
-        return np.take_along_axis(self._stacks, _heights(values)[self._stacks].argmax(0)[None], 0)[
-            0
-        ]
+        highest = _heights(values)[self._stacks].argmax(0)
+        return np.take_along_axis(self._stacks, highest[None], 0)[0]
 
     def rasters(self, values: Array, ids: Array) -> tuple[Array, Array]:
         """A field and its hotspot ids as they are seen. Ranks send only what shows of theirs."""
@@ -67,9 +64,8 @@ class Footprint:
             columns = self._pixel, self._reach, values, ids
             pixel, reach, values, ids = (self._comm.joined(column[top]) for column in columns)
             vertices = self._filled(pixel, reach, values)
-        return np.where(vertices < 0, np.nan, values[vertices]), np.where(
-            vertices < 0, -1, ids[vertices]
-        )
+        empty = vertices < 0
+        return np.where(empty, np.nan, values[vertices]), np.where(empty, -1, ids[vertices])
 
     def _filled(self, pixel: Array, reach: Array, values: Array) -> Array:
         top = best_of_each(pixel, _heights(values))
@@ -104,9 +100,8 @@ def margins(raster: Array, ids: Array, rim: Array) -> Array:
     known = np.where(np.isnan(raster), np.nanmin(raster), raster)
     slope = ndimage.maximum_filter(known, 3) - ndimage.minimum_filter(known, 3)
     levels = np.pad(np.r_[rim, np.nan][ids], 1, mode="edge")
-    shifts = np.lib.stride_tricks.sliding_window_view(levels, raster.shape).reshape(
-        9, *raster.shape
-    )
+    windows = np.lib.stride_tricks.sliding_window_view(levels, raster.shape)
+    shifts = windows.reshape(9, *raster.shape)
     with np.errstate(invalid="ignore", divide="ignore"):
         margin = np.fmin.reduce(np.abs(shifts - known)) / (slope / 2)
     # On the flat background a pixel lies at the rim, yet is well outside.

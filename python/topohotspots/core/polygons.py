@@ -58,11 +58,10 @@ class Polygons:
         counts = np.diff(self._first_ring)[features]
         rings = ranges(self._first_ring[features], counts)
         sizes = np.diff(self.starts)[rings]
-        points, owner = self.points[ranges(self.starts[rings], sizes)], np.arange(len(features))
+        points = self.points[ranges(self.starts[rings], sizes)]
+        owner = np.repeat(np.arange(len(features)), counts)
         starts = np.r_[0, np.cumsum(sizes)]
-        return Polygons(
-            points, starts, np.repeat(owner, counts), self.is_hole[rings], len(features)
-        )
+        return Polygons(points, starts, owner, self.is_hole[rings], len(features))
 
     @cached_property
     def _first_ring(self) -> Array:
@@ -118,9 +117,8 @@ class Polygons:
         rising, path = x[order], require("matplotlib.path").Path
         for feature in np.unique(self.feature):
             rings = self.rings(feature)
-            (west, south), (east, north) = (
-                f(np.concatenate(rings), axis=0) for f in (np.min, np.max)
-            )
+            corners = np.concatenate(rings)
+            (west, south), (east, north) = corners.min(axis=0), corners.max(axis=0)
             near = order[np.searchsorted(rising, west) : np.searchsorted(rising, east, "right")]
             near = near[(y[near] >= south) & (y[near] <= north) & (owner[near] < 0)]
             places = np.column_stack([x[near], y[near]])
@@ -178,6 +176,5 @@ def _straddles(sides: Array, others: Array) -> Array:
     run, ends = sides[:, 1:] - sides[:, :1], others - sides[:, :1]
     turn = run[..., 0] * ends[..., 1] - run[..., 1] * ends[..., 0]
     # A corner on another side, give or take rounding, merely touches it.
-    return (turn[:, 0] * turn[:, 1] < 0) & (
-        np.abs(turn).min(axis=1) > 1e-7 * np.abs(turn).max(axis=1)
-    )
+    clear = np.abs(turn).min(axis=1) > 1e-7 * np.abs(turn).max(axis=1)
+    return (turn[:, 0] * turn[:, 1] < 0) & clear

@@ -41,7 +41,7 @@ class Series:
     _peaks: Array | None = field(default=None, init=False, repr=False)
 
     def values(self, step: int) -> Array:
-        """One value a vertex, with NaN outside the domain."""
+        """One value for each vertex, with NaN outside the domain."""
         if step in self._cache:
             return self._cache[step]
         values = self.read(step)
@@ -67,9 +67,8 @@ class Series:
         """The highest value at each step."""
         if self._peaks is None:
             blocks = self.blocks(f"Reading {self.name}")
-            self._peaks = np.concatenate(
-                [[], *(highest_of(b, self.domain.comm) for _, b in blocks)]
-            )
+            peaks = (highest_of(b, self.domain.comm) for _, b in blocks)
+            self._peaks = np.concatenate([[], *peaks])
         return self._peaks
 
     def step_at(self, time: float) -> int:

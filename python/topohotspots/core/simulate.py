@@ -53,11 +53,5 @@ def simulate_outbreak(count: int, seed: int) -> Events:
         category[rows] = random.choice(len(CATEGORIES), len(rows), p=focus.mix)
     order = np.argsort(day, kind="stable")
     x, y = np.round(place[order] * 1000).T
-    return Events(
-        x,
-        y,
-        FIRST_DAY + np.floor(day[order]),
-        category=category[order],
-        categories=CATEGORIES,
-        frame=Frame("m", dated=True),
-    )
+    time, frame = FIRST_DAY + np.floor(day[order]), Frame("m", dated=True)
+    return Events(x, y, time, category=category[order], categories=CATEGORIES, frame=frame)

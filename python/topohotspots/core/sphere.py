@@ -38,9 +38,8 @@ def spherical_weights(domain: Domain) -> Array:
 def on_sphere(longitude: Array, latitude: Array) -> Array:
     """Unit vectors, between which straight distance rises with great-circle distance."""
     east, north = np.radians(longitude), np.radians(latitude)
-    return np.column_stack(
-        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    )
+    radius = np.cos(north)
+    return np.column_stack([radius * np.cos(east), radius * np.sin(east), np.sin(north)])
 
 
 def chord(metres: float) -> float:

@@ -92,10 +92,8 @@ def names_within(shapes: Polygons, names: Sequence[str], colors: Array) -> list[
         name, (x, y) = names[index].removeprefix(common).strip(), centres[index]
         half = text.width(name, 11) / 2 + 1
         box = np.array([x - half, y - 6, x + half, y + 6])
-        if (
-            not shapes.areas[index] > 25 * half
-            or ((box[:2] < taken[:, 2:]) & (box[2:] > taken[:, :2])).all(axis=1).any()
-        ):
+        overlaps = ((box[:2] < taken[:, 2:]) & (box[2:] > taken[:, :2])).all(axis=1).any()
+        if not shapes.areas[index] > 25 * half or overlaps:
             continue
         if shapes.take(np.array([index])).locate(np.array([x]), np.array([y]))[0] == 0:
             dark = colors[index] @ np.array([0.3, 0.6, 0.1]) < 125

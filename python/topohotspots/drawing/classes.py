@@ -22,16 +22,14 @@ Ramp = tuple[str, ...]
 def ramp_colors(ramp: Ramp, shares: Array) -> Array:
     stops = np.array([rgb(color) for color in ramp]).T
     along = np.linspace(0, 1, len(ramp))
-    return np.rint(np.stack([np.interp(shares, along, part) for part in stops], -1)).astype(
-        np.uint8
-    )
+    channels = [np.interp(shares, along, part) for part in stops]
+    return np.rint(np.stack(channels, -1)).astype(np.uint8)
 
 
 def class_colors(ramp: Ramp, count: int, none: str = PAPER) -> Array:
     """A colour for each class, and a last one for class -1."""
-    return np.vstack(
-        [ramp_colors(ramp, np.linspace(0, 1, count) if count > 1 else np.full(1, 0.5)), rgb(none)]
-    )
+    shares = np.linspace(0, 1, count) if count > 1 else np.full(1, 0.5)
+    return np.vstack([ramp_colors(ramp, shares), rgb(none)])
 
 
 def class_entries(

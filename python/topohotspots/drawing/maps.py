@@ -97,10 +97,8 @@ class Map:
         for hotspot, polygons in self.footprint.regions(chosen, margin):
             rings = [self.plot(ring) for polygon in polygons for ring in polygon]
             tags = {HOTSPOT_ID: hotspot}
-            shapes += [
-                Strokes(hatching(rings), INK, 0.7, tags),
-                Strokes(segments(rings), INK, 2.4, tags),
-            ]
+            shapes.append(Strokes(hatching(rings), INK, 0.7, tags))
+            shapes.append(Strokes(segments(rings), INK, 2.4, tags))
         return shapes
 
     def regions(

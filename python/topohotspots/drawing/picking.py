@@ -46,9 +46,8 @@ class Picker:
 
     def cell_at(self, point: Array) -> int | None:
         """The topmost part of a hotspot at a point. Contours and grid lines do not hide it."""
-        for cell in np.flatnonzero(((self._low <= point) & (point <= self._high)).all(axis=1))[
-            ::-1
-        ]:
+        boxed = ((self._low <= point) & (point <= self._high)).all(axis=1)
+        for cell in np.flatnonzero(boxed)[::-1]:
             x, y = (self._corners[self._offsets[cell] : self._offsets[cell + 1]] - point).T
             turns = x * np.roll(y, -1) - y * np.roll(x, -1)
             if self._value(self._id, cell) >= 0 and ((turns >= 0).all() or (turns <= 0).all()):

@@ -54,13 +54,8 @@ def pie(
     about = {"FieldId": field, "Value": stack[used][wedge], "Share": shares[wedge]}
     rim = np.vstack([circle(_SIDES), [1, 0]])
     closed = np.arange(len(rim)) < _SIDES
+    inner, outer = way * hole + centre, way * radius + centre
     return [
         Ribbons(rim * max(hole - 1, 0) + centre, rim * (radius + 1) + centre, closed, PAPER, tags),
-        Ribbons(
-            way * hole + centre,
-            way * radius + centre,
-            along < 1,
-            key.colors[field],
-            {**tags, **about},
-        ),
+        Ribbons(inner, outer, along < 1, key.colors[field], {**tags, **about}),
     ]

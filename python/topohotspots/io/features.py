@@ -124,9 +124,8 @@ def _by_gdal(file: Path) -> Features:
         )
     texts = shapely.to_geojson(shapely.from_wkb(geometry, on_invalid="ignore"))
     shapes = _shapes([text and json.loads(text) for text in texts])
-    return Features(
-        MemoryTable(file.name, about["fields"], columns.__getitem__), *shapes, about["crs"]
-    )
+    table = MemoryTable(file.name, about["fields"], columns.__getitem__)
+    return Features(table, *shapes, about["crs"])
 
 
 def format_faults(faults: dict[str, Array], names: Array | list[str]) -> str:

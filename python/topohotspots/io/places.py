@@ -52,11 +52,8 @@ def open_table(given: Any, form: FileFormat, choice: ColumnChoice) -> Table:
 def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
     roles = place_columns(table, choice)
     levels = list(map(table.find, layout.levels or ()))
-    people = (
-        [table.find(layout.population_column)]
-        if layout.population_column not in (None, NONE)
-        else []
-    )
+    column = layout.population_column
+    people = [] if column is None or column == NONE else [table.find(column)]
     dates = [] if choice.time_column else [name for name in table.names if _DATE.fullmatch(name)]
     if len(dates) < 2:
         dates, roles = [], roles | time_columns(table, choice, roles.values())
@@ -76,18 +73,16 @@ def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
     mark = decimal_evidence(value for name in numeric[:9] for value in table.sample(name))
 
     def numbers(name: str) -> Array:
-        values = parse_numbers(
-            rows.columns[name], f"The column {name!r}", choice.decimal_mark, mark
-        )
+        what = f"The column {name!r}"
+        values = parse_numbers(rows.columns[name], what, choice.decimal_mark, mark)
         return np.where(np.isfinite(values), values, np.nan)
 
     places = read_places(table, rows, roles, choice, mark)
     if not len(places.x):
         raise TopoHotspotsError(f"There are no places in {table.source}. Give at least one row.")
     lost = np.logical_or.reduce(list(places.faults.values()))
-    locations = Locations(
-        np.where(lost, np.nan, places.x), np.where(lost, np.nan, places.y), places.degrees
-    )
+    x, y = np.where(lost, np.nan, places.x), np.where(lost, np.nan, places.y)
+    locations = Locations(x, y, places.degrees)
     if dates:
         times = _column_times(dates, choice)
         row = np.repeat(np.arange(len(locations)), len(dates))
@@ -129,11 +124,8 @@ def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
         notes.append(
             f"{unplaced:,} places have no position, or 0, 0; each comes last among its like."
         )
-    projection = (
-        Projection.around(locations.x[locations.known], locations.y[locations.known])
-        if locations.degrees
-        else None
-    )
+    x, y = locations.x[locations.known], locations.y[locations.known]
+    projection = Projection.around(x, y) if locations.degrees else None
     kept, quantity = value != 0, "Value" if dates else measures[0] if measures else "Rows"
     if layout.cumulative:
         quantity = "Rise" if dates else f"Rise of {quantity}"
@@ -154,9 +146,8 @@ def _value_column(table: Table, names: list[str], wanted: str | None) -> list[st
     if wanted:
         return [] if wanted == NONE else [table.find(wanted)]
     numeric = [name for name in names if when.kind_of(table.sample(name)) == when.NUMBER]
-    measured = [
-        n for n in numeric if not {"id", "cell", "code", "fips", "population"} & set(words(n))
-    ]
+    keys = {"id", "cell", "code", "fips", "population"}
+    measured = [n for n in numeric if not keys & set(words(n))]
     options = [name for name in numeric if simplify(name) in _VALUE] or measured
     if len(options) > 1:
         raise TopoHotspotsError(
@@ -168,11 +159,8 @@ def _value_column(table: Table, names: list[str], wanted: str | None) -> list[st
 
 def _name_columns(table: Table, names: list[str], wide: bool) -> list[str]:
     """The columns that together name a place."""
-    texts = [
-        name
-        for name in names
-        if len(table.sample(name)) and when.kind_of(table.sample(name)) is None
-    ]
+    filled = [name for name in names if len(table.sample(name))]
+    texts = [name for name in filled if when.kind_of(table.sample(name)) is None]
     named = [name for name in texts if {"name", "key", "place"} & set(words(name))]
     return named[-1:] or (texts[:3] if wide or len(texts) == 1 else [])
 
@@ -229,9 +217,8 @@ def _settled(series: Array, time: Array, value: Array, cumulative: bool) -> tupl
     rise = np.diff(value[order], prepend=0)
     up, down = (int((goes_on & moves).sum()) for moves in (rise > 0, rise < 0))
     if not cumulative:
-        notes += ["The values hardly ever fall. For running totals, turn Cumulative on."] * (
-            up > 20 * down + 100
-        )
+        if up > 20 * down + 100:
+            notes.append("The values hardly ever fall. For running totals, turn Cumulative on.")
         return np.nan_to_num(value), notes
     notes += [f"{down:,} totals fall, as after corrections; those steps are negative."] * bool(down)
     rises = np.zeros(len(value))
@@ -248,13 +235,10 @@ def read_flows(given: Any) -> tuple[list[str], list[str], Array]:
     heads = table.names[: 1 if square else 2]
     amounts = table.names[1:] if square else table.names[2:3]
     columns = table.rows(amounts, heads).columns
-    ends = [
-        np.array(texts, object)[codes].tolist()
-        for codes, texts in (distinct(columns[n]) for n in heads)
-    ]
-    amount = np.concatenate(
-        [parse_numbers(columns[name], f"The column {name!r}") for name in amounts]
-    )
+    coded = (distinct(columns[name]) for name in heads)
+    ends = [np.array(texts, object)[codes].tolist() for codes, texts in coded]
+    parsed = [parse_numbers(columns[name], f"The column {name!r}") for name in amounts]
+    amount = np.concatenate(parsed)
     if (amount < 0).any() or np.isinf(amount).any():
         raise TopoHotspotsError(f"{table.source} has negative or infinite flows. Give 0 or more.")
     if square:

@@ -21,9 +21,8 @@ def read_outlines(path: PathLike, frame: Frame, bounds: Array) -> list[Array]:
     file = existing_file(path)
     features = read_features(file)
     rings = np.split(features.polygons.points, features.polygons.starts[1:-1])
-    lines = [
-        line for line in (*rings, *features.lines) if len(line) > 1 and np.isfinite(line).all()
-    ]
+    lines = [*rings, *features.lines]
+    lines = [line for line in lines if len(line) > 1 and np.isfinite(line).all()]
     if not lines:
         raise TopoHotspotsError(f"{file} has no polygons or lines. Give a file that has some.")
     degrees = features.crs is not None

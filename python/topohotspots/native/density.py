@@ -58,17 +58,8 @@ class KernelSum:
         need(len(columns) == 5)
         heaviest = 1.0 if columns[3] is None else float(columns[3].max(initial=0)) or 1.0
         x, y = (typed(axis, np.float64) for axis in grid[:2])
-        self._fixed = [
-            *columns,
-            count,
-            heaviest,
-            x,
-            len(x),
-            y,
-            len(y),
-            float(grid[2]),
-            SPATIAL.index(grid[3]),
-        ]
+        self._fixed = [*columns, count, heaviest, x, len(x), y, len(y)]
+        self._fixed += [float(grid[2]), SPATIAL.index(grid[3])]
         if clock is None:
             self._fixed += [None, 1, 1.0, -1, 1]
         else:

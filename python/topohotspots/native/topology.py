@@ -32,15 +32,8 @@ def sweep(
     grid = None if shape is None else typed(shape[::-1], np.int64, 3)
     pairs = typed(() if edges is None else edges, np.int32)
     results = basin, count, ctypes.byref(handle)
-    call(
-        "sweep",
-        *_field_arguments(heights, tie),
-        grid,
-        pairs,
-        pairs.size // 2,
-        *results,
-        thread_count(),
-    )
+    domain = grid, pairs, pairs.size // 2
+    call("sweep", *_field_arguments(heights, tie), *domain, *results, thread_count())
     columns = None
     try:
         columns = np.empty((4, count[0]), np.int64)
@@ -83,15 +76,8 @@ def find_rows(heights: Array, branch: Array, starts: Array, levels: Array, beyon
     values, rows, count = floats(heights), np.empty(heights.size, np.int32), len(beyond)
     vertices = values, values.itemsize, values.size, *_indices(values.size, branch)
     branches = *_indices(count + 1, starts), *_indices(count, beyond), count
-    call(
-        "find_rows",
-        *vertices,
-        *branches,
-        typed(levels, values.dtype),
-        len(levels),
-        rows,
-        thread_count(),
-    )
+    samples = typed(levels, values.dtype), len(levels)
+    call("find_rows", *vertices, *branches, *samples, rows, thread_count())
     return rows
 
 
@@ -102,9 +88,8 @@ def sum_by_row(
     sums, lowest = np.empty((count, len(fields))), np.empty(len(fields))
     if single.any() and not single.all():
         for alike in map(np.flatnonzero, (single, ~single)):
-            sums[:, alike], lowest[alike] = sum_by_row(
-                rows, count, weights, [fields[i] for i in alike.tolist()]
-            )
+            chosen = [fields[i] for i in alike.tolist()]
+            sums[:, alike], lowest[alike] = sum_by_row(rows, count, weights, chosen)
         return sums, lowest
     values = [floats(field, rows.size) for field in fields]
     vertices = typed(rows, np.int32), typed(weights, np.float64, rows.size), rows.size

@@ -34,9 +34,8 @@ class Estimate:
         parts = {DENSITY: events.all}
         if plan.by_category:
             self._check_categories(len(events.categories))
-            parts |= {
-                CATEGORY_PREFIX + n: part for n, part in zip(events.categories, events.by_category)
-            }
+            names = [CATEGORY_PREFIX + name for name in events.categories]
+            parts.update(zip(names, events.by_category))
         if plan.ratio_of:
             parts[RATIO] = events.of_categories(_codes(plan.ratio_of, events))
         if plan.clock is None:
@@ -85,9 +84,8 @@ class Estimate:
             "Use the Time Series mode, a lower resolution, a longer time step or a shorter range.",
         )
         cubes = {name: np.empty((end - first, self.size), np.float32) for name in self._sums}
-        for steps in batches(
-            "Estimating density", self.steps, max(_BATCH_POINTS // self.size, 128)
-        ):
+        at_once = max(_BATCH_POINTS // self.size, 128)
+        for steps in batches("Estimating density", self.steps, at_once):
             low, high = max(steps.start, first), min(steps.stop, end)
             for name, cube in cubes.items():
                 if (low, high) == (steps.start, steps.stop):

@@ -33,9 +33,8 @@ class Columns(NamedTuple):
     def between(self, first: float, last: float) -> Columns:
         if self.time is None:
             return self
-        return self.take(
-            slice(np.searchsorted(self.time, first), np.searchsorted(self.time, last, "right"))
-        )
+        start, end = np.searchsorted(self.time, first), np.searchsorted(self.time, last, "right")
+        return self.take(slice(start, end))
 
 
 class Ordered:
@@ -50,9 +49,8 @@ class Ordered:
         else:
             order = np.argsort(events.time, kind="stable")
             ordered = [column[order] for column in present]
-        time, x, y, weight, reach, self._codes = (
-            None if c is None else ordered.pop(0) for c in given
-        )
+        columns = (None if column is None else ordered.pop(0) for column in given)
+        time, x, y, weight, reach, self._codes = columns
         assert x is not None and y is not None  # noqa: PT018
         self.all = Columns(x, y, time, weight, reach)
 

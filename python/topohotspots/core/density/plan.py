@@ -188,9 +188,8 @@ def _grid(survey: Survey, bandwidth: float, want: Settings) -> list[Array]:
         end for axis in "xy" for end in survey.padded(axis, bandwidth, kernel.margin)
     )
     _check_bounds(box)
-    if want.bounds and not survey.any_within(
-        (box[0] - pad, box[1] + pad, box[2] - pad, box[3] + pad)
-    ):
+    padded = (box[0] - pad, box[1] + pad, box[2] - pad, box[3] + pad)
+    if want.bounds and not survey.any_within(padded):
         raise TopoHotspotsError(
             f"No event lies in the bounds. The events span x {x.low:.6g} to {x.high:.6g} "
             f"and y {y.low:.6g} to {y.high:.6g}."

@@ -77,9 +77,8 @@ class Survey:
         if "weight" not in self._columns:
             return self._count
         weight = self._columns["weight"] / self.extent("weight").high
-        return float(
-            self._comm.total(weight.sum()) ** 2 / self._comm.total(np.square(weight).sum())
-        )
+        total, squares = self._comm.total(weight.sum()), self._comm.total(np.square(weight).sum())
+        return float(total**2 / squares)
 
     def padded(self, name: str, bandwidth: float, margin: float) -> tuple[float, float]:
         """The range that the kernels cover."""
@@ -147,11 +146,8 @@ class Survey:
             for n, (low, high) in fences.items()
         ]
         far = np.logical_or.reduce(beyond)
-        return (
-            far
-            if harmful([self._comm.extent(self._columns[n][~far]).width for n in names])
-            else None
-        )
+        widths = [self._comm.extent(self._columns[n][~far]).width for n in names]
+        return far if harmful(widths) else None
 
     def _how_many(self, rows: Array) -> str:
         return f"{self._comm.total(rows.sum()):,} of {self._count:,} events"

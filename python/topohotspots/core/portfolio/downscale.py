@@ -38,9 +38,8 @@ class Patches:
     def of(cls, parcels: Parcels, size: float) -> Patches:
         count, shapes = len(parcels), parcels.shapes
         if shapes is None:
-            return cls(
-                count, size, np.arange(count), parcels.centres, np.ones(count, int), np.ones(count)
-            )
+            length, share = np.ones(count, int), np.ones(count)
+            return cls(count, size, np.arange(count), parcels.centres, length, share)
         if (wanted := shapes.areas.sum() / size**2) > _MOST_PATCHES:
             raise TopoHotspotsError(
                 f"That makes {wanted:,.0f} patches, and the limit is {_MOST_PATCHES:,.0f}. "
@@ -66,9 +65,8 @@ class Patches:
     ) -> Iterator[tuple[Array, Array, Array]]:
         """Each patch's run, x and y. A run is so short that ``mapping`` its ends is enough."""
         ends = np.cumsum(self.length)
-        parts = np.split(
-            np.arange(len(ends)), np.searchsorted(ends, np.arange(_AT_ONCE, ends[-1], _AT_ONCE))
-        )
+        cuts = np.searchsorted(ends, np.arange(_AT_ONCE, ends[-1], _AT_ONCE))
+        parts = np.split(np.arange(len(ends)), cuts)
         for index in counted(task, len(parts)):
             runs = parts[index]
             length, first = self.length[runs], self.first[runs]
@@ -85,9 +83,8 @@ class Patches:
 class _Summary:
     def __init__(self, parcels: int, layers: int, statistic: str) -> None:
         self._statistic = statistic
-        self._values = np.full(
-            (layers, parcels), np.nan if statistic in (MINIMUM, MAXIMUM) else 0.0
-        )
+        empty = np.nan if statistic in (MINIMUM, MAXIMUM) else 0.0
+        self._values = np.full((layers, parcels), empty)
         self._weights = np.zeros((layers, parcels))
 
     def add(self, parcel: Array, weight: Array, values: Array) -> None:
@@ -123,10 +120,8 @@ def zonal(
         inside = cell[starts] >= 0
         weight = np.diff(np.r_[starts, len(cell)]) * patches.share[run[starts]]
         # Patches of one parcel in one cell are looked up once.
-        pairs, index = np.unique(
-            (patches.parcel[run[starts]] * layers.shape[1] + cell[starts])[inside],
-            return_inverse=True,
-        )
+        keys = patches.parcel[run[starts]] * layers.shape[1] + cell[starts]
+        pairs, index = np.unique(keys[inside], return_inverse=True)
         if len(pairs):
             parcel, cells = np.divmod(pairs, layers.shape[1])
             summary.add(parcel, np.bincount(index, weight[inside]), layers[:, cells].astype(float))
@@ -137,13 +132,11 @@ def zonal(
 def distances(patches: Patches, areas: Polygons, lines: Sequence[Array], statistic: str) -> Array:
     """To the nearest feature, which is 0 within an area. They are right to a quarter of a patch."""
     size = patches.size
-    sides = np.concatenate(
-        [areas.edges[0], *(np.stack([line, np.r_[line[1:], line[-1:]]], axis=1) for line in lines)]
-    )
+    paths = (np.stack([line, np.r_[line[1:], line[-1:]]], axis=1) for line in lines)
+    sides = np.concatenate([areas.edges[0], *paths])
     steps = np.ceil(np.hypot(*(sides[:, 1] - sides[:, 0]).T) / (size / 2)).astype(int).clip(1)
-    check_fits(
-        80.0 * steps.sum(), "The layer's outlines", "Raise the patch size, or clip the layer."
-    )
+    cure = "Raise the patch size, or clip the layer."
+    check_fits(80.0 * steps.sum(), "The layer's outlines", cure)
     start, end = np.repeat(sides, steps, axis=0).transpose(1, 0, 2)
     along = (ranges(0 * steps, steps) / np.repeat(steps, steps))[:, None]
     tree = spatial.cKDTree(start + along * (end - start), balanced_tree=False, compact_nodes=False)

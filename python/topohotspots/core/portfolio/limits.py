@@ -35,11 +35,9 @@ class Limit:
 
     def holds(self, values: Array | float, slack: float = 0.0) -> Array:
         room = slack * abs(self.bound)
-        return (
-            np.less_equal(values, self.bound + room)
-            if self.sign == AT_MOST
-            else np.greater_equal(values, self.bound - room)
-        )
+        if self.sign == AT_MOST:
+            return np.less_equal(values, self.bound + room)
+        return np.greater_equal(values, self.bound - room)
 
     def met_by(self, total: float) -> bool:
         """A sum's own rounding breaks no limit."""
@@ -63,11 +61,8 @@ def parse_limits(
         names = []
         if "*" in match[1] and match[1] not in parcels.attributes:
             pattern = match[1].casefold().replace("[", "[[]")
-            names = [
-                n
-                for n in parcels.attributes
-                if n not in others and fnmatch.fnmatchcase(n.casefold(), pattern)
-            ]
+            candidates = [name for name in parcels.attributes if name not in others]
+            names = [name for name in candidates if fnmatch.fnmatchcase(name.casefold(), pattern)]
         for name in names or [parcels.name_of(match[1])]:
             whole = float(np.nansum(parcels.attributes[name][within])) / 100 if match[4] else 1
             limits.append(Limit(name, AT_MOST if match[2] in "<=≤" else AT_LEAST, number * whole))

@@ -54,9 +54,8 @@ class Problem:
         """The arguments of ``scipy.optimize.milp``: parcels that are in or free, then borders."""
         optimize, rows = require("scipy.optimize"), np.flatnonzero(self.fixed | self.free)
         cost, count = self.sense * self.attributes[self.objective][rows], len(rows)
-        matrix = np.reshape(
-            [self.attributes[limit.name][rows] for limit in self.limits], (-1, count)
-        )
+        limited = [self.attributes[limit.name][rows] for limit in self.limits]
+        matrix = np.reshape(limited, (-1, count))
         bounds = np.array([limit.bound for limit in self.limits])
         upper = np.array([limit.sign == AT_MOST for limit in self.limits], bool)
         # The solver's tolerances are absolute, so tiny and huge units must go.
@@ -68,9 +67,8 @@ class Problem:
             first, second, length = self.borders
             column = np.full(len(self.free), -1)
             column[rows] = np.arange(count)
-            perimeter = np.bincount(first, length, len(column)) + np.bincount(
-                second, length * (first != second), len(column)
-            )
+            shared = np.bincount(second, length * (first != second), len(column))
+            perimeter = np.bincount(first, length, len(column)) + shared
             inner = (first != second) & (column[first] >= 0) & (column[second] >= 0)
             # A border vanishes as far as both its parcels are chosen.
             cost = np.r_[cost + self.penalty * perimeter[rows], -2 * self.penalty * length[inner]]
@@ -79,15 +77,14 @@ class Problem:
             parts += [each[count:] - each[column[end[inner]]] for end in (first, second)]
             low = np.r_[low, np.full(2 * inner.sum(), -np.inf)]
             high = np.r_[high, np.zeros(2 * inner.sum())]
+        least = np.r_[self.fixed[rows], np.zeros(len(cost) - count)]
         return {
             "c": cost / _unit(cost),
             "constraints": [optimize.LinearConstraint(sparse.vstack(parts, "csc"), low, high)]
             if len(low)
             else [],
             "integrality": 1 * (np.arange(len(cost)) < count),
-            "bounds": optimize.Bounds(
-                np.r_[self.fixed[rows], np.zeros(len(cost) - count)], np.ones(len(cost))
-            ),
+            "bounds": optimize.Bounds(least, np.ones(len(cost))),
             # Presolve finds little in dense rows, and can take minutes, past any time limit.
             "options": {"time_limit": self.seconds, "mip_rel_gap": self.gap, "presolve": False},
         }
@@ -148,9 +145,8 @@ class Problem:
             else:
                 impossible = middle
         *before, limit = self.limits[:impossible] or [Limit(self.objective, AT_LEAST, 0)]
-        best = replace(
-            plain, objective=limit.name, sense=1 if limit.sign == AT_MOST else -1, limits=before
-        ).attempt()
+        sense = 1 if limit.sign == AT_MOST else -1
+        best = replace(plain, objective=limit.name, sense=sense, limits=before).attempt()
         if best is None or limit.met_by(total := self.total(limit.name, best.chosen)):
             return InfeasibleError(
                 "The solver found no plan, although there is one. Check the solver."
@@ -169,11 +165,7 @@ class Problem:
                 self, objective=area, sense=-1, limits=limits, seconds=seconds, penalty=penalty
             )
             if best := problem.attempt():
-                rows[index] = (
-                    self.total(cost, best.chosen),
-                    self.total(area, best.chosen),
-                    best.gap,
-                )
+                rows[index] = self.total(cost, best.chosen), self.total(area, best.chosen), best.gap
         return {"budget": budgets, **dict(zip(("cost", "area", "gap"), rows.T))}
 
 

@@ -100,9 +100,8 @@ class Parcels:
         alone, apart = np.setdiff1d(order, np.r_[one, other]), owner[one] != owner[other]
         ends = np.sort([np.r_[owner[side[apart]], owner[alone]] for side in (one, other)], axis=0)
         pairs, index = np.unique(ends[0] * len(self) + ends[1], return_inverse=True)
-        return Borders(
-            *np.divmod(pairs, len(self)), np.bincount(index, length[np.r_[one[apart], alone]])
-        )
+        lengths = np.bincount(index, length[np.r_[one[apart], alone]])
+        return Borders(*np.divmod(pairs, len(self)), lengths)
 
 
 def check_ids(ids: Array, source: str) -> None:

@@ -32,9 +32,8 @@ class Plan:
         """A row for cost, for area, and for each constraint."""
         limited = {limit.name for limit in self.limits}
         rows = [Limit(name, "", np.nan) for name in (self.cost, self.area) if name not in limited]
-        rows = sorted(
-            [*rows, *self.limits], key=lambda row: (row.name != self.cost, row.name != self.area)
-        )
+        rows += self.limits
+        rows.sort(key=lambda row: (row.name != self.cost, row.name != self.area))
         unknown = np.full(len(parcels), np.nan)
         sums, best = (
             np.array([np.nansum(parcels.attributes.get(row.name, unknown)[chosen]) for row in rows])

@@ -44,9 +44,8 @@ def median_ranks(columns: Sequence[Array]) -> Array:
 
     def middle(start: int) -> None:
         block = np.sort(ranks[:, start : start + _BLOCK].T.copy(), axis=1)
-        median[start : start + _BLOCK] = (
-            block[:, (len(columns) - 1) // 2] / 2 + block[:, len(columns) // 2] / 2
-        )
+        lower, upper = block[:, (len(columns) - 1) // 2], block[:, len(columns) // 2]
+        median[start : start + _BLOCK] = lower / 2 + upper / 2
 
     with ThreadPoolExecutor(thread_count()) as pool:
         list(pool.map(_ranks, columns, ranks))

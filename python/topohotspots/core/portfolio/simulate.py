@@ -22,10 +22,9 @@ def simulate_parcels(across: int, seed: int) -> Parcels:
     town, reserve = np.hypot(x - 0.75, y - 0.25), np.hypot(x - 0.2, y - 0.75)
     river = np.abs(y - 0.45 - 0.15 * np.sin(7 * x))
     noise = random.lognormal(0, 0.25, (3, len(x)))
+    price = 0.1 + 0.9 * np.exp(-4 * town) + 0.3 * np.exp(-12 * river)
     attributes = {
-        "cost": np.round(
-            shapes.areas * (0.1 + 0.9 * np.exp(-4 * town) + 0.3 * np.exp(-12 * river)) * noise[0]
-        ),
+        "cost": np.round(shapes.areas * price * noise[0]),
         AREA: shapes.areas,
         "birds": np.round((8 + 40 * np.exp(-9 * river)) * noise[1]),
         "trees": np.round((5 + 30 * np.exp(-3 * reserve)) * noise[2]),

@@ -87,6 +87,5 @@ def _rates(
     # A share of all events would give away a suppressed count, so it is of those that show.
     below = population if population is not None else np.nansum(count) if cases is None else count
     rate = above / np.where(below > 0, below, np.nan)
-    return Aggregated(
-        groups, count, cases, population, rate, centres, dropped + int(np.isnan(above).sum())
-    )
+    suppressed = dropped + int(np.isnan(above).sum())
+    return Aggregated(groups, count, cases, population, rate, centres, suppressed)

@@ -63,9 +63,8 @@ def _sums_within(places: Array, values: Array, radius: float) -> Array:
     some = tree.query_ball_point(places[:: max(len(places) // 500, 1)], radius, return_length=True)
     for part in batches("Counting neighbours", len(places), _PAIRS_AT_ONCE // int(some.max())):
         rows = tree.indices[part]
-        pairs = spatial.cKDTree(places[rows]).sparse_distance_matrix(
-            tree, radius, output_type="ndarray"
-        )
+        batch = spatial.cKDTree(places[rows])
+        pairs = batch.sparse_distance_matrix(tree, radius, output_type="ndarray")
         for column, out in zip(values.T, sums.T):
             out[rows] = np.bincount(pairs["i"], column[pairs["j"]], len(rows))
     return sums

@@ -12,9 +12,8 @@ def linear_trends(counts: Array) -> dict[str, Array]:
     """For each row, against the steps 0, 1, 2 and so on. Under three steps there is none."""
     rows, steps = counts.shape
     if steps < 3:
-        return dict.fromkeys(
-            ("slope", "intercept", "standard_error", "t", "p"), np.full(rows, np.nan)
-        )
+        names = ("slope", "intercept", "standard_error", "t", "p")
+        return dict.fromkeys(names, np.full(rows, np.nan))
     x = np.arange(steps) - (steps - 1) / 2
     level = counts.mean(axis=1)
     slope = (counts - level[:, None]) @ x / (x @ x)
@@ -23,10 +22,5 @@ def linear_trends(counts: Array) -> dict[str, Array]:
     with np.errstate(divide="ignore", invalid="ignore"):
         t = np.where(slope == 0, 0, slope / error)
     p = 2 * require("scipy.special").stdtr(steps - 2, -np.abs(t))
-    return {
-        "slope": slope,
-        "intercept": level + slope * x[0],
-        "standard_error": error,
-        "t": t,
-        "p": p,
-    }
+    intercept = level + slope * x[0]
+    return {"slope": slope, "intercept": intercept, "standard_error": error, "t": t, "p": p}

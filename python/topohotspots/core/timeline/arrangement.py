@@ -63,9 +63,8 @@ class Arrangement:
             # The next lower number, so that counts of 1 alone pass too.
             positive = values.data[values.data > 0]
             passed = float(np.nextafter(np.quantile(positive, 0.75), 0)) if len(positive) else 0.0
-        return Siblings(
-            level.locations, values, passed, None if self.flows is None else self.flows[ids, ids]
-        )
+        flows = None if self.flows is None else self.flows[ids, ids]
+        return Siblings(level.locations, values, passed, flows)
 
     @cached_property
     def shown(self) -> Siblings:
@@ -79,11 +78,8 @@ class Arrangement:
         rows = np.flatnonzero(place[level.parent] >= 0)
         group = place[level.parent[rows]]
         if method in CURVES:
-            return rows[
-                np.lexsort(
-                    (curve_keys(level.locations.take(rows), group, method == HILBERT), group)
-                )
-            ]
+            keys = curve_keys(level.locations.take(rows), group, method == HILBERT)
+            return rows[np.lexsort((keys, group))]
         order, everyone = np.argsort(group, kind="stable"), self.siblings(depth)
         families = np.split(rows[order], run_starts(group[order])[1:])
         for index in counted(f"Ordering by {method}", len(families)):
@@ -119,9 +115,8 @@ class Arrangement:
         if self.subtree == ROOT or not len(steps):
             return slice(0, len(self.tree.times))
         margin = max(int(np.ptp(steps)) // 12, 2)
-        return slice(
-            max(steps.min() - margin, 0), min(steps.max() + margin + 1, len(self.tree.times))
-        )
+        end = min(steps.max() + margin + 1, len(self.tree.times))
+        return slice(max(steps.min() - margin, 0), end)
 
     @cached_property
     def gaps(self) -> Array:
@@ -154,9 +149,8 @@ class Arrangement:
         results = [scorer.scores(order) for order in orders.values()]
         scores = {name: np.array([row[name] for row in results]) for name in SCORES}
         note = f"{len(rows):,} places; k = {max(scorer.k, 0)}."
-        note += f" Scored on a seeded sample of {len(scorer.rows):,}." * (
-            len(scorer.rows) < len(rows)
-        )
+        if len(scorer.rows) < len(rows):
+            note += f" Scored on a seeded sample of {len(scorer.rows):,}."
         note += f" Too many to try {', '.join(skipped)}." * bool(skipped)
         orders = {method: given[order] for method, order in orders.items()}
         return Comparison(rows, orders, {"order": np.array(list(orders), object), **scores}, note)
@@ -172,11 +166,8 @@ class Arrangement:
         if radius is None:
             radius = max(float(apart[nearest[:11]][apart[nearest[:11]] < np.inf].max()), 0)
         near = nearest[apart[nearest] <= radius]
-        return (
-            np.r_[near[near < nexus][::-1], near[near >= nexus]],
-            radius,
-            int((apart <= radius).sum()),
-        )
+        positions = np.r_[near[near < nexus][::-1], near[near >= nexus]]
+        return positions, radius, int((apart <= radius).sum())
 
     def trendsetters(self) -> dict[str, Array]:
         """Places that pass the threshold no later than their k nearest, half of which follow."""
@@ -187,9 +178,8 @@ class Arrangement:
         passing = known[first[known] < np.inf] if k > 0 else known[:0]
         delay = np.zeros((0, 1))
         if len(passing):
-            near = known[
-                spatial.cKDTree(locations.points[known]).query(locations.points[passing], k + 1)[1]
-            ]
+            tree = spatial.cKDTree(locations.points[known])
+            near = known[tree.query(locations.points[passing], k + 1)[1]]
             others = np.argsort(near == passing[:, None], axis=1, kind="stable")[:, :k]
             delay = first[np.take_along_axis(near, others, axis=1)] - first[passing, None]
         followers, times = (np.isfinite(delay) & (delay > 0)).sum(axis=1), self.tree.times
@@ -229,8 +219,7 @@ def flows_between(tree: Hierarchy, source: Array, target: Array, amount: Array) 
     lineage = sparse.identity(count, format="csr")
     for upper, level in zip(tree.levels, tree.levels[1:]):
         cells = level.first_id + np.arange(len(level)), upper.first_id + level.parent
-        lineage = (
-            lineage + sparse.csr_matrix((np.ones(len(level)), cells), (count, count)) @ lineage
-        )
+        parents = sparse.csr_matrix((np.ones(len(level)), cells), (count, count))
+        lineage = lineage + parents @ lineage
     flows = lineage.T @ sparse.csr_matrix((amount, (source, target)), (count, count)) @ lineage
     return (flows + flows.T).tocsr()

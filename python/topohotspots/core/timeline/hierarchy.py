@@ -38,9 +38,8 @@ class Level:
     def values(self, per: float | None) -> Any:
         if per is None or self.population is None:
             return self.sums
-        return (
-            sparse.diags(per / np.where(self.population > 0, self.population, np.inf)) @ self.sums
-        )
+        people = np.where(self.population > 0, self.population, np.inf)
+        return sparse.diags(per / people) @ self.sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,9 +112,8 @@ def build_hierarchy(places: Places, kind: str, step: float) -> Hierarchy:
         names = np.array(labels.texts, object)[labels.codes[first]]
         if levels:  # A place without a name of its own is all of its parent.
             names = np.where(names == "", levels[-1].names[group[first]], names)
-        levels.append(
-            Level(labels.title, names, group[first], locations, members @ sums, people, first_id)
-        )
+        parent, totals = group[first], members @ sums
+        levels.append(Level(labels.title, names, parent, locations, totals, people, first_id))
         group, first_id = node, first_id + len(first)
     return Hierarchy(places, times, levels)
 
@@ -132,13 +130,11 @@ def _cells(places: Places) -> list[Labels]:
     grids = list[Labels]()
     while side and len(grids) < 4 and (not grids or np.bincount(grids[-1].codes).max() > 2 * _FEW):
         side /= _SIDE
-        corner, codes = np.unique(
-            ((points - points.min(axis=0)) // side) @ [1, 1j], return_inverse=True
-        )
+        cells = (points - points.min(axis=0)) // side
+        corner, codes = np.unique(cells @ [1, 1j], return_inverse=True)
         texts = [f"Cell {len(grids) + 1}: {z.real:.0f}, {z.imag:.0f}" for z in corner.tolist()]
-        grids.append(
-            _with_unplaced(places, f"{places.frame.format_length(side)} cell", codes, texts)
-        )
+        title = f"{places.frame.format_length(side)} cell"
+        grids.append(_with_unplaced(places, title, codes, texts))
     return grids
 
 
@@ -146,18 +142,15 @@ def _clusters(places: Places) -> list[Labels]:
     """k-means within k-means, from evenly spaced starts, so that every run gives the same."""
     points, vq = places.locations.points[places.locations.known], require("scipy.cluster.vq")
     group, levels = np.zeros(len(points), np.int64), []
-    for depth in range(
-        max(math.ceil(math.log(max(len(points), 1) / _FEW, _CLUSTERS)), 1) if len(points) else 0
-    ):
+    depths = max(math.ceil(math.log(len(points) / _FEW, _CLUSTERS)), 1) if len(points) else 0
+    for depth in range(depths):
         codes = group * _CLUSTERS
         for rows in np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1]):
             distinct = np.unique(points[rows], axis=0)
             count = min(_CLUSTERS, math.ceil(math.sqrt(len(distinct))))
             centres = distinct[np.linspace(0, len(distinct) - 1, count).astype(int)]
-            codes[rows] += vq.vq(
-                points[rows],
-                vq.kmeans(points[rows], centres, thresh=1e-4 * np.ptp(distinct) + 1e-300)[0],
-            )[0]
+            means = vq.kmeans(points[rows], centres, thresh=1e-4 * np.ptp(distinct) + 1e-300)[0]
+            codes[rows] += vq.vq(points[rows], means)[0]
         group = np.unique(codes, return_inverse=True)[1]
         texts = [f"Cluster {depth + 1}.{index}" for index in range(group.max() + 1)]
         levels.append(_with_unplaced(places, "cluster", group, texts))

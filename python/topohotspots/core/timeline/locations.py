@@ -57,9 +57,8 @@ class Locations:
         if not self.degrees:
             return Locations(mean[0], mean[1], False)
         x, y, z = mean
-        return Locations(
-            np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y))), True
-        )
+        longitude, latitude = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+        return Locations(np.degrees(longitude), np.degrees(latitude), True)
 
     def flat(self, group: Array, count: int) -> tuple[Array, Array]:
         """Plane coordinates that suit each group, be it across the antimeridian."""

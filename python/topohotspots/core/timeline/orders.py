@@ -91,15 +91,12 @@ def order_of(places: Siblings, method: str, rules: Rules) -> Array:
         return np.lexsort((keys, first))
     if not locations.known.all():
         known = np.flatnonzero(locations.known)
-        return np.r_[
-            known[order_of(places.take(known, method), method, rules)],
-            np.flatnonzero(~locations.known),
-        ]
+        placed = known[order_of(places.take(known, method), method, rules)]
+        return np.r_[placed, np.flatnonzero(~locations.known)]
     if method == BEST:
         scorer = OrderScorer(locations, rules.k)
-        tried = (
-            order_of(places, way, rules) for way in (*CURVES, *LINKAGES) if places.affordable(way)
-        )
+        ways = filter(places.affordable, (*CURVES, *LINKAGES))
+        tried = (order_of(places, way, rules) for way in ways)
         return max(tried, key=lambda order: round(sum(scorer.neighbourhoods(order)), 12))
     _check_room(count, rules)
     if method == FLOW:
@@ -123,9 +120,8 @@ def _by_flow(places: Siblings) -> Array:
     if not (flow > 0).any():
         return apart
     farthest = 1 / flow[flow > 0].min()
-    return np.where(
-        flow > 0, 1 / np.where(flow > 0, flow, 1), farthest * (1 + apart / (apart.max() or 1))
-    )
+    beyond = farthest * (1 + apart / (apart.max() or 1))
+    return np.where(flow > 0, 1 / np.where(flow > 0, flow, 1), beyond)
 
 
 def _leaves(distances: Array, linkage: str, optimal: bool) -> Array:

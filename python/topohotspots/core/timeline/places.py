@@ -82,16 +82,10 @@ def cells_of(points: Array, size: float, frame: Frame) -> tuple[Array, Locations
     corner, cell = np.unique(np.floor(points / size) @ [1, 1j], return_inverse=True)
     x, y = (corner.real + 0.5) * size, (corner.imag + 0.5) * size
     texts = [f"{z.real:.0f}, {z.imag:.0f}" for z in corner.tolist()]
-    locations = (
-        Locations(*frame.projection.inverse(x, y), True)
-        if frame.projection
-        else Locations(x, y, False)
-    )
-    return (
-        cell,
-        locations,
-        Labels(f"{frame.format_length(size)} cell", np.arange(len(corner)), texts),
-    )
+    if frame.projection:
+        x, y = frame.projection.inverse(x, y)
+    labels = Labels(f"{frame.format_length(size)} cell", np.arange(len(corner)), texts)
+    return cell, Locations(x, y, bool(frame.projection)), labels
 
 
 def binned_events(events: Events, size: float) -> Places:

@@ -22,7 +22,7 @@ def other_field(name: str, what: str) -> TopoHotspotsError:
 
 
 def tree_from_arcs(field: OrderedField, arcs: Array, arc_top: Array | None) -> MergeTree:
-    """``arcs`` are pairs of vertices, leafward end first. ``arc_top`` is that end, by vertex."""
+    """``arcs`` are vertex pairs, leafward end first. ``arc_top`` gives each vertex that end."""
     arcs = np.unique(arcs[arcs[:, 0] != arcs[:, 1]], axis=0)
     upper, lower = arcs.T
     backwards = field.heights[upper] < field.heights[lower]
@@ -73,16 +73,14 @@ def with_cells(tree: MergeTree, cells: Array) -> MergeTree:
         ascent, across = tree.basins
         vertices = np.flatnonzero(cells >= 0)
         field = tree.field
-        summit = vertices[
-            best_of_each(cells[vertices], field.heights[vertices], field.ties(vertices))
-        ]
+        best = best_of_each(cells[vertices], field.heights[vertices], field.ties(vertices))
+        summit = vertices[best]
         basin = ascent.copy()
         basin[vertices] = ascent[summit][np.searchsorted(cells[summit], cells[vertices])]
         basin[tree.maximum] = np.arange(len(tree))
         if len(vertices) < len(cells):
-            basin = basin[
-                follow(np.where(cells < 0, steepest_ascent(field)[2], np.arange(len(ascent))))
-            ]
+            up = np.where(cells < 0, steepest_ascent(field)[2], np.arange(len(ascent)))
+            basin = basin[follow(up)]
         return basin, across
 
     return replace(tree, find_basins=basins, find_branches=lambda: tree.branch, basin_engine=TTK)

@@ -51,9 +51,8 @@ class Segments:
             cut, tie = np.maximum(cut, field.low), np.where(cut <= field.low, _LAST_TIE, tie)
         key = tree.basins[0] if self.method in BY_BASIN else tree.branch
         # Morse cells have one cut for all, which spares finding the branches.
-        return paint(
-            field, key, self.target, key if self.method == MORSE else tree.branch, cut, tie
-        )
+        branch = key if self.method == MORSE else tree.branch
+        return paint(field, key, self.target, branch, cut, tie)
 
     @cached_property
     def area(self) -> Array:

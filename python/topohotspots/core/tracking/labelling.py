@@ -79,9 +79,8 @@ def _measure(
     least[part[starts]] = np.minimum.reduceat(distance, starts)
     peak[part[starts]] = np.maximum.reduceat(values, starts)
     near = np.flatnonzero(distance == least[part])
-    rows = comm.joined(
-        np.column_stack([part[near], peak[part[near]], points[near], distance[near]])
-    )
+    candidates = np.column_stack([part[near], peak[part[near]], points[near], distance[near]])
+    rows = comm.joined(candidates)
     peak = rows[best_of_each(rows[:, 0], rows[:, 1]), 1]
     anchor = rows[best_of_each(rows[:, 0], *-rows.T[:1:-1]), 2:5]
     if lattice is None:
@@ -102,9 +101,8 @@ def inherit(starts: Array, links: Array, size: Array, hotspot: Array, next_id: i
     if available():
         return kernels.inherit(starts, links, size, hotspot, next_id)
     offers = links[best_of_each(links[:, 0], size[links[:, 1]])]
-    cuts = np.searchsorted(
-        np.searchsorted(starts, offers[:, 1], "right"), np.arange(len(starts)), "right"
-    )
+    steps = np.searchsorted(starts, offers[:, 1], "right")
+    cuts = np.searchsorted(steps, np.arange(len(starts)), "right")
     for step in range(len(starts) - 1):
         parent, child = offers[cuts[step] : cuts[step + 1]].T
         nodes = np.arange(starts[step], starts[step + 1])

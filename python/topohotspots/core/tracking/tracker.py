@@ -76,9 +76,8 @@ class Tracker:
         # Nodes are numbered here from the first of the step before.
         known = len(last["size"])
         starts = np.cumsum([0, known, *counts[:, 0]])
-        links = links + np.repeat(
-            np.column_stack([starts[:-2], starts[1:-1]]), counts[:, 1], axis=0
-        )
+        offsets = np.column_stack([starts[:-2], starts[1:-1]])
+        links = links + np.repeat(offsets, counts[:, 1], axis=0)
         ids = np.r_[last["hotspot"], np.zeros(len(nodes.size), np.int32)]
         inherit(starts[1:], links, np.r_[last["size"], nodes.size], ids, self._next_id)
         steps = {"times": np.asarray(times), "levels": np.full(len(times), level), "counts": counts}

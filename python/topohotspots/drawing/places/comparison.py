@@ -45,47 +45,23 @@ def orders(arranged: Arrangement, sort_by: str) -> Picture:
     top, count = len(listed) * _ROW, len(compared.rows)
     for index, at in zip(listed, y):
         name = compared.scores["order"][index]
-        shown = _positions(compared.rows, compared.orders[name])[
-            np.linspace(0, count - 1, min(count, int(_WIDTH))).astype(int)
-        ]
+        sample = np.linspace(0, count - 1, min(count, int(_WIDTH))).astype(int)
+        shown = _positions(compared.rows, compared.orders[name])[sample]
         colors = ramp_colors(_SPECTRUM, shown / max(count - 1, 1))[None]
-        shapes.append(
-            Raster(
-                Box(_LEFT, at - 8, _LEFT + _WIDTH, at + 8),
-                colors,
-                {ORDER_ID: np.full((1, len(shown)), METHODS.index(name))},
-            )
-        )
+        tags = {ORDER_ID: np.full((1, len(shown)), METHODS.index(name))}
+        shapes.append(Raster(Box(_LEFT, at - 8, _LEFT + _WIDTH, at + 8), colors, tags))
         for column, score in enumerate(SCORES, 1):
             value = compared.scores[score][index]
-            shapes.append(
-                Label(
-                    _LEFT + _WIDTH + column * _COLUMN,
-                    at,
-                    "–" if np.isnan(value) else f"{value:.3f}",
-                    12,
-                    INK,
-                    1,
-                )
-            )
+            figure = "–" if np.isnan(value) else f"{value:.3f}"
+            shapes.append(Label(_LEFT + _WIDTH + column * _COLUMN, at, figure, 12, INK, 1))
     for column, (head, title) in enumerate(zip(_HEADS, TITLES), 1):
-        shapes.append(
-            Label(
-                _LEFT + _WIDTH + column * _COLUMN,
-                top + 8,
-                head,
-                11,
-                SOFT_INK,
-                1,
-                bold=title == sort_by,
-            )
-        )
+        x = _LEFT + _WIDTH + column * _COLUMN
+        shapes.append(Label(x, top + 8, head, 11, SOFT_INK, 1, bold=title == sort_by))
     keys = [swatch("first in the current order", _SPECTRUM[0]), swatch("last", _SPECTRUM[-1])]
     notes = ["High M1 and M2 keep neighbours together; low stress keeps distances."]
     subtitle = f"By {arranged.tree.levels[arranged.top].title}: {compared.note}"
-    sheet = Sheet.around(
-        Box(0, 0, _LEFT + _WIDTH + 4 * _COLUMN, top + 14), subtitle, [keys], notes, below=6
-    )
+    box = Box(0, 0, _LEFT + _WIDTH + 4 * _COLUMN, top + 14)
+    sheet = Sheet.around(box, subtitle, [keys], notes, below=6)
     return sheet.picture("Orders compared", shapes)
 
 
@@ -95,22 +71,15 @@ def selection(arranged: Arrangement, near: Array, nexus: int, sort_by: str) -> P
     nexus_row, rows = rows[-1], np.intersect1d(rows, compared.rows)
     names = compared.scores["order"][listed]
     if len(rows):
-        x = (
-            _LEFT
-            + 6
-            + np.array([_positions(compared.orders[name], rows) for name in names])
-            * (_WIDTH - 12)
-            / max(len(compared.rows) - 1, 1)
-        )
+        positions = np.array([_positions(compared.orders[name], rows) for name in names])
+        x = _LEFT + 6 + positions * (_WIDTH - 12) / max(len(compared.rows) - 1, 1)
         points = np.stack([x, np.broadcast_to(y[:, None], x.shape)], axis=-1)
-        shapes.append(
-            Strokes(np.array([[[_LEFT, at], [_LEFT + _WIDTH, at]] for at in y]), "#e6e8eb")
-        )
+        rules = np.array([[[_LEFT, at], [_LEFT + _WIDTH, at]] for at in y])
+        shapes.append(Strokes(rules, "#e6e8eb"))
         shapes.append(Strokes(segments(list(points.transpose(1, 0, 2))), RULE, 0.8))
         now = np.repeat(names == arranged.methods[arranged.top], len(rows))
-        shapes += symbols(
-            "disc", points.reshape(-1, 2), np.where(now[:, None], rgb(_CURRENT), rgb(RULE)), 1.8
-        )
+        colors = np.where(now[:, None], rgb(_CURRENT), rgb(RULE))
+        shapes += symbols("disc", points.reshape(-1, 2), colors, 1.8)
         for path in points.transpose(1, 0, 2)[rows == nexus_row]:
             shapes += [Strokes(segments([path]), NEXUS, 1.8), *symbols("disc", path, NEXUS, 2.6)]
     keys = [stroke("nexus", NEXUS, 1.8), swatch("current order", _CURRENT)]

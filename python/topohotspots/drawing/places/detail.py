@@ -39,10 +39,8 @@ def draw(
         )
     values = pooled(arranged.values[near][:, steps].toarray(), (len(near), int(_HEIGHT))).clip(0)
     length = times[1] - times[0] if len(times) > 1 else 1.0
-    plot = Plot(
-        Scale(0, len(near), 0, _WIDTH),
-        Scale(times[steps[0]], times[steps[-1]] + length, _HEIGHT, 0),
-    )
+    time = Scale(times[steps[0]], times[steps[-1]] + length, _HEIGHT, 0)
+    plot = Plot(Scale(0, len(near), 0, _WIDTH), time)
     width, top, left = plot.x.slope, values.max() or 1.0, plot.x(np.arange(len(near)))
     names = level.names[arranged.rows[near]]
     apart = level.locations.between(arranged.rows[nexus], arranged.rows[near])
@@ -52,41 +50,25 @@ def draw(
     ]
     y = np.repeat(np.linspace(_HEIGHT, 0, values.shape[1] + 1), 2)[1:-1]
     upright = width < 62
-    for x, series, position, name, gap in zip(
-        left, np.repeat(values, 2, axis=1), near, names, apart
-    ):
-        rails = (
-            np.column_stack([x + 2 + share * (width - 5), y])
-            for share in (0 * series, series / top)
-        )
+    stepped = np.repeat(values, 2, axis=1)
+    for x, series, position, name, gap in zip(left, stepped, near, names, apart):
+        axis, edge = (x + 2 + share * (width - 5) for share in (0 * series, series / top))
+        rails = np.column_stack([axis, y]), np.column_stack([edge, y])
         color = NEXUS if position == nexus else _OTHERS
         tags = {PLACE_ID: arranged.ids[position], "Value": series}
-        shapes.append(
-            Ribbons(next(rails), next(rails), np.arange(len(y)) < len(y) - 1, color, tags)
-        )
+        shapes.append(Ribbons(*rails, np.arange(len(y)) < len(y) - 1, color, tags))
         shapes.append(Strokes(line(x + 2, 0, x + 2, _HEIGHT), FAINT))
         name = text.shorten(name, 11, 76 if upright else width - 4)
-        shapes.append(
-            Label(
-                x + width / 2,
-                _HEIGHT + (5 if upright else 10),
-                name,
-                11,
-                INK,
-                0 if upright else 0.5,
-                upright,
-            )
-        )
+        lift, align = (5, 0) if upright else (10, 0.5)
+        shapes.append(Label(x + width / 2, _HEIGHT + lift, name, 11, INK, align, upright))
         distance = frame.format_length(gap) if gap > 0 else ""
-        shapes += [Label(x + width / 2, -11, distance, 10, SOFT_INK, 0.5)] * (
-            0 < text.width(distance, 10) < width - 2
-        )
+        if 0 < text.width(distance, 10) < width - 2:
+            shapes.append(Label(x + width / 2, -11, distance, 10, SOFT_INK, 0.5))
     if steps[0] <= step <= steps[-1]:
         now = plot.y(times[step] + length / 2)
         shapes.append(Strokes(line(0, now, _WIDTH, now), INK, 1.0))
-    shapes += plot.axes(
-        [], time_ticks(Scale(plot.y.low, plot.y.high, 0, _HEIGHT * 1.8), frame), "", ""
-    )
+    ticks = time_ticks(Scale(plot.y.low, plot.y.high, 0, _HEIGHT * 1.8), frame)
+    shapes += plot.axes([], ticks, "", "")
     subtitle = f"{within:,} places within {frame.format_length(radius)}"
     subtitle += f", of which the nearest {len(near)} show" * (within > len(near))
     keys = [
@@ -94,7 +76,6 @@ def draw(
         swatch(f"{about(arranged)}; a full width is {format_number(top)}", _OTHERS),
         stroke("current time", INK, 1.0),
     ]
-    sheet = Sheet.around(
-        plot.box._replace(top=_HEIGHT + (82 if upright else 18)), subtitle, [keys], below=22
-    )
+    box = plot.box._replace(top=_HEIGHT + (82 if upright else 18))
+    sheet = Sheet.around(box, subtitle, [keys], below=22)
     return sheet.picture(f"Around {level.names[arranged.rows[nexus]]}", shapes)

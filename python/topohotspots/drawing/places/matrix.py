@@ -51,9 +51,8 @@ class Matrix:
         self._count = len(arranged.rows)
         step = times[1] - times[0] if len(times) > 1 else 1.0
         self._half, self._times = step / 2, (times := times[arranged.active])
-        self._plot = Plot(
-            Scale(0, self._count, 0, WIDTH), Scale(times[0], times[-1] + step, HEIGHT, 0)
-        )
+        time = Scale(times[0], times[-1] + step, HEIGHT, 0)
+        self._plot = Plot(Scale(0, self._count, 0, WIDTH), time)
         self._column, self._row = pixels_of(arranged)
         self.ramp = WARM if hotspots is None else ("#e4e6e9", "#3c434b")
 
@@ -75,9 +74,8 @@ class Matrix:
         colors, tags = self.colors(values), {"Value": values}
         if self._hotspots is not None:
             tags["HotspotId"] = ids = self._pooled(self._hotspots).astype(np.int32) - 1
-            strength = 0.35 + 0.65 * (class_of(values, self.breaks)[..., None] + 1) / (
-                len(self.breaks) + 1
-            )
+            classes = class_of(values, self.breaks)[..., None]
+            strength = 0.35 + 0.65 * (classes + 1) / (len(self.breaks) + 1)
             tinted = id_colors(ids) * strength + 255 * (1 - strength)
             colors = np.where(ids[..., None] >= 0, tinted, colors).astype(np.uint8)
         return Raster(self._plot.box, colors, tags, as_image=True)
@@ -88,15 +86,8 @@ class Matrix:
         leading = np.lexsort((-peaks, self._column))[run_starts(self._column)]
         width = WIDTH / len(leading)
         tags = {PLACE_ID: self.arranged.ids[leading], "Peak": peaks[leading]}
-        return bars(
-            np.arange(len(leading)) * width,
-            width,
-            bottom,
-            np.full(len(leading), top),
-            colors,
-            tags,
-            0,
-        )
+        left = np.arange(len(leading)) * width
+        return bars(left, width, bottom, np.full(len(leading), top), colors, tags, 0)
 
     def _x(self, position: Any) -> Any:
         return self._plot.x(position)
@@ -132,21 +123,13 @@ class Matrix:
         """A row of the icicle."""
         shade = np.where(np.arange(len(ids))[:, None] % 2, rgb("#d5dbe2"), rgb("#edf0f3"))
         left, width = edges[:-1], np.diff(edges)
-        cells = bars(
-            left,
-            width,
-            y,
-            np.full(len(ids), y + _ROW - 2),
-            shade,
-            {DRILL_ID: ids + 1, PLACE_ID: ids},
-            0,
-        )
+        tags = {DRILL_ID: ids + 1, PLACE_ID: ids}
+        cells = bars(left, width, y, np.full(len(ids), y + _ROW - 2), shade, tags, 0)
         shapes: list[Shape] = [cells]
         for at in np.flatnonzero(width > 26):
             whole = "All places" if ids[at] == ROOT else self.arranged.tree.names[ids[at]]
-            name = (
-                whole if text.width(whole, 11) < width[at] - 4 else whole.removeprefix("Cluster ")
-            )
+            fits = text.width(whole, 11) < width[at] - 4
+            name = whole if fits else whole.removeprefix("Cluster ")
             if (name := text.shorten(name, 11, width[at] - 4))[-1:] != "…" or len(name) > 4:
                 shapes.append(Label(left[at] + width[at] / 2, y + _ROW / 2 - 1, name, 11, INK, 0.5))
         return shapes
@@ -157,9 +140,8 @@ class Matrix:
         for depth in range(arranged.depth - 1, arranged.top - 1, -1):
             above = tree.ancestors(arranged.rows, arranged.depth, depth)
             starts = run_starts(above)
-            shapes += self._band(
-                y, above[starts] + tree.levels[depth].first_id, self._x(np.r_[starts, self._count])
-            )
+            ids = above[starts] + tree.levels[depth].first_id
+            shapes += self._band(y, ids, self._x(np.r_[starts, self._count]))
             y += _ROW
         path = tree.path(arranged.subtree)
         for id_ in reversed([ROOT, *path] if len(tree.levels) > 1 else []):
@@ -175,9 +157,8 @@ class Matrix:
                 shapes += self._band(y + 6, rows + level.first_id, edges) if depth == 0 else []
                 at = int(np.flatnonzero(rows == id_ - level.first_id)[0])
                 start, end, rows = edges[at], edges[at + 1], rows[at : at + 1]
-            shapes.append(
-                Strokes(Box(start, y + 5, end, y + 5 + _ROW).border(NEXUS).segments, NEXUS, 2.0)
-            )
+            window = Box(start, y + 5, end, y + 5 + _ROW)
+            shapes.append(Strokes(window.border(NEXUS).segments, NEXUS, 2.0))
             shapes.append(Label(-7, y + 5 + _ROW / 2, "Minimap", 12, SOFT_INK, 1))
             y += _ROW + 6
         return shapes, y
@@ -189,30 +170,17 @@ class Matrix:
         above = HEIGHT + 2 + _BAR
         icicle, top = self._icicle(above + _NAMES)
         ticks = time_ticks(Scale(plot.y.low, plot.y.high, 0, HEIGHT * 1.6), self.frame)
-        shapes = [
-            self._columns(0, above + _NAMES - 2, PAPER),
-            self._raster,
-            distances,
-            *self._names(above),
-            *icicle,
-        ]
+        columns = self._columns(0, above + _NAMES - 2, PAPER)
+        shapes = [columns, self._raster, distances, *self._names(above), *icicle]
         shapes += plot.axes([], ticks, "", time_title(times[0], times[-1], self.frame))
         entries = [class_entries(about(arranged), self.ramp, self.breaks), distance_keys]
-        entries[1] += [
-            swatch("nexus", NEXUS),
-            swatch("in the detail", RULE),
-            stroke("current time", INK, 1.2),
-        ]
+        entries[1] += [swatch("nexus", NEXUS), swatch("in the detail", RULE)]
+        entries[1].append(stroke("current time", INK, 1.2))
         if self._hotspots is not None:
-            ids = (
-                np.argsort(-np.bincount(self._hotspots.data), kind="stable")[
-                    : min(len(set(self._hotspots.data)), 12)
-                ]
-                - 1
-            )
-            entries.append(
-                [Entry("Hotspot"), *(swatch(str(id_), id_colors(id_)) for id_ in sorted(ids))]
-            )
+            largest = np.argsort(-np.bincount(self._hotspots.data), kind="stable")
+            ids = largest[: min(len(set(self._hotspots.data)), 12)] - 1
+            keys = (swatch(str(id_), id_colors(id_)) for id_ in sorted(ids))
+            entries.append([Entry("Hotspot"), *keys])
         notes = list(arranged.tree.places.notes)
         if self._raster.color[..., 0].size < self._count * len(times):
             notes.append("Where places or steps share a pixel, the highest value shows.")
@@ -225,15 +193,8 @@ class Matrix:
         y, width = self._plot.y(arranged.tree.times[step] + self._half), max(WIDTH / self._count, 3)
         order = np.r_[near, nexus].astype(int)
         colors = np.where((order == nexus)[:, None], rgb(NEXUS), rgb(RULE))
-        marks = bars(
-            self._x(order + 0.5) - width / 2,
-            width,
-            -9,
-            np.full(len(order), -2.0),
-            colors,
-            {PLACE_ID: arranged.ids[order]},
-            0,
-        )
+        left, tags = self._x(order + 0.5) - width / 2, {PLACE_ID: arranged.ids[order]}
+        marks = bars(left, width, -9, np.full(len(order), -2.0), colors, tags, 0)
         now = Strokes(line(-4, y, WIDTH + 4, y)[: int(0 <= y <= HEIGHT)], INK, 1.2)
         where = "" if arranged.subtree == ROOT else f" in {arranged.tree.names[arranged.subtree]}"
         return sheet.picture(f"{about(arranged)}{where}", [*shapes, marks, now])

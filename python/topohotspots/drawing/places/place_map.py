@@ -36,14 +36,12 @@ def draw(
     shapes.append(Patches(page[order, None] + outline * size, colors, tags))
     if inside[nexus]:
         ring = np.vstack([circle(64), [1, 0]])
-        rings = [
-            page[nexus] + ring * reach
-            for reach in (size + 2.5, max(radius / base.pixel, size + 2.5))
-        ]
+        reaches = (size + 2.5, max(radius / base.pixel, size + 2.5))
+        rings = [page[nexus] + ring * reach for reach in reaches]
         shapes.append(Strokes(clipped(segments(rings), box), NEXUS, 1.6))
-    notes = base.notes() + [f"{(~inside).sum():,} places lie far off or have no position."] * int(
-        not inside.all()
-    )
+    notes = base.notes()
+    if not inside.all():
+        notes.append(f"{(~inside).sum():,} places lie far off or have no position.")
     entries = [class_entries(about(arranged), matrix.ramp, matrix.breaks), keys]
     sheet = Sheet.around(box, f"{len(points):,} × {arranged.level.title}", entries, notes)
     title = matrix.frame.format_time(arranged.tree.times[step])

@@ -40,9 +40,9 @@ def gauge(box: Box, totals: Mapping[str, Array], row: int, most: float) -> list[
         box._replace(right=total, bottom=split).fill(GREEN if totals["met"][row] else BROKEN),
         box._replace(right=best, top=split - 1).fill(RULE),
     ]
-    return shapes + [Strokes(line(limit, box.bottom - 2, limit, box.top + 2), INK, 2.0)] * int(
-        not np.isnan(limit)
-    )
+    if not np.isnan(limit):
+        shapes.append(Strokes(line(limit, box.bottom - 2, limit, box.top + 2), INK, 2.0))
+    return shapes
 
 
 def totals(parcels: Parcels, plan: Plan) -> Picture:
@@ -56,36 +56,23 @@ def totals(parcels: Parcels, plan: Plan) -> Picture:
         )
         texts = [format_amount(parcels, plan, name, value) for value in (total, best, limit)]
         words = texts[0] + f" ({texts[1]})" * bool(total != best)
-        words += {"": "", "<=": f" of at most {texts[2]}", ">=": f" of at least {texts[2]}"}[
-            table["sign"][row]
-        ]
+        bounds = {"": "", "<=": f" of at most {texts[2]}", ">=": f" of at least {texts[2]}"}
+        words += bounds[table["sign"][row]]
         shapes += gauge(
             Box(-70, y, 330, y + 10), table, row, 1.15 * np.nanmax([total, best, limit])
         )
         shapes.append(Label(330, y + 19, words, 11, INK if table["met"][row] else BROKEN, 1))
-        shapes.append(
-            Label(
-                -70,
-                y + 19,
-                text.shorten(name, 11, 388 - text.width(words, 11), True),
-                11,
-                bold=True,
-            )
-        )
+        title = text.shorten(name, 11, 388 - text.width(words, 11), True)
+        shapes.append(Label(-70, y + 19, title, 11, bold=True))
     broken, changed = int((~table["met"]).sum()), not np.array_equal(plan.chosen, plan.optimum)
     notes = [f"The {len(rows)} tightest of {len(slack)} totals show."] * (len(rows) < len(slack))
     notes += ["The optimum's totals are in brackets."] * changed
-    subtitle = (
-        "The solver states no gap"
-        if np.isnan(plan.gap)
-        else f"The optimum is proven to within {plan.gap:.3%}"
-    )
-    sheet = Sheet.around(
-        Box(0, 0, 314, _ROW * len(rows) - 6), subtitle, [LIMIT_KEYS], notes, below=6
-    )
-    return sheet.picture(
-        f"{broken} limit{'s' * (broken > 1)} broken" if broken else "All limits met", shapes
-    )
+    proof = f"The optimum is proven to within {plan.gap:.3%}"
+    subtitle = "The solver states no gap" if np.isnan(plan.gap) else proof
+    box = Box(0, 0, 314, _ROW * len(rows) - 6)
+    sheet = Sheet.around(box, subtitle, [LIMIT_KEYS], notes, below=6)
+    heading = f"{broken} limit{'s' * (broken > 1)} broken" if broken else "All limits met"
+    return sheet.picture(heading, shapes)
 
 
 def distributions(
@@ -99,10 +86,8 @@ def distributions(
         values = parcels.attributes[name]
         known = plan.searched & np.isfinite(values)
         every, edges = np.histogram(values[known], _BINS)
-        for counts, color in (
-            (every, OUTSIDE),
-            (np.histogram(values[known & after], edges)[0], CYCLE[0]),
-        ):
+        passed = np.histogram(values[known & after], edges)[0]
+        for counts, color in ((every, OUTSIDE), (passed, CYCLE[0])):
             heights = bottom + 40 * np.sqrt(counts / max(every.max(), 1))
             shapes.append(bars(left + 5.5 * np.arange(_BINS), 5.5, bottom, heights, color, {}, 0.6))
         shapes.append(Label(left, bottom + 49, title, 11, bold=True))
@@ -110,19 +95,10 @@ def distributions(
             Label(left + 132 * end, bottom - 8, format_number(edges[-end]), 10, SOFT_INK, end)
             for end in (0, 1)
         ]
-    keys = [
-        swatch(f"searched: {plan.searched.sum():,}", OUTSIDE),
-        swatch(
-            f"eligible{'' if highlighted is None else ' and highlighted'}: {after.sum():,}",
-            CYCLE[0],
-        ),
-    ]
-    sheet = Sheet.around(
-        Box(0, 0, columns * 150 - 100, rows * 78 - 8),
-        "Height is the square root of the number of parcels",
-        [keys],
-        below=2,
-    )
+    label = f"eligible{'' if highlighted is None else ' and highlighted'}: {after.sum():,}"
+    keys = [swatch(f"searched: {plan.searched.sum():,}", OUTSIDE), swatch(label, CYCLE[0])]
+    subtitle = "Height is the square root of the number of parcels"
+    sheet = Sheet.around(Box(0, 0, columns * 150 - 100, rows * 78 - 8), subtitle, [keys], below=2)
     return sheet.picture("Before and after screening", shapes)
 
 
@@ -134,17 +110,13 @@ def trade_off(parcels: Parcels, plan: Plan, sweep: Mapping[str, Array]) -> Pictu
     curve = np.column_stack([sweep["cost"], sweep["area"]])[~np.isnan(sweep["cost"])]
     most = np.vstack([curve, sums]).max(axis=0) * (1.06 if len(curve) else 1.6)
     plot = Plot.sized(250, 170, (0, most[0] or 1), (0, most[1] or 1))
-    square = (
-        1e6 if plan.area == "area" and parcels.shapes and parcels.frame.length_unit == "m" else 1
-    )
+    in_metres = plan.area == "area" and parcels.shapes and parcels.frame.length_unit == "m"
+    square = 1e6 if in_metres else 1
     x_ticks, y_ticks = number_ticks(plot.x, 70), number_ticks(plot.y, 40, square)
-    shapes: list[Shape] = [
-        plot.grid(x_ticks, y_ticks),
-        Strokes(segments([plot(curve)]), SOFT_INK, 1.6),
-    ]
-    shapes += symbols("disc", plot(curve), SOFT_INK, 1.5) + symbols(
-        "diamond", plot(np.array(sums[:1])), RULE, 5
-    )
+    shapes: list[Shape] = [plot.grid(x_ticks, y_ticks)]
+    shapes.append(Strokes(segments([plot(curve)]), SOFT_INK, 1.6))
+    shapes += symbols("disc", plot(curve), SOFT_INK, 1.5)
+    shapes += symbols("diamond", plot(np.array(sums[:1])), RULE, 5)
     shapes += symbols("disc", plot(np.array(sums[1:])), GREEN, 3.5)
     shapes += plot.axes(x_ticks, y_ticks, plan.cost, plan.area + " (km²)" * (square > 1))
     keys = [
@@ -154,9 +126,6 @@ def trade_off(parcels: Parcels, plan: Plan, sweep: Mapping[str, Array]) -> Pictu
     ]
     short = len(sweep["cost"]) - len(curve)
     subtitle = f"{len(curve)} budgets" + f"; too small for any plan: {short}" * bool(short)
-    sheet = Sheet.around(
-        plot.box,
-        subtitle if len(sweep["cost"]) else "Set the sweep steps for a curve",
-        [keys[: 2 + bool(len(curve))]],
-    )
+    subtitle = subtitle if len(sweep["cost"]) else "Set the sweep steps for a curve"
+    sheet = Sheet.around(plot.box, subtitle, [keys[: 2 + bool(len(curve))]])
     return sheet.picture("Trade-off", shapes)

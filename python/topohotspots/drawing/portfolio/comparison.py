@@ -24,9 +24,8 @@ _COLUMN, _RADII, _MAP, _LEAST_COLUMNS = 310.0, (128.0, 104.0, 80.0), 150.0, 2
 def mark(mean: float, reference: float) -> str:
     if np.isnan(mean + reference):
         return ""
-    return (
-        "=" if np.isclose(mean, reference, rtol=1e-9, atol=0) else "+" if mean > reference else "−"
-    )
+    equal = np.isclose(mean, reference, rtol=1e-9, atol=0)
+    return "=" if equal else "+" if mean > reference else "−"
 
 
 def _arc(
@@ -34,14 +33,12 @@ def _arc(
 ) -> Ribbons:
     """Clockwise from the top, and never too short to see."""
     pad = max(0.7 / radius / (2 * np.pi) - (turns[1] - turns[0]) / 2, 0)
-    angle = (
-        2 * np.pi * np.linspace(turns[0] - pad, turns[1] + pad, int(90 * (turns[1] - turns[0])) + 2)
-    )
+    count = int(90 * (turns[1] - turns[0])) + 2
+    angle = 2 * np.pi * np.linspace(turns[0] - pad, turns[1] + pad, count)
     way = np.column_stack([np.sin(angle), np.cos(angle)])
     joined = np.arange(len(angle)) < len(angle) - 1
-    return Ribbons(
-        centre + way * (radius - width / 2), centre + way * (radius + width / 2), joined, color
-    )
+    inner, outer = centre + way * (radius - width / 2), centre + way * (radius + width / 2)
+    return Ribbons(inner, outer, joined, color)
 
 
 def _glyph(
@@ -59,10 +56,8 @@ def _glyph(
         def turn(
             sample: Array, every: Array = every, first: float = first, last: float = last
         ) -> list[float]:
-            return list(
-                first
-                + np.clip((sample - every.min()) / (np.ptp(every) or 1), 0, 1) * (last - first)
-            )
+            share = np.clip((sample - every.min()) / (np.ptp(every) or 1), 0, 1)
+            return list(first + share * (last - first))
 
         for radius, mask in zip(_RADII, (plan.eligible, plan.optimum, plan.chosen)):
             sample = values[mask & known]
@@ -72,16 +67,13 @@ def _glyph(
             ends = np.array([sample.min(), sample.max()])
             if mask is plan.eligible:
                 bounds = {limit.sign: limit.bound for limit in plan.ranges if limit.name == name}
-                ends = np.array(
-                    [bounds.get(AT_LEAST, -np.inf), bounds.get(AT_MOST, np.inf)] if bounds else []
-                )
+                span = [bounds.get(AT_LEAST, -np.inf), bounds.get(AT_MOST, np.inf)]
+                ends = np.array(span if bounds else [])
             if len(ends):
                 shapes.append(_arc(centre, radius, turn(ends), 13, mix(color, 0.4)))
             low, lower, median, upper, high = turn(np.percentile(sample, [0, 25, 50, 75, 100]))
-            shapes += [
-                _arc(centre, radius, (low, high), 1.2, color),
-                _arc(centre, radius, (lower, upper), 8, color),
-            ]
+            shapes.append(_arc(centre, radius, (low, high), 1.2, color))
+            shapes.append(_arc(centre, radius, (lower, upper), 8, color))
             shapes.append(_arc(centre, radius, (median, median), 13, INK))
             angle = 2 * np.pi * (first - 0.014)
             sign = mark(sample.mean(), theirs.mean() if len(theirs) else np.nan)
@@ -101,62 +93,40 @@ def draw(canvas: Canvas, plans: Sequence[Plan], names: Sequence[str]) -> Picture
         for plan, table in zip(plans, totals)
     ]
     # One scale for all plans, so that their bars compare.
-    most = 1.1 * np.nanmax(
-        [table[n][row] for table, row in zip(totals, rows) for n in ("plan", "optimum", "limit")],
-        axis=0,
-    )
+    kinds = "plan", "optimum", "limit"
+    amounts = [table[kind][row] for table, row in zip(totals, rows) for kind in kinds]
+    most = 1.1 * np.nanmax(amounts, axis=0)
     bottom = 2 * _RADII[0] + 30
     for index, plan in enumerate(plans):
         left, pixels = index * _COLUMN - 70, canvas.painted(state_colors(plan))[::2, ::2]
         scale = _MAP / max(pixels.shape[:2])
-        shapes.append(
-            Raster(
-                Box(left, bottom, left + pixels.shape[1] * scale, bottom + pixels.shape[0] * scale),
-                pixels,
-            )
-        )
-        shapes.append(
-            Label(
-                left,
-                bottom + _MAP + 12,
-                text.shorten(plan.name, 14, _COLUMN - 20, True),
-                14,
-                bold=True,
-            )
-        )
+        box = Box(left, bottom, left + pixels.shape[1] * scale, bottom + pixels.shape[0] * scale)
+        shapes.append(Raster(box, pixels))
+        title = text.shorten(plan.name, 14, _COLUMN - 20, True)
+        shapes.append(Label(left, bottom + _MAP + 12, title, 14, bold=True))
         x = left + _MAP + 8
         shapes.append(Label(x, bottom + 138, f"{plan.chosen.sum():,} parcels", 12))
         for y, row, end in zip((bottom + 84, bottom + 30), rows[index], most):
             name, total = (totals[index][n][row] for n in ("attribute", "plan"))
-            shapes.append(
-                Label(
-                    x,
-                    y + 26,
-                    text.shorten(f"{name} {format_amount(parcels, plan, name, total)}", 12, 142),
-                    12,
-                )
-            )
+            amount = text.shorten(f"{name} {format_amount(parcels, plan, name, total)}", 12, 142)
+            shapes.append(Label(x, y + 26, amount, 12))
             shapes += gauge(Box(x, y, x + 128, y + 14), totals[index], row, end)
         if broken := int((~totals[index]["met"]).sum()):
-            shapes.append(
-                Label(x, bottom + 10, f"{broken} limit{'s' * (broken > 1)} broken", 12, "#d1352b")
-            )
-        shapes += _glyph(
-            parcels, plan, plans[0], names, np.array([left + _COLUMN / 2 - 12, _RADII[0] + 12])
-        )
+            warning = f"{broken} limit{'s' * (broken > 1)} broken"
+            shapes.append(Label(x, bottom + 10, warning, 12, "#d1352b"))
+        centre = np.array([left + _COLUMN / 2 - 12, _RADII[0] + 12])
+        shapes += _glyph(parcels, plan, plans[0], names, centre)
     keys = [
         swatch(name, CATEGORY_CYCLE[index % len(CATEGORY_CYCLE)])
         for index, name in enumerate(text.shorten_all(names, 12, 170))
     ]
     used = np.unique([states(plan) for plan in plans])
     notes = [
-        "Attributes run clockwise from the top, "
-        "each from its least to its most in the search area. A "
-        "tint is the range, on the outer ring that of the screening."
+        "Attributes run clockwise from the top, each from its least to its most in the search "
+        "area. A tint is the range, on the outer ring that of the screening."
     ]
     subtitle = f"+, − and = compare each mean with that of {plans[0].name} (•)"
     box = Box(0, 0, max(len(plans), _LEAST_COLUMNS) * _COLUMN - 100, bottom + _MAP + 16)
-    sheet = Sheet.around(
-        box, subtitle, [keys, state_entries(used) + LIMIT_KEYS[2:]], notes, below=0
-    )
+    entries = [keys, state_entries(used) + LIMIT_KEYS[2:]]
+    sheet = Sheet.around(box, subtitle, entries, notes, below=0)
     return sheet.picture("Portfolios compared", shapes)

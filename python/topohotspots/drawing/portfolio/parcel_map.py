@@ -63,28 +63,18 @@ class Canvas:
         """The parcel at each pixel, bottom row first."""
         if shapes := parcels.shapes:
             # One that is smaller than a pixel still gets the pixel of its centre.
-            self.ids[
-                tuple(
-                    np.nan_to_num(centres).astype(int).clip(0, np.subtract(shape[::-1], 1)).T[::-1]
-                )
-            ] = np.arange(len(centres))
-            self.ids[...] = np.where(
-                np.isin(
-                    self.ids, np.flatnonzero(shapes.areas < 4 * (base.pixel / _PIXELS_A_UNIT) ** 2)
-                ),
-                self.ids,
-                -1,
-            )
-            owner, row, start, length = shapes.moved(
-                *(base.plot(shapes.points) / self._pixel).T
-            ).spans()
+            x, y = np.nan_to_num(centres).astype(int).clip(0, np.subtract(shape[::-1], 1)).T
+            self.ids[y, x] = np.arange(len(centres))
+            small = np.flatnonzero(shapes.areas < 4 * (base.pixel / _PIXELS_A_UNIT) ** 2)
+            self.ids[~np.isin(self.ids, small)] = -1
+            corners = base.plot(shapes.points) / self._pixel
+            owner, row, start, length = shapes.moved(*corners.T).spans()
             self.ids.flat[ranges(row * shape[1] + start, length)] = np.repeat(owner, length)
         else:
             tree = spatial.cKDTree(centres)
             reach = float(np.clip(0.62 * np.median(tree.query(centres[:5000], [2])[0]), 1.5, 40))
-            gap, nearest = tree.query(
-                np.argwhere(self.ids < 0)[:, ::-1] + 0.5, distance_upper_bound=reach
-            )
+            pixels = np.argwhere(self.ids < 0)[:, ::-1] + 0.5
+            gap, nearest = tree.query(pixels, distance_upper_bound=reach)
             self.ids.flat[:] = np.where(np.isfinite(gap), nearest, -1)
 
     def painted(self, colors: Array) -> Array:
@@ -124,9 +114,8 @@ def draw(
         name, columns["Value"], breaks = colored
         classes = class_of(np.where(plan.searched, columns["Value"], np.nan), breaks)
         colors = class_colors(COOL, len(breaks) + 1, _STATES["not searched"])[classes]
-        entries = class_entries(name, COOL, breaks) + [
-            swatch("none", _STATES["not searched"])
-        ] * bool((classes < 0).any())
+        entries = class_entries(name, COOL, breaks)
+        entries += [swatch("none", _STATES["not searched"])] * bool((classes < 0).any())
     for mask, (name, color) in zip(locks or (), _LOCKS.items()):
         locked = mask & (plan.chosen == (color == _LOCKS["locked in"]))
         colors[locked] = rgb(color)
@@ -136,17 +125,14 @@ def draw(
     pixels = canvas.painted(colors)
     if base.basemap is not None:
         pixels = (mix(base.basemap.pixels, 0.7).astype(np.uint16) * pixels // 255).astype(np.uint8)
-    tags = {
-        PARCEL_ID: canvas.ids,
-        **{name: np.r_[np.nan_to_num(column), 0][canvas.ids] for name, column in columns.items()},
-    }
+    tags = {PARCEL_ID: canvas.ids}
+    tags |= {name: np.r_[np.nan_to_num(column), 0][canvas.ids] for name, column in columns.items()}
     shapes: list[Shape] = [Raster(base.plot.box, pixels, tags), *canvas.borders * bordered]
     fine = len(parcels) > 6000
     if outlined and (colored or not fine):
-        shapes.append(
-            Strokes(canvas.outline(plan.chosen), _PLAN if colored else INK, 0.7 if fine else 1.3)
-        )
-        keys.append(stroke("the plan", _PLAN if colored else INK, 1.3))
+        ink = _PLAN if colored else INK
+        shapes.append(Strokes(canvas.outline(plan.chosen), ink, 0.7 if fine else 1.3))
+        keys.append(stroke("the plan", ink, 1.3))
     if highlighted is not None:
         shapes.append(Strokes(canvas.outline(highlighted), _BRUSH, 1.2))
         keys.append(stroke("highlighted", _BRUSH, 1.2))

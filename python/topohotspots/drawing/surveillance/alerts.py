@@ -66,35 +66,27 @@ class AlertPictures:
             page = on_page(base, groups.shapes)
             tags = {"Count": watch.counts.values[:, step], "Score": watch.score[:, step]}
             marks = base.ground(fills(page, _COLORS[state], tags), ())
-            marks += borders(base, page, OUTLINE, highlighted) + names_within(
-                page, groups.names, _COLORS[state]
-            )
+            marks += borders(base, page, OUTLINE, highlighted)
+            marks += names_within(page, groups.names, _COLORS[state])
         else:
             corners, dot = self._dots
-            now = np.flatnonzero(
-                (watch.counts.step_of_event == step) & (dot >= 0) & (groups.of_event >= 0)
-            )
+            current = watch.counts.step_of_event == step
+            now = np.flatnonzero(current & (dot >= 0) & (groups.of_event >= 0))
             now = now[np.argsort(state[groups.of_event[now]], kind="stable")]
             group = np.full(len(corners), -1)
             group[dot[now]] = groups.of_event[now]
             colors = np.vstack([mix(SOFT_INK, 0.55), mix(SOFT_INK, 0.55), _COLORS[2:]])[state]
-            marks = [
-                *base.ground([], ()),
-                Patches(corners, np.vstack([colors, rgb(FAINT)])[group], {GROUP_ID: group}),
-            ]
-            entries = [
-                swatch("events at other times", FAINT),
-                swatch("calm", mix(SOFT_INK, 0.55)),
-                *entries[2:],
-            ]
+            squares = Patches(corners, np.vstack([colors, rgb(FAINT)])[group], {GROUP_ID: group})
+            marks = [*base.ground([], ()), squares]
+            calm = swatch("calm", mix(SOFT_INK, 0.55))
+            entries = [swatch("events at other times", FAINT), calm, *entries[2:]]
             notes.append(f"A square with events at this time has the state of their {groups.noun}.")
         count = int(watch.alert[:, step].sum())
         when = self._frame.format_time(self._times[step])
         title = f"{count or 'No'} alert{'s' * (count != 1)}: {when}"
         sheet = Sheet.around(base.plot.box, self._rule, [entries], notes)
-        return base.picture(
-            sheet, title, [*marks, base.outlines, *base.scale_bar()[0], *base.axes()]
-        )
+        shapes = [*marks, base.outlines, *base.scale_bar()[0], *base.axes()]
+        return base.picture(sheet, title, shapes)
 
     def _span(self, steps: slice) -> tuple[float, float]:
         half = self._watch.counts.step / 2
@@ -112,23 +104,19 @@ class AlertPictures:
         y_ticks = [(row + 0.5, text.shorten(names[row], 12, 68)) for row in rows]
         rules = [line(0, plot.y(row), _WIDTH, plot.y(row)) for row in rows if len(rows) == count]
         title = time_title(self._times[0], self._times[-1], self._frame)
-        shapes: list[Shape] = [
-            raster,
-            Strokes(np.concatenate([np.zeros((0, 2, 2)), *rules]), PAPER, 1.5),
-        ]
+        grid = Strokes(np.concatenate([np.zeros((0, 2, 2)), *rules]), PAPER, 1.5)
+        shapes: list[Shape] = [raster, grid]
         shapes += plot.axes(time_ticks(plot.x, self._frame), y_ticks, title, "")
-        notes = ["Where steps or rows share a pixel, the highest shows."] * (
-            state.size < self._state.size
-        )
+        shared = state.size < self._state.size
+        notes = ["Where steps or rows share a pixel, the highest shows."] * shared
         box = plot.box._replace(top=height + _STRIP)
         return plot, shapes, Sheet.around(box, self._rule, [self._entries], notes)
 
     def history(self, step: int, highlighted: Sequence[int]) -> Picture:
         plot, shapes, sheet = self._history
         rows = [Box(0, plot.y(id_ + 1), _WIDTH, plot.y(id_)).border(INK) for id_ in highlighted]
-        now = cursor(
-            plot.x(self._times[step]), sheet.box, self._frame.format_time(self._times[step])
-        )
+        time = self._times[step]
+        now = cursor(plot.x(time), sheet.box, self._frame.format_time(time))
         return sheet.picture(f"Alerts by {self._groups.noun}", [*shapes, *rows, *now])
 
     def chart(self, step: int, highlighted: Sequence[int], most: int) -> Picture:
@@ -154,6 +142,7 @@ class AlertPictures:
             return segments([upper(np.column_stack([times, values])[known])])
 
         level = lower.y(watch.threshold)
+        x_title = time_title(times[0], times[-1], frame)
         shapes: list[Shape] = [
             upper.grid(ticks, []),
             lower.grid(ticks, []),
@@ -163,9 +152,7 @@ class AlertPictures:
             Strokes(curve(limit), SOFT_INK, 0.8),
             dashed(Strokes(line(0, level, _WIDTH, level), _COLORS[4], 1.4)),
             *upper.axes([], number_ticks(upper.y, 34), "", "Count"),
-            *lower.axes(
-                ticks, number_ticks(lower.y, 30), time_title(times[0], times[-1], frame), "Score"
-            ),
+            *lower.axes(ticks, number_ticks(lower.y, 30), x_title, "Score"),
         ]
         box = Box(0, 0, _WIDTH, 240 + _STRIP)
         shapes += cursor(x(self._times[step]), box, frame.format_time(self._times[step]))
@@ -176,10 +163,8 @@ class AlertPictures:
             stroke("mean + k σ, above which the score rises", SOFT_INK, 0.8),
             stroke("threshold", _COLORS[4], 1.4, dashes=True),
         ]
-        chosen = (
-            ""
-            if highlighted or len(self._groups) == 1
-            else f"; the highest score now. Select a {self._groups.noun} for another"
-        )
-        sheet = Sheet.around(box, self._rule + chosen, [entries])
+        subtitle = self._rule
+        if not highlighted and len(self._groups) != 1:
+            subtitle += f"; the highest score now. Select a {self._groups.noun} for another"
+        sheet = Sheet.around(box, subtitle, [entries])
         return sheet.picture(f"Control chart: {self._groups.names[group]}", shapes)

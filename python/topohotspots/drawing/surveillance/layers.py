@@ -68,11 +68,8 @@ class Layers:
         if self.height is None:
             return np.zeros(len(places))
         view, (low, high) = self.base.footprint, self.height.range
-        index = (
-            (places - view.bounds[0])
-            / np.ptp(view.bounds, axis=0)
-            * (len(view.x) - 1, len(view.y) - 1)
-        )
+        along = (places - view.bounds[0]) / np.ptp(view.bounds, axis=0)
+        index = along * (len(view.x) - 1, len(view.y) - 1)
         share = np.nan_to_num((self.height.rasters[0] - low) / (high - low or 1))
         return ndimage.map_coordinates(share, index.T[::-1], order=1, mode="nearest")
 
@@ -121,9 +118,8 @@ def _relief(layers: Layers) -> list[Shape]:
         [page[:-1, :-1] - 0.6, page[:-1, 1:] + (0.6, -0.6), page[1:, 1:] + (0.6, 0), page[1:, :-1]],
         axis=2,
     )
-    index = np.meshgrid(
-        *(np.linspace(0, n - 1, _MOST_ROWS - 1) for n in layers.classes.shape), indexing="ij"
-    )
+    axes = (np.linspace(0, n - 1, _MOST_ROWS - 1) for n in layers.classes.shape)
+    index = np.meshgrid(*axes, indexing="ij")
     values = ndimage.map_coordinates(np.nan_to_num(layers.color.rasters[0]), index, order=1)
     shown = ndimage.map_coordinates(1.0 * (layers.classes >= 0), index, order=1) > 0.5
     classes = np.where(shown, class_of(values, layers.breaks), -1)
@@ -132,13 +128,8 @@ def _relief(layers: Layers) -> list[Shape]:
         part[:-1, :-1] * _RELIEF / (base.plot.box.height / _MOST_ROWS) for part in np.gradient(lift)
     )
     light = 1 + 0.2 * np.tanh(0.8 * run - 0.5 * np.abs(rise)) - 0.12 * np.tanh(np.hypot(rise, run))
-    parts = [
-        (
-            quads.reshape(-1, 4, 2),
-            (colors * light[..., None]).clip(0, 255).reshape(-1, 3),
-            places[:-1, :-1, 1].ravel(),
-        )
-    ]
+    lit = (colors * light[..., None]).clip(0, 255).reshape(-1, 3)
+    parts = [(quads.reshape(-1, 4, 2), lit, places[:-1, :-1, 1].ravel())]
     for age, lines in reversed(list(enumerate(layers.contours))):
         pieces = segments(lines)
         on_page = raised(pieces, layers.lift(pieces.reshape(-1, 2)).reshape(-1, 2))
@@ -159,12 +150,10 @@ def layered_map(layers: Layers) -> Picture:
         keys += [stroke(f"the {ghosts} steps before, fading", mix(_LINE, 0.45), 1.2)] * (ghosts > 0)
     notes = base.notes()
     if height:
-        notes.append(
-            f"Height, seen from the south: {height.title}, up to {format_number(height.range[1])}."
-        )
+        top = format_number(height.range[1])
+        notes.append(f"Height, seen from the south: {height.title}, up to {top}.")
     entries = [class_entries("Colour", LIGHT_WARM, layers.breaks), keys]
-    sheet = Sheet.around(
-        base.plot.box, layers.method[:1].upper() + layers.method[1:], entries, notes
-    )
+    subtitle = layers.method[:1].upper() + layers.method[1:]
+    sheet = Sheet.around(base.plot.box, subtitle, entries, notes)
     shapes = [*(_relief if height else _flat)(layers), base.outlines, *base.scale_bar()[0]]
     return base.picture(sheet, color.title, [*shapes, *base.axes()])

@@ -44,18 +44,15 @@ def rate_map(
     colors = class_colors(COOL, len(breaks) + 1, RULE)[class_of(rate, breaks)]
     as_share = result.population is None
     columns = {"Count": result.count, "Share" if as_share else "Rate": rate}
-    entries = class_entries(
-        "Rate", COOL, breaks, (lambda v: f"{100 * v:.3g}%") if as_share else format_number
-    )
+    label = (lambda v: f"{100 * v:.3g}%") if as_share else format_number
+    entries = class_entries("Rate", COOL, breaks, label)
     entries += [swatch("suppressed, or no rate", RULE)] * bool(np.isnan(rate).any())
     notes = [f"Counts under {about.least} are suppressed: {result.suppressed:,} of them."]
     notes = notes * bool(result.suppressed) + outside_note(result.groups) + base.notes()
     marks: list[Shape]
     if result.groups.shapes:
-        marks = [
-            *base.ground(fills(page, colors, columns), ()),
-            *borders(base, page, OUTLINE, highlighted),
-        ]
+        marks = base.ground(fills(page, colors, columns), ())
+        marks += borders(base, page, OUTLINE, highlighted)
         marks += names_within(page, result.groups.names, colors)
     else:
         radius = np.maximum(np.sqrt(page.areas / np.pi), _SMALLEST_CIRCLE)
@@ -67,18 +64,15 @@ def rate_map(
         corners = np.repeat(page.centres, 2, axis=0)[:, None] + circle(32) * radii[:, None, None]
         tags = {name: np.repeat(tag, 2) for name, tag in {GROUP_ID: ids, **columns}.items()}
         marks = [*base.ground([], ()), Patches(corners, paints, tags)]
-        notes.insert(
-            0,
-            f"A circle is a chain of events under {base.frame.format_length(about.distance)} "
-            "apart; "
-            f"its area is their count, up to {result.count.max(initial=0):,.0f}.",
-        )
+        gap, most = base.frame.format_length(about.distance), result.count.max(initial=0)
+        note = f"A circle is a chain of events under {gap} apart; its area is their count"
+        notes.insert(0, f"{note}, up to {most:,.0f}.")
     what = about.cases or "Events"
     subtitle = f"{what} per {about.per:,.0f} of the population"
-    if as_share:
-        subtitle = (
-            f"{what} as a share of all events there" if about.cases else "Share of all events"
-        )
+    if as_share and about.cases:
+        subtitle = f"{what} as a share of all events there"
+    elif as_share:
+        subtitle = "Share of all events"
     sheet = Sheet.around(base.plot.box, subtitle, [entries], notes)
     shown = [*marks, base.outlines, *base.scale_bar()[0], *base.axes()]
     return base.picture(sheet, f"Rates by {result.groups.noun}", shown)
@@ -87,23 +81,19 @@ def rate_map(
 def circles(base: Map, places: Array, radius: float, opacity: float, what: str) -> Picture:
     box, reach = base.plot.box, min(max(radius / base.pixel, 1.5), 60)
     ranges = (0, box.height), (0, box.width)
-    counts = np.histogramdd(base.plot(places)[:, ::-1], (int(box.height), int(box.width)), ranges)[
-        0
-    ]
+    bins = (int(box.height), int(box.width))
+    counts = np.histogramdd(base.plot(places)[:, ::-1], bins, ranges)[0]
     offsets = np.arange(-int(reach), int(reach) + 1)
-    cover = ndimage.convolve(
-        counts, 1.0 * (np.hypot(*np.meshgrid(offsets, offsets)) <= reach), mode="constant"
-    )
+    disc = 1.0 * (np.hypot(*np.meshgrid(offsets, offsets)) <= reach)
+    cover = ndimage.convolve(counts, disc, mode="constant")
     clear = np.round((1 - opacity) ** np.rint(cover) * 32)[..., None] / 32
     pixels = np.rint(255 * clear + rgb(INK) * (1.0 - clear)).astype(np.uint8)
     entries = [
         swatch(f"{n} event{'s' * (n > 1)}", mix(INK, 1 - (1 - opacity) ** n)) for n in (1, 5, 20)
     ]
-    subtitle = (
-        f"{what or 'Events'}, each a circle of {base.frame.format_length(reach * base.pixel)}"
-    )
-    sheet = Sheet.around(
-        box, subtitle, [entries], ["This map shows single events. Do not publish it."]
-    )
+    size = base.frame.format_length(reach * base.pixel)
+    subtitle = f"{what or 'Events'}, each a circle of {size}"
+    notes = ["This map shows single events. Do not publish it."]
+    sheet = Sheet.around(box, subtitle, [entries], notes)
     shapes = [Raster(box, pixels), base.outlines, *base.scale_bar()[0], *base.axes()]
     return base.picture(sheet, "Additive opacity", shapes)

@@ -39,9 +39,8 @@ class PointMaps:
 
     def _means(self, values: Array) -> Array:
         known = (self._dot >= 0) & ~np.isnan(values)
-        sums, counts = (
-            np.bincount(self._dot[known], w, len(self._corners)) for w in (values[known], None)
-        )
+        sums = np.bincount(self._dot[known], values[known], len(self._corners))
+        counts = np.bincount(self._dot[known], minlength=len(self._corners))
         return sums / np.where(counts, counts, np.nan)
 
     def count(self, count: Array, breaks: Array) -> Picture:
@@ -90,9 +89,8 @@ class PointMaps:
         notes += [f"{(~shown).sum():,} far-off events lie outside the map."] * int(not shown.all())
         marks = squares(self._corners, colors, np.arange(len(colors)), {GROUP_ID: group, **tags})
         sheet = Sheet.around(base.plot.box, subtitle, [entries], notes)
-        return base.picture(
-            sheet, title, [*under, marks, *over, *base.scale_bar()[0], *base.axes()]
-        )
+        shapes = [*under, marks, *over, *base.scale_bar()[0], *base.axes()]
+        return base.picture(sheet, title, shapes)
 
 
 def trend(counts: Counts | None, row: int, names: Sequence[str], frame: Frame) -> Picture:

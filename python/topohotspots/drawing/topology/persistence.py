@@ -75,11 +75,10 @@ def curve(simple: Simplified, colors: Array, hotspots: Array, relative: bool) ->
         dashed(Strokes(line(at, 0, at, SIZE[1]), THRESHOLD, 1.4)),
         *plot.axes(x_ticks, y_ticks, "Persistence threshold", "Peaks"),
     ]
+    amount = format_amount(suggested, field, relative)
     keys = [
         stroke(f"threshold: {len(simple.ids):,} kept", THRESHOLD, dashes=True),
-        stroke(
-            f"suggested: {format_amount(suggested, field, relative)}", SOFT_INK, 1.0, dashes=True
-        ),
+        stroke(f"suggested: {amount}", SOFT_INK, 1.0, dashes=True),
     ]
     sheet = Sheet.around(plot.box, subtitle(simple, relative), [keys])
     return sheet.picture("Persistence curve", shapes)

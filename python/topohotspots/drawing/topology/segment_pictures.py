@@ -55,9 +55,9 @@ class SegmentPictures:
     @cached_property
     def _key(self) -> Categories | None:
         placed = self.contents and self.contents.placed
-        return (
-            Categories(placed.categories, placed.ranking) if placed and placed.categories else None
-        )
+        if not placed or not placed.categories:
+            return None
+        return Categories(placed.categories, placed.ranking)
 
     @cached_property
     def _hotspots(self) -> Array:
@@ -107,11 +107,8 @@ class SegmentPictures:
         rank = self.category_rank
         name = "Most frequent" if rank == 1 else f"Frequency rank {rank}"
         entries = self._key.entries(np.r_[self._categories[self._categories >= 0], in_pies])
-        return [
-            Entry(name),
-            *entries,
-            *[swatch("none", OUTSIDE)] * bool((self._categories < 0).any()),
-        ]
+        none = [swatch("none", OUTSIDE)] * bool((self._categories < 0).any())
+        return [Entry(name), *entries, *none]
 
     def _map(self) -> Picture:
         segments, base = self.segments, self.base
@@ -145,9 +142,8 @@ class SegmentPictures:
         if len(present) > _MOST_OUTLINES:
             notes.append(f"The {_MOST_OUTLINES:,} most persistent hotspots are drawn.")
         about = f"{count}; {subtitle(segments.simple, self.relative)}"
-        sheet = Sheet.around(
-            base.plot.box, about, [keys, self._color_entries(used)], base.notes() + notes
-        )
+        entries = [keys, self._color_entries(used)]
+        sheet = Sheet.around(base.plot.box, about, entries, base.notes() + notes)
         return base.picture(sheet, self._title(), shapes)
 
     @cached_property
@@ -210,17 +206,14 @@ class SegmentPictures:
             marked = segments.cut[highlighted] > tree.base[highlighted]
             x, y = layout.x_of(highlighted[marked]), layout.plot.y(bottom[marked])
             ticks = np.transpose([[x - width / 2 - 2, y], [x + width / 2 + 2, y]], (2, 0, 1))
-            shapes.append(
-                Strokes(ticks, INK, 1.6, {HOTSPOT_ID: self._hotspots[highlighted[marked]]})
-            )
+            tags = {HOTSPOT_ID: self._hotspots[highlighted[marked]]}
+            shapes.append(Strokes(ticks, INK, 1.6, tags))
             keys.append(stroke("end of a crown", INK, 1.6))
         shapes += [*layout.numbers(kept, 8 + width / 2), *axes]
-        shapes += layout.level_marks(
-            kept[np.isin(kept, self.highlight)], self.highlight_level, THRESHOLD
-        )
-        notes = [f"{len(real) - len(ids):,} less persistent branches are left out."] * (
-            len(real) > len(ids)
-        )
+        chosen = kept[np.isin(kept, self.highlight)]
+        shapes += layout.level_marks(chosen, self.highlight_level, THRESHOLD)
+        hidden = len(real) - len(ids)
+        notes = [f"{hidden:,} less persistent branches are left out."] * (hidden > 0)
         entries = [keys, self._color_entries(np.zeros(0, int))]
         sheet = Sheet.around(layout.plot.box, subtitle(simple, self.relative), entries, notes, 8)
         return sheet.picture("Merge tree", shapes)

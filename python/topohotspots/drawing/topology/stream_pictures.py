@@ -53,9 +53,8 @@ class StreamPictures:
         shown = np.union1d(passed[:most], passed[np.isin(passed, self.highlight)])
         ids = with_ancestors(tree, shown)
         is_stream = style == STREAM
-        layout = TreeLayout.of(
-            tree, ids, _SIZE, 0.06 if is_stream else 0.5, 22 if is_stream else 38
-        )
+        line_at, room = (0.06, 22) if is_stream else (0.5, 38)
+        layout = TreeLayout.of(tree, ids, _SIZE, line_at, room)
         grid, axes = layout.frame()
         others, chosen = np.setdiff1d(ids, shown), shown[np.isin(shown, self.highlight)]
         lines: list[Shape] = [
@@ -130,9 +129,8 @@ class StreamPictures:
         for branch in shown.tolist():
             row = samples.rows(branch).stop - 1 if tree.is_root[branch] else samples.outlet[branch]
             if samples.branch[row] in shown:
-                wanted.append(
-                    (int(samples.branch[row]), tree.base[branch], values[row], radius * 0.72)
-                )
+                parent = int(samples.branch[row])
+                wanted.append((parent, tree.base[branch], values[row], radius * 0.72))
         shapes: list[Shape] = []
         used, taken = [np.zeros(0, int)], np.zeros((0, 3))
         for branch, level, amounts, size in wanted:
@@ -164,15 +162,13 @@ class StreamPictures:
         field = np.where(seen.vertices < 0, -1, leading[seen.vertices])
         # One region for each pair of a branch and a field, so that both can be picked.
         branch = np.where(seen.ids <= present[:_MOST_REGIONS].max(initial=-1), seen.ids, -1)
-        code = np.where(
-            seen.ids < 0, -1, (branch.astype(np.int64) + 1) * len(key.colors) + field + 1
-        )
+        pair = (branch.astype(np.int64) + 1) * len(key.colors) + field + 1
+        code = np.where(seen.ids < 0, -1, pair)
         codes, region = np.unique(np.r_[-1, code.ravel()], return_inverse=True)
         bands, lines = base.shading(seen.heights, tree.field.low, tree.field.high)
         fills: list[Shape] = []
-        for index, polygons in base.footprint.regions(
-            region[1:].reshape(code.shape) - 1, seen.margin
-        ):
+        raster = region[1:].reshape(code.shape) - 1
+        for index, polygons in base.footprint.regions(raster, seen.margin):
             hotspot, leader = np.subtract(divmod(codes[index + 1], len(key.colors)), 1).tolist()
             color = rgb(OUTSIDE) if leader < 0 else mix(key.colors[leader], 0.5)
             rings = [base.plot(ring) for polygon in polygons for ring in polygon]
@@ -191,22 +187,15 @@ class StreamPictures:
         bar, bar_box = base.scale_bar()
         peaks = base.place(tree.field.domain.points(tree.maximum[present]))
         named = named_peaks(peaks, present, self.highlight)
-        shapes += [
-            *numbered(base, peaks[named], present[named], [bar_box], None),
-            *bar,
-            *base.axes(),
-        ]
+        shapes += numbered(base, peaks[named], present[named], [bar_box], None)
+        shapes += [*bar, *base.axes()]
         keys = [
             stroke("border of a branch", INK, 0.8),
             stroke(f"contours, {BANDS} even bands", CONTOUR, 1),
         ]
         entries: list[list[Entry]] = [key.entries(field[field >= 0]), keys]
-        sheet = Sheet.around(
-            base.plot.box, subtitle(self._simple, self.relative), entries, base.notes()
-        )
-        title = (
-            "Largest field in each component"
-            if rank == 1
-            else f"Field of rank {rank} in each component"
-        )
+        about = subtitle(self._simple, self.relative)
+        sheet = Sheet.around(base.plot.box, about, entries, base.notes())
+        which = "Largest field" if rank == 1 else f"Field of rank {rank}"
+        title = f"{which} in each component"
         return replace(base.picture(sheet, title, shapes), highlight=self.highlight)

@@ -101,9 +101,8 @@ class TreeLayout:
         """A bar across the slots of the branches that pass through a level."""
         if level is None:
             return []
-        branches = branches[
-            (self.tree.base[branches] <= level) & (level <= self.tree.top[branches])
-        ]
+        spans = (self.tree.base[branches] <= level) & (level <= self.tree.top[branches])
+        branches = branches[spans]
         left = self.x_of(branches) - max(self.line_at * self.slot, 4)
         y = np.full(len(left), self.plot.y(level))
         bars = np.transpose([[left, y], [left + max(self.slot, 8), y]], (2, 0, 1))
@@ -150,7 +149,6 @@ def subtitle(simple: Simplified, relative: bool) -> str:
     parts = [field.name + ", minima" * (field.sign < 0), field.method]
     parts.append(f"persistence ≥ {format_amount(simple.threshold, field, relative)}")
     if simple.minimum_area:
-        parts.append(
-            f"size ≥ {field.frame.format_size(simple.minimum_area, field.domain.dimension)}"
-        )
+        size = field.frame.format_size(simple.minimum_area, field.domain.dimension)
+        parts.append(f"size ≥ {size}")
     return "; ".join(filter(None, parts))

@@ -28,9 +28,8 @@ class TrackPictures:
         seen: tuple[Array, Array] | None = None,
     ) -> Picture:
         """``seen`` gives the map's rasters, where other ranks have a part in them."""
-        drawn = (
-            self.map.at(step, highlight, seen) if name == "map" else getattr(self, name).at(step)
-        )
+        view = getattr(self, name)
+        drawn = view.at(step, highlight, seen) if name == "map" else view.at(step)
         return replace(drawn, highlight=tuple(highlight))
 
     @cached_property

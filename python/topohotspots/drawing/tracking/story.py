@@ -123,10 +123,8 @@ class Story:
             color = id_colors(graph.hotspot[rows])
             color[hollow] = 255
             shapes += symbols(form, places[rows], color, 5.0, self.tags(rows))
-        year = (
-            self.frame.dated
-            and len({dates.to_datetime(t).year for t in (self.first, self.last)}) > 1
-        )
+        ends = self.first, self.last
+        year = self.frame.dated and len({dates.to_datetime(time).year for time in ends}) > 1
         names = [self.frame.format_time(time, year) for time in graph.time[nodes]]
         room = _ALL_MARKS_UP_TO if total <= _ALL_MARKS_UP_TO else most // 3
         captions, bare = place_captions(places[nodes], names, within, blocked, ink, room)

@@ -87,9 +87,8 @@ class Timeline(_TimeChart):
         centre[ends[closes] - 1, 0] += stub
         joined = np.ones(len(nodes), bool)
         joined[ends[closes] - 1] = False
-        half = np.outer(
-            np.maximum(graph.size[nodes] / story.largest * _THICKEST, _THINNEST), [0, 0.5]
-        )
+        thickness = np.maximum(graph.size[nodes] / story.largest * _THICKEST, _THINNEST)
+        half = np.outer(thickness, [0, 0.5])
         color = id_colors(graph.hotspot[nodes])
         return Ribbons(centre - half, centre + half, joined, color, story.tags(nodes))
 
@@ -120,15 +119,10 @@ class PeakChart(_TimeChart):
         if tracking.threshold.each_step:
             curve = plot(np.column_stack([graph.times, tracking.levels])[steps])
             rule = Strokes(segments([curve]), SOFT_INK, 1.2)
-        self._under = [
-            plot.grid(self._ticks, y_ticks),
-            rule,
-            Strokes(places[pairs], id_colors(graph.hotspot[nodes]), width, story.tags(nodes)),
-        ]
+        peaks = Strokes(places[pairs], id_colors(graph.hotspot[nodes]), width, story.tags(nodes))
+        self._under = [plot.grid(self._ticks, y_ticks), rule, peaks]
         x_title = time_title(story.first, story.last, story.frame)
         self._over = plot.axes(self._ticks, y_ticks, x_title, y_title)
-        entries = [
-            *story.hotspot_entries(),
-            stroke("threshold", SOFT_INK, 1.2, not tracking.threshold.each_step),
-        ]
+        threshold = stroke("threshold", SOFT_INK, 1.2, not tracking.threshold.each_step)
+        entries = [*story.hotspot_entries(), threshold]
         self._sheet = Sheet.around(plot.box, story.subtitle, [entries])

@@ -74,9 +74,8 @@ def read_batch(
         if times.dated:
             faults[_TIME] |= (times.values < dates.EARLIEST) | (times.values > dates.LATEST)
     if name := roles.get("weight"):
-        weight = parse_numbers(
-            rows.columns[name], f"The column {name!r}", choice.decimal_mark, mark
-        )
+        what = f"The column {name!r}"
+        weight = parse_numbers(rows.columns[name], what, choice.decimal_mark, mark)
         columns["weight"], faults[_WEIGHT] = weight, ~np.isfinite(weight)
         if (weight < 0).any():
             where = _locate(table, rows, np.flatnonzero(weight < 0)[:1])
@@ -141,9 +140,8 @@ def read_times(
             f"{len(lacking):,} rows of {table.source} have no usable time of day in {name!r} "
             f"({_locate(table, rows, lacking)}). They count from the start of their day."
         )
-    return replace(
-        times, values=np.where(np.isnan(clock), times.values, np.floor(times.values) + clock)
-    )
+    values = np.where(np.isnan(clock), times.values, np.floor(times.values) + clock)
+    return replace(times, values=values)
 
 
 def _locate(table: Table, rows: Rows, indices: Array) -> str:

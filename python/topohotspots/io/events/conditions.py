@@ -33,9 +33,8 @@ class Condition:
         codes, texts = distinct(column)
         cells = np.array(texts, object)
         if self.sign not in _ORDERS:
-            same = np.isin(
-                [clean(text).casefold() for text in texts], [v.casefold() for v in self.values]
-            )
+            folded = [clean(text).casefold() for text in texts]
+            same = np.isin(folded, [v.casefold() for v in self.values])
             if wanted := [value for value in self.values if is_number(value)]:
                 numbers = parse_numbers(np.array(wanted, object), "The condition", hint="Point")
                 same |= np.isin(parse_numbers(cells, what, choice.decimal_mark, "Point"), numbers)

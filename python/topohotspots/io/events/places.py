@@ -124,9 +124,9 @@ def _middle(values: Array) -> tuple[float, float]:
 
 def _origin_is_far(x: Array, y: Array, zero: Array) -> bool:
     """On a plane, 0, 0 is a real place unless all the others lie far from it."""
-    (east, width), (north, height) = (
-        (_middle(axis) for axis in (x, y)) if zero.any() else [(0, 0)] * 2
-    )
+    if not zero.any():
+        return False
+    (east, width), (north, height) = _middle(x), _middle(y)
     return min(abs(east), abs(north)) > 3 * max(width, height) > 0
 
 

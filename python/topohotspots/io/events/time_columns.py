@@ -85,11 +85,8 @@ def _parts(table: Table, names: Sequence[str], year: str) -> dict[str, str]:
         if not columns:
             break
         roles[part] = columns[0]
-    return (
-        roles
-        if len(roles) > 1 or not any(map(_has_fraction, table.sample(year)))
-        else {"time": year}
-    )
+    fractional = len(roles) == 1 and any(map(_has_fraction, table.sample(year)))
+    return {"time": year} if fractional else roles
 
 
 def _has_fraction(value: object) -> bool:
@@ -166,27 +163,20 @@ def _clock(table: Table, names: Sequence[str], roles: dict[str, str]) -> dict[st
                 or (kind == DATE and _one_day(table, name))
             )
             if kind == CLOCK or bare:
-                options.append(
-                    (
-                        (_stem(name) == _stem(date), kind == CLOCK, not has_word(name, known.HOUR)),
-                        name,
-                    )
-                )
+                score = (_stem(name) == _stem(date), kind == CLOCK, not has_word(name, known.HOUR))
+                options.append((score, name))
     if not options:
         return {}
-    clock = {"time_of_day": max(options, key=lambda item: item[0])[1]}
-    if (
-        has_word(clock["time_of_day"], known.HOUR)
-        and kind_of(table.sample(clock["time_of_day"])) == NUMBER
-    ):
+    best = max(options, key=lambda item: item[0])[1]
+    clock = {"time_of_day": best}
+    if has_word(best, known.HOUR) and kind_of(table.sample(best)) == NUMBER:
         for role, vocabulary in (("minute", known.MINUTE), ("second", known.SECOND)):
             for name in names:
-                if has_word(name, vocabulary) and _stem(name) == _stem(clock["time_of_day"]):
+                if has_word(name, vocabulary) and _stem(name) == _stem(best):
                     clock.setdefault(role, name)
     return clock
 
 
 def _fits_a_day(table: Table, name: str) -> bool:
-    return all(
-        len(as_text(v).strip().replace(",", ".").partition(".")[0]) <= 6 for v in table.sample(name)
-    )
+    texts = (as_text(value).strip().replace(",", ".") for value in table.sample(name))
+    return all(len(text.partition(".")[0]) <= 6 for text in texts)

@@ -20,9 +20,8 @@ _FLAGS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 def open_plain(given: object, wanted: Collection[str]) -> Table:
     """A table whose header has one of these names."""
-    return next(
-        open_tables(given, FileFormat(), lambda row: any(simplify(n) in wanted for n in row))
-    )
+    tables = open_tables(given, FileFormat(), lambda row: any(simplify(n) in wanted for n in row))
+    return next(tables)
 
 
 def id_column(table: Table, wanted: str | None) -> str | None:
@@ -62,9 +61,6 @@ def to_numbers(column: Array, name: str) -> Array:
         flags = [_FLAGS.get(text.strip().lower(), np.nan) for text in texts]
         if not np.isnan(flags).all():
             return np.array(flags)[codes]
-    values = (
-        column.astype(float)
-        if column.dtype.kind in "biuf"
-        else parse_numbers(column, f"The column {name!r}")
-    )
+    numeric = column.dtype.kind in "biuf"
+    values = column.astype(float) if numeric else parse_numbers(column, f"The column {name!r}")
     return np.where(np.isfinite(values), values, np.nan)

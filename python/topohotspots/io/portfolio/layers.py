@@ -41,18 +41,11 @@ def raster_layer(path: str, patches: Patches, frame: Frame, statistic: str) -> d
     def pixels(places: Array) -> Array:
         return np.nan_to_num(raster.pixels(np.nan_to_num(there(places), posinf=1e30, neginf=-1e30)))
 
-    corner, across, up = pixels(
-        patches.first.mean(axis=0) + np.array([[0, 0], [1, 0], [0, 1]]) * patches.size
-    )
+    axes = np.array([[0, 0], [1, 0], [0, 1]]) * patches.size
+    corner, across, up = pixels(patches.first.mean(axis=0) + axes)
     share = abs(float(np.linalg.det([across - corner, up - corner])))
-    layers = zonal(
-        patches,
-        raster.bands.reshape(len(raster.bands), -1),
-        pixels,
-        raster.cell_of,
-        statistic,
-        share,
-    )
+    bands = raster.bands.reshape(len(raster.bands), -1)
+    layers = zonal(patches, bands, pixels, raster.cell_of, statistic, share)
     if layers is None:
         raise _no_overlap(raster.source, frame, raster.crs)
     return dict(zip(raster.names, layers))

@@ -33,10 +33,8 @@ def _files(path: Path) -> list[Path]:
     if (settings := folder / "input.dat").is_file() and path.name.lower() != "pu.dat":
         names |= dict(re.findall(r"(?m)^([A-Z]+)[ \t]+(\S.*?)\s*$", settings.read_text("latin-1")))
     inner = folder / names.get("INPUTDIR", "input").replace("\\", "/")
-    folder = next(
-        (place for place in (inner, folder / inner.name) if (place / names["PUNAME"]).is_file()),
-        folder,
-    )
+    homes = (home for home in (inner, folder / inner.name) if (home / names["PUNAME"]).is_file())
+    folder = next(homes, folder)
     files = [folder / names[key] for key in _FILES]
     if missing := [file.name for file in files[:3] if not file.is_file()]:
         raise TopoHotspotsError(
@@ -87,11 +85,8 @@ def read_marxan(path: Path) -> tuple[Parcels, Array | None]:
     check_ids(feature_ids, features_file.name)
     numbers = {name: to_numbers(column, name) for name, column in units.items() if name != "id"}
     status = numbers.pop("status", np.zeros(len(ids)))
-    places = (
-        np.column_stack([numbers.pop("xloc"), numbers.pop("yloc")])
-        if {"xloc", "yloc"} <= set(numbers)
-        else None
-    )
+    placed = {"xloc", "yloc"} <= set(numbers)
+    places = np.column_stack([numbers.pop("xloc"), numbers.pop("yloc")]) if placed else None
     attributes = {
         "cost": np.ones(len(ids)),
         **numbers,
@@ -123,10 +118,7 @@ def read_marxan(path: Path) -> tuple[Parcels, Array | None]:
         first, second = (_rows(ids, given[end], borders_file, "units") for end in ("id1", "id2"))
         borders = Borders(first, second, _amounts(given["boundary"], borders_file))
     unused = sorted({"targetocc", "target2", "sepnum"} & set(features))
-    notes = [
-        f"Targets: {len(targets):,}, each a hard constraint",
-        *[f"Not used: {listing(unused)}"] * bool(unused),
-    ]
-    return Parcels(
-        ids, attributes, Frame(), lambda: np.zeros(0), borders, tuple(targets), tuple(notes)
-    ), places
+    notes = [f"Targets: {len(targets):,}, each a hard constraint"]
+    notes += [f"Not used: {listing(unused)}"] * bool(unused)
+    about = borders, tuple(targets), tuple(notes)
+    return Parcels(ids, attributes, Frame(), lambda: np.zeros(0), *about), places

@@ -55,11 +55,8 @@ def _contents(
     table: Table, count: int | None, wanted_id: str | None, taken: Any = ()
 ) -> tuple[Array, dict[str, Array], Any]:
     key = id_column(table, wanted_id)
-    names = [
-        name
-        for name in table.names
-        if name != key and name not in taken and is_attribute(table, name)
-    ]
+    others = [name for name in table.names if name != key and name not in taken]
+    names = [name for name in others if is_attribute(table, name)]
     if count is None and not names:
         raise TopoHotspotsError(
             f"{table.source} has no column of numbers. Give each parcel a cost."
@@ -108,9 +105,8 @@ def at_points(parcels: Parcels, places: Array | None) -> Parcels:
             f"{lost:,} parcels have no usable position. Give one for all, or for none."
         )
     if places is None:
-        places = 1.0 * np.column_stack(
-            np.divmod(np.arange(len(parcels)), int(len(parcels) ** 0.5) + 1)[::-1]
-        )
+        across = int(len(parcels) ** 0.5) + 1
+        places = 1.0 * np.column_stack(np.divmod(np.arange(len(parcels)), across)[::-1])
         notes.append("There are no positions, so the map shows the parcels in rows")
     if not _has_area(attributes):
         attributes[AREA] = np.ones(len(parcels))
@@ -150,13 +146,8 @@ def _polygon_parcels(path: Path, wanted_id: str | None) -> Parcels:
             f"{format_faults(faults, ids)}."
         ]
         warn(notes[0])
-    return _with_outlines(
-        ids[kept],
-        {n: column[kept] for n, column in attributes.items()},
-        shapes.take(kept),
-        features.crs,
-        notes,
-    )
+    attributes = {n: column[kept] for n, column in attributes.items()}
+    return _with_outlines(ids[kept], attributes, shapes.take(kept), features.crs, notes)
 
 
 def _raster_parcels(path: Path) -> Parcels:

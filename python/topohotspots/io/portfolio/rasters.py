@@ -54,15 +54,12 @@ def read_raster(path: PathLike) -> Raster:
 
 
 def _raster(source: str, stem: str, data: Any) -> Raster:
-    check_fits(
-        16.0 * data.count * data.width * data.height, f"Reading {source}", "Clip it to the parcels."
-    )
+    size = 16.0 * data.count * data.width * data.height
+    check_fits(size, f"Reading {source}", "Clip it to the parcels.")
     kind = np.result_type(*data.dtypes, np.float32)
     bands = data.read(masked=True).astype(kind).filled(np.nan)
-    bands = (
-        bands * np.array(data.scales, kind)[:, None, None]
-        + np.array(data.offsets, kind)[:, None, None]
-    )
+    scales, offsets = np.array([data.scales, data.offsets], kind)[..., None, None]
+    bands = bands * scales + offsets
     names = list(data.descriptions)
     if data.count == 1 or not all(names) or len(set(names)) < len(names):
         names = [stem] if data.count == 1 else [f"{stem}_{band + 1}" for band in range(data.count)]

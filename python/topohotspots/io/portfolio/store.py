@@ -41,11 +41,10 @@ def fingerprint(parcels: Parcels) -> dict[str, Any]:
     if parcels.frame.projection:
         places = np.column_stack(parcels.frame.projection.inverse(*places.T))
     waves = np.cos(np.outer([0, 1, 2.4, 3.9], np.arange(len(order))))
+    ids = json.dumps(parcels.ids[order].astype(str).tolist())
     return {
         "count": len(order),
-        "ids": hashlib.sha256(
-            json.dumps(parcels.ids[order].astype(str).tolist()).encode()
-        ).hexdigest(),
+        "ids": hashlib.sha256(ids.encode()).hexdigest(),
         "places": (waves @ places / len(order)).ravel().tolist(),
     }
 
@@ -88,9 +87,8 @@ def _open(file: Path, parcels: Parcels) -> dict[str, Any]:
         theirs = content["parcels"]
         sound = content["format"] == FORMAT and isinstance(content["portfolios"], dict)
         slack = 1e-7 * np.abs(ours["places"]).max()
-        same = theirs["ids"] == ours["ids"] and np.allclose(
-            theirs["places"], ours["places"], 0, slack
-        )
+        same = theirs["ids"] == ours["ids"]
+        same = same and np.allclose(theirs["places"], ours["places"], 0, slack)
     except (KeyError, TypeError):
         sound = False
     if not sound:

@@ -35,9 +35,8 @@ class DelimitedTable(Table):
         check_lines(content, source)
         separator = _separator(content, recognize)
         self._separator = separator or "\t"
-        self._records = records = split_records(
-            content if separator else _spaces_to_tabs(content), self._separator
-        )
+        content = content if separator else _spaces_to_tabs(content)
+        self._records = records = split_records(content, self._separator)
         head = _head(records, self._separator)
         header, self._first = find_header(head, recognize)
         picked = np.unique(np.linspace(self._first, len(records) - 1, SAMPLE_ROWS).astype(int))
@@ -99,9 +98,8 @@ class DelimitedTable(Table):
         # Only rows that lack the first value asked for can be blank.
         lead = next(iter(columns.values()))
         keep = np.ones(len(lines), bool)
-        for row in np.flatnonzero(
-            pd.isna(lead) | (lead == "" if lead.dtype.kind == "O" else False)
-        ):
+        lacking = pd.isna(lead) | (lead == "" if lead.dtype.kind == "O" else False)
+        for row in np.flatnonzero(lacking):
             keep[row] = bool(records.text(first + int(row)).strip(f'{self._separator}" \t\x1a'))
         if not keep.all():
             columns = {name: column[keep] for name, column in columns.items()}

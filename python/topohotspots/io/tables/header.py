@@ -24,9 +24,8 @@ def find_header(rows: Sequence[Sequence[str]], recognize: Recognizer) -> tuple[i
     rows = rows[:TITLE_ROWS]
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     values = [sum(bool(_VALUE.match(cell)) for cell in row) for row in rows]
-    full = max(Counter(filter(None, filled)).items(), key=lambda item: item[::-1], default=(1, 0))[
-        0
-    ]
+    widths = Counter(filter(None, filled))
+    full = max(widths, key=lambda width: (widths[width], width), default=1)
     named = [index for index, row in enumerate(rows) if filled[index] and recognize(row)]
     if named:
         # A note above the table may speak of latitude and longitude too.

@@ -32,9 +32,8 @@ class Records:
         return len(self.fields)
 
     def text(self, index: int) -> str:
-        return self.content[self.starts[index] : self.starts[index + 1] - 1].decode(
-            errors="replace"
-        )
+        record = self.content[self.starts[index] : self.starts[index + 1] - 1]
+        return record.decode(errors="replace")
 
     def cells(self, index: int, separator: str) -> list[str]:
         text = self.text(index)

@@ -70,11 +70,8 @@ def _match(shape: str, clock: bool) -> re.Match[str] | None:
     for form in [_CLOCK_ALONE] if clock else _FORMS:
         if match := form.fullmatch(shape):
             name, lead, zone = (_word(match, group) for group in ("name", "lead", "zone"))
-            if (
-                (not name or month_number(name))
-                and (not lead or is_weekday(lead))
-                and zone in ZONES
-            ):
+            known = (not name or month_number(name)) and (not lead or is_weekday(lead))
+            if known and zone in ZONES:
                 return match
     return None
 
@@ -144,9 +141,8 @@ def _groups(texts: Array, clock: bool) -> Iterator[_Group]:
     for start in range(0, len(texts), _BLOCK):
         block = _bytes(texts[start : start + _BLOCK])
         letters = block.view(np.uint8).reshape(len(block), -1)
-        shapes = np.frombuffer(block.tobytes().translate(_TO_SHAPE), np.uint64).reshape(
-            len(block), -1
-        )
+        masked = block.tobytes().translate(_TO_SHAPE)
+        shapes = np.frombuffer(masked, np.uint64).reshape(len(block), -1)
         codes = pd.factorize((shapes ^ (shapes >> np.uint64(29))) @ _MIX[: shapes.shape[1]])[0]
         order = np.argsort(codes.astype(np.uint16), kind="stable")
         for rows in np.split(order, run_starts(codes[order])[1:]):

@@ -41,9 +41,8 @@ def fold(text: str) -> str:
 @lru_cache(maxsize=4096)
 def words(name: str) -> tuple[str, ...]:
     """``decimalLatitude`` and ``Decimal latitude (°)`` have the same words."""
-    return tuple(
-        re.findall(r"[^\W\d_]+|\d+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200])))
-    )
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200])
+    return tuple(re.findall(r"[^\W\d_]+|\d+", fold(spaced)))
 
 
 def simplify(name: str) -> str:

@@ -60,9 +60,8 @@ def kind_of(sample: Array) -> str | None:
 def written_times(column: Array, what: str, order: str | None) -> Times:
     if column.dtype.kind == "M":
         return Times(dates.from_datetime64(column), True)
-    readings = read_dates(
-        np.ascontiguousarray(column, None if column.dtype.kind == "S" else object)
-    )
+    kind = None if column.dtype.kind == "S" else object
+    readings = read_dates(np.ascontiguousarray(column, kind))
     if None in readings:
         return Times(readings[None], True)
     order = order or _date_order(readings, column, what)
@@ -130,11 +129,8 @@ def guessed_times(numbers: Array, what: str, named_date: bool) -> Times:
         return Times(numbers, False)
     for digits in (4, 6, 8, 10, 12, 14):
         typical = 1800 <= np.median(some) / 10.0 ** (digits - 4) < 2200
-        if (
-            typical
-            and (named_date or digits > 6)
-            and np.isfinite(_packed(some, digits)).mean() > 0.95
-        ):
+        likely = typical and (named_date or digits > 6)
+        if likely and np.isfinite(_packed(some, digits)).mean() > 0.95:
             return Times(_packed(numbers, digits), True, "digits " + "YYYYMMDDhhmmss"[:digits])
     for unit in ("Seconds", "Milliseconds", "Microseconds", "Nanoseconds"):
         if 1200 < np.median(some) / _IN_A_DAY[unit] < _SERIAL_2100 - _SERIAL_1970:
@@ -152,9 +148,8 @@ def guessed_times(numbers: Array, what: str, named_date: bool) -> Times:
 def _packed(numbers: Array, digits: int) -> Array:
     """20210314 and the like, of so many digits."""
     whole = np.where((np.abs(numbers) < 1e15) & (np.floor(numbers) == numbers), numbers, 0)
-    full = whole.astype(np.int64) * 10 ** (14 - digits) + {4: 101_000_000, 6: 1_000_000}.get(
-        digits, 0
-    )
+    first_day = {4: 101_000_000, 6: 1_000_000}.get(digits, 0)
+    full = whole.astype(np.int64) * 10 ** (14 - digits) + first_day
     day, clock = np.divmod(full, 10**6)
     return days_of(day // 10_000, day // 100 % 100, day % 100) + _packed_clock(clock)
 
