@@ -17,9 +17,9 @@ from paraview.catalyst import bridge
 from scipy import ndimage
 from vtkmodules.vtkCommonDataModel import vtkImageData, vtkPartitionedDataSet
 
+from topohotspots.datasets.arrays import add_arrays
 from topohotspots.drawing.to_vtk import point_set
 from topohotspots.filters import ReebTracking, SpaceTimeKDE
-from topohotspots.filters.arrays import add_arrays
 from topohotspots.pv.launch import plugin_file
 
 WORLD = MPI.COMM_WORLD

@@ -21,7 +21,11 @@ def rows() -> Iterator[Row]:
     parcels, names = pyvista.ImageData(dimensions=(1001, 1001, 1)), list("abcdefghijkl")
     columns = np.random.default_rng(0).random((13, parcels.n_cells))
     parcels.cell_data.update(dict(zip([*names, "area"], columns)))
-    settings = {"prefer_low": names[:6], "prefer_high": names[6:], "maximum_rank": 400_000}
+    settings: dict[str, Any] = {
+        "prefer_low": names[:6],
+        "prefer_high": names[6:],
+        "maximum_rank": 400_000,
+    }
     ours = seconds(lambda: th.screen_parcels(parcels, ranges=["* >= 0.001"], **settings))
     work = "Screening and ranking a million parcels by 12 attributes"
     yield Row(work, ours, "`np.argsort` of each", seconds(lambda: np.argsort(columns[:12])), 2)

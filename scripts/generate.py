@@ -9,8 +9,8 @@ from typing import Any
 from proxy_xml import NOTICE, filter_xml, views_xml
 
 from topohotspots import filters
-from topohotspots.filters import parameters as kinds
-from topohotspots.filters.base import Filter
+from topohotspots.analysis import settings as kinds
+from topohotspots.filters.framework.base import Filter
 from topohotspots.io.files import write_text
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -26,15 +26,15 @@ case, spaces and punctuation do not matter.
 """
 
 
-def _row(parameter: kinds.Parameter[Any]) -> str:
-    about = parameter.help
-    if isinstance(parameter, kinds.Choice):
-        about += f" One of: {', '.join(parameter.options)}."
-    if isinstance(parameter, kinds.Number | kinds.Integer):
-        for word, limit in (("least", parameter.minimum), ("most", parameter.maximum)):
+def _row(setting: kinds.Setting[Any]) -> str:
+    about = setting.help
+    if isinstance(setting, kinds.Choice):
+        about += f" One of: {', '.join(setting.options)}."
+    if isinstance(setting, kinds.Number | kinds.Integer):
+        for word, limit in (("least", setting.minimum), ("most", setting.maximum)):
             about += "" if limit is None else f" At {word} {limit:,}."
-    default = "unset" if parameter.default is None else parameter.default
-    return f"| `{parameter.vtk_name}` | {default} | {about} |"
+    default = "unset" if setting.default is None else setting.default
+    return f"| `{setting.vtk_name}` | {default} | {about} |"
 
 
 def _section(owner: type[Filter]) -> str:
@@ -45,7 +45,7 @@ def _section(owner: type[Filter]) -> str:
         lines.append(f"| in {index} | {port.name} | {'Optional. ' * port.optional}{port.help} |")
     lines += [f"| out {i} | {port.name} | {port.help} |" for i, port in enumerate(owner.outputs)]
     lines += ["", "| Setting | Default | Meaning |", "| --- | --- | --- |"]
-    lines += map(_row, owner.parameters().values())
+    lines += map(_row, owner.analysis.settings().values())
     lines += [
         f"| `{name}()` | a button | {inspect.getdoc(getattr(owner, name))} |"
         for name in owner.actions

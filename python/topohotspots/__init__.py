@@ -19,64 +19,15 @@ if TYPE_CHECKING:
     from .api.density import DensitySeries, space_time_kde
     from .api.events import read_events, simulated_outbreak
     from .api.figures import hotspot_colors
-    from .api.portfolio import (
-        Portfolio,
-        downscale,
-        plan_portfolio,
-        read_parcels,
-        screen_parcels,
-        simulated_parcels,
-    )
-    from .api.segments import Segmentation, segment_hotspots
-    from .api.streams import StreamTree, stream_tree
-    from .api.surveillance import (
-        Aggregation,
-        Alerts,
-        Tendency,
-        aggregate_events,
-        cusum,
-        cusum_alerts,
-        layered_map,
-        point_density,
-        temporal_tendency,
-    )
+    from .api.parcels import downscale, read_parcels, simulated_parcels
+    from .api.point_density import Tendency, point_density, temporal_tendency
+    from .api.portfolio import Portfolio, plan_portfolio, screen_parcels
+    from .api.surveillance import Aggregation, Alerts, aggregate_events, cusum_alerts, layered_map
     from .api.timeline import Timeline, order_places, order_quality, projected_timeline
     from .api.tracking import Tracks, track_hotspots
+    from .api.trees import Segmentation, StreamTree, segment_hotspots, stream_tree
+    from .core.surveillance.cusum import cusum
 
-
-# Loaded on first use, because ParaView imports this package and has no PyVista.
-_HOMES = {
-    "Portfolio": "portfolio",
-    "downscale": "portfolio",
-    "plan_portfolio": "portfolio",
-    "read_parcels": "portfolio",
-    "screen_parcels": "portfolio",
-    "simulated_parcels": "portfolio",
-    "Timeline": "timeline",
-    "order_places": "timeline",
-    "order_quality": "timeline",
-    "projected_timeline": "timeline",
-    "Aggregation": "surveillance",
-    "Alerts": "surveillance",
-    "Tendency": "surveillance",
-    "aggregate_events": "surveillance",
-    "cusum": "surveillance",
-    "cusum_alerts": "surveillance",
-    "layered_map": "surveillance",
-    "point_density": "surveillance",
-    "temporal_tendency": "surveillance",
-    "DensitySeries": "density",
-    "Segmentation": "segments",
-    "StreamTree": "streams",
-    "stream_tree": "streams",
-    "Tracks": "tracking",
-    "segment_hotspots": "segments",
-    "hotspot_colors": "figures",
-    "read_events": "events",
-    "simulated_outbreak": "events",
-    "space_time_kde": "density",
-    "track_hotspots": "tracking",
-}
 
 __all__ = [
     "Aggregation",
@@ -116,11 +67,30 @@ __all__ = [
 ]
 
 
+# Loaded on first use, because ParaView imports this package and has no PyVista.
+_MODULES = {
+    "api.density": "DensitySeries space_time_kde",
+    "api.events": "read_events simulated_outbreak",
+    "api.figures": "hotspot_colors",
+    "api.parcels": "downscale read_parcels simulated_parcels",
+    "api.point_density": "Tendency point_density temporal_tendency",
+    "api.portfolio": "Portfolio plan_portfolio screen_parcels",
+    "api.surveillance": "Aggregation Alerts aggregate_events cusum_alerts layered_map",
+    "api.timeline": "Timeline order_places order_quality projected_timeline",
+    "api.tracking": "Tracks track_hotspots",
+    "api.trees": "Segmentation StreamTree segment_hotspots stream_tree",
+    "core.surveillance.cusum": "cusum",
+}
+
+
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f".api.{_HOMES[name]}", __name__), name)
+    if name in ("filters", "pv"):
+        return importlib.import_module(f".{name}", __name__)
+    for module, names in _MODULES.items():
+        if name in names.split():
+            return getattr(importlib.import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "filters", "pv"]

@@ -4,8 +4,8 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkImageData
 from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
+from topohotspots.datasets.arrays import add_arrays, from_array
 from topohotspots.drawing.to_vtk import point_set
-from topohotspots.filters.arrays import add_arrays, from_array
 
 
 def points(x, y, **arrays):
@@ -36,6 +36,13 @@ def run(algorithm, *inputs):
             algorithm.SetInputDataObject(port, source)
     algorithm.Update()
     return algorithm
+
+
+def job_of(algorithm, *inputs):
+    """A filter's analysis, connected to these data sets."""
+    for port, data in enumerate(inputs):
+        algorithm.SetInputDataObject(port, data)
+    return algorithm.connected()
 
 
 def array(data, name):

@@ -12,9 +12,9 @@ from vtkmodules.vtkCommonDataModel import (
 )
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
+from topohotspots.datasets.arrays import add_arrays
+from topohotspots.datasets.fields import coordinates
 from topohotspots.drawing.to_vtk import data_array, point_set
-from topohotspots.filters.arrays import add_arrays
-from topohotspots.filters.field_data import coordinates
 
 from .data import run
 

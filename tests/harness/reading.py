@@ -4,12 +4,12 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from topohotspots.filters import EventReader
+from topohotspots.analysis.reading import EventReading
 
 
 def read(folder, content, name="events.csv", **settings):
     (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return EventReader(file_name=folder / name, **settings).events()
+    return EventReading(file_name=folder / name, **settings).run()
 
 
 def labels(events):

@@ -5,7 +5,7 @@ from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
-from topohotspots.filters.blocks import blocks_of
+from topohotspots.datasets.blocks import blocks_of
 
 from .data import array, columns, output
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from topohotspots.datasets.arrays import read_metadata
 from topohotspots.filters import SFTHotspotSegmentation
-from topohotspots.filters.arrays import fact
 
 from .data import array, columns, output, read, run
 
@@ -32,5 +32,5 @@ def assert_same_as_our_engine(data, folder, backend, threshold):
         assert np.array_equal(ids_of(ours), ids_of(theirs)), method
     for name, column in columns(output(ours, "Persistence Pairs")).items():
         assert np.array_equal(column, columns(output(theirs, "Persistence Pairs"))[name]), name
-    engines = [fact(output(one, "Segmentation"), "Engine") for one in (ours, theirs)]
+    engines = [read_metadata(output(one, "Segmentation"), "Engine") for one in (ours, theirs)]
     assert engines == ["TopoHotspots", "TTK"]

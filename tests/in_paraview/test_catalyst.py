@@ -14,7 +14,7 @@ import pyvista
 from harness.programs import launcher, messages, on_ranks
 
 import topohotspots as th
-from topohotspots.filters.saving import write_dataset
+from topohotspots.datasets.files import write_dataset
 
 ROOT = Path(__file__).resolve().parents[2]
 SPOTS, TRACK = ROOT / "examples/spots.py", "--threshold 0.2 --no-relative-threshold"

@@ -6,13 +6,13 @@ import pytest
 
 MACROS = Path(__file__).resolve().parents[2] / "plugin/macros"
 COMPARE = """
-    from topohotspots.filters.arrays import fact, from_array
+    from topohotspots.filters.arrays import read_metadata, from_array
 
     def agreement(theirs, field, **properties):
         ours = SFTHotspotSegmentation(Input=field, **properties)
         data = [servermanager.Fetch(proxy) for proxy in (theirs, ours)]
         ids = [from_array(d.GetPointData().GetArray("HotspotId")) for d in data]
-        return fact(data[0], "Engine"), int(ids[0].max()), float((ids[0] == ids[1]).mean())
+        return read_metadata(data[0], "Engine"), int(ids[0].max()), float((ids[0] == ids[1]).mean())
 """
 
 

@@ -16,7 +16,7 @@ from harness.programs import command
 from harness.reading import assert_rows
 
 import topohotspots as th
-from topohotspots.filters import EventReader
+from topohotspots.analysis.reading import EventReading
 
 FRAME = pd.DataFrame(
     {
@@ -66,7 +66,7 @@ WRITERS = {
 @pytest.mark.parametrize("name", WRITERS)
 def test_each_format(name, tmp_path):
     WRITERS[name](tmp_path / name)
-    assert_rows(EventReader(file_name=tmp_path / name).events(), ROWS)
+    assert_rows(EventReading(file_name=tmp_path / name).run(), ROWS)
 
 
 @pytest.mark.parametrize("name", WRITERS)
@@ -98,7 +98,7 @@ def test_damage_to_any_format_gives_our_error(name, tmp_path):
     ],
 )
 def test_data_frames(frame):
-    assert_rows(EventReader().events(frame), ROWS)
+    assert_rows(EventReading().connect(source=frame).run(), ROWS)
 
 
 def test_any_epsg_code(shared):

@@ -140,7 +140,7 @@ def test_saved_plans_come_back_for_the_same_parcels_alone(tmp_path):
 def test_a_file_of_format_1_opens():
     file = Path(__file__).parents[1] / "recordings/portfolios_1.json"
     plan = th.plan_portfolio(TABLE, portfolio_file=file, start_from="wide")
-    (saved,) = plan._algorithm.saved_plans(plan._found.parcels)
+    (saved,) = plan._job.saved_plans
     assert plan.selected == ["b", "c", "d"]
     assert saved.eligible.tolist() == [True, True, True, False]
     assert list(map(str, [*saved.limits, *saved.ranges])) == ["cost <= 10", "birds <= 3"]
@@ -208,5 +208,5 @@ def test_the_pictures_are_legible(tmp_path, color_by):
     }
     plan = th.plan_portfolio(th.simulated_parcels(across=10), color_by=color_by, **settings)
     plan = plan.store(tmp_path / "plans.json").adjust(add=[1, 2]).with_settings(highlight=[5])
-    for picture in plan._draw(plan._pictures, None):
+    for picture in plan._draw():
         assert_legible(picture)

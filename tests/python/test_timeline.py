@@ -269,7 +269,7 @@ def test_single_coincident_and_placeholder_places(places, order):
     assert sorted(found.places["place_id"]) == list(range(len(places)))
     assert ("2 places have no position" in "".join(found.notes)) == (0 in places)
     found.trendsetters.head()
-    for picture in found._draw(found._pictures, None) if order == "Ward" else ():
+    for picture in found._draw() if order == "Ward" else ():
         assert_legible(picture)
 
 

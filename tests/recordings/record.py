@@ -16,9 +16,8 @@ def field():
 
 def record():
     from paraview import servermanager, simple
-    from vtkmodules.vtkCommonDataModel import vtkImageData
-
     from topohotspots.filters.arrays import add_arrays
+    from vtkmodules.vtkCommonDataModel import vtkImageData
 
     folder, f = Path(__file__).parent, ["POINTS", "f"]
     image = vtkImageData()

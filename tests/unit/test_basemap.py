@@ -4,7 +4,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
 import pytest
-from harness.data import array, output, run, the_error
+from harness.data import array, job_of, output, run, the_error
 from harness.pictures import assert_legible, texts
 from PIL import Image
 
@@ -15,7 +15,6 @@ from topohotspots.filters import (
     SimulatedOutbreak,
     SpaceTimeKDE,
 )
-from topohotspots.filters.tree_filter import Sources
 
 
 class Tiles(BaseHTTPRequestHandler):
@@ -61,14 +60,13 @@ def field(tmp_path):
 
 def test_tiles_lie_in_the_right_place_and_are_cached(server, field):
     parts = SFTHotspotSegmentation(**server.settings)
-    result = parts.analyse(Sources(field))
-    (picture,) = parts.draw(result, ("map",))
+    result = job_of(parts, field)
+    (picture,) = result.draw(["map"])
     assert_legible(picture)
     assert "Basemap: Test tiles." in texts(picture)
-    land = result.segments.simple.tree.field
-    base = parts.base_map(land.domain, land.frame)
+    base = result.base_map
     corner = base.plot(
-        np.column_stack(land.frame.projection.forward(np.zeros(1), np.full(1, 51.5)))
+        np.column_stack(base.frame.projection.forward(np.zeros(1), np.full(1, 51.5)))
     )
     column, row = np.rint(corner[0] * base.basemap.pixels.shape[0] / base.plot.box.height).astype(
         int

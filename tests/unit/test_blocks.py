@@ -9,8 +9,8 @@ from harness.steps import Steps, assert_same_graph, graph_of, ids_by_site
 from hypothesis import given
 from hypothesis import strategies as st
 
+from topohotspots.datasets.arrays import to_table
 from topohotspots.filters import ReebTracking, SFTHotspotSegmentation, SpaceTimeKDE
-from topohotspots.filters.arrays import to_table
 
 CASES = given(
     st.integers(0, 2**31),

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from vtkmodules.vtkFiltersCore import vtkContourFilter
 
+from topohotspots.datasets.arrays import read_metadata, to_table
 from topohotspots.filters import SimulatedOutbreak, SpaceTimeKDE
-from topohotspots.filters.arrays import fact, to_table
 
 PI = np.pi
 SPATIAL = {
@@ -130,7 +130,7 @@ def test_normalizations_and_categories():
     np.testing.assert_allclose(array(cube, "Density_b"), wanted * weight[own].sum(), atol=1e-7)
     total = array(cube, "Density")
     np.testing.assert_allclose(sum(array(cube, f"Density_{k}") for k in "abc"), total, atol=1e-7)
-    assert fact(cube, "DensityUnit") == "events per unit area per unit time"
+    assert read_metadata(cube, "DensityUnit") == "events per unit area per unit time"
     scaled = array(cube_of(events, normalization="unit range", **options), "Density")
     np.testing.assert_allclose(scaled, total / total.max(), atol=1e-6)
 
@@ -159,7 +159,9 @@ def test_defaults_follow_silverman_and_can_be_seen():
     random = np.random.default_rng(0)
     x, y = random.normal(0, 100, (2, 4096))
     kde = run(SpaceTimeKDE(mode="all time", spatial_kernel="gaussian"), points(x, y))
-    assert fact(kde.GetOutputDataObject(0), "SpatialBandwidth") == pytest.approx(25, rel=0.05)
+    assert read_metadata(kde.GetOutputDataObject(0), "SpatialBandwidth") == pytest.approx(
+        25, rel=0.05
+    )
     assert "Spatial bandwidth: 2" in kde.GetSummary()
 
 

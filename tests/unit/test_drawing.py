@@ -1,17 +1,15 @@
 import numpy as np
 import pytest
-from harness.data import image
+from harness.data import image, job_of
 from harness.pictures import assert_legible, overlaps
 from hypothesis import given
 from hypothesis import strategies as st
 
-from topohotspots.core.communicator import SERIAL
 from topohotspots.drawing.captions import place_captions
 from topohotspots.drawing.shapes import Box
 from topohotspots.drawing.tessellate import trapezoids
 from topohotspots.drawing.text import shorten_all, width
 from topohotspots.filters import ReebTracking
-from topohotspots.filters.spread_field import SpreadField
 
 
 def area(polygons):
@@ -39,8 +37,7 @@ def test_captions_never_collide():
 def test_no_text_overlaps_or_leaves_the_page(size):
     cube = image(np.random.default_rng(1).random((size, size, size)))
     tracking = ReebTracking(z_axis="time", threshold=0.8)
-    drawn = tracking.draw(tracking.track(SpreadField(cube, None, SERIAL).cube_series()))
-    for picture in (drawn.map.at(1), drawn.timeline.at(1), drawn.peaks.at(1)):
+    for picture in job_of(tracking, cube).draw(step=1):
         assert_legible(picture)
 
 

@@ -6,7 +6,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from harness.data import array, columns, image, output, points, run
+from harness.data import array, columns, image, job_of, output, points, run
 from harness.effort import examples
 from hypothesis import given
 from hypothesis import strategies as st
@@ -101,7 +101,7 @@ def test_densities_agree(seed, spatial, temporal, reach, duration, grid, count, 
 
     def work():
         kde = SpaceTimeKDE(mode="cube", **wanted)
-        return kde.estimate(kde.events_in(events)).cube()["Density"]
+        return job_of(kde, events).estimate.cube()["Density"]
 
     native, twin = both(work)
     assert twin.max() > 0
@@ -111,7 +111,7 @@ def test_densities_agree(seed, spatial, temporal, reach, duration, grid, count, 
 def test_a_slice_has_the_bits_of_the_cube():
     x, y, time = np.random.default_rng(0).uniform(0, [[50], [50], [300]], (3, 40_000))
     kde = SpaceTimeKDE(spatial_bandwidth=6, temporal_bandwidth=9, time_step=1, resolution=40)
-    estimate = kde.estimate(kde.events_in(points(x, y, Time=time)))
+    estimate = job_of(kde, points(x, y, Time=time)).estimate
     cube = estimate.cube()["Density"]
     for step in (200, 3, 4, 5, 6, 7, 300):
         np.testing.assert_array_equal(estimate.field(step), cube[step])

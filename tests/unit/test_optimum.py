@@ -4,12 +4,12 @@ import itertools
 
 import numpy as np
 import pytest
-from harness.data import array, image, output, run, the_error
+from harness.data import array, image, job_of, output, run, the_error
 from scipy.stats import rankdata
 
 from topohotspots.core.errors import TopoHotspotsError
+from topohotspots.datasets.arrays import add_arrays
 from topohotspots.filters import ConservationPortfolio
-from topohotspots.filters.arrays import add_arrays
 
 ROWS, COLUMNS = 3, 4
 EVERY = np.array(list(itertools.product([0, 1], repeat=ROWS * COLUMNS)))
@@ -68,16 +68,18 @@ def test_an_impossible_request_names_the_constraint_and_the_most_that_can_be_had
     parcels, most = grid(cost=cost, birds=birds), (EVERY @ birds)[EVERY @ cost <= 40].max()
     together = rf"birds >= {most + 1:g} cannot be met together with 'cost <= 40': .* is {most:g}\."
     with pytest.raises(TopoHotspotsError, match=together):
-        ConservationPortfolio(budget=40, constraints=[f"birds >= {most + 1}"]).analyse(parcels)
+        job_of(
+            ConservationPortfolio(budget=40, constraints=[f"birds >= {most + 1}"]), parcels
+        ).run()
     with pytest.raises(TopoHotspotsError, match=rf"birds >= 999 .* most .* is {birds.sum():g}\."):
-        ConservationPortfolio(constraints=["birds >= 999"]).analyse(parcels)
+        job_of(ConservationPortfolio(constraints=["birds >= 999"]), parcels).run()
     with pytest.raises(TopoHotspotsError, match=rf"cost <= 0.5 .* least .* is {cost[3]:g}\."):
-        ConservationPortfolio(budget=0.5, lock_in=[3]).analyse(parcels)
+        job_of(ConservationPortfolio(budget=0.5, lock_in=[3]), parcels).run()
 
 
 def test_the_sweep_gives_the_most_area_for_each_budget():
     cost, area = np.random.RandomState(1).uniform(1, 9, (2, 12))
-    sweep = ConservationPortfolio(sweep_steps=5, gap=0).analyse(grid(cost=cost, area=area)).sweep
+    sweep = job_of(ConservationPortfolio(sweep_steps=5, gap=0), grid(cost=cost, area=area)).sweep
     np.testing.assert_allclose(sweep["budget"], cost.sum() * np.arange(1, 6) / 5)
     wanted = [(EVERY @ area)[EVERY @ cost <= budget + 1e-9].max() for budget in sweep["budget"]]
     np.testing.assert_allclose(sweep["area"], wanted)
@@ -90,7 +92,7 @@ def test_the_rank_is_the_median_of_the_ranks_among_the_parcels_in_range(count):
     algorithm = ConservationPortfolio(
         prefer_low=low, prefer_high=high, ranges=["slope >= 2", "slope <= 10"], maximum_rank=4
     )
-    found = algorithm.analyse(grid(cost=np.ones(12), slope=slope, **values)).screened
+    found = job_of(algorithm, grid(cost=np.ones(12), slope=slope, **values)).screened
     ranks = [rankdata(values[n][2:11] * (1 if n in low else -1), "min") for n in low + high]
     wanted = np.r_[np.nan, np.nan, np.median(ranks, axis=0), np.nan]
     np.testing.assert_array_equal(found.rank, wanted)

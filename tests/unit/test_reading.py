@@ -19,7 +19,10 @@ from hypothesis import strategies as st
 from test_reading_forms import CLEAN, ROWS, SAME, dated
 
 from topohotspots import TopoHotspotsError, TopoHotspotsWarning
-from topohotspots.filters import EventReader, SpaceTimeKDE
+from topohotspots.analysis.density import DensityAnalysis
+from topohotspots.analysis.inputs import EventTable
+from topohotspots.analysis.reading import EventReading
+from topohotspots.filters import EventReader
 from topohotspots.io import limits
 
 PEOPLE = """date,lon,lat,type,age,sex
@@ -90,10 +93,10 @@ def test_several_files_share_their_order_of_day_and_month(tmp_path):
     head, *lines = dated("{t:%m/%d/%Y %H:%M}").splitlines()
     for number, line in enumerate(lines):
         (tmp_path / f"part{number}.csv").write_text(f"{head}\n{line}", "utf-8")
-    assert_rows(EventReader(file_name=tmp_path / "part*.csv").events(), ROWS)
+    assert_rows(EventReading(file_name=tmp_path / "part*.csv").run(), ROWS)
     (tmp_path / "grid.csv").write_text("x,y\n1,2\n")
     with pytest.raises(TopoHotspotsError, match="different kinds of coordinates"):
-        EventReader(file_name=[tmp_path / "part0.csv", tmp_path / "grid.csv"]).events()
+        EventReading(file_name=[tmp_path / "part0.csv", tmp_path / "grid.csv"]).run()
 
 
 def test_line_numbers_count_titles_and_quoted_breaks(tmp_path):
@@ -137,15 +140,15 @@ def test_the_time_zone_of_the_machine_plays_no_part(tmp_path, monkeypatch):
 def test_outliers_set_no_default_unless_they_are_kept(tmp_path):
     random = np.random.RandomState(0)
     rows = "".join(f"{x},{y},2020-03-{day}\n" for x, y, day in random.randint(1, 30, (300, 3)))
-    clean = SpaceTimeKDE().plan(read(tmp_path, "x,y,date\n" + rows))
+    clean = DensityAnalysis().connect(source=EventTable(read(tmp_path, "x,y,date\n" + rows))).plan
     events = read(tmp_path, "x,y,date\n" + rows + "9000,5,2020-03-09\n9,9,1900-01-01\n")
     with pytest.warns(TopoHotspotsWarning) as said:
-        plan = SpaceTimeKDE().plan(events)
+        plan = DensityAnalysis().connect(source=EventTable(events)).plan
     assert ["1 of 302 events" in str(warning.message) for warning in said] == [True, True]
     assert (plan.bandwidth, plan.clock.bandwidth) == (clean.bandwidth, clean.clock.bandwidth)
     assert np.array_equal(plan.x, clean.x)
     assert np.array_equal(plan.clock.times, clean.clock.times)
-    kept = SpaceTimeKDE(keep_outliers=True).plan(events)
+    kept = DensityAnalysis(keep_outliers=True).connect(source=EventTable(events)).plan
     assert kept.x[-1] > 9000
     assert kept.clock.times[0] < -25_000
 
@@ -169,7 +172,7 @@ def test_a_huge_file_is_refused_unread(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(limits.MAX_BYTES + 1)
     with pytest.raises(TopoHotspotsError, match="limit is 16 GiB"):
-        EventReader(file_name=tmp_path / "huge.csv").events()
+        EventReading(file_name=tmp_path / "huge.csv").run()
 
 
 def test_the_filter_says_what_it_chose(tmp_path):

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from harness.data import array, columns, count_calls, image, output, points, run, the_error
+from harness.data import array, columns, count_calls, image, job_of, output, points, run, the_error
 from harness.effort import examples
 from harness.pictures import assert_legible, texts
 from harness.topology import Plain, grid_neighbours
@@ -8,14 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from topohotspots.filters import (
-    SFTHotspotSegmentation,
-    SimulatedOutbreak,
-    SpaceTimeKDE,
-    tree_filter,
-)
-from topohotspots.filters.arrays import add_arrays, fact
-from topohotspots.filters.tree_filter import Sources
+from topohotspots.analysis import merge_tree
+from topohotspots.datasets.arrays import add_arrays, read_metadata
+from topohotspots.filters import SFTHotspotSegmentation, SimulatedOutbreak, SpaceTimeKDE
 
 ABSOLUTE = {"relative_threshold": False, "pictures": False}
 
@@ -34,7 +29,7 @@ def ids_of(algorithm):
     return array(output(run(algorithm), "Segmentation"), "HotspotId")
 
 
-@examples(50)
+@examples(80)
 @given(fields())
 def test_pairs_and_methods_equal_a_plain_union_find(vtk_log, values):
     f = values.ravel()
@@ -108,7 +103,7 @@ def test_blanked_points_are_outside():
 
 def test_a_new_threshold_does_not_rebuild_the_tree(monkeypatch):
     calls = {}
-    count_calls(monkeypatch, tree_filter, "build_tree", calls)
+    count_calls(monkeypatch, merge_tree, "build_tree", calls)
     parts = run(SFTHotspotSegmentation(), image(np.random.default_rng(0).random((20, 20))))
     before = ids_of(parts)
     parts.persistence_threshold, parts.crown_height = 0.3, 0.1
@@ -122,7 +117,7 @@ def test_the_suggested_threshold_parts_hills_from_noise():
     values = sum(top * np.exp(-((x - a) ** 2 + (y - b) ** 2) / 120) for a, b, top in hills)
     values += ndimage.gaussian_filter(np.random.default_rng(0).normal(0, 0.04, x.shape), 1)
     parts = run(SFTHotspotSegmentation(pictures=False), image(values))
-    parts.persistence_threshold = fact(output(parts, "Segmentation"), "SuggestedThreshold")
+    parts.persistence_threshold = read_metadata(output(parts, "Segmentation"), "SuggestedThreshold")
     assert output(run(parts), "Hotspots").GetNumberOfRows() == 4
 
 
@@ -160,7 +155,7 @@ def test_pictures_are_legible(method, color_by):
         0
     )
     parts = SFTHotspotSegmentation(method=method, color_by=color_by, highlight=[1])
-    pictures = parts.draw(parts.analyse(Sources(field, events)))
+    pictures = job_of(parts, field, events).draw()
     for picture in pictures:
         assert_legible(picture)
     assert "$5 <b>" in texts(pictures[0])

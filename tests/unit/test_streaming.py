@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
+from topohotspots.datasets.arrays import read_metadata
 from topohotspots.filters import ReebTracking, SpaceTimeKDE
-from topohotspots.filters.arrays import fact
 from topohotspots.io import checkpoints
 
 ABSOLUTE = {"threshold": 0.52, "relative_threshold": False, "pictures": False}
@@ -58,7 +58,7 @@ def test_a_relative_threshold_is_of_each_step_and_says_so(vtk_log):
     tracking = stream(range(30), **options)
     (line,) = vtk_log.take()
     assert "fraction of each step's own" in line
-    assert fact(output(tracking, "Graph"), "RelativeTo") == "Each Step"
+    assert read_metadata(output(tracking, "Graph"), "RelativeTo") == "Each Step"
     assert_same_graph(graph_of(tracking), whole(relative_to="each step", **options))
     inside = array(output(tracking, "Hotspots"), "HotspotId") >= 0
     np.testing.assert_array_equal(inside, VALUES[-1].ravel() >= 0.9 * VALUES[-1].max())
@@ -145,10 +145,13 @@ def test_a_streamed_density_is_that_of_all_events(kernel, lag):
     source, kde = Steps(ARRIVING), SpaceTimeKDE(streaming="on", **options)
     for now in range(30):
         found = output(feed(source, [now], kde), "Density")
-        assert (fact(found, "StepTime"), fact(found, "Pending")) == (now - lag, now < lag)
+        assert (read_metadata(found, "StepTime"), read_metadata(found, "Pending")) == (
+            now - lag,
+            now < lag,
+        )
         if now >= lag:
             np.testing.assert_allclose(array(found, "Density"), wanted[now - lag], atol=1e-7)
-        assert len(kde._window[1].rows) == ((now >= TIME) & (now - lag - 3 <= TIME)).sum()
+        assert len(kde._stream.window.rows) == ((now >= TIME) & (now - lag - 3 <= TIME)).sum()
 
 
 def test_particles_without_times_make_a_map_of_each_step():

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from harness.data import array, columns, count_calls, image, output, points, run, the_error
+from harness.data import array, columns, count_calls, image, job_of, output, points, run, the_error
 from harness.effort import examples
 from harness.pictures import assert_legible, texts
 from harness.topology import flood, grid_neighbours
@@ -13,11 +13,10 @@ from test_ttk_outputs import OWN, tree
 from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 
 from topohotspots.core.topology.integrals import Samples
+from topohotspots.datasets.arrays import add_arrays, read_metadata
 from topohotspots.drawing.picking import Picker
 from topohotspots.drawing.topology.tree_layout import TreeLayout
 from topohotspots.filters import SFTHotspotSegmentation, StreamTreeAttributes
-from topohotspots.filters.arrays import add_arrays, fact
-from topohotspots.filters.tree_filter import Sources
 
 
 def streams(data, *more, **options):
@@ -157,7 +156,7 @@ def test_a_tree_from_ttk_gives_the_same_integrals():
     data = image(recorded_field(), a=smooth(recorded_field().shape))
     ours = columns(output(streams(data, persistence_threshold=0.1), "Attributes"))
     theirs = streams(data, None, *tree(OWN, "ftm"), persistence_threshold=0.1)
-    assert fact(output(theirs, "Segmentation"), "Engine") == "TTK"
+    assert read_metadata(output(theirs, "Segmentation"), "Engine") == "TTK"
     for name, column in columns(output(theirs, "Attributes")).items():
         np.testing.assert_allclose(column, ours[name])
 
@@ -183,7 +182,7 @@ def many_fields():
 
 def test_no_branches_cross():
     algorithm = StreamTreeAttributes(reference="f")
-    simple = algorithm.analyse(Sources(many_fields())).integrals.samples.simple
+    simple = job_of(algorithm, many_fields()).integrals.samples.simple
     ids, merge = simple.ids, simple.tree
     x = TreeLayout.of(merge, ids, (800, 400), 0.1, 20).x
     assert len(ids) > 300
@@ -196,8 +195,8 @@ def test_no_branches_cross():
 @pytest.mark.parametrize("style", ["stream", "donut", "pie"])
 def test_hundreds_of_branches_stay_legible(style):
     algorithm = StreamTreeAttributes(reference="f", style=style, glyph_value="mean", highlight=[70])
-    result = algorithm.analyse(Sources(many_fields()))
-    drawn, map_ = algorithm.draw(result)
+    result = job_of(algorithm, many_fields())
+    drawn, map_ = result.draw()
     assert_legible(drawn)
     assert_legible(map_)
     assert "less persistent branches are left out" in " ".join(texts(drawn))

@@ -15,6 +15,8 @@ from topohotspots import TopoHotspotsError
 from topohotspots.core.classes import class_breaks, class_of
 from topohotspots.core.surveillance.aggregation import chains
 from topohotspots.core.surveillance.cusum import cusum
+from topohotspots.datasets.arrays import from_array, to_table
+from topohotspots.datasets.fields import coordinates
 from topohotspots.filters import (
     CusumAlerts,
     EventAggregation,
@@ -24,8 +26,6 @@ from topohotspots.filters import (
     SimulatedOutbreak,
     SpaceTimeKDE,
 )
-from topohotspots.filters.arrays import from_array, to_table
-from topohotspots.filters.field_data import coordinates
 
 
 def haversine(longitude, latitude):

@@ -4,13 +4,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from harness.data import array, image, output, the_error
+from harness.data import array, image, job_of, output, the_error
 from harness.ttk import assert_same_as_our_engine, ids_of, load, segment, tree
 from recordings.record import field
 
+from topohotspots.datasets.arrays import add_arrays, read_metadata
 from topohotspots.filters import SFTHotspotSegmentation
-from topohotspots.filters.arrays import add_arrays, fact
-from topohotspots.filters.tree_filter import Sources
 
 OWN = Path(__file__).parent.parent / "recordings"
 
@@ -22,12 +21,12 @@ def test_our_own_recordings_give_our_result(backend):
 
 def test_a_field_that_ttk_simplified_is_read_in_its_order():
     simplified = load(OWN, "path_compression")
-    result = SFTHotspotSegmentation(scalars="f").analyse(Sources(simplified))
+    result = job_of(SFTHotspotSegmentation(scalars="f"), simplified)
     nodes = load(OWN, "ftm_nodes")
     maxima = array(nodes, "VertexId")[array(nodes, "CriticalType") == 3]
     assert sorted(result.segments.simple.tree.maximum) == sorted(maxima)
     simplified.GetPointData().RemoveArray("f_Order")
-    unordered = SFTHotspotSegmentation(scalars="f").analyse(Sources(simplified))
+    unordered = job_of(SFTHotspotSegmentation(scalars="f"), simplified)
     assert len(unordered.segments.simple.tree) > len(maxima)
 
 
@@ -50,7 +49,7 @@ def test_morse_cells_are_taken_under_each_name(name):
     assert theirs[site] == 1
     assert np.array_equal(theirs >= 0, ours >= 0)
     assert (theirs != ours).sum() <= (0.2 * len(ours) if smale else 1)
-    assert fact(output(parts, "Segmentation"), "MorseEngine") == "TTK"
+    assert read_metadata(output(parts, "Segmentation"), "MorseEngine") == "TTK"
 
 
 def test_the_join_tree_gives_cold_spots():

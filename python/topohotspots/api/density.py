@@ -2,72 +2,114 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
+from ..analysis.columns import ColumnSettings
+from ..analysis.density import CUBE, SERIES, DensityAnalysis
+from ..analysis.inputs import ArrayName, EventTable, plain_name
 from ..core.arrays import Array
-from ..core.events import Events
-from ..core.frame import Amount
-from ..filters.density_data import density_image
-from ..filters.event_data import ReadsColumns
-from ..filters.space_time_kde import ALL_TIME, CUBE, SpaceTimeKDE
-from .datasets import wrap
+from ..core.frame import Amount, Moment
+from ..datasets.density import density_image
+from ..datasets.series import VtkSteps
+from .inputs import events_of
+from .keywords import Names, takes
+from .result import Result, wrap
 
 
-class DensitySeries(Sequence[Any]):
+@dataclass(frozen=True, eq=False)
+class _DensitySteps(VtkSteps):
+    """Its slices need not each become an image first."""
+
+    estimate: Any = None
+
+    def values(self, array: ArrayName, layout: str, step: int) -> Array:
+        return self.estimate.field(step, plain_name(array.name))
+
+
+class DensitySeries(Result, Sequence[Any]):
     """The slices of a density, each computed when it is asked for, as ``pyvista.ImageData``."""
 
-    def __init__(self, kde: SpaceTimeKDE, events: Events) -> None:
-        self._kde, self._events, self._estimate = kde, events, kde.estimate(events)
+    def __repr__(self) -> str:
+        return f"<DensitySeries of {len(self):,} steps; {self._job.plan.smoothing}>"
 
     def with_settings(self, **settings: Any) -> DensitySeries:
         """The same events with other settings, such as a bandwidth, and no new pass over them."""
-        for name in settings:
-            if name in ("mode", *ReadsColumns.parameters()) or (
-                name in ("by_category", "ratio_of") and self._events.category is None
-            ):
-                raise TypeError(f"{name} changes how events are read. Give it to space_time_kde.")
-        return DensitySeries(self._kde.changed(settings), self._events)
+        unread = ("by_category", "ratio_of") if self._job.events.category is None else ()
+        for name in settings.keys() & {"mode", *ColumnSettings.settings(), *unread}:
+            raise TypeError(f"{name} changes how events are read. Give it to space_time_kde.")
+        return super().with_settings(**settings)
 
     @property
     def times(self) -> Array:
         """The time of each slice."""
-        assert self._estimate.plan.clock is not None
-        return self._estimate.plan.clock.times.copy()
+        return self._job.plan.clock.times.copy()
 
     def __len__(self) -> int:
-        return self._estimate.steps
+        return int(self._job.estimate.steps)
 
     def __getitem__(self, index: int | slice) -> Any:
         steps = range(len(self))[index]
         if isinstance(steps, range):
             return [self[step] for step in steps]
-        return wrap(density_image(self._estimate, steps))
+        return wrap(density_image(self._job.estimate, steps))
+
+    def _steps(self, times: Array) -> VtkSteps:
+        return _DensitySteps(self[0], times, self.__getitem__, estimate=self._job.estimate)
 
 
+@takes(DensityAnalysis)
 def space_time_kde(
     events: Any,
     spatial_bandwidth: Amount | None = None,
     temporal_bandwidth: Amount | None = None,
     *,
-    resolution: int | tuple[int, int] = SpaceTimeKDE.resolution.default,
+    resolution: int | tuple[int, int] = 128,
     mode: str = "cube",
-    **settings: Any,
+    spatial_kernel: str = "Epanechnikov",
+    temporal_kernel: str = "Triangular",
+    neighbors: int | None = None,
+    resolution_y: int | None = None,
+    cell_size: Amount | None = None,
+    bounds: Sequence[float] | None = None,
+    keep_outliers: bool = False,
+    time_step: Amount | None = None,
+    start_time: Moment | None = None,
+    end_time: Moment | None = None,
+    normalization: str = "Probability",
+    by_category: bool = False,
+    ratio_of: Names | None = None,
+    ratio_minimum: float = 5.0,
+    x_column: str | None = None,
+    y_column: str | None = None,
+    time_column: str | None = None,
+    time_of_day_column: str | None = None,
+    category_column: str | None = None,
+    weight_column: str | None = None,
+    coordinates: str | None = None,
+    date_order: str | None = None,
+    crs: str | None = None,
+    length_unit: str | None = None,
+    time_unit: str | None = None,
+    time_origin: str | None = None,
+    decimal_mark: str | None = None,
 ) -> Any:
     """Estimate the density of events in space and time.
 
     Parameters
     ----------
-    events
-        Any point set with a ``Time`` array, or a VTK table.
-    spatial_bandwidth, temporal_bandwidth
-        In the data's units, or text such as ``"10km"`` and ``"14d"``. By default, Silverman's rule.
-    resolution
+    events : point set, data frame or path
+        A VTK table will do too. Only ``mode="all_time"`` needs no times.
+    spatial_bandwidth, temporal_bandwidth : float or str, optional
+        How far and how long an event counts: in the data's units, or as text such as ``"10km"``
+        and ``"14d"``. By default, Silverman's rule picks them.
+    resolution : int or pair of int
         Grid points along each side, or along x and along y.
-    mode
-        ``"cube"``, ``"all_time"`` or ``"time_series"``.
-    **settings
-        Any other setting of `SpaceTimeKDE`, such as ``spatial_kernel`` or ``by_category``.
+    mode : str
+        ``"cube"`` stacks all time steps, ``"all_time"`` is one map of all events, and
+        ``"time_series"`` computes each step when it is asked for.
 
     Returns
     -------
@@ -81,16 +123,7 @@ def space_time_kde(
     >>> th.space_time_kde(th.simulated_outbreak(), "8km", "7d", resolution=64).dimensions
     (64, 64, 120)
     """
-    if isinstance(resolution, tuple | list) and len(resolution) == 2:
-        resolution, settings["resolution_y"] = resolution
-    kde = SpaceTimeKDE(
-        spatial_bandwidth=spatial_bandwidth,
-        temporal_bandwidth=temporal_bandwidth,
-        resolution=resolution,
-        mode=mode,
-        **settings,
-    )
-    points = kde.events_in(events)
-    if kde.mode in (CUBE, ALL_TIME):
-        return wrap(density_image(kde.estimate(points), None if kde.mode == CUBE else 0))
-    return DensitySeries(kde, points)
+    job = DensityAnalysis.of(locals(), source=events_of(events, copy=False))
+    if job.mode != SERIES:
+        return wrap(density_image(job.estimate, None if job.mode == CUBE else 0))
+    return DensitySeries(job.connect(source=EventTable(copy.deepcopy(job.events))))

@@ -2,27 +2,55 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from ..filters import EventReader, SimulatedOutbreak
-from ..filters.event_data import events_to_polydata
-from .datasets import wrap
+from ..analysis.reading import EventReading, OutbreakSimulation
+from ..core.frame import Moment
+from ..datasets.events import events_to_polydata
+from ..io.files import PathLike
+from .keywords import Names, takes
+from .result import wrap
 
 if TYPE_CHECKING:
     import pyvista
 
 
-def read_events(path: Any, **settings: Any) -> pyvista.PolyData:
+@takes(EventReading)
+def read_events(
+    path: Any,
+    *,
+    since: Moment | None = None,
+    until: Moment | None = None,
+    where: Names | None = None,
+    categories: Names | None = None,
+    area: Sequence[float] | None = None,
+    region: PathLike | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    x_column: str | None = None,
+    y_column: str | None = None,
+    time_column: str | None = None,
+    time_of_day_column: str | None = None,
+    category_column: str | None = None,
+    weight_column: str | None = None,
+    coordinates: str | None = None,
+    date_order: str | None = None,
+    crs: str | None = None,
+    length_unit: str | None = None,
+    time_unit: str | None = None,
+    time_origin: str | None = None,
+    decimal_mark: str | None = None,
+) -> pyvista.PolyData:
     """Read events as they were exported.
 
     Parameters
     ----------
-    path
-        A table as text (also packed), GeoJSON, a workbook, Parquet, a GeoPackage or a shapefile;
-        a data frame; a name with ``*``; or a list of those.
-    **settings
-        Any setting of `EventReader`: columns such as ``time_column``, which are otherwise found by
-        name; formats such as ``date_order``; and selections such as ``since`` or ``where``.
+    path : path, data frame, or list of those
+        A table as text (also packed), GeoJSON, a workbook, Parquet, a GeoPackage or a shapefile.
+        A name may hold ``*``.
+    where : str or list of str, optional
+        Conditions that a row must all meet, such as ``["age >= 65", "ward = 3 | 4"]``.
 
     Returns
     -------
@@ -33,25 +61,32 @@ def read_events(path: Any, **settings: Any) -> pyvista.PolyData:
 
     Examples
     --------
-    >>> import pandas
+    >>> import pandas, topohotspots as th
     >>> table = pandas.DataFrame({"Datum": ["14.3.2021"], "Breite": ["48,1"], "Länge": ["11,6"]})
-    >>> read_events(table)["Time"].tolist()
+    >>> th.read_events(table)["Time"].tolist()
     [18700.0]
     """
-    return wrap(events_to_polydata(EventReader(**settings).events(path)))
+    return wrap(events_to_polydata(EventReading.of(locals(), source=path).run()))
 
 
-def simulated_outbreak(**settings: Any) -> pyvista.PolyData:
-    """Simulated cases of a livestock disease, with three births, a merge and a split.
+@takes(OutbreakSimulation)
+def simulated_outbreak(*, count: int = 6000, seed: int = 1) -> pyvista.PolyData:
+    """Simulate cases of a livestock disease, with three births, a merge and a split.
 
     Parameters
     ----------
-    **settings
-        ``count`` and ``seed``, as in `SimulatedOutbreak`.
+    count : int
+        How many cases to draw.
+
+    Returns
+    -------
+    pyvista.PolyData
+        A point for each case, with ``Time`` and ``Category``.
 
     Examples
     --------
-    >>> simulated_outbreak(count=500).n_points
+    >>> import topohotspots as th
+    >>> th.simulated_outbreak(count=500).n_points
     500
     """
-    return wrap(events_to_polydata(SimulatedOutbreak(**settings).events()))
+    return wrap(events_to_polydata(OutbreakSimulation.of(locals()).run()))

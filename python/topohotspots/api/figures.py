@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +11,10 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError, listing
 from ..core.lazy import require
+from ..datasets.files import FORMATS, write_figure
 from ..drawing.palette import id_colors
 from ..drawing.shapes import Picture
 from ..drawing.to_matplotlib import to_figure
-from ..filters.saving import FORMATS, write_figure
 from ..io.files import PathLike
 
 if TYPE_CHECKING:
@@ -22,11 +22,22 @@ if TYPE_CHECKING:
 
 
 def hotspot_colors(ids: Any) -> Array:
-    """The RGB bytes that all pictures use for these hotspot ids; -1 is light grey.
+    """The colours that all pictures use for hotspots.
+
+    Parameters
+    ----------
+    ids : list of int
+        Hotspot ids. The id -1, outside every hotspot, is light grey.
+
+    Returns
+    -------
+    numpy.ndarray
+        A row of red, green and blue bytes for each id.
 
     Examples
     --------
-    >>> hotspot_colors([0, -1]).tolist()
+    >>> import topohotspots as th
+    >>> th.hotspot_colors([0, -1]).tolist()
     [[0, 114, 178], [217, 220, 224]]
     """
     return id_colors(np.asarray(ids, int))
@@ -35,22 +46,6 @@ def hotspot_colors(ids: Any) -> Array:
 def check_name(name: str, known: Collection[str], what: str) -> None:
     if name not in known:
         raise TopoHotspotsError(f"There is no {what} {name!r}. Choose from: {listing(known)}.")
-
-
-def chosen(picture: str, known: Sequence[str]) -> Sequence[str]:
-    names = known if picture == "all" else picture.replace("-", "_").split("+")
-    for name in names:
-        check_name(name, (*known, "all"), "picture")
-    return names
-
-
-def save_all(folder: PathLike, pictures: Mapping[str, Picture], formats: Sequence[str]) -> None:
-    formats = [formats] if isinstance(formats, str) else formats
-    for ending in formats:
-        check_name(ending, FORMATS, "picture format")
-    for name, picture in pictures.items():
-        for ending in formats:
-            present([picture], Path(folder, f"{name}.{ending}"), False)
 
 
 def present(

@@ -1,23 +1,30 @@
-"""What the results share that are a few tables and pictures."""
+"""What all results share."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import base64
+import html
+import io
+import pickle
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 
+from ..analysis.pictures import Illustrated
 from ..core import dates
+from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
-from ..core.frame import Frame, Moment
-from ..core.lazy import pd
+from ..core.frame import Moment
+from ..core.lazy import pd, require
 from ..core.series import step_at
+from ..datasets.arrays import TIME_COLUMNS
+from ..datasets.files import FORMATS, pickled
 from ..drawing.shapes import Picture
-from ..filters.arrays import TIME_COLUMNS
+from ..drawing.to_matplotlib import DPI, to_figure
 from ..io.files import PathLike, write_csv
-from .datasets import data_frame
-from .figures import chosen, present, save_all
+from .figures import check_name, present
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,39 +32,74 @@ if TYPE_CHECKING:
 R = TypeVar("R", bound="Result")
 
 
-def nearest_step(times: Any, frame: Frame, time: Moment) -> int:
-    moment, slack = frame.moment(time, "The time"), np.diff(times).max(initial=0)
+def wrap(data: Any) -> Any:
+    """As a PyVista data set."""
+    return None if data is None else require("pyvista").wrap(data)
+
+
+def nearest_step(job: Illustrated, time: Moment | None) -> int | None:
+    if time is None:
+        return None
+    if (times := job.times) is None:
+        raise TypeError("These pictures have no time. Leave it out.")
+    moment, slack = job.frame.moment(time, "The time"), np.diff(times).max(initial=0)
     if not times[0] - slack <= moment <= times[-1] + slack:
-        first, last = (frame.format_time(end) for end in times[[0, -1]])
+        first, last = map(job.frame.format_time, times[[0, -1]])
         raise TopoHotspotsError(f"There is no step at {time}. Choose from {first} to {last}.")
     return step_at(times, moment)
 
 
 class Result:
-    _pictures: ClassVar[tuple[str, ...]]
+    """The outcome of an analysis. It pickles, with all that it has computed."""
 
-    def __init__(self, algorithm: Any, *inputs: Any) -> None:
-        self._algorithm, self._inputs = algorithm, inputs
-        self._found = algorithm.analyse(*inputs)
-
-    @property
-    def _frame(self) -> Frame:
-        return self._found.events.frame
+    def __init__(self, job: Any) -> None:
+        self._job = job
+        job.run()
 
     def with_settings(self: R, **settings: Any) -> R:
-        """The same input with other settings. What they leave as it is, is not worked out again."""
-        return type(self)(self._algorithm.changed(settings), *self._inputs)
+        """The same input with other settings. What they leave as it is, is not computed again.
 
-    def _table(self, name: str) -> pd.DataFrame:
-        return data_frame(self._found.tables()[name], self._frame)
+        It takes the keywords of the function that made this result, apart from its inputs.
+        """
+        return type(self)(self._job.with_settings(**settings))
 
-    def _draw(self, names: Sequence[str], time: Moment | None) -> list[Picture]:
-        if time is None:
-            return list(self._algorithm.draw(self._found, tuple(names)))
-        if not hasattr(self._found, "times"):
-            raise TypeError("These pictures have no time. Leave it out.")
-        step = nearest_step(self._found.times, self._frame, time)
-        return list(self._algorithm.draw(self._found, tuple(names), step))
+    def __getstate__(self) -> bytes:
+        return pickled(self._job)
+
+    def __setstate__(self, state: bytes) -> None:
+        self._job = pickle.loads(state)
+
+    def _repr_html_(self) -> str:
+        return f"<p><b>{html.escape(repr(self)[1:-1])}</b></p>"
+
+
+class IllustratedResult(Result):
+    """A result with tables and pictures."""
+
+    _main: ClassVar[tuple[str, str]]
+    """The picture and the table that a notebook shows."""
+    _time_columns: ClassVar[tuple[str, ...]] = TIME_COLUMNS
+
+    def _table(self, name: str, as_dates: Callable[[Array], Any] = dates.to_datetime64) -> Any:
+        table = self._job.table(name)
+        timed = [
+            column for column in self._time_columns if column in table and self._job.frame.dated
+        ]
+        return table | {column: as_dates(table[column]) for column in timed}
+
+    def _data_frame(self, name: str) -> pd.DataFrame:
+        return pd.DataFrame(self._table(name))
+
+    def _draw(self, names: Sequence[str] = (), time: Moment | None = None) -> list[Picture]:
+        return list(self._job.draw(names, nearest_step(self._job, time)))
+
+    def _repr_html_(self) -> str:
+        (picture, table), image = self._main, io.BytesIO()
+        to_figure([self._draw([picture])]).savefig(image, format="png", dpi=DPI)
+        source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
+        rows = self._data_frame(table).to_html(max_rows=10, max_cols=14, index=False)
+        shown = f'<img alt="{picture}" style="max-width:100%" src="{source}">'
+        return super()._repr_html_() + shown + rows
 
     def plot(
         self,
@@ -72,19 +114,23 @@ class Result:
 
         Parameters
         ----------
-        picture
+        picture : str
             One of the class's pictures, several of them joined by ``+``, or ``"all"``.
-        path
+        path : path, optional
             A .png, .svg or .pdf file to write.
-        show
+        show : bool, optional
             Whether to open the figure. By default, only if there is no ``path``.
-        time
+        time : date, str or float, optional
             For pictures of one step: which. By default, that of the highest value.
         **settings
             Other settings for this figure, such as ``highlight``, ``outlines`` or ``basemap_url``.
         """
-        other = self.with_settings(**settings) if settings else self
-        return present(other._draw(chosen(picture, self._pictures), time), path, show)
+        known = self._job.picture_names
+        names = known if picture == "all" else picture.replace("-", "_").split("+")
+        for name in names:
+            check_name(name, (*known, "all"), "picture")
+        pictures = (self.with_settings(**settings) if settings else self)._draw(names, time)
+        return present(pictures, path, show, picture == "all" and "merge_tree" in names)
 
     def save(
         self,
@@ -94,16 +140,30 @@ class Result:
         time: Moment | None = None,
         **settings: Any,
     ) -> None:
-        """Write the pictures and the tables."""
-        other = self.with_settings(**settings) if settings else self
-        save_all(folder, dict(zip(self._pictures, other._draw(self._pictures, time))), formats)
-        for name, table in other._found.tables().items():
-            timed = [column for column in TIME_COLUMNS if column in table and other._frame.dated]
-            if table:
-                write_csv(
-                    Path(folder, f"{name}.csv"), table | {c: dates.iso(table[c]) for c in timed}
-                )
-        other._save_own(Path(folder))
+        """Write the pictures, the tables and the data sets.
 
-    def _save_own(self, folder: Path) -> None:
-        pass
+        Parameters
+        ----------
+        folder : path
+            It is made if it does not exist.
+        formats : list of str
+            Any of ``"png"``, ``"svg"`` and ``"pdf"``, for the pictures.
+        time : date, str or float, optional
+            As in `plot`.
+        **settings
+            As in `plot`.
+        """
+        result = self.with_settings(**settings) if settings else self
+        formats = [formats] if isinstance(formats, str) else formats
+        for ending in formats:
+            check_name(ending, FORMATS, "picture format")
+        for name, picture in zip(self._job.picture_names, result._draw(time=time)):
+            for ending in formats:
+                present([picture], Path(folder, f"{name}.{ending}"), False)
+        for name in self._job.table_names:
+            if table := result._table(name, dates.iso):
+                write_csv(Path(folder, f"{name}.csv"), table)
+        result._save_data(Path(folder))
+
+    def _save_data(self, folder: Path) -> None:
+        """Write what is neither a picture nor a table."""

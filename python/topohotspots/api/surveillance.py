@@ -1,196 +1,197 @@
-"""Point density, aggregation, alerts and layered maps."""
+"""Aggregation, alerts and layered maps."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..analysis.aggregation import AggregationAnalysis
+from ..analysis.alerts import AlertAnalysis
+from ..analysis.layered_map import LayeredMapAnalysis
 from ..core.frame import Amount, Moment
 from ..core.lazy import pd
-from ..core.surveillance.cusum import cusum as cusum
-from ..filters import CusumAlerts, EventAggregation, LayeredMap, PointDensity, aggregation, alerts
-from ..filters import point_density as counting
+from ..datasets.surveillance import aggregated_areas
 from ..io.files import PathLike, write_json
 from ..io.regions import feature_collection
-from .datasets import wrap, write_events
 from .figures import present
-from .result import Result, nearest_step
-from .tracking import fields_of
+from .inputs import events_of, field_of, steps_of
+from .keywords import Names, takes
+from .result import IllustratedResult, nearest_step, wrap
 
 if TYPE_CHECKING:
     import pyvista
     from matplotlib.figure import Figure
 
 
-class Tendency(Result):
-    """Point density with its trends, as `temporal_tendency` returns it.
-
-    Its pictures are ``"count"``, ``"tendency"`` and ``"trend"``.
-    """
-
-    _pictures = counting.PICTURES
-
-    def __repr__(self) -> str:
-        return f"<Tendency of {len(self._found.events):,} events>"
-
-    @cached_property
-    def events(self) -> pyvista.PolyData:
-        """What `point_density` returns."""
-        return wrap(self._found.points())
-
-    @cached_property
-    def trends(self) -> pd.DataFrame:
-        """For all events and for each group: slope, intercept, standard_error, t and p."""
-        return self._table("trends")
-
-    @cached_property
-    def histogram(self) -> pd.DataFrame:
-        """For all events and for each group, the count in each week."""
-        return self._table("histogram")
-
-    def _save_own(self, folder: Path) -> None:
-        write_events(folder / "point_density.csv", self.events)
-
-
-def point_density(events: Any, radius: Amount = 1000, **settings: Any) -> pyvista.PolyData:
-    """Count the events within a radius of each event, itself included.
-
-    Parameters
-    ----------
-    events
-        Any point set, or a VTK table.
-    radius
-        In the data's unit, or text such as ``"1km"``. For degrees, along great circles.
-    **settings
-        Any other setting of `PointDensity`, such as ``grid_size`` or ``minimum_count``.
-
-    Returns
-    -------
-    pyvista.PolyData
-        The events in their order, with ``Count``; and with times, the ``MeanTime``,
-        ``TimeVariance`` and ``TimeSkew`` of those that were counted.
-
-    Examples
-    --------
-    >>> import pyvista
-    >>> events = pyvista.PolyData([[0.0, 0, 0], [3, 4, 0], [9, 9, 0]])
-    >>> events["Time"] = [1, 3, 8]
-    >>> found = point_density(events, radius=5)
-    >>> found["Count"].tolist(), found["MeanTime"].round(9).tolist()
-    ([2, 2, 1], [2.0, 2.0, 8.0])
-    """
-    return temporal_tendency(events, radius, **settings).events
-
-
-def temporal_tendency(
-    events: Any, radius: Amount = 1000, *, hotspots: Any = None, **settings: Any
-) -> Tendency:
-    """`point_density` with its pictures, and the weekly trend of any region or hotspot.
-
-    Parameters
-    ----------
-    hotspots
-        A field with ``HotspotId``, whose hotspots each get a trend.
-    **settings
-        Any other setting of `PointDensity`, such as ``regions``.
-    """
-    return Tendency(PointDensity(radius=radius, **settings), events, hotspots)
-
-
-class Aggregation(Result):
+class Aggregation(IllustratedResult):
     """Counts and rates by area, as `aggregate_events` returns them. Its picture is ``"map"``."""
 
-    _pictures = aggregation.PICTURES
+    _main = "map", "groups"
 
     def __repr__(self) -> str:
-        return f"<Aggregation by {self._found.method} into {len(self.groups):,} groups>"
+        return f"<Aggregation by {self._job.method_in_use} into {len(self.groups):,} groups>"
 
     @cached_property
     def groups(self) -> pd.DataFrame:
         """A row for each group: count, cases, rate and centre. What is suppressed is NaN."""
-        return self._table("groups")
+        return self._data_frame("groups")
 
     @cached_property
     def areas(self) -> pyvista.PolyData:
         """The regions, or a circle for each group, with ``Count`` and ``Rate``."""
-        return wrap(self._found.areas())
+        return wrap(aggregated_areas(self._job))
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         """The areas and the table as GeoJSON."""
-        shapes, table = self._found.shapes, self._found.tables()["groups"]
+        shapes = self._job.shapes
         outlines = {index: shapes.parts(index) for index in range(len(shapes))}
-        return feature_collection(outlines, table, self._frame, "group_id")
+        return feature_collection(outlines, self._job.groups_table, self._job.frame, "group_id")
 
-    def _save_own(self, folder: Path) -> None:
+    def _save_data(self, folder: Path) -> None:
         write_json(folder / "groups.geojson", self.__geo_interface__, indent=None)
 
 
-def aggregate_events(events: Any, regions: PathLike | None = None, **settings: Any) -> Aggregation:
+@takes(AggregationAnalysis)
+def aggregate_events(
+    events: Any,
+    regions: PathLike | None = None,
+    *,
+    method: str | None = None,
+    distance: Amount | None = None,
+    minimum_size: int = 5,
+    cases: Names | None = None,
+    population: str | None = None,
+    rate_per: float = 100000.0,
+    region_name: str | None = None,
+    x_column: str | None = None,
+    y_column: str | None = None,
+    time_column: str | None = None,
+    time_of_day_column: str | None = None,
+    category_column: str | None = None,
+    weight_column: str | None = None,
+    coordinates: str | None = None,
+    date_order: str | None = None,
+    crs: str | None = None,
+    length_unit: str | None = None,
+    time_unit: str | None = None,
+    time_origin: str | None = None,
+    decimal_mark: str | None = None,
+    opacity: float = 0.1,
+    classes: str = "Equal Count",
+    class_count: int = 7,
+    class_breaks: Sequence[float] | None = None,
+    highlight: int | Sequence[int] | None = None,
+    outlines: PathLike | None = None,
+    basemap_url: str | None = None,
+    basemap_credit: str | None = None,
+) -> Aggregation:
     """Count events by region, or else by chains of neighbours, and suppress small groups.
 
     Parameters
     ----------
-    regions
-        A file of polygons.
-    **settings
-        Any other setting of `EventAggregation`, such as ``distance``, ``cases`` or ``population``.
+    events : point set, data frame or path
+        A VTK table will do too.
+
+    Returns
+    -------
+    Aggregation
+        Each group's count and rate.
 
     Examples
     --------
-    >>> import pyvista
-    >>> events = pyvista.PolyData([[x, 0.0, 0] for x in (0, 1, 2, 3, 50)])
-    >>> aggregate_events(events, distance=2, minimum_size=3).groups[["count", "x"]].values.tolist()
-    [[4.0, 1.5]]
+    >>> import pandas, topohotspots as th
+    >>> events = pandas.DataFrame({"x": [0, 100, 200, 300, 5000], "y": 0})
+    >>> groups = th.aggregate_events(events, distance=200, minimum_size=3).groups
+    >>> groups[["count", "x"]].values.tolist()
+    [[4.0, 150.0]]
     """
-    return Aggregation(EventAggregation(regions=regions, **settings), events)
+    return Aggregation(AggregationAnalysis.of(locals(), source=events_of(events)))
 
 
-class Alerts(Result):
+class Alerts(IllustratedResult):
     """Outbreak alerts, as `cusum_alerts` returns them.
 
     Its pictures are ``"map"``, ``"history"`` and ``"chart"``.
     """
 
-    _pictures = alerts.PICTURES
+    _main = "history", "alerts"
 
     def __repr__(self) -> str:
-        return f"<{len(self.alerts):,} alerts in {len(self._found.groups):,} series>"
+        return f"<{len(self.alerts):,} alerts in {len(self._job.groups):,} series>"
 
     @cached_property
     def alerts(self) -> pd.DataFrame:
         """A row for each unbroken run of steps in alert."""
-        return self._table("alerts")
+        return self._data_frame("alerts")
 
     @cached_property
     def series(self) -> pd.DataFrame:
         """A row for each group and step: count, expected, deviation, score and alert."""
-        return self._table("series")
+        return self._data_frame("series")
 
 
-def cusum_alerts(events: Any, *, hotspots: Any = None, **settings: Any) -> Alerts:
+@takes(AlertAnalysis)
+def cusum_alerts(
+    events: Any,
+    *,
+    hotspots: Any = None,
+    time_step: Amount = 1.0,
+    k: float = 1.0,
+    threshold: float = 4.0,
+    baseline: int = 28,
+    guard_band: int = 2,
+    minimum_deviation: float = 1.0,
+    group_by: str | None = None,
+    regions: PathLike | None = None,
+    region_name: str | None = None,
+    x_column: str | None = None,
+    y_column: str | None = None,
+    time_column: str | None = None,
+    time_of_day_column: str | None = None,
+    category_column: str | None = None,
+    weight_column: str | None = None,
+    coordinates: str | None = None,
+    date_order: str | None = None,
+    crs: str | None = None,
+    length_unit: str | None = None,
+    time_unit: str | None = None,
+    time_origin: str | None = None,
+    decimal_mark: str | None = None,
+    chart_steps: int = 120,
+    highlight: int | Sequence[int] | None = None,
+    outlines: PathLike | None = None,
+    basemap_url: str | None = None,
+    basemap_credit: str | None = None,
+) -> Alerts:
     """Watch the counts of events against their own moving baseline.
 
     Parameters
     ----------
-    hotspots
+    events : point set, data frame or path
+        Events with times. A VTK table will do too.
+    hotspots : data set, optional
         A field with ``HotspotId``, whose hotspots each get a series.
-    **settings
-        Any setting of `CusumAlerts`, such as ``regions``, ``group_by``, ``k`` or ``threshold``.
+
+    Returns
+    -------
+    Alerts
+        The runs of steps in alert, and each group's series.
 
     Examples
     --------
-    >>> import pyvista
+    >>> import pandas, topohotspots as th
     >>> days = [*range(40), *[35] * 9]
-    >>> events = pyvista.PolyData([[day, 0.0, 0] for day in days])
-    >>> events["Time"] = days
-    >>> cusum_alerts(events).alerts["time"].tolist()
+    >>> events = pandas.DataFrame({"x": days, "y": 0, "time": days})
+    >>> th.cusum_alerts(events).alerts["time"].tolist()
     [35.0]
     """
-    return Alerts(CusumAlerts(**settings), events, hotspots)
+    return Alerts(AlertAnalysis.of(locals(), source=events_of(events), hotspots=field_of(hotspots)))
 
 
+@takes(LayeredMapAnalysis)
 def layered_map(
     field: Any,
     scalars: str | None = None,
@@ -198,25 +199,49 @@ def layered_map(
     time: Moment | None = None,
     path: PathLike | None = None,
     show: bool | None = None,
-    **settings: Any,
+    minimum_value: float | str | None = None,
+    maximum_value: float | str | None = None,
+    color_start: Moment | None = None,
+    color_end: Moment | None = None,
+    contour_by: str | None = None,
+    contour_level: float = 0.3,
+    ghost_steps: int = 0,
+    contour_start: Moment | None = None,
+    contour_end: Moment | None = None,
+    height_by: str | None = None,
+    classes: str = "Exponential",
+    class_count: int = 7,
+    class_breaks: Sequence[float] | None = None,
+    highlight: int | Sequence[int] | None = None,
+    outlines: PathLike | None = None,
+    basemap_url: str | None = None,
+    basemap_credit: str | None = None,
 ) -> Figure:
     """Draw up to three fields or periods at once: as classed colours, contours and height.
 
     Parameters
     ----------
-    field
+    field : data set or sequence of data sets
         A field, a space-time cube, or a sequence of steps.
-    scalars
-        The array that gives the colours. By default, the active scalars.
-    time
+    time : date, str or float, optional
         The step to show. By default, that of the highest value.
-    path, show
-        A .png, .svg or .pdf file to write; and whether to open the figure, by default if not.
-    **settings
-        Any other setting of `LayeredMap`, such as ``classes``, ``ghost_steps`` or ``height_by``.
+    path : path, optional
+        A .png, .svg or .pdf file to write.
+    show : bool, optional
+        Whether to open the figure. By default, only if there is no ``path``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The map.
+
+    Examples
+    --------
+    >>> import topohotspots as th
+    >>> cube = th.space_time_kde(th.simulated_outbreak(), "8km", "7d", resolution=64)
+    >>> figure = th.layered_map(cube, ghost_steps=5, show=False)
+    >>> type(figure).__name__
+    'Figure'
     """
-    algorithm, fields, step = LayeredMap(scalars=scalars, **settings), fields_of(field), None
-    if time is not None:
-        frame = fields.series(algorithm.scalars).frame
-        step = nearest_step(algorithm.times_of(fields), frame, time)
-    return present(algorithm.draw(algorithm.analyse(fields, step)), path, show)
+    job = LayeredMapAnalysis.of(locals(), source=steps_of(field))
+    return present(job.draw(step=nearest_step(job, time)), path, show)

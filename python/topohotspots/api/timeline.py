@@ -2,66 +2,60 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ..analysis.reading import PlaceReading
+from ..analysis.timeline import TimelineAnalysis
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
-from ..core.frame import Frame
+from ..core.frame import Amount, Moment
 from ..core.lazy import pd, sparse
 from ..core.timeline.locations import Locations
-from ..core.timeline.orders import Rules, Siblings, order_of
+from ..core.timeline.orders import Siblings, order_of
 from ..core.timeline.quality import OrderScorer
-from ..filters import PlaceReader, ProjectedTimeline
-from ..filters.projected_timeline import PICTURES
-from .datasets import data_frame
-from .result import Result
-from .tracking import Tracks, fields_of
+from ..io.files import PathLike
+from .inputs import is_table, snapshot, steps_of
+from .keywords import Names, takes
+from .result import IllustratedResult
+from .tracking import Tracks
 
 
-class Timeline(Result):
+class Timeline(IllustratedResult):
     """Places in their order, as `projected_timeline` returns them.
 
     Its pictures are ``"timeline"``, ``"map"``, ``"detail"``, ``"orders"`` and ``"selection"``.
     """
 
-    _pictures = PICTURES
+    _main = "timeline", "places"
 
     def __repr__(self) -> str:
         return (
-            f"<Timeline of {len(self._found.arranged.rows):,} places and {len(self.times):,} steps>"
+            f"<Timeline of {len(self._job.arranged.rows):,} places and {len(self.times):,} steps>"
         )
-
-    @property
-    def _frame(self) -> Frame:
-        return self._found.frame
-
-    def _table(self, name: str) -> pd.DataFrame:
-        return data_frame(self._found.table(name), self._frame)
 
     @property
     def times(self) -> Array:
         """Where each step begins; for dates, days since 1970-01-01."""
-        return self._found.times.copy()
+        return self._job.times.copy()
 
     @property
     def values(self) -> Any:
         """A SciPy sparse matrix, places × steps, in the order of `places`."""
-        return self._found.arranged.values.copy()
+        return self._job.arranged.values.copy()
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What was assumed about gaps and missing positions."""
-        return self._found.arranged.tree.places.notes
+        return self._job.tree.places.notes
 
     @cached_property
     def places(self) -> pd.DataFrame:
         """The places on show from left to right, with their names, totals and peaks."""
-        return self._table("places")
+        return self._data_frame("places")
 
     @cached_property
     def scores(self) -> pd.DataFrame:
@@ -69,53 +63,102 @@ class Timeline(Result):
 
         ``attrs["note"]`` gives k, and tells if a sample was used.
         """
-        table = self._table("scores")
-        table.attrs["note"] = self._found.arranged.comparison.note
+        table = self._data_frame("scores")
+        table.attrs["note"] = self._job.arranged.comparison.note
         return table
 
     @cached_property
     def trendsetters(self) -> pd.DataFrame:
         """The places that pass the threshold before their neighbours do."""
-        return self._table("trendsetters")
+        return self._data_frame("trendsetters")
 
 
+@takes(TimelineAnalysis, PlaceReading)
 def projected_timeline(
-    source: Any, order: str = "hilbert", *, hotspots: Any = None, **settings: Any
+    source: Any,
+    order: str = "hilbert",
+    *,
+    hotspots: Any = None,
+    flows: PathLike | pd.DataFrame | None = None,
+    subtree: str | None = None,
+    level: int | None = None,
+    hierarchy: str = "Columns",
+    cell_size: Amount | None = None,
+    time_step: Amount | None = None,
+    scalars: str | None = None,
+    rate_per: float = 100000.0,
+    level_orders: Names | None = None,
+    optimal_leaves: bool = False,
+    linkage: str = "Average",
+    threshold: float | None = None,
+    neighbors: int | None = None,
+    nexus: str | None = None,
+    radius: Amount | None = None,
+    zoom_start: Moment | None = None,
+    zoom_end: Moment | None = None,
+    show_path: bool = False,
+    sort_by: str = "M1",
+    classes: str = "Ramp",
+    class_count: int = 7,
+    class_breaks: Sequence[float] | None = None,
+    highlight: int | Sequence[int] | None = None,
+    outlines: PathLike | None = None,
+    basemap_url: str | None = None,
+    basemap_credit: str | None = None,
+    levels: Names | None = None,
+    value_column: str | None = None,
+    cumulative: bool = False,
+    population_column: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    x_column: str | None = None,
+    y_column: str | None = None,
+    time_column: str | None = None,
+    time_of_day_column: str | None = None,
+    coordinates: str | None = None,
+    date_order: str | None = None,
+    crs: str | None = None,
+    length_unit: str | None = None,
+    time_unit: str | None = None,
+    time_origin: str | None = None,
+    decimal_mark: str | None = None,
 ) -> Timeline:
     """Put places in a row that keeps neighbours together, with time running down from it.
 
     Parameters
     ----------
-    source
-        A long or a wide table, as a file or a data frame; events; or a field over time.
-    order
-        As in `order_places`.
-    hotspots
-        `Tracks`, to be drawn on the matrix.
-    **settings
-        Any setting of `ProjectedTimeline`, such as ``subtree``; and for a table, of `PlaceReader`,
-        such as ``levels`` and ``cumulative``. ``flows`` may be a data frame.
+    source : path, data frame, point set or field over time
+        A long or a wide table of places, events, or a field. For a table of events, give a
+        ``cell_size``. The settings from ``levels`` on say how a table is read.
+    order : str
+        As the ``method`` of `order_places`.
+    hotspots : Tracks, optional
+        Tracked hotspots, to be drawn on the matrix.
+
+    Returns
+    -------
+    Timeline
+        The places in their order, their values, and the score of every order.
 
     Examples
     --------
-    >>> import pandas
+    >>> import pandas, topohotspots as th
     >>> table = pandas.DataFrame({"name": list("abc"), "x": [0, 900, 400], "y": 0})
     >>> table[["2020-03-01", "2020-03-02"]] = [[1, 4], [0, 2], [5, 5]]
-    >>> found = projected_timeline(table, cumulative=True)
-    >>> found.places["place"].tolist(), found.values.toarray().tolist()
+    >>> timeline = th.projected_timeline(table, cumulative=True)
+    >>> timeline.places["place"].tolist(), timeline.values.toarray().tolist()
     (['a', 'c', 'b'], [[1.0, 3.0], [5.0, 0.0], [0.0, 2.0]])
     """
-    if isinstance(source, str | os.PathLike) or hasattr(source, "iloc"):
-        own = {name: settings.pop(name) for name in PlaceReader.parameters() if name in settings}
-        source = PlaceReader(**own).places(source)
+    job, reading = TimelineAnalysis.of(locals()), PlaceReading.of(locals())
+    if is_table(source):
+        job.connect(source=reading.connect(source=snapshot(source)).run())
+    elif unused := [name for name in reading.settings() if reading.version(name)]:
+        raise TypeError(f"{unused[0]} says how a table is read, and this source is none. Drop it.")
     else:
-        source = fields_of(source)
-    flows = settings.pop("flows") if hasattr(settings.get("flows"), "iloc") else None
-    algorithm = ProjectedTimeline(order=order, **settings)
-    algorithm.flow_table = flows
-    if hotspots is not None:
-        hotspots = hotspots._fields() if isinstance(hotspots, Tracks) else fields_of(hotspots)
-    return Timeline(algorithm, source, hotspots)
+        job.connect(source=steps_of(source))
+    if isinstance(hotspots, Tracks):
+        return Timeline(job.connect(hotspots=hotspots._labelled_steps()))
+    return Timeline(job.connect(hotspots=None if hotspots is None else steps_of(hotspots)))
 
 
 def _locations(x: Any, y: Any, geographic: bool) -> Locations:
@@ -134,6 +177,18 @@ def _locations(x: Any, y: Any, geographic: bool) -> Locations:
     return Locations(east, north, geographic)
 
 
+def _matrix(given: Any, name: str, rows: int, square: bool = False) -> Any:
+    if given is None:
+        return None
+    matrix = sparse.csr_matrix(given if sparse.issparse(given) else np.asarray(given, float))
+    if (
+        matrix.shape != (rows, rows if square else matrix.shape[1])
+        or not np.isfinite(matrix.data).all()
+    ):
+        raise TopoHotspotsError(f"Give the {name} as finite numbers, a row for each place.")
+    return matrix + matrix.T if square else matrix
+
+
 def order_places(
     x: Sequence[float] | Array,
     y: Sequence[float] | Array,
@@ -146,47 +201,47 @@ def order_places(
     linkage: str = "average",
     optimal_leaves: bool = False,
 ) -> Array:
-    """The permutation that puts places in a row: ``x[order]`` runs from left to right.
+    """Put places in a row that keeps neighbours together.
 
     Parameters
     ----------
-    method
+    x, y : list of float
+        Where the places lie.
+    method : str
         ``"hilbert"`` or ``"morton"``; ``"single"``, ``"complete"``, ``"average"``, ``"median"``,
         ``"centroid"`` or ``"ward"``; ``"flow"``, ``"dtw"``, ``"first_passing"``; or ``"best"``.
-    geographic
+    geographic : bool
         x and y are longitude and latitude, and distances run along great circles.
-    series, threshold
-        For ``"dtw"`` and ``"first_passing"``: places × steps, and the value to exceed.
-    flows
+    series : matrix, optional
+        For ``"dtw"`` and ``"first_passing"``: places × steps.
+    flows : matrix, optional
         For ``"flow"``: places × places.
-    linkage
-        For ``"flow"`` and ``"dtw"``.
-    optimal_leaves
+    threshold : float
+        For ``"first_passing"``: the value to exceed.
+    linkage : str
+        For ``"flow"`` and ``"dtw"``: how clusters are joined.
+    optimal_leaves : bool
         Turn each cluster so that neighbours in the row are nearest.
+
+    Returns
+    -------
+    numpy.ndarray
+        A permutation: ``x[order]`` runs from left to right.
 
     Examples
     --------
-    >>> order_places([0, 1, 0, 1], [0, 0, 1, 1]).tolist()
+    >>> import topohotspots as th
+    >>> th.order_places([0, 1, 0, 1], [0, 0, 1, 1]).tolist()
     [0, 2, 3, 1]
     """
-    locations, matrices = _locations(x, y, geographic), []
-    for name, given in (("series", series), ("flows", flows)):
-        matrix = (
-            None
-            if given is None
-            else sparse.csr_matrix(given if sparse.issparse(given) else np.asarray(given, float))
-        )
-        if matrix is not None:
-            wrong = matrix.shape[0] != len(locations) or (
-                name == "flows" and matrix.shape[1] != len(locations)
-            )
-            if wrong or not np.isfinite(matrix.data).all():
-                raise TopoHotspotsError(f"Give the {name} as finite numbers, a row for each place.")
-        matrices.append(matrix + matrix.T if matrix is not None and name == "flows" else matrix)
-    checked = ProjectedTimeline(order=method, linkage=linkage, optimal_leaves=optimal_leaves)
-    k = 8 if checked.order == "Best" and locations.on_a_grid() else 5
-    rules = Rules(checked.linkage, checked.optimal_leaves, k)
-    return order_of(Siblings(locations, matrices[0], threshold, matrices[1]), checked.order, rules)
+    places = _locations(x, y, geographic)
+    series, flows = (
+        _matrix(series, "series", len(places)),
+        _matrix(flows, "flows", len(places), True),
+    )
+    job = TimelineAnalysis(order=method, linkage=linkage, optimal_leaves=optimal_leaves)
+    rules = job.rules(job.order == "Best" and places.on_a_grid())
+    return order_of(Siblings(places, series, threshold, flows), job.order, rules)
 
 
 def order_quality(
@@ -197,19 +252,33 @@ def order_quality(
     k: int | None = None,
     geographic: bool = False,
 ) -> dict[str, float]:
-    """``m1``, ``m2``, ``metric_stress`` and ``non_metric_stress`` of an order.
+    """Score how well an order keeps neighbours together.
 
-    ``k`` is by default 8 on a grid, and else 5. Over 400 places, a seeded sample is scored.
+    Parameters
+    ----------
+    x, y : list of float
+        Where the places lie.
+    order : list of int
+        A permutation, as `order_places` gives it.
+    k : int, optional
+        How many neighbours count. By default 8 on a grid, and else 5.
+    geographic : bool
+        x and y are longitude and latitude, and distances run along great circles.
+
+    Returns
+    -------
+    dict
+        ``m1``, ``m2``, ``metric_stress`` and ``non_metric_stress``. Over 400 places, a seeded
+        sample is scored.
 
     Examples
     --------
-    >>> order_quality([0, 1, 2, 3, 4], [0] * 5, [0, 1, 2, 3, 4])["m1"]
+    >>> import topohotspots as th
+    >>> th.order_quality([0, 1, 2, 3, 4], [0] * 5, [0, 1, 2, 3, 4])["m1"]
     1.0
     """
-    locations, given = _locations(x, y, geographic), np.asarray(order)
-    if not locations.known.all() or not np.array_equal(np.sort(given), np.arange(len(locations))):
+    places, given = _locations(x, y, geographic), np.asarray(order)
+    if not places.known.all() or not np.array_equal(np.sort(given), np.arange(len(places))):
         raise TopoHotspotsError("Give a position for every place, and an order that has each once.")
-    wanted = ProjectedTimeline(neighbors=k).neighbors
-    return OrderScorer(locations, wanted or (8 if locations.on_a_grid() else 5)).scores(
-        given.astype(int)
-    )
+    neighbors = TimelineAnalysis(neighbors=k).neighbors or (8 if places.on_a_grid() else 5)
+    return OrderScorer(places, neighbors).scores(given.astype(int))

@@ -16,11 +16,10 @@ from ..core.progress import reporting_to
 from ..pv.launch import PROGRAMS, plugin_file, run
 from .doctor import doctor
 from .portfolio import portfolio
-from .segment import segment
-from .stream_tree import stream_tree
-from .surveillance import COMMANDS
+from .surveillance import aggregate, alerts, point_density
 from .timeline import timeline
 from .track import demo, track
+from .trees import segment, stream_tree
 
 
 class _Bars:
@@ -44,19 +43,18 @@ class _Bars:
 class _Group(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(
-                errors="backslashreplace"
-            )  # A terminal may lack a name's letters.
-        said: set[str] = set()
+            # A terminal may lack a name's letters.
+            sys.stdout.reconfigure(errors="backslashreplace")
+        shown: set[str] = set()
 
-        def say(message: Warning | str, *_: Any, **__: Any) -> None:
-            if str(message) not in said:
+        def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+            if str(message) not in shown:
                 tqdm.write(f"Warning: {message}", file=sys.stderr)
-            said.add(str(message))
+            shown.add(str(message))
 
         with warnings.catch_warnings(), reporting_to(_Bars()):
             warnings.simplefilter("always", TopoHotspotsWarning)
-            warnings.showwarning = say
+            warnings.showwarning = show_warning
             try:
                 return super().invoke(ctx)
             except TopoHotspotsError as error:
@@ -89,15 +87,6 @@ def _launcher(program: str) -> click.Command:
     )
 
 
-for _command in (
-    track,
-    segment,
-    stream_tree,
-    timeline,
-    portfolio,
-    demo,
-    doctor,
-    *COMMANDS,
-    *map(_launcher, PROGRAMS),
-):
+_JOBS = track, segment, stream_tree, point_density, aggregate, alerts, timeline, portfolio, demo
+for _command in (*_JOBS, doctor, *map(_launcher, PROGRAMS)):
     main.add_command(_command)

@@ -1,100 +1,104 @@
-"""Command-line options made from the filters' parameters, and the options that jobs share."""
+"""Options made from the settings, and a help page that shows the few that matter first."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
-from ..filters import EventReader
-from ..filters import parameters as kinds
-from ..filters.base import Filter
-from ..filters.event_data import ReadsColumns
-from ..filters.saving import FORMATS
-from ..filters.streaming import Streams
+from ..analysis import settings as kinds
+from ..analysis.base import Analysis
+from ..analysis.pictures import PICTURES_GROUP
+from ..analysis.settings import Setting
+from ..datasets.files import FORMATS
 
-COLUMNS, STREAMING = tuple(ReadsColumns.parameters()), tuple(Streams.parameters())
-F = TypeVar("F", bound=Callable[..., Any])
-
-
-def filter_options(
-    owner: type[Filter], skip: Collection[str] = (), defaults: Mapping[str, Any] | None = None
-) -> Callable[[F], F]:
-    """An option for each parameter. The filter checks the values, so messages are the same."""
-
-    def decorate(command: F) -> F:
-        for name, parameter in reversed(list(owner.parameters().items())):
-            if name not in skip:
-                command = _option(parameter, (defaults or {}).get(name, parameter.default))(command)
-        return command
-
-    return decorate
+EVENT_OPTIONS = "x_column y_column time_column since until"
+_NOT_OFFERED = ("pictures", "streaming", "checkpoint", "file_name")
 
 
-def _option(parameter: kinds.Parameter[Any], default: Any) -> Callable[[F], F]:
-    flag = "--" + parameter.name.replace("_", "-")
-    about = parameter.help.replace(" (0 in ParaView)", "")
-    options: dict[str, Any] = {}
-    if isinstance(parameter, kinds.Flag):
-        flag += f"/--no-{flag[2:]}"
-    elif isinstance(parameter, kinds.Choice):
-        about += f" One of: {', '.join(map(_typed, parameter.options))}."
-    elif isinstance(parameter, kinds.Numbers):
-        options = {"nargs": parameter.count, "type": float}
-    elif isinstance(parameter, kinds.Number | kinds.Integer):
-        options = {"type": type(parameter).kind}
-    elif isinstance(parameter, kinds.Quantity):
+class Option(click.Option):
+    def __init__(self, flags: Sequence[str], heading: str, **how: Any) -> None:
+        super().__init__(flags, **how)
+        self.heading = heading
+
+
+def options_for(
+    analysis: type[Analysis], heading: str, skip: Collection[str] = (), **defaults: Any
+) -> list[Option]:
+    """An option for each setting. The analysis checks the values, so messages are the same."""
+    names = (name for name in analysis.settings() if name not in (*skip, *_NOT_OFFERED))
+    return [_option(analysis.settings()[name], heading, defaults.get(name)) for name in names]
+
+
+def _option(setting: Setting[Any], heading: str, default: Any) -> Option:
+    about, flags = setting.help.replace(" (0 in ParaView)", ""), setting.flags
+    how = {"type": setting.item, "nargs": setting.count, "metavar": setting.metavar}
+    if isinstance(setting, kinds.Flag):
+        flags, how = [f"{flags[0]}/--no-{flags[0][2:]}"], {}
+    elif isinstance(setting, kinds.Choice):
+        about += f" One of: {', '.join(map(_typed, setting.options))}."
+    elif isinstance(setting, kinds.Quantity):
         about += " A unit may follow the number, as in 10km or 14d."
-        options = {"metavar": "AMOUNT"}
-    elif isinstance(parameter, kinds.Ids):
-        options = {"multiple": True, "type": int, "metavar": "ID"}
-    elif isinstance(parameter, kinds.FieldArrays | kinds.Texts):
-        options = {"multiple": True, "metavar": "NAME"}
-    elif isinstance(parameter, kinds.Values):
-        options = {"multiple": True, "type": float, "metavar": "NUMBER"}
-    elif isinstance(parameter, kinds.ValuesById):
-        options = {"multiple": True, "type": (int, float), "metavar": "ID VALUE"}
-    elif isinstance(parameter, kinds.Files):
-        options = {"multiple": True, "metavar": "FILE"}
-    elif isinstance(parameter, kinds.File):
-        options = {"metavar": "FILE"}
-    about += " May be repeated." * options.get("multiple", False)
-    if default is not None:
+    about += " May be repeated." * setting.repeats
+    if (default := setting.default if default is None else default) is not None:
         about += f" [default: {_typed(default)}]"
-    short = ["--persistence"] * (parameter.name == "persistence_threshold")
-    return click.option(*short, flag, parameter.name, default=None, help=about, **options)
+    how |= {"default": None, "multiple": setting.repeats, "help": about}
+    return Option([*flags, setting.name], setting.group or heading, **how)
 
 
 def _typed(value: object) -> str:
     return str(value).lower().replace(" ", "-")
 
 
-def given(owner: type[Filter], options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options that belong to a filter and were given."""
-    return {
-        name: options[name] for name in owner.parameters() if options.get(name) not in (None, ())
-    }
+def time_option(default: str) -> Option:
+    about = f"The date or time on the map. [default: that of the highest {default}]"
+    return Option(["--time"], PICTURES_GROUP, metavar="DATE", help=about)
 
 
-def reader_options(command: F) -> F:
-    return filter_options(EventReader, skip=("file_name",))(command)
+def _show_all(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        context.meta["all"] = True
+        click.echo(context.get_help())
+        context.exit()
 
 
-def output_options(command: F) -> F:
-    for option in (
-        click.option("--open", "open_", is_flag=True, help="Show the result in ParaView."),
-        click.option(
-            "--format",
-            "formats",
-            type=click.Choice(FORMATS),
-            multiple=True,
-            help="Write the pictures in this format as well as PNG. May be repeated.",
-        ),
-        click.option(
-            "--out", required=True, type=Path, metavar="DIR", help="The folder to write to."
-        ),
-    ):
-        command = option(command)
-    return command
+class JobCommand(click.Command):
+    """A command that writes to a folder. ``--help`` shows only its ``main`` options."""
+
+    def __init__(
+        self, *arguments: Any, main: str = "", options: Sequence[Option] = (), **rest: Any
+    ) -> None:
+        super().__init__(*arguments, **rest)
+        self._main = ["out", "open_", *main.split()]
+        formats = {"type": click.Choice(FORMATS), "multiple": True}
+        also = "Write the pictures in this format as well as PNG. May be repeated."
+        self.params += [
+            Option(
+                ["--out"],
+                "Output",
+                required=True,
+                type=Path,
+                metavar="DIR",
+                help="The folder to write to.",
+            ),
+            Option(["--format", "formats"], "Output", help=also, **formats),
+            Option(
+                ["--open", "open_"], "Output", is_flag=True, help="Show the result in ParaView."
+            ),
+            *options,
+            click.Option(
+                ["--help-all"], is_flag=True, is_eager=True, expose_value=False, callback=_show_all
+            ),
+        ]
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        options = [option for option in self.params if isinstance(option, Option)]
+        shown = [option for option in options if ctx.meta.get("all") or option.name in self._main]
+        for heading in dict.fromkeys(option.heading for option in shown):
+            rows: Any = [o.get_help_record(ctx) for o in shown if o.heading == heading]
+            with formatter.section(heading):
+                formatter.write_dl(rows)
+        if len(shown) < len(options):
+            formatter.write(f"\n--help-all shows all {len(options)} options.\n")

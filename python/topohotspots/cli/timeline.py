@@ -7,41 +7,34 @@ from typing import Any
 
 import click
 
+from ..analysis.reading import PlaceReading
+from ..analysis.timeline import TimelineAnalysis
 from ..api.timeline import Timeline
-from ..filters import PlaceReader, ProjectedTimeline
-from ..io.files import write_json
-from ..pv.launch import find_program
-from .options import filter_options, given, output_options
-from .summary import open_in_paraview, proxy_call, settings_of, summary
+from .options import JobCommand, options_for, time_option
+from .run import Run, settings_of
 
 
-@click.command()
+@click.command(
+    cls=JobCommand,
+    main="order subtree cell_size time_step levels value_column cumulative population_column",
+    options=[
+        *options_for(TimelineAnalysis, "Timeline", ("scalars",)),
+        time_option("value"),
+        *options_for(PlaceReading, "Reading"),
+    ],
+)
 @click.argument("table", type=Path)
-@output_options
-@filter_options(ProjectedTimeline, skip=("pictures", "scalars"))
-@click.option("--time", help="The date or time on the map. [default: that of the highest value]")
-@filter_options(PlaceReader, skip=("file_name",))
 def timeline(table: Path, **options: Any) -> None:
     """Show the history of the places in a long or a wide TABLE. For events, give --cell-size."""
-    if options["open_"]:
-        find_program("paraview")
-    reader = PlaceReader(file_name=table, **given(PlaceReader, options))
-    algorithm, places = ProjectedTimeline(**given(ProjectedTimeline, options)), reader.places()
-    click.echo(reader.GetSummary())
-    result, folder, time = Timeline(algorithm, places), options["out"], options["time"]
-    result.save(folder, formats=sorted({"png", *options["formats"]}), time=time)
-    found = {
-        "places": len(result.places),
-        "steps": len(result.times),
-        "reading": list(places.notes),
-    }
-    settings = settings_of(reader) | settings_of(algorithm)
-    write_json(folder / "summary.json", summary(None, settings=settings, **found))
+    reading = (run := Run(options)).job(PlaceReading, file_name=table)
+    places = reading.run()
+    click.echo("\n".join([f"Places: {len(places.locations):,}", *places.notes]))
+    result, run.frame = (
+        Timeline(job := run.job(TimelineAnalysis).connect(source=places)),
+        places.frame,
+    )
     click.echo(result.scores.attrs["note"] + "\n" + result.scores.round(3).to_string(index=False))
-    click.echo(f"Wrote pictures, tables and summary.json to {folder}")
-    if options["open_"]:
-        last = proxy_call(algorithm, places.frame, Input="places")
-        moment = time and places.frame.moment(time, "The time")
-        open_in_paraview(
-            folder, [f"places = {proxy_call(reader, places.frame)}", f"pv.show({last}, {moment!r})"]
-        )
+    run.in_paraview("places", "PlaceReader", reading)
+    run.in_paraview("result", "ProjectedTimeline", job, Input="places")
+    counts = {"places": len(result.places), "steps": len(result.times)}
+    run.finish(result, settings_of(reading, job), **counts, reading=list(places.notes))

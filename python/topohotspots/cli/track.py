@@ -7,81 +7,52 @@ from typing import Any
 
 import click
 
+from ..analysis.columns import ColumnSettings
+from ..analysis.density import DensityAnalysis
+from ..analysis.reading import EventReading, OutbreakSimulation
+from ..analysis.tracking import TrackingAnalysis
 from ..api.density import DensitySeries
-from ..api.tracking import tracks_of
+from ..api.inputs import steps_of
+from ..api.tracking import Tracks
 from ..core.tracking.graph import KINDS
-from ..filters import EventReader, ReebTracking, SimulatedOutbreak, SpaceTimeKDE
-from ..io.files import write_json
-from ..pv.launch import find_program
-from .options import COLUMNS, STREAMING, filter_options, given, output_options, reader_options
-from .summary import density_settings, open_in_paraview, proxy_call, report_events, summary
+from .options import EVENT_OPTIONS, JobCommand, options_for, time_option
+from .run import Run, print_rows
 
-_MOST_LISTED = 20
+_COLUMNS = tuple(ColumnSettings.settings())
+_FOR_FIELDS = ("mode", "by_category", "ratio_of", "ratio_minimum", *_COLUMNS)
 
 
-@click.command()
-@click.argument("events", type=Path, nargs=-1, required=True)
-@output_options
-@filter_options(
-    SpaceTimeKDE, skip=("mode", "by_category", "ratio_of", "ratio_minimum", *COLUMNS, *STREAMING)
+@click.command(
+    cls=JobCommand,
+    main=f"spatial_bandwidth temporal_bandwidth threshold time outlines {EVENT_OPTIONS}",
+    options=[
+        *options_for(DensityAnalysis, "Density", _FOR_FIELDS),
+        *options_for(TrackingAnalysis, "Tracking", ("scalars", "z_axis")),
+        time_option("peak"),
+        *options_for(EventReading, "Reading"),
+    ],
 )
-@filter_options(ReebTracking, skip=("scalars", "z_axis", "pictures", *STREAMING))
-@click.option("--time", help="The date or time on the map. [default: that of the highest peak]")
-@reader_options
+@click.argument("events", type=Path, nargs=-1, required=True)
 def track(events: tuple[Path, ...], **options: Any) -> None:
     """Track the hotspots in files of EVENTS, and write pictures and tables."""
-    _track(EventReader(file_name=events, **given(EventReader, options)), options)
+    run = Run(options)
+    _track(run, run.density(run.events(run.job(EventReading, file_name=events))))
 
 
-@click.command()
-@output_options
+@click.command(cls=JobCommand, main="formats")
 def demo(**options: Any) -> None:
     """Track the hotspots of a simulated outbreak."""
-    _track(SimulatedOutbreak(), {"spatial_bandwidth": "8km", "temporal_bandwidth": "7d", **options})
+    events = (run := Run(options)).events(OutbreakSimulation())
+    _track(run, run.density(events, spatial_bandwidth="8km", temporal_bandwidth="7d"))
 
 
-def _track(source: EventReader | SimulatedOutbreak, options: dict[str, Any]) -> None:
-    if options["open_"]:
-        find_program("paraview")
-    options = {name: value for name, value in options.items() if name not in COLUMNS}
-    kde = SpaceTimeKDE(**given(SpaceTimeKDE, options))
-    tracker = ReebTracking(**given(ReebTracking, options))
-    events = source.events()
-    plan = kde.plan(events)
-    report_events(events, plan)
-    tracks = tracks_of(DensitySeries(kde, events), tracker)
-
-    folder, time = options["out"], options.get("time")
-    tracks.save(
-        folder,
-        formats=sorted({"png", *options["formats"]}),
-        time=time,
-        **tracker.drawing_settings(),
-    )
+def _track(run: Run, density: DensityAnalysis) -> None:
+    job = run.job(TrackingAnalysis).connect(source=steps_of(DensitySeries(density)))
+    tracks, hotspots = Tracks(job), job.tracking.graph.hotspot_count
     nodes = tracks.critical_nodes
     counts = {f"{kind}s": int((nodes["kind"] == kind).sum()) for kind in KINDS}
-    settings = density_settings(plan) | {
-        "threshold": tracker.threshold,
-        "relative_threshold": tracker.relative_threshold,
-        "relative_to": tracker.relative_to,
-        "level": tracks.level,
-    }
-    hotspots = len(set(tracks.graph["HotspotId"])) if len(nodes) else 0
-    write_json(
-        folder / "summary.json", summary(events, settings=settings, hotspots=hotspots, **counts)
-    )
     click.echo(f"Hotspots: {hotspots:,}; " + ", ".join(f"{k}: {n:,}" for k, n in counts.items()))
-    if 0 < len(nodes) <= _MOST_LISTED:
-        click.echo(nodes[["time", "kind", "hotspot_id"]].to_string(index=False))
-    click.echo(f"Wrote pictures, graph.vtp, critical_nodes.csv and summary.json to {folder}")
-    if options["open_"]:
-        open_in_paraview(
-            folder,
-            [
-                f"events = {proxy_call(source, events.frame)}",
-                f"density = {proxy_call(kde, events.frame, Input='events')}",
-                "density.UpdatePipeline()",
-                f"tracks = {proxy_call(tracker, events.frame, Input='density')}",
-                f"pv.show(tracks, time={time and events.frame.moment(time, 'The time')!r})",
-            ],
-        )
+    print_rows(nodes[["time", "kind", "hotspot_id"]], 20)
+    run.in_paraview("result", "ReebTracking", job, Input="field")
+    settings = {n: getattr(job, n) for n in ("threshold", "relative_threshold", "relative_to")}
+    run.finish(tracks, settings | {"level": tracks.level}, hotspots=hotspots, **counts)

@@ -100,6 +100,12 @@ class Frame:
             return f"{format_number(size / 1000.0**dimension)} km{power}"
         return format_number(size) + (f" {self.length_unit}{power}" if self.length_unit else "")
 
+    def carried_to(self, other: Frame, x: Array, y: Array) -> tuple[Array, Array]:
+        """Places on another frame's map, if both frames know where on Earth they lie."""
+        if self.projection and other.projection and self.projection != other.projection:
+            return other.projection.forward(*self.projection.inverse(x, y))
+        return x, y
+
     def degrees(self, points: Array) -> dict[str, Array]:
         """Longitude and latitude columns for points, or none if they are not known."""
         if self.projection is None:

@@ -2,17 +2,13 @@
 
 from .aggregation import EventAggregation
 from .alerts import CusumAlerts
-from .event_reader import EventReader
 from .layered_map import LayeredMap
-from .place_reader import PlaceReader
 from .point_density import PointDensity
-from .portfolio.attributes import ParcelAttributes
-from .portfolio.portfolio import ConservationPortfolio
-from .portfolio.sources import ParcelReader, SimulatedParcels
+from .portfolio import ConservationPortfolio, ParcelAttributes
 from .projected_timeline import ProjectedTimeline
 from .reeb_tracking import ReebTracking
 from .segmentation import SFTHotspotSegmentation
-from .simulated_outbreak import SimulatedOutbreak
+from .sources import EventReader, ParcelReader, PlaceReader, SimulatedOutbreak, SimulatedParcels
 from .space_time_kde import SpaceTimeKDE
 from .stream_tree import StreamTreeAttributes
 

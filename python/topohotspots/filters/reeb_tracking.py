@@ -2,42 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkDataObject
 
-from ..core.arrays import Array
-from ..core.errors import TopoHotspotsError, warn
-from ..core.footprint import Footprint
-from ..core.series import Series, step_at
-from ..core.tracking.tracking import Threshold, Tracking, track
+from ..analysis.inputs import TIME
+from ..analysis.tracking import TrackingAnalysis, TrackStream
+from ..core.errors import TopoHotspotsError
+from ..core.series import step_at
+from ..datasets.arrays import read_metadata
+from ..datasets.distributed_field import DistributedField
+from ..datasets.series import VtkSteps
+from ..datasets.tracks import critical_vtk_table, graph_polydata, labelled_cube, labelled_step
 from ..drawing.shapes import flush
-from ..drawing.tracking.pictures import PICTURES, TrackPictures
-from ..drawing.tracking.story import Story
-from .arrays import fact
-from .base import Promise
-from .draws import DRAWN, MAP_SETTINGS, Draws
-from .graph_data import ALL_STEPS, EACH_STEP, critical_vtk_table, graph_polydata
-from .parameters import Choice, FieldArray, Flag, Integer, Number, Time
-from .ports import Input, Output
-from .series_data import SPACE, TIME, is_cube
-from .spread_field import SpreadField
-from .streaming import PENDING, Streams
-from .track_stream import TrackStream
+from .framework.base import OutputInformation
+from .framework.pictures import PictureFilter
+from .framework.ports import InputPort, Output
+from .framework.streaming import PENDING, StreamingFilter
 
 
-class ReebTracking(Draws, Streams):
+def _graph_and_table(job: TrackingAnalysis) -> list[Any]:
+    return [graph_polydata(job.tracking), critical_vtk_table(job.tracking)]
+
+
+class ReebTracking(PictureFilter, StreamingFilter):
     """Follow hotspots through time: where they appear, move, merge, split and end."""
 
-    label = "Reeb Tracking"
+    analysis, label, keeps_input_visible = TrackingAnalysis, "Reeb Tracking", True
     paper = "Lukasczyk, Maciejewski, Garth and Hagen (2015), algorithm 1"
-    keeps_input_visible = distributed = True
-    labels_only = False
-    """A stream then fills the Hotspots port alone, and ``streamed`` gives the rest on request."""
     inputs = (
-        Input("Input", ("vtkDataSet",), "A space-time cube, or a 2D or 3D field with time steps."),
+        InputPort(
+            "Input", "A space-time cube, or a 2D or 3D field with time steps.", "source", VtkSteps
+        ),
     )
     outputs = (
         Output(
@@ -51,131 +47,55 @@ class ReebTracking(Draws, Streams):
         Output("Timeline", "vtkPolyData", "The graph over time and y.", "HotspotTimelineView"),
         Output("Peaks", "vtkPolyData", "The chart of each hotspot's peak.", "HotspotPeakView"),
     )
-
-    scalars = FieldArray("The field to track. Unset, the active scalars.")
-    threshold = Number(
-        0.12, "The value from which a place counts as part of a hotspot.", slider=(0, 1)
-    )
-    relative_threshold = Flag(True, "Read the threshold as a fraction of the highest value.")
-    relative_to = Choice(
-        ALL_STEPS,
-        (ALL_STEPS, EACH_STEP),
-        "Whose highest value that is. A stream knows only each step's own.",
-        advanced=True,
-        when=("RelativeThreshold", (1,)),
-    )
-    z_axis = Choice(
-        None,
-        (TIME, SPACE),
-        "Time reads a 3D image as a space-time cube. Unset, only a cube that says so is one.",
-        advanced=True,
-    )
-    cache_size = Integer(
-        512,
-        "Megabytes of time steps to keep, so that a new threshold need not ask for them again.",
-        minimum=0,
-        advanced=True,
-    )
-    zoom_start = Time("The first date or time that the pictures show.", **DRAWN)
-    zoom_end = Time("The last date or time that the pictures show.", **DRAWN)
-
+    labels_only = False
+    """A stream then fills the Hotspots port alone, and ``streamed`` gives the rest on request."""
     _stream: tuple[object, TrackStream] | None = None
 
-    def series_of(self, field: SpreadField, times: Array, load: Callable[[int], Any]) -> Series:
-        """``field`` is a cube, or one of the steps that ``load`` gives."""
-        if is_cube(field.facts, self.z_axis):
-            return field.cube_series()
-        if not len(times):
-            raise TopoHotspotsError(
-                "The input has no time steps, so there is nothing to track. Give a time series, "
-                "or if this is a 3D image whose z is time, set the z axis to Time."
-            )
-        return field.series(times, load, self.cache_size * 2**20)
-
-    def track(self, series: Series) -> Tracking:
-        each_step = self.relative_threshold and self.relative_to == EACH_STEP
-        return track(series, Threshold(self.threshold, self.relative_threshold, each_step))
-
-    def draw(self, tracking: Tracking) -> TrackPictures:
-        story = Story(tracking, self.zoom_start, self.zoom_end)
-        return TrackPictures(story, self.base_map(tracking.series.domain, story.frame))
-
-    def _field(self, time: float | None = None) -> SpreadField:
-        return SpreadField(self.upstream().own(time), self.scalars, self.comm)
-
-    def promise(self) -> Promise | None:
-        if self.streams or (len(self.upstream().times) and self.z_axis != TIME):
+    def announce(self) -> OutputInformation | None:
+        if self.is_streaming or (len(self.upstream().times) and self.job.z_axis != TIME):
             return None
         # A cube's layers become time steps, so that the pictures follow the clock.
-        field = self._field()
-        return Promise(field.cube_steps()[0]) if is_cube(field.facts, self.z_axis) else None
+        job = self.connected()
+        return OutputInformation(job.series.times) if job.is_cube else None
 
-    def produce(self, time: float | None) -> list[vtkDataObject | None]:
-        if self.streams:
-            return self._stream_step(time)
-        upstream, field = self.upstream(), self._field()
-        times = upstream.times
-        key: object = upstream.stamp, self.settings_key("scalars", "z_axis", "cache_size")
-        series = self.keep(
-            "series", key, lambda: self.series_of(field, times, lambda at: upstream.own(times[at]))
-        )
-        key = key, self.settings_key("threshold", "relative_threshold", "relative_to")
-        tracking = self.keep("tracking", key, lambda: self.track(series))
-        step = 0 if time is None else step_at(series.times, time)
-        if is_cube(field.facts, self.z_axis):
-            ids = self.keep("ids", key, lambda: field.cube_ids(series, tracking.all_hotspot_ids()))
+    def produce(self, job: TrackingAnalysis, time: float | None) -> list[Any]:
+        if self.is_streaming:
+            labelled = self._stream_step(job, time)
+            graph, *rest = [None] * 5 if self.labels_only else self.streamed()
         else:
-            ids, field = tracking.hotspot_ids(step), self._field(times[step])
-        graph, *rest = self._report_on(tracking, step, key)
-        return [graph, field.labelled(ids), *rest]
+            job.connect(streamed=None)
+            step = 0 if time is None else step_at(job.times, time)
+            labelled = job.cached(labelled_cube) if job.is_cube else labelled_step(job, step)
+            graph, *rest = self._story(job, step)
+        return [graph, labelled, *rest]
 
-    def _report_on(self, tracking: Tracking, step: int, key: object) -> list[Any]:
+    def _story(self, job: TrackingAnalysis, step: int) -> list[Any]:
         """The graph, the table and the pictures, which only the first rank gets."""
-        seen, domain = None, tracking.series.domain
-        if self.pictures and self.comm.size > 1:
-            view = self.keep("footprint", id(domain), lambda: (Footprint(domain), domain))[0]
-            seen = tracking.seen(view, step)
+        tracking, shared = job.tracking, job.pictures and self.comm.size > 1
+        seen = tracking.seen(job.footprint, step) if shared else None
         if not self.comm.is_root:
             return [None] * 5
-        graph, table = self.keep(
-            "outputs", key, lambda: (graph_polydata(tracking), critical_vtk_table(tracking))
-        )
-        if not self.pictures:
-            return [graph, table, None, None, None]
-        key = key, self.settings_key("zoom_start", "zoom_end", *MAP_SETTINGS)
-        drawn = self.keep("pictures", key, lambda: self.draw(tracking))
-        highlighted = [
-            id_ for id_ in self.highlight or () if 0 <= id_ < tracking.graph.hotspot_count
-        ]
-        *pair, peaks = (drawn.picture(name, step, highlighted, seen) for name in PICTURES)
-        return [graph, table, *self.picture_ports([*flush(*pair), peaks], tracking.series.frame)]
+        if not job.pictures:
+            return [*job.cached(_graph_and_table), None, None, None]
+        *pair, peaks = (job.picture(name, step, seen) for name in job.picture_names)
+        return [*job.cached(_graph_and_table), *self.packed([*flush(*pair), peaks])]
 
-    def _stream_step(self, time: float | None) -> list[Any]:
-        data = self.upstream().own()
-        field = SpreadField(data, self.scalars, self.comm)
-        if is_cube(field.facts, self.z_axis):
+    def _stream_step(self, job: TrackingAnalysis, time: float | None) -> Any:
+        data = self.upstream().piece()
+        field = DistributedField(data, job.scalars, self.comm)
+        if field.is_cube(job.z_axis):
             raise TopoHotspotsError("A cube holds all its steps at once. Set streaming to Off.")
-        if self.relative_threshold and self.relative_to != EACH_STEP:
-            warn(
-                "A stream has no overall maximum, so the threshold is a fraction of each step's "
-                "own. Make it absolute, or relative to Each Step."
-            )
-        threshold = Threshold(self.threshold, self.relative_threshold, self.relative_threshold)
-        key = self.checkpoint, field.name
+        threshold, key = TrackStream.threshold_of(job), (job.checkpoint, field.name)
         if self._stream is None or self._stream[0] != key:
-            self._stream = key, TrackStream(field, self.checkpoint)
+            self._stream = key, TrackStream(field, job.checkpoint)
         stream = self._stream[1]
-        if fact(field.facts, PENDING, 0):
-            ids = np.full(len(field.values()), -1, np.int32)
-        else:
-            time = self.step_time(data, field.facts, time, len(stream.tracker))
-            ids = stream.take(time, field, threshold)
-        graph, *rest = [None] * 5 if self.labels_only else self.streamed()
-        return [graph, field.labelled(ids), *rest]
+        if read_metadata(field.header, PENDING, 0):
+            return field.labelled(np.full(len(field.values()), -1, np.int32))
+        time = self.step_time(data, field.header, time, len(stream.tracker))
+        return field.labelled(stream.take(time, field, threshold))
 
     def streamed(self) -> list[Any]:
         """All outputs of a stream but the labelled field, without a look at the input."""
-        tracking = self._stream and self._stream[1].tracking()
-        if not tracking:
+        if not (tracking := self._stream and self._stream[1].tracking()):
             return [None] * 5
-        return self._report_on(tracking, len(tracking.levels) - 1, object())
+        return self._story(self.job.connect(streamed=tracking), len(tracking.levels) - 1)

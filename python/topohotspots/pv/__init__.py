@@ -12,18 +12,7 @@ if TYPE_CHECKING:
     from .workflows import portfolio, run_macro, segment, stream_tree, surveillance, timeline, track
 
 # Loaded on first use, because the launchers live here too and run without ParaView.
-_HOMES = {
-    "load_plugin": "loading",
-    "show": "layouts",
-    "ttk_chain": "ttk",
-    "run_macro": "workflows",
-    "segment": "workflows",
-    "stream_tree": "workflows",
-    "surveillance": "workflows",
-    "timeline": "workflows",
-    "portfolio": "workflows",
-    "track": "workflows",
-}
+_MODULES = {"load_plugin": "loading", "show": "layouts", "ttk_chain": "ttk"}
 
 __all__ = [
     "load_plugin",
@@ -40,6 +29,6 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+    return getattr(importlib.import_module("." + _MODULES.get(name, "workflows"), __name__), name)

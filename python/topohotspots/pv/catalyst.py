@@ -14,15 +14,16 @@ from paraview.catalyst import detail
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkPartitionedDataSet
 
+from ..analysis.streaming import ON
 from ..core.density.plan import INTENSITY
 from ..core.errors import TopoHotspotsError, collected_warnings
+from ..datasets.blocks import blocks_of
+from ..datasets.files import write_dataset, write_figure, write_table
 from ..drawing.to_matplotlib import to_figure
 from ..filters import ReebTracking, SFTHotspotSegmentation, SpaceTimeKDE, StreamTreeAttributes
-from ..filters.base import Filter
-from ..filters.blocks import blocks_of
-from ..filters.mpi_communicator import communicator_of
-from ..filters.saving import write_dataset, write_figure, write_table
-from ..filters.streaming import ON, Streams
+from ..filters.framework.base import Filter
+from ..filters.framework.streaming import StreamingFilter
+from ..filters.parallel.mpi import communicator_of
 from ..io.files import SCRATCH, remove_scratch
 from .catalyst_options import parse_options, settings_for
 
@@ -88,7 +89,7 @@ class Script:
         self._producer = simple.TrivialProducer(registrationName=options.channel)
         chain, source = [], self._producer.GetClientSideObject()
         for owner in owners:
-            own = {"streaming": ON} if issubclass(owner, Streams) else {}
+            own = {"streaming": ON} if issubclass(owner, StreamingFilter) else {}
             own |= {"normalization": INTENSITY} if owner is SpaceTimeKDE else {}
             chain.append(algorithm := owner(**own | settings_for(owner, options)))
             algorithm.SetInputConnection(source.GetOutputPort(0))

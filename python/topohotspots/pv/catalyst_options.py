@@ -1,4 +1,4 @@
-"""The options of the Catalyst scripts, made from the filters' parameters."""
+"""The options of the Catalyst scripts, made from the filters' settings."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from ..analysis import settings as kinds
 from ..core.errors import TopoHotspotsError
-from ..filters import parameters as kinds
-from ..filters.base import Filter
-from ..filters.saving import FORMATS
+from ..datasets.files import FORMATS
+from ..filters.framework.base import Filter
 
 VARIABLE = "TOPOHOTSPOTS_CATALYST"
 _NOT_OFFERED = ("streaming", "checkpoint", "mode", "z_axis", "cache_size", "time_step")
@@ -29,17 +29,11 @@ def _count(text: str) -> int:
     return int(text)
 
 
-def _how(parameter: kinds.Parameter[Any]) -> dict[str, Any]:
-    if isinstance(parameter, kinds.Flag):
+def _how(setting: kinds.Setting[Any]) -> dict[str, Any]:
+    if isinstance(setting, kinds.Flag):
         return {"action": argparse.BooleanOptionalAction}
-    if isinstance(parameter, kinds.Numbers):
-        return {"nargs": parameter.count}
-    if isinstance(parameter, kinds.Ids):
-        return {"action": "append", "type": int}
-    if isinstance(parameter, kinds.ValuesById):
-        return {"action": "append", "nargs": 2}
-    several = isinstance(parameter, kinds.FieldArrays | kinds.Texts)
-    return {"action": "append"} if several else {}
+    how: dict[str, Any] = {"nargs": setting.count} if setting.count > 1 else {}
+    return how | ({"action": "append", "type": setting.item} if setting.repeats else {})
 
 
 def parse_options(
@@ -55,11 +49,9 @@ def parse_options(
     parser.add_argument("--format", choices=FORMATS, default=FORMATS[0])
     parser.add_argument("--checkpoint")
     for owner in owners:
-        for name, parameter in owner.parameters().items():
+        for name, setting in owner.analysis.settings().items():
             if name not in _NOT_OFFERED:
-                short = ["--persistence"] * (name == "persistence_threshold")
-                flag = "--" + name.replace("_", "-")
-                parser.add_argument(flag, *short, dest=name, **_how(parameter))
+                parser.add_argument(*setting.flags[::-1], dest=name, **_how(setting))
     text = " ".join(os.environ.get(n, "") for n in (VARIABLE, f"{VARIABLE}_{script.upper()}"))
     try:
         return parser.parse_args([*shlex.split(text), *given])
@@ -70,5 +62,5 @@ def parse_options(
 
 
 def settings_for(owner: type[Filter], options: argparse.Namespace) -> dict[str, Any]:
-    given = {name: getattr(options, name, None) for name in owner.parameters()}
+    given = {name: getattr(options, name, None) for name in owner.analysis.settings()}
     return {name: value for name, value in given.items() if value is not None}

@@ -134,10 +134,10 @@ def _watch_filter(source: Any) -> None:
     owner = filter_class(source)
     for action in owner.actions if owner and layouts.in_gui() else ():
         _observe(source, "UpdatePropertyEvent", source, _after_action, action)
-    for parameter in owner.parameters().values() if owner and layouts.in_gui() else ():
-        if getattr(parameter, "slider", None):
-            react = partial(follow_slider, name=parameter.vtk_name)
-            slider = source.GetProperty(parameter.vtk_name)
+    for setting in owner.analysis.settings().values() if owner and layouts.in_gui() else ():
+        if getattr(setting, "slider", None):
+            react = partial(follow_slider, name=setting.vtk_name)
+            slider = source.GetProperty(setting.vtk_name)
             _observe(slider, "UncheckedPropertyModifiedEvent", source, react)
 
 

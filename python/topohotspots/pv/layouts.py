@@ -11,9 +11,9 @@ from paraview.modules.vtkRemotingViews import vtkPVView
 
 from ..core.errors import TopoHotspotsError, listing
 from ..core.frame import Frame, Moment
+from ..datasets.tracks import PEAK_TIME
 from ..drawing.to_vtk import COLOR
-from ..filters.graph_data import PEAK_TIME
-from .proxy_tools import filter_class, number_fact, port, wrapped
+from .proxy_tools import filter_class, metadata_number, port, wrapped
 from .volume import is_volume, show_volume
 
 _TABLE, _VOLUME = "SpreadSheetView", "RenderView"
@@ -168,7 +168,7 @@ def lay_out(source: Any, time: Moment | None, tables: bool | None, **guests: Any
     source.SMProxy.UpdatePropertyInformation()
     scene.UpdateAnimationUsingDataTimeSteps()
     if time is None:
-        time = number_fact(source.SMProxy.GetDataInformation(0), PEAK_TIME)
+        time = metadata_number(source.SMProxy.GetDataInformation(0), PEAK_TIME)
     if time is not None:
         scene.AnimationTime = Frame(dated=True).moment(time, "The time")
     tab = Tab(source, in_gui() if tables is None else tables, guests)

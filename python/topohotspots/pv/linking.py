@@ -7,10 +7,10 @@ from typing import Any
 from paraview import servermanager, simple
 
 from ..core.arrays import Array
-from ..filters.arrays import from_array
-from ..filters.blocks import blocks_of
-from ..filters.contents import CELL, POINT, ROW, arrays_of
-from ..filters.draws import Draws
+from ..datasets.arrays import from_array
+from ..datasets.blocks import blocks_of
+from ..datasets.contents import CELL, POINT, ROW, arrays_of
+from ..filters.framework.pictures import PictureFilter
 from .proxy_tools import filter_class, registered, render_views_of, wrapped
 
 
@@ -47,7 +47,7 @@ def _selected(source: Any, port: int) -> dict[str, Array]:
 def _apply(source: Any, arrays: dict[str, Array]) -> None:
     owner = filter_class(source)
     assert owner is not None
-    assert issubclass(owner, Draws)
+    assert issubclass(owner, PictureFilter)
     changes = owner.on_selection(arrays, source.GetPropertyValue)
     for target in (source, *_on_the_same_regions(source)):
         for name, value in changes.items():

@@ -7,7 +7,7 @@ from paraview.modules.vtkRemotingCore import vtkProcessModule
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
 
 from ..filters import *  # noqa: F403
-from ..filters.streaming import Streams
+from ..filters.framework.streaming import StreamingFilter
 
 
 class Client(VTKPythonAlgorithmBase):
@@ -31,6 +31,6 @@ def _has_proxies() -> bool:
     return bool(process.GetPartitionId() == 0 or process.GetSymmetricMPIMode())
 
 
-Streams.in_situ = staticmethod(_in_catalyst)
+StreamingFilter.in_situ = staticmethod(_in_catalyst)
 if _has_proxies():
     importlib.import_module(".companion", __package__).install()

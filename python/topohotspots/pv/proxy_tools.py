@@ -8,7 +8,7 @@ from typing import Any
 from paraview import servermanager
 
 from .. import filters
-from ..filters.base import Filter
+from ..filters.framework.base import Filter
 
 
 def wrapped(proxy: Any) -> Any:
@@ -58,7 +58,7 @@ def data_information(representation: Any) -> Any:
     return source.SMProxy.GetDataInformation(index)
 
 
-def number_fact(information: Any, name: str) -> float | None:
+def metadata_number(information: Any, name: str) -> float | None:
     """A single number in a data set's field data."""
     array = information.GetFieldDataInformation().GetArrayInformation(name)
     return None if array is None else float(array.GetComponentRange(0)[0])

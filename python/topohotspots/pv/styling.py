@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from ..datasets.series import TIME_START, TIME_STRETCH
 from ..drawing.palette import OUTSIDE, id_colors, rgb
 from ..drawing.shapes import HOTSPOT_ID
-from ..filters.series_data import TIME_START, TIME_STRETCH
 from .proxy_tools import (
     data_information,
     data_representations,
     filter_class,
     input_of,
-    number_fact,
+    metadata_number,
     wrapped,
 )
 
@@ -25,7 +25,7 @@ _MOST_IDS, _MOST_LABELS = 5000, 14
 def stretch_time(representation: Any) -> None:
     """Days and metres differ by orders of magnitude, so a cube would look flat."""
     information = data_information(representation)
-    start, stretch = (number_fact(information, name) for name in (TIME_START, TIME_STRETCH))
+    start, stretch = (metadata_number(information, name) for name in (TIME_START, TIME_STRETCH))
     if start is None or stretch is None or representation.SMProxy.GetProperty("Scale") is None:
         return
     representation.Scale = [1, 1, stretch]

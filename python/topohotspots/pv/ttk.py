@@ -7,8 +7,8 @@ from typing import Any
 
 from paraview import servermanager, simple
 
+from ..analysis.merge_tree import TreeAnalysis
 from ..core.errors import TopoHotspotsError, listing
-from ..filters import SFTHotspotSegmentation
 from .workflows import create, finish, one_map
 
 SIMPLIFIER = "TTKTopologicalSimplificationByPersistence"
@@ -43,7 +43,7 @@ def _array_of(field: Any, scalars: str | None) -> str:
 def ttk_chain(
     source: Any = None,
     scalars: str | None = None,
-    persistence: float = SFTHotspotSegmentation.persistence_threshold.default,
+    persistence: float = TreeAnalysis.persistence_threshold.default,
     **properties: Any,
 ) -> Any:
     """Events or a field → TTK's simplification → its merge tree and Morse cells → hotspots.

@@ -8,9 +8,9 @@ from typing import Any
 from paraview import servermanager, simple
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 
+from ..analysis.density import ALL_TIME
 from ..core.errors import TopoHotspotsError
 from ..filters import CusumAlerts, EventAggregation
-from ..filters.space_time_kde import ALL_TIME
 from .layouts import lay_out, show
 from .proxy_tools import port, wrapped
 
@@ -88,8 +88,8 @@ def surveillance(source: Any = None, **properties: Any) -> Any:
     source = _selected(source)
     if not _holds_events(source):
         raise TopoHotspotsError("Surveillance needs events. Select their reader in the pipeline.")
-    own = {p.vtk_name for p in EventAggregation.parameters().values()}
-    other = {p.vtk_name for p in CusumAlerts.parameters().values()}
+    own = {p.vtk_name for p in EventAggregation.analysis.settings().values()}
+    other = {p.vtk_name for p in CusumAlerts.analysis.settings().values()}
     rates = create(
         "EventAggregation", Input=source, **{n: v for n, v in properties.items() if n in own}
     )

@@ -18,11 +18,11 @@ def cusum(counts: Any, mean: Any = None, std: Any = None, k: float = 1.0) -> Arr
 
     Parameters
     ----------
-    counts
+    counts : list of float
         A series, or several as the rows of an array.
-    mean, std
+    mean, std : float or list of float, optional
         What is expected: numbers, or one for each step. By default, those of the series itself.
-    k
+    k : float
         The shift to ignore, in standard deviations.
 
     Returns
@@ -32,7 +32,8 @@ def cusum(counts: Any, mean: Any = None, std: Any = None, k: float = 1.0) -> Arr
 
     Examples
     --------
-    >>> cusum([2, 6, 8, 1], mean=2, std=2, k=0.5).tolist()
+    >>> import topohotspots as th
+    >>> th.cusum([2, 6, 8, 1], mean=2, std=2, k=0.5).tolist()
     [0.0, 1.5, 4.0, 3.0]
     """
     try:

@@ -1,0 +1,1 @@
+"""Each job's settings, and its result, computed lazily. Nothing here knows VTK."""

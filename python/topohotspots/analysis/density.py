@@ -1,0 +1,210 @@
+"""Events to a density field."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..core.communicator import Communicator
+from ..core.density.estimate import Estimate
+from ..core.density.kernels import SPATIAL, TEMPORAL
+from ..core.density.ordered import Ordered, with_reach
+from ..core.density.plan import NORMALIZATIONS, PROBABILITY, Plan, Settings, plan_density, plan_step
+from ..core.density.survey import Scope, Survey
+from ..core.density.window import Window
+from ..core.errors import TopoHotspotsError
+from ..core.events import Events
+from ..io.checkpoints import load_window, save_window
+from ..io.events.choice import NONE, ColumnChoice
+from .base import step, value_step
+from .columns import EventAnalysis
+from .settings import Choice, Flag, Integer, Number, Numbers, Quantity, Texts, Time
+from .streaming import StreamSettings
+
+SERIES, CUBE, ALL_TIME = "Time Series", "Space-Time Cube", "All Time"
+_TIMED = ("Mode", (SERIES, CUBE))
+_CHOSEN = "Unset (0 in ParaView),"
+
+
+class DensityAnalysis(EventAnalysis, StreamSettings):
+    mode = Choice(
+        SERIES,
+        (SERIES, CUBE, ALL_TIME),
+        "Time Series computes one slice for each time step on request. Space-Time Cube stacks all "
+        "slices, with time as z. All Time is one map of all events, and needs no times.",
+        aliases={"cube": CUBE, "series": SERIES},
+    )
+    spatial_bandwidth = Quantity(
+        "How far an event reaches (for a Gaussian, its standard deviation), in metres for "
+        f"latitude and longitude, else in the data's unit. {_CHOSEN} Silverman's rule picks it.",
+        group="Smoothing",
+    )
+    temporal_bandwidth = Quantity(
+        "How long before and after an event it counts (for a Gaussian, its standard deviation), "
+        f"in days for dates. {_CHOSEN} Silverman's rule picks it.",
+        group="Smoothing",
+        when=_TIMED,
+    )
+    spatial_kernel = Choice(
+        "Epanechnikov",
+        tuple(SPATIAL),
+        "The shape of an event in space. Epanechnikov is the product of one along each axis; "
+        "the others are round.",
+        aliases={"Product Epanechnikov": "Epanechnikov"},
+        group="Smoothing",
+    )
+    temporal_kernel = Choice(
+        "Triangular",
+        tuple(TEMPORAL),
+        "The shape of an event in time. Past Only never looks ahead, as a forecast needs.",
+        aliases={"past": "Past Only"},
+        group="Smoothing",
+        when=_TIMED,
+    )
+    neighbors = Integer(
+        None,
+        "Widen each event's kernel to reach this many other events, where they are sparse. "
+        f"{_CHOSEN} all have the same bandwidth.",
+        minimum=1,
+        group="Smoothing",
+    )
+    resolution = Integer(128, "Grid points along each side.", minimum=2, group="Grid")
+    resolution_y = Integer(
+        None,
+        f"Grid points along y. {_CHOSEN} it is the same as along x.",
+        minimum=2,
+        group="Grid",
+        advanced=True,
+    )
+    cell_size = Quantity(
+        "The distance between grid points. If set, cells are square and the resolution follows.",
+        group="Grid",
+        advanced=True,
+    )
+    bounds = Numbers(
+        4,
+        f"x min, x max, y min, y max. {_CHOSEN} they are the events', padded by the bandwidth.",
+        group="Grid",
+        advanced=True,
+    )
+    keep_outliers = Flag(
+        False,
+        "Let a few events that lie far off in place or time set the default bounds, time range "
+        "and bandwidths too.",
+        group="Grid",
+    )
+    time_step = Quantity(
+        f"Time between slices. {_CHOSEN} it is a day for dates that span two weeks or more.",
+        group="Time",
+        when=_TIMED,
+    )
+    start_time = Time("The first date or time. Unset, that of the first event.", group="Time")
+    end_time = Time("The last date or time. Unset, that of the last event.", group="Time")
+    normalization = Choice(
+        PROBABILITY,
+        NORMALIZATIONS,
+        "Probability integrates to 1. Intensity is events per area and time. "
+        "Unit Range is scaled so that the highest value of all is 1.",
+        group="Output",
+    )
+    by_category = Flag(False, "Add one field a category; they sum to Density.", group="Output")
+    ratio_of = Texts(
+        "Add the field Ratio: the density of these categories over that of all events.",
+        group="Output",
+        advanced=True,
+    )
+    ratio_minimum = Number(
+        5.0,
+        "The ratio is NaN where the density is less than this many events give at their own place.",
+        minimum=0,
+        group="Output",
+        advanced=True,
+    )
+
+    def update(self, settings: Mapping[str, Any]) -> bool:
+        pair = self.settings()["resolution"].stored(settings.get("resolution"))
+        if isinstance(pair, tuple | list) and len(pair) == 2:
+            settings = {**settings, "resolution": pair[0], "resolution_y": pair[1]}
+        return super().update(settings)
+
+    def run(self) -> Estimate:
+        return self.estimate
+
+    @property
+    def all_time(self) -> bool:
+        return bool(self.mode == ALL_TIME)
+
+    @value_step
+    def column_choice(self) -> ColumnChoice:
+        """Categories take time to read, so they are left out unless a field needs them."""
+        choice = self.values_for(ColumnChoice)
+        return (
+            choice if self.by_category or self.ratio_of else replace(choice, category_column=NONE)
+        )
+
+    @step
+    def events(self) -> Events:
+        return self.source.read(self.column_choice)
+
+    @step
+    def _adapted(self) -> Events:
+        return with_reach(self.events, self.neighbors) if self.neighbors else self.events
+
+    @step
+    def _survey(self) -> Survey:
+        return Survey(self._adapted, self.values_for(Scope))
+
+    @step
+    def _ordered(self) -> Ordered:
+        return Ordered(self._adapted)
+
+    @step
+    def plan(self) -> Plan:
+        return plan_density(self._survey, self.values_for(Settings))
+
+    @step
+    def estimate(self) -> Estimate:
+        return Estimate(plan=self.plan, events=self._ordered)
+
+
+def event_span(plan: Plan, step: int | None) -> tuple[float, float]:
+    """The times of the events that count at a step, or for None at any."""
+    if plan.clock is None or step is None:
+        return plan.span
+    reach = np.array(TEMPORAL[plan.clock.kernel].breaks)[[0, -1]] * plan.clock.bandwidth
+    first, last = plan.clock.times[step] + reach
+    return float(first), float(last)
+
+
+class DensityStream:
+    """The density of events that arrive a step at a time."""
+
+    def __init__(self, folder: str | None, comm: Communicator) -> None:
+        self.folder, self._comm = folder, comm
+        self.window = load_window(folder, comm) if folder else Window()
+
+    def take(self, job: DensityAnalysis, now: float) -> tuple[Estimate, float, bool]:
+        """Add the job's events. Gives the last settled slice, its time, and if it is pending."""
+        if job.mode == CUBE:
+            raise TopoHotspotsError("A stream gives no cube. Use the Time Series mode.")
+        window, comm, events = self.window, self._comm, job.events if job.source else None
+        frame = window.frame if events is None else events.frame
+        if window.frame.projection not in (None, frame.projection):
+            raise TopoHotspotsError(
+                "Each step's degrees would get a map of their own. Send planar coordinates."
+            )
+        plan = plan_step(frame, job.values_for(Settings), now)
+        window.add(now, events)
+        time = float(plan.clock.times[0]) if plan.clock else now
+        recent = (
+            window.since(event_span(plan, 0)[0], comm) if plan.clock else window.latest(now, comm)
+        )
+        pending = recent is None or time < window.start - 1e-9 * abs(time - now)
+        if recent is None or pending:
+            recent = window.latest(np.inf, comm)
+        if self.folder:
+            save_window(self.folder, window, comm)
+        return Estimate(Ordered(recent), plan), time, pending

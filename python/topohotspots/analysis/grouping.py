@@ -1,0 +1,153 @@
+"""What the surveillance jobs share: the groups that events fall into."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.errors import TopoHotspotsError
+from ..core.events import Events
+from ..core.footprint import Footprint
+from ..core.frame import Frame
+from ..core.polygons import Polygons
+from ..core.surveillance.groups import Groups
+from ..drawing.shapes import HOTSPOT_ID
+from ..io.events.choice import ColumnChoice
+from ..io.features import Features, format_faults, read_features
+from ..io.values.text import as_text, clean, words
+from .base import Input, step
+from .columns import EventAnalysis
+from .inputs import TIME, Field
+from .pictures import Illustrated
+from .settings import Choice, File, Text
+
+OVERALL, REGION, CATEGORY, HOTSPOT = "Overall", "Region", "Category", "Hotspot"
+GROUPS = "Groups"
+SHAPES = "geojson json gpkg shp zip", "Polygons"
+
+
+class RegionAnalysis(Illustrated, EventAnalysis):
+    regions = File(
+        *SHAPES, "A file of polygons, in degrees or in the events' coordinates.", group=GROUPS
+    )
+    region_name = Text(
+        "The property that names a region; polygons of one name are one region. Unset, the one "
+        "that tells the most apart.",
+        group=GROUPS,
+    )
+
+    @property
+    def frame(self) -> Frame:
+        return self.events.frame
+
+    @step
+    def by_region(self) -> tuple[Groups, Features, Array]:
+        """The regions, the file's features, and the region of each of those."""
+        events = self.events
+        if self.regions is None:
+            raise TopoHotspotsError("There are no regions to group by. Give a file of polygons.")
+        features = read_features(self.regions)
+        source = features.table.source
+        if not len(features.polygons.feature):
+            raise TopoHotspotsError(f"{source} has no polygons. Give a file that has some.")
+        titles = _region_names(features, self.region_name)
+        if faults := features.polygons.faults():
+            raise TopoHotspotsError(
+                f"{source} has broken polygons: {format_faults(faults, titles)}. Repair or remove "
+                "them, as with Fix Geometries in QGIS."
+            )
+        names = sorted(set(titles), key=lambda text: re.sub(r"\d+", lambda n: n[0].zfill(20), text))
+        index = {text: place for place, text in enumerate(names)}
+        owner = np.array([index[text] for text in titles])
+        order = np.argsort(owner, kind="stable")
+        shapes = features.mapped(events.frame).polygons.take(order)
+        shapes = replace(shapes, feature=owner[order][shapes.feature], count=len(names))
+        region = shapes.locate(events.x, events.y)
+        if (region < 0).all():
+            raise TopoHotspotsError(
+                f"No event lies in any region of {source}. Give events by latitude and longitude, "
+                "or regions in the events' own coordinates."
+            )
+        return Groups("region", names, region, shapes), features, owner
+
+
+class GroupAnalysis(RegionAnalysis):
+    hotspots = Input[Field | None]()
+
+    group_by = Choice(
+        None,
+        (OVERALL, REGION, CATEGORY, HOTSPOT),
+        "What gets a series of its own. Unset, the regions or hotspots if there are any.",
+        group=GROUPS,
+    )
+
+    @step
+    def groups(self) -> Groups:
+        events, hotspots = self.events, self.hotspots
+        by = self.group_by or (REGION if self.regions else HOTSPOT if hotspots else OVERALL)
+        if by == OVERALL:
+            return Groups.one(events)
+        if by == REGION:
+            return self.by_region[0]
+        if by == HOTSPOT:
+            return _hotspot_groups(events, hotspots) if hotspots else self._by_tags()
+        if events.category is None:
+            raise TopoHotspotsError("The events have no categories. Choose the category column.")
+        return Groups("category", events.categories, events.category)
+
+    @property
+    def id_names(self) -> Sequence[str]:
+        return self.groups.names
+
+    def _by_tags(self) -> Groups:
+        if not {HOTSPOT_ID, "hotspot_id"} & set(self.column_names()):
+            raise TopoHotspotsError(
+                "There are no hotspots to group by. Connect a segmentation to the Hotspots input, "
+                "or give its tagged events."
+            )
+        column = HOTSPOT_ID if HOTSPOT_ID in self.column_names() else "hotspot_id"
+        tagged = self.source.read(self.values_for(ColumnChoice, category_column=column))
+        return _numbered(np.array(tagged.categories, int)[tagged.category], None)
+
+
+def _numbered(ids: Array, outlines: dict[int, Any] | None) -> Groups:
+    count = int(max(ids.max(), *(outlines or [-1]))) + 1
+    if ids.max() < 0:
+        raise TopoHotspotsError("No event lies in a hotspot. Give both in the same coordinates.")
+    shapes = outlines and Polygons.of([outlines.get(id_, []) for id_ in range(count)])
+    return Groups("hotspot", [f"Hotspot {id_}" for id_ in range(count)], ids, shapes or None)
+
+
+def _hotspot_groups(events: Events, field: Field) -> Groups:
+    name, frame = field.find((HOTSPOT_ID, None)), field.frame()
+    domain, ids = field.domain(name.on_cells), np.nan_to_num(field.values(name), nan=-1).astype(int)
+    x, y = events.frame.carried_to(frame, events.x, events.y)
+    time = events.time if field.metadata("ZAxis") == TIME else None
+    z = np.full(len(x), domain.bounds[0, 2]) if time is None else time
+    vertices, outlines = domain.nearest(np.column_stack([x, y, z])), None
+    footprint = Footprint(domain)
+    if not footprint.projected and events.frame.projection == frame.projection:
+        outlines = dict(footprint.regions(footprint.rasters(ids.astype(float), ids)[1]))
+    return _numbered(np.where(vertices < 0, -1, ids[vertices]), outlines)
+
+
+def _region_names(features: Features, wanted: str | None) -> list[str]:
+    def texts(name: str) -> list[str]:
+        return [clean(as_text(value)) for value in features.column(name)]
+
+    def merit(name: str) -> tuple[bool, bool, int]:
+        distinct = len(set(values := texts(name)))
+        return all(values), "name" in words(name) and distinct == len(values), distinct
+
+    # Fractions are measures, not names.
+    fit = [name for name in features.table.names if not re.search(r"^[-\d]+\.\d", texts(name)[0])]
+    name = wanted or max(fit, key=merit, default=None)
+    titles = texts(name) if name else []
+    if not wanted and (not all(titles) or len(set(titles)) <= len(features.polygons) / 2):
+        return [f"Region {index}" for index in range(len(features.polygons))]
+    return [f"{name} {text}" for text in titles] if all(map(str.isdigit, titles)) else titles

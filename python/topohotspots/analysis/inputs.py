@@ -1,0 +1,88 @@
+"""What an analysis asks of its inputs. `topohotspots.datasets` answers for VTK's data sets."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+from ..core.arrays import Array
+from ..core.domain import Domain
+from ..core.events import Events
+from ..core.frame import Frame
+from ..core.series import Series
+from ..core.timeline.places import Places
+from ..drawing.shapes import HOTSPOT_ID
+from ..io.events.choice import ColumnChoice
+from ..io.events.reading import column_names, read_events
+from ..io.events.selection import Selection
+from ..io.tables.table import FileFormat
+
+Wanted = tuple[str, str | None] | None
+"""An array's name, and "point" or "cell" if that is known. None is the active scalars."""
+TIME, SPACE = "Time", "Space"
+LABELS = (HOTSPOT_ID, "Highlighted", "CategoryId", "FieldId")
+"""The arrays that our results add to a field."""
+_SIGNS, _TWINS = '<>&"', "＜＞＆＂"
+
+
+def array_name(text: str) -> str:
+    """VTK's XML writers do not escape names, so the signs that would break a file get twins."""
+    return text.translate(str.maketrans(_SIGNS, _TWINS))
+
+
+def plain_name(name: str) -> str:
+    return name.translate(str.maketrans(_TWINS, _SIGNS))
+
+
+class ArrayName(NamedTuple):
+    name: str
+    on_cells: bool = False
+
+
+class Field(Protocol):
+    """Arrays on an image, a grid or a mesh, at one time."""
+
+    def find(self, wanted: Wanted) -> ArrayName: ...
+    def names(self, on_cells: bool) -> list[str]: ...
+    def array(self, name: str, on_cells: bool = False) -> Array | None: ...
+    def values(self, name: ArrayName) -> Array: ...
+    def domain(self, on_cells: bool) -> Domain: ...
+    def metadata(self, name: str, default: Any = "") -> Any: ...
+    def frame(self) -> Frame: ...
+    def point_count(self) -> int: ...
+
+
+class FieldSteps(Protocol):
+    """A space-time cube, a field with time steps, or a single field, which has no ``times``."""
+
+    times: Array
+
+    def is_cube(self, wanted: Wanted, z_axis: str | None = None) -> bool: ...
+    def series(self, wanted: Wanted, z_axis: str | None = None, budget: float = ...) -> Series: ...
+    def as_places(self) -> Places | Events | None: ...
+
+
+class EventSource(Protocol):
+    def read(self, choice: ColumnChoice) -> Events: ...
+    def column_names(self) -> list[str]: ...
+
+
+class EventPoints(Protocol):
+    def in_order(self) -> tuple[Array, Events]:
+        """Every point, with none skipped: its coordinates (n × 3), and its other columns."""
+
+
+@dataclass(frozen=True, eq=False)
+class EventTable:
+    """Files, data frames, or events that have been read already."""
+
+    given: Any
+
+    def read(self, choice: ColumnChoice) -> Events:
+        if isinstance(self.given, Events):
+            return self.given
+        form = FileFormat(decimal_mark=choice.decimal_mark)
+        return read_events(self.given, form, choice, Selection())
+
+    def column_names(self) -> list[str]:
+        return [] if isinstance(self.given, Events) else column_names(self.given, FileFormat())

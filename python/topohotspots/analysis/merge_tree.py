@@ -1,0 +1,161 @@
+"""What the jobs share that stand on a merge tree: the tree, its simplification, the events."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.domain import Domain
+from ..core.errors import TopoHotspotsError, warn
+from ..core.frame import Frame, format_number
+from ..core.topology.contents import Placed
+from ..core.topology.ordered_field import OrderedField
+from ..core.topology.recorded import other_field, with_cells
+from ..core.topology.tree import MergeTree, Simplified, build_tree, suggest_threshold
+from .base import Input, step, value_step
+from .inputs import TIME, EventPoints, Field
+from .pictures import PICTURES_GROUP, Illustrated, MapArea, Table
+from .settings import Flag, Number
+from .ttk import read_cells, read_tree
+
+SIMPLIFY = "Simplification"
+TTK_INPUTS = "tree_nodes", "tree_arcs", "tree_segmentation", "morse_segmentation"
+
+
+class TreeAnalysis(Illustrated):
+    source, events = Input[Field](), Input[EventPoints | None]()
+    tree_nodes, tree_arcs = Input[Field | None](), Input[Field | None]()
+    tree_segmentation, morse_segmentation = Input[Field | None](), Input[Field | None]()
+    array: Any
+    """The name of the array whose tree it is."""
+
+    persistence_threshold = Number(
+        0.04,
+        "Peaks that rise less than this above their saddle count as part of a neighbour.",
+        minimum=0,
+        slider=(0, 0.5),
+        alias="persistence",
+    )
+    relative_threshold = Flag(
+        True,
+        "Read thresholds, levels and heights as fractions of the field's range.",
+        group=SIMPLIFY,
+    )
+    minimum_area = Number(
+        0.0,
+        "Peaks that cover less area (or volume) than this above their saddle are removed too.",
+        minimum=0,
+        group=SIMPLIFY,
+    )
+    minima = Flag(False, "Find cold spots: pits in place of peaks.", group=SIMPLIFY)
+    highlight_level = Number(
+        None,
+        "A value of the field at which to show the highlighted branch's whole component. "
+        "Unset (0 in ParaView), the hotspot itself shows.",
+        group=PICTURES_GROUP,
+        advanced=True,
+    )
+
+    def reference_values(self) -> Array:
+        return self.source.values(self.array)
+
+    @step
+    def domain(self) -> Domain:
+        return self.source.domain(self.array.on_cells)
+
+    @property
+    def frame(self) -> Frame:
+        return self.source.frame()
+
+    @value_step
+    def map_area(self) -> MapArea:
+        return self.domain, self.frame
+
+    @step
+    def tree(self) -> MergeTree:
+        source, nodes, arcs = self.source, self.tree_nodes, self.tree_arcs
+        (name, on_cells), regions = self.array, self.tree_segmentation
+        if (nodes or arcs or regions) and not (nodes and arcs):
+            raise TopoHotspotsError(
+                "TTK's tree is incomplete. Connect both its nodes and its arcs."
+            )
+        values = given = self.reference_values()
+        order = source.array(f"{name}_Order", on_cells)
+        if regions and name in source.names(on_cells) and name in regions.names(on_cells):
+            if regions.point_count() != source.point_count():
+                raise other_field(name, "tree")
+            # TTK's segmentation holds the values as TTK simplified them.
+            values, order = regions.values(self.array), regions.array(f"{name}_Order", on_cells)
+        about = {"name": name, "frame": self.frame, "method": str(source.metadata("Smoothing"))}
+        field = OrderedField.of(self.domain, values, order, self.minima, **about)
+        tree = read_tree(field, nodes, arcs, regions) if nodes and arcs else build_tree(field)
+        # Simplification leaves the maxima that it keeps as they were.
+        if (given[tree.maximum] != values[tree.maximum]).any():
+            raise other_field(name, "tree")
+        morse = self.morse_segmentation
+        return with_cells(tree, read_cells(field, morse)) if morse else tree
+
+    def absolute(self, value: float, name: str) -> float:
+        """A threshold or a height, in the field's own unit."""
+        if self.relative_threshold and not 0 <= value <= 1:
+            raise TopoHotspotsError(
+                f"The {name} is a fraction of the field's range, so it must lie between 0 and 1, "
+                f"not {value:g}. For a value of the field itself, turn the relative threshold off."
+            )
+        return value * self.tree.field.span if self.relative_threshold else value
+
+    @step
+    def simplified(self) -> Simplified:
+        tree, threshold = (
+            self.tree,
+            self.absolute(self.persistence_threshold, "persistence threshold"),
+        )
+        simplified = Simplified(tree, threshold, self.minimum_area)
+        if not len(simplified.ids):
+            warn(f"There are no hotspots: {tree.field.name} is flat. Choose another array.")
+        return simplified
+
+    @property
+    def pairs_table(self) -> Table:
+        return self.simplified.pairs_table()
+
+    @property
+    def suggested_threshold(self) -> float:
+        """In the unit of the persistence threshold."""
+        unit = (self.tree.field.span or 1.0) if self.relative_threshold else 1
+        return float(f"{suggest_threshold(self.tree) / unit:.3g}")
+
+    @property
+    def spotlight(self) -> tuple[tuple[int, ...], float | None]:
+        """The highlighted ids that are still there, and the highlight level as a height."""
+        kept, level = self.simplified.kept, self.highlight_level
+        ids = tuple(id_ for id_ in self.highlighted(len(kept)) if kept[id_])
+        return ids, self.tree.field.values(level) if ids and level is not None else None
+
+    def describe(self) -> list[str]:
+        tree = self.tree
+        return [
+            f"Peaks kept: {len(self.simplified.ids):,} of {np.count_nonzero(tree.persistence):,}",
+            f"Suggested persistence threshold: {format_number(self.suggested_threshold)}",
+            f"Merge tree by: {tree.engine}",
+        ]
+
+    @step
+    def placed(self) -> Placed | None:
+        """Where each event lies in the field."""
+        if self.events is None:
+            return None
+        (places, events), metadata = self.events.in_order(), self.source.metadata
+        x, y = events.frame.carried_to(self.frame, places[:, 0], places[:, 1])
+        z = events.time if events.time is not None and metadata("ZAxis") == TIME else places[:, 2]
+        vertex = self.domain.nearest(np.column_stack([x, y, z]))
+        if (vertex < 0).all():
+            raise TopoHotspotsError(
+                "No event lies on the field. Give events and field in the same coordinates."
+            )
+        if events.time is not None:
+            first, last = metadata("EventsFrom", -np.inf), metadata("EventsUntil", np.inf)
+            vertex[(events.time < first) | (events.time > last)] = -1
+        return Placed(vertex, events.category, events.categories, events.weight)

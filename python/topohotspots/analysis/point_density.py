@@ -1,0 +1,112 @@
+"""Density as a plain count, and the temporal tendency."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.errors import TopoHotspotsError, warn
+from ..core.surveillance.groups import ALL_EVENTS, Counts, Groups, count_steps
+from ..core.surveillance.point_density import Neighbourhoods, point_density
+from ..core.surveillance.trend import linear_trends
+from ..drawing.shapes import Picture
+from ..drawing.surveillance import tendency
+from .base import step, value_step
+from .grouping import GroupAnalysis
+from .pictures import Classed, MapArea, Table, area_around
+from .settings import Integer, Quantity
+
+
+class PointDensityAnalysis(GroupAnalysis, Classed):
+    picture_names, table_names = ("count", "tendency", "trend"), ("trends", "histogram")
+
+    radius = Quantity(
+        "How far a neighbourhood reaches: along great circles, in metres, for latitude and "
+        "longitude; else in the data's unit.",
+        default=1000.0,
+    )
+    grid_size = Quantity(
+        "For very large data: first move each event to a grid of this spacing. "
+        "Unset (0 in ParaView), counts are exact."
+    )
+    minimum_count = Integer(
+        1, "With fewer events around it, an event's tendency is NaN.", minimum=1, slider=(1, 200)
+    )
+    time_step = Quantity("The width of the histogram's bins. Unset (0 in ParaView), a week.")
+
+    def run(self) -> object:
+        return self.neighbourhoods, self.groups, self._counts
+
+    @value_step
+    def reach(self) -> float:
+        """The radius, in the data's unit."""
+        frame = self.frame
+        if not self.radius:
+            raise TopoHotspotsError("The radius must be greater than 0. Give a positive value.")
+        return frame.length(self.radius, "radius")
+
+    @step
+    def neighbourhoods(self) -> Neighbourhoods:
+        grid = None if self.grid_size is None else self.frame.length(self.grid_size, "grid size")
+        if self.events.weight is not None:
+            warn("Point density counts each event once. The weights play no part.")
+        return point_density(self.events, self.reach, grid, self.minimum_count)
+
+    @step
+    def _counts(self) -> Counts | None:
+        """A row for all events, then one for each group."""
+        events = replace(self.events, weight=None)
+        if events.time is None:
+            return None
+        width = 7.0 if events.frame.dated else float(np.ptp(events.time)) / 50 or 1.0
+        if self.time_step is not None:
+            width = events.frame.duration(self.time_step, "time step")
+        rows = [Groups.one(events), *[self.groups] * (list(self.groups.names) != [ALL_EVENTS])]
+        parts = [count_steps(events, groups, width) for groups in rows]
+        return replace(parts[0], values=np.concatenate([part.values for part in parts]))
+
+    @property
+    def _row_names(self) -> list[str]:
+        return [ALL_EVENTS, *self.groups.names][: len(self._counts.values) if self._counts else 0]
+
+    @property
+    def trends_table(self) -> Table:
+        if (counts := self._counts) is None:
+            return {}
+        return {
+            "group_id": np.arange(len(counts.values)) - 1,
+            "group": np.array(self._row_names, object),
+            "count": counts.values.sum(axis=1),
+            **linear_trends(counts.values[:, : counts.whole]),
+        }
+
+    @property
+    def histogram_table(self) -> Table:
+        if (counts := self._counts) is None:
+            return {}
+        row = np.repeat(np.arange(len(counts.values)), len(counts.times))
+        return {
+            "group_id": row - 1,
+            "group": np.array(self._row_names, object)[row],
+            "time": np.tile(counts.times, len(counts.values)),
+            "count": counts.values.ravel(),
+        }
+
+    @value_step
+    def map_area(self) -> MapArea:
+        return area_around(np.column_stack([self.events.x, self.events.y]), self.frame, trim=True)
+
+    @step
+    def _artist(self) -> tendency.PointMaps:
+        highlighted = self.highlighted(len(self._row_names) - 1)
+        return tendency.PointMaps(self.base_map, self.events, self.groups, self.reach, highlighted)
+
+    def picture(self, name: str, step: int) -> Picture:
+        near = self.neighbourhoods
+        if name == "count":
+            return self._artist.count(near.count, self.breaks_of(near.count))
+        if name == "tendency":
+            return self._artist.tendency(near.mean, self.minimum_count)
+        group, *_ = self.highlighted(len(self._row_names) - 1) or [-1]
+        return tendency.trend(self._counts, group + 1, self._row_names, self.frame)

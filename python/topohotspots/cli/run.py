@@ -1,0 +1,153 @@
+"""One run of a command: its settings, its summary.json, and the same job as a ParaView script."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+import numpy as np
+
+from .. import __version__
+from ..analysis import settings as kinds
+from ..analysis.base import Analysis
+from ..analysis.columns import ColumnSettings
+from ..analysis.density import DensityAnalysis
+from ..analysis.inputs import EventTable
+from ..analysis.reading import EventReading, FileReading, OutbreakSimulation
+from ..api.result import IllustratedResult
+from ..core import dates
+from ..core.events import Events
+from ..core.frame import Frame
+from ..core.lazy import pd
+from ..io.files import write_json, write_text
+from ..pv import launch
+
+A = TypeVar("A", bound=Analysis)
+FORMAT_VERSION = 1
+_SCRIPT_HEAD = """# Run with: topohotspots paraview --script=open_in_paraview.py
+from paraview.simple import *
+from topohotspots import pv
+"""
+
+
+class Run:
+    def __init__(self, options: dict[str, Any]) -> None:
+        if options["open_"]:
+            launch.find_program("paraview")  # Better to fail before the work.
+        self.options, self.folder, self.frame = options, options["out"], Frame()
+        self.summary: dict[str, Any] = {"format_version": FORMAT_VERSION}
+        self.summary["topohotspots_version"] = __version__
+        self._script = [_SCRIPT_HEAD]
+
+    def given(self, analysis: type[Analysis]) -> dict[str, Any]:
+        """The options that were given for an analysis. Only a reader gets those of columns."""
+        skip = () if issubclass(analysis, FileReading) else ColumnSettings.settings()
+        names = (name for name in analysis.settings() if name not in skip)
+        return {
+            name: self.options[name] for name in names if self.options.get(name) not in (None, ())
+        }
+
+    def job(self, analysis: type[A], **defaults: Any) -> A:
+        return analysis(**defaults | self.given(analysis))
+
+    def events(self, job: EventReading | OutbreakSimulation) -> Events:
+        events = job.run()
+        click.echo("\n".join(events.notes) or f"Events: {len(events):,}, simulated")
+        self.frame, time = events.frame, events.time
+        self.in_paraview("events", "EventReader" if events.notes else "SimulatedOutbreak", job)
+        self.summary |= {
+            "events_read": len(events),
+            "events_skipped": events.skipped,
+            "first_event": None if time is None else self._written(time.min()),
+            "last_event": None if time is None else self._written(time.max()),
+            "columns": events.columns,
+            "reading": list(events.notes),
+            "length_unit": events.frame.length_unit or None,
+            "projection": str(events.frame.projection or "") or None,
+        }
+        return events
+
+    def density(self, events: Events, **defaults: Any) -> DensityAnalysis:
+        job = self.job(DensityAnalysis, **defaults).connect(source=EventTable(events))
+        plan = job.plan
+        click.echo("\n".join(plan.describe()))
+        self.in_paraview("field", "SpaceTimeKDE", job, Input="events")
+        self.summary["settings"] = settings = {
+            "spatial_bandwidth": plan.bandwidth,
+            "spatial_kernel": plan.kernel,
+            "neighbors": plan.neighbors,
+            "resolution": len(plan.x),
+            "resolution_y": len(plan.y),
+            "bounds": [float(axis[end]) for axis in (plan.x, plan.y) for end in (0, -1)],
+            "normalization": plan.normalization,
+            "density_unit": plan.unit,
+        }
+        if clock := plan.clock:
+            settings |= {"temporal_bandwidth": clock.bandwidth, "temporal_kernel": clock.kernel}
+            first, last = map(self._written, clock.times[[0, -1]])
+            settings |= {"time_step": clock.step, "start_time": first, "end_time": last}
+        return job
+
+    def _written(self, time: float) -> str | float:
+        return dates.iso(np.array([time]))[0] if self.frame.dated else float(time)
+
+    def in_paraview(self, variable: str, proxy: str, job: Analysis, **inputs: str) -> None:
+        """Add a filter with the job's settings to the script that --open runs."""
+        if self.options["open_"]:
+            arguments = [f"{port}={source}" for port, source in inputs.items()]
+            arguments += [f"{name}={value!a}" for name, value in _properties(job, self.frame)]
+            self.script(
+                f"{variable} = {proxy}({', '.join(arguments)})", f"{variable}.UpdatePipeline()"
+            )
+
+    def open_file(self, variable: str, file: Path) -> None:
+        self.script(
+            f"{variable} = OpenDataFile({str(file.resolve())!a})", f"{variable}.UpdatePipeline()"
+        )
+
+    def script(self, *lines: str) -> None:
+        self._script += lines
+
+    def finish(self, result: IllustratedResult, settings: dict[str, Any], **counts: Any) -> None:
+        """Write all files, and on request show the script's ``result`` in ParaView."""
+        time = self.options.get("time")
+        result.save(self.folder, formats=sorted({"png", *self.options["formats"]}), time=time)
+        settings = self.summary.get("settings", {}) | settings
+        write_json(self.folder / "summary.json", self.summary | {"settings": settings} | counts)
+        click.echo(f"Wrote pictures, tables and summary.json to {self.folder}")
+        if self.options["open_"]:
+            script = self.folder / "open_in_paraview.py"
+            self.script(f"pv.show(result, {time and self.frame.moment(time, 'The time')!r})\n")
+            write_text(script, "\n".join(self._script))
+            launch.run("paraview", [f"--script={script.resolve()}"])
+
+
+def settings_of(*jobs: Analysis) -> dict[str, Any]:
+    """Without the basemap's URL, which may hold a key."""
+    return {n: getattr(job, n) for job in jobs for n in job.settings() if n != "basemap_url"}
+
+
+def print_rows(table: pd.DataFrame, most: int) -> None:
+    if 0 < len(table) <= most:
+        click.echo(table.to_string(index=False))
+
+
+def _properties(job: Analysis, frame: Frame) -> Iterator[tuple[str, Any]]:
+    """The settings that are not at their default, as ParaView takes them."""
+    for name, setting in job.settings().items():
+        if (value := getattr(job, name)) == setting.default:
+            continue
+        if isinstance(setting, kinds.Quantity):
+            timed = name in ("temporal_bandwidth", "time_step")
+            value = (frame.duration if timed else frame.length)(value, setting.words)
+        elif isinstance(setting, kinds.File):
+            value = str(Path(value).expanduser().resolve())
+        elif isinstance(setting, kinds.Files):
+            value = [str(Path(file).expanduser().resolve()) for file in value]
+        elif isinstance(setting, kinds.FieldArray):
+            value = value[0]
+        elif isinstance(value, dict):
+            value = [number for pair in value.items() for number in pair]
+        yield setting.vtk_name, value

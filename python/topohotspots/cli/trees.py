@@ -1,0 +1,96 @@
+"""``topohotspots segment`` and ``stream-tree``, on a VTK field or on the density of events."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..analysis.base import Analysis
+from ..analysis.columns import ColumnSettings
+from ..analysis.density import ALL_TIME, DensityAnalysis
+from ..analysis.reading import EventReading
+from ..analysis.segmentation import SegmentationAnalysis
+from ..analysis.stream_tree import StreamTreeAnalysis
+from ..api import trees
+from ..core.density.estimate import CATEGORY_PREFIX
+from ..core.errors import TopoHotspotsError
+from ..datasets.density import density_image
+from ..datasets.files import FIELD_ENDINGS, read_field
+from .options import EVENT_OPTIONS, JobCommand, Option, options_for
+from .run import Run, settings_of
+
+_TIMED = ("mode", "by_category", "temporal_bandwidth", "temporal_kernel", "time_step")
+_RESOLUTION = 256  # One slice is cheap, and outlines show the grid.
+_FILES = click.argument("files", type=Path, nargs=-1, required=True)
+_MAIN = f"persistence_threshold spatial_bandwidth {EVENT_OPTIONS}"
+
+
+def _options(analysis: type[Analysis]) -> list[Option]:
+    engine = {"type": click.Choice(trees.ENGINES), "default": trees.ENGINES[0]}
+    skip = *_TIMED, *ColumnSettings.settings()
+    return [
+        *options_for(analysis, "Hotspots"),
+        Option(["--engine"], "Hotspots", help="Who computes the merge tree.", **engine),
+        *options_for(DensityAnalysis, "Density", skip, resolution=_RESOLUTION),
+        *options_for(EventReading, "Reading"),
+    ]
+
+
+def _load(run: Run, files: tuple[Path, ...], by_category: bool = False) -> tuple[Any, Any]:
+    """The field, and the events if it is their density."""
+    if (file := files[0]).suffix.lower() not in FIELD_ENDINGS:
+        events = run.events(run.job(EventReading, file_name=files))
+        job = run.density(events, mode=ALL_TIME, by_category=by_category, resolution=_RESOLUTION)
+        return density_image(job.estimate, 0), events
+    if len(files) > 1:
+        raise TopoHotspotsError("Only events can come in several files. Give one field.")
+    for name in run.given(DensityAnalysis) | run.given(EventReading):
+        flag = name.replace("_", "-")
+        raise TopoHotspotsError(f"--{flag} is for events, and {file.name} is a field. Drop it.")
+    run.open_file("field", file)
+    return read_field(file), None
+
+
+def _finish(run: Run, result: trees.TreeResult, proxy: str, **counts: Any) -> None:
+    events = {"Events": "events"} if result._job.events else {}
+    run.in_paraview("result", proxy, result._job, Input="field", **events)
+    run.finish(result, settings_of(result._job), engine=result.engine, **counts)
+
+
+@click.command(
+    cls=JobCommand, main=f"method scalars {_MAIN}", options=_options(SegmentationAnalysis)
+)
+@_FILES
+def segment(files: tuple[Path, ...], engine: str, **options: Any) -> None:
+    """Cut FILES of events, or a VTK field, into hotspots, and write pictures and tables."""
+    field, events = _load(run := Run(options), files)
+    parts = trees.segment_hotspots(
+        field, events=events, engine=engine, **run.given(SegmentationAnalysis)
+    )
+    count, suggested = len(parts.hotspots), parts.suggested_persistence
+    click.echo(f"Hotspots: {count:,}\nSuggested persistence: {suggested}")
+    _finish(run, parts, "SFTHotspotSegmentation", hotspots=count, suggested_persistence=suggested)
+
+
+@click.command(
+    "stream-tree",
+    cls=JobCommand,
+    main=f"fields style category_column {_MAIN}",
+    options=_options(StreamTreeAnalysis),
+)
+@_FILES
+def stream_tree(files: tuple[Path, ...], engine: str, **options: Any) -> None:
+    """Show what the hotspots of FILES are made of: events by category, or a VTK file's arrays."""
+    field, events = _load(run := Run(options), files, by_category=True)
+    settings = run.given(StreamTreeAnalysis)
+    # A category's own name will do for that of its density.
+    names = {name: CATEGORY_PREFIX + name for name in events.categories} if events else {}
+    for option in {"reference", "ratio_numerator", "ratio_denominator"} & set(settings):
+        settings[option] = names.get(settings[option], settings[option])
+    settings["fields"] = [names.get(name, name) for name in settings.get("fields", ())]
+    tree = trees.stream_tree(field, events=events, engine=engine, **settings)
+    branches = int(tree.attributes["hotspot_id"].nunique())
+    click.echo(f"Branches: {branches:,}")
+    _finish(run, tree, "StreamTreeAttributes", branches=branches)

@@ -1,0 +1,139 @@
+"""Arrays, tables and metadata between NumPy and VTK."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkAbstractArray, vtkIdList, vtkStringArray
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkFieldData, vtkTable
+
+from ..analysis.inputs import array_name
+from ..core import dates
+from ..core.arrays import Array
+from ..core.frame import Frame
+from ..core.lazy import pd
+from ..core.projection import Projection
+from ..drawing.to_vtk import cell_array, data_array, point_set
+
+DATES = "days since 1970-01-01"
+TIME_COLUMNS = "time", "last_time"
+
+
+def to_array(values: Array | Sequence[Any], name: str) -> vtkAbstractArray:
+    values, name = np.asarray(values), array_name(name)
+    if values.dtype.kind not in "OU":
+        return data_array(values, name)
+    strings = vtkStringArray()
+    strings.SetName(name)
+    strings.SetNumberOfValues(len(values))
+    for index, value in enumerate(values.tolist()):
+        strings.SetValue(index, value)
+    return strings
+
+
+def coded_strings(texts: Sequence[str], codes: Array, name: str) -> vtkAbstractArray:
+    """``texts[codes]``, without a call into VTK for each row."""
+    rows, strings = vtkIdList(), vtkStringArray()
+    ids = np.ascontiguousarray(codes, np.int64)
+    cell_array(np.array([0, len(ids)]), ids).GetCellAtId(0, rows)
+    strings.SetName(name)
+    strings.SetNumberOfValues(len(ids))
+    to_array(np.array(texts, object), name).GetTuples(rows, strings)
+    return strings
+
+
+def from_array(array: Any) -> Array:
+    if array.IsA("vtkDataArray"):
+        return vtk_to_numpy(array)
+    read = array.GetValue if array.IsA("vtkStringArray") else lambda i: array.GetValue(i).ToString()
+    return np.array([read(index) for index in range(array.GetNumberOfValues())], object)
+
+
+def add_arrays(target: vtkFieldData, arrays: Mapping[str, Any]) -> None:
+    """All but those that are None."""
+    for name, values in arrays.items():
+        if values is not None:
+            target.AddArray(to_array(values, name))
+
+
+def column(source: vtkFieldData, name: str, default: Any = None) -> Any:
+    return from_array(source.GetAbstractArray(name)) if source.HasArray(name) else default
+
+
+def array_names(source: vtkFieldData) -> list[str]:
+    """The arrays that hold one value a row."""
+    arrays = (source.GetAbstractArray(index) for index in range(source.GetNumberOfArrays()))
+    return [a.GetName() for a in arrays if a.GetName() and a.GetNumberOfComponents() == 1]
+
+
+def to_table(columns: Mapping[str, Array]) -> vtkTable:
+    table = vtkTable()
+    add_arrays(table.GetRowData(), columns)
+    return table
+
+
+def dated_table(columns: Mapping[str, Array], frame: Frame) -> vtkTable:
+    """Times stay on ParaView's clock, and each gets a twin that people can read."""
+    timed = [name for name in TIME_COLUMNS if name in columns and frame.dated]
+    table = to_table({name: values for name, values in columns.items() if values.dtype != object})
+    for name in (*timed, *(name for name in columns if columns[name].dtype == object)):
+        codes, texts = pd.factorize(columns[name])
+        if name in timed:
+            texts, name = dates.iso(texts), name.replace("time", "date")
+        table.AddColumn(coded_strings(texts, codes, array_name(name)))
+    return table
+
+
+def is_a(data: Any, *kinds: str) -> bool:
+    return hasattr(data, "IsA") and any(map(data.IsA, kinds))
+
+
+def vertex_set(places: Array) -> Any:
+    points = point_set(places)
+    points.SetVerts(cell_array(np.arange(len(places) + 1), np.arange(len(places))))
+    return points
+
+
+def bare_copy(data: Any) -> Any:
+    """The geometry, without any array."""
+    bare = data.NewInstance()
+    bare.CopyStructure(data)
+    return bare
+
+
+def shallow_copy(data: Any) -> Any:
+    copy = data.NewInstance()
+    copy.ShallowCopy(data)
+    return copy
+
+
+def set_metadata(data: vtkDataObject, metadata: Mapping[str, str | float]) -> None:
+    """Record single values as field data, where ParaView's Information panel lists them."""
+    add_arrays(data.GetFieldData(), {name: [v] for name, v in metadata.items() if v != ""})
+
+
+def set_metadata_lists(data: vtkDataObject, lists: Mapping[str, Any]) -> None:
+    add_arrays(data.GetFieldData(), {name: values for name, values in lists.items() if len(values)})
+
+
+def read_metadata(data: vtkDataObject, name: str, default: Any = "") -> Any:
+    array = data.GetFieldData().GetAbstractArray(name)
+    return array.GetValue(0) if array is not None and array.GetNumberOfValues() else default
+
+
+def frame_metadata(frame: Frame) -> dict[str, str]:
+    return {
+        "LengthUnit": frame.length_unit,
+        "Projection": str(frame.projection or ""),
+        "TimeUnit": DATES if frame.dated else "",
+    }
+
+
+def frame_of(data: vtkDataObject) -> Frame:
+    projection = Projection.parse(str(read_metadata(data, "Projection")))
+    return Frame(
+        str(read_metadata(data, "LengthUnit")), projection, read_metadata(data, "TimeUnit") == DATES
+    )

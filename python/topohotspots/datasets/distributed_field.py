@@ -1,0 +1,165 @@
+"""A field in blocks or on several ranks, which is tracked where it lies."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from vtkmodules.vtkFiltersCore import vtkAppendFilter
+
+from ..analysis.inputs import TIME, ArrayName, Wanted
+from ..core.arrays import Array
+from ..core.boxes import fetch_boxes
+from ..core.communicator import SERIAL, Communicator
+from ..core.domain import Domain, Image
+from ..core.errors import TopoHotspotsError
+from ..core.lazy import sparse
+from ..core.pieces import Piece, Pieces
+from ..core.series import Series, SharedSteps
+from .arrays import add_arrays, frame_of, read_metadata, shallow_copy
+from .blocks import blocks_of, is_composite, is_structured, lattice_of, with_blocks
+from .contents import FIELD, Contents
+from .fields import (
+    VtkField,
+    cell_corners,
+    check_field,
+    coordinates,
+    domain_of,
+    image_domain,
+    on_geometry,
+)
+
+
+class DistributedField:
+    """One step of an input, and one array of it."""
+
+    def __init__(self, data: Any, wanted: Wanted, comm: Communicator = SERIAL) -> None:
+        self.comm, self._whole = comm, comm.size == 1 and not is_composite(data)
+        if self._whole:
+            check_field(data)
+        self._data = self.header = shallow_copy(data)
+        """A data set with the field data, on ranks without a block too."""
+        self._blocks = [self._data] if self._whole else blocks_of(data)
+        self.name: ArrayName = comm.first(
+            VtkField(self._blocks[0]).find(wanted) if self._blocks else None
+        )
+        if self.name is None:
+            raise TopoHotspotsError("The field is empty. Check the input and any filter before it.")
+        if not self._whole:
+            metadata = Contents.of(self._blocks[0]).arrays[FIELD] if self._blocks else None
+            self.header = data.NewInstance()
+            add_arrays(self.header.GetFieldData(), comm.first(metadata))
+
+    @cached_property
+    def layout(self) -> str:
+        """Differs for another mesh, and for one that is cut in another way. Checkpoints hold it."""
+        sizes = [(b.GetNumberOfPoints(), b.GetNumberOfCells(), b.GetBounds()) for b in self._blocks]
+        return hashlib.sha256(f"{self.comm.all(sizes)} {self.name.on_cells}".encode()).hexdigest()
+
+    def is_cube(self, z_axis: str | None) -> bool:
+        """Whether z is time: the user's word counts first, then the data's."""
+        return (z_axis or read_metadata(self.header, "ZAxis")) == TIME
+
+    def description(self) -> dict[str, Any]:
+        """What a `Series` says of its values."""
+        method = str(read_metadata(self.header, "Smoothing"))
+        return {"frame": frame_of(self.header), "name": self.name.name, "method": method}
+
+    def _parts(self) -> list[Array]:
+        return [VtkField(block).values(self.name) for block in self._blocks]
+
+    def values(self) -> Array:
+        parts = self._parts()
+        return parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, np.float32), *parts])
+
+    def labelled(self, ids: Array) -> Any:
+        blocks, on_cells = list(map(VtkField, self._blocks)), self.name.on_cells
+        ends = np.cumsum([block.attributes(on_cells).GetNumberOfTuples() for block in blocks])
+        parts = zip(blocks, np.split(ids.ravel(), ends[:-1]))
+        return with_blocks(self._data, [block.labelled(on_cells, part) for block, part in parts])
+
+    def domain(self) -> Domain:
+        on_cells = self.name.on_cells
+        if self._whole and self._data.IsA("vtkImageData"):
+            return image_domain(self._data, on_cells)
+        whole, corners = self._lattice or (None, np.zeros((len(self._blocks), 3)))
+        pieces, no_rim = [], (np.zeros((0, 3)), np.zeros(0, int), np.zeros(0, int))
+        for block, corner in zip(self._blocks, corners):
+            rim = no_rim if self._whole else _rim(block, on_cells)
+            pieces.append(Piece(domain_of(block, on_cells, triangles=False), corner, *rim))
+        return Pieces(pieces, self.comm, whole and image_domain(whole, on_cells))
+
+    @cached_property
+    def _lattice(self) -> Any:
+        return lattice_of(self._blocks, self.comm)
+
+    def _cube_steps(self) -> tuple[Array, Image]:
+        """A cube's times, and the grid of one step."""
+        cube = image_domain(self._lattice[0], self.name.on_cells) if self._lattice else None
+        if cube is None or not np.allclose(cube.direction[2], [0, 0, 1]) or cube.spacing[2] <= 0:
+            raise TopoHotspotsError(
+                "A space-time cube must be an image whose z axis points forward in time. "
+                "Apply Resample To Image first."
+            )
+        times = cube.origin[2] + cube.spacing[2] * np.arange(cube.shape[0])
+        shape, cell_axes = (1, *cube.shape[1:]), (*cube.cell_axes[:2], False)
+        return times, replace(
+            cube, shape=shape, origin=cube.origin * (1, 1, 0), cell_axes=cell_axes
+        )
+
+    def cube_series(self, kind: type[Series]) -> Series:
+        """Ranks share out the steps, each with the one before its own."""
+        (times, layer), about = self._cube_steps(), self.description()
+        if self._whole:
+            values = self.values().reshape(len(times), -1)
+            return kind(times, layer, values.__getitem__, whole=values, **about)
+        share, parts = self.comm.share(len(times)), self._parts()
+        first = max(share.start - 1, 0)
+        held = [(corner, part.reshape(shape)) for (corner, shape), part in zip(self._boxes, parts)]
+        wanted = np.array([first, 0, 0]), (share.stop - first, *layer.shape[1:])
+        double = self.comm.any(any(part.dtype != np.float32 for part in parts))
+        (values,) = fetch_boxes(self.comm, held, [wanted], np.nan if double else np.float32("nan"))
+        values = values.reshape(len(values), len(layer))
+        return SharedSteps.of(times, layer, values, share, self.comm, **about)
+
+    def cube_ids(self, series: Series, ids: Array) -> Array:
+        """The ids of this rank's steps of a series, as those of its blocks."""
+        if self._whole:
+            return ids
+        held = np.array([series.first, 0, 0]), ids.reshape(-1, *self._cube_steps()[1].shape[1:])
+        parts = fetch_boxes(self.comm, [held], self._boxes, np.int32(-1))
+        return np.concatenate([np.zeros(0, np.int32), *map(np.ravel, parts)])
+
+    @property
+    def _boxes(self) -> list[tuple[Array, tuple[int, int, int]]]:
+        shapes = (image_domain(block, self.name.on_cells).shape for block in self._blocks)
+        return [(corner[::-1], shape) for corner, shape in zip(self._lattice[1], shapes)]
+
+
+def _rim(block: Any, on_cells: bool) -> tuple[Array, Array, Array]:
+    if is_structured(block):
+        counts = np.diff(block.GetExtent())[::2][::-1] + 1
+        skin = np.ones(counts, bool)
+        skin[tuple(slice(1, -1) if count > 1 else slice(None) for count in counts)] = False
+        points = vertices = np.flatnonzero(skin)
+        starts = np.arange(len(points))
+        if on_cells:
+            around = np.argwhere(skin)[:, None] - np.argwhere(np.ones((2, 2, 2)))
+            cells = tuple(np.maximum(counts - 1, 1))
+            vertices, starts = (
+                np.ravel_multi_index(around.reshape(-1, 3).T, cells, "clip"),
+                8 * starts,
+            )
+        if block.IsA("vtkImageData"):
+            return image_domain(block, False).points(points), vertices, starts
+    elif on_cells:
+        offsets, corners = cell_corners(on_geometry(vtkAppendFilter(), block))
+        uses = sparse.csr_matrix((np.ones(len(corners), bool), corners, offsets)).tocsc()
+        points = np.flatnonzero(np.diff(uses.indptr))
+        vertices, starts = uses.indices, uses.indptr[points]
+    else:
+        points = vertices = starts = np.arange(block.GetNumberOfPoints())
+    return coordinates(block)[points], vertices, starts

@@ -1,0 +1,118 @@
+"""Data sets from files, and outputs as files."""
+
+from __future__ import annotations
+
+import io
+import pickle
+import re
+from typing import Any
+
+import numpy as np
+from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes
+from vtkmodules.vtkIOLegacy import vtkDataSetReader
+from vtkmodules.vtkIOXML import vtkXMLDataSetWriter, vtkXMLGenericDataObjectReader
+
+from ..analysis.inputs import array_name, plain_name
+from ..core import dates
+from ..core.errors import TopoHotspotsError
+from ..drawing.to_matplotlib import DPI
+from ..io.files import PathLike, existing_file, replacing, write_csv
+from .arrays import add_arrays, array_names, frame_of, from_array, is_a, shallow_copy
+from .blocks import blocks_of, is_composite
+from .fields import coordinates
+from .merging import pack, unpack
+
+FIELD_ENDINGS = (".vti", ".vtr", ".vts", ".vtu", ".vtp", ".vtk")
+FORMATS = ("png", "svg", "pdf")
+
+
+def read_field(path: PathLike) -> Any:
+    file = existing_file(path)
+    is_legacy = file.suffix.lower() == ".vtk"
+    reader = vtkDataSetReader() if is_legacy else vtkXMLGenericDataObjectReader()
+    reader.SetFileName(str(file))
+    if is_legacy:
+        reader.ReadAllScalarsOn()
+    before, log = vtkOutputWindow.GetInstance(), vtkStringOutputWindow()
+    verbosity = vtkLogger.GetCurrentVerbosityCutoff()
+    # VTK's readers log their failures at length, and return an empty data set.
+    vtkOutputWindow.SetInstance(log)
+    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
+    try:
+        reader.Update()
+        data = reader.GetOutputDataObject(0)
+    finally:
+        vtkOutputWindow.SetInstance(before)
+        vtkLogger.SetStderrVerbosity(verbosity)
+    if "ERROR" in log.GetOutput() or not is_a(data, "vtkDataSet"):
+        raise TopoHotspotsError(
+            f"Cannot read {file} as a VTK data set. Save it again from ParaView."
+        )
+    return data
+
+
+def dataset_name(stem: str, data: Any) -> str:
+    endings = {"ImageData": "i", "RectilinearGrid": "r", "StructuredGrid": "s", "PolyData": "p"}
+    return f"{stem}.vt{next((e for kind, e in endings.items() if data.IsA('vtk' + kind)), 'u')}"
+
+
+def write_table(path: PathLike, table: Any) -> None:
+    names = array_names(table.GetRowData())
+    write_csv(path, {plain_name(name): from_array(table.GetColumnByName(name)) for name in names})
+
+
+def write_dataset(path: PathLike, data: Any) -> None:
+    writer, data = vtkXMLDataSetWriter(), shallow_copy(data)
+    for arrays in (data.GetPointData(), data.GetCellData(), data.GetFieldData()):
+        for name in array_names(arrays):
+            if array_name(name) != name:
+                add_arrays(arrays, {name: from_array(arrays.GetAbstractArray(name))})
+                arrays.RemoveArray(name)
+    writer.SetInputData(data)
+    # ParaView 5.11 with a recent Expat cannot read the default, appended data.
+    writer.SetDataModeToBinary()
+    with replacing(path) as scratch:
+        scratch.touch()  # Fails with the system's reason, which the writer would only log.
+        writer.SetFileName(str(scratch))
+        if not writer.Write() or writer.GetErrorCode():
+            raise OSError("the disk may be full")
+
+
+def write_events(path: PathLike, events: Any) -> None:
+    places, frame, arrays = coordinates(events), frame_of(events), events.GetPointData()
+    table: dict[str, Any] = {"x": places[:, 0], "y": places[:, 1], **frame.degrees(places)}
+    for name in array_names(arrays):
+        column = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower()
+        table[name if column in table else column] = from_array(arrays.GetAbstractArray(name))
+    if frame.dated and "time" in table:
+        table["time"] = dates.iso(table["time"])
+    if frame.dated and "mean_time" in table:
+        known = table["mean_time"] == table["mean_time"]
+        table["mean_time"] = np.where(known, dates.iso(np.where(known, table["mean_time"], 0)), "")
+    write_csv(path, table)
+
+
+def write_figure(path: PathLike, figure: Any) -> None:
+    with replacing(path) as scratch:
+        figure.savefig(scratch, dpi=2 * DPI)
+
+
+class _Pickler(pickle.Pickler):
+    def reducer_override(self, item: Any) -> Any:
+        if not isinstance(item, vtkDataObject):
+            return NotImplemented
+        return (_from_blocks, (blocks_of(item),)) if is_composite(item) else (unpack, pack(item))
+
+
+def _from_blocks(blocks: list[Any]) -> Any:
+    composite = vtkDataObjectTypes.NewDataObject("vtkMultiBlockDataSet")
+    for index, block in enumerate(blocks):
+        composite.SetBlock(index, block)
+    return composite
+
+
+def pickled(item: Any) -> bytes:
+    """As ``pickle.dumps``, for anything that may hold VTK's data sets."""
+    _Pickler(content := io.BytesIO(), 5).dump(item)
+    return content.getvalue()

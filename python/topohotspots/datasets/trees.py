@@ -1,0 +1,61 @@
+"""The results of the two merge tree jobs as VTK data."""
+
+from __future__ import annotations
+
+from typing import Any, cast
+
+import numpy as np
+
+from ..analysis.inputs import array_name
+from ..analysis.segmentation import SegmentationAnalysis
+from ..analysis.stream_tree import SUM, StreamTreeAnalysis
+from ..core.topology.segments import BY_BASIN
+from ..drawing.to_vtk import HIGHLIGHTED
+from ..drawing.topology.seen import component_ids
+from .arrays import frame_metadata, set_metadata, set_metadata_lists
+from .events import VtkEvents
+from .fields import VtkField
+from .outlines import outline_polydata
+
+
+def segmented_field(job: SegmentationAnalysis) -> Any:
+    ids, tree, source = job.segments.ids, job.tree, cast(VtkField, job.source)
+    arrays = {
+        HIGHLIGHTED: np.isin(ids, job.highlight) if job.highlight else np.zeros(len(ids), bool)
+    }
+    arrays |= {"CategoryId": job.category_ids} if job.field_names else {}
+    labelled = source.labelled(job.array.on_cells, ids, **arrays)
+    set_metadata_lists(labelled, {"Categories": job.field_names})
+    basin_engine = tree.basin_engine if job.method in BY_BASIN else ""
+    set_metadata(labelled, {"Engine": tree.engine, "MorseEngine": basin_engine})
+    return labelled
+
+
+def segmented_events(job: SegmentationAnalysis) -> Any:
+    return job.contents and cast(VtkEvents, job.events).tagged(HotspotId=job.contents.hotspot)
+
+
+def segment_outlines(job: SegmentationAnalysis) -> Any:
+    data = outline_polydata(job.polygons, job.footprint)
+    set_metadata(data, frame_metadata(job.frame))
+    return data
+
+
+def stream_tree_field(job: StreamTreeAnalysis) -> Any:
+    (highlight, level), field = job.spotlight, job.tree.field
+    ids = job.ids if level is None else component_ids(job.simplified, highlight, level)
+    arrays = {"FieldId": job.leading, HIGHLIGHTED: np.isin(ids, highlight)}
+    arrays |= {SUM: field.values(field.heights)} if job.array.name == SUM else {}
+    labelled = cast(VtkField, job.source).labelled(job.array.on_cells, job.ids, **arrays)
+    set_metadata_lists(labelled, {"FieldNames": [*map(array_name, job.integrals.names)]})
+    set_metadata(labelled, {"Engine": job.tree.engine})
+    return labelled
+
+
+def stream_tree_events(job: StreamTreeAnalysis) -> Any:
+    if job.placed is None:
+        return None
+    ids, likely, share = job.likely_categories(job.placed)
+    return cast(VtkEvents, job.events).tagged(
+        HotspotId=ids, LikelyCategory=likely, LikelyShare=share
+    )

@@ -1,0 +1,1 @@
+"""From an analysis to a VTK algorithm: setters, ports, errors and time steps."""

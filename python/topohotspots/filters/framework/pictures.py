@@ -1,0 +1,49 @@
+"""What the filters with pictures share: their ports, and what a selection does."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...analysis.pictures import Illustrated
+from ...core.arrays import Array
+from ...core.series import step_at
+from ...datasets.arrays import dated_table, set_metadata_lists
+from ...drawing.picking import DATED, FIELD_NAMES, ID_NAME, NAMES
+from ...drawing.shapes import HOTSPOT_ID, Picture
+from ...drawing.to_vtk import to_polydata
+from .base import Filter
+
+
+class PictureFilter(Filter):
+    id_name: ClassVar[str] = HOTSPOT_ID
+    """The array by which a selection sets the highlight."""
+    drawn: Sequence[Picture] = ()
+    """What the picture ports show, for a caller that wants it as figures."""
+
+    @classmethod
+    def on_selection(cls, arrays: Mapping[str, Array], now: Callable[[str], Any]) -> dict[str, Any]:
+        """The properties that change, given the arrays of what is selected."""
+        ids = arrays.get(cls.id_name, arrays.get(f"{cls.id_name[:-2].lower()}_id", np.zeros(0)))
+        return {"Highlight": np.unique(ids[ids >= 0]).astype(int).tolist()}
+
+    def picture_ports(self, time: float | None = None) -> list[Any]:
+        job = self.job
+        if not job.pictures:
+            return [None] * len(job.picture_names)
+        timeless = time is None or job.times is None
+        return self.packed(job.draw(step=None if timeless else step_at(job.times, time or 0)))
+
+    def packed(self, pictures: Sequence[Picture]) -> list[Any]:
+        """The pictures, with what a tooltip needs to put their numbers into words."""
+        self.drawn, ports, job = pictures, list(map(to_polydata, pictures)), self.job
+        legend = {FIELD_NAMES: job.field_names, DATED: [1] * job.frame.dated}
+        for data in ports:
+            set_metadata_lists(data, legend | {ID_NAME: [self.id_name], NAMES: job.id_names})
+        return ports
+
+
+def dated_tables(job: Illustrated) -> list[Any]:
+    return [dated_table(job.table(name), job.frame) for name in job.table_names]

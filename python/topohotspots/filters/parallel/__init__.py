@@ -1,0 +1,1 @@
+"""Several ranks: their communicator, and gathering their pieces."""

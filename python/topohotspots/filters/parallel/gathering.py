@@ -1,0 +1,81 @@
+"""Runs a filter on the first rank alone: its inputs go there, and its labels come back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ...core.communicator import Communicator
+from ...core.errors import TopoHotspotsError
+from ...datasets.arrays import from_array, shallow_copy
+from ...datasets.blocks import blocks_of, is_composite, with_blocks
+from ...datasets.contents import CELL, FIELD, POINT, Contents, active_of, arrays_of
+from ...datasets.merging import Merged, gather
+
+
+@dataclass(frozen=True, eq=False)
+class _Gathered:
+    version: tuple[int, ...]
+    blocks: list[Any]
+    merged: Merged
+    """Empty on all ranks but the first."""
+    ranks: list[int]
+    """Who holds each of the merged blocks."""
+
+
+class Gatherer:
+    def __init__(self) -> None:
+        self._ports: dict[int, _Gathered] = {}
+
+    def clear(self) -> None:
+        self._ports.clear()
+
+    def whole(self, port: int, data: Any, comm: Communicator) -> Any:
+        """All ranks give their ``data``, and the first gets all of it."""
+        if comm.size == 1 and not is_composite(data):
+            self._ports.pop(port, None)
+            return data
+        version = data.GetMTime(), data.GetUpdateTime()
+        if comm.any(port not in self._ports or self._ports[port].version != version):
+            self._ports.pop(port, None)
+            blocks = blocks_of(data)
+            self._ports[port] = _Gathered(version, blocks, *gather(blocks, comm))
+        return self._ports[port].merged.data
+
+    def last(self, port: int) -> Any:
+        """For what ParaView asks of the first rank alone."""
+        if port not in self._ports:
+            raise TopoHotspotsError("The input has not been gathered yet. Update the pipeline.")
+        return self._ports[port].merged.data
+
+    def scatter(self, result: Any, data: Any, comm: Communicator) -> Any:
+        """This rank's ``data``, with the arrays that ``result`` has added to the whole."""
+        if (gathered := self._ports.get(0)) is None:
+            return result
+        parcels: dict[int, list[Contents]] = {}
+        for rank, rows in zip(gathered.ranks, gathered.merged.rows):
+            arrays = {}
+            for side in (POINT, CELL, FIELD):
+                given = arrays_of(gathered.merged.data, side)
+                arrays[side] = {
+                    name: from_array(array)[rows.get(side, slice(None))]
+                    for name, array in arrays_of(result, side).items()
+                    if array is not given.get(name)
+                }
+            parcels.setdefault(rank, []).append(Contents(arrays, active_of(result)))
+        added = comm.swap(parcels).get(0, [])
+        return with_blocks(
+            data, [a.add_to(shallow_copy(b)) for a, b in zip(added, gathered.blocks)]
+        )
+
+
+def on_first_rank(comm: Communicator, work: Callable[[], Any], pull: Callable[..., Any]) -> Any:
+    """The others call ``pull`` with whatever the first rank announces, until it is done."""
+    if comm.is_root:
+        result = work()
+        comm.first(())
+        return result
+    while order := comm.first(None):
+        pull(*order)
+    return None

@@ -1,1 +1,0 @@
-"""The filters from layers to a portfolio."""
