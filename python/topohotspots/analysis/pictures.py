@@ -57,6 +57,10 @@ class Illustrated(Analysis):
     )
     basemap_credit = Text("The credit that the tiles' owner asks for.", **_MAPPED)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A step named ``_artist`` may hold functions, which do not pickle. It is made again."""
+        return vars(self) | {"_cache": {k: v for k, v in self._cache.items() if k != "_artist"}}
+
     def picture(self, name: str, step: int) -> Picture:
         raise NotImplementedError
 

@@ -287,7 +287,7 @@ def _finite_numbers(value: Any) -> tuple[float, ...]:
 class Several(Setting[T]):
     """A list, which ParaView fills through ``ClearX`` and ``AddX``."""
 
-    unset, repeats, annotation, metavar = (), True, "Names", "NAME"
+    unset, repeats, annotation = (), True, "Names"
 
     def __init__(self, help: str, **options: Any) -> None:
         super().__init__(None, help, **options)

@@ -30,14 +30,17 @@ def is_table(given: Any) -> bool:
     return isinstance(given, str | os.PathLike) or hasattr(given, "iloc")
 
 
-def snapshot(given: Any) -> Any:
-    """A copy of a data set or a data frame, or the data set in a VTK file."""
+def snapshot(given: Any, copy: bool = True) -> Any:
+    """A copy of a data set or a data frame, or the data set in a VTK file.
+
+    A result that keeps no part of its input needs no ``copy``.
+    """
     if isinstance(given, str | os.PathLike) and Path(given).suffix.lower() in FIELD_ENDINGS:
         return read_field(given)
-    if is_a(given, "vtkDataObject"):
-        (copy := given.NewInstance()).DeepCopy(given)
-        return copy
-    return given.copy() if hasattr(given, "iloc") else given
+    if copy and is_a(given, "vtkDataObject"):
+        (twin := given.NewInstance()).DeepCopy(given)
+        return twin
+    return given.copy() if copy and hasattr(given, "iloc") else given
 
 
 def field_of(given: Any) -> VtkField | None:
@@ -45,10 +48,8 @@ def field_of(given: Any) -> VtkField | None:
 
 
 def events_of(given: Any, copy: bool = True) -> EventTable | VtkEvents:
-    """Without ``copy``, for a result that keeps no part of them."""
-    given = snapshot(given) if copy or not hasattr(given, "IsA") else given
-    if isinstance(given, list | tuple):
-        return EventTable(list(map(snapshot, given)))
+    if isinstance(given := snapshot(given, copy), list | tuple):
+        return EventTable([snapshot(item, copy) for item in given])
     return EventTable(given) if is_table(given) or isinstance(given, Events) else VtkEvents(given)
 
 

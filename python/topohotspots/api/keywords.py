@@ -43,10 +43,10 @@ def takes(
             return function(*arguments, **{n: v for n, v in keywords.items() if n in names})
 
         text = inspect.getdoc(function) or ""
-        told = re.findall(r"\w+", " ".join(re.findall(r"^([\w, ]+) : ", text, re.MULTILINE)))
-        rest = "".join(_entry(settings[n]) for n in names if n in settings and n not in told)
+        described = re.findall(r"\w+", " ".join(re.findall(r"^([\w, ]+) : ", text, re.MULTILINE)))
+        rest = "".join(_entry(settings[n]) for n in names if n in settings and n not in described)
         call.__doc__ = text.replace("\nReturns\n", f"{rest}\nReturns\n", 1)
-        call.analyses = analyses  # type: ignore[attr-defined]
+        vars(call).update(settings=settings, ignores=ignores)
         return call
 
     return decorate

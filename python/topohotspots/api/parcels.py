@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     import pyvista
 
 
-def parcels_of(given: Any, id_column: str | None = None) -> Parcels:
-    if is_table(given := snapshot(given)):
+def parcels_of(given: Any, id_column: str | None = None, copy: bool = True) -> Parcels:
+    if is_table(given := snapshot(given, copy)):
         return files.read_parcels(given, ParcelReading(id_column=id_column).id_column)
     return parcels_from_data(given)
 

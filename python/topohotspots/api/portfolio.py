@@ -57,7 +57,7 @@ def screen_parcels(
     >>> th.screen_parcels(table, prefer_low="cost", prefer_high="birds")["rank"].tolist()
     [2.0, 2.0, 1.5]
     """
-    job = Planning.of(locals(), parcels=parcels_of(parcels))
+    job = Planning.of(locals(), parcels=parcels_of(parcels, copy=False))
     return pd.DataFrame(
         {"id": job.parcels.ids, "rank": job.screened.rank, "eligible": job.screened.eligible}
     )
