@@ -6,8 +6,6 @@ import os
 from hypothesis import settings
 
 VARIABLE = "TOPOHOTSPOTS_TEST_EFFORT"
-RERUN = {VARIABLE: "0.25"}
-"""For tests that have had all their cases once, and run again on another stack."""
 
 
 def examples(count):

@@ -51,7 +51,7 @@ def on_ranks(count, *arguments):
     return ["mpiexec", *options, "-n", str(count), *launcher("pvbatch", *arguments)]
 
 
-def run_pvpython(code, folder, display, start=None, environment=None):
+def run_pvpython(code, folder, display, start=None, environment=None, timeout=300):
     """The script's variable ``result``, and every message that ParaView printed."""
     script, answer = folder / "script.py", folder / "answer.json"
     script.write_text(
@@ -65,7 +65,7 @@ def run_pvpython(code, folder, display, start=None, environment=None):
         cwd=folder,
         capture_output=True,
         text=True,
-        timeout=300,
+        timeout=timeout,
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return json.loads(answer.read_text()), messages(done.stdout + done.stderr)

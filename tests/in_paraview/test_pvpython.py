@@ -2,7 +2,6 @@ from pathlib import Path
 
 import numpy as np
 import pyvista
-from harness.effort import RERUN
 
 import topohotspots as th
 
@@ -16,7 +15,7 @@ def test_the_unit_tests_pass_on_the_stack_of_paraview(pvpython):
         sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
         result = int(pytest.main({arguments!r}))
     """
-    status, log = pvpython(code, quiet=False, environment=RERUN)
+    status, log = pvpython(code, quiet=False, timeout=1200)
     assert status == 0, "\n".join(log)
 
 

@@ -4,7 +4,6 @@ import sys
 from pathlib import Path
 
 import pytest
-from harness.effort import RERUN
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -24,7 +23,6 @@ def test_the_kernels_are_clean_under_the_sanitizers(tmp_path):
         "LD_PRELOAD": ":".join(map(str.strip, runtimes)),
         "ASAN_OPTIONS": "detect_leaks=0",  # Python itself frees little at exit.
         "CI": "true",
-        **RERUN,
     }
     done = call(sys.executable, "-m", "pytest", "-qs", "tests/unit/test_native.py", **variables)
     assert done.returncode == 0, done.stdout + done.stderr
