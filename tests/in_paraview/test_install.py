@@ -25,13 +25,6 @@ def call(*arguments, **options):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-@pytest.fixture(autouse=True)
-def _quick_builds(monkeypatch):
-    """Optimising is most of a build's time, and all other tests use optimised kernels."""
-    for name in ("CMAKE_BUILD_TYPE", "SKBUILD_CMAKE_BUILD_TYPE"):
-        monkeypatch.setenv(name, "None")
-
-
 @pytest.fixture(scope="module")
 def repository(tmp_path_factory):
     """A commit of the working tree as it stands."""
@@ -43,11 +36,11 @@ def repository(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_a_pip_install_works(route, repository, tmp_path, pvpython, monkeypatch):
-    if route == "git":
-        # Both routes build in the same way, so this one tries a machine with no compiler.
+@pytest.mark.parametrize(("route", "compiled"), [("wheel", True), ("git", True), ("git", False)])
+def test_a_pip_install_works(route, compiled, repository, tmp_path, pvpython, monkeypatch):
+    if not compiled:
         monkeypatch.setenv("CMAKE_ARGS", "-DCMAKE_CXX_COMPILER=NOTFOUND")
+    if route == "git":
         target = f"git+{repository.as_uri()}"
     else:
         call(sys.executable, "-m", "build", "--outdir", tmp_path, repository)
@@ -64,7 +57,7 @@ def test_a_pip_install_works(route, repository, tmp_path, pvpython, monkeypatch)
     assert (tmp_path / "out/map.png").exists()
     file, kernels, nodes = pvpython(TRACK, start=[home / "bin/topohotspots", "pvpython"])
     assert Path(file).is_relative_to(home)
-    assert Path(kernels).is_relative_to(home) == (route == "wheel")
+    assert Path(kernels).is_relative_to(home) == compiled
     assert nodes > 100
 
 
