@@ -224,12 +224,12 @@ pickle.dump(found, open("found.pickle", "wb"))
     assert log == []
 
 
-@pytest.fixture
-def server(display):
+@pytest.fixture(params=[1, 2])
+def server(request, display):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    start = on_ranks(2)[: -len(launcher("pvbatch"))]
+    start = on_ranks(request.param)[: -len(launcher("pvbatch"))]
     command = [
         *start,
         "env",
