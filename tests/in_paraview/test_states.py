@@ -1,5 +1,6 @@
 import re
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -7,7 +8,9 @@ import pyvista
 
 import topohotspots as th
 
-STATES = Path(__file__).resolve().parents[2] / "state_files"
+ROOT = Path(__file__).resolve().parents[2]
+STATES = ROOT / "state_files"
+RELEASED = sorted(ROOT.glob("tests/recordings/release_*/state_files/*"))
 VIEWS = {"tracking": 3, "segmentation": 4, "stream_trees": 4, "field_3d": 3, "ttk_chain": 4}
 VIEWS |= {"surveillance": 8, "timeline": 5, "portfolio": 6}
 GREY = {"portfolio": 2}  # The trade-off curve and the parallel coordinates.
@@ -23,19 +26,39 @@ def pixels(path):
     return pyvista.read(path).active_scalars[:, :3].astype(int)
 
 
+def distinct_states():
+    """The current files, and each released one that differs from those before it."""
+    files = {}
+    for file in (*sorted(STATES.iterdir()), *RELEASED):
+        files.setdefault(file.read_bytes(), file)
+    return list(files.values())
+
+
+def label(file):
+    return file.stem if file.parent == STATES else f"{file.parents[1].name}-{file.stem}"
+
+
+def saved_views(file):
+    return len(ElementTree.parse(file).findall(".//ProxyCollection[@name='views']/Item"))
+
+
 def test_there_is_a_state_for_each_workflow_and_none_holds_a_path():
     assert {file.stem for file in STATES.iterdir()} == set(VIEWS)
     for file in STATES.iterdir():
         assert not re.search(r'value="(/\w|[A-Z]:\\)', file.read_text())
+        assert saved_views(file) == VIEWS[file.stem]
 
 
-@pytest.mark.parametrize("name", VIEWS)
-def test_a_state_loads_and_renders(name, pvpython, tmp_path, request):
+def test_the_released_states_are_found():
+    assert sum(file.parents[1].name == "release_1" for file in RELEASED) == 8
+
+
+@pytest.mark.parametrize("file", distinct_states(), ids=label)
+def test_a_state_loads_and_renders(file, pvpython, tmp_path, request):
+    name = file.stem
     environment = request.getfixturevalue("with_ttk") if name == "ttk_chain" else None
-    views = pvpython(
-        f"\n    LoadState({str(STATES / f'{name}.pvsm')!r})" + RENDER, environment=environment
-    )
-    assert len(views) == VIEWS[name]
+    views = pvpython(f"\n    LoadState({str(file)!r})" + RENDER, environment=environment)
+    assert len(views) == saved_views(file)
     shots = [pixels(tmp_path / f"view{index}.png") for index in range(len(views))]
     assert all((shot < 200).any(axis=1).sum() > 1000 for shot in shots)
     assert sum((np.ptp(shot, axis=1) > 60).sum() <= 200 for shot in shots) == GREY.get(name, 0)
