@@ -1,13 +1,13 @@
 """tests/unit runs on pip's stack and again inside pvpython, so it must not need PyVista."""
 
 import os
+import shlex
 import shutil
 import subprocess
-import time
 from pathlib import Path
 
 import pytest
-from harness.gui import Gui
+from harness.gui import Gui, wait_until
 from harness.programs import run_pvpython
 from hypothesis import HealthCheck, settings
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
@@ -59,14 +59,19 @@ def vtk_log():
 
 
 @pytest.fixture(scope="session")
-def display():
+def display(tmp_path_factory):
     for program in ("paraview", "pvpython", "Xvfb", "openbox", "xdotool", "import", "mpiexec"):
         _need(shutil.which(program), f"The program {program}")
     quiet = {"stderr": subprocess.DEVNULL, "stdout": subprocess.PIPE}
     screen = subprocess.Popen(["Xvfb", "-displayfd", "1", "-screen", "0", "1900x1100x24"], **quiet)
     name = f":{int(screen.stdout.readline())}"
-    manager = subprocess.Popen(["openbox"], env={**os.environ, "DISPLAY": name}, **quiet)
-    time.sleep(0.5)
+    folder = tmp_path_factory.mktemp("openbox")
+    # With bindings, Openbox holds each click back, and later input can overtake it.
+    (folder / "rc.xml").write_text("<openbox_config><keyboard/><mouse/></openbox_config>")
+    ready = shlex.join(["touch", str(folder / "ready")])
+    command = "openbox", "--config-file", folder / "rc.xml", "--startup", ready
+    manager = subprocess.Popen(command, env={**os.environ, "DISPLAY": name}, **quiet)
+    wait_until((folder / "ready").exists, lambda: "Openbox has not started")
     yield name
     for process in (manager, screen):
         process.terminate()
@@ -112,6 +117,7 @@ def open_gui(display, tmp_path):
 
     def start(*arguments, **environment):
         opened.append(Gui(tmp_path, display, environment, arguments))
+        opened[-1].wait_for_window()
         return opened[-1]
 
     yield start

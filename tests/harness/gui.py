@@ -1,8 +1,14 @@
-"""The real ParaView GUI, driven by mouse and keyboard and inspected through its Python."""
+"""The real ParaView GUI, driven by mouse and keyboard and inspected through its Python.
 
+Nothing here waits for a length of time, so a busy machine only makes a test slower.
+"""
+
+import contextlib
+import ctypes
 import itertools
 import json
 import os
+import re
 import subprocess
 import textwrap
 import time
@@ -11,6 +17,53 @@ from pathlib import Path
 from .programs import launcher, messages
 
 AGENT = Path(__file__).with_name("gui_agent.py")
+DEADLINE = 300
+MAIN_WINDOW = "^ParaView [0-9]"
+
+
+def wait_until(condition, complaint):
+    deadline = time.monotonic() + DEADLINE
+    while not (value := condition()):
+        assert time.monotonic() < deadline, complaint()
+        time.sleep(0.02)
+    return value
+
+
+class _ClientMessage(ctypes.Structure):
+    _fields_ = (
+        ("type", ctypes.c_int),
+        ("serial", ctypes.c_ulong),
+        ("send_event", ctypes.c_int),
+        ("display", ctypes.c_void_p),
+        ("window", ctypes.c_ulong),
+        ("message_type", ctypes.c_ulong),
+        ("format", ctypes.c_int),
+        ("data", ctypes.c_long * 24),  # Five, and room for any other XEvent.
+    )
+
+
+@contextlib.contextmanager
+def _ping(display, window):
+    """Sends _NET_WM_PING, which queues behind earlier input. Yields a test for the answer."""
+    client_message, structure_notify = 33, ctypes.c_long(1 << 17)
+    x11 = ctypes.CDLL("libX11.so.6")
+    x11.XOpenDisplay.restype = ctypes.c_void_p
+    link = ctypes.c_void_p(x11.XOpenDisplay(display.encode()))
+    assert link, f"The display {display} has gone"
+    protocols, ping = (x11.XInternAtom(link, n, 0) for n in (b"WM_PROTOCOLS", b"_NET_WM_PING"))
+    event = _ClientMessage(client_message, window=window, message_type=protocols, format=32)
+    event.data[:3] = ping, 0, window
+
+    def answered():
+        found = x11.XCheckTypedEvent(link, client_message, ctypes.byref(event))
+        return found and event.data[:3] == [ping, 0, window]
+
+    try:
+        x11.XSelectInput(link, ctypes.c_ulong(x11.XDefaultRootWindow(link)), structure_notify)
+        x11.XSendEvent(link, ctypes.c_ulong(window), 0, ctypes.c_long(0), ctypes.byref(event))
+        yield answered
+    finally:
+        x11.XCloseDisplay(link)
 
 
 class Gui:
@@ -31,62 +84,99 @@ class Gui:
                 stdout=log,
                 stderr=log,
             )
-        self.run("")
-        search = "search", "--sync", "--onlyvisible", "--name", "^ParaView [0-9]"
-        window = self.xdotool(*search).split()[-1]
-        self.xdotool("windowmove", window, 0, 0, "windowsize", window, 1880, 1060)
-        self.xdotool("windowactivate", "--sync", window)
-        self.settle()
 
-    def run(self, code, timeout=180):
+    def wait_for_window(self):
+        self.run("")
+        search = "search", "--onlyvisible", "--name", MAIN_WINDOW
+        self.window = int(self._wait(lambda: self._ask(*search), "a main window").split()[-1])
+        self.xdotool("windowmove", self.window, 0, 0, "windowsize", self.window, 1880, 1060)
+        self._wait(lambda: "1880x1060" in self._ask("getwindowgeometry", self.window), "its size")
+        self.xdotool("windowactivate", self.window)
+        self.wait_for_focus(MAIN_WINDOW)
+
+    def _wait(self, condition, what):
+        def while_alive():
+            assert self.process.poll() is None, f"ParaView ended:\n{self.log.read_text()}"
+            return condition()
+
+        return wait_until(while_alive, lambda: f"Waited for {what}\n{self.log.read_text()}")
+
+    def run(self, code):
         """Execute Python in the GUI, and return its variable ``result``."""
         (self.folder / "request.part").write_text(textwrap.dedent(code))
         (self.folder / "request.part").rename(self.folder / "request.py")
-        answer, deadline = self.folder / "answer.json", time.monotonic() + timeout
-        while not answer.exists():
-            assert self.process.poll() is None, f"ParaView ended:\n{self.log.read_text()}"
-            assert time.monotonic() < deadline, f"ParaView hangs:\n{self.log.read_text()}"
-            time.sleep(0.02)
+        answer = self.folder / "answer.json"
+        self._wait(answer.exists, f"an answer to {code}")
         content = json.loads(answer.read_text())
         answer.unlink()
         assert "error" not in content, content["error"]
         return content["result"]
 
-    def wait_for(self, expression, timeout=60):
-        deadline = time.monotonic() + timeout
-        while not (value := self.run(f"result = {expression}")):
-            assert time.monotonic() < deadline, f"Never true: {expression}\n{self.log.read_text()}"
-            time.sleep(0.2)
-        return value
+    def wait_for(self, expression):
+        return self._wait(lambda: self.run(f"result = {expression}"), expression)
+
+    def expect(self, expression, wanted):
+        """Assert that an expression comes to have a value, and still has it afterwards."""
+        code = f"result = {expression}"
+
+        def complaint():
+            return f"{expression} is {self.run(code)}, not {wanted}\n{self.log.read_text()}"
+
+        wait_until(lambda: self.run(code) == wanted, complaint)
+        self.settle()
+        assert self.run(code) == wanted, complaint()
+
+    def wait_for_focus(self, title):
+        """Wait until keys go to a window whose title matches."""
+        self._wait(lambda: re.search(title, self._ask("getwindowfocus", "getwindowname")), title)
+        self.settle()
 
     def settle(self):
-        """Wait until the GUI has nothing left to do."""
-
-        def ticks():
-            fields = Path(f"/proc/{self.process.pid}/stat").read_text().split()
-            return int(fields[13]) + int(fields[14])
-
-        before, quiet = ticks(), 0
-        while quiet < 2:
-            time.sleep(0.3)
-            quiet, before = (quiet + 1) * (ticks() - before <= 3), ticks()
+        """Wait until the GUI has handled all input so far, and the renders that it asked for."""
+        with _ping(self.environment["DISPLAY"], self.window) as answered:
+            self._wait(answered, "the event loop")
+        # Qt answers on reading the input. One turn of its loop handles it, and the next renders.
+        self.run("")
         self.run("")
 
-    def xdotool(self, *arguments):
+    def xdotool(self, *arguments, check=True):
         command = ["xdotool", *map(str, arguments)]
-        return subprocess.check_output(command, env=self.environment, text=True, timeout=60)
+        done = subprocess.run(
+            command, env=self.environment, capture_output=True, text=True, timeout=DEADLINE
+        )
+        assert done.returncode == 0 or not check, done.stderr
+        return done.stdout
+
+    def _ask(self, *arguments):
+        """Windows come and go, so a question about one may fail."""
+        return self.xdotool(*arguments, check=False)
+
+    def send(self, *arguments):
+        """Give input through xdotool, and wait until it is handled."""
+        self.xdotool(*arguments)
+        self.settle()
 
     def create(self, label):
         """Pick a source or a filter in the quick-launch box."""
         count = self.run("result = len(GetSources())")
-        self.xdotool("key", "ctrl+space")
-        self.xdotool("sleep", 1, "type", label)
-        self.xdotool("sleep", 1, "key", "Return")
-        self.wait_for(f"len(GetSources()) > {count}")
+        self.send("key", "ctrl+space")
+        self._wait(lambda: int(self._ask("getactivewindow") or 0) not in (0, self.window), "a box")
         self.settle()
+        self.send("type", label)
+        self.send("key", "Return")
+        self.wait_for(f"len(GetSources()) > {count}")
+        self.wait_for_focus(MAIN_WINDOW)
 
     def apply(self):
-        self.xdotool("key", "alt+a")
+        """Press Apply for a new source, which shows it."""
+        shown = """any(
+            one.Input.SMProxy == GetActiveSource().SMProxy
+            for one in GetRepresentations().values()
+            if one.GetProperty("Input")
+        )"""
+        assert not self.run(f"result = {shown}")
+        self.send("key", "alt+a")
+        self.wait_for(shown)
         self.settle()
 
     def point_at(self, view, x, y):
@@ -99,21 +189,31 @@ class Gui:
             wanted = ({x} - focus[0]) * scale + width / 2, ({y} - focus[1]) * scale + height / 2
             result = wanted, view.GetInteractor().GetEventPosition()
         """
+        self.settle()
         before = self.run(code)[1]
         for left, top in itertools.product((500, 1100, 1601), (350, 600, 850)):
-            self.xdotool("mousemove", left, top, "sleep", 0.15)
+            self.send("mousemove", left, top)
             wanted, now = self.run(code)
             if now != before:
-                target = left + wanted[0] - now[0], top - wanted[1] + now[1]
-                self.xdotool("mousemove", *map(round, target))
-                return self.settle()
+                right, up = round(wanted[0] - now[0]), round(wanted[1] - now[1])
+                self.xdotool("mousemove", left + right, top - up)
+                position = f"FindView({view!r}).GetInteractor().GetEventPosition()"
+                return self.expect(position, [now[0] + right, now[1] + up])
         raise AssertionError(f"{view} is not on the screen")
 
     def select_at(self, view, x, y):
         """Use ParaView's Select Cells On tool."""
+        selecting = f"FindView({view!r}).InteractionMode == 'Selection'"
         self.point_at(view, x, y)
-        self.xdotool("click", 1, "sleep", 0.5, "key", "s", "sleep", 0.5, "click", 1)
-        self.settle()
+        self.send("click", 1)
+        self.wait_for(f"GetActiveView() == FindView({view!r})")
+        # Two quick clicks would be a double click, had the mouse not moved between them.
+        for step in (20, -20):
+            self.send("mousemove_relative", "--", step, 0)
+        self.xdotool("key", "s")
+        self.expect(selecting, True)
+        self.xdotool("click", 1)
+        self.expect(selecting, False)
 
     def screenshot(self, path):
         self.settle()

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pyvista
+from harness.gui import MAIN_WINDOW
 
 import topohotspots as th
 
@@ -23,15 +24,10 @@ def test_apply_opens_the_story_of_foot_and_mouth(open_gui, shared, tmp_path):
     gui.run("SetProperties(SpatialBandwidth=10000, TemporalBandwidth=14)")
     gui.create("Reeb Tracking")
     gui.apply()
-    views = gui.wait_for(
-        "[v.GetXMLName() for v in GetViewsInLayout(GetLayoutByName('ReebTracking1'))]"
+    gui.expect(
+        "sorted(v.GetXMLName() for v in GetViewsInLayout(GetLayoutByName('ReebTracking1')))",
+        ["HotspotMapView", "HotspotPeakView", "HotspotTimelineView", "SpreadSheetView"],
     )
-    assert sorted(views) == [
-        "HotspotMapView",
-        "HotspotPeakView",
-        "HotspotTimelineView",
-        "SpreadSheetView",
-    ]
     gui.run(f"""
         GetAnimationScene().GoToNext()
         SaveData({str(tmp_path / "graph.vtp")!r}, FindSource("ReebTracking1"))
@@ -53,16 +49,17 @@ def test_file_open_offers_the_reader_and_takes_several_files(open_gui, tmp_path)
             f"Datum;Breite;Länge\n1{part}.3.2021;48,{part};11,5\n14.3.2021;48;11\n", "utf-8"
         )
     gui = open_gui()
-    gui.xdotool("key", "ctrl+o", "sleep", 2, "type", str(tmp_path / "cases_1.csv"))
-    gui.xdotool("key", "Return")
-    gui.settle()
-    gui.xdotool("type", "Event")  # In the list of readers.
-    gui.xdotool("sleep", 1, "key", "Return")
+    gui.send("key", "ctrl+o")
+    gui.wait_for_focus("^Open File")
+    gui.send("type", tmp_path / "cases_1.csv")
+    gui.send("key", "Return")
+    gui.wait_for_focus("^Open Data With")
+    gui.send("type", "--delay", 0, "Event")  # After a pause, the list starts a new search.
+    gui.send("key", "Return")
     gui.wait_for("len(GetSources())")
+    gui.wait_for_focus(MAIN_WINDOW)
     gui.apply()
-    assert "Time: Datum (day first)" in gui.run(
-        "result = str(GetActiveSource().GetProperty('Summary'))"
-    )
+    gui.wait_for("'Time: Datum (day first)' in str(GetActiveSource().GetProperty('Summary'))")
     files = [str(file) for file in tmp_path.glob("cases_*")]
     count = f"""
         events = EventReader(FileName={files!r}, Since="2021-03-12")

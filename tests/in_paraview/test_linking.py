@@ -46,26 +46,25 @@ def select(gui, view, port, id_):
 def test_a_branch_lights_its_hotspot_on_the_map_and_back(open_gui):
     gui = applied(open_gui(), "Stream Tree Attributes", Mode="All Time", ByCategory=1)
     gui.point_at("StreamTreeView1", *gui.run("result = middle_of(0, 1, field=2)"))
-    told = gui.run("""
-        from topohotspots.pv.companion import tooltips
-        result = [tip.actor.GetInput() for tip in tooltips.values() if tip.actor.GetVisibility()]
-    """)
+    gui.run("from topohotspots.pv.companion import tooltips")
+    told = gui.wait_for(
+        "[t.actor.GetInput() for t in tooltips.values() if t.actor.GetVisibility()]"
+    )
     lines = told[0].splitlines()
     assert lines[:2] == ["Hotspot 1", "Field: pigs"]
     assert [line.partition(":")[0] for line in lines[2:]] == ["Level", "Value", "Share"]
     assert gui.run("result = lit(3)") == []
     select(gui, "StreamTreeView1", 0, 1)
-    assert gui.run("result = lit(3), FindSource(name).HighlightLevel > 0") == [[1], True]
+    gui.expect("lit(3), FindSource(name).HighlightLevel > 0", [[1], True])
     gui.select_at("HotspotMapView1", 75_000, 25_000)
-    assert gui.run("result = lit(0), lit(3)") == [[0], [0]]
+    gui.expect("lit(0), lit(3)", [[0], [0]])
     gui.run("ClearSelection(OutputPort(FindSource(name), 3))")
     assert gui.run("result = lit(0), lit(3)") == [[], []]
 
-    zoom = "result = FindView('HotspotMapView1').GetActiveCamera().GetParallelScale()"
-    whole = gui.run(zoom)
-    gui.xdotool("click", "--repeat", 3, 4)
-    gui.settle()
-    assert gui.run(zoom) < 0.9 * whole
+    zoom = "FindView('HotspotMapView1').GetActiveCamera().GetParallelScale()"
+    whole = gui.run(f"result = {zoom}")
+    gui.send("click", "--repeat", 3, 4)
+    gui.expect(f"{zoom} < {0.9 * whole}", True)
     assert gui.messages() == []
 
 
@@ -73,7 +72,7 @@ def test_a_pair_lights_its_hotspot_and_the_slider_acts_at_once(open_gui):
     gui = applied(open_gui(), "SFT Hotspot Segmentation", Mode="All Time", SpatialBandwidth=4000)
     assert gui.run("result = FindSource(name).Events.GetXMLName()") == "SimulatedOutbreak"
     select(gui, "PersistenceDiagramView1", 7, 1)
-    assert gui.run("result = [lit(port) for port in (5, 6, 7, 8)]") == [[1]] * 4
+    gui.expect("[lit(port) for port in (5, 6, 7, 8)]", [[1]] * 4)
     on_map = "result = len(set(cells(5)[1]('HotspotId')))"
     before = gui.run(on_map)
     # A slider sets the unchecked value as it moves.
@@ -87,7 +86,7 @@ def test_a_pair_lights_its_hotspot_and_the_slider_acts_at_once(open_gui):
 def test_an_arc_of_the_timeline_lights_its_hotspot(open_gui):
     gui = applied(open_gui(), "Reeb Tracking", TemporalBandwidth=7, Resolution=64)
     select(gui, "HotspotTimelineView1", 4, 2)
-    assert gui.run("result = lit(3), lit(5)") == [[2], [2]]
+    gui.expect("lit(3), lit(5)", [[2], [2]])
     assert gui.messages() == []
 
 
@@ -102,10 +101,10 @@ def test_a_district_shows_its_series_and_the_cursor_is_shared(open_gui, shared, 
         GetAnimationScene().AnimationTime = 15485
     """)
     gui.select_at("HotspotMapView1", 0, -8000)
+    gui.expect("titles()[2:]", ["Control chart: district 6"])
     gui.screenshot(tmp_path / "screen.png")
-    on_map, _, chart = gui.run("result = titles()")
+    on_map = gui.run("result = titles()[0]")
     assert on_map.endswith(": 25 May 2012")
-    assert chart == "Control chart: district 6"
     assert gui.messages() == []
 
 
@@ -123,17 +122,21 @@ def test_the_icicle_drills_down_and_the_matrix_sets_the_nexus(open_gui, shared, 
         box = data.GetCell(int(np.flatnonzero(values("DrillId") == id_ + 1)[0])).GetBounds()
         result = box[0] + 3, box[2] + 2
     """)
+    gui.run("""
+        own = FindSource(name).GetClientSideObject()
+        def titles():
+            return [picture.shapes[-1].text for picture in own.drawn]
+    """)
     gui.select_at("HotspotTimelineView1", *texas)
+    gui.expect("titles()[1]", "Rise in Texas")
     gui.select_at("HotspotTimelineView1", 875, 100)
     gui.run("GetAnimationScene().AnimationTime = 18458")
-    gui.screenshot(tmp_path / "texas.png")
-    titles, place = gui.run("""
-        own = FindSource(name).GetClientSideObject()
+    place = gui.run("""
         names = own.GetOutputDataObject(0).GetColumnByName("place")
-        place = names.GetValue(int(0.7 * names.GetNumberOfValues()))
-        result = [picture.shapes[-1].text for picture in own.drawn], place
+        result = names.GetValue(int(0.7 * names.GetNumberOfValues()))
     """)
-    assert titles[:3] == ["15 Jul 2020", "Rise in Texas", f"Around {place}"]
+    gui.expect("titles()[:3]", ["15 Jul 2020", "Rise in Texas", f"Around {place}"])
+    gui.screenshot(tmp_path / "texas.png")
     gui.run(f"SaveScreenshot({str(tmp_path / 'matrix.png')!r}, FindView('HotspotTimelineView1'))")
     pixels = pyvista.read(tmp_path / "matrix.png").active_scalars[:, :3]
     assert (np.ptp(pixels, axis=1) > 60).mean() > 0.05
@@ -166,10 +169,10 @@ def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, t
     """
     outside, inside = gui.run(places)
     gui.run("plan.PortfolioName = 'Least cost'; plan.SMProxy.InvokeCommand('SavePortfolio')")
-    for action, (_, *place) in (("Add", outside), ("Remove", inside)):
+    for action, (_, *place), removed in (("Add", outside, []), ("Remove", inside, inside[:1])):
         gui.run(f"plan.SelectionAction = {action!r}")
         gui.select_at("HotspotMapView1", *place)
-    assert gui.run("result = plan.Added[:], plan.Removed[:]") == [outside[:1], inside[:1]]
+        gui.expect("plan.Added[:], plan.Removed[:]", [outside[:1], removed])
     gui.run("plan.PortfolioName = 'By hand'; Render(); plan.SMProxy.InvokeCommand('SavePortfolio')")
     first, second = json.loads(file.read_text())["portfolios"].values()
     assert len(set(first["selected"]) ^ set(second["selected"])) == 2
@@ -178,15 +181,12 @@ def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, t
 
     gui.run("plan.SelectionAction = 'Highlight'; RenderAllViews()")  # As Apply does.
     # The view's rectangle tool, and a drag along the fifth axis, which is the cost.
-    for x, y, button in (
-        (803, 900, "click"),
-        (456, 733, "click"),
-        (803, 900, "mousedown"),
-        (803, 940, "mouseup"),
-    ):
-        for step in (("mousemove", x, y), (button, 1)):
-            gui.xdotool(*step)
-            gui.settle()
+    gui.send("mousemove", 803, 900, "click", 1)
+    gui.expect("GetActiveView().GetXMLName()", "ParallelCoordinatesChartView")
+    for x, y, button in ((456, 733, "click"), (803, 900, "mousedown"), (803, 940, "mouseup")):
+        gui.send("mousemove", x, y)
+        gui.send(button, 1)
+    gui.wait_for("len(plan.Highlight)")
     gui.screenshot(tmp_path / "compared.png")
     lit = gui.run("result = plan.Highlight[:]")
     cost = np.array(gui.run("result = plan.GetClientSideObject()._last.table()['cost'].tolist()"))

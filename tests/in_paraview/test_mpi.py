@@ -260,6 +260,7 @@ def test_filters_and_views_work_through_a_server(server, open_gui, tmp_path):
     gui.apply()
     gui.screenshot(tmp_path / "screen.png")
     gui.select_at("HotspotMapView2", 80_000, 85_000)
+    gui.wait_for("len(FindSource('SFTHotspotSegmentation1').Highlight)")
     remote, lit, told = gui.run("""
         from topohotspots.pv.companion import tooltips
         tips = [t._picker[1].describe([80_000, 85_000]) for t in tooltips.values() if t._picker]
