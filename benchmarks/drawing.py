@@ -17,7 +17,8 @@ from measure import Row, seconds
 
 def rows() -> Iterator[Row]:
     from simulated import city
-    from topohotspots.filters.saving import write_dataset
+
+    from topohotspots.datasets.files import write_dataset
 
     if not shutil.which("pvpython") or (sys.platform == "linux" and "DISPLAY" not in os.environ):
         print("The drawing part needs pvpython and a display.", file=sys.stderr)

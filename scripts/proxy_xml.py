@@ -308,8 +308,8 @@ def _picture_representation(group: Element) -> None:
         "vtkGeometryRepresentationWithFaces",
     )
     # A picture is painted in the order of its cells, so they must not be dealt out to other ranks.
-    own = {"MapScalars": 0, "Ambient": 1.0, "Diffuse": 0.0, "UseDataPartitions": 1}
-    for name, default in own.items():
+    flat = {"MapScalars": 0, "Ambient": 1.0, "Diffuse": 0.0, "UseDataPartitions": 1}
+    for name, default in flat.items():
         _override(surface, name, default)
     _add(
         surface,
@@ -335,5 +335,5 @@ def _picture_representation(group: Element) -> None:
         sub, "Proxy", name="FlatColors", proxygroup="representations", proxyname=surface.get("name")
     )
     shared = _add(sub, "ShareProperties", subproxy="SurfaceRepresentation")
-    for name in ("Input", "Visibility", "Representation", "ColorArrayName", "LookupTable", *own):
+    for name in ("Input", "Visibility", "Representation", "ColorArrayName", "LookupTable", *flat):
         _add(shared, "Exception", name=name)

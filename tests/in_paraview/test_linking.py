@@ -9,7 +9,7 @@ import topohotspots as th
 
 HELPERS = """
     import numpy as np
-    from topohotspots.filters.arrays import from_array
+    from topohotspots.datasets.arrays import from_array
 
     def cells(port):
         data = FindSource(name).GetClientSideObject().GetOutputDataObject(port)
@@ -158,11 +158,11 @@ def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, t
     gui.run(HELPERS)
     places = """
         data, values = cells(4)
-        chosen = plan.GetClientSideObject()._last.plan
+        chosen = plan.GetClientSideObject().job.plan
         result = []
         for mask in (chosen.eligible & ~chosen.chosen, chosen.chosen):
-            big = mask & (plan.GetClientSideObject()._last.parcels.attributes["area"] > 6e7)
-            big &= ~plan.GetClientSideObject()._last.problem.fixed
+            big = mask & (plan.GetClientSideObject().job.parcels.attributes["area"] > 6e7)
+            big &= ~plan.GetClientSideObject().job.problem.fixed
             own = np.flatnonzero(values("ParcelId") == (row := int(np.flatnonzero(big)[3])))
             box = data.GetCell(int(own[len(own) // 2])).GetBounds()
             result.append([row, (box[0] + box[1]) / 2, (box[2] + box[3]) / 2])
@@ -189,7 +189,9 @@ def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, t
     gui.wait_for("len(plan.Highlight)")
     gui.screenshot(tmp_path / "compared.png")
     lit = gui.run("result = plan.Highlight[:]")
-    cost = np.array(gui.run("result = plan.GetClientSideObject()._last.table()['cost'].tolist()"))
+    cost = np.array(
+        gui.run("result = plan.GetClientSideObject().job.parcels.attributes['cost'].tolist()")
+    )
     assert 100 < len(lit) < 600
     assert lit == np.flatnonzero((cost >= cost[lit].min()) & (cost <= cost[lit].max())).tolist()
     assert gui.messages() == []

@@ -19,8 +19,8 @@ import numpy as np
 from harness.data import array, columns, output
 from paraview import servermanager
 from topohotspots import pv
-from topohotspots.filters.arrays import from_array
-from topohotspots.filters.field_data import coordinates
+from topohotspots.datasets.arrays import from_array
+from topohotspots.datasets.fields import coordinates
 found = {{}}
 """
 PIPELINES = """
@@ -173,7 +173,7 @@ misnamed = filters.SFTHotspotSegmentation(scalars="g")
 errors.append(run(misnamed, cut(values, "image", False, 0)).error)
 broken = filters.SpaceTimeKDE()
 if world.rank == 1:
-    broken.estimate = lambda events: 1 / 0
+    broken.produce = lambda job, time: 1 / 0
 errors.append(run(broken, filters.SimulatedOutbreak()).error)
 vars(broken).pop("estimate", None)
 broken.Modified()

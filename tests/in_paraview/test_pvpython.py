@@ -83,6 +83,6 @@ def test_a_filter_takes_no_array_from_the_source_that_happens_to_be_active(pvpyt
         result.append(made.Scalars[1])
     SetActiveSource(tracks)
     timeline = pv.timeline(CellSize=20_000).GetClientSideObject()
-    result += [made.HeightBy[1], timeline.analyse(*timeline._given()).hotspots.nnz > 0]
+    result += [made.HeightBy[1], timeline.job.hotspot_ids.nnz > 0]
     """
     assert pvpython(code) == ["(active)"] * 3 + ["(flat)", True]

@@ -6,7 +6,7 @@ import pytest
 
 MACROS = Path(__file__).resolve().parents[2] / "plugin/macros"
 COMPARE = """
-    from topohotspots.filters.arrays import read_metadata, from_array
+    from topohotspots.datasets.arrays import read_metadata, from_array
 
     def agreement(theirs, field, **properties):
         ours = SFTHotspotSegmentation(Input=field, **properties)
@@ -56,8 +56,8 @@ def test_the_python_engine(pvpython, with_ttk):
     found = pvpython(
         """
         import numpy as np
-        from topohotspots.api.segments import segment_hotspots
-        from topohotspots.api.streams import stream_tree
+        from topohotspots.api.trees import segment_hotspots
+        from topohotspots.api.trees import stream_tree
         field = servermanager.Fetch(Wavelet())
         both = [segment_hotspots(field, engine=name) for name in ("ttk", "topohotspots")]
         trees = [stream_tree(field, engine=name) for name in ("ttk", "topohotspots")]

@@ -67,7 +67,7 @@ class Analysis:
         self._versions: dict[str, object] = {}
         self._cache: dict[Any, _Cached] = {}
         self._running: list[dict[Any, object]] = []
-        self._unsaid: list[str] = []
+        self._pending: list[str] = []
         self.warned: set[str] = set()
         self.update(settings)
 
@@ -88,9 +88,7 @@ class Analysis:
         for name, setting in cls.settings().items():
             value = arguments.get(name)
             settings[name] = arguments.get(setting.alias) if value is None else value
-        return cls(**{n: value for n, value in settings.items() if value is not None}).connect(
-            **inputs
-        )
+        return cls(**settings).connect(**inputs)
 
     @classmethod
     def without_aliases(cls, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -155,8 +153,8 @@ class Analysis:
             entry = self._current(key)
         finally:
             # Warnings stay with their result, and each analysis that uses it gives them once.
-            while self._unsaid and not self._running:
-                if (message := self._unsaid.pop(0)) not in self.warned:
+            while self._pending and not self._running:
+                if (message := self._pending.pop(0)) not in self.warned:
                     self.warned.add(message)
                     warn(message)
         if self._running:
@@ -177,7 +175,7 @@ class Analysis:
     def _current(self, key: Any) -> _Cached:
         entry = self._cache.get(key)
         if entry and all(self.version(name) == seen for name, seen in entry.reads.items()):
-            self._unsaid += entry.warnings
+            self._pending += entry.warnings
             return entry
         del entry  # Free the old result before the new one is made.
         self._cache.pop(key, None)
@@ -188,6 +186,6 @@ class Analysis:
                 value = how.compute(self)
         finally:
             reads = self._running.pop()
-            self._unsaid += messages
+            self._pending += messages
         self._cache[key] = _Cached(value, value if how.by_value else object(), reads, messages)
         return self._cache[key]

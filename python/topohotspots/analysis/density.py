@@ -141,9 +141,8 @@ class DensityAnalysis(EventAnalysis, StreamSettings):
     def column_choice(self) -> ColumnChoice:
         """Categories take time to read, so they are left out unless a field needs them."""
         choice = self.values_for(ColumnChoice)
-        return (
-            choice if self.by_category or self.ratio_of else replace(choice, category_column=NONE)
-        )
+        needed = self.by_category or self.ratio_of
+        return choice if needed else replace(choice, category_column=NONE)
 
     @step
     def events(self) -> Events:
@@ -199,9 +198,8 @@ class DensityStream:
         plan = plan_step(frame, job.values_for(Settings), now)
         window.add(now, events)
         time = float(plan.clock.times[0]) if plan.clock else now
-        recent = (
-            window.since(event_span(plan, 0)[0], comm) if plan.clock else window.latest(now, comm)
-        )
+        start = event_span(plan, 0)[0]
+        recent = window.since(start, comm) if plan.clock else window.latest(now, comm)
         pending = recent is None or time < window.start - 1e-9 * abs(time - now)
         if recent is None or pending:
             recent = window.latest(np.inf, comm)

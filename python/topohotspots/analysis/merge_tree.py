@@ -108,10 +108,8 @@ class TreeAnalysis(Illustrated):
 
     @step
     def simplified(self) -> Simplified:
-        tree, threshold = (
-            self.tree,
-            self.absolute(self.persistence_threshold, "persistence threshold"),
-        )
+        tree = self.tree
+        threshold = self.absolute(self.persistence_threshold, "persistence threshold")
         simplified = Simplified(tree, threshold, self.minimum_area)
         if not len(simplified.ids):
             warn(f"There are no hotspots: {tree.field.name} is flat. Choose another array.")

@@ -152,10 +152,8 @@ class Planning(Analysis):
         texts += [f"{area} >= {self.area_target}"] if self.area_target else []
         plain = cost, area, LOCKED_IN, LOCKED_OUT
         limits = parse_limits([*texts, *(self.constraints or ())], parcels, searched, plain)
-        limited, targets = (
-            {n.name for n in limits},
-            parse_limits(parcels.targets, parcels, searched),
-        )
+        limited = {limit.name for limit in limits}
+        targets = parse_limits(parcels.targets, parcels, searched)
         return limits + [target for target in targets if target.name not in limited]
 
     @step
@@ -167,9 +165,8 @@ class Planning(Analysis):
         limits = self._limits() or [Limit(cost, AT_MOST, default_budget)]
         limited = {limit.name for limit in limits}
         most_area = (self.objective or (MOST_AREA if cost in limited else LEAST_COST)) == MOST_AREA
-        lacking = np.logical_or.reduce(
-            [~np.isfinite(attributes[n]) for n in {cost, area, *limited}]
-        )
+        needed = [attributes[name] for name in {cost, area, *limited}]
+        lacking = ~np.isfinite(needed).all(axis=0)
         faults = {"locked out too": barred, "without a value that the plan needs": lacking}
         for fault, mask in faults.items():
             if (mask & fixed).any():

@@ -108,9 +108,8 @@ class PortfolioAnalysis(Planning, Classed):
         if self.import_plan:
             self.read(Path(self.import_plan).expanduser())
             start = read_choice(self.import_plan, self.parcels)
-        chosen = (start | self.mask_of(self.added, "Added")) & ~self.mask_of(
-            self.removed, "Removed"
-        )
+        added, removed = self.mask_of(self.added, "Added"), self.mask_of(self.removed, "Removed")
+        chosen = (start | added) & ~removed
         if (against := (fixed & ~chosen) | (barred & chosen)).any():
             warn(
                 f"The plan goes against the locks of {against.sum():,} parcels: "
@@ -125,9 +124,8 @@ class PortfolioAnalysis(Planning, Classed):
     @step
     def sweep(self) -> Table:
         problem, (cost, area) = self.problem, self.measures
-        least, most = (
-            problem.total(cost, m) for m in (problem.fixed, problem.fixed | problem.free)
-        )
+        least = problem.total(cost, problem.fixed)
+        most = problem.total(cost, problem.fixed | problem.free)
         return problem.sweep(cost, area, np.linspace(least, most, self.sweep_steps + 1)[1:])
 
     def total(self, attribute: str) -> float:
@@ -207,12 +205,8 @@ class PortfolioAnalysis(Planning, Classed):
         parcels, plan = self.parcels, self.plan
         marked = np.isin(np.arange(len(parcels)), self.highlight) if self.highlight else None
         if name == "map":
-            layers = (
-                self.locks if self.show_locks else None,
-                marked,
-                self.show_plan,
-                self.show_borders,
-            )
+            locks = self.locks if self.show_locks else None
+            layers = locks, marked, self.show_plan, self.show_borders
             return parcel_map.draw(self._canvas, plan, self._coloring(), *layers)
         if name == "totals":
             return charts.totals(parcels, plan)

@@ -125,9 +125,8 @@ class SegmentationAnalysis(TreeAnalysis):
 
     @step
     def polygons(self) -> dict[int, list[Polygon]]:
-        seen = seen_from_above(
-            self.footprint, self.tree.field, self.segments.ids, self.segments.rim
-        )
+        segments = self.segments
+        seen = seen_from_above(self.footprint, self.tree.field, segments.ids, segments.rim)
         return dict(self.footprint.regions(seen.ids, seen.margin))
 
     @step

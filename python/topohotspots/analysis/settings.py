@@ -106,9 +106,7 @@ class Bounded(Setting[T]):
             if number == float(value) and low <= number <= high and math.isfinite(number):
                 return number
         ends = {"least": low, "most": high}
-        limits = " and ".join(
-            f"at {word} {end:g}" for word, end in ends.items() if math.isfinite(end)
-        )
+        limits = " and ".join(f"at {word} {n:g}" for word, n in ends.items() if math.isfinite(n))
         raise self.refuse(value, f"{self.noun} of {limits}" if limits else self.noun)
 
 

@@ -183,13 +183,9 @@ class TimelineAnalysis(Classed):
         methods += [self.order] * (count - len(methods))
         subtree = ROOT if self.subtree is None else tree.find(self.subtree)
         depth = min(max((self.level or count) - 1, tree.locate(subtree)[0] + 1), count - 1)
-        per, rules = (
-            None if tree.places.population is None else self.rate_per,
-            self.rules(tree.on_a_grid),
-        )
-        arranged = Arrangement(
-            tree, methods, rules, subtree, depth, per, self.threshold, self._flows
-        )
+        per = None if tree.places.population is None else self.rate_per
+        rules, flows = self.rules(tree.on_a_grid), self._flows
+        arranged = Arrangement(tree, methods, rules, subtree, depth, per, self.threshold, flows)
         arranged.rows  # noqa: B018 - an order that cannot be made is refused now.
         return arranged
 

@@ -168,9 +168,8 @@ class TrackStream:
         if self._last is None:
             return None
         (values, about, threshold), graph = self._last, self.tracker.graph()
-        series = Series(
-            graph.times, self.tracker.domain, {len(graph.times) - 1: values}.__getitem__, **about
-        )
+        last_step = {len(graph.times) - 1: values}
+        series = Series(graph.times, self.tracker.domain, last_step.__getitem__, **about)
         return Tracking(series, graph, self.tracker["levels"].copy(), threshold)
 
 

@@ -29,10 +29,8 @@ def _check_same(field: OrderedField, data: Field, what: str) -> None:
 
 
 def read_tree(field: OrderedField, nodes: Field, arcs: Field, regions: Field | None) -> MergeTree:
-    vertex, scalar = (
-        _needed(nodes, "VertexId", "Tree Nodes", "Skeleton Nodes"),
-        nodes.array("Scalar"),
-    )
+    vertex = _needed(nodes, "VertexId", "Tree Nodes", "Skeleton Nodes")
+    scalar = nodes.array("Scalar")
     if not len(vertex) or vertex.min() < 0 or vertex.max() >= len(field.heights):
         raise other_field(field.name, "tree")
     values = field.values(field.heights[vertex])

@@ -58,6 +58,5 @@ def _entry(setting: Setting[Any]) -> str:
         about += f" One of: {', '.join(setting.options)}."
     kind = _TYPES.get(setting.annotation, setting.annotation)
     default = "optional" if setting.default is None else f"default {setting.default!r}"
-    return (
-        f"{setting.name} : {kind}, {default}\n{textwrap.indent(textwrap.fill(about, 88), '    ')}\n"
-    )
+    about = textwrap.indent(textwrap.fill(about, 88), "    ")
+    return f"{setting.name} : {kind}, {default}\n{about}\n"

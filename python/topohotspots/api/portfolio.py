@@ -58,9 +58,8 @@ def screen_parcels(
     [2.0, 2.0, 1.5]
     """
     job = Planning.of(locals(), parcels=parcels_of(parcels, copy=False))
-    return pd.DataFrame(
-        {"id": job.parcels.ids, "rank": job.screened.rank, "eligible": job.screened.eligible}
-    )
+    ids, screened = job.parcels.ids, job.screened
+    return pd.DataFrame({"id": ids, "rank": screened.rank, "eligible": screened.eligible})
 
 
 class Portfolio(IllustratedResult):
@@ -127,9 +126,8 @@ class Portfolio(IllustratedResult):
         """The parcels of the plan as GeoJSON."""
         parcels, rows = self._job.parcels, np.flatnonzero(self._job.plan.chosen)
         table = {name: column[rows] for name, column in self._job.table("parcels").items()}
-        outlines = (
-            dict(zip(self.selected, map(parcels.shapes.parts, rows))) if parcels.shapes else {}
-        )
+        shapes = map(parcels.shapes.parts, rows) if parcels.shapes else ()
+        outlines = dict(zip(self.selected, shapes))
         collection = feature_collection(outlines, table, parcels.frame, "id")
         axes = ("longitude", "latitude") if parcels.frame.projection else ("x", "y")
         for feature in collection["features"] if parcels.shapes is None else ():
@@ -140,13 +138,10 @@ class Portfolio(IllustratedResult):
     def adjust(self, add: Any = (), remove: Any = ()) -> Portfolio:
         """The plan with parcels put in or taken out, by one id or several. Nothing is solved."""
         job = self._job
-        gains, losses = (
-            {*job.parcels.rows_of(ids, "The change").tolist()} for ids in (add, remove)
-        )
-        added, removed = (
-            {*(job.added or ()), *gains} - losses,
-            {*(job.removed or ())} - gains | losses,
-        )
+        gains = set(job.parcels.rows_of(add, "The change").tolist())
+        losses = set(job.parcels.rows_of(remove, "The change").tolist())
+        added = (set(job.added or ()) | gains) - losses
+        removed = (set(job.removed or ()) - gains) | losses
         return self.with_settings(added=sorted(added), removed=sorted(removed))
 
     def store(self, file: PathLike, name: str | None = None) -> Portfolio:

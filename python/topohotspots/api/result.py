@@ -82,9 +82,7 @@ class IllustratedResult(Result):
 
     def _table(self, name: str, as_dates: Callable[[Array], Any] = dates.to_datetime64) -> Any:
         table = self._job.table(name)
-        timed = [
-            column for column in self._time_columns if column in table and self._job.frame.dated
-        ]
+        timed = table.keys() & self._time_columns if self._job.frame.dated else ()
         return table | {column: as_dates(table[column]) for column in timed}
 
     def _data_frame(self, name: str) -> pd.DataFrame:

@@ -33,9 +33,8 @@ class Timeline(IllustratedResult):
     _main = "timeline", "places"
 
     def __repr__(self) -> str:
-        return (
-            f"<Timeline of {len(self._job.arranged.rows):,} places and {len(self.times):,} steps>"
-        )
+        places, steps = self._job.arranged.values.shape
+        return f"<Timeline of {places:,} places and {steps:,} steps>"
 
     @property
     def times(self) -> Array:
@@ -235,10 +234,8 @@ def order_places(
     [0, 2, 3, 1]
     """
     places = _locations(x, y, geographic)
-    series, flows = (
-        _matrix(series, "series", len(places)),
-        _matrix(flows, "flows", len(places), True),
-    )
+    series = _matrix(series, "series", len(places))
+    flows = _matrix(flows, "flows", len(places), square=True)
     job = TimelineAnalysis(order=method, linkage=linkage, optimal_leaves=optimal_leaves)
     rules = job.rules(job.order == "Best" and places.on_a_grid())
     return order_of(Siblings(places, series, threshold, flows), job.order, rules)

@@ -76,11 +76,8 @@ class Segmentation(TreeResult):
     ``"persistence_curve"``.
     """
 
-    _main, _field_of, _events_of = (
-        ("map", "hotspots"),
-        trees.segmented_field,
-        trees.segmented_events,
-    )
+    _main = "map", "hotspots"
+    _field_of, _events_of = trees.segmented_field, trees.segmented_events
 
     def __repr__(self) -> str:
         segments = self._job.segments
@@ -112,11 +109,8 @@ class StreamTree(TreeResult):
     Its pictures are ``"tree"`` and ``"map"``.
     """
 
-    _main, _field_of, _events_of = (
-        ("tree", "pairs"),
-        trees.stream_tree_field,
-        trees.stream_tree_events,
-    )
+    _main = "tree", "pairs"
+    _field_of, _events_of = trees.stream_tree_field, trees.stream_tree_events
 
     def __repr__(self) -> str:
         branches, names = self._job.integrals.passed.sum(), self._job.field_names
@@ -133,9 +127,8 @@ def _tree_job(kind: type[TreeAnalysis], given: Mapping[str, Any]) -> TreeAnalysi
     if len(tree := given["tree"]) not in (0, 2, 3):
         raise TopoHotspotsError("Give TTK's tree as (nodes, arcs, segmentation).")
     check_name(engine := given["engine"].lower(), ENGINES, "engine")
-    job = kind.of(
-        given, source=VtkField(snapshot(given["field"])), events=event_points(given["events"])
-    )
+    field, events = VtkField(snapshot(given["field"])), event_points(given["events"])
+    job = kind.of(given, source=field, events=events)
     if engine == "ttk":
         return job.connect(**ttk_outputs(job, basins="morse" in given))
     job.connect(**dict(zip(TTK_INPUTS, map(field_of, tree))))

@@ -34,11 +34,11 @@ from topohotspots.native.library import describe
 if not hasattr(simple, "TTKPersistenceDiagram"):
     with contextlib.suppress(RuntimeError):
         simple.LoadDistributedPlugin("TopologyToolKit", ns=vars(simple))
-found = {{"Version": str(simple.GetParaViewSourceVersion()), "Kernels": describe()}}
-found["Plugin"] = hasattr(simple, "SpaceTimeKDE")
-found["TTK"] = any(name.startswith("TTK") for name in vars(simple))
-found |= {{name: bool(importlib.util.find_spec(name)) for name in {_BUNDLED}}}
-print({_MARK!r} + json.dumps(found))
+report = {{"Version": str(simple.GetParaViewSourceVersion()), "Kernels": describe()}}
+report["Plugin"] = hasattr(simple, "SpaceTimeKDE")
+report["TTK"] = any(name.startswith("TTK") for name in vars(simple))
+report |= {{name: bool(importlib.util.find_spec(name)) for name in {_BUNDLED}}}
+print({_MARK!r} + json.dumps(report))
 """
 
 
@@ -74,7 +74,7 @@ def _section(title: str, rows: Mapping[str, Any]) -> None:
 @click.command()
 def doctor() -> None:
     """Show which kernels run, and whether ParaView, TTK and the optional packages are found."""
-    own = {"Python": platform.python_version(), "Kernels": describe()}
-    _section(f"TopoHotspots {__version__}", own)
+    versions = {"Python": platform.python_version(), "Kernels": describe()}
+    _section(f"TopoHotspots {__version__}", versions)
     _section("Optional packages", {name: _package(name, use) for name, use in _OPTIONAL.items()})
     _section("ParaView", _paraview())

@@ -62,9 +62,7 @@ def portfolio(parcels: Path, **options: Any) -> None:
         job.store(job.plan)
     click.echo("\n".join(job.describe()))
     numbers = {"cost": plan.cost, "area": plan.area, "boundary": plan.boundary, "gap": plan.gap}
-    run.summary |= {
-        name: value if math.isfinite(value) else None for name, value in numbers.items()
-    }
+    run.summary |= {name: n if math.isfinite(n) else None for name, n in numbers.items()}
     run.summary |= {"selected": len(plan.selected), "selected_ids": plan.selected}
     run.summary |= {"parcels": len(land), "limits_met": bool(plan.totals["met"].all())}
     run.open_file("parcels", run.folder / "parcels.vtp")

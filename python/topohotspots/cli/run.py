@@ -45,9 +45,7 @@ class Run:
         """The options that were given for an analysis. Only a reader gets those of columns."""
         skip = () if issubclass(analysis, FileReading) else ColumnSettings.settings()
         names = (name for name in analysis.settings() if name not in skip)
-        return {
-            name: self.options[name] for name in names if self.options.get(name) not in (None, ())
-        }
+        return {n: value for n in names if (value := self.options.get(n)) not in (None, ())}
 
     def job(self, analysis: type[A], **defaults: Any) -> A:
         return analysis(**defaults | self.given(analysis))
@@ -98,17 +96,13 @@ class Run:
         if self.options["open_"]:
             arguments = [f"{port}={source}" for port, source in inputs.items()]
             arguments += [f"{name}={value!a}" for name, value in _properties(job, self.frame)]
-            self.script(
-                f"{variable} = {proxy}({', '.join(arguments)})", f"{variable}.UpdatePipeline()"
-            )
+            self._make(variable, f"{proxy}({', '.join(arguments)})")
 
     def open_file(self, variable: str, file: Path) -> None:
-        self.script(
-            f"{variable} = OpenDataFile({str(file.resolve())!a})", f"{variable}.UpdatePipeline()"
-        )
+        self._make(variable, f"OpenDataFile({str(file.resolve())!a})")
 
-    def script(self, *lines: str) -> None:
-        self._script += lines
+    def _make(self, variable: str, call: str) -> None:
+        self._script += [f"{variable} = {call}", f"{variable}.UpdatePipeline()"]
 
     def finish(self, result: IllustratedResult, settings: dict[str, Any], **counts: Any) -> None:
         """Write all files, and on request show the script's ``result`` in ParaView."""
@@ -119,8 +113,8 @@ class Run:
         click.echo(f"Wrote pictures, tables and summary.json to {self.folder}")
         if self.options["open_"]:
             script = self.folder / "open_in_paraview.py"
-            self.script(f"pv.show(result, {time and self.frame.moment(time, 'The time')!r})\n")
-            write_text(script, "\n".join(self._script))
+            show = f"pv.show(result, {time and self.frame.moment(time, 'The time')!r})\n"
+            write_text(script, "\n".join([*self._script, show]))
             launch.run("paraview", [f"--script={script.resolve()}"])
 
 

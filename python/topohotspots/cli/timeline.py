@@ -29,10 +29,8 @@ def timeline(table: Path, **options: Any) -> None:
     reading = (run := Run(options)).job(PlaceReading, file_name=table)
     places = reading.run()
     click.echo("\n".join([f"Places: {len(places.locations):,}", *places.notes]))
-    result, run.frame = (
-        Timeline(job := run.job(TimelineAnalysis).connect(source=places)),
-        places.frame,
-    )
+    job, run.frame = run.job(TimelineAnalysis).connect(source=places), places.frame
+    result = Timeline(job)
     click.echo(result.scores.attrs["note"] + "\n" + result.scores.round(3).to_string(index=False))
     run.in_paraview("places", "PlaceReader", reading)
     run.in_paraview("result", "ProjectedTimeline", job, Input="places")

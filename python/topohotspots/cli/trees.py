@@ -66,9 +66,8 @@ def _finish(run: Run, result: trees.TreeResult, proxy: str, **counts: Any) -> No
 def segment(files: tuple[Path, ...], engine: str, **options: Any) -> None:
     """Cut FILES of events, or a VTK field, into hotspots, and write pictures and tables."""
     field, events = _load(run := Run(options), files)
-    parts = trees.segment_hotspots(
-        field, events=events, engine=engine, **run.given(SegmentationAnalysis)
-    )
+    settings = run.given(SegmentationAnalysis)
+    parts = trees.segment_hotspots(field, events=events, engine=engine, **settings)
     count, suggested = len(parts.hotspots), parts.suggested_persistence
     click.echo(f"Hotspots: {count:,}\nSuggested persistence: {suggested}")
     _finish(run, parts, "SFTHotspotSegmentation", hotspots=count, suggested_persistence=suggested)

@@ -134,6 +134,5 @@ def frame_metadata(frame: Frame) -> dict[str, str]:
 
 def frame_of(data: vtkDataObject) -> Frame:
     projection = Projection.parse(str(read_metadata(data, "Projection")))
-    return Frame(
-        str(read_metadata(data, "LengthUnit")), projection, read_metadata(data, "TimeUnit") == DATES
-    )
+    dated = read_metadata(data, "TimeUnit") == DATES
+    return Frame(str(read_metadata(data, "LengthUnit")), projection, dated)

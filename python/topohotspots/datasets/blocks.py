@@ -46,8 +46,8 @@ def _leaves(data: Any) -> Any:
 
 def blocks_of(data: Any) -> list[Any]:
     """Copies of the blocks that are not empty. Each has the field data of the whole as well."""
-    found = [at.GetCurrentDataObject() for at in _leaves(data)] if is_composite(data) else [data]
-    blocks = [block for block in map(_without_ghosts, found) if _has_rows(block)]
+    leaves = [at.GetCurrentDataObject() for at in _leaves(data)] if is_composite(data) else [data]
+    blocks = [block for block in map(_without_ghosts, leaves) if _has_rows(block)]
     metadata = data.GetFieldData()
     for block in blocks:
         for array in map(metadata.GetAbstractArray, range(metadata.GetNumberOfArrays())):
@@ -92,14 +92,14 @@ def _without_ghosts(data: Any) -> Any:
 def _cropped(grid: Any, ghosts: Array) -> Any:
     """VTK's own Crop loses the cell data of a flat grid."""
     first, last = np.reshape(grid.GetExtent(), (3, 2))[::-1].T
-    own = ~ghosts.reshape(np.maximum(last - first, 1))
-    (cells,) = ndimage.find_objects(own.view(np.uint8))
-    if not own[cells].all():
+    real = ~ghosts.reshape(np.maximum(last - first, 1))
+    (cells,) = ndimage.find_objects(real.view(np.uint8))
+    if not real[cells].all():
         raise TopoHotspotsError("A grid's ghost cells are no whole layers. Apply Merge Blocks.")
     points = tuple(slice(c.start, c.stop + int(n > 0)) for c, n in zip(cells, last - first))
     index = np.arange(grid.GetNumberOfPoints()).reshape(last - first + 1)[points].ravel()
     bare = bare_copy(grid)
-    ends = [(low + own.start, low + own.stop - 1) for low, own in zip(first, points)]
+    ends = [(low + part.start, low + part.stop - 1) for low, part in zip(first, points)]
     bare.SetExtent(np.ravel(ends[::-1]).tolist())
     if grid.IsA("vtkStructuredGrid"):
         bare.SetPoints(point_set(from_array(grid.GetPoints().GetData())[index]).GetPoints())
@@ -107,7 +107,7 @@ def _cropped(grid: Any, ghosts: Array) -> Any:
         places = from_array(getattr(grid, f"Get{name}Coordinates")())
         getattr(bare, f"Set{name}Coordinates")(data_array(places[along], name))
     contents = Contents.of(grid)
-    for side, rows in ((POINT, index), (CELL, np.flatnonzero(own))):
+    for side, rows in ((POINT, index), (CELL, np.flatnonzero(real))):
         contents.arrays[side] = {name: a[rows] for name, a in contents.arrays[side].items()}
     return contents.add_to(bare)
 
@@ -115,9 +115,8 @@ def _cropped(grid: Any, ghosts: Array) -> Any:
 def image_geometry(image: Any) -> tuple[Array, ...]:
     matrix = image.GetDirectionMatrix()
     direction = [matrix.GetElement(row, column) for row in range(3) for column in range(3)]
-    return tuple(
-        map(np.array, (image.GetExtent(), image.GetOrigin(), image.GetSpacing(), direction))
-    )
+    parts = image.GetExtent(), image.GetOrigin(), image.GetSpacing(), direction
+    return tuple(map(np.array, parts))
 
 
 def bare_image(extent: Array, origin: Array, spacing: Array, direction: Array) -> vtkImageData:
@@ -134,10 +133,10 @@ def lattice_of(
 ) -> tuple[vtkImageData, list[Array]] | None:
     """The image that all ranks' blocks are parts of, and where each of this rank's begins."""
     shares = comm.all([image_geometry(b) if b.IsA("vtkImageData") else None for b in blocks])
-    found = [geometry for share in shares for geometry in share]
-    if not found or any(geometry is None for geometry in found):
+    geometries = [geometry for share in shares for geometry in share]
+    if not geometries or any(geometry is None for geometry in geometries):
         return None
-    extents, origins, spacings, directions = map(np.array, zip(*found))
+    extents, origins, spacings, directions = map(np.array, zip(*geometries))
     spacing, direction = spacings[0], directions[0]
     shift = (origins - origins[0]) @ direction.reshape(3, 3) / np.where(spacing, spacing, 1)
     alike = np.allclose(spacings, spacing, 1e-9, 0) and np.allclose(directions, direction)
@@ -148,8 +147,8 @@ def lattice_of(
     first, flat = sum(map(len, shares[: comm.rank])), whole[:, 0] == whole[:, 1]
     if ((low == high) & ~flat).any():
         return None
-    for own in range(first, first + len(blocks)):
-        common = np.minimum(high, high[own]) - np.maximum(low, low[own])
+    for index in range(first, first + len(blocks)):
+        common = np.minimum(high, high[index]) - np.maximum(low, low[index])
         if ((common > 0) | flat).all(axis=1).sum() > 1:
             raise TopoHotspotsError(
                 "Pieces of the input overlap, so cells would count twice. Mark the copies as ghost "

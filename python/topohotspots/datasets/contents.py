@@ -10,22 +10,21 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSetAttributes
 from ..core.arrays import Array
 from .arrays import from_array, to_array
 
-POINT, CELL, FIELD, ROW = (
-    int(getattr(vtkDataObject, n)) for n in ("POINT", "CELL", "FIELD", "ROW")
-)
+_SIDES = "POINT", "CELL", "FIELD", "ROW"
+POINT, CELL, FIELD, ROW = (int(getattr(vtkDataObject, n)) for n in _SIDES)
 _ROLES = int(vtkDataSetAttributes.SCALARS), int(vtkDataSetAttributes.GLOBALIDS)
 
 
 def arrays_of(data: Any, side: int) -> dict[str, Any]:
-    own = data.GetAttributesAsFieldData(side)
-    found = map(own.GetAbstractArray, range(own.GetNumberOfArrays())) if own else ()
-    return {array.GetName(): array for array in found if array.GetName()}
+    source = data.GetAttributesAsFieldData(side)
+    arrays = map(source.GetAbstractArray, range(source.GetNumberOfArrays())) if source else ()
+    return {array.GetName(): array for array in arrays if array.GetName()}
 
 
 def active_of(data: Any) -> dict[tuple[int, int], str]:
     sides = (POINT, CELL) if data.IsA("vtkDataSet") else ()
-    found = {(s, r): data.GetAttributes(s).GetAttribute(r) for s in sides for r in _ROLES}
-    return {key: array.GetName() for key, array in found.items() if array is not None}
+    arrays = {(s, r): data.GetAttributes(s).GetAttribute(r) for s in sides for r in _ROLES}
+    return {key: array.GetName() for key, array in arrays.items() if array is not None}
 
 
 @dataclass

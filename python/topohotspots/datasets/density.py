@@ -30,16 +30,16 @@ def density_image(estimate: Estimate, step: int | None) -> vtkImageData:
     extent = list(image.GetExtent())
     axis = 2 if extent[5] else 1
     cells = estimate.comm.share(extent[2 * axis + 1])
-    own = slice(cells.start, cells.stop + (cells.stop > cells.start))
+    share = slice(cells.start, cells.stop + (cells.stop > cells.start))
     if step is None:
-        fields = estimate.cube(own if axis == 2 else None)
+        fields = estimate.cube(share if axis == 2 else None)
     else:
         fields = {name: estimate.field(step, name) for name in estimate.names}
-    if own.start == own.stop:
+    if share.start == share.stop:
         return vtkImageData()
     extent[2 * axis : 2 * axis + 2] = cells.start, cells.stop
     image.SetExtent(extent)
-    rows = own if axis == 1 else slice(None)
+    rows = share if axis == 1 else slice(None)
     arrays = {name: field.reshape(-1, len(plan.x))[rows].ravel() for name, field in fields.items()}
     add_arrays(image.GetPointData(), arrays)
     image.GetPointData().SetActiveScalars(DENSITY)

@@ -43,9 +43,8 @@ class DistributedField:
         self._data = self.header = shallow_copy(data)
         """A data set with the field data, on ranks without a block too."""
         self._blocks = [self._data] if self._whole else blocks_of(data)
-        self.name: ArrayName = comm.first(
-            VtkField(self._blocks[0]).find(wanted) if self._blocks else None
-        )
+        names = (VtkField(block).find(wanted) for block in self._blocks)
+        self.name: ArrayName = comm.first(next(names, None))
         if self.name is None:
             raise TopoHotspotsError("The field is empty. Check the input and any filter before it.")
         if not self._whole:
@@ -106,9 +105,8 @@ class DistributedField:
             )
         times = cube.origin[2] + cube.spacing[2] * np.arange(cube.shape[0])
         shape, cell_axes = (1, *cube.shape[1:]), (*cube.cell_axes[:2], False)
-        return times, replace(
-            cube, shape=shape, origin=cube.origin * (1, 1, 0), cell_axes=cell_axes
-        )
+        origin = cube.origin * (1, 1, 0)
+        return times, replace(cube, shape=shape, origin=origin, cell_axes=cell_axes)
 
     def cube_series(self, kind: type[Series]) -> Series:
         """Ranks share out the steps, each with the one before its own."""
@@ -118,10 +116,10 @@ class DistributedField:
             return kind(times, layer, values.__getitem__, whole=values, **about)
         share, parts = self.comm.share(len(times)), self._parts()
         first = max(share.start - 1, 0)
-        held = [(corner, part.reshape(shape)) for (corner, shape), part in zip(self._boxes, parts)]
+        boxes = [(corner, part.reshape(shape)) for (corner, shape), part in zip(self._boxes, parts)]
         wanted = np.array([first, 0, 0]), (share.stop - first, *layer.shape[1:])
         double = self.comm.any(any(part.dtype != np.float32 for part in parts))
-        (values,) = fetch_boxes(self.comm, held, [wanted], np.nan if double else np.float32("nan"))
+        (values,) = fetch_boxes(self.comm, boxes, [wanted], np.nan if double else np.float32("nan"))
         values = values.reshape(len(values), len(layer))
         return SharedSteps.of(times, layer, values, share, self.comm, **about)
 
@@ -129,8 +127,8 @@ class DistributedField:
         """The ids of this rank's steps of a series, as those of its blocks."""
         if self._whole:
             return ids
-        held = np.array([series.first, 0, 0]), ids.reshape(-1, *self._cube_steps()[1].shape[1:])
-        parts = fetch_boxes(self.comm, [held], self._boxes, np.int32(-1))
+        box = np.array([series.first, 0, 0]), ids.reshape(-1, *self._cube_steps()[1].shape[1:])
+        parts = fetch_boxes(self.comm, [box], self._boxes, np.int32(-1))
         return np.concatenate([np.zeros(0, np.int32), *map(np.ravel, parts)])
 
     @property
@@ -149,10 +147,8 @@ def _rim(block: Any, on_cells: bool) -> tuple[Array, Array, Array]:
         if on_cells:
             around = np.argwhere(skin)[:, None] - np.argwhere(np.ones((2, 2, 2)))
             cells = tuple(np.maximum(counts - 1, 1))
-            vertices, starts = (
-                np.ravel_multi_index(around.reshape(-1, 3).T, cells, "clip"),
-                8 * starts,
-            )
+            vertices = np.ravel_multi_index(around.reshape(-1, 3).T, cells, "clip")
+            starts = 8 * starts
         if block.IsA("vtkImageData"):
             return image_domain(block, False).points(points), vertices, starts
     elif on_cells:

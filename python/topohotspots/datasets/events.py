@@ -92,9 +92,8 @@ class VtkEvents:
         roles = label_columns(table, ColumnChoice())
         roles |= {"time": "Time"} if "Time" in table.names else {}
         columns = table.rows(roles.values()).columns
-        time, labels, weight = (
-            columns.get(roles.get(r, "")) for r in ("time", "category", "weight")
-        )
+        by_role = {role: columns[name] for role, name in roles.items()}
+        time, labels, weight = map(by_role.get, ("time", "category", "weight"))
         time = time if time is not None and time.dtype.kind in "iuf" else None
         weight = None if weight is None else weight.astype(float)
         category, categories = (None, ()) if labels is None else categorize(labels)
@@ -153,11 +152,7 @@ def _batch(data: Any, choice: ColumnChoice) -> Batch:
     if ours:
         # Our own array needs no guessing: its data set says whether it holds dates.
         stated = choice.time_unit or choice.time_origin
-        choice = replace(
-            choice,
-            time_column="Time",
-            time_of_day_column=choice.time_of_day_column or NONE,
-            time_unit=choice.time_unit if stated else PLAIN,
-        )
+        clock, unit = choice.time_of_day_column or NONE, choice.time_unit if stated else PLAIN
+        choice = replace(choice, time_column="Time", time_of_day_column=clock, time_unit=unit)
     batch = read_batch(table, assign_roles(table, choice), choice)
     return replace(batch, dated=batch.dated or (ours and frame_of(data).dated))

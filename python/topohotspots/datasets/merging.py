@@ -72,7 +72,10 @@ def merge(blocks: Sequence[Any]) -> Merged:
     contents = [Contents.of(block) for block in blocks]
     whole = Contents({FIELD: contents[0].arrays[FIELD]}, contents[0].active)
     for side in merged.rows[0]:
-        rows, parts = [own[side] for own in merged.rows], [own.arrays[side] for own in contents]
+        rows, parts = (
+            [block[side] for block in merged.rows],
+            [block.arrays[side] for block in contents],
+        )
         count = rows[-1][-1] + 1 if side == ROW else merged.data.GetNumberOfElements(side)
         whole.arrays[side] = _placed(parts, rows, count, side)
     whole.add_to(merged.data)
@@ -83,22 +86,24 @@ def _placed(
     parts: list[dict[str, Array]], rows: list[Array], count: int, side: int
 ) -> dict[str, Array]:
     """The arrays that all blocks have. What no block covers is blanked."""
-    found = {}
+    arrays = {}
     for name in (name for name in parts[0] if all(name in part for part in parts)):
         kind = np.result_type(*(part[name] for part in parts))
-        found[name] = np.full((count, *parts[0][name].shape[1:]), "" if kind.hasobject else 0, kind)
-        for part, own in zip(parts, rows):
-            found[name][own] = part[name]
+        arrays[name] = np.full(
+            (count, *parts[0][name].shape[1:]), "" if kind.hasobject else 0, kind
+        )
+        for part, at in zip(parts, rows):
+            arrays[name][at] = part[name]
     if side != ROW:
         hidden = hidden_flag(side == CELL)
-        found[GHOSTS] = flags = np.full(count, hidden, np.uint8)
-        for part, own in zip(parts, rows):
+        arrays[GHOSTS] = flags = np.full(count, hidden, np.uint8)
+        for part, at in zip(parts, rows):
             # A point is a duplicate in the whole only if every block says so.
-            said = part.get(GHOSTS, np.uint8(0))
-            flags[own] = np.where(flags[own] == 0, said & hidden, said)
+            flag = part.get(GHOSTS, np.uint8(0))
+            flags[at] = np.where(flags[at] == 0, flag & hidden, flag)
         if not flags.any():
-            del found[GHOSTS]
-    return found
+            del arrays[GHOSTS]
+    return arrays
 
 
 def _in_turn(blocks: Sequence[Any], side: int) -> list[Array]:
@@ -133,10 +138,10 @@ def _as_grid(blocks: Sequence[Any]) -> Merged | None:
 def _set_coordinates(grid: Any, blocks: Sequence[Any], rows: list[Any], counts: Array) -> bool:
     """Whether the blocks' extents are those of one grid."""
     places, parts = np.full((counts.prod(), 3), np.nan), list(map(coordinates, blocks))
-    for own, part in zip(rows, parts):
-        places[own[POINT]] = part
+    for at, part in zip(rows, parts):
+        places[at[POINT]] = part
     if np.isnan(places).any() or not all(
-        np.allclose(places[own[POINT]], part, 1e-9, 0) for own, part in zip(rows, parts)
+        np.allclose(places[at[POINT]], part, 1e-9, 0) for at, part in zip(rows, parts)
     ):
         return False
     if grid.IsA("vtkStructuredGrid"):
@@ -174,8 +179,8 @@ def _as_mesh(blocks: Sequence[Any]) -> Merged:
 
 def _by_global_ids(blocks: Sequence[Any], side: int, rows: list[Array], count: int) -> Array:
     given, ids = [block.GetAttributes(side).GetGlobalIds() for block in blocks], np.arange(count)
-    for own, array in zip(rows, given) if all(array is not None for array in given) else ():
-        ids[own] = from_array(array)
+    for at, array in zip(rows, given) if all(array is not None for array in given) else ():
+        ids[at] = from_array(array)
     return np.argsort(ids, kind="stable")
 
 
@@ -192,7 +197,7 @@ def _restore_order(
     kinds = data_array(cell_types(mesh)[by_cell], "Types")
     mesh.SetPoints(point_set(coordinates(mesh)[by_point]).GetPoints())
     mesh.SetCells(kinds, cell_array(np.r_[0, np.cumsum(sizes)], point_place[corners]))
-    return [point_place[own] for own in points], [cell_place[own] for own in cells]
+    return [point_place[at] for at in points], [cell_place[at] for at in cells]
 
 
 def gather(blocks: list[Any], comm: Communicator) -> tuple[Merged, list[int]]:

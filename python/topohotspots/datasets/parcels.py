@@ -83,18 +83,18 @@ def parcels_from_data(data: Any) -> Parcels:
             raise TopoHotspotsError(
                 "The cells have no attributes. Apply Point Data To Cell Data, or add a cost."
             )
-        found = table_parcels(table_of(data), None)
-        return found if found.frame.projection else replace(found, frame=frame_of(data))
+        parcels = table_parcels(table_of(data), None)
+        return parcels if parcels.frame.projection else replace(parcels, frame=frame_of(data))
     cells, metadata = data.GetCellData(), data.GetFieldData()
-    own = parcel = first = np.arange(data.GetNumberOfCells())
+    present = parcel = first = np.arange(data.GetNumberOfCells())
     rows: Any = slice(None)
     if cells.HasArray(PARCEL_ID):
-        own, first, parcel = np.unique(
+        present, first, parcel = np.unique(
             column(cells, PARCEL_ID), return_index=True, return_inverse=True
         )
         rows = first
     key = next((name for name in array_names(cells) if name.casefold() == "id"), None)
-    ids = column(cells, key)[rows] if key else own + 1
+    ids = column(cells, key)[rows] if key else present + 1
     if key:
         ids = ids.astype(np.int64) if ids.dtype.kind == "f" and (ids % 1 == 0).all() else ids
         check_ids(ids, "The input")
@@ -103,13 +103,14 @@ def parcels_from_data(data: Any) -> Parcels:
     borders = None
     if metadata.HasArray(_BORDERS[0]):
         # A filter in between may have dropped parcels. Their neighbours' borders now lie open.
-        one, other = (pd.Index(own).get_indexer(column(metadata, name)) for name in _BORDERS[:2])
+        one, other = (
+            pd.Index(present).get_indexer(column(metadata, name)) for name in _BORDERS[:2]
+        )
         one, other = np.where(one < 0, other, one), np.where(other < 0, one, other)
         borders = Borders(*(a[one >= 0] for a in (one, other, column(metadata, _BORDERS[2]))))
     texts = (tuple(column(metadata, name, ())) for name in ("Targets", "Reading"))
-    parcels = Parcels(
-        ids, attributes, frame_of(data), partial(_geometry, data, parcel, first), borders, *texts
-    )
+    geometry = partial(_geometry, data, parcel, first)
+    parcels = Parcels(ids, attributes, frame_of(data), geometry, borders, *texts)
     if AREA in map(str.casefold, attributes):
         return parcels
     if parcels.shapes is None:

@@ -52,17 +52,14 @@ class VtkSteps:
             raise TopoHotspotsError(
                 "The times must rise from each step to the next. Sort the steps."
             )
-        read, times = (
-            partial(self.values, field.name, field.layout),
-            times if len(times) else np.zeros(1),
-        )
+        read = partial(self.values, field.name, field.layout)
+        times = times if len(times) else np.zeros(1)
         return self.kind(times, field.domain(), read, budget=budget, **field.description())
 
     def values(self, array: ArrayName, layout: str, step: int) -> Array:
         data = self.load(step) if len(self.times) else self.sample
-        field = DistributedField(
-            data, (array.name, "cell" if array.on_cells else "point"), self.comm
-        )
+        wanted = array.name, "cell" if array.on_cells else "point"
+        field = DistributedField(data, wanted, self.comm)
         if field.layout != layout:
             raise mesh_changed(self.times[step])
         return field.values()

@@ -20,9 +20,8 @@ from .outlines import outline_polydata
 
 def segmented_field(job: SegmentationAnalysis) -> Any:
     ids, tree, source = job.segments.ids, job.tree, cast(VtkField, job.source)
-    arrays = {
-        HIGHLIGHTED: np.isin(ids, job.highlight) if job.highlight else np.zeros(len(ids), bool)
-    }
+    marked = np.isin(ids, job.highlight) if job.highlight else np.zeros(len(ids), bool)
+    arrays = {HIGHLIGHTED: marked}
     arrays |= {"CategoryId": job.category_ids} if job.field_names else {}
     labelled = source.labelled(job.array.on_cells, ids, **arrays)
     set_metadata_lists(labelled, {"Categories": job.field_names})
@@ -56,6 +55,5 @@ def stream_tree_events(job: StreamTreeAnalysis) -> Any:
     if job.placed is None:
         return None
     ids, likely, share = job.likely_categories(job.placed)
-    return cast(VtkEvents, job.events).tagged(
-        HotspotId=ids, LikelyCategory=likely, LikelyShare=share
-    )
+    events = cast(VtkEvents, job.events)
+    return events.tagged(HotspotId=ids, LikelyCategory=likely, LikelyShare=share)

@@ -13,15 +13,15 @@ from .framework.base import OutputInformation
 from .framework.pictures import PictureFilter
 from .framework.ports import InputPort, Output
 
+_FIELD = "A field, a time series or a space-time cube."
+
 
 class LayeredMap(PictureFilter):
     """Map up to three fields or periods at once: as classed colours, as contours and as height."""
 
     analysis, label = LayeredMapAnalysis, "Layered Map"
     paper = "Maciejewski et al. (2009)"
-    inputs = (
-        InputPort("Input", "A field, a time series or a space-time cube.", "source", VtkSteps),
-    )
+    inputs = (InputPort("Input", _FIELD, adapter=VtkSteps),)
     outputs = (
         Output(
             "Surface", "vtkStructuredGrid", "The relief, with Value, Class and Color.", hidden=True

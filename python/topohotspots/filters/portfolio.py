@@ -76,11 +76,8 @@ class ConservationPortfolio(PictureFilter):
         if action == SHORTLIST:
             return {SHORTLIST: ids}
         gains, loses = ("Added", "Removed") if action == ADD else ("Removed", "Added")
-        return {
-            gains: sorted({*now(gains), *ids}),
-            loses: sorted(set(now(loses)) - set(ids)),
-            HIGHLIGHT: [],
-        }
+        gained, lost = {*now(gains), *ids}, set(now(loses)) - set(ids)
+        return {gains: sorted(gained), loses: sorted(lost), HIGHLIGHT: []}
 
     def SavePortfolio(self) -> None:
         """Save the plan as it was last applied. One of the same name gives way."""

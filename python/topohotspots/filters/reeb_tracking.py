@@ -20,6 +20,8 @@ from .framework.pictures import PictureFilter
 from .framework.ports import InputPort, Output
 from .framework.streaming import PENDING, StreamingFilter
 
+_FIELD = "A space-time cube, or a 2D or 3D field with time steps."
+
 
 def _graph_and_table(job: TrackingAnalysis) -> list[Any]:
     return [graph_polydata(job.tracking), critical_vtk_table(job.tracking)]
@@ -30,11 +32,7 @@ class ReebTracking(PictureFilter, StreamingFilter):
 
     analysis, label, keeps_input_visible = TrackingAnalysis, "Reeb Tracking", True
     paper = "Lukasczyk, Maciejewski, Garth and Hagen (2015), algorithm 1"
-    inputs = (
-        InputPort(
-            "Input", "A space-time cube, or a 2D or 3D field with time steps.", "source", VtkSteps
-        ),
-    )
+    inputs = (InputPort("Input", _FIELD, adapter=VtkSteps),)
     outputs = (
         Output(
             "Graph",

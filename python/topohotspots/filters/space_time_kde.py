@@ -45,11 +45,9 @@ class SpaceTimeKDE(StreamingFilter):
                     "The input changes over time. Only the events of its first step are used. "
                     "To take each step's events as they come, set streaming to On."
                 )
-            self.feed(
-                "source",
-                upstream.version,
-                lambda: VtkEvents(shallow_copy(upstream.piece(first)), self.comm),
-            )
+            if self.job.version("source") != upstream.version:
+                events = VtkEvents(shallow_copy(upstream.piece(first)), self.comm)
+                self.job.connect(upstream.version, source=events)
         return self.job
 
     def GetSummary(self) -> str:

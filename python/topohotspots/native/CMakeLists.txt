@@ -17,7 +17,7 @@ if(NOT MSVC)
 endif()
 if(TOPOHOTSPOTS_SANITIZE)
   set(flags -fsanitize=${TOPOHOTSPOTS_SANITIZE} -fno-sanitize-recover=all)
-  target_compile_options(topohotspots_kernels PRIVATE ${flags} -O0 -D_GLIBCXX_ASSERTIONS)
+  target_compile_options(topohotspots_kernels PRIVATE ${flags} -O1 -D_GLIBCXX_ASSERTIONS)
   target_link_options(topohotspots_kernels PRIVATE ${flags})
 elseif(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # ParaView and conda may bring an older C++ runtime than the compiler's.

@@ -45,7 +45,7 @@ class Script:
     def __init__(self, name: str) -> None:
         self._name, self._comm = name, communicator_of()
         self._chain: list[Any] = []
-        self._said: set[str] = set()
+        self._reported: set[str] = set()
         self._unwritten: int | None = None
         self._extractor: Any = None
         self._guarded(self._set_up)
@@ -68,11 +68,11 @@ class Script:
             except Exception as error:
                 problems.append(str(error) if isinstance(error, TopoHotspotsError) else repr(error))
         for text in (*messages, *problems) if self._comm.is_root else ():
-            if text not in self._said and text in problems:
+            if text not in self._reported and text in problems:
                 window.DisplayErrorText(f"ERROR: TopoHotspots {self._name}: {text}\n")
-            elif text not in self._said:
+            elif text not in self._reported:
                 window.DisplayWarningText(f"Warning: TopoHotspots {self._name}: {text}\n")
-        self._said = {*messages, *problems} or self._said
+        self._reported = {*messages, *problems} or self._reported
 
     def _set_up(self) -> None:
         owners = _CHAINS[self._name]
@@ -89,9 +89,9 @@ class Script:
         self._producer = simple.TrivialProducer(registrationName=options.channel)
         chain, source = [], self._producer.GetClientSideObject()
         for owner in owners:
-            own = {"streaming": ON} if issubclass(owner, StreamingFilter) else {}
-            own |= {"normalization": INTENSITY} if owner is SpaceTimeKDE else {}
-            chain.append(algorithm := owner(**own | settings_for(owner, options)))
+            fixed = {"streaming": ON} if issubclass(owner, StreamingFilter) else {}
+            fixed |= {"normalization": INTENSITY} if owner is SpaceTimeKDE else {}
+            chain.append(algorithm := owner(**fixed | settings_for(owner, options)))
             algorithm.SetInputConnection(source.GetOutputPort(0))
             source = algorithm
         source.labels_only = True
@@ -118,22 +118,22 @@ class Script:
         outputs = [output for output in last.outputs if output.type]
         if isinstance(last, ReebTracking):
             # Its graph and table tell the whole story so far, so each takes the last one's place.
-            results, stamp = last.together(last.streamed), ""
+            results, suffix = last.together(last.streamed), ""
         else:
             ports = [port for port, output in enumerate(last.outputs) if output.type]
-            results, stamp = list(map(last.GetOutputDataObject, ports)), f"_{cycle:06}"
+            results, suffix = list(map(last.GetOutputDataObject, ports)), f"_{cycle:06}"
         pictures = iter(last.drawn)
         for output, data in zip(outputs, results) if self._comm.is_root else ():
             name = output.name.lower().replace(" ", "_")
             if data is not None and output.type == "vtkTable":
-                write_table(folder / f"{name}{stamp}.csv", data)
+                write_table(folder / f"{name}{suffix}.csv", data)
             elif data is None or (not data.GetNumberOfPoints() and name != "graph"):
                 continue
             elif output.view:
                 file = folder / f"{name}_{cycle:06}.{self._options.format}"
                 write_figure(file, to_figure([[next(pictures)]]))
             else:
-                write_dataset(folder / f"{name}{stamp}.vtp", data)
+                write_dataset(folder / f"{name}{suffix}.vtp", data)
         self._comm.check()
         self._unwritten = None
 

@@ -55,12 +55,12 @@ def _observe(
 
     def callback(*_: object) -> None:
         connection = servermanager.ActiveConnection
-        found = connection and connection.Session.GetRemoteObject(id_)
-        if react in _busy or not found or found.GetSessionProxyManager().GetInLoadXMLState():
+        alive = connection and connection.Session.GetRemoteObject(id_)
+        if react in _busy or not alive or alive.GetSessionProxyManager().GetInLoadXMLState():
             return
         _busy.add(react)
         try:
-            react(wrapped(found))
+            react(wrapped(alive))
         finally:
             _busy.discard(react)
 

@@ -30,7 +30,7 @@ class Tooltip:
         self._text = ""
 
     def hide(self, view: Any) -> None:
-        self._say(view, "")
+        self._show(view, "")
 
     def move(self, view: Any) -> None:
         x, y = view.GetInteractor().GetEventPosition()
@@ -43,9 +43,11 @@ class Tooltip:
             age = data_information(representation).GetMTime()
             if self._picker is None or self._picker[0] != age:
                 # With a remote server the data is not here.
-                own = source.GetClientSideObject()
+                local = source.GetClientSideObject()
                 data = (
-                    own.GetOutputDataObject(port) if own else servermanager.Fetch(source, idx=port)
+                    local.GetOutputDataObject(port)
+                    if local
+                    else servermanager.Fetch(source, idx=port)
                 )
                 self._picker = age, Picker(data)
             text = "\n".join(self._picker[1].describe(point))
@@ -55,9 +57,9 @@ class Tooltip:
             look.SetJustification(2 * int(left))
             look.SetVerticalJustification(2 * int(below))
             self.actor.SetDisplayPosition(x + (-14 if left else 14), y + (-14 if below else 14))
-        self._say(view, text)
+        self._show(view, text)
 
-    def _say(self, view: Any, text: str) -> None:
+    def _show(self, view: Any, text: str) -> None:
         if text == self._text:
             return
         self._text = text

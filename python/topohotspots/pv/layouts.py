@@ -132,10 +132,8 @@ class Tab:
                     view.HiddenColumnLabels = _QUIET_COLUMNS
         for output in self._outputs:
             if output.within:
-                _show_image(
-                    port(self.source, output.name),
-                    wrapped(self.layout.SMProxy.GetView(self._cells[output.within])),
-                )
+                view = wrapped(self.layout.SMProxy.GetView(self._cells[output.within]))
+                _show_image(port(self.source, output.name), view)
         views = [wrapped(self.layout.SMProxy.GetView(cell)) for cell in self._cells.values()]
         simple.SetActiveView(views[0])
         simple.SetActiveSource(self.source)

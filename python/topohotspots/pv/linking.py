@@ -36,12 +36,12 @@ def _selected(source: Any, port: int) -> dict[str, Array]:
     """The numbers on the selected cells, points or rows."""
     selected = wrapped(source.SMProxy.GetSelectionOutput(port))
     selected.UpdatePipeline(simple.GetAnimationScene().TimeKeeper.Time)
-    data, found = servermanager.Fetch(selected), dict[str, Array]()
+    data, numbers = servermanager.Fetch(selected), dict[str, Array]()
     for block in blocks_of(data) if data is not None else ():
         for side in (POINT, CELL, ROW):
             arrays = arrays_of(block, side).items()
-            found |= {name: from_array(a) for name, a in arrays if a.IsA("vtkDataArray")}
-    return found
+            numbers |= {name: from_array(a) for name, a in arrays if a.IsA("vtkDataArray")}
+    return numbers
 
 
 def _apply(source: Any, arrays: dict[str, Array]) -> None:
@@ -60,12 +60,12 @@ def _on_the_same_regions(source: Any) -> list[Any]:
         if not (filter_class(proxy) and proxy.GetProperty("Regions")):
             return None
         how = proxy.GetProperty("GroupBy") or proxy.GetProperty("Method")
-        file, name = (proxy.GetProperty(own).GetElement(0) for own in ("Regions", "RegionName"))
+        file, name = (proxy.GetProperty(key).GetElement(0) for key in ("Regions", "RegionName"))
         return (file, name) if file and how.GetElement(0).startswith(("(", "Region")) else None
 
-    own = regions(source.SMProxy)
+    wanted = regions(source.SMProxy)
     others = (proxy for proxy in registered("sources") if proxy != source.SMProxy)
-    return [wrapped(proxy) for proxy in others if own and regions(proxy) == own]
+    return [wrapped(proxy) for proxy in others if wanted and regions(proxy) == wanted]
 
 
 def follow_slider(source: Any, name: str) -> None:

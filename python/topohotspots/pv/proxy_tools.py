@@ -20,11 +20,11 @@ def registered(group: str) -> list[Any]:
     iterator = servermanager.vtkSMProxyIterator()
     iterator.SetSessionProxyManager(servermanager.ProxyManager().SMProxyManager)
     iterator.Begin(group)
-    found = []
+    proxies = []
     while not iterator.IsAtEnd():
-        found.append(iterator.GetProxy())
+        proxies.append(iterator.GetProxy())
         iterator.Next()
-    return found
+    return proxies
 
 
 def filter_class(source: Any) -> type[Filter] | None:

@@ -46,9 +46,6 @@ def show_volume(source: Any, view: Any) -> None:
     )
     shown = simple.Show(solid, view, ColorArrayName=[side, ""], DiffuseColor=[1.0, 0.45, 0.1])
     shown.Pickable = 0
-    view.CameraPosition, view.CameraFocalPoint, view.CameraViewUp = (
-        [2, -3, 1.6],
-        [0, 0, 0],
-        [0, 0, 1],
-    )
+    view.CameraPosition, view.CameraFocalPoint = [2, -3, 1.6], [0, 0, 0]
+    view.CameraViewUp = [0, 0, 1]
     view.ResetCamera()

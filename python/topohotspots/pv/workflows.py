@@ -51,9 +51,8 @@ def _holds_events(source: Any) -> bool:
     if information.DataSetTypeIsA("vtkTable"):
         return True
     counts = 0, 1, information.GetNumberOfPoints()
-    return (
-        bool(information.DataSetTypeIsA("vtkPointSet")) and information.GetNumberOfCells() in counts
-    )
+    is_point_set = information.DataSetTypeIsA("vtkPointSet")
+    return bool(is_point_set) and information.GetNumberOfCells() in counts
 
 
 def one_map(source: Any, **density: Any) -> tuple[Any, dict[str, Any]]:
@@ -88,12 +87,16 @@ def surveillance(source: Any = None, **properties: Any) -> Any:
     source = _selected(source)
     if not _holds_events(source):
         raise TopoHotspotsError("Surveillance needs events. Select their reader in the pipeline.")
-    own = {p.vtk_name for p in EventAggregation.analysis.settings().values()}
-    other = {p.vtk_name for p in CusumAlerts.analysis.settings().values()}
+    of_rates = {p.vtk_name for p in EventAggregation.analysis.settings().values()}
+    of_alerts = {p.vtk_name for p in CusumAlerts.analysis.settings().values()}
     rates = create(
-        "EventAggregation", Input=source, **{n: v for n, v in properties.items() if n in own}
+        "EventAggregation", Input=source, **{n: v for n, v in properties.items() if n in of_rates}
     )
-    rest = {name: value for name, value in properties.items() if name in other or name not in own}
+    rest = {
+        name: value
+        for name, value in properties.items()
+        if name in of_alerts or name not in of_rates
+    }
     alerts = create("CusumAlerts", Input=source, **rest)
     lay_out(alerts, None, None, Rates=port(rates, "Map"))
     return alerts

@@ -35,10 +35,6 @@ class ReebGraph:
     def hotspot_count(self) -> int:
         return int(self.hotspot.max(initial=-1)) + 1
 
-    def nodes_at(self, step: int) -> slice:
-        first, last = np.searchsorted(self.step, [step, step + 1])
-        return slice(int(first), int(last))
-
     @cached_property
     def kinds(self) -> dict[str, Array]:
         """For each of ``KINDS``, which nodes are of that kind."""

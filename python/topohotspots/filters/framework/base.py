@@ -86,13 +86,13 @@ class Filter(VTKPythonAlgorithmBase):
                 self.job.connect(**{port.role: None})
             elif port.adapter is VtkSteps:
                 upstream = self.upstream(index)
-                self.feed(port.role, upstream.version, partial(upstream.steps, self.distributed))
+                self._feed(port.role, upstream.version, partial(upstream.steps, self.distributed))
             else:
                 data = self.upstream(index).data()
-                self.feed(port.role, data.GetMTime(), partial(port.adapter, data))
+                self._feed(port.role, data.GetMTime(), partial(port.adapter, data))
         return self.job
 
-    def feed(self, role: str, version: object, unpack: Callable[[], Any]) -> None:
+    def _feed(self, role: str, version: object, unpack: Callable[[], Any]) -> None:
         if self.job.version(role) != version:
             self.job.connect(version, **{role: unpack()})
 
@@ -198,14 +198,17 @@ class Filter(VTKPythonAlgorithmBase):
     def _announced(self) -> OutputInformation | None:
         if type(self).announce is Filter.announce:
             return None
-        told: Any = self.together(self.announce)
+        announced: Any = self.together(self.announce)
         if self.distributed or self.comm.size == 1:
-            return told
+            return announced
         with self.comm.request():
-            told = self.comm.first(
-                told and replace(told, image=told.image and image_geometry(told.image))
+            sendable = announced and replace(
+                announced, image=announced.image and image_geometry(announced.image)
             )
-        return told and replace(told, image=told.image and bare_image(*told.image))
+            announced = self.comm.first(sendable)
+        return announced and replace(
+            announced, image=announced.image and bare_image(*announced.image)
+        )
 
     def _produced(self, time: float | None) -> Sequence[vtkDataObject | None]:
         results = self.together(lambda: self.produce(self.connected(), time))

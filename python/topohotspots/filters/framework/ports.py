@@ -43,9 +43,8 @@ class InputPort:
         return ("vtkDataSet", "vtkTable") if self.takes_tables else ("vtkDataSet",)
 
 
-EVENTS = InputPort(
-    "Input", "Events: any point set or table.", "source", VtkEvents, takes_tables=True
-)
+_EVENTS = "Events: any point set or table."
+EVENTS = InputPort("Input", _EVENTS, adapter=VtkEvents, takes_tables=True)
 HOTSPOTS = InputPort("Hotspots", "A field with HotspotId, to group by.", "hotspots", optional=True)
 
 

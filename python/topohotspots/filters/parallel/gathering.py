@@ -65,9 +65,8 @@ class Gatherer:
                 }
             parcels.setdefault(rank, []).append(Contents(arrays, active_of(result)))
         added = comm.swap(parcels).get(0, [])
-        return with_blocks(
-            data, [a.add_to(shallow_copy(b)) for a, b in zip(added, gathered.blocks)]
-        )
+        blocks = [arrays.add_to(shallow_copy(b)) for arrays, b in zip(added, gathered.blocks)]
+        return with_blocks(data, blocks)
 
 
 def on_first_rank(comm: Communicator, work: Callable[[], Any], pull: Callable[..., Any]) -> Any:

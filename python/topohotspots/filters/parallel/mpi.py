@@ -49,7 +49,7 @@ class MpiCommunicator(Communicator):
         if not self.at_work:
             raise TopoHotspotsError("The other ranks are not at hand. Update the pipeline first.")
         failures, values = zip(*self._own.allgather((failure, value)))
-        self._agreed = next((found for found in failures if found is not None), None)
+        self._agreed = next((error for error in failures if error is not None), None)
         if self._agreed is not None:
             raise self._agreed
         return list(values)
@@ -77,9 +77,9 @@ class MpiCommunicator(Communicator):
             for start in range(0, len(content), _MOST_VALUES)
         ]
         require("mpi4py.MPI").Request.Waitall(requests)
-        found = {by: pickle.loads(content) for by, content in got.items()}
-        found |= {by: parcels[by] for by in parcels if by == self.rank}
-        return dict(sorted(found.items()))
+        received = {by: pickle.loads(content) for by, content in got.items()}
+        received |= {by: parcels[by] for by in parcels if by == self.rank}
+        return dict(sorted(received.items()))
 
 
 def communicator_of(controller: Any = None) -> Communicator:
