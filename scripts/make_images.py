@@ -20,8 +20,10 @@ def keep(figure: Figure, name: str) -> None:
 
 def main() -> None:
     events = th.simulated_outbreak()
-    tracks = th.track_hotspots(th.space_time_kde(events, "8km", "7d"))
-    keep(tracks.plot("map+timeline", show=False), "tracking")
+    cube = th.space_time_kde(events, "8km", "7d")
+    keep(th.track_hotspots(cube).plot("map+timeline", show=False), "tracking")
+    keep(th.layered_map(cube, time="2024-04-05", ghost_steps=10, show=False), "layered_map")
+    keep(th.temporal_tendency(events, "5km").plot("count+tendency", show=False), "tendency")
     field = th.space_time_kde(
         events, "5km", mode="all_time", resolution=200, spatial_kernel="quartic", by_category=True
     )
