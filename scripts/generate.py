@@ -27,7 +27,7 @@ case, spaces and punctuation do not matter.
 
 
 def _row(setting: kinds.Setting[Any]) -> str:
-    about = setting.help
+    about = setting.help.replace("|", r"\|")
     if isinstance(setting, kinds.Choice):
         about += f" One of: {', '.join(setting.options)}."
     if isinstance(setting, kinds.Number | kinds.Integer):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from topohotspots.datasets.arrays import read_metadata
+from topohotspots.datasets.metadata import read_metadata
 from topohotspots.filters import SFTHotspotSegmentation
 
 from .data import array, columns, output, read, run

@@ -175,7 +175,7 @@ broken = filters.SpaceTimeKDE()
 if world.rank == 1:
     broken.produce = lambda job, time: 1 / 0
 errors.append(run(broken, filters.SimulatedOutbreak()).error)
-vars(broken).pop("estimate", None)
+vars(broken).pop("produce", None)
 broken.Modified()
 errors.append(run(broken).error)
 found["errors"] = world.allgather(list(map(str, errors)))

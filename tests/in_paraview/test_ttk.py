@@ -6,7 +6,8 @@ import pytest
 
 MACROS = Path(__file__).resolve().parents[2] / "plugin/macros"
 COMPARE = """
-    from topohotspots.datasets.arrays import read_metadata, from_array
+    from topohotspots.datasets.arrays import from_array
+    from topohotspots.datasets.metadata import read_metadata
 
     def agreement(theirs, field, **properties):
         ours = SFTHotspotSegmentation(Input=field, **properties)

@@ -141,7 +141,7 @@ def test_an_edit_after_tracking_is_an_error(as_cube, edit, kind, native, monkeyp
     assert (tracks.hotspots_at(1)["HotspotId"] == 0).sum() == 4
     uses = [lambda: tracks.hotspots_at(0), lambda: tracks.with_settings(threshold=0.4)]
     for use in [*uses, *[lambda: tracks.hotspots] * as_cube]:
-        with pytest.raises(th.TopoHotspotsError, match="input has changed .* f differs at t = 0"):
+        with pytest.raises(th.TopoHotspotsError, match=r"input has changed .* f differs at t = 0"):
             use()
 
 

@@ -16,8 +16,9 @@ def field():
 
 def record():
     from paraview import servermanager, simple
-    from topohotspots.filters.arrays import add_arrays
     from vtkmodules.vtkCommonDataModel import vtkImageData
+
+    from topohotspots.datasets.arrays import add_arrays
 
     folder, f = Path(__file__).parent, ["POINTS", "f"]
     image = vtkImageData()

@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from vtkmodules.vtkFiltersCore import vtkContourFilter
 
-from topohotspots.datasets.arrays import read_metadata, to_table
+from topohotspots.datasets.arrays import to_table
+from topohotspots.datasets.metadata import read_metadata
 from topohotspots.filters import SimulatedOutbreak, SpaceTimeKDE
 
 PI = np.pi

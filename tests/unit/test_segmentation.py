@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from scipy import ndimage
 
 from topohotspots.analysis import merge_tree
-from topohotspots.datasets.arrays import add_arrays, read_metadata
+from topohotspots.datasets.arrays import add_arrays
+from topohotspots.datasets.metadata import read_metadata
 from topohotspots.filters import SFTHotspotSegmentation, SimulatedOutbreak, SpaceTimeKDE
 
 ABSOLUTE = {"relative_threshold": False, "pictures": False}

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from topohotspots.datasets.arrays import read_metadata
+from topohotspots.datasets.metadata import read_metadata
 from topohotspots.filters import ReebTracking, SpaceTimeKDE
 from topohotspots.io import checkpoints
 

@@ -8,7 +8,8 @@ from harness.data import array, image, job_of, output, the_error
 from harness.ttk import assert_same_as_our_engine, ids_of, load, segment, tree
 from recordings.record import field
 
-from topohotspots.datasets.arrays import add_arrays, read_metadata
+from topohotspots.datasets.arrays import add_arrays
+from topohotspots.datasets.metadata import read_metadata
 from topohotspots.filters import SFTHotspotSegmentation
 
 OWN = Path(__file__).parent.parent / "recordings"

@@ -59,7 +59,8 @@ class Result:
     def with_settings(self: R, **settings: Any) -> R:
         """The same input with other settings. What they leave as it is, is not computed again.
 
-        It takes the keywords of the function that made this result, apart from its inputs.
+        It takes the keywords of the function that made this result, apart from its inputs, its
+        ``engine``, and those that say how a table of places is read.
         """
         return type(self)(self._job.with_settings(**settings))
 

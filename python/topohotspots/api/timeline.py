@@ -180,10 +180,8 @@ def _matrix(given: Any, name: str, rows: int, square: bool = False) -> Any:
     if given is None:
         return None
     matrix = sparse.csr_matrix(given if sparse.issparse(given) else np.asarray(given, float))
-    if (
-        matrix.shape != (rows, rows if square else matrix.shape[1])
-        or not np.isfinite(matrix.data).all()
-    ):
+    fits = matrix.shape == (rows, rows if square else matrix.shape[1])
+    if not fits or not np.isfinite(matrix.data).all():
         raise TopoHotspotsError(f"Give the {name} as finite numbers, a row for each place.")
     return matrix + matrix.T if square else matrix
 

@@ -64,6 +64,18 @@ def _show_all(context: click.Context, _option: click.Parameter, wanted: bool) ->
         context.exit()
 
 
+_HELP_ALL = click.Option(["--help-all"], is_flag=True, expose_value=False, callback=_show_all)
+_HELP_ALL.is_eager = True
+_ALSO = "Write the pictures in this format as well as PNG. May be repeated."
+_OUTPUT = (
+    Option(["--out"], "Output", required=True, type=Path, metavar="DIR", help="Where to write."),
+    Option(
+        ["--format", "formats"], "Output", type=click.Choice(FORMATS), multiple=True, help=_ALSO
+    ),
+    Option(["--open", "open_"], "Output", is_flag=True, help="Show the result in ParaView."),
+)
+
+
 class JobCommand(click.Command):
     """A command that writes to a folder. ``--help`` shows only its ``main`` options."""
 
@@ -72,26 +84,7 @@ class JobCommand(click.Command):
     ) -> None:
         super().__init__(*arguments, **rest)
         self._main = ["out", "open_", *main.split()]
-        formats = {"type": click.Choice(FORMATS), "multiple": True}
-        also = "Write the pictures in this format as well as PNG. May be repeated."
-        self.params += [
-            Option(
-                ["--out"],
-                "Output",
-                required=True,
-                type=Path,
-                metavar="DIR",
-                help="The folder to write to.",
-            ),
-            Option(["--format", "formats"], "Output", help=also, **formats),
-            Option(
-                ["--open", "open_"], "Output", is_flag=True, help="Show the result in ParaView."
-            ),
-            *options,
-            click.Option(
-                ["--help-all"], is_flag=True, is_eager=True, expose_value=False, callback=_show_all
-            ),
-        ]
+        self.params += [*_OUTPUT, *options, _HELP_ALL]
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         options = [option for option in self.params if isinstance(option, Option)]

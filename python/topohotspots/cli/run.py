@@ -74,12 +74,10 @@ class Run:
         self.in_paraview("field", "SpaceTimeKDE", job, Input="events")
         self.summary["settings"] = settings = {
             "spatial_bandwidth": plan.bandwidth,
-            "spatial_kernel": plan.kernel,
-            "neighbors": plan.neighbors,
+            **{n: getattr(job, n) for n in ("spatial_kernel", "neighbors", "normalization")},
             "resolution": len(plan.x),
             "resolution_y": len(plan.y),
             "bounds": [float(axis[end]) for axis in (plan.x, plan.y) for end in (0, -1)],
-            "normalization": plan.normalization,
             "density_unit": plan.unit,
         }
         if clock := plan.clock:

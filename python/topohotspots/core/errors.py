@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
+
+_OURS = "topohotspots.", "functools"
 
 
 class TopoHotspotsError(ValueError):
@@ -25,7 +28,11 @@ class MissingFileError(TopoHotspotsError, FileNotFoundError):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, TopoHotspotsWarning, stacklevel=3)
+    """The warning points at the line of the user's script, however deep it arises."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(_OURS):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, TopoHotspotsWarning, stacklevel=level)
 
 
 def listing(names: Iterable[object], most: int = 20) -> str:

@@ -1,4 +1,4 @@
-"""Arrays, tables and metadata between NumPy and VTK."""
+"""Arrays and tables between NumPy and VTK."""
 
 from __future__ import annotations
 
@@ -8,17 +8,15 @@ from typing import Any
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkAbstractArray, vtkIdList, vtkStringArray
-from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkFieldData, vtkTable
+from vtkmodules.vtkCommonDataModel import vtkFieldData, vtkTable
 
 from ..analysis.inputs import array_name
 from ..core import dates
 from ..core.arrays import Array
 from ..core.frame import Frame
 from ..core.lazy import pd
-from ..core.projection import Projection
 from ..drawing.to_vtk import cell_array, data_array, point_set
 
-DATES = "days since 1970-01-01"
 TIME_COLUMNS = "time", "last_time"
 
 
@@ -108,31 +106,3 @@ def shallow_copy(data: Any) -> Any:
     copy = data.NewInstance()
     copy.ShallowCopy(data)
     return copy
-
-
-def set_metadata(data: vtkDataObject, metadata: Mapping[str, str | float]) -> None:
-    """Record single values as field data, where ParaView's Information panel lists them."""
-    add_arrays(data.GetFieldData(), {name: [v] for name, v in metadata.items() if v != ""})
-
-
-def set_metadata_lists(data: vtkDataObject, lists: Mapping[str, Any]) -> None:
-    add_arrays(data.GetFieldData(), {name: values for name, values in lists.items() if len(values)})
-
-
-def read_metadata(data: vtkDataObject, name: str, default: Any = "") -> Any:
-    array = data.GetFieldData().GetAbstractArray(name)
-    return array.GetValue(0) if array is not None and array.GetNumberOfValues() else default
-
-
-def frame_metadata(frame: Frame) -> dict[str, str]:
-    return {
-        "LengthUnit": frame.length_unit,
-        "Projection": str(frame.projection or ""),
-        "TimeUnit": DATES if frame.dated else "",
-    }
-
-
-def frame_of(data: vtkDataObject) -> Frame:
-    projection = Projection.parse(str(read_metadata(data, "Projection")))
-    dated = read_metadata(data, "TimeUnit") == DATES
-    return Frame(str(read_metadata(data, "LengthUnit")), projection, dated)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
@@ -9,7 +11,8 @@ from ..analysis.density import event_span
 from ..analysis.inputs import TIME
 from ..core.density.estimate import DENSITY, Estimate
 from ..core.density.plan import Plan
-from .arrays import add_arrays, frame_metadata, set_metadata
+from .arrays import add_arrays
+from .metadata import frame_metadata, set_metadata
 from .series import display_metadata
 
 
@@ -43,12 +46,8 @@ def density_image(estimate: Estimate, step: int | None) -> vtkImageData:
     arrays = {name: field.reshape(-1, len(plan.x))[rows].ravel() for name, field in fields.items()}
     add_arrays(image.GetPointData(), arrays)
     image.GetPointData().SetActiveScalars(DENSITY)
-    metadata: dict[str, str | float] = {
-        **frame_metadata(plan.frame),
-        "DensityUnit": plan.unit,
-        "SpatialBandwidth": plan.bandwidth,
-        "Smoothing": plan.smoothing,
-    }
+    metadata: dict[str, Any] = frame_metadata(plan.frame) | {"DensityUnit": plan.unit}
+    metadata |= {"SpatialBandwidth": plan.bandwidth, "Smoothing": plan.smoothing}
     window = dict(zip(("EventsFrom", "EventsUntil"), event_span(plan, step)))
     metadata |= {name: time for name, time in window.items() if np.isfinite(time)}
     if clock := plan.clock:

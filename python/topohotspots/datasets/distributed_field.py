@@ -19,7 +19,7 @@ from ..core.errors import TopoHotspotsError
 from ..core.lazy import sparse
 from ..core.pieces import Piece, Pieces
 from ..core.series import Series, SharedSteps
-from .arrays import add_arrays, frame_of, read_metadata, shallow_copy
+from .arrays import add_arrays, shallow_copy
 from .blocks import blocks_of, is_composite, is_structured, lattice_of, with_blocks
 from .contents import FIELD, Contents
 from .fields import (
@@ -31,6 +31,7 @@ from .fields import (
     image_domain,
     on_geometry,
 )
+from .metadata import frame_of, read_metadata
 
 
 class DistributedField:

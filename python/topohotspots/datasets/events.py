@@ -26,19 +26,15 @@ from .arrays import (
     add_arrays,
     array_names,
     coded_strings,
-    frame_metadata,
-    frame_of,
     from_array,
     is_a,
-    read_metadata,
-    set_metadata,
-    set_metadata_lists,
     shallow_copy,
     vertex_set,
 )
 from .blocks import GHOSTS, blocks_of, is_composite
 from .fields import coordinates
 from .merging import gather
+from .metadata import frame_metadata, frame_of, read_metadata, set_metadata
 
 _NO_EVENTS = "There are no events. Check the input and any filter before it."
 
@@ -115,7 +111,7 @@ def events_to_polydata(events: Events) -> vtkPolyData:
     add_arrays(arrays, {"Weight": events.weight})
     columns = {f"{role.title().replace('_', '')}Column": n for role, n in events.columns.items()}
     set_metadata(data, {**frame_metadata(events.frame), "EventsSkipped": events.skipped, **columns})
-    set_metadata_lists(data, {"Reading": events.notes})
+    set_metadata(data, {"Reading": events.notes})
     return data
 
 

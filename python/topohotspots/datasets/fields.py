@@ -19,7 +19,8 @@ from ..core.errors import TopoHotspotsError, listing
 from ..core.frame import Frame
 from ..core.lazy import sparse
 from ..drawing.shapes import HOTSPOT_ID
-from .arrays import add_arrays, array_names, bare_copy, frame_of, is_a, read_metadata, shallow_copy
+from .arrays import add_arrays, array_names, bare_copy, is_a, shallow_copy
+from .metadata import frame_of, read_metadata
 
 _BOOKKEEPING = ("vtkGhostType", "vtkValidPointMask", "vtkOriginalPointIds", "vtkOriginalCellIds")
 

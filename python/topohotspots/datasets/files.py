@@ -18,10 +18,11 @@ from ..core import dates
 from ..core.errors import TopoHotspotsError
 from ..drawing.to_matplotlib import DPI
 from ..io.files import PathLike, existing_file, replacing, write_csv
-from .arrays import add_arrays, array_names, frame_of, from_array, is_a, shallow_copy
+from .arrays import add_arrays, array_names, from_array, is_a, shallow_copy
 from .blocks import blocks_of, is_composite
 from .fields import coordinates
 from .merging import pack, unpack
+from .metadata import frame_of
 
 FIELD_ENDINGS = (".vti", ".vtr", ".vts", ".vtu", ".vtp", ".vtk")
 FORMATS = ("png", "svg", "pdf")

@@ -19,20 +19,11 @@ from ..core.polygons import Polygons
 from ..core.portfolio.parcels import AREA, Borders, Parcels, check_ids
 from ..drawing.portfolio.parcel_map import PARCEL_ID
 from ..io.portfolio.parcels import at_points, table_parcels
-from .arrays import (
-    add_arrays,
-    array_names,
-    column,
-    frame_metadata,
-    frame_of,
-    is_a,
-    set_metadata,
-    set_metadata_lists,
-    vertex_set,
-)
+from .arrays import add_arrays, array_names, column, is_a, vertex_set
 from .events import table_of
 from .fields import cell_corners, coordinates, numeric_names, on_geometry
 from .merging import cell_types
+from .metadata import frame_metadata, frame_of, set_metadata
 from .outlines import feature_polydata
 
 ID = "Id"
@@ -48,8 +39,8 @@ def parcels_to_polydata(parcels: Parcels, more: Mapping[str, Array] | None = Non
         add_arrays((data := vertex_set(parcels.centres)).GetCellData(), arrays)
     else:
         data = feature_polydata(parcels.shapes, arrays, exact=True)
-    set_metadata_lists(data, dict(zip(_BORDERS, parcels.given_borders or ())))
-    set_metadata_lists(data, {"Targets": parcels.targets, "Reading": parcels.notes})
+    set_metadata(data, dict(zip(_BORDERS, parcels.given_borders or ())))
+    set_metadata(data, {"Targets": parcels.targets, "Reading": parcels.notes})
     set_metadata(data, frame_metadata(parcels.frame))
     return data
 

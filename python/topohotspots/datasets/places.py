@@ -11,16 +11,8 @@ from ..core.lazy import pd
 from ..core.timeline.locations import Locations
 from ..core.timeline.places import Labels, Places
 from ..drawing.to_vtk import cell_array, point_set
-from .arrays import (
-    add_arrays,
-    coded_strings,
-    column,
-    frame_metadata,
-    frame_of,
-    read_metadata,
-    set_metadata,
-    set_metadata_lists,
-)
+from .arrays import add_arrays, coded_strings, column
+from .metadata import frame_metadata, frame_of, read_metadata, set_metadata
 
 _ENTRIES = "SeriesPlace", "SeriesTime", "SeriesValue", "SeriesClock"
 
@@ -45,7 +37,7 @@ def places_to_polydata(places: Places) -> Any:
     entries = places.place, places.time, places.value, places.clock
     add_arrays(data.GetFieldData(), dict(zip(_ENTRIES, entries)))
     titles = [labels.title for labels in places.labels]
-    set_metadata_lists(data, {"Levels": titles, "Reading": places.notes})
+    set_metadata(data, {"Levels": titles, "Reading": places.notes})
     set_metadata(data, frame_metadata(places.frame))
     set_metadata(data, {"Quantity": places.quantity, "PlaceCount": len(points)})
     return data

@@ -14,8 +14,9 @@ from ..drawing.classes import LIGHT_WARM, class_colors
 from ..drawing.surveillance.layers import Layers
 from ..drawing.surveillance.marks import GROUP_ID
 from ..drawing.to_vtk import COLOR, cell_array, point_set
-from .arrays import add_arrays, frame_metadata, set_metadata
+from .arrays import add_arrays
 from .events import VtkEvents, events_to_polydata
+from .metadata import frame_metadata, set_metadata
 from .outlines import feature_polydata
 
 _RELIEF = 0.2
@@ -23,12 +24,10 @@ _RELIEF = 0.2
 
 
 def counted_events(job: PointDensityAnalysis) -> Any:
-    source, near = job.source, job.neighbourhoods
-    if not (
-        isinstance(source, VtkEvents)
-        and source.data.IsA("vtkPointSet")
-        and source.data.GetNumberOfPoints() == len(job.events)
-    ):
+    source: Any = job.source
+    near = job.neighbourhoods
+    is_point_set = isinstance(source, VtkEvents) and source.data.IsA("vtkPointSet")
+    if not is_point_set or source.data.GetNumberOfPoints() != len(job.events):
         source = VtkEvents(events_to_polydata(job.events))
     moments: Any = {"MeanTime": near.mean, "TimeVariance": near.variance, "TimeSkew": near.skew}
     points = source.tagged(Count=near.count, **moments)

@@ -13,9 +13,10 @@ from ..core.tracking.tracking import Tracking
 from ..drawing.palette import id_colors
 from ..drawing.shapes import HOTSPOT_ID
 from ..drawing.to_vtk import COLOR, cell_array, point_set
-from .arrays import add_arrays, frame_metadata, set_metadata, to_table
+from .arrays import add_arrays, to_table
 from .distributed_field import DistributedField
 from .fields import VtkField
+from .metadata import frame_metadata, set_metadata
 from .series import cube_layer, display_metadata
 
 PEAK_TIME = "PeakTime"
@@ -38,19 +39,10 @@ def graph_polydata(tracking: Tracking) -> vtkPolyData:
     nodes, offsets, owners = graph.arcs()
     data.SetVerts(cell_array(np.arange(len(alone) + 1), alone))
     data.SetLines(cell_array(offsets, nodes))
-    degrees = series.frame.degrees(graph.centre)
-    add_arrays(
-        data.GetPointData(),
-        {
-            HOTSPOT_ID: graph.hotspot,
-            "Time": graph.time,
-            "Size": graph.size,
-            "Peak": graph.peak,
-            "Anchor": graph.anchor,
-            **{kind.title(): mask for kind, mask in graph.kinds.items()},
-            **{name.title(): values for name, values in degrees.items()},
-        },
-    )
+    measures = {name: getattr(graph, name) for name in ("time", "size", "peak", "anchor")}
+    measures |= graph.kinds | series.frame.degrees(graph.centre)
+    add_arrays(data.GetPointData(), {HOTSPOT_ID: graph.hotspot})
+    add_arrays(data.GetPointData(), {name.title(): values for name, values in measures.items()})
     owners = np.r_[graph.hotspot[alone], owners]
     arcs = np.r_[np.full(len(alone), -1), np.arange(len(offsets) - 1)].astype(np.int32)
     add_arrays(data.GetCellData(), {HOTSPOT_ID: owners, "ArcId": arcs, COLOR: id_colors(owners)})

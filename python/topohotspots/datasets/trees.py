@@ -12,9 +12,9 @@ from ..analysis.stream_tree import SUM, StreamTreeAnalysis
 from ..core.topology.segments import BY_BASIN
 from ..drawing.to_vtk import HIGHLIGHTED
 from ..drawing.topology.seen import component_ids
-from .arrays import frame_metadata, set_metadata, set_metadata_lists
 from .events import VtkEvents
 from .fields import VtkField
+from .metadata import frame_metadata, set_metadata
 from .outlines import outline_polydata
 
 
@@ -24,9 +24,8 @@ def segmented_field(job: SegmentationAnalysis) -> Any:
     arrays = {HIGHLIGHTED: marked}
     arrays |= {"CategoryId": job.category_ids} if job.field_names else {}
     labelled = source.labelled(job.array.on_cells, ids, **arrays)
-    set_metadata_lists(labelled, {"Categories": job.field_names})
-    basin_engine = tree.basin_engine if job.method in BY_BASIN else ""
-    set_metadata(labelled, {"Engine": tree.engine, "MorseEngine": basin_engine})
+    set_metadata(labelled, {"Categories": job.field_names, "Engine": tree.engine})
+    set_metadata(labelled, {"MorseEngine": tree.basin_engine} if job.method in BY_BASIN else {})
     return labelled
 
 
@@ -46,7 +45,7 @@ def stream_tree_field(job: StreamTreeAnalysis) -> Any:
     arrays = {"FieldId": job.leading, HIGHLIGHTED: np.isin(ids, highlight)}
     arrays |= {SUM: field.values(field.heights)} if job.array.name == SUM else {}
     labelled = cast(VtkField, job.source).labelled(job.array.on_cells, job.ids, **arrays)
-    set_metadata_lists(labelled, {"FieldNames": [*map(array_name, job.integrals.names)]})
+    set_metadata(labelled, {"FieldNames": [*map(array_name, job.integrals.names)]})
     set_metadata(labelled, {"Engine": job.tree.engine})
     return labelled
 

@@ -17,25 +17,16 @@ def rgb(color: Color) -> Array:
     return np.frombuffer(bytes.fromhex(color[1:]), np.uint8) if isinstance(color, str) else color
 
 
-CYCLE = np.array(
-    [
-        rgb(f"#{code}")
-        for code in (
-            *("0072b2", "e69f00", "009e73", "cc79a7", "56b4e9", "d55e00"),
-            *("332288", "999933", "882255", "44aa99", "ddcc77", "aa4499"),
-        )
-    ]
-)
+def _colors(codes: str) -> Array:
+    return np.frombuffer(bytes.fromhex(codes), np.uint8).reshape(-1, 3)
 
+
+CYCLE = _colors(
+    "0072b2 e69f00 009e73 cc79a7 56b4e9 d55e00 332288 999933 882255 44aa99 ddcc77 aa4499"
+)
 # A second set, so that a category is not taken for a hotspot.
-CATEGORY_CYCLE = np.array(
-    [
-        rgb(f"#{code}")
-        for code in (
-            *("4477aa", "ee6677", "228833", "ccbb44", "66ccee", "aa3377"),
-            *("ee7733", "44bb99", "332288", "ffaabb", "bbcc33", "8c5a2b"),
-        )
-    ]
+CATEGORY_CYCLE = _colors(
+    "4477aa ee6677 228833 ccbb44 66ccee aa3377 ee7733 44bb99 332288 ffaabb bbcc33 8c5a2b"
 )
 
 

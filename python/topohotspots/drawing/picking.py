@@ -13,20 +13,8 @@ from ..core.frame import format_number
 from .shapes import HOTSPOT_ID
 
 FIELD_NAMES, DATED, ID_NAME, NAMES = "FieldNames", "Dated", "IdName", "Names"
-_TOLD = (
-    "Time",
-    "Level",
-    "Value",
-    "Share",
-    "Size",
-    "Peak",
-    "Persistence",
-    "Count",
-    "Rate",
-    "Score",
-    "Cost",
-    "Area",
-)
+_OF_HOTSPOTS = "Time", "Level", "Value", "Share", "Size", "Peak", "Persistence"
+_IN_TOOLTIP = (*_OF_HOTSPOTS, "Count", "Rate", "Score", "Cost", "Area")
 
 
 class Picker:
@@ -65,7 +53,7 @@ class Picker:
             lines.append(f"Field: {names.GetValue(int(field))}")
         elif self._value("Share", cell) >= 0 and names is not None:
             lines.append("Field: all others")
-        for name in _TOLD:
+        for name in _IN_TOOLTIP:
             if not np.isnan(value := self._value(name, cell)):
                 words = f"{value:.1%}" if name == "Share" else format_number(value)
                 dated = name == "Time" and facts.HasArray(DATED)

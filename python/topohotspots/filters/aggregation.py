@@ -20,10 +20,8 @@ class EventAggregation(PictureFilter):
     inputs = (EVENTS,)
     outputs = (
         Output("Areas", "vtkPolyData", "Regions or circles, with Count and Rate.", hidden=True),
-        Output(
-            "Groups", "vtkTable", "Each group's count and rate; NaN if suppressed.", hidden=True
-        ),
-        Output("Map", "vtkPolyData", "The rates on the map.", "HotspotMapView"),
+        Output.table("Groups", "Each group's count and rate; NaN if suppressed."),
+        Output.picture("Map", "The rates on the map.", "HotspotMapView"),
     )
 
     def produce(self, job: AggregationAnalysis, time: float | None) -> list[Any]:

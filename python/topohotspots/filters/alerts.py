@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..analysis.alerts import AlertAnalysis
-from ..datasets.arrays import set_metadata
+from ..datasets.metadata import set_metadata
 from ..datasets.tracks import PEAK_TIME
 from ..drawing.surveillance.marks import GROUP_ID
 from .framework.base import OutputInformation
@@ -20,13 +20,11 @@ class CusumAlerts(PictureFilter):
     paper = "Maciejewski et al. (2009)"
     inputs = EVENTS, HOTSPOTS
     outputs = (
-        Output("Alerts", "vtkTable", "A row for each run of steps in alert.", hidden=True),
-        Output("Series", "vtkTable", "Each group's count, baseline and score.", hidden=True),
-        Output("Map", "vtkPolyData", "The alerts at the current time.", "HotspotMapView"),
-        Output("History", "vtkPolyData", "Every group's score over time.", "HotspotTimelineView"),
-        Output(
-            "Chart", "vtkPolyData", "The highlighted group's control chart.", "HotspotChartView"
-        ),
+        Output.table("Alerts", "A row for each run of steps in alert."),
+        Output.table("Series", "Each group's count, baseline and score."),
+        Output.picture("Map", "The alerts at the current time.", "HotspotMapView"),
+        Output.picture("History", "Every group's score over time.", "HotspotTimelineView"),
+        Output.picture("Chart", "The highlighted group's control chart."),
     )
 
     def announce(self) -> OutputInformation:

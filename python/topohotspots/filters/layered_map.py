@@ -27,7 +27,7 @@ class LayeredMap(PictureFilter):
             "Surface", "vtkStructuredGrid", "The relief, with Value, Class and Color.", hidden=True
         ),
         Output("Contours", "vtkPolyData", "The lines on it, with their Age in steps.", hidden=True),
-        Output("Map", "vtkPolyData", "All layers in one picture.", "HotspotMapView"),
+        Output.picture("Map", "All layers in one picture.", "HotspotMapView"),
     )
 
     def announce(self) -> OutputInformation | None:

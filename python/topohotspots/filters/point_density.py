@@ -23,13 +23,11 @@ class PointDensity(PictureFilter):
             "vtkPolyData",
             "The events in their order, with Count, MeanTime, TimeVariance and TimeSkew.",
         ),
-        Output(
-            "Trends", "vtkTable", "The slope of each group's histogram; -1 is all.", hidden=True
-        ),
-        Output("Histogram", "vtkTable", "Each group's count in each bin.", hidden=True),
-        Output("Count Map", "vtkPolyData", "The events by their count.", "HotspotMapView"),
-        Output("Tendency Map", "vtkPolyData", "The events by mean time.", "HotspotMapView"),
-        Output("Trend", "vtkPolyData", "The highlighted group's histogram.", "HotspotChartView"),
+        Output.table("Trends", "The slope of each group's histogram; -1 is all."),
+        Output.table("Histogram", "Each group's count in each bin."),
+        Output.picture("Count Map", "The events by their count.", "HotspotMapView"),
+        Output.picture("Tendency Map", "The events by mean time.", "HotspotMapView"),
+        Output.picture("Trend", "The highlighted group's histogram."),
     )
 
     def produce(self, job: PointDensityAnalysis, time: float | None) -> list[Any]:

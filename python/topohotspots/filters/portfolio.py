@@ -46,25 +46,18 @@ class ConservationPortfolio(PictureFilter):
     inputs, actions, summary_help = (_INPUT,), ("SavePortfolio",), "The plan."
     outputs = (
         Output("Parcels", "vtkPolyData", "With Rank, Eligible, Optimum and Selected.", hidden=True),
-        Output(
-            "Totals",
-            "vtkTable",
-            "Cost, area and each constraint, beside the optimum's.",
-            hidden=True,
-        ),
-        Output(
+        Output.table("Totals", "Cost, area and each constraint, beside the optimum's."),
+        Output.table(
             "Attributes",
-            "vtkTable",
             "The search area's parcels, for parallel coordinates; long names are cut.",
-            hidden=True,
             chart="ParallelCoordinatesChartView",
         ),
-        Output("Sweep", "vtkTable", "The most area for each budget.", hidden=True),
-        Output("Map", "vtkPolyData", "The parcels by choice, rank or attribute.", "HotspotMapView"),
-        Output("Status", "vtkPolyData", "The totals against their limits.", "HotspotChartView"),
-        Output("Distributions", "vtkPolyData", "Before and after screening.", "HotspotChartView"),
-        Output("Trade Off", "vtkPolyData", "The sweep as a curve.", "HotspotChartView"),
-        Output("Comparison", "vtkPolyData", "The saved plans and this one.", "HotspotChartView"),
+        Output.table("Sweep", "The most area for each budget."),
+        Output.picture("Map", "The parcels by choice, rank or attribute.", "HotspotMapView"),
+        Output.picture("Status", "The totals against their limits."),
+        Output.picture("Distributions", "Before and after screening."),
+        Output.picture("Trade Off", "The sweep as a curve."),
+        Output.picture("Comparison", "The saved plans and this one."),
     )
     _applied: Plan | None = None
 

@@ -12,7 +12,7 @@ from ..analysis.timeline import TimelineAnalysis
 from ..core.arrays import Array
 from ..core.timeline.hierarchy import ROOT
 from ..core.timeline.orders import METHODS
-from ..datasets.arrays import set_metadata
+from ..datasets.metadata import set_metadata
 from ..datasets.series import VtkSteps
 from ..datasets.tracks import PEAK_TIME
 from ..drawing.places import comparison
@@ -36,17 +36,15 @@ class ProjectedTimeline(PictureFilter):
         InputPort("Hotspots", _TRACKS, "hotspots", VtkSteps, optional=True),
     )
     outputs = (
-        Output("Places", "vtkTable", "The places on show, in their order.", hidden=True),
-        Output("Scores", "vtkTable", "The quality of every order of the subtree.", hidden=True),
-        Output("Trendsetters", "vtkTable", "Places that lead their neighbours.", hidden=True),
+        Output.table("Places", "The places on show, in their order."),
+        Output.table("Scores", "The quality of every order of the subtree."),
+        Output.table("Trendsetters", "Places that lead their neighbours."),
         Output("Matrix", "vtkImageData", "The timeline's pixels.", hidden=True, within="Timeline"),
-        Output("Map", "vtkPolyData", "The places at the current time.", "HotspotMapView"),
-        Output("Timeline", "vtkPolyData", "All around the matrix.", "HotspotTimelineView"),
-        Output("Detail", "vtkPolyData", "The nexus and the places around it.", "HotspotChartView"),
-        Output("Orders", "vtkPolyData", "Every order beside the current one.", "HotspotChartView"),
-        Output(
-            "Selection", "vtkPolyData", "The detail's places in every order.", "HotspotChartView"
-        ),
+        Output.picture("Map", "The places at the current time.", "HotspotMapView"),
+        Output.picture("Timeline", "All around the matrix.", "HotspotTimelineView"),
+        Output.picture("Detail", "The nexus and the places around it."),
+        Output.picture("Orders", "Every order beside the current one."),
+        Output.picture("Selection", "The detail's places in every order."),
     )
 
     @classmethod

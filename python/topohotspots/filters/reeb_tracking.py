@@ -10,8 +10,8 @@ from ..analysis.inputs import TIME
 from ..analysis.tracking import TrackingAnalysis, TrackStream
 from ..core.errors import TopoHotspotsError
 from ..core.series import step_at
-from ..datasets.arrays import read_metadata
 from ..datasets.distributed_field import DistributedField
+from ..datasets.metadata import read_metadata
 from ..datasets.series import VtkSteps
 from ..datasets.tracks import critical_vtk_table, graph_polydata, labelled_cube, labelled_step
 from ..drawing.shapes import flush
@@ -40,10 +40,10 @@ class ReebTracking(PictureFilter, StreamingFilter):
             "A point for each hotspot at each step, and a line for each arc.",
         ),
         Output("Hotspots", None, "The input with HotspotId, which is -1 outside.", hidden=True),
-        Output("Critical Nodes", "vtkTable", "Births, merges, splits and deaths.", hidden=True),
-        Output("Map", "vtkPolyData", "The flow map at the current time.", "HotspotMapView"),
-        Output("Timeline", "vtkPolyData", "The graph over time and y.", "HotspotTimelineView"),
-        Output("Peaks", "vtkPolyData", "The chart of each hotspot's peak.", "HotspotPeakView"),
+        Output.table("Critical Nodes", "Births, merges, splits and deaths."),
+        Output.picture("Map", "The flow map at the current time.", "HotspotMapView"),
+        Output.picture("Timeline", "The graph over time and y.", "HotspotTimelineView"),
+        Output.picture("Peaks", "The chart of each hotspot's peak.", "HotspotPeakView"),
     )
     labels_only = False
     """A stream then fills the Hotspots port alone, and ``streamed`` gives the rest on request."""

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from ..analysis.segmentation import SegmentationAnalysis
-from ..datasets.arrays import set_metadata, to_table
+from ..datasets.arrays import to_table
+from ..datasets.metadata import set_metadata
 from ..datasets.trees import segment_outlines, segmented_events, segmented_field
 from .framework.ports import Output
 from .framework.trees import TreeFilter
@@ -18,14 +19,14 @@ class SFTHotspotSegmentation(TreeFilter):
     paper = "Zhang (2022), section 3.3"
     outputs = (
         Output("Segmentation", None, "The input with HotspotId, which is -1 outside."),
-        Output("Persistence Pairs", "vtkTable", "Each kept maximum and its saddle.", hidden=True),
-        Output("Hotspots", "vtkTable", "Each hotspot's area, peak and events.", hidden=True),
+        Output.table("Persistence Pairs", "Each kept maximum and its saddle."),
+        Output.table("Hotspots", "Each hotspot's area, peak and events."),
         Output("Tagged Events", "vtkPolyData", "The events with HotspotId.", hidden=True),
         Output("Outlines", "vtkPolyData", "A polygon for each part of a hotspot.", hidden=True),
-        Output("Map", "vtkPolyData", "The hotspots on the map.", "HotspotMapView"),
-        Output("Merge Tree", "vtkPolyData", "The tree, with the hotspots' parts.", "MergeTreeView"),
-        Output("Diagram", "vtkPolyData", "The persistence diagram.", "PersistenceDiagramView"),
-        Output("Curve", "vtkPolyData", "The persistence curve.", "PersistenceCurveView"),
+        Output.picture("Map", "The hotspots on the map.", "HotspotMapView"),
+        Output.picture("Merge Tree", "The tree, with the hotspots' parts.", "MergeTreeView"),
+        Output.picture("Diagram", "The persistence diagram.", "PersistenceDiagramView"),
+        Output.picture("Curve", "The persistence curve.", "PersistenceCurveView"),
     )
 
     def produce(self, job: SegmentationAnalysis, time: float | None) -> list[Any]:

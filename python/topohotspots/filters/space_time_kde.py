@@ -11,10 +11,11 @@ from ..core.density.plan import Settings, plan_step
 from ..core.errors import warn
 from ..core.frame import Frame
 from ..core.series import step_at
-from ..datasets.arrays import set_metadata, shallow_copy
+from ..datasets.arrays import shallow_copy
 from ..datasets.blocks import blocks_of
 from ..datasets.density import density_image, frame_image
 from ..datasets.events import VtkEvents
+from ..datasets.metadata import set_metadata
 from .framework.base import OutputInformation
 from .framework.ports import EVENTS, Output, Upstream
 from .framework.streaming import PENDING, STEP_TIME, StreamingFilter

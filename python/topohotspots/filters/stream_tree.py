@@ -10,6 +10,9 @@ from ..datasets.trees import stream_tree_events, stream_tree_field
 from .framework.ports import Output
 from .framework.trees import TreeFilter
 
+_LABELLED = "The input with HotspotId, and FieldId: the leading field of each point's component."
+_TAGGED = "The events with HotspotId, LikelyCategory and LikelyShare."
+
 
 class StreamTreeAttributes(TreeFilter):
     """Show what each hotspot is made of: the integrals of many fields along a merge tree."""
@@ -18,23 +21,11 @@ class StreamTreeAttributes(TreeFilter):
     paper = "Zhang (2022), section 4.3"
     inputs = TreeFilter.inputs[:5]
     outputs = (
-        Output("Tree", "vtkPolyData", "The stream, donut or pie tree.", "StreamTreeView"),
-        Output(
-            "Attributes", "vtkTable", "Each field's integral, by branch and level.", hidden=True
-        ),
-        Output(
-            "Segmentation",
-            None,
-            "The input with HotspotId, and FieldId: the leading field of each point's component.",
-            hidden=True,
-        ),
-        Output("Map", "vtkPolyData", "The leading fields on the map.", "HotspotMapView"),
-        Output(
-            "Tagged Events",
-            "vtkPolyData",
-            "The events with HotspotId, LikelyCategory and LikelyShare.",
-            hidden=True,
-        ),
+        Output.picture("Tree", "The stream, donut or pie tree.", "StreamTreeView"),
+        Output.table("Attributes", "Each field's integral, by branch and level."),
+        Output("Segmentation", None, _LABELLED, hidden=True),
+        Output.picture("Map", "The leading fields on the map.", "HotspotMapView"),
+        Output("Tagged Events", "vtkPolyData", _TAGGED, hidden=True),
     )
 
     def produce(self, job: StreamTreeAnalysis, time: float | None) -> list[Any]:

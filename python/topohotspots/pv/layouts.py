@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from paraview import servermanager, simple
@@ -33,46 +34,37 @@ class Split:
     second: Split | str
 
 
-_MAPS = Split(True, 0.5, "Segmentation", "Map")
+_rows, _columns = partial(Split, True), partial(Split, False)
+_MAPS = _rows(0.5, "Segmentation", "Map")
 LAYOUTS: dict[str, Split | str] = {
-    "ReebTracking": Split(
-        True,
-        0.66,
-        Split(False, 0.4, "Map", "Timeline"),
-        Split(False, 0.4, "Critical Nodes", "Peaks"),
+    "ReebTracking": _rows(
+        0.66, _columns(0.4, "Map", "Timeline"), _columns(0.4, "Critical Nodes", "Peaks")
     ),
-    "SFTHotspotSegmentation": Split(
-        False,
+    "SFTHotspotSegmentation": _columns(
         0.42,
-        Split(True, 0.78, _MAPS, "Hotspots"),
-        Split(True, 0.52, "Merge Tree", Split(False, 0.5, "Diagram", "Curve")),
+        _rows(0.78, _MAPS, "Hotspots"),
+        _rows(0.52, "Merge Tree", _columns(0.5, "Diagram", "Curve")),
     ),
-    "StreamTreeAttributes": Split(False, 0.4, _MAPS, "Tree"),
-    "PointDensity": Split(
-        True,
-        0.64,
-        Split(False, 0.5, "Count Map", "Tendency Map"),
-        Split(False, 0.62, "Trend", "Trends"),
+    "StreamTreeAttributes": _columns(0.4, _MAPS, "Tree"),
+    "PointDensity": _rows(
+        0.64, _columns(0.5, "Count Map", "Tendency Map"), _columns(0.62, "Trend", "Trends")
     ),
-    "EventAggregation": Split(False, 0.6, "Map", "Groups"),
-    "CusumAlerts": Split(
-        True,
+    "EventAggregation": _columns(0.6, "Map", "Groups"),
+    "CusumAlerts": _rows(
         0.6,
-        Split(False, 0.56, Split(False, 0.5, "Rates", "Map"), "History"),
-        Split(False, 0.62, "Chart", "Alerts"),
+        _columns(0.56, _columns(0.5, "Rates", "Map"), "History"),
+        _columns(0.62, "Chart", "Alerts"),
     ),
     "LayeredMap": "Map",
-    "ConservationPortfolio": Split(
-        True,
+    "ConservationPortfolio": _rows(
         0.64,
-        Split(False, 0.32, "Map", Split(False, 0.36, "Status", "Comparison")),
-        Split(False, 0.5, "Attributes", Split(False, 0.6, "Distributions", "Trade Off")),
+        _columns(0.32, "Map", _columns(0.36, "Status", "Comparison")),
+        _columns(0.5, "Attributes", _columns(0.6, "Distributions", "Trade Off")),
     ),
-    "ProjectedTimeline": Split(
-        True,
+    "ProjectedTimeline": _rows(
         0.66,
-        Split(False, 0.33, "Map", "Timeline"),
-        Split(False, 0.58, Split(False, 0.57, "Orders", "Selection"), "Detail"),
+        _columns(0.33, "Map", "Timeline"),
+        _columns(0.58, _columns(0.57, "Orders", "Selection"), "Detail"),
     ),
 }
 

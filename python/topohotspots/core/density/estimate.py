@@ -29,20 +29,20 @@ class Estimate:
 
     def __init__(self, events: Ordered, plan: Plan) -> None:
         self.plan, self.size = plan, len(plan.x) * len(plan.y)
-        self.comm = events.comm
+        self.comm, self._want = events.comm, plan.settings
         self.steps = len(plan.clock.times) if plan.clock else 1
         parts = {DENSITY: events.all}
-        if plan.by_category:
+        if self._want.by_category:
             self._check_categories(len(events.categories))
             names = [CATEGORY_PREFIX + name for name in events.categories]
             parts.update(zip(names, events.by_category))
-        if plan.ratio_of:
-            parts[RATIO] = events.of_categories(_codes(plan.ratio_of, events))
+        if self._want.ratio_of:
+            parts[RATIO] = events.of_categories(_codes(self._want.ratio_of, events))
         if plan.clock is None:
             parts = {name: part.between(*plan.span) for name, part in parts.items()}
         self._sums = {name: kernel_sum(part, plan) for name, part in parts.items()}
         self._scale = 1 / (plan.bandwidth**2 * (plan.clock.bandwidth if plan.clock else 1.0))
-        if plan.normalization in (PROBABILITY, UNIT_RANGE):
+        if self._want.normalization in (PROBABILITY, UNIT_RANGE):
             self._scale /= self.comm.total(parts[DENSITY].total)
         self._ahead: dict[str, tuple[int, Array]] = {}
 
@@ -54,15 +54,15 @@ class Estimate:
         if name == RATIO:
             return self._ratio(self._sum_at(step, RATIO), self._sum_at(step, DENSITY))
         field = self._sum_at(step, name)
-        return field / self._highest if self.plan.normalization == UNIT_RANGE else field.copy()
+        return field / self._highest if self._want.normalization == UNIT_RANGE else field.copy()
 
     def _ratio(self, part: Array, whole: Array) -> Array:
         """NaN where the whole is less than so many events would give at their own place."""
         plan, zero = self.plan, np.zeros(1)
-        kernel = SPATIAL[plan.kernel]
+        kernel = SPATIAL[self._want.spatial_kernel]
         one = kernel.profile(zero) ** (1 + kernel.separable) * self._scale
         one *= TEMPORAL[plan.clock.kernel].profile(zero) if plan.clock else 1
-        enough = (whole > 0) & (whole >= float(plan.ratio_minimum * one[0] * (1 - 1e-6)))
+        enough = (whole > 0) & (whole >= float(self._want.ratio_minimum * one[0] * (1 - 1e-6)))
         return np.minimum(part / np.where(enough, whole, np.float32("nan")), 1)
 
     def _sum_at(self, step: int, name: str) -> Array:
@@ -94,8 +94,10 @@ class Estimate:
                 block = self._block(steps.start, steps.stop - steps.start, name)
                 if low < high:
                     cube[low - first : high - first] = block[low - steps.start : high - steps.start]
-        ratio = {RATIO: self._ratio(cubes.pop(RATIO), cubes[DENSITY])} if plan.ratio_of else {}
-        if plan.normalization == UNIT_RANGE:
+        ratio = (
+            {RATIO: self._ratio(cubes.pop(RATIO), cubes[DENSITY])} if self._want.ratio_of else {}
+        )
+        if self._want.normalization == UNIT_RANGE:
             highest = max(self.comm.all(cubes[DENSITY].max(initial=0))) or np.float32(1)
             for cube in cubes.values():
                 cube /= highest

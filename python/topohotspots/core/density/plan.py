@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,16 +58,11 @@ class Plan:
     x: Array
     y: Array
     bandwidth: float
-    kernel: str
     clock: Clock | None
-    normalization: str
-    by_category: bool
     frame: Frame
     span: tuple[float, float]
     """Times of the events that an all-time estimate counts."""
-    neighbors: int | None
-    ratio_of: tuple[str, ...] | None
-    ratio_minimum: float
+    settings: Settings
 
     @property
     def domain(self) -> Image:
@@ -77,16 +72,17 @@ class Plan:
 
     @property
     def unit(self) -> str:
-        if self.normalization == UNIT_RANGE:
+        if self.settings.normalization == UNIT_RANGE:
             return "fraction of the maximum"
         area = f"{self.frame.length_unit}^2" if self.frame.length_unit else "unit area"
         time = "" if not self.clock else " per day" if self.frame.dated else " per unit time"
-        return f"{'events' if self.normalization == INTENSITY else 'probability'} per {area}{time}"
+        what = "events" if self.settings.normalization == INTENSITY else "probability"
+        return f"{what} per {area}{time}"
 
     @property
     def smoothing(self) -> str:
         length = self.frame.format_length(self.bandwidth)
-        length += f" or {self.neighbors} neighbours" * bool(self.neighbors)
+        length += f" or {self.settings.neighbors} neighbours" * bool(self.settings.neighbors)
         if self.clock is None:
             return f"bandwidth {length}"
         return f"bandwidths {length} and {self.frame.format_duration(self.clock.bandwidth)}"
@@ -120,20 +116,8 @@ def plan_density(survey: Survey, settings: Settings) -> Plan:
         warn("No event lies in the time range, so only events near its ends can add density.")
     bandwidth = _spatial_bandwidth(survey, settings)
     x, y = _grid(survey, bandwidth, settings)
-    return Plan(
-        x,
-        y,
-        bandwidth,
-        settings.spatial_kernel,
-        None if settings.all_time else _clock(survey, settings),
-        settings.normalization,
-        settings.by_category,
-        survey.frame,
-        survey.span,
-        settings.neighbors,
-        settings.ratio_of,
-        settings.ratio_minimum,
-    )
+    clock = None if settings.all_time else _clock(survey, settings)
+    return Plan(x, y, bandwidth, clock, survey.frame, survey.span, settings)
 
 
 def plan_step(frame: Frame, want: Settings, now: float) -> Plan:
@@ -155,10 +139,8 @@ def plan_step(frame: Frame, want: Settings, now: float) -> Plan:
     if want.normalization != INTENSITY:
         warn("A stream has no total and no overall maximum, so its density is an intensity.")
     x, y = _axes(want.bounds, bandwidth, want, frame)
-    rest = INTENSITY, want.by_category, frame, (-math.inf, math.inf)
-    return Plan(
-        x, y, bandwidth, want.spatial_kernel, clock, *rest, None, want.ratio_of, want.ratio_minimum
-    )
+    settings = replace(want, normalization=INTENSITY)
+    return Plan(x, y, bandwidth, clock, frame, (-math.inf, math.inf), settings)
 
 
 def _spatial_bandwidth(survey: Survey, want: Settings) -> float:

@@ -29,8 +29,10 @@ def kernel_sum(events: Columns, plan: Plan) -> Sum:
         if clock:
             steps = clock.times, clock.bandwidth, clock.kernel, _block(len(events.x), plan)
         columns = events.x, events.y, events.time, weight, width
-        return KernelSum(columns, (plan.x, plan.y, plan.bandwidth, plan.kernel), steps)
-    spatial = SpatialSum(plan.x, plan.y, SPATIAL[plan.kernel])
+        return KernelSum(
+            columns, (plan.x, plan.y, plan.bandwidth, plan.settings.spatial_kernel), steps
+        )
+    spatial = SpatialSum(plan.x, plan.y, SPATIAL[plan.settings.spatial_kernel])
     weights = np.broadcast_to(1.0 if weight is None else weight, len(events.x))
     bandwidths = np.broadcast_to(plan.bandwidth * (1 if width is None else width), len(events.x))
     places = np.column_stack([events.x, events.y, bandwidths])
@@ -50,7 +52,9 @@ def _block(count: int, plan: Plan) -> int:
     assert plan.clock is not None
     breaks, steps = TEMPORAL[plan.clock.kernel].breaks, len(plan.clock.times)
     window = (breaks[-1] - breaks[0]) * plan.clock.bandwidth / plan.clock.step
-    reach = 2 * SPATIAL[plan.kernel].reach * plan.bandwidth / plan.domain.spacing[:2]
+    reach = (
+        2 * SPATIAL[plan.settings.spatial_kernel].reach * plan.bandwidth / plan.domain.spacing[:2]
+    )
     stamp = 400 + min(reach[0] + 16, len(plan.x)) * min(reach[1], len(plan.y))
     layer = len(plan.x) * len(plan.y)
 

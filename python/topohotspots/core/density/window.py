@@ -36,15 +36,10 @@ class Window:
         self.frame = events.frame
         self.categories = (*dict.fromkeys(self.categories + events.categories),)
         codes = np.array([self.categories.index(name) for name in events.categories], int)
-        columns = (
-            events.x,
-            events.y,
-            now if events.time is None else events.time,
-            1.0 if events.weight is None else events.weight,
-            -1 if events.category is None else codes[events.category],
-            now,
-        )
-        new = np.column_stack(np.broadcast_arrays(*columns))
+        time = now if events.time is None else events.time
+        weight = 1.0 if events.weight is None else events.weight
+        category = -1 if events.category is None else codes[events.category]
+        new = np.column_stack(np.broadcast_arrays(events.x, events.y, time, weight, category, now))
         if self.known_from < now and events.comm.any((new[:, _TIME] < self.known_from).any()):
             warn(
                 "Some events arrive after the steps that they would count in, and add no density. "

@@ -15,15 +15,9 @@ from ..arrays import Array, follow, run_starts
 from .sweep import paint
 from .tree import Simplified
 
-SUPERLEVEL, MERGE_TREE, LEAVES, CROWNS, MORSE, SUPERLEVEL_MORSE, CROWNS_MORSE = METHODS = (
-    "Superlevel",
-    "Merge Tree",
-    "Leaves",
-    "Crowns",
-    "Morse",
-    "Superlevel Morse",
-    "Crowns Morse",
-)
+SUPERLEVEL, MERGE_TREE, LEAVES, CROWNS = "Superlevel", "Merge Tree", "Leaves", "Crowns"
+MORSE, SUPERLEVEL_MORSE, CROWNS_MORSE = "Morse", "Superlevel Morse", "Crowns Morse"
+METHODS = SUPERLEVEL, MERGE_TREE, LEAVES, CROWNS, MORSE, SUPERLEVEL_MORSE, CROWNS_MORSE
 BY_LEVEL, BY_CROWN = (SUPERLEVEL, SUPERLEVEL_MORSE), (CROWNS, CROWNS_MORSE)
 BY_BASIN = (MORSE, SUPERLEVEL_MORSE, CROWNS_MORSE)
 _LAST_TIE = np.iinfo(np.int32).max

@@ -100,13 +100,9 @@ def track(series: Series, threshold: Threshold) -> Tracking:
     if isinstance(series, SharedSteps) and series.before is not None:
         label_steps(domain, series.before[None], levels[series.first - 1], labels)
     labelled = (
-        (
-            series.times[first:][: len(run)],
-            levels[first],
-            *label_steps(domain, run, levels[first], labels),
-        )
+        (series.times[at:][: len(run)], levels[at], *label_steps(domain, run, levels[at], labels))
         for steps, block in series.blocks("Tracking hotspots")
-        for first, run in _runs(levels, steps.start, block)
+        for at, run in _runs(levels, steps.start, block)
     )
     for share in series.comm.all(list(labelled)) if isinstance(series, SharedSteps) else [labelled]:
         for record in share:

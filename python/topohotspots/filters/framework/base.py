@@ -18,9 +18,9 @@ from ...core.arrays import Array
 from ...core.communicator import Communicator
 from ...core.errors import TopoHotspotsError, collected_warnings, warn
 from ...core.progress import reporting_to
-from ...datasets.arrays import set_metadata
 from ...datasets.blocks import bare_image, image_geometry, is_structured
 from ...datasets.events import VtkEvents
+from ...datasets.metadata import set_metadata
 from ...datasets.series import VtkSteps
 from ...io.events.choice import NONE
 from ..parallel.gathering import Gatherer, on_first_rank

@@ -10,7 +10,8 @@ import numpy as np
 from ...analysis.pictures import Illustrated
 from ...core.arrays import Array
 from ...core.series import step_at
-from ...datasets.arrays import dated_table, set_metadata_lists
+from ...datasets.arrays import dated_table
+from ...datasets.metadata import set_metadata
 from ...drawing.picking import DATED, FIELD_NAMES, ID_NAME, NAMES
 from ...drawing.shapes import HOTSPOT_ID, Picture
 from ...drawing.to_vtk import to_polydata
@@ -41,7 +42,7 @@ class PictureFilter(Filter):
         self.drawn, ports, job = pictures, list(map(to_polydata, pictures)), self.job
         legend = {FIELD_NAMES: job.field_names, DATED: [1] * job.frame.dated}
         for data in ports:
-            set_metadata_lists(data, legend | {ID_NAME: [self.id_name], NAMES: job.id_names})
+            set_metadata(data, legend | {ID_NAME: [self.id_name], NAMES: job.id_names})
         return ports
 
 

@@ -63,6 +63,14 @@ class Output:
     within: str | None = None
     """The picture that this image is part of."""
 
+    @classmethod
+    def table(cls, name: str, help: str, chart: str | None = None) -> Output:
+        return cls(name, "vtkTable", help, hidden=True, chart=chart)
+
+    @classmethod
+    def picture(cls, name: str, help: str, view: str = "HotspotChartView") -> Output:
+        return cls(name, "vtkPolyData", help, view)
+
 
 class Upstream:
     """One input connection, from which data can be pulled at any time step."""

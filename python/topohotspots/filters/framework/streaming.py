@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 
 from ...analysis.streaming import ON
-from ...datasets.arrays import read_metadata
+from ...datasets.metadata import read_metadata
 from .base import Filter
 
 STEP_TIME, PENDING = "StepTime", "Pending"

@@ -91,17 +91,8 @@ def read_batch(
     if skipped := len(keep) - int(np.count_nonzero(keep)):
         columns = {role: column[keep] for role, column in columns.items()}
     notes = _notes(table, roles, places.note, times.note)
-    return Batch(
-        table.source,
-        columns,
-        places.degrees,
-        places.unit,
-        times.dated,
-        times.order,
-        skipped,
-        roles,
-        notes,
-    )
+    kinds = places.degrees, places.unit, times.dated, times.order
+    return Batch(table.source, columns, *kinds, skipped, roles, notes)
 
 
 def read_times(

@@ -46,13 +46,9 @@ def _rank(name: str) -> int:
 
     if mentions(known.OF_THE_RECORD):
         return -2
-    return (
-        -1
-        if mentions(known.OF_THE_REPORT)
-        else 2
-        if mentions(known.OF_THE_EVENT)
-        else int(not parts)
-    )
+    if mentions(known.OF_THE_REPORT):
+        return -1
+    return 2 if mentions(known.OF_THE_EVENT) else int(not parts)
 
 
 def time_columns(table: Table, choice: ColumnChoice, taken: Collection[str]) -> dict[str, str]:

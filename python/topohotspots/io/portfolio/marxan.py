@@ -87,12 +87,8 @@ def read_marxan(path: Path) -> tuple[Parcels, Array | None]:
     status = numbers.pop("status", np.zeros(len(ids)))
     placed = {"xloc", "yloc"} <= set(numbers)
     places = np.column_stack([numbers.pop("xloc"), numbers.pop("yloc")]) if placed else None
-    attributes = {
-        "cost": np.ones(len(ids)),
-        **numbers,
-        LOCKED_IN: 1.0 * (status == 2),
-        LOCKED_OUT: 1.0 * (status == 3),
-    }
+    locks = {LOCKED_IN: 1.0 * (status == 2), LOCKED_OUT: 1.0 * (status == 3)}
+    attributes = {"cost": np.ones(len(ids)), **numbers, **locks}
     check_fits(24.0 * len(ids) * len(feature_ids), "The table of features", "Use fewer features.")
     given = _columns(amounts_file, "species", "pu", "amount")
     table = np.zeros((len(feature_ids), len(ids)))
