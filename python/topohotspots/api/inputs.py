@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from ..core.errors import TopoHotspotsError
 from ..core.events import Events
 from ..core.series import BorrowedSeries
 from ..datasets.arrays import is_a, shallow_copy
+from ..datasets.contents import Contents
 from ..datasets.events import VtkEvents, events_to_polydata
 from ..datasets.fields import VtkField
 from ..datasets.files import FIELD_ENDINGS, read_field
@@ -37,6 +39,8 @@ def snapshot(given: Any, copy: bool = True) -> Any:
     """
     if isinstance(given, str | os.PathLike) and Path(given).suffix.lower() in FIELD_ENDINGS:
         return read_field(given)
+    if copy and is_a(given, "vtkImageData"):  # NumPy copies large arrays much faster than VTK.
+        return deepcopy(Contents.of(given)).add_to(shallow_copy(given))
     if copy and is_a(given, "vtkDataObject"):
         (twin := given.NewInstance()).DeepCopy(given)
         return twin

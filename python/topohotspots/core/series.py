@@ -83,7 +83,8 @@ class BorrowedSeries(Series):
     """A script's own values, too large to copy. If the script edits them, that is an error."""
 
     def __post_init__(self) -> None:
-        self._checksums: dict[tuple[bool, int], int] = {}
+        # NumPy's and the kernel's differ, and a pickle may meet both. 0 is a step not yet seen.
+        self._checksums = np.zeros((2, len(self.times)), np.uint64)
         self._peaks = None if self.whole is None else self._checked_peaks(0, self.whole)
 
     def values(self, step: int) -> Array:
@@ -96,12 +97,14 @@ class BorrowedSeries(Series):
 
     def _checked_peaks(self, first: int, block: Array) -> Array:
         peaks, checksums = _peaks_and_checksums(block)
-        for step, checksum in enumerate(checksums.tolist(), first):
-            if self._checksums.setdefault((available(), step), checksum) != checksum:
-                raise TopoHotspotsError(
-                    f"The input has changed since it was analysed: {self.name} differs at "
-                    f"{self.frame.format_time(self.times[step])}. Analyse it again, or give a copy."
-                )
+        known = self._checksums[int(available()), first : first + len(block)]
+        np.copyto(known, checksums, where=known == 0)
+        if len(changed := first + np.flatnonzero(known != checksums)):
+            when = self.frame.format_time(self.times[changed[0]])
+            raise TopoHotspotsError(
+                f"The input has changed since it was analysed: {self.name} differs at "
+                f"{when}. Analyse it again, or give a copy."
+            )
         return peaks
 
 
@@ -149,5 +152,5 @@ def highest_of(block: Array, comm: Communicator) -> Array:
 def _peaks_and_checksums(block: Array) -> tuple[Array, Array]:
     if available() and block.size:
         return kernels.row_peaks(block)
-    checksums = np.array([zlib.crc32(row.tobytes()) for row in block])
+    checksums = np.array([zlib.crc32(row.tobytes()) | 2**32 for row in block], np.uint64)
     return np.fmax.reduce(block, axis=1, initial=np.nan).astype(float), checksums

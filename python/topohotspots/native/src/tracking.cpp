@@ -9,6 +9,13 @@
 namespace th {
 namespace {
 
+template <class Bits>
+TH_INLINE Bits bits_of(const void* value) {
+  Bits bits;
+  std::memcpy(&bits, value, sizeof bits);
+  return bits;
+}
+
 struct Node {
   double mass, centre[3], anchor[3], peak;  // In cells and in indices.
 };
@@ -188,15 +195,17 @@ TH_API int th_row_peaks(const void* values, i64 bytes, i64 rows, i64 width, doub
           for (i64 row = begin; row < end; ++row) {
             const T* line = static_cast<const T*>(values) + row * width;
             std::array<T, 64> best;
-            std::array<Bits, 64> bits{}, hash{};
+            std::array<Bits, 64> hash{};
             best.fill(-INFINITY);
             for (i64 start = 0; start < width; start += 64) {
               const i64 count = std::min<i64>(64, width - start);
-              TH_SIMD for (i64 i = 0; i < count; ++i) best[i] = line[start + i] > best[i] ? line[start + i] : best[i];
-              std::memcpy(bits.data(), line + start, count * sizeof(T));
-              TH_SIMD for (i64 i = 0; i < count; ++i) hash[i] = (hash[i] ^ hash[i] >> 13) * 33 + bits[i];
+              TH_SIMD for (i64 i = 0; i < count; ++i) {
+                const T value = line[start + i];
+                best[i] = value > best[i] ? value : best[i];
+                hash[i] = (hash[i] << 7 | hash[i] >> (8 * sizeof(T) - 7)) + bits_of<Bits>(line + start + i);
+              }
             }
-            checksums[row] = 0;
+            checksums[row] = 1;
             for (const Bits lane : hash) checksums[row] = checksums[row] * 1000003 + lane;
             out[row] = *std::max_element(best.begin(), best.end());
             auto missing = [](T value) { return value != value; };
