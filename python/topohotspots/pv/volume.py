@@ -38,12 +38,8 @@ def show_volume(source: Any, view: Any) -> None:
     ramp = [(low, 0.0), (low + 0.1 * (high - low), 0.005), (high, 0.45)]
     simple.GetOpacityTransferFunction(name).Points = [n for point in ramp for n in (*point, 0.5, 0)]
     volume.SetScalarBarVisibility(view, True)
-    solid = simple.IsoVolume(
-        registrationName="Highlighted",
-        Input=field,
-        InputScalars=[side, HIGHLIGHTED],
-        ThresholdRange=[0.5, 2],
-    )
+    marked = {"InputScalars": [side, HIGHLIGHTED], "ThresholdRange": [0.5, 2]}
+    solid = simple.IsoVolume(registrationName="Highlighted", Input=field, **marked)
     shown = simple.Show(solid, view, ColorArrayName=[side, ""], DiffuseColor=[1.0, 0.45, 0.1])
     shown.Pickable = 0
     view.CameraPosition, view.CameraFocalPoint = [2, -3, 1.6], [0, 0, 0]

@@ -72,12 +72,8 @@ class Story:
 
     def tags(self, nodes: Array, hotspots: Array | None = None) -> Tags:
         graph = self.graph
-        return {
-            "HotspotId": graph.hotspot[nodes] if hotspots is None else hotspots,
-            "Time": graph.time[nodes],
-            "Size": graph.size[nodes],
-            "Peak": graph.peak[nodes],
-        }
+        measures = {"Time": graph.time[nodes], "Size": graph.size[nodes], "Peak": graph.peak[nodes]}
+        return {"HotspotId": graph.hotspot[nodes] if hotspots is None else hotspots, **measures}
 
     def format_size(self) -> str:
         return self.frame.format_size(self.largest, self.tracking.series.domain.dimension)

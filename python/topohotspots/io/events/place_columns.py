@@ -66,12 +66,10 @@ def names_a_place(row: Sequence[str], choice: ColumnChoice) -> bool:
 def holds_points(table: Table, name: str) -> bool:
     texts = [as_text(value) for value in table.sample(name)[:50]]
     # Without its brackets, a pair must not be one number with a decimal comma.
+    short = [text for text in texts if len(text) < 500]
     pairs = sum(
-        bool(
-            WKT.fullmatch(text) or (PAIR.fullmatch(text) and ("(" in text or text.count(".") == 2))
-        )
-        for text in texts
-        if len(text) < 500
+        bool(WKT.fullmatch(t) or (PAIR.fullmatch(t) and ("(" in t or t.count(".") == 2)))
+        for t in short
     )
     return pairs > len(texts) / 2
 

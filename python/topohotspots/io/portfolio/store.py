@@ -71,12 +71,8 @@ def _damaged(file: Path) -> TopoHotspotsError:
 def _open(file: Path, parcels: Parcels) -> dict[str, Any]:
     ours = fingerprint(parcels)
     if not file.exists():
-        return {
-            "format": FORMAT,
-            "format_version": FORMAT_VERSION,
-            "parcels": ours,
-            "portfolios": {},
-        }
+        head = {"format": FORMAT, "format_version": FORMAT_VERSION}
+        return {**head, "parcels": ours, "portfolios": {}}
     content = load_json(file.name, to_utf8(read_bytes(existing_file(file)), file.name, None))
     try:
         if content["format"] == FORMAT and content["format_version"] > FORMAT_VERSION:

@@ -20,14 +20,8 @@ _PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh91AY": bz2, b"\xfd7zXZ": l
 _TABLES = (".csv", ".tsv", ".tab", ".geojson", ".xlsx", ".parquet", ".gpkg", ".shp")
 _MAYBE_TABLES = (".txt", ".dat", ".json", "")
 _BLOCK = 4 * 2**20
-_DAMAGE = (
-    EOFError,
-    zlib.error,
-    lzma.LZMAError,
-    zipfile.BadZipFile,
-    NotImplementedError,
-    ValueError,
-)
+_OF_PACKERS = zlib.error, lzma.LZMAError, zipfile.BadZipFile
+_DAMAGE = (*_OF_PACKERS, EOFError, NotImplementedError, ValueError)
 
 
 @contextmanager
