@@ -25,6 +25,10 @@ def density(**properties: Any) -> dict[str, Any]:
     return {"Input": field, "Events": events}
 
 
+def analysis() -> None:
+    pv.analyze(create("SimulatedOutbreak"))
+
+
 def tracking() -> None:
     events = create("SimulatedOutbreak")
     field = create("SpaceTimeKDE", Input=events, SpatialBandwidth=8000, TemporalBandwidth=7)
@@ -93,6 +97,7 @@ if __name__ == "__main__":
     builds = {
         b.__name__: b
         for b in (
+            analysis,
             tracking,
             segmentation,
             stream_trees,

@@ -131,6 +131,29 @@
       <DoubleVectorProperty name="RatioMinimum" command="SetRatioMinimum" number_of_elements="1" default_values="5.0" panel_visibility="advanced">
         <Documentation>The ratio is NaN where the density is less than this many events give at their own place.</Documentation>
       </DoubleVectorProperty>
+      <StringVectorProperty name="Region" command="SetRegion" number_of_elements="1" default_values="" panel_visibility="default">
+        <FileListDomain name="files" />
+        <Hints>
+          <FileChooser extensions="geojson json gpkg shp zip" file_description="Polygons" />
+        </Hints>
+        <Documentation>The polygons in which events could be recorded. The density is corrected at their edge, and is 0 outside. Events outside are left out.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="EndCorrection" command="SetEndCorrection" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
+        <StringListDomain name="list">
+          <String value="(automatic)" />
+          <String value="On" />
+          <String value="Off" />
+        </StringListDomain>
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Mode" value="Time Series" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Mode" value="Space-Time Cube" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>Correct the density near the first and the last event, where a part of the temporal kernel has no data. Unset, it is on if there is a region.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="XColumn" command="SetXColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
           <RequiredProperties>
@@ -281,6 +304,10 @@
         <Property name="ByCategory" />
         <Property name="RatioOf" />
         <Property name="RatioMinimum" />
+      </PropertyGroup>
+      <PropertyGroup label="Edges">
+        <Property name="Region" />
+        <Property name="EndCorrection" />
       </PropertyGroup>
       <PropertyGroup label="Columns">
         <Property name="XColumn" />

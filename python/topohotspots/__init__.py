@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .api.density import DensitySeries, space_time_kde
     from .api.events import read_events, simulated_outbreak
     from .api.figures import hotspot_colors
+    from .api.findings import Findings, FindingsByCategory, find_hotspots
     from .api.parcels import downscale, read_parcels, simulated_parcels
     from .api.point_density import Tendency, point_density, temporal_tendency
     from .api.portfolio import Portfolio, plan_portfolio, screen_parcels
@@ -33,6 +34,8 @@ __all__ = [
     "Aggregation",
     "Alerts",
     "DensitySeries",
+    "Findings",
+    "FindingsByCategory",
     "Portfolio",
     "Segmentation",
     "StreamTree",
@@ -45,6 +48,7 @@ __all__ = [
     "cusum",
     "cusum_alerts",
     "downscale",
+    "find_hotspots",
     "get_threads",
     "hotspot_colors",
     "layered_map",
@@ -72,6 +76,7 @@ _MODULES = {
     "api.density": "DensitySeries space_time_kde",
     "api.events": "read_events simulated_outbreak",
     "api.figures": "hotspot_colors",
+    "api.findings": "Findings FindingsByCategory find_hotspots",
     "api.parcels": "downscale read_parcels simulated_parcels",
     "api.point_density": "Tendency point_density temporal_tendency",
     "api.portfolio": "Portfolio plan_portfolio screen_parcels",

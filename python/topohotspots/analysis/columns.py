@@ -14,6 +14,7 @@ from .base import Analysis, Input, step
 from .inputs import EventSource
 from .settings import Choice, Column, Text
 
+SHAPES = "geojson json gpkg shp zip", "Polygons"
 COLUMNS, FORMAT = "Columns", "Format"
 _RARELY: dict[str, Any] = {"group": FORMAT, "advanced": True}
 _FOUND = "Found by name unless chosen."

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core.communicator import Communicator
+from ..core.density.edges import factors_in_space, factors_in_time
 from ..core.density.estimate import Estimate
 from ..core.density.kernels import SPATIAL, TEMPORAL
 from ..core.density.ordered import Ordered, with_reach
@@ -17,12 +18,15 @@ from ..core.density.survey import Scope, Survey
 from ..core.density.window import Window
 from ..core.errors import TopoHotspotsError
 from ..core.events import Events
+from ..core.polygons import Polygons
+from ..core.time_steps import natural_spacing
 from ..io.checkpoints import load_window, save_window
 from ..io.events.choice import NONE, ColumnChoice
+from ..io.regions import in_region, read_region
 from .base import step, value_step
-from .columns import EventAnalysis
-from .settings import Choice, Flag, Integer, Number, Numbers, Quantity, Texts, Time
-from .streaming import StreamSettings
+from .columns import SHAPES, EventAnalysis
+from .settings import Choice, File, Flag, Integer, Number, Numbers, Quantity, Texts, Time
+from .streaming import OFF, ON, StreamSettings
 
 SERIES, CUBE, ALL_TIME = "Time Series", "Space-Time Cube", "All Time"
 _TIMED = ("Mode", (SERIES, CUBE))
@@ -123,6 +127,20 @@ class DensityAnalysis(EventAnalysis, StreamSettings):
         group="Output",
         advanced=True,
     )
+    region = File(
+        *SHAPES,
+        "The polygons in which events could be recorded. The density is corrected at their edge, "
+        "and is 0 outside. Events outside are left out.",
+        group="Edges",
+    )
+    end_correction = Choice(
+        None,
+        (ON, OFF),
+        "Correct the density near the first and the last event, where a part of the temporal "
+        "kernel has no data. Unset, it is on if there is a region.",
+        group="Edges",
+        when=_TIMED,
+    )
 
     def update(self, settings: Mapping[str, Any]) -> bool:
         pair = self.settings()["resolution"].stored(settings.get("resolution"))
@@ -149,8 +167,19 @@ class DensityAnalysis(EventAnalysis, StreamSettings):
         return self.source.read(self.column_choice)
 
     @step
+    def _boundary(self) -> Polygons | None:
+        if self.region and self.neighbors:
+            raise TopoHotspotsError(
+                "Edge correction needs one bandwidth for all events. Clear the neighbors, or "
+                "the region."
+            )
+        return read_region(self.region, self.events.frame) if self.region else None
+
+    @step
     def _adapted(self) -> Events:
-        return with_reach(self.events, self.neighbors) if self.neighbors else self.events
+        events, region = self.events, self._boundary
+        events = events.take(in_region(region, events)) if region else events
+        return with_reach(events, self.neighbors) if self.neighbors else events
 
     @step
     def _survey(self) -> Survey:
@@ -162,11 +191,29 @@ class DensityAnalysis(EventAnalysis, StreamSettings):
 
     @step
     def plan(self) -> Plan:
-        return plan_density(self._survey, self.values_for(Settings))
+        region = self._boundary
+        box = tuple(region.bounds.T.ravel()) if region else None
+        return plan_density(self._survey, self.values_for(Settings, bounds=self.bounds or box))
 
     @step
     def estimate(self) -> Estimate:
-        return Estimate(plan=self.plan, events=self._ordered)
+        plan, region, in_time = self.plan, self._boundary, None
+        if plan.clock and (self.end_correction or (ON if region else OFF)) == ON:
+            in_time = factors_in_time(plan.clock, *self._period())
+        return Estimate(
+            self._ordered, plan, (factors_in_space(plan, region) if region else None, in_time)
+        )
+
+    def _period(self) -> tuple[float, float]:
+        """When events could be recorded. A time range only crops the result."""
+        events, kept = self._adapted, self._survey.extent("time")
+        assert events.time is not None
+        every = events.comm.extent(events.time)
+        spacing = natural_spacing(kept, self._survey.sample("time"), events.frame.dated)
+        # A date stands for its whole step, half of which lies on either side of it.
+        half = spacing.width / 2 if spacing.anchor is not None else 0.5 * kept.whole
+        first, last = (kept if end is None else every for end in (self.start_time, self.end_time))
+        return first.low - half, last.high + half
 
 
 def event_span(plan: Plan, step: int | None) -> tuple[float, float]:
@@ -189,6 +236,10 @@ class DensityStream:
         """Add the job's events. Gives the last settled slice, its time, and if it is pending."""
         if job.mode == CUBE:
             raise TopoHotspotsError("A stream gives no cube. Use the Time Series mode.")
+        if job.region or job.end_correction == ON:
+            raise TopoHotspotsError(
+                "A stream has no edge correction. Clear the region and the end correction."
+            )
         window, comm, events = self.window, self._comm, job.events if job.source else None
         frame = window.frame if events is None else events.frame
         if window.frame.projection not in (None, frame.projection):

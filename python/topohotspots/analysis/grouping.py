@@ -18,17 +18,17 @@ from ..core.polygons import Polygons
 from ..core.surveillance.groups import Groups
 from ..drawing.shapes import HOTSPOT_ID
 from ..io.events.choice import ColumnChoice
-from ..io.features import Features, format_faults, read_features
+from ..io.features import Features, read_features
+from ..io.regions import checked_polygons
 from ..io.values.text import as_text, clean, words
 from .base import Input, step
-from .columns import EventAnalysis
+from .columns import SHAPES, EventAnalysis
 from .inputs import TIME, Field
 from .pictures import Illustrated
 from .settings import Choice, File, Text
 
 OVERALL, REGION, CATEGORY, HOTSPOT = "Overall", "Region", "Category", "Hotspot"
 GROUPS = "Groups"
-SHAPES = "geojson json gpkg shp zip", "Polygons"
 
 
 class RegionAnalysis(Illustrated, EventAnalysis):
@@ -52,20 +52,13 @@ class RegionAnalysis(Illustrated, EventAnalysis):
         if self.regions is None:
             raise TopoHotspotsError("There are no regions to group by. Give a file of polygons.")
         features = read_features(self.regions)
-        source = features.table.source
-        if not len(features.polygons.feature):
-            raise TopoHotspotsError(f"{source} has no polygons. Give a file that has some.")
-        titles = _region_names(features, self.region_name)
-        if faults := features.polygons.faults():
-            raise TopoHotspotsError(
-                f"{source} has broken polygons: {format_faults(faults, titles)}. Repair or remove "
-                "them, as with Fix Geometries in QGIS."
-            )
+        titles = _region_names(features, self.region_name) if len(features.polygons.feature) else []
+        source, shapes = features.table.source, checked_polygons(features, events.frame, titles)
         names = sorted(set(titles), key=lambda text: re.sub(r"\d+", lambda n: n[0].zfill(20), text))
         index = {text: place for place, text in enumerate(names)}
         owner = np.array([index[text] for text in titles])
         order = np.argsort(owner, kind="stable")
-        shapes = features.mapped(events.frame).polygons.take(order)
+        shapes = shapes.take(order)
         shapes = replace(shapes, feature=owner[order][shapes.feature], count=len(names))
         region = shapes.locate(events.x, events.y)
         if (region < 0).all():

@@ -28,6 +28,7 @@ class TreeAnalysis(Illustrated):
     source, events = Input[Field](), Input[EventPoints | None]()
     tree_nodes, tree_arcs = Input[Field | None](), Input[Field | None]()
     tree_segmentation, morse_segmentation = Input[Field | None](), Input[Field | None]()
+    time_columns = ()  # A field may be named time.
     array: Any
     """The name of the array whose tree it is."""
 

@@ -35,6 +35,7 @@ class Illustrated(Analysis):
     picture_names: ClassVar[tuple[str, ...]]
     table_names: ClassVar[tuple[str, ...]] = ()
     """Each is the name of a file, and with ``_table`` after it, of an attribute."""
+    time_columns: ClassVar[tuple[str, ...]] = "time", "last_time"
     # Each job gives these as properties or steps.
     frame: Any
     map_area: Any

@@ -10,6 +10,7 @@ from ..core.arrays import Array
 from ..core.communicator import Communicator
 from ..core.domain import Domain
 from ..core.errors import TopoHotspotsError, warn
+from ..core.events import Events
 from ..core.frame import Frame
 from ..core.series import Series, highest_of
 from ..core.tracking.tracker import Tracker
@@ -98,6 +99,19 @@ class TrackingAnalysis(Illustrated, StreamSettings):
     @property
     def critical_nodes_table(self) -> Table:
         return self.tracking.critical_table()
+
+    def largest_share(self, events: Events) -> float:
+        """About what share of the events lies in one hotspot, judged at up to 60 steps."""
+        assert events.time is not None
+        series, shares = self.tracking.series, np.zeros(self.tracking.graph.hotspot_count + 1)
+        steps = np.searchsorted((series.times[1:] + series.times[:-1]) / 2, events.time)
+        vertices = series.domain.nearest(np.column_stack([events.x, events.y, 0 * events.x]))
+        sampled = np.sort(steps)[((np.arange(60) + 0.5) * len(steps) / 60).astype(int)]
+        for index, weight in zip(*np.unique(sampled, return_counts=True)):
+            at = vertices[steps == index]
+            ids = np.where(at < 0, -1, self.tracking.hotspot_ids(int(index))[at])
+            shares += np.bincount(ids + 1, minlength=len(shares)) * weight / len(ids) / len(sampled)
+        return float(shares[1:].max(initial=0))
 
     @value_step
     def map_area(self) -> MapArea:

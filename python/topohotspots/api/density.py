@@ -14,6 +14,7 @@ from ..core.arrays import Array
 from ..core.frame import Amount, Moment
 from ..datasets.density import density_image
 from ..datasets.series import VtkSteps
+from ..io.files import PathLike
 from .inputs import events_of
 from .keywords import Names, takes
 from .result import Result, wrap
@@ -82,6 +83,8 @@ def space_time_kde(
     by_category: bool = False,
     ratio_of: Names | None = None,
     ratio_minimum: float = 5.0,
+    region: PathLike | None = None,
+    end_correction: str | None = None,
     x_column: str | None = None,
     y_column: str | None = None,
     time_column: str | None = None,

@@ -19,7 +19,6 @@ from ..core.errors import TopoHotspotsError
 from ..core.frame import Moment
 from ..core.lazy import pd, require
 from ..core.series import step_at
-from ..datasets.arrays import TIME_COLUMNS
 from ..datasets.files import FORMATS, pickled
 from ..drawing.shapes import Picture
 from ..drawing.to_matplotlib import DPI, to_figure
@@ -70,8 +69,11 @@ class Result:
     def __setstate__(self, state: bytes) -> None:
         self._job = pickle.loads(state)
 
+    def _headline(self) -> str:
+        return repr(self)[1:-1]
+
     def _repr_html_(self) -> str:
-        return f"<p><b>{html.escape(repr(self)[1:-1])}</b></p>"
+        return f"<p>{html.escape(self._headline())}</p>"
 
 
 class IllustratedResult(Result):
@@ -79,11 +81,10 @@ class IllustratedResult(Result):
 
     _main: ClassVar[tuple[str, str]]
     """The picture and the table that a notebook shows."""
-    _time_columns: ClassVar[tuple[str, ...]] = TIME_COLUMNS
 
     def _table(self, name: str, as_dates: Callable[[Array], Any] = dates.to_datetime64) -> Any:
         table = self._job.table(name)
-        timed = table.keys() & self._time_columns if self._job.frame.dated else ()
+        timed = table.keys() & self._job.time_columns if self._job.frame.dated else ()
         return table | {column: as_dates(table[column]) for column in timed}
 
     def _data_frame(self, name: str) -> pd.DataFrame:

@@ -30,7 +30,6 @@ ENGINES = ("topohotspots", "ttk")
 
 
 class TreeResult(IllustratedResult):
-    _time_columns = ()
     _field_of: ClassVar[Any]
     _events_of: ClassVar[Any]
 

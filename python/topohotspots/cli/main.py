@@ -14,6 +14,7 @@ from .. import __version__
 from ..core.errors import TopoHotspotsError, TopoHotspotsWarning
 from ..core.progress import reporting_to
 from ..pv.launch import PROGRAMS, plugin_file, run
+from .analyze import analyze
 from .doctor import doctor
 from .portfolio import portfolio
 from .surveillance import aggregate, alerts, point_density
@@ -87,6 +88,17 @@ def _launcher(program: str) -> click.Command:
     )
 
 
-_JOBS = track, segment, stream_tree, point_density, aggregate, alerts, timeline, portfolio, demo
+_JOBS = (
+    analyze,
+    track,
+    segment,
+    stream_tree,
+    point_density,
+    aggregate,
+    alerts,
+    timeline,
+    portfolio,
+    demo,
+)
 for _command in (*_JOBS, doctor, *map(_launcher, PROGRAMS)):
     main.add_command(_command)

@@ -15,6 +15,7 @@ from ..analysis.settings import Setting
 from ..datasets.files import FORMATS
 
 EVENT_OPTIONS = "x_column y_column time_column since until"
+_CORRECT = "Correct the density at the edge of the --region, and at the ends of the period."
 _NOT_OFFERED = ("pictures", "streaming", "checkpoint", "file_name")
 
 
@@ -55,6 +56,9 @@ def _typed(value: object) -> str:
 def time_option(default: str) -> Option:
     about = f"The date or time on the map. [default: that of the highest {default}]"
     return Option(["--time"], PICTURES_GROUP, metavar="DATE", help=about)
+
+
+CORRECT_EDGES = Option(["--correct-edges"], "Edges", is_flag=True, help=_CORRECT)
 
 
 def _show_all(context: click.Context, _option: click.Parameter, wanted: bool) -> None:

@@ -16,8 +16,8 @@ from ..analysis.columns import ColumnSettings
 from ..analysis.density import DensityAnalysis
 from ..analysis.inputs import EventTable
 from ..analysis.reading import EventReading, FileReading, OutbreakSimulation
-from ..api.result import IllustratedResult
 from ..core import dates
+from ..core.errors import TopoHotspotsError
 from ..core.events import Events
 from ..core.frame import Frame
 from ..core.lazy import pd
@@ -69,6 +69,13 @@ class Run:
 
     def density(self, events: Events, **defaults: Any) -> DensityAnalysis:
         job = self.job(DensityAnalysis, **defaults).connect(source=EventTable(events))
+        # --region alone has always only selected events.
+        if not self.options.get("correct_edges"):
+            job.update({"region": None})
+        elif not job.region:
+            raise TopoHotspotsError(
+                "--correct-edges needs to know where the edges are. Give --region."
+            )
         plan = job.plan
         click.echo("\n".join(plan.describe()))
         self.in_paraview("field", "SpaceTimeKDE", job, Input="events")
@@ -80,6 +87,7 @@ class Run:
             "bounds": [float(axis[end]) for axis in (plan.x, plan.y) for end in (0, -1)],
             "density_unit": plan.unit,
         }
+        settings |= {"region": job.region, "end_correction": job.end_correction}
         if clock := plan.clock:
             settings |= {"temporal_bandwidth": clock.bandwidth, "temporal_kernel": clock.kernel}
             first, last = map(self._written, clock.times[[0, -1]])
@@ -102,7 +110,7 @@ class Run:
     def _make(self, variable: str, call: str) -> None:
         self._script += [f"{variable} = {call}", f"{variable}.UpdatePipeline()"]
 
-    def finish(self, result: IllustratedResult, settings: dict[str, Any], **counts: Any) -> None:
+    def finish(self, result: Any, settings: dict[str, Any], **counts: Any) -> None:
         """Write all files, and on request show the script's ``result`` in ParaView."""
         time = self.options.get("time")
         result.save(self.folder, formats=sorted({"png", *self.options["formats"]}), time=time)
@@ -132,7 +140,7 @@ def _properties(job: Analysis, frame: Frame) -> Iterator[tuple[str, Any]]:
         if (value := getattr(job, name)) == setting.default:
             continue
         if isinstance(setting, kinds.Quantity):
-            timed = name in ("temporal_bandwidth", "time_step")
+            timed = name in ("temporal_bandwidth", "time_step", "max_duration")
             value = (frame.duration if timed else frame.length)(value, setting.words)
         elif isinstance(setting, kinds.File):
             value = str(Path(value).expanduser().resolve())

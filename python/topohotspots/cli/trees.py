@@ -18,10 +18,11 @@ from ..core.density.estimate import CATEGORY_PREFIX
 from ..core.errors import TopoHotspotsError
 from ..datasets.density import density_image
 from ..datasets.files import FIELD_ENDINGS, read_field
-from .options import EVENT_OPTIONS, JobCommand, Option, options_for
+from .options import CORRECT_EDGES, EVENT_OPTIONS, JobCommand, Option, options_for
 from .run import Run, settings_of
 
 _TIMED = ("mode", "by_category", "temporal_bandwidth", "temporal_kernel", "time_step")
+_NOT_OFFERED = (*_TIMED, "end_correction", "region")
 _RESOLUTION = 256  # One slice is cheap, and outlines show the grid.
 _FILES = click.argument("files", type=Path, nargs=-1, required=True)
 _MAIN = f"persistence_threshold spatial_bandwidth {EVENT_OPTIONS}"
@@ -29,11 +30,12 @@ _MAIN = f"persistence_threshold spatial_bandwidth {EVENT_OPTIONS}"
 
 def _options(analysis: type[Analysis]) -> list[Option]:
     engine = {"type": click.Choice(trees.ENGINES), "default": trees.ENGINES[0]}
-    skip = *_TIMED, *ColumnSettings.settings()
+    skip = *_NOT_OFFERED, *ColumnSettings.settings()
     return [
         *options_for(analysis, "Hotspots"),
         Option(["--engine"], "Hotspots", help="Who computes the merge tree.", **engine),
         *options_for(DensityAnalysis, "Density", skip, resolution=_RESOLUTION),
+        CORRECT_EDGES,
         *options_for(EventReading, "Reading"),
     ]
 

@@ -13,6 +13,7 @@ from .arrays import Array
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 EPOCH = dt.datetime(1970, 1, 1)
 EARLIEST, LATEST = (dt.datetime(1, 1, 1) - EPOCH).days, (dt.datetime(9999, 1, 1) - EPOCH).days
+MONTH, YEAR = 365.2425 / 12, 365.2425
 _MILLISECONDS = 86_400_000
 _ISO = re.compile(
     r"(\d{4})-(\d\d?)-(\d\d?)(?:[T ](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from .arrays import Array
 from .communicator import SERIAL, Communicator
@@ -32,3 +32,9 @@ class Events:
 
     def __len__(self) -> int:
         return len(self.x)
+
+    def take(self, rows: Array | slice) -> Events:
+        columns = {
+            name: getattr(self, name) for name in ("x", "y", "time", "weight", "category", "reach")
+        }
+        return replace(self, **{name: c[rows] for name, c in columns.items() if c is not None})

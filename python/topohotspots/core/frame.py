@@ -92,6 +92,8 @@ class Frame:
         if not self.dated:
             return format_number(duration)
         number, unit = (duration, "day") if duration >= 1 else (duration * 24, "hour")
+        if duration > 1 and math.isclose(months := duration / dates.MONTH, round(months)):
+            number, unit = (months, "month") if round(months) % 12 else (months / 12, "year")
         return f"{format_number(number)} {unit}{'' if math.isclose(number, 1) else 's'}"
 
     def format_size(self, size: float, dimension: int) -> str:

@@ -13,11 +13,8 @@ from vtkmodules.vtkCommonDataModel import vtkFieldData, vtkTable
 from ..analysis.inputs import array_name
 from ..core import dates
 from ..core.arrays import Array
-from ..core.frame import Frame
 from ..core.lazy import pd
 from ..drawing.to_vtk import cell_array, data_array, point_set
-
-TIME_COLUMNS = "time", "last_time"
 
 
 def to_array(values: Array | Sequence[Any], name: str) -> vtkAbstractArray:
@@ -73,14 +70,17 @@ def to_table(columns: Mapping[str, Array]) -> vtkTable:
     return table
 
 
-def dated_table(columns: Mapping[str, Array], frame: Frame) -> vtkTable:
+def dated_table(columns: Mapping[str, Array], times: Sequence[str]) -> vtkTable:
     """Times stay on ParaView's clock, and each gets a twin that people can read."""
-    timed = [name for name in TIME_COLUMNS if name in columns and frame.dated]
+    timed = [name for name in times if name in columns]
     table = to_table({name: values for name, values in columns.items() if values.dtype != object})
     for name in (*timed, *(name for name in columns if columns[name].dtype == object)):
         codes, texts = pd.factorize(columns[name])
         if name in timed:
-            texts, name = dates.iso(texts), name.replace("time", "date")
+            texts, name = (
+                dates.iso(texts),
+                name.replace("time", "date") if "time" in name else f"{name}_date",
+            )
         table.AddColumn(coded_strings(texts, codes, array_name(name)))
     return table
 

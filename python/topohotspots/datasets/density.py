@@ -12,7 +12,7 @@ from ..analysis.inputs import TIME
 from ..core.density.estimate import DENSITY, Estimate
 from ..core.density.plan import Plan
 from .arrays import add_arrays
-from .metadata import frame_metadata, set_metadata
+from .metadata import STEP_TIMES, frame_metadata, set_metadata
 from .series import display_metadata
 
 
@@ -54,6 +54,9 @@ def density_image(estimate: Estimate, step: int | None) -> vtkImageData:
         metadata |= {"TemporalBandwidth": clock.bandwidth, "TimeStep": clock.step}
         if step is None:
             metadata |= {"ZAxis": TIME, **display_metadata(plan.domain, clock.times)}
+            # Months differ in length, which an image's even spacing cannot say.
+            uneven = not np.allclose(np.diff(clock.times), clock.step, rtol=1e-3)
+            metadata[STEP_TIMES] = clock.times if uneven else ()
         elif plan.frame.dated:
             metadata["Date"] = plan.frame.format_time(clock.times[step])
     set_metadata(image, metadata)

@@ -19,7 +19,7 @@ from ..core.errors import TopoHotspotsError
 from ..core.lazy import sparse
 from ..core.pieces import Piece, Pieces
 from ..core.series import Series, SharedSteps
-from .arrays import add_arrays, shallow_copy
+from .arrays import add_arrays, column, shallow_copy
 from .blocks import blocks_of, is_composite, is_structured, lattice_of, with_blocks
 from .contents import FIELD, Contents
 from .fields import (
@@ -31,7 +31,7 @@ from .fields import (
     image_domain,
     on_geometry,
 )
-from .metadata import frame_of, read_metadata
+from .metadata import STEP_TIMES, frame_of, read_metadata
 
 
 class DistributedField:
@@ -105,6 +105,9 @@ class DistributedField:
                 "Apply Resample To Image first."
             )
         times = cube.origin[2] + cube.spacing[2] * np.arange(cube.shape[0])
+        stated = column(self.header.GetFieldData(), STEP_TIMES, ())
+        if len(stated) == len(times) and np.abs(stated - times).max() < cube.spacing[2] / 4:
+            times = stated.copy()
         shape, cell_axes = (1, *cube.shape[1:]), (*cube.cell_axes[:2], False)
         origin = cube.origin * (1, 1, 0)
         return times, replace(cube, shape=shape, origin=origin, cell_axes=cell_axes)

@@ -102,6 +102,13 @@ class VtkEvents:
         return tagged
 
 
+def points_of(source: Any, events: Events) -> VtkEvents:
+    """The input's own points and arrays, if it has one for each of the events that were read."""
+    is_point_set = isinstance(source, VtkEvents) and source.data.IsA("vtkPointSet")
+    same = is_point_set and source.data.GetNumberOfPoints() == len(events)
+    return source if same else VtkEvents(events_to_polydata(events))
+
+
 def events_to_polydata(events: Events) -> vtkPolyData:
     data = vertex_set(np.column_stack([events.x, events.y]))
     arrays = data.GetPointData()

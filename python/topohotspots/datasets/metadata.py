@@ -11,6 +11,7 @@ from ..core.frame import Frame
 from ..core.projection import Projection
 from .arrays import add_arrays
 
+STEP_TIMES = "StepTimes"
 DATES = "days since 1970-01-01"
 
 

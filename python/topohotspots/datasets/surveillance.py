@@ -15,7 +15,7 @@ from ..drawing.surveillance.layers import Layers
 from ..drawing.surveillance.marks import GROUP_ID
 from ..drawing.to_vtk import COLOR, cell_array, point_set
 from .arrays import add_arrays
-from .events import VtkEvents, events_to_polydata
+from .events import points_of
 from .metadata import frame_metadata, set_metadata
 from .outlines import feature_polydata
 
@@ -24,11 +24,7 @@ _RELIEF = 0.2
 
 
 def counted_events(job: PointDensityAnalysis) -> Any:
-    source: Any = job.source
-    near = job.neighbourhoods
-    is_point_set = isinstance(source, VtkEvents) and source.data.IsA("vtkPointSet")
-    if not is_point_set or source.data.GetNumberOfPoints() != len(job.events):
-        source = VtkEvents(events_to_polydata(job.events))
+    source, near = points_of(job.source, job.events), job.neighbourhoods
     moments: Any = {"MeanTime": near.mean, "TimeVariance": near.variance, "TimeSkew": near.skew}
     points = source.tagged(Count=near.count, **moments)
     points.GetPointData().SetActiveScalars("Count")

@@ -2,6 +2,7 @@
 
 from .aggregation import EventAggregation
 from .alerts import CusumAlerts
+from .hotspot_analysis import HotspotAnalysis
 from .layered_map import LayeredMap
 from .point_density import PointDensity
 from .portfolio import ConservationPortfolio, ParcelAttributes
@@ -17,6 +18,7 @@ __all__ = [
     "CusumAlerts",
     "EventAggregation",
     "EventReader",
+    "HotspotAnalysis",
     "LayeredMap",
     "ParcelAttributes",
     "ParcelReader",

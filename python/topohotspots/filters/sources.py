@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from ..analysis.reading import (
@@ -84,9 +83,7 @@ class SimulatedOutbreak(Filter):
     outputs = (Output("Events", "vtkPolyData", "A point for each case, with Time and Category."),)
 
     def produce(self, job: OutbreakSimulation, time: float | None) -> list[Any]:
-        events, share = job.run(), self.comm.share(job.count)
-        columns = {name: getattr(events, name)[share] for name in ("x", "y", "time", "category")}
-        return [events_to_polydata(replace(events, **columns))]
+        return [events_to_polydata(job.run().take(self.comm.share(job.count)))]
 
 
 class SimulatedParcels(Filter):

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.errors import TopoHotspotsError
+from ..core.errors import TopoHotspotsError, warn
+from ..core.events import Events
 from ..core.footprint import Polygon, contains
 from ..core.frame import Frame
+from ..core.polygons import Polygons
 from .crs import to_degrees
-from .features import read_features
+from .features import Features, format_faults, read_features
 from .files import PathLike, existing_file
 
 
@@ -39,6 +41,40 @@ def read_outlines(path: PathLike, frame: Frame, bounds: Array) -> list[Array]:
         )
         raise TopoHotspotsError(f"The outlines in {file.name} lie outside the map. {cure}")
     return lines
+
+
+def checked_polygons(features: Features, frame: Frame, names: Sequence[str] = ()) -> Polygons:
+    """A file's polygons on the data's map. A message calls them by ``names``, or by number."""
+    source, shapes = features.table.source, features.polygons
+    if not len(shapes.feature):
+        raise TopoHotspotsError(f"{source} has no polygons. Give a file that has some.")
+    if faults := shapes.faults():
+        titles = list(names) or [f"feature {index + 1}" for index in range(len(shapes))]
+        raise TopoHotspotsError(
+            f"{source} has broken polygons: {format_faults(faults, titles)}. Repair or remove "
+            "them, as with Fix Geometries in QGIS."
+        )
+    return features.mapped(frame).polygons
+
+
+def read_region(path: PathLike, frame: Frame) -> Polygons:
+    return checked_polygons(read_features(path), frame)
+
+
+def in_region(region: Polygons, events: Events) -> Array:
+    """Which events lie in it. The others are reported."""
+    inside, comm = region.locate(events.x, events.y) >= 0, events.comm
+    if not comm.any(inside.any()):
+        raise TopoHotspotsError(
+            "No event lies in the region. Give events by latitude and longitude, or a region in "
+            "the events' own coordinates."
+        )
+    if outside := comm.total(np.count_nonzero(~inside)):
+        warn(
+            f"{outside:,} of {comm.total(len(inside)):,} events lie outside the region, "
+"and are left out."
+        )
+    return inside
 
 
 def inside_region(path: PathLike, x: Array, y: Array, degrees: bool) -> Array:

@@ -9,12 +9,22 @@ if TYPE_CHECKING:
     from .layouts import show
     from .loading import load_plugin
     from .ttk import ttk_chain
-    from .workflows import portfolio, run_macro, segment, stream_tree, surveillance, timeline, track
+    from .workflows import (
+        analyze,
+        portfolio,
+        run_macro,
+        segment,
+        stream_tree,
+        surveillance,
+        timeline,
+        track,
+    )
 
 # Loaded on first use, because the launchers live here too and run without ParaView.
 _MODULES = {"load_plugin": "loading", "show": "layouts", "ttk_chain": "ttk"}
 
 __all__ = [
+    "analyze",
     "load_plugin",
     "portfolio",
     "run_macro",

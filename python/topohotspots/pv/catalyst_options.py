@@ -15,7 +15,15 @@ from ..datasets.files import FORMATS
 from ..filters.framework.base import Filter
 
 VARIABLE = "TOPOHOTSPOTS_CATALYST"
-_NOT_OFFERED = ("streaming", "checkpoint", "mode", "z_axis", "cache_size", "time_step")
+_NOT_OFFERED: tuple[str, ...] = (
+    "streaming",
+    "checkpoint",
+    "mode",
+    "z_axis",
+    "cache_size",
+    "time_step",
+)
+_NOT_OFFERED += ("region", "end_correction")
 
 
 class _Parser(argparse.ArgumentParser):

@@ -20,7 +20,7 @@ from .volume import is_volume, show_volume
 _TABLE, _VOLUME = "SpreadSheetView", "RenderView"
 # ParaView sorts columns by name, which would put these in front.
 _QUIET_COLUMNS = ["Row ID", "anchor_x", "anchor_y", "anchor_z", "at_data_edge", "node_id"]
-_QUIET_COLUMNS += ["Process ID", "last_time", "intercept"]
+_QUIET_COLUMNS += ["Process ID", "last_time", "intercept", "start", "end", "peak_time"]
 SIZE = (1560, 980)
 
 
@@ -37,6 +37,13 @@ class Split:
 _rows, _columns = partial(Split, True), partial(Split, False)
 _MAPS = _rows(0.5, "Segmentation", "Map")
 LAYOUTS: dict[str, Split | str] = {
+    "HotspotAnalysis": _rows(
+        0.7,
+        _columns(
+            0.64, _columns(0.5, "Map", "Outbreak Map"), _rows(0.54, "Timeline", "Outbreak Chart")
+        ),
+        _columns(0.64, _columns(0.5, "Trend", "Bandwidth"), _rows(0.5, "Hotspots", "Outbreaks")),
+    ),
     "ReebTracking": _rows(
         0.66, _columns(0.4, "Map", "Timeline"), _columns(0.4, "Critical Nodes", "Peaks")
     ),

@@ -40,6 +40,8 @@ def field_and_events(source: Any, **density: Any) -> tuple[Any, dict[str, Any]]:
             wrapped(given.GetProxy(0)), given.GetOutputPortForConnection(0)
         )
         return source, {"Events": events}
+    if source.GetXMLName() == "HotspotAnalysis":
+        return port(source, "Density"), {"Events": port(source, "Tagged Events")}
     if _holds_events(source):
         return create("SpaceTimeKDE", Input=source, **density), {"Events": source}
     return source, {}
@@ -63,6 +65,13 @@ def finish(name: str, **properties: Any) -> Any:
     proxy = create(name, **properties)
     show(proxy)
     return proxy
+
+
+def analyze(source: Any = None, **properties: Any) -> Any:
+    """Find the standing hotspots and outbreaks of events, by default the active source."""
+    if not _holds_events(source := _selected(source)):
+        raise TopoHotspotsError("The analysis needs events. Select their reader in the pipeline.")
+    return finish("HotspotAnalysis", Input=source, **properties)
 
 
 def track(source: Any = None, **properties: Any) -> Any:

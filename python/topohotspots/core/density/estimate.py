@@ -19,6 +19,8 @@ DENSITY, RATIO = "Density", "Ratio"
 CATEGORY_PREFIX = "Density_"
 MAX_CATEGORY_FIELDS = 1000
 _AHEAD_POINTS, _BATCH_POINTS = 2**21, 2**24
+Factors = tuple[Array | None, Array | None]
+"""Edge corrections: one for each grid point, and one for each step."""
 
 
 class Estimate:
@@ -27,7 +29,8 @@ class Estimate:
     Categories share the total's scale, so their fields add up to it.
     """
 
-    def __init__(self, events: Ordered, plan: Plan) -> None:
+    def __init__(self, events: Ordered, plan: Plan, factors: Factors = (None, None)) -> None:
+        self._in_space, self._in_time = factors
         self.plan, self.size = plan, len(plan.x) * len(plan.y)
         self.comm, self._want = events.comm, plan.settings
         self.steps = len(plan.clock.times) if plan.clock else 1
@@ -108,6 +111,10 @@ class Estimate:
 
     def _fill(self, first: int, name: str, block: Array) -> Array:
         self._sums[name](first, self._scale, block)
+        if self._in_space is not None:
+            block *= self._in_space
+        if self._in_time is not None:
+            block *= self._in_time[first : first + len(block), None]
         return self.comm.sum(block)
 
     @cached_property

@@ -7,19 +7,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, round_step
+from ..arrays import Array
 from ..dates import step_start, whole_steps
 from ..domain import Image
 from ..errors import TopoHotspotsError, warn
-from ..extent import Extent
 from ..frame import METRES, Amount, Frame
 from ..memory import check_fits
+from ..time_steps import Spacing, natural_spacing
 from .kernels import SPATIAL, TEMPORAL
 from .survey import Scope, Survey
 
 PROBABILITY, INTENSITY, UNIT_RANGE = NORMALIZATIONS = ("Probability", "Intensity", "Unit Range")
 MAX_STEPS = 1_000_000
-_MAX_DEFAULT_STEPS = 20_000
 _WORKING_BYTES_A_POINT = 64
 _COINCIDENT_METRES = 100.0
 
@@ -209,29 +208,25 @@ def _axes(box: tuple[float, ...], bandwidth: float, want: Settings, frame: Frame
     return [np.linspace(low, low + size, n) for low, size, n in zip(box[::2], lengths, counts)]
 
 
-def _natural_step(time: Extent, dated: bool) -> float:
-    length, whole = time.width, time.whole
-    if length > _MAX_DEFAULT_STEPS and (whole or dated):
-        return round_step(length / _MAX_DEFAULT_STEPS)
-    if whole or length == 0:
-        return 1.0
-    if dated:
-        return next((step for step in (1.0, 1 / 24) if length >= 14 * step), 1 / 1440)
-    return round_step(length / 200)
-
-
 def _clock(survey: Survey, want: Settings) -> Clock:
     time, span, frame = survey.extent("time"), survey.span, survey.frame
     kernel = TEMPORAL[want.temporal_kernel]
     if want.time_step is None:
-        step = _natural_step(time, frame.dated)
+        spacing = natural_spacing(time, survey.sample("time"), frame.dated)
     else:
-        step = frame.duration(want.time_step, "time step")
+        spacing = Spacing(frame.duration(want.time_step, "time step"))
+    step = spacing.width
     if want.temporal_bandwidth is None:
         rule = 0.9 * survey.spread("time") * survey.effective_count**-0.2
         bandwidth = float(f"{max(rule, 0.8 * step) / kernel.deviation:.3g}")
     else:
         bandwidth = frame.duration(want.temporal_bandwidth, "temporal bandwidth")
+
+    if spacing.anchor is not None:
+        ends = [end if math.isfinite(end) else edge for end, edge in zip(span, time[:2])]
+        times = spacing.times(*ends)
+        if len(times := times[(times >= ends[0]) & (times <= ends[1])]):
+            return Clock(times, step, bandwidth, want.temporal_kernel)
 
     # Time is not padded: a hotspot should not be born before the first event.
     tick = min(step, 1.0) if frame.dated else step

@@ -27,8 +27,7 @@ class PictureFilter(Filter):
     @classmethod
     def on_selection(cls, arrays: Mapping[str, Array], now: Callable[[str], Any]) -> dict[str, Any]:
         """The properties that change, given the arrays of what is selected."""
-        ids = arrays.get(cls.id_name, arrays.get(f"{cls.id_name[:-2].lower()}_id", np.zeros(0)))
-        return {"Highlight": np.unique(ids[ids >= 0]).astype(int).tolist()}
+        return {"Highlight": selected_ids(arrays, cls.id_name)}
 
     def picture_ports(self, time: float | None = None) -> list[Any]:
         job = self.job
@@ -46,5 +45,12 @@ class PictureFilter(Filter):
         return ports
 
 
+def selected_ids(arrays: Mapping[str, Array], name: str) -> list[int]:
+    """From a picture's array such as HotspotId, or a table's column such as hotspot_id."""
+    ids = arrays.get(name, arrays.get(f"{name[:-2].lower()}_id", np.zeros(0)))
+    return list(np.unique(ids[ids >= 0]).astype(int).tolist())
+
+
 def dated_tables(job: Illustrated) -> list[Any]:
-    return [dated_table(job.table(name), job.frame) for name in job.table_names]
+    times = job.time_columns if job.frame.dated else ()
+    return [dated_table(job.table(name), times) for name in job.table_names]

@@ -25,10 +25,13 @@
 
 #ifdef __GNUC__
 #define TH_INLINE inline __attribute__((always_inline))
+#define TH_PRAGMA(text) _Pragma(#text)
 #define TH_SIMD _Pragma("omp simd")
+#define TH_SIMD_MIN(name) TH_PRAGMA(omp simd reduction(min : name))
 #else
 #define TH_INLINE __forceinline
 #define TH_SIMD
+#define TH_SIMD_MIN(name)
 #endif
 
 namespace th {

@@ -1,0 +1,5 @@
+"""Find the standing hotspots and the outbreaks of the selected events."""
+
+from topohotspots import pv
+
+pv.run_macro(pv.analyze)

@@ -1,0 +1,184 @@
+"""Standing hotspots and outbreaks from one call: the pictures, and the findings in sentences."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..core import dates
+from ..core.errors import listing
+from ..core.frame import Frame, format_number
+from ..core.outbreaks.regions import Margins
+from ..core.standing.trends import TRENDS
+from ..drawing.findings import charts, maps
+from ..drawing.findings.words import (
+    counted_as,
+    format_excess,
+    format_period,
+    format_place,
+    format_share,
+)
+from ..drawing.shapes import Picture
+from .base import step
+from .outbreaks import OutbreakAnalysis
+from .pictures import PICTURES_GROUP, Illustrated, MapArea, area_around
+from .settings import Ids
+
+PICTURES = "map", "outbreak_map", "timeline", "outbreak_chart", "trend", "bandwidth"
+_MOST_TOLD = 3
+
+
+class FindingsAnalysis(OutbreakAnalysis, Illustrated):
+    table_names, time_columns = ("hotspots", "outbreaks"), ("start", "end", "peak_time")
+
+    highlight_outbreaks = Ids(
+        "Outbreaks to highlight. In ParaView, a selection sets them.",
+        group=PICTURES_GROUP,
+        advanced=True,
+    )
+
+    def run(self) -> object:
+        return self.hotspots_table, self.outbreaks_table
+
+    @property
+    def picture_names(self) -> tuple[str, ...]:  # type: ignore[override]
+        return PICTURES if self.steps else ("map", "bandwidth")
+
+    @step
+    def _view(self) -> tuple[slice, slice]:
+        """The rows and columns of the grid that the maps show: most events, and all findings."""
+        lattice, places = self.standing.lattice, np.column_stack([self.study.x, self.study.y])
+        (west, south, width, height), _ = area_around(places, self.frame, trim=True)  # type: ignore[misc]
+        corners: list[Any] = [[[west, south], [west + width, south + height]]]
+        corners += [self.boundary.bounds] if self.boundary else []
+        for outlines in (self.standing.polygons, self.outbreak_polygons):
+            corners += [part[0] for parts in outlines.values() for part in parts]
+        index = (np.concatenate(corners) - lattice.origin) / lattice.cell
+        low, high = (
+            np.maximum(index.min(axis=0) - 2, 0).astype(int),
+            index.max(axis=0).astype(int) + 4,
+        )
+        return slice(low[1], high[1]), slice(low[0], high[0])
+
+    @step
+    def map_area(self) -> MapArea:
+        lattice, (rows, columns) = self.standing.lattice, self._view
+        origin = lattice.domain.at_index(np.array([[columns.start, rows.start, 0]]))[0]
+        height, width = self.standing.ids[rows, columns].shape
+        return replace(lattice.domain, shape=(1, height, width), origin=origin), self.frame
+
+    @step
+    def _ground(self) -> maps.Ground:
+        standing, view = self.standing, self._view
+        risk = standing.risk and (standing.risk[0][view], standing.risk[1][view])
+        return maps.Ground(self.base_map, standing.density[view], self.boundary, risk)
+
+    def picture(self, name: str, step: int) -> Picture:
+        hotspots, outbreaks, listed = (
+            self.hotspots_table,
+            self.outbreaks_table,
+            self.outbreaks.listed,
+        )
+        chosen = self.highlighted(len(self.standing))
+        marked = [id_ for id_ in self.highlight_outbreaks or () if 0 <= id_ < len(listed)]
+        if name == "map":
+            return maps.hotspot_map(
+                self._ground, hotspots, self.standing.polygons, self._method, chosen
+            )
+        if name == "bandwidth":
+            curve = self.curve if self.spatial_bandwidth is None else None
+            return charts.bandwidth_chart(curve, self.bandwidth, self.frame)
+        if name == "outbreak_map":
+            graph = self.tracking.graph if self.tracking and listed else None
+            return maps.outbreak_map(
+                self._ground, outbreaks, self.outbreak_polygons, graph, self._test, marked
+            )
+        if self.steps is None or self.trends is None:
+            return charts.notice("No history", "The events have no times, or only one.")
+        if name == "trend":
+            return charts.trend_chart(self.trends, hotspots, chosen[0] if chosen else 0, self.frame)
+        if name == "timeline":
+            return charts.timeline(self.steps, outbreaks, self._test, marked)
+        if not listed:
+            return charts.notice(
+                "No outbreak", "No place and period has more events than chance explains."
+            )
+        id_ = marked[0] if marked else 0
+        margins = Margins(self.study.x, self.study.y, self.scan)
+        return charts.outbreak_chart(self.steps, *listed[id_].history(margins), outbreaks, id_)
+
+    @property
+    def _method(self) -> str:
+        against = "the controls" if self.controls else "the population" if self.population else ""
+        bandwidth = f"bandwidth {self.frame.format_length(self.bandwidth)}"
+        return f"{bandwidth}, against {against}" if against else bandwidth
+
+    @property
+    def _test(self) -> str:
+        if self.steps is None:
+            return "the events have no history"
+        within = {7: " within weekdays", 24: " within hours"}.get(self.cycle, "")
+        return f"p ≤ {self.alpha:g}, from {self.replicates:,} permutations of the dates{within}"
+
+    def describe(self) -> list[str]:
+        return [*self._hotspot_sentences(), *self._outbreak_sentences()]
+
+    def _hotspot_sentences(self) -> Iterator[str]:
+        table, frame, count = self.hotspots_table, self.frame, len(self.standing)
+        events = f"{len(self.rows):,} events"
+        events += f" of {listing(self.category)}" if self.category else ""
+        if not count:
+            yield (
+                f"There is no standing hotspot: no peak of the {events} stands above chance "
+                f"({self._method})."
+            )
+            return
+        share, area = format_share(table["share"].sum()), frame.format_size(table["area"].sum(), 2)
+        hold = f"{counted_as(count, 'standing hotspot')} hold{'s' * (count == 1)}"
+        yield f"{hold} {share} of the {events}, on {area} ({self._method})."
+        ratio = format_number(round(table["ratio"][0], 1))
+        excess = (
+            f"has {ratio} times the risk of"
+            if self.study.at_risk
+            else f"is {ratio} times as dense as"
+        )
+        yield (
+            f"The largest, at {format_place(table, 0, frame)}, holds {table['event_count'][0]:,}, "
+            f"and {excess} the whole area."
+        )
+        if tally := [f"{n} {name}" for name in TRENDS if (n := (table["trend"] == name).sum())]:
+            yield f"Trends, against that of the whole area: {', '.join(tally)}."
+        elif self.steps:
+            yield "The period has too few time steps to tell trends."
+
+    def _outbreak_sentences(self) -> Iterator[str]:
+        if self.steps is None:
+            yield "The events have no history, so there are no trends and no outbreaks."
+            return
+        table, count, frame = self.outbreaks_table, len(self.outbreaks.listed), self.frame
+        number = counted_as(count, "outbreak") if count else "no outbreak"
+        number += f" alive on {frame.format_time(self.steps.times[-1])}" * self.prospective
+        yield f"There {'are' if count > 1 else 'is'} {number} ({self._test}, seed {self.seed})."
+        for id_ in range(min(count, _MOST_TOLD)):
+            row = {name: column[id_] for name, column in table.items()}
+            remarks = " It is a single incident." * int(row["single_incident"])
+            remarks += " It is ongoing." * int(row["ongoing"] and not self.prospective)
+            if self.prospective:
+                interval = _interval(row["recurrence_interval"], frame)
+                remarks += f" Chance gives one like it once in {interval}."
+            yield (
+                f"Outbreak {id_}, {format_period(row['start'], row['end'], frame)}, at "
+                f"{format_place(table, id_, frame)}: {format_excess(table, id_)}.{remarks}"
+            )
+        if singles := int(table["single_incident"][_MOST_TOLD:].sum()):
+            are = "are single incidents" if singles > 1 else "is a single incident"
+            yield f"Of the others, {singles} {are}: rows at one place and instant."
+
+
+def _interval(time: float, frame: Frame) -> str:
+    if not frame.dated or time < 2 * dates.YEAR:
+        return frame.format_duration(round(time))
+    return f"{time / dates.YEAR:,.0f} years" if time < 1e4 * dates.YEAR else "over 10,000 years"

@@ -1,0 +1,1 @@
+"""Standing hotspots: where events concentrate more than chance explains, and their trends."""

@@ -1,0 +1,65 @@
+"""Standing hotspots and outbreaks as VTK data."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkImageData
+
+from ..analysis.findings import FindingsAnalysis
+from ..core.density.estimate import DENSITY
+from ..core.footprint import Footprint
+from ..core.outbreaks.evidence import EVIDENCE
+from ..core.series import Series
+from ..drawing.findings.maps import OUTBREAK_ID
+from ..drawing.shapes import HOTSPOT_ID
+from .arrays import add_arrays
+from .blocks import bare_image
+from .events import points_of
+from .metadata import frame_metadata, set_metadata
+from .outlines import outline_polydata
+from .series import VtkSteps
+
+
+def image_of(domain: Any) -> vtkImageData:
+    extent = np.array([0, domain.shape[2] - 1, 0, domain.shape[1] - 1, 0, 0])
+    return bare_image(extent, domain.origin, domain.spacing, np.eye(3).ravel())
+
+
+def findings_image(job: FindingsAnalysis) -> vtkImageData:
+    image, frame = image_of(job.standing.lattice.domain), job.frame
+    add_arrays(image.GetPointData(), {name: raster.ravel() for name, raster in job.rasters.items()})
+    image.GetPointData().SetActiveScalars(DENSITY)
+    area = f"{frame.length_unit}^2" if frame.length_unit else "unit area"
+    set_metadata(
+        image, {**frame_metadata(frame), "DensityUnit": f"events per {area}", "Seed": job.seed}
+    )
+    smoothing = f"bandwidth {frame.format_length(job.bandwidth)}"
+    set_metadata(image, {"SpatialBandwidth": job.bandwidth, "Smoothing": smoothing})
+    return image
+
+
+def findings_events(job: FindingsAnalysis) -> Any:
+    ids = {HOTSPOT_ID: job.by_row(job.standing.of_event), OUTBREAK_ID: job.by_row(job.outbreak_ids)}
+    return points_of(job.source, job.events).tagged(**ids)
+
+
+def findings_outlines(job: FindingsAnalysis, of_outbreaks: bool) -> Any:
+    polygons = job.outbreak_polygons if of_outbreaks else job.standing.polygons
+    data = outline_polydata(polygons, Footprint(job.standing.lattice.domain))
+    data.GetCellData().GetArray(HOTSPOT_ID).SetName(OUTBREAK_ID if of_outbreaks else HOTSPOT_ID)
+    set_metadata(data, frame_metadata(job.frame))
+    return data
+
+
+def evidence_steps(series: Series) -> VtkSteps:
+    return VtkSteps(_evidence_image(series, 0), series.times, partial(_evidence_image, series))
+
+
+def _evidence_image(series: Series, step: int) -> vtkImageData:
+    image = image_of(series.domain)
+    add_arrays(image.GetPointData(), {EVIDENCE: series.values(step)})
+    set_metadata(image, frame_metadata(series.frame))
+    return image

@@ -1,0 +1,251 @@
+"""The map of standing hotspots by their trend, and the map of outbreaks."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.footprint import Polygon, contours, filled
+from ...core.polygons import Polygons
+from ...core.standing.trends import TRENDS
+from ...core.tracking.graph import ReebGraph
+from ..axes import Sheet
+from ..captions import place_captions, spread_out
+from ..classes import COOL_TO_WARM
+from ..legend import Entry, stroke, swatch
+from ..maps import Map
+from ..palette import INK, SOFT_INK, Color, id_colors, mix
+from ..shapes import (
+    FADED,
+    HOTSPOT_ID,
+    Area,
+    Picture,
+    Shape,
+    Strokes,
+    Tags,
+    clipped,
+    segments,
+)
+from ..symbols import symbol_entry, symbols
+from .words import counted_as, format_period, format_share
+
+OUTBREAK_ID = "OutbreakId"
+Outlines = Mapping[int, list[Polygon]]
+LOOKS = dict(
+    zip(
+        (*TRENDS, ""),
+        zip(
+            ("#a3125f", "#dc4a2f", "#f2b134", "#3f93c9", "#3aa081", "#3c4aa0", "#e8813a"),
+            ("★", "▲", "", "▼", "≈", "×", ""),
+        ),
+    )
+)
+"""Each trend's colour, and a sign for those who cannot tell the colours apart."""
+_SHARES_ABOVE = (0.99, 0.9, 0.75, 0.5, 0.25)
+"""Each grey band's rim encloses this share of the events."""
+_RISKS = np.array([0.5, 0.8, 1.25, 2])
+_MOST_CAPTIONS, _MOST_OUTBREAK_CAPTIONS, _SMALL = 14, 8, 9.0
+
+
+class Ground:
+    """What both maps show under their findings."""
+
+    def __init__(
+        self, base: Map, density: Array, region: Polygons | None, risk: tuple[Array, Array] | None
+    ) -> None:
+        self.base, self._risk = base, risk
+        self._x, self._y = base.plot.x(base.footprint.x), base.plot.y(base.footprint.y)
+        falling = np.sort(density.ravel())[::-1]
+        levels = falling[
+            np.searchsorted(np.cumsum(falling), falling.sum() * np.array(_SHARES_ABOVE))
+        ]
+        greys = [mix(SOFT_INK, 0.06 + 0.065 * index) for index in range(len(levels))]
+        self.greys: list[Shape] = [
+            self._above(density, level, grey) for level, grey in zip(levels, greys)
+        ]
+        names = (f"{share:.0%}" for share in _SHARES_ABOVE)
+        self.grey_key = [
+            Entry("Densest"),
+            *map(swatch, list(names)[::-1], greys[::-1]),
+            Entry("of events"),
+        ]
+        rings = (
+            [base.plot(ring) for index in range(len(region or ())) for ring in region.rings(index)]
+            if region
+            else []
+        )
+        self.borders: list[Shape] = [
+            base.outlines,
+            Strokes(clipped(segments(rings), base.plot.box), SOFT_INK, 1.1),
+        ]
+
+    def _above(self, raster: Array, level: float, color: Color) -> Area:
+        return Area(
+            [ring for part in filled(self._x, self._y, raster, level) for ring in part], color
+        )
+
+    def risks(self) -> tuple[list[Shape], list[Shape], list[list[Entry]]]:
+        """Fills, lines and their keys: the relative risk if there is one, and else the density."""
+        if self._risk is None:
+            return self.greys, [], [self.grey_key]
+        (risk, p_value), colors = self._risk, [mix(color, 0.55) for color in COOL_TO_WARM]
+        known = np.nan_to_num(risk, nan=-1)
+        fills: list[Shape] = [
+            self._above(known, level, color) for level, color in zip((-0.5, *_RISKS), colors)
+        ]
+        lines = segments(contours(self._x, self._y, np.nan_to_num(p_value, nan=1), 0.05))
+        names = [f"under {_RISKS[0]:g}", *(f"from {level:g}" for level in _RISKS)]
+        keys = [
+            [Entry("Relative risk"), *map(swatch, names, colors)],
+            [stroke("p = 0.05, at that one point", SOFT_INK, 0.9)],
+        ]
+        return fills, [Strokes(lines, SOFT_INK, 0.9)], keys
+
+    def rings(self, polygons: list[Polygon]) -> list[Array]:
+        box = self.base.plot.box
+        return [
+            np.clip(self.base.plot(ring), box[:2], box[2:]) for part in polygons for ring in part
+        ]
+
+    def picture(
+        self,
+        title: str,
+        subtitle: str,
+        shapes: list[Shape],
+        captions: tuple[Array, list[str]],
+        keys: list[list[Entry]],
+        notes: list[str],
+    ) -> Picture:
+        base, (bar, bar_box) = self.base, self.base.scale_bar()
+        ink = np.concatenate(
+            [
+                np.zeros((0, 2)),
+                *(ring for s in shapes if isinstance(s, Area) and s.tags for ring in s.rings),
+            ]
+        )
+        labels, _ = place_captions(*captions, base.plot.box, [bar_box], ink)
+        sheet = Sheet.around(base.plot.box, subtitle, keys, base.notes() + notes)
+        return base.picture(sheet, title, [*shapes, *labels, *bar, *base.axes()])
+
+
+def hotspot_map(
+    ground: Ground,
+    table: Mapping[str, Array],
+    outlines: Outlines,
+    method: str,
+    highlight: Sequence[int],
+) -> Picture:
+    base, trends, (below, lines, ground_keys) = ground.base, table["trend"], ground.risks()
+    fills: list[Shape] = []
+    borders: list[Shape] = []
+    for id_, polygons in outlines.items():
+        rings, color = ground.rings(polygons), LOOKS[trends[id_]][0]
+        tags = {HOTSPOT_ID: id_, "Count": table["event_count"][id_], "Share": table["share"][id_]}
+        # Over a risk's own colours, only the border tells the trend.
+        fills += [] if lines else [Area(rings, mix(color, 0.85), tags)]
+        rim = (color, 2.6) if lines else (mix(color, 0.6, INK), 0.8)
+        stroked, width = (INK, 2.6) if id_ in highlight else rim
+        borders.append(Strokes(segments(rings), stroked, width, tags))
+    peaks = base.plot(np.column_stack([table["x"], table["y"]]))
+    changing = np.flatnonzero([bool(LOOKS[trend][1]) for trend in trends])
+    ranked = np.array(
+        list(
+            dict.fromkeys([*highlight, *range(min(len(trends), 6)), *changing, *range(len(trends))])
+        ),
+        int,
+    )
+    named: Any = ranked[spread_out(peaks[ranked], 16, _MOST_CAPTIONS)]
+    captions = peaks[named], [f"{id_} {LOOKS[trends[id_]][1]}".strip() for id_ in named]
+    dots = symbols("disc", peaks[named], INK, 0.4, {HOTSPOT_ID: named})
+    shapes = [*base.ground([*below, *fills], highlight), *lines, *ground.borders, *borders, *dots]
+    keys = [
+        swatch(f"{sign} {trend or 'hotspot'} ({count})".strip(), color)
+        for trend, (color, sign) in LOOKS.items()
+        if (count := np.count_nonzero(trends == trend))
+    ]
+    title = counted_as(len(trends), "standing hotspot") if len(trends) else "No standing hotspot"
+    held = (
+        f"{format_share(table['share'].sum())} of all events"
+        if len(trends)
+        else "No peak stands above chance"
+    )
+    notes = ["Numbers are ids, from the most events down."] * bool(len(trends))
+    notes += ["Trends are against that of the whole area."] * any(trends)
+    picture = ground.picture(
+        title, f"{held}; {method}", shapes, captions, [keys, *ground_keys], notes
+    )
+    return replace(picture, highlight=tuple(highlight))
+
+
+def outbreak_color(id_: int, highlight: Sequence[int]) -> Array:
+    return mix(id_colors(id_), 1.0 if id_ in highlight or not highlight else FADED)
+
+
+def outbreak_tags(table: Mapping[str, Array], id_: int) -> Tags:
+    return {OUTBREAK_ID: id_, "Count": table["observed"][id_], "Time": table["peak_time"][id_]}
+
+
+def outbreak_map(
+    ground: Ground,
+    table: Mapping[str, Array],
+    outlines: Outlines,
+    graph: ReebGraph | None,
+    test: str,
+    highlight: Sequence[int],
+) -> Picture:
+    base, count = ground.base, len(outlines)
+    peaks = base.plot(np.column_stack([table["x"], table["y"]]))
+    named = list(dict.fromkeys([*highlight, *range(count)]))[:_MOST_OUTBREAK_CAPTIONS]
+    fills: list[Shape] = []
+    weaker: list[Shape] = []
+    marks: list[Shape] = []
+    keys: dict[int, Entry] = {}
+    # Large ones go underneath.
+    for id_ in np.argsort(-table["area"], kind="stable").tolist():
+        rings, tags = ground.rings(outlines[id_]), outbreak_tags(table, id_)
+        color = outbreak_color(id_, highlight)
+        is_small = not rings or np.ptp(np.concatenate(rings), axis=0).max() < _SMALL
+        if id_ not in named and is_small:
+            weaker += symbols("disc", peaks[id_, None], SOFT_INK, 1.6, tags)
+            keys[3] = symbol_entry("weaker, and small", "disc", SOFT_INK, 1.6)
+        elif id_ not in named:
+            weaker.append(Strokes(segments(rings), mix(SOFT_INK, 0.7), 0.8, tags))
+            keys[2] = stroke("a weaker outbreak", mix(SOFT_INK, 0.7), 0.8)
+        elif is_small:
+            marks += symbols("disc", peaks[id_, None], color, 3.8, tags)
+            keys[1] = symbol_entry("too small to outline", "disc", id_colors(0), 3.8)
+        else:
+            fills.append(Area(rings, mix(color, 0.55), tags))
+            width = 2.6 if id_ in highlight else 1.3
+            marks.append(Strokes(segments(rings), mix(color, 0.75, INK), width, tags))
+            keys[0] = swatch("all the ground that it covered", mix(id_colors(0), 0.55))
+            if graph is not None and (path := _path(base, graph, id_)):
+                marks += path
+                keys[4] = stroke("path of its centre, to the dot", INK)
+    names = [f"{i}: {format_period(table['start'][i], table['end'][i], base.frame)}" for i in named]
+    notes = ["Outbreaks are numbered from the strongest down."] * (count > 1)
+    shapes = [*base.ground([*ground.greys, *fills], ()), *ground.borders, *weaker, *marks]
+    legend = [[keys[place] for place in sorted(keys)], ground.grey_key]
+    title = counted_as(count, "outbreak") if count else "No outbreak"
+    return ground.picture(
+        title, test, shapes, (peaks[named], names), legend, notes
+    )
+
+
+def _path(base: Map, graph: ReebGraph, id_: int) -> list[Shape] | None:
+    """The way that an outbreak's centre takes, if it goes anywhere."""
+    nodes = np.flatnonzero(graph.hotspot == id_)
+    if len(nodes) < 3:
+        return None
+    places, steps = base.place(graph.centre[nodes]), graph.step[nodes]
+    part = (steps - steps.min()) * 6 // (np.ptp(steps) + 1)
+    sizes = np.bincount(part, graph.size[nodes])
+    sums = np.column_stack([np.bincount(part, graph.size[nodes] * axis) for axis in places.T])
+    way = sums[sizes > 0] / sizes[sizes > 0, None]
+    if np.hypot(*(way[-1] - way[0])) < 2 * _SMALL:
+        return None
+    return [Strokes(segments([way]), INK, 1.5), *symbols("disc", way[-1:], INK, 1.6)]
