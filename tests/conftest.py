@@ -123,3 +123,11 @@ def open_gui(display, tmp_path):
     yield start
     for gui in opened:
         gui.close()
+
+
+@pytest.fixture(scope="session")
+def rscript():
+    program = shutil.which("Rscript")
+    loads = program and subprocess.run([program, "-e", "library(spatstat.explore)"], check=False)
+    _need(loads and not loads.returncode, "R with spatstat")
+    return program

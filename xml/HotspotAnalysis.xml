@@ -18,15 +18,12 @@
       <OutputPort name="Hotspots" index="1" />
       <OutputPort name="Outbreaks" index="2" />
       <OutputPort name="Tagged Events" index="3" />
-      <OutputPort name="Outlines" index="4" />
-      <OutputPort name="Outbreak Outlines" index="5" />
-      <OutputPort name="Graph" index="6" />
-      <OutputPort name="Map" index="7" />
-      <OutputPort name="Outbreak Map" index="8" />
-      <OutputPort name="Timeline" index="9" />
-      <OutputPort name="Outbreak Chart" index="10" />
-      <OutputPort name="Trend" index="11" />
-      <OutputPort name="Bandwidth" index="12" />
+      <OutputPort name="Graph" index="4" />
+      <OutputPort name="Map" index="5" />
+      <OutputPort name="Outbreak Map" index="6" />
+      <OutputPort name="Timeline" index="7" />
+      <OutputPort name="History" index="8" />
+      <OutputPort name="Bandwidth" index="9" />
       <StringVectorProperty name="ColumnNames" command="GetColumnNames" information_only="1" repeatable="1" panel_visibility="never" />
       <DoubleVectorProperty name="TimeStep" command="SetTimeStep" number_of_elements="1" default_values="0.0" panel_visibility="advanced">
         <Documentation>The time that one step covers. Unset (0 in ParaView), it follows the dates: hours, days, weeks, months or years.</Documentation>
@@ -345,11 +342,31 @@
         <PipelineIcon port="3" name="GEOMETRY" />
         <View port="4" type="None" />
         <PipelineIcon port="4" name="GEOMETRY" />
-        <View port="5" type="None" />
+        <View port="5" type="HotspotMapView" />
         <PipelineIcon port="5" name="GEOMETRY" />
-        <View port="6" type="None" />
+        <Representation port="5" view="RenderView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="HotspotMapView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="HotspotTimelineView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="MergeTreeView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="PersistenceCurveView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="StreamTreeView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="HotspotChartView" type="TopoHotspotsPicture" />
+        <RepresentationType port="5" type="Picture" />
+        <View port="6" type="HotspotMapView" />
         <PipelineIcon port="6" name="GEOMETRY" />
-        <View port="7" type="HotspotMapView" />
+        <Representation port="6" view="RenderView" type="TopoHotspotsPicture" />
+        <Representation port="6" view="HotspotMapView" type="TopoHotspotsPicture" />
+        <Representation port="6" view="HotspotTimelineView" type="TopoHotspotsPicture" />
+        <Representation port="6" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="6" view="MergeTreeView" type="TopoHotspotsPicture" />
+        <Representation port="6" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
+        <Representation port="6" view="PersistenceCurveView" type="TopoHotspotsPicture" />
+        <Representation port="6" view="StreamTreeView" type="TopoHotspotsPicture" />
+        <Representation port="6" view="HotspotChartView" type="TopoHotspotsPicture" />
+        <RepresentationType port="6" type="Picture" />
+        <View port="7" type="HotspotTimelineView" />
         <PipelineIcon port="7" name="GEOMETRY" />
         <Representation port="7" view="RenderView" type="TopoHotspotsPicture" />
         <Representation port="7" view="HotspotMapView" type="TopoHotspotsPicture" />
@@ -361,7 +378,7 @@
         <Representation port="7" view="StreamTreeView" type="TopoHotspotsPicture" />
         <Representation port="7" view="HotspotChartView" type="TopoHotspotsPicture" />
         <RepresentationType port="7" type="Picture" />
-        <View port="8" type="HotspotMapView" />
+        <View port="8" type="HotspotChartView" />
         <PipelineIcon port="8" name="GEOMETRY" />
         <Representation port="8" view="RenderView" type="TopoHotspotsPicture" />
         <Representation port="8" view="HotspotMapView" type="TopoHotspotsPicture" />
@@ -373,7 +390,7 @@
         <Representation port="8" view="StreamTreeView" type="TopoHotspotsPicture" />
         <Representation port="8" view="HotspotChartView" type="TopoHotspotsPicture" />
         <RepresentationType port="8" type="Picture" />
-        <View port="9" type="HotspotTimelineView" />
+        <View port="9" type="HotspotChartView" />
         <PipelineIcon port="9" name="GEOMETRY" />
         <Representation port="9" view="RenderView" type="TopoHotspotsPicture" />
         <Representation port="9" view="HotspotMapView" type="TopoHotspotsPicture" />
@@ -385,42 +402,6 @@
         <Representation port="9" view="StreamTreeView" type="TopoHotspotsPicture" />
         <Representation port="9" view="HotspotChartView" type="TopoHotspotsPicture" />
         <RepresentationType port="9" type="Picture" />
-        <View port="10" type="HotspotChartView" />
-        <PipelineIcon port="10" name="GEOMETRY" />
-        <Representation port="10" view="RenderView" type="TopoHotspotsPicture" />
-        <Representation port="10" view="HotspotMapView" type="TopoHotspotsPicture" />
-        <Representation port="10" view="HotspotTimelineView" type="TopoHotspotsPicture" />
-        <Representation port="10" view="HotspotPeakView" type="TopoHotspotsPicture" />
-        <Representation port="10" view="MergeTreeView" type="TopoHotspotsPicture" />
-        <Representation port="10" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
-        <Representation port="10" view="PersistenceCurveView" type="TopoHotspotsPicture" />
-        <Representation port="10" view="StreamTreeView" type="TopoHotspotsPicture" />
-        <Representation port="10" view="HotspotChartView" type="TopoHotspotsPicture" />
-        <RepresentationType port="10" type="Picture" />
-        <View port="11" type="HotspotChartView" />
-        <PipelineIcon port="11" name="GEOMETRY" />
-        <Representation port="11" view="RenderView" type="TopoHotspotsPicture" />
-        <Representation port="11" view="HotspotMapView" type="TopoHotspotsPicture" />
-        <Representation port="11" view="HotspotTimelineView" type="TopoHotspotsPicture" />
-        <Representation port="11" view="HotspotPeakView" type="TopoHotspotsPicture" />
-        <Representation port="11" view="MergeTreeView" type="TopoHotspotsPicture" />
-        <Representation port="11" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
-        <Representation port="11" view="PersistenceCurveView" type="TopoHotspotsPicture" />
-        <Representation port="11" view="StreamTreeView" type="TopoHotspotsPicture" />
-        <Representation port="11" view="HotspotChartView" type="TopoHotspotsPicture" />
-        <RepresentationType port="11" type="Picture" />
-        <View port="12" type="HotspotChartView" />
-        <PipelineIcon port="12" name="GEOMETRY" />
-        <Representation port="12" view="RenderView" type="TopoHotspotsPicture" />
-        <Representation port="12" view="HotspotMapView" type="TopoHotspotsPicture" />
-        <Representation port="12" view="HotspotTimelineView" type="TopoHotspotsPicture" />
-        <Representation port="12" view="HotspotPeakView" type="TopoHotspotsPicture" />
-        <Representation port="12" view="MergeTreeView" type="TopoHotspotsPicture" />
-        <Representation port="12" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
-        <Representation port="12" view="PersistenceCurveView" type="TopoHotspotsPicture" />
-        <Representation port="12" view="StreamTreeView" type="TopoHotspotsPicture" />
-        <Representation port="12" view="HotspotChartView" type="TopoHotspotsPicture" />
-        <RepresentationType port="12" type="Picture" />
       </Hints>
     </SourceProxy>
   </ProxyGroup>

@@ -14,6 +14,7 @@ from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 
 import topohotspots as th
 from topohotspots.core.density.kernels import SPATIAL, TEMPORAL
+from topohotspots.core.outbreaks.scan import Scan, discs_over
 from topohotspots.core.timeline.warping import warping_distances
 from topohotspots.filters import (
     PointDensity,
@@ -237,3 +238,22 @@ def test_ranks_share_the_cores_unless_a_count_is_given(monkeypatch):
         assert th.get_threads() == 7
     with pytest.raises(th.TopoHotspotsError, match="1 or more"):
         th.set_threads(0)
+
+
+@examples(25)
+@given(
+    SEEDS,
+    st.sampled_from([10, 300]),
+    st.sampled_from([2, 9, 200]),
+    st.sampled_from([1, 7]),
+    st.booleans(),
+)
+def test_scans_agree(seed, count, days, cycle, prospective):
+    random = np.random.default_rng(seed)
+    x, y = np.round(random.normal(0, 9, (2, count)), seed % 2)
+    step = random.integers(0, days, count).astype(np.int32)
+    scan = Scan(discs_over(x, y), step, days, cycle, max(days // 2, 1), prospective)
+    native, plain = both(
+        lambda: np.r_[scan.null_maxima(5, seed).maxima, scan.windows(0.0).score.max(initial=0)]
+    )
+    np.testing.assert_allclose(native, plain, rtol=1e-4, atol=1e-5)

@@ -10,7 +10,6 @@ from vtkmodules.vtkCommonDataModel import vtkImageData
 
 from ..analysis.findings import FindingsAnalysis
 from ..core.density.estimate import DENSITY
-from ..core.footprint import Footprint
 from ..core.outbreaks.evidence import EVIDENCE
 from ..core.series import Series
 from ..drawing.findings.maps import OUTBREAK_ID
@@ -19,7 +18,6 @@ from .arrays import add_arrays
 from .blocks import bare_image
 from .events import points_of
 from .metadata import frame_metadata, set_metadata
-from .outlines import outline_polydata
 from .series import VtkSteps
 
 
@@ -44,14 +42,6 @@ def findings_image(job: FindingsAnalysis) -> vtkImageData:
 def findings_events(job: FindingsAnalysis) -> Any:
     ids = {HOTSPOT_ID: job.by_row(job.standing.of_event), OUTBREAK_ID: job.by_row(job.outbreak_ids)}
     return points_of(job.source, job.events).tagged(**ids)
-
-
-def findings_outlines(job: FindingsAnalysis, of_outbreaks: bool) -> Any:
-    polygons = job.outbreak_polygons if of_outbreaks else job.standing.polygons
-    data = outline_polydata(polygons, Footprint(job.standing.lattice.domain))
-    data.GetCellData().GetArray(HOTSPOT_ID).SetName(OUTBREAK_ID if of_outbreaks else HOTSPOT_ID)
-    set_metadata(data, frame_metadata(job.frame))
-    return data
 
 
 def evidence_steps(series: Series) -> VtkSteps:

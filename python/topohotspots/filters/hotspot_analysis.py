@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ..analysis.findings import PICTURES, FindingsAnalysis
+from ..analysis.findings import FindingsAnalysis
 from ..core.arrays import Array
-from ..datasets.findings import findings_events, findings_image, findings_outlines, image_of
+from ..datasets.findings import findings_events, findings_image, image_of
 from ..datasets.metadata import set_metadata
 from ..datasets.tracks import graph_polydata
 from ..drawing.findings.maps import OUTBREAK_ID
@@ -34,14 +34,11 @@ class HotspotAnalysis(PictureFilter):
         Output.table("Hotspots", "Each standing hotspot, with its trend."),
         Output.table("Outbreaks", "Each outbreak, with its dates and its p-value."),
         Output("Tagged Events", "vtkPolyData", "With HotspotId and OutbreakId.", hidden=True),
-        Output("Outlines", "vtkPolyData", "The standing hotspots as polygons.", hidden=True),
-        Output("Outbreak Outlines", "vtkPolyData", "The outbreaks as polygons.", hidden=True),
         Output("Graph", "vtkPolyData", "The outbreaks' Reeb graph, with time as z.", hidden=True),
         Output.picture("Map", "The standing hotspots by their trend.", _MAP),
         Output.picture("Outbreak Map", "The ground that each outbreak covered.", _MAP),
         Output.picture("Timeline", "The outbreaks over time.", "HotspotTimelineView"),
-        Output.picture("Outbreak Chart", "The highlighted outbreak against what was expected."),
-        Output.picture("Trend", "The highlighted hotspot against the whole area."),
+        Output.picture("History", "The selected outbreak or hotspot, against what was expected."),
         Output.picture("Bandwidth", "How the bandwidth was chosen."),
     )
 
@@ -55,17 +52,13 @@ class HotspotAnalysis(PictureFilter):
 
     def produce(self, job: FindingsAnalysis, time: float | None) -> list[Any]:
         self.notes = job.describe()
-        pictures = self.packed(job.draw(PICTURES)) if job.pictures else [None] * len(PICTURES)
-        for of_outbreaks in filter(None, pictures[1:4]):
-            set_metadata(of_outbreaks, {ID_NAME: OUTBREAK_ID})
-        outlines = (findings_outlines(job, of_outbreaks) for of_outbreaks in (False, True))
+        # ParaView allows ten outputs, so one shows the history of whatever is selected.
+        of_outbreak = job.outbreaks.listed and (job.highlight_outbreaks or not job.highlight)
+        history = "outbreak_chart" if of_outbreak else "trend"
+        names = "map", "outbreak_map", "timeline", history, "bandwidth"
+        pictures = self.packed(job.draw(names)) if job.pictures else [None] * len(names)
+        for picture in pictures[1:3] if job.pictures else ():
+            set_metadata(picture, {ID_NAME: OUTBREAK_ID})
         graph = graph_polydata(job.tracking) if job.tracking else None
-        tables = job.cached(dated_tables)
-        return [
-            findings_image(job),
-            *tables,
-            job.cached(findings_events),
-            *outlines,
-            graph,
-            *pictures,
-        ]
+        tables, events = job.cached(dated_tables), job.cached(findings_events)
+        return [findings_image(job), *tables, events, graph, *pictures]

@@ -72,7 +72,7 @@ def in_region(region: Polygons, events: Events) -> Array:
     if outside := comm.total(np.count_nonzero(~inside)):
         warn(
             f"{outside:,} of {comm.total(len(inside)):,} events lie outside the region, "
-"and are left out."
+            "and are left out."
         )
     return inside
 

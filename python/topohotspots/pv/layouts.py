@@ -39,10 +39,8 @@ _MAPS = _rows(0.5, "Segmentation", "Map")
 LAYOUTS: dict[str, Split | str] = {
     "HotspotAnalysis": _rows(
         0.7,
-        _columns(
-            0.64, _columns(0.5, "Map", "Outbreak Map"), _rows(0.54, "Timeline", "Outbreak Chart")
-        ),
-        _columns(0.64, _columns(0.5, "Trend", "Bandwidth"), _rows(0.5, "Hotspots", "Outbreaks")),
+        _columns(0.64, _columns(0.5, "Map", "Outbreak Map"), _rows(0.54, "Timeline", "History")),
+        _columns(0.64, _columns(0.5, "Hotspots", "Outbreaks"), "Bandwidth"),
     ),
     "ReebTracking": _rows(
         0.66, _columns(0.4, "Map", "Timeline"), _columns(0.4, "Critical Nodes", "Peaks")

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import heapq
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array
-from ..lazy import ndimage
 from ..progress import counted
 from ..significance import NullMaxima, excess_score
 from .drift import beyond_drift
+from .joining import are_joined, is_sharper
 from .regions import Core, Margins, Region, region_around
 from .scan import Scan
 
@@ -22,7 +22,7 @@ _SILENCE = 3.0
 @dataclass(eq=False)
 class Outbreak:
     regions: list[Region]
-    """They touch, and the first is the strongest."""
+    """They join, and the first is the strongest."""
     score: float
     events: Array
     expected: Array
@@ -37,18 +37,6 @@ class Outbreak:
         steps = scan.step[self.events]
         lasted = np.count_nonzero((scan.step >= steps.min()) & (scan.step <= steps.max()))
         return bool(np.count_nonzero(scan.step > steps.max()) * len(steps) <= _SILENCE * lasted)
-
-    def touches(self, region: Region) -> bool:
-        cells = np.argwhere(ndimage.maximum_filter(region.evidence >= 1, (1, 3, 3)))
-        step, y, x = region.block.centres(cells).T
-        step, (low, high) = np.clip(np.floor(step), region.first, region.last), region.box
-        return any(
-            other.holds(step + lag, y, x).any()
-            for other in self.regions
-            if (other.box[0] <= high + region.block.size).all()
-            if (other.box[1] >= low - region.block.size).all()
-            for lag in (-1, 0, 1)
-        )
 
     def history(self, margins: Margins) -> tuple[Array, Array]:
         """The events observed and expected at each step, on all the ground that it ever covers."""
@@ -102,30 +90,35 @@ def find_outbreaks(
         disc, first, last = (int(column[row]) for column in windows[:3])
         events = discs.events(disc)
         events = events[(scan.step[events] >= first) & (scan.step[events] <= last)]
-        if (free := events[owner[events] < 0]).size < events.size:
-            ids, shares = np.unique(owner[events], return_counts=True)
-            if shares.max() >= 0.9 * len(events) and ids[shares.argmax()] >= 0:
-                holder = outbreaks[ids[shares.argmax()]]
+        core = Core(discs.x[disc], discs.y[disc], discs.radius[disc], first, last, events, expected[row])
+        free, due = owner < 0, core.expected
+        ids, shares = np.unique(owner[events], return_counts=True)
+        if (held_by := ids[shares.argmax()]) >= 0:
+            holder, around = outbreaks[held_by], outbreaks[held_by].regions[0].core
+            if is_sharper(core, than=around):
+                free, due = free | (owner == held_by), due * around.ratio
+            elif shares.max() >= 0.9 * len(events):
                 holder.score = max(holder.score, scores[row] - drift[row])
-        score = float(excess_score(len(free), expected[row], total))
+        events = events[free[events]]
+        score = float(excess_score(len(events), due, total))
         if score - drift[row] <= floor or null.p_value(score - drift[row]) > alpha:
             continue
         if score < -known - 1e-6:
             heapq.heappush(queue, (-score, row))
             continue
-        core = Core(
-            discs.x[disc], discs.y[disc], discs.radius[disc], first, last, free, expected[row]
+        region = region_around(margins, replace(core, events=events), free)
+        joined = (
+            id_
+            for id_, other in enumerate(outbreaks)
+            if any(are_joined(margins, region, part) for part in other.regions)
         )
-        region = region_around(margins, core, owner < 0)
-        index = next(
-            (i for i, other in enumerate(outbreaks) if other.touches(region)), len(outbreaks)
-        )
+        index = next(joined, len(outbreaks))
         if more := index == most or next(attempts, None) is None:
             break
         if index == len(outbreaks):
-            outbreaks.append(Outbreak([], score - drift[row], free, np.zeros(scan.step_count)))
+            outbreaks.append(Outbreak([], score - drift[row], events, np.zeros(scan.step_count)))
         outbreaks[index].regions.append(region)
-        owner[region.holds(scan.step, margins.y, margins.x) & (owner < 0)] = index
+        owner[region.holds(scan.step, margins.y, margins.x) & free] = index
     list(attempts)  # Ends the progress bar.
     for index, outbreak in enumerate(outbreaks):
         outbreak.events = np.flatnonzero(owner == index)

@@ -68,6 +68,10 @@ class Core:
     def size(self) -> Array:
         return np.array([self.last + 1 - self.first, self.radius, self.radius])
 
+    @property
+    def ratio(self) -> float:
+        return len(self.events) / self.expected
+
     def box(self, growth: float) -> Array:
         """The lowest and the highest corner, each as step, y and x."""
         reach = self.size * (growth + np.array([0, 1, 1]))
@@ -110,6 +114,7 @@ class Block:
 
 @dataclass(frozen=True, eq=False)
 class Region:
+    core: Core
     block: Block
     evidence: Array
     """The smoothed ratio over the level that bounds the region, so 1 or more just inside it."""
@@ -205,7 +210,7 @@ class _Tally:
         row, column = np.unravel_index(place, block.shape[1:])
         moment = np.where(inside, excess, -np.inf)[:, row, column].argmax()
         peak = block.centres(np.array([moment, row, column]))
-        return Region(block, evidence.astype(np.float32), int(steps[first]), int(steps[last]), peak)
+        return Region(core, block, evidence.astype(np.float32), int(steps[first]), int(steps[last]), peak)
 
 
 @dataclass(frozen=True, eq=False)
@@ -284,7 +289,7 @@ def _best_level(margins: Margins, core: Core, tally: _Tally, widths: Array) -> _
     scan, events, (ratio, without_one, kernel) = margins.scan, core.events, tally.ratios(widths)
     seeds = tally.block.index(scan.step[events], margins.y[events], margins.x[events])
     top, best = float(np.quantile(ratio.ravel()[seeds], 0.75)), None
-    weakest = (len(events) / core.expected) ** _MILDEST
+    weakest = core.ratio**_MILDEST
     for level in (top**share for share in _LEVELS if top > 1):
         labels = ndimage.label(ratio >= level, _TOUCHING)[0]
         votes = np.bincount(labels.ravel()[seeds], minlength=2)[1:]

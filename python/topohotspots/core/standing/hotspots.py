@@ -21,7 +21,9 @@ class Standing:
         self.surface = surface = study.surface(bandwidth, cell)
         self.lattice = lattice = surface.lattice
         self._smooth = surface.smoothed(study.x, study.y)
-        self.threshold = noise_threshold(surface, count, alpha, seed)
+        # A wide kernel gets a fine grid for the sake of its outlines. The noise does not need it.
+        rough = study.surface(bandwidth, bandwidth / 4) if cell < bandwidth / 4 else surface
+        self.threshold = noise_threshold(rough, count, alpha, seed)
         peaks = Peaks(surface, self._smooth, count)
         cut, vertex = peaks.above(self.threshold), lattice.nearest(study.x, study.y)
         sizes = np.bincount(cut.ids[vertex] + 1, minlength=len(peaks.tree) + 1)[1:]

@@ -15,7 +15,7 @@ from ..lazy import ndimage
 from ..polygons import Polygons
 
 MOST_POINTS_ALONG = 1536
-_MARGIN, _REACH = 3.5, 4.5
+_MARGIN = 3.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +26,8 @@ class Lattice:
     cell: float
     shape: tuple[int, int]
     bandwidth: float
+    reach: float = 4.5
+    """Where the kernel is cut off, in bandwidths."""
 
     @classmethod
     def over(cls, box: Array, bandwidth: float, cell: float) -> Lattice:
@@ -65,7 +67,7 @@ class Lattice:
         variance = (self.bandwidth / self.cell / narrow) ** 2 - binned / 6
         width = math.sqrt(max(variance, 0.04))
         spread = ndimage.gaussian_filter(
-            mass, width, output=float, mode="constant", truncate=_REACH
+            mass, width, output=float, mode="constant", truncate=self.reach
         )
         return spread / self.cell**2
 

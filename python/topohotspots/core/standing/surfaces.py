@@ -7,7 +7,7 @@ level. Against a population or controls, it is the signed root of the deviance.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -60,7 +60,8 @@ class Study:
 
     def surface(self, bandwidth: float, cell: float) -> Surface:
         lattice = Lattice.over(self.box, bandwidth, cell)
-        return Risk(self, lattice) if self.at_risk else Surface(self, lattice)
+        # A ratio of two densities hangs on the kernel's tail where both are low.
+        return Risk(self, replace(lattice, reach=6.0)) if self.at_risk else Surface(self, lattice)
 
 
 class Surface:

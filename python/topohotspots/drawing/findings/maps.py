@@ -47,6 +47,7 @@ LOOKS = dict(
 """Each trend's colour, and a sign for those who cannot tell the colours apart."""
 _SHARES_ABOVE = (0.99, 0.9, 0.75, 0.5, 0.25)
 """Each grey band's rim encloses this share of the events."""
+_GREYS = [mix(SOFT_INK, 0.06 + 0.065 * index) for index in range(len(_SHARES_ABOVE))]
 _RISKS = np.array([0.5, 0.8, 1.25, 2])
 _MOST_CAPTIONS, _MOST_OUTBREAK_CAPTIONS, _SMALL = 14, 8, 9.0
 
@@ -63,15 +64,8 @@ class Ground:
         levels = falling[
             np.searchsorted(np.cumsum(falling), falling.sum() * np.array(_SHARES_ABOVE))
         ]
-        greys = [mix(SOFT_INK, 0.06 + 0.065 * index) for index in range(len(levels))]
         self.greys: list[Shape] = [
-            self._above(density, level, grey) for level, grey in zip(levels, greys)
-        ]
-        names = (f"{share:.0%}" for share in _SHARES_ABOVE)
-        self.grey_key = [
-            Entry("Densest"),
-            *map(swatch, list(names)[::-1], greys[::-1]),
-            Entry("of events"),
+            self._above(density, level, grey) for level, grey in zip(levels, _GREYS)
         ]
         rings = (
             [base.plot(ring) for index in range(len(region or ())) for ring in region.rings(index)]
@@ -82,6 +76,11 @@ class Ground:
             base.outlines,
             Strokes(clipped(segments(rings), base.plot.box), SOFT_INK, 1.1),
         ]
+
+    @property
+    def grey_key(self) -> list[Entry]:
+        bands = [swatch(f"{share:.0%}", grey) for share, grey in zip(_SHARES_ABOVE, _GREYS)]
+        return [Entry("Densest"), *bands[::-1], Entry("of events")]
 
     def _above(self, raster: Array, level: float, color: Color) -> Area:
         return Area(
@@ -231,9 +230,7 @@ def outbreak_map(
     shapes = [*base.ground([*ground.greys, *fills], ()), *ground.borders, *weaker, *marks]
     legend = [[keys[place] for place in sorted(keys)], ground.grey_key]
     title = counted_as(count, "outbreak") if count else "No outbreak"
-    return ground.picture(
-        title, test, shapes, (peaks[named], names), legend, notes
-    )
+    return ground.picture(title, test, shapes, (peaks[named], names), legend, notes)
 
 
 def _path(base: Map, graph: ReebGraph, id_: int) -> list[Shape] | None:
