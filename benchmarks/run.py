@@ -8,6 +8,7 @@ import sys
 from measure import HEADER
 
 PARTS = (
+    "findings",
     "density",
     "tracking",
     "topology",

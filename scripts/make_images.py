@@ -20,6 +20,9 @@ def keep(figure: Figure, name: str) -> None:
 
 def main() -> None:
     events = th.simulated_outbreak()
+    found = th.find_hotspots(events)
+    keep(found.plot("map+outbreak_map", show=False), "findings")
+    keep(found.plot("timeline+bandwidth", show=False), "findings_charts")
     cube = th.space_time_kde(events, "8km", "7d")
     keep(th.track_hotspots(cube).plot("map+timeline", show=False), "tracking")
     keep(th.layered_map(cube, time="2024-04-05", ghost_steps=10, show=False), "layered_map")

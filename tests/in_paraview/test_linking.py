@@ -195,3 +195,23 @@ def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, t
     assert 100 < len(lit) < 600
     assert lit == np.flatnonzero((cost >= cost[lit].min()) & (cost <= cost[lit].max())).tolist()
     assert gui.messages() == []
+
+
+def test_a_selected_outbreak_or_hotspot_gets_its_history(open_gui, shared):
+    gui = open_gui()
+    gui.run(f"Show(EventReader(FileName={str(shared / 'data/events/fmd.csv')!r}))")
+    gui.create("Hotspot Analysis")
+    gui.apply()
+    gui.run("\n    name = 'HotspotAnalysis1'" + HELPERS)
+    state = "[list(FindSource(name).GetProperty(p)) for p in ('Highlight', 'HighlightOutbreaks')]"
+    bars = "int(np.isfinite(cells(8)[1]('Count')).sum())"
+    seen = [gui.run(f"result = {bars}")]
+    for view, place, wanted in (
+        (2, (326_000, 562_000), [[], [1]]),
+        (1, (340_000, 542_000), [[0], []]),
+    ):
+        gui.select_at(f"HotspotMapView{view}", *place)
+        gui.expect(state, wanted)
+        seen.append(gui.run(f"result = {bars}"))
+    assert len(set(seen)) == 3
+    assert gui.messages() == []

@@ -71,6 +71,22 @@ def test_a_moving_outbreak_is_one_and_its_track_moves():
     assert nodes["x"].iloc[-1] - nodes["x"].iloc[0] > 4000
 
 
+def test_the_simulated_outbreak_merges_and_splits_and_its_neighbour_stays_apart():
+    found = th.find_hotspots(th.simulated_outbreak())
+    large, apart = found.outbreaks.query("p_value < 0.001").itertuples()
+    assert np.hypot(apart.x - 80_000, apart.y - 85_000) < 8000
+    assert large.observed > 4000
+    assert large.area < 0.4e10  # Its four arms, and not the ground between them.
+    assert {"merge", "split"} <= set(found.tracks.critical_nodes.query("hotspot_id == 0")["kind"])
+
+
+def test_it_says_so_when_every_place_has_its_own_time():
+    centres = [(x, y) for x in range(0, 50_000, 10_000) for y in range(0, 50_000, 10_000)]
+    days = np.random.default_rng(0).permutation(25) * 10
+    passes = (around(centre, 100, np.full(20, when)) for centre, when in zip(centres, days))
+    assert "places differ in their timing" in th.find_hotspots(town(*passes)).sentences[-1]
+
+
 def test_a_sharp_outbreak_inside_a_mild_one_is_its_own():
     mild = around([3000, 3000], 1200, np.linspace(100, 250, 1200))
     sharp = around([3000, 3000], 40, 170 + np.arange(40) % 2)

@@ -28,7 +28,7 @@ from .pictures import PICTURES_GROUP, Illustrated, MapArea, area_around
 from .settings import Ids
 
 PICTURES = "map", "outbreak_map", "timeline", "outbreak_chart", "trend", "bandwidth"
-_MOST_TOLD = 3
+_MOST_TOLD, _VERY_MANY = 3, 8
 
 
 class FindingsAnalysis(OutbreakAnalysis, Illustrated):
@@ -172,6 +172,12 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated):
             yield (
                 f"Outbreak {id_}, {format_period(row['start'], row['end'], frame)}, at "
                 f"{format_place(table, id_, frame)}: {format_excess(table, id_)}.{remarks}"
+            )
+        if count >= _VERY_MANY and (share := np.mean(self.outbreak_ids >= 0)) > 0.5:
+            yield (
+                f"Outbreaks hold {share:.0%} of all events, so places differ in their timing "
+                "throughout. Check whether that comes from the recording, as with a satellite's "
+                "passes, and try a longer time step."
             )
         if singles := int(table["single_incident"][_MOST_TOLD:].sum()):
             are = "are single incidents" if singles > 1 else "is a single incident"

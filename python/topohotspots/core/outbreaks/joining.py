@@ -9,6 +9,8 @@ from ..lazy import spatial
 from ..significance import excess_score
 from .regions import Core, Margins, Region
 
+_MOST_UNLIKE = 20
+"""In width. One address is no part of a province's outbreak for lying at its rim."""
 _BRIDGE_SCORE = 3.0
 """About p = 0.01. A moving outbreak fades where it crosses a busy district, but does not vanish."""
 
@@ -24,7 +26,9 @@ def are_joined(margins: Margins, one: Region, other: Region) -> bool:
     """They touch, or the gap between them is smaller than they are and has an excess too."""
     if is_sharper(one.core, other.core) or is_sharper(other.core, one.core):
         return False
-    size = np.sqrt(_size(one) * _size(other))
+    size, unlike = np.sqrt(_size(one) * _size(other)), _size(one)[1] / _size(other)[1]
+    if not 1 / _MOST_UNLIKE <= unlike <= _MOST_UNLIKE:
+        return False
     if (np.maximum(one.box[0] - other.box[1], other.box[0] - one.box[1]) > size).any():
         return False
     own, others = (r.block.centres(np.argwhere(r.evidence >= 1)) for r in (one, other))

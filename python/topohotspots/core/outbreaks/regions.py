@@ -28,10 +28,13 @@ _CHARGE = 3.0
 everywhere, and without it a region would creep from one to the next."""
 _CYLINDER_CHARGE = 4.0
 """The cylinder was chosen to fit: its centre, radius, start and end."""
-_MILDEST = 0.5
-"""A region's ratio is at least the cylinder's to this power. A mild excess around it is no part."""
+_MILD = 2.5
+"""A mild excess around an outbreak is no part of it. So a region's ratio is at least the root of
+the cylinder's, and up to this ratio nearly all of it."""
 _PRIOR = 1.0
 """A count that is added to both sides of the ratio, which keeps it calm where events are few."""
+_THIN, _MANY = 0.15, 50
+"""A region ends where its events thin out to this share. A cylinder needs this many to tell."""
 _LEVELS = (0.2, 0.35, 0.5, 0.65, 0.8)
 _TOUCHING = np.ones((3, 3, 3))
 
@@ -174,15 +177,15 @@ class _Tally:
         self._in_time = np.diff(scan.before[self._edges], axis=0)
         self.expected = np.einsum("tc,cyx->tyx", self._in_time, self._in_space)
 
-    def ratios(self, widths: Array) -> tuple[Array, Array, float]:
-        """The smoothed ratio; the same less one event of each cell; and a kernel's cells."""
+    def ratios(self, widths: Array) -> tuple[Array, Array, Array, float]:
+        """The smoothed ratio; that less one event of each cell; the excess; a kernel's cells."""
         cells = widths / self.block.size
         kernel = float(np.prod(np.maximum(2 * math.sqrt(math.pi) * cells, 1)))
         one_event = math.prod(_smooth(np.pad([1.0], 16), width).max() for width in cells)
         margins = _smooth(self._in_time, cells[0], 0), _smooth(self._in_space, 0, *cells[1:])
         predicted = np.einsum("tc,cyx->tyx", *margins) + _PRIOR / kernel
         density = _smooth(self.observed, *cells) + _PRIOR / kernel
-        return density / predicted, (density - one_event) / predicted, kernel
+        return density / predicted, (density - one_event) / predicted, density - predicted, kernel
 
     def region(self, core: Core, evidence: Array, inside: Array) -> Region:
         """Its dates come from its events, and not from a kernel's reach."""
@@ -262,7 +265,20 @@ def _cylinder(margins: Margins, core: Core, free: Array) -> _Candidate:
     distance = np.hypot(x - core.x, y - core.y) / (core.radius + block.size[1] * 0.71)
     evidence = np.broadcast_to(np.maximum(2 - distance**2, 0), block.shape)
     score = excess_score(len(core.events), core.expected, len(free)) - _CYLINDER_CHARGE
-    return _Candidate(float(score), _Tally(margins, free, block), evidence, evidence >= 1)
+    tally = _Tally(margins, free, block)
+    if len(core.events) >= _MANY:
+        density = _smooth(tally.observed * (evidence >= 1), *core.size / [3, 5, 5] / block.size)
+        evidence = np.minimum(evidence, _thickness(density, _cells_of(core, margins, block)))
+    return _Candidate(float(score), tally, evidence, evidence >= 1)
+
+
+def _cells_of(core: Core, margins: Margins, block: Block) -> Array:
+    return block.index(*(axis[core.events] for axis in (margins.scan.step, margins.y, margins.x)))
+
+
+def _thickness(density: Array, seeds: Array) -> Array:
+    """Under 1 on thin ground. A ratio alone is high wherever a kernel's tail finds nothing due."""
+    return np.maximum(density, 0) / max(_THIN * float(np.median(density.ravel()[seeds])), 1e-12)
 
 
 def _grown(
@@ -286,12 +302,13 @@ def _grown(
 
 
 def _best_level(margins: Margins, core: Core, tally: _Tally, widths: Array) -> _Candidate | None:
-    scan, events, (ratio, without_one, kernel) = margins.scan, core.events, tally.ratios(widths)
-    seeds = tally.block.index(scan.step[events], margins.y[events], margins.x[events])
+    scan, (ratio, without_one, excess, kernel) = margins.scan, tally.ratios(widths)
+    seeds = _cells_of(core, margins, tally.block)
+    thickness = _thickness(excess, seeds)
     top, best = float(np.quantile(ratio.ravel()[seeds], 0.75)), None
-    weakest = core.ratio**_MILDEST
+    weakest = max(math.sqrt(core.ratio), 0.9 * min(core.ratio, _MILD))
     for level in (top**share for share in _LEVELS if top > 1):
-        labels = ndimage.label(ratio >= level, _TOUCHING)[0]
+        labels = ndimage.label((ratio >= level) & (thickness >= 1), _TOUCHING)[0]
         votes = np.bincount(labels.ravel()[seeds], minlength=2)[1:]
         inside = labels == votes.argmax() + 1
         count, due = (
@@ -305,7 +322,7 @@ def _best_level(margins: Margins, core: Core, tally: _Tally, widths: Array) -> _
             excess_score(count, due, len(scan.step)) - _CHARGE * np.count_nonzero(inside) / kernel
         )
         if best is None or score > best.score:
-            best = _Candidate(float(score), tally, ratio / level, inside)
+            best = _Candidate(float(score), tally, np.minimum(ratio / level, thickness), inside)
     return best
 
 

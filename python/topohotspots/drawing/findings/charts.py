@@ -120,7 +120,8 @@ def timeline(steps: Steps, table: Table, test: str, highlight: Sequence[int]) ->
         key=lambda id_: table["start"][id_],
     )
     edges, (totals,), counted = _binned(steps, 0, len(steps), steps.counts)
-    time = Scale(steps.times[0], edges[-1], 0, _WIDTH)
+    reach = span = 0.75 * _WIDTH if count else _WIDTH
+    time = Scale(steps.times[0], edges[-1], 0, span)
     plot = Plot(time, Scale(0, 1.08 * totals.max(), 0, 120))
     x_ticks, y_ticks = time_ticks(time, frame), number_ticks(plot.y, 25)
     rows = Plot(time, Scale(0, 1, 128, 134 + _ROW * max(len(shown), 1)))
@@ -134,7 +135,7 @@ def timeline(steps: Steps, table: Table, test: str, highlight: Sequence[int]) ->
     )
     for row, id_ in enumerate(shown):
         y, left = rows.box.top - 3 - _ROW * (row + 0.5), time(table["start"][id_])
-        right = min(max(time(table["end"][id_] + steps.width), left + 4), _WIDTH)
+        right = min(max(time(table["end"][id_] + steps.width), left + 4), span)
         bar = Box(min(left, right - 4), y - 7, right, y + 7)
         due, p_value = format_expected(table["expected"][id_]), format_p(table["p_value"][id_])
         words = f"{table['observed'][id_]:,} events ({due} expected), {p_value}"
@@ -143,14 +144,10 @@ def timeline(steps: Steps, table: Table, test: str, highlight: Sequence[int]) ->
             if table["single_incident"][id_]
             else ", ongoing" * int(table["ongoing"][id_])
         )
-        width = text.width(words, 12)
-        x = bar.right + 6 if bar.right + width + 8 < _WIDTH else max(bar.left - 6 - width, 4)
+        reach = max(reach, span + 12 + text.width(words, 12))
         shapes += [
             bar.fill(outbreak_color(id_, highlight), outbreak_tags(table, id_)),
-            Box(x - 2, y - 7, x + width + 2, y + 7).fill(PAPER),
-        ]
-        shapes += [
-            Label(x, y, words, 12),
+            Label(span + 8, y, words, 12),
             Label(-7, y, f"Outbreak {id_}" if id_ < 10 else str(id_), 11, SOFT_INK, 1),
         ]
     shapes += [] if shown else [Label(8, rows.box.centre[1], "No outbreak", 12)]
@@ -159,7 +156,7 @@ def timeline(steps: Steps, table: Table, test: str, highlight: Sequence[int]) ->
     )
     notes = [f"The {len(shown)} strongest of {count:,} are shown."] * (count > len(shown))
     sheet = Sheet.around(
-        Box(0, 0, _WIDTH, rows.box.top), test, [[swatch("all events", mix(RULE, 0.7))]], notes
+        Box(0, 0, reach, rows.box.top), test, [[swatch("all events", mix(RULE, 0.7))]], notes
     )
     return sheet.picture("Outbreaks over time", shapes)
 
@@ -196,7 +193,7 @@ def bandwidth_chart(curve: BandwidthCurve | None, used: float, frame: Frame) -> 
             Strokes(segments([points]), CYCLE[0], 1.3),
             *symbols("disc", points, colors, 2.8),
         ]
-    shapes += top.axes([], number_ticks(top.y, 32), "", "Prediction")
+    shapes += top.axes([], number_ticks(top.y, 22), "", "Prediction")
     shapes += bottom.axes(
         x_ticks, [(share, f"{share:.0%}") for share in (0, 0.4, STABLE)], "Bandwidth", "Stability"
     )

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.footprint import Polygon, contours, filled
+from ...core.domain import connected
 from ...core.polygons import Polygons
 from ...core.standing.trends import TRENDS
 from ...core.tracking.graph import ReebGraph
@@ -18,11 +19,12 @@ from ..captions import place_captions, spread_out
 from ..classes import COOL_TO_WARM
 from ..legend import Entry, stroke, swatch
 from ..maps import Map
-from ..palette import INK, SOFT_INK, Color, id_colors, mix
+from ..palette import INK, PAPER, SOFT_INK, Color, id_colors, mix
 from ..shapes import (
     FADED,
     HOTSPOT_ID,
     Area,
+    Box,
     Picture,
     Shape,
     Strokes,
@@ -118,7 +120,9 @@ class Ground:
         captions: tuple[Array, list[str]],
         keys: list[list[Entry]],
         notes: list[str],
+        others: Sequence[Array] = (),
     ) -> Picture:
+        """Captions keep off the points of ``others`` too."""
         base, (bar, bar_box) = self.base, self.base.scale_bar()
         ink = np.concatenate(
             [
@@ -126,7 +130,8 @@ class Ground:
                 *(ring for s in shapes if isinstance(s, Area) and s.tags for ring in s.rings),
             ]
         )
-        labels, _ = place_captions(*captions, base.plot.box, [bar_box], ink)
+        dots = [Box(*point - 4, *point + 4) for point in others]
+        labels, _ = place_captions(*captions, base.plot.box, [bar_box, *dots], ink)
         sheet = Sheet.around(base.plot.box, subtitle, keys, base.notes() + notes)
         return base.picture(sheet, title, [*shapes, *labels, *bar, *base.axes()])
 
@@ -172,8 +177,8 @@ def hotspot_map(
         if len(trends)
         else "No peak stands above chance"
     )
-    notes = ["Numbers are ids, from the most events down."] * bool(len(trends))
-    notes += ["Trends are against that of the whole area."] * any(trends)
+    notes = ["Numbered from the most events down."] * bool(len(trends))
+    notes += ["Trends are relative to the whole area."] * any(trends)
     picture = ground.picture(
         title, f"{held}; {method}", shapes, captions, [keys, *ground_keys], notes
     )
@@ -216,33 +221,39 @@ def outbreak_map(
             keys[2] = stroke("a weaker outbreak", mix(SOFT_INK, 0.7), 0.8)
         elif is_small:
             marks += symbols("disc", peaks[id_, None], color, 3.8, tags)
-            keys[1] = symbol_entry("too small to outline", "disc", id_colors(0), 3.8)
+            keys[1] = symbol_entry("too small to outline", "disc", PAPER, 3.8)
         else:
             fills.append(Area(rings, mix(color, 0.55), tags))
             width = 2.6 if id_ in highlight else 1.3
             marks.append(Strokes(segments(rings), mix(color, 0.75, INK), width, tags))
-            keys[0] = swatch("all the ground that it covered", mix(id_colors(0), 0.55))
             if graph is not None and (path := _path(base, graph, id_)):
                 marks += path
-                keys[4] = stroke("path of its centre, to the dot", INK)
-    names = [f"{i}: {format_period(table['start'][i], table['end'][i], base.frame)}" for i in named]
-    notes = ["Outbreaks are numbered from the strongest down."] * (count > 1)
+                keys[4] = stroke("its path, to the dot", INK)
+    periods = (format_period(table["start"][i], table["end"][i], base.frame) for i in named)
+    dated = [swatch(f"{i}: {when}", outbreak_color(i, highlight)) for i, when in zip(named, periods)]
+    notes = ["Numbered from the strongest down, with all the ground that each covered."] * (count > 0)
     shapes = [*base.ground([*ground.greys, *fills], ()), *ground.borders, *weaker, *marks]
-    legend = [[keys[place] for place in sorted(keys)], ground.grey_key]
+    legend = [dated, [keys[place] for place in sorted(keys)], ground.grey_key]
     title = counted_as(count, "outbreak") if count else "No outbreak"
-    return ground.picture(title, test, shapes, (peaks[named], names), legend, notes)
+    return ground.picture(title, test, shapes, (peaks[named], list(map(str, named))), legend, notes, list(peaks[: 3 * len(named)]))
 
 
-def _path(base: Map, graph: ReebGraph, id_: int) -> list[Shape] | None:
-    """The way that an outbreak's centre takes, if it goes anywhere."""
-    nodes = np.flatnonzero(graph.hotspot == id_)
-    if len(nodes) < 3:
-        return None
-    places, steps = base.place(graph.centre[nodes]), graph.step[nodes]
-    part = (steps - steps.min()) * 6 // (np.ptp(steps) + 1)
-    sizes = np.bincount(part, graph.size[nodes])
-    sums = np.column_stack([np.bincount(part, graph.size[nodes] * axis) for axis in places.T])
-    way = sums[sizes > 0] / sizes[sizes > 0, None]
-    if np.hypot(*(way[-1] - way[0])) < 2 * _SMALL:
-        return None
-    return [Strokes(segments([way]), INK, 1.5), *symbols("disc", way[-1:], INK, 1.6)]
+def _path(base: Map, graph: ReebGraph, id_: int) -> list[Shape]:
+    """The way that an outbreak takes, with its merges and splits, if it goes anywhere."""
+    own = graph.hotspot == id_
+    if own.sum() < 3:
+        return []
+    # What hangs together within an eighth of its life becomes one point.
+    stage = (graph.step - graph.step[own].min()) * 8 // (np.ptp(graph.step[own]) + 1)
+    edges = graph.edges[own[graph.edges].all(axis=1)]
+    within = stage[edges[:, 0]] == stage[edges[:, 1]]
+    group = connected(len(own), *edges[within].T)
+    mass = np.bincount(group, graph.size * own)
+    sums = [np.bincount(group, graph.size * own * axis) for axis in base.place(graph.centre).T]
+    places = np.transpose(sums / np.where(mass > 0, mass, 1))
+    legs = np.unique(group[edges[~within]], axis=0)
+    legs = legs[(mass[legs] >= 0.08 * mass.max()).all(axis=1)]
+    if not len(legs) or np.ptp(places[legs.ravel()], axis=0).max() < 4 * _SMALL:
+        return []
+    ends = places[np.setdiff1d(legs[:, 1], legs[:, 0])]
+    return [Strokes(segments(list(places[legs])), INK, 1.5), *symbols("disc", ends, INK, 1.6)]
