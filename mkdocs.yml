@@ -17,6 +17,7 @@ nav:
       - Work in Python or a shell: python.md
       - Read your events: reading.md
   - Find hotspots:
+      - Find the real ones: findings.md
       - Follow them through time: tracking.md
       - Separate large and small ones: segmentation.md
       - See what they are made of: stream_trees.md

@@ -144,6 +144,7 @@ def test_track_says_when_one_hotspot_holds_most_events(spread, told, tmp_path):
         (lambda t: t, {"category": "flood"}, "flood"),
         (lambda t: t, {"category": "fire", "controls": "fire"}, "both analysed and a control"),
         (lambda t: t, {"spatial_bandwidth": 0.1}, "too fine"),
+        (lambda t: t, {"spatial_bandwidth": 1e6}, "far wider than the events' whole area"),
         (lambda t: t.drop(columns="date"), {"prospective": True}, "needs events of several dates"),
         (lambda t: t.drop(columns="category"), {"category": "each"}, "have no categories"),
     ],

@@ -46,6 +46,23 @@ def test_a_small_hotspot_survives_beside_the_city_centre():
     assert found.with_settings(smoothing=2).bandwidth == 2 * found.bandwidth
 
 
+def test_one_tight_hotspot_is_not_smoothed_away():
+    table = town(everywhere(500, 9), around([3000, 3000], 80, evenly(25)))[PLACE]
+    assert th.find_hotspots(table).hotspots[["x", "y"]].round(-3).to_numpy().tolist() == [
+        [3e3, 3e3]
+    ]
+
+
+@pytest.mark.parametrize("slope", [0, 0.5])
+def test_events_along_one_road_are_compared_with_that_road(slope):
+    def along(table):
+        return table.assign(northing=slope * table["easting"])[PLACE]
+
+    assert th.find_hotspots(along(everywhere(500, 9))).hotspots.empty
+    found = th.find_hotspots(along(town(everywhere(500, 9), around([3000, 0], 80, evenly(90)))))
+    assert found.hotspots["x"].round(-3).tolist() == [3000]
+
+
 def test_a_few_stray_events_are_no_hotspot():
     stray = around([9000, 9000], 50, evenly(5))
     found = th.find_hotspots(

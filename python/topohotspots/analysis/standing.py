@@ -58,6 +58,11 @@ class StandingAnalysis(StudyAnalysis):
                 f"A bandwidth of {small} is too fine for so wide an area. Give at least {least}, "
                 "or narrow the bounds."
             )
+        if chosen * self.smoothing > 3 * self.study.extent:
+            raise TopoHotspotsError(
+                f"A bandwidth of {self.frame.format_length(chosen * self.smoothing)} is far wider than "
+                "the events' whole area. Check its unit, or leave it unset."
+            )
         return chosen * self.smoothing
 
     @step

@@ -22,6 +22,8 @@ _LARGEST = 10
 _RISE = 5.0
 """About what the bootstrap gives. It would cost too much at every bandwidth."""
 _WIDEST, _RATIO, _STEPS = 1 / 8, 2 ** (1 / 3), 20
+_FINEST_SEARCH = 14
+"""While nothing is stable, the search goes on to this step, or until a kernel holds one event."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,9 @@ class BandwidthCurve:
     def eligible(self) -> Array:
         readable = self.hotspots <= max(MOST_HOTSPOTS, self.hotspots.min())
         stable = readable & ~(self.stability < STABLE)
+        if (readable & (self.stability >= STABLE)).any():
+            # A wide kernel that smooths away the only hotspot may still predict the rest best.
+            stable &= (self.hotspots > 0) | (self.stability >= STABLE)
         return stable if stable.any() else readable
 
     @property
@@ -73,7 +78,9 @@ def _curve(study: Study, seed: int) -> BandwidthCurve:
         count = len(Peaks(surface, whole, len(x)).above(_RISE).present)
         rows.append((bandwidth, float(prediction), float(np.mean(again or np.nan)), count))
         past_best = index - np.argmax([row[1] for row in rows])
-        if past_best >= 3 or count > 1.5 * MOST_HOTSPOTS:
+        may_hide = index < _FINEST_SEARCH and not any(row[2] >= STABLE for row in rows)
+        may_hide &= len(x) * 4 * np.pi * bandwidth**2 > surface.area.sum()
+        if (past_best >= 3 and not may_hide) or count > 1.5 * MOST_HOTSPOTS:
             break
     list(steps)  # Ends the progress bar.
     return BandwidthCurve(*np.array(rows).T)

@@ -73,7 +73,15 @@ class Surface:
 
     @cached_property
     def area(self) -> Array:
-        return self.lattice.covered(self.study.window)
+        window = self.study.window
+        area = self.lattice.covered(window)
+        if area.sum() >= 0.9 * window.areas.sum():
+            return area
+        # A strip, such as one road, slips between the cells. Its rim stands for it.
+        ends = window.points[:-1], window.points[1:]
+        weight = np.tile(np.hypot(*(ends[1] - ends[0]).T), 200)
+        rim = np.linspace(*ends, 200).reshape(-1, 2)
+        return self.lattice.binned(*rim.T, weight * window.areas.sum() / weight.sum())
 
     @cached_property
     def within(self) -> Array:
@@ -116,7 +124,8 @@ class Surface:
 
     def background(self, heights: Array, count: float) -> float:
         """The level that the highest peak must stand above."""
-        even = 2 * math.sqrt(count / self.area.sum() * self._kernel_area)
+        filled = 1.0 if self.study.region else float(self.within.max())  # Under 1 in a strip.
+        even = 2 * math.sqrt(count / self.area.sum() * filled * self._kernel_area)
         return max(even, float(np.median(heights[self.area > 0])))
 
     def simulated(self, random: np.random.RandomState, count: int) -> tuple[Array, float]:

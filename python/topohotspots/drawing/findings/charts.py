@@ -152,7 +152,7 @@ def timeline(steps: Steps, table: Table, test: str, highlight: Sequence[int]) ->
         ]
     shapes += [] if shown else [Label(8, rows.box.centre[1], "No outbreak", 12)]
     shapes += plot.axes(
-        x_ticks, y_ticks, time_title(steps.times[0], steps.times[-1], frame), counted
+        x_ticks, y_ticks, time_title(steps.times[0], steps.times[-1], frame), counted.replace("Events p", "P")
     )
     notes = [f"The {len(shown)} strongest of {count:,} are shown."] * (count > len(shown))
     sheet = Sheet.around(

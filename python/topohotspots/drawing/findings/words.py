@@ -30,7 +30,7 @@ def format_excess(outbreaks: Mapping[str, Array], row: int) -> str:
 
 
 def format_expected(count: float) -> str:
-    return f"{count:,.0f}" if count >= 10 else f"{count:.2g}"
+    return f"{count:,.0f}" if count >= 10 else f"{count:#.2g}"
 
 
 def format_period(start: float, end: float, frame: Frame) -> str:
