@@ -6,6 +6,9 @@ import pytest
 from harness.towns import START, around, events, everywhere, nearest, town, write_boxes
 
 import topohotspots as th
+from topohotspots.core.frame import Frame
+from topohotspots.core.standing.trends import hotspot_trends
+from topohotspots.core.time_steps import Steps
 
 CHANGING = ["new", "intensifying", "diminishing", "former"]
 PLACE = ["easting", "northing"]
@@ -100,6 +103,21 @@ def test_growth_of_the_whole_area_and_a_local_season_are_no_trend():
     hotspots = th.find_hotspots(table, replicates=19).hotspots
     assert len(hotspots) == 2
     assert not hotspots["trend"].isin(CHANGING).any()
+
+
+def test_small_hotspots_in_strong_seasons_seldom_get_a_trend():
+    random, wrong = np.random.default_rng(0), 0
+    for _ in range(20):
+        days = np.floor(365.25 * random.integers(0, 10, 6000) + random.normal(200, 60, 6000) % 365)
+        ids = np.r_[np.repeat(np.arange(100), 10), np.full(5000, -1)]
+        trends = hotspot_trends(ids, Steps.of(days, Frame(dated=True)), np.zeros(100), 0.05)
+        wrong += np.isin(trends.names, CHANGING).any()
+    assert wrong <= 3
+
+
+def test_many_uniform_points_give_no_hotspot_at_a_wide_bandwidth():
+    tables = (everywhere(300_000, 9, seed)[PLACE] for seed in range(4))
+    assert all(th.find_hotspots(table, spatial_bandwidth=1200).hotspots.empty for table in tables)
 
 
 def test_a_hotspot_in_a_dense_district_that_grows_a_little_is_not_new():

@@ -81,7 +81,7 @@ class Surface:
         ends = window.points[:-1], window.points[1:]
         weight = np.tile(np.hypot(*(ends[1] - ends[0]).T), 200)
         rim = np.linspace(*ends, 200).reshape(-1, 2)
-        return self.lattice.binned(*rim.T, weight * window.areas.sum() / weight.sum())
+        return self.lattice.binned(rim[:, 0], rim[:, 1], weight * window.areas.sum() / weight.sum())
 
     @cached_property
     def within(self) -> Array:
@@ -126,7 +126,9 @@ class Surface:
         """The level that the highest peak must stand above."""
         filled = 1.0 if self.study.region else float(self.within.max())  # Under 1 in a strip.
         even = 2 * math.sqrt(count / self.area.sum() * filled * self._kernel_area)
-        return max(even, float(np.median(heights[self.area > 0])))
+        # With many events, an error of a percent in the window's area would make a hotspot.
+        inner = heights[self.within >= 0.99 * self.within.max()]
+        return max(even, float(np.median(heights[self.area > 0])), float(np.median(inner)))
 
     def simulated(self, random: np.random.RandomState, count: int) -> tuple[Array, float]:
         """Smoothed events that have no hotspots, and how many they are."""

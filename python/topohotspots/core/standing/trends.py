@@ -73,12 +73,15 @@ def _fit(design: Array, counts: Array, totals: Array) -> tuple[Array, Array, Arr
     beta = np.zeros((len(counts), size))
     overall = (counts.sum(axis=1) + 0.5) / (totals.sum() + 1)
     beta[:, 0] = np.log(overall / (1 - overall))
-    for _ in range(30):
+    # A faint pull to 0 keeps the fit finite where a whole season has no events.
+    ridge = np.r_[1e-6, np.full(size - 1, 0.01)]
+    for _ in range(60):
         share = 1 / (1 + np.exp(-np.clip(beta @ design.T, -25, 25)))
         mean, variance = totals * share, totals * share * (1 - share)
-        information = np.einsum("hk,ki,kj->hij", variance, design, design) + 1e-6 * np.eye(size)
-        change = np.linalg.solve(information, ((counts - mean) @ design)[..., None])[..., 0]
-        beta += np.clip(change, -1.5, 1.5)
+        information = np.einsum("hk,ki,kj->hij", variance, design, design) + np.diag(ridge)
+        slope = (counts - mean) @ design - ridge * beta
+        change = np.linalg.solve(information, slope[..., None])[..., 0]
+        beta += change / np.maximum(np.abs(change @ design.T).max(axis=1, keepdims=True), 1)
         if np.abs(change).max() < 1e-5:
             break
     deviance = 2 * (log_ratio(counts, mean) + log_ratio(totals - counts, totals - mean)).sum(axis=1)
