@@ -13,6 +13,7 @@ nav:
   - Get started:
       - Overview: index.md
       - Install: install.md
+      - Tutorial: tutorial.md
       - Work in ParaView: paraview.md
       - Work in Python or a shell: python.md
       - Read your events: reading.md
@@ -21,6 +22,7 @@ nav:
       - Follow them through time: tracking.md
       - Separate large and small ones: segmentation.md
       - See what they are made of: stream_trees.md
+      - Pass them on: reports.md
   - Monitor and plan:
       - Raise alerts and map rates: surveillance.md
       - See every place's history: timeline.md

@@ -1,4 +1,4 @@
-"""Redraw the manual's pictures, from simulated data."""
+"""Redraw the manual's pictures, from simulated data and the public data in ../shared."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import topohotspots as th
 from topohotspots.io.files import replacing
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+DATA = IMAGES.parents[2] / "shared" / "data"
 
 
 def keep(figure: Figure, name: str) -> None:
@@ -19,6 +20,8 @@ def keep(figure: Figure, name: str) -> None:
 
 
 def main() -> None:
+    chicago = th.find_hotspots(DATA / "events" / "chicago_assaults.csv.gz")
+    keep(chicago.plot("map+outbreak_map", show=False), "chicago")
     events = th.simulated_outbreak()
     found = th.find_hotspots(events)
     keep(found.plot("map+outbreak_map", show=False), "findings")

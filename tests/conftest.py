@@ -131,3 +131,23 @@ def rscript():
     loads = program and subprocess.run([program, "-e", "library(spatstat.explore)"], check=False)
     _need(loads and not loads.returncode, "R with spatstat")
     return program
+
+
+@pytest.fixture(scope="session")
+def _chromium():
+    from harness.browser import (
+        Browser,  # ParaView's Python, which loads this file, has no Selenium.
+    )
+
+    programs = [shutil.which(name) for name in ("chromium", "chromedriver")]
+    _need(all(programs), "Chromium, with its driver,")
+    browser = Browser(*programs)
+    yield browser
+    browser.driver.quit()
+
+
+@pytest.fixture
+def browser(_chromium):
+    """Fails a test on any console error or network request."""
+    yield _chromium
+    assert _chromium.complaints() == []

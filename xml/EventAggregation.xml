@@ -253,6 +253,17 @@
         </Hints>
         <Documentation>The credit that the tiles' owner asks for.</Documentation>
       </StringVectorProperty>
+      <IntVectorProperty name="Geography" command="SetGeography" number_of_elements="1" default_values="1" panel_visibility="advanced">
+        <BooleanDomain name="bool" />
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>Draw coasts, borders and towns on maps of data in degrees. It needs no network.</Documentation>
+      </IntVectorProperty>
       <PropertyGroup label="Groups">
         <Property name="Population" />
         <Property name="RatePer" />
@@ -288,6 +299,7 @@
         <Property name="Outlines" />
         <Property name="BasemapUrl" />
         <Property name="BasemapCredit" />
+        <Property name="Geography" />
       </PropertyGroup>
       <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
       <SubProxy>

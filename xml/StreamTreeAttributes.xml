@@ -293,6 +293,27 @@
         </Hints>
         <Documentation>The credit that the tiles' owner asks for.</Documentation>
       </StringVectorProperty>
+      <IntVectorProperty name="Geography" command="SetGeography" number_of_elements="1" default_values="1" panel_visibility="advanced">
+        <BooleanDomain name="bool" />
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>Draw coasts, borders and towns on maps of data in degrees. It needs no network.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="Regions" command="SetRegions" number_of_elements="1" default_values="" panel_visibility="default">
+        <FileListDomain name="files" />
+        <Hints>
+          <FileChooser extensions="geojson json gpkg shp zip" file_description="Polygons" />
+        </Hints>
+        <Documentation>Polygons whose names go into the tables' place column. Unset, or outside them, a place is named by its nearest town.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="RegionName" command="SetRegionName" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The property that names a region. Unset, the one that tells the most apart.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="Summary" command="GetSummary" information_only="1" number_of_elements="1" panel_visibility="default">
         <Documentation>What was found.</Documentation>
         <Hints>
@@ -330,6 +351,9 @@
         <Property name="Outlines" />
         <Property name="BasemapUrl" />
         <Property name="BasemapCredit" />
+        <Property name="Geography" />
+        <Property name="Regions" />
+        <Property name="RegionName" />
       </PropertyGroup>
       <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
       <SubProxy>

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .api.parcels import downscale, read_parcels, simulated_parcels
     from .api.point_density import Tendency, point_density, temporal_tendency
     from .api.portfolio import Portfolio, plan_portfolio, screen_parcels
+    from .api.rasters import write_geotiff
     from .api.surveillance import Aggregation, Alerts, aggregate_events, cusum_alerts, layered_map
     from .api.timeline import Timeline, order_places, order_quality, projected_timeline
     from .api.tracking import Tracks, track_hotspots
@@ -68,6 +69,7 @@ __all__ = [
     "stream_tree",
     "temporal_tendency",
     "track_hotspots",
+    "write_geotiff",
 ]
 
 
@@ -80,6 +82,7 @@ _MODULES = {
     "api.parcels": "downscale read_parcels simulated_parcels",
     "api.point_density": "Tendency point_density temporal_tendency",
     "api.portfolio": "Portfolio plan_portfolio screen_parcels",
+    "api.rasters": "write_geotiff",
     "api.surveillance": "Aggregation Alerts aggregate_events cusum_alerts layered_map",
     "api.timeline": "Timeline order_places order_quality projected_timeline",
     "api.tracking": "Tracks track_hotspots",

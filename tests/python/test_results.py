@@ -76,9 +76,12 @@ def test_a_result_does_not_follow_later_edits_of_its_input(name):
 
 
 @pytest.mark.parametrize("name", CHANGES)
-def test_a_notebook_shows_the_headline_a_picture_and_a_table(name):
+def test_a_notebook_shows_the_report_or_a_picture_and_a_table(name):
     result = made(name)[0]
     page = result._repr_html_()
+    if hasattr(result, "report"):
+        assert html.escape(result._page()) in page
+        return
     assert html.escape(repr(result)[1:-1]) in page
     assert "data:image/png;base64,iVBOR" in page
     assert "<table" in page

@@ -8,9 +8,13 @@ from harness.data import array, job_of, output, run, the_error
 from harness.pictures import assert_legible, texts
 from PIL import Image
 
+from topohotspots import TopoHotspotsWarning
+from topohotspots.drawing.shapes import Raster
 from topohotspots.drawing.to_matplotlib import to_figure
 from topohotspots.filters import (
+    EventAggregation,
     EventReader,
+    LayeredMap,
     SFTHotspotSegmentation,
     SimulatedOutbreak,
     SpaceTimeKDE,
@@ -22,6 +26,10 @@ class Tiles(BaseHTTPRequestHandler):
 
     def do_GET(self):
         self.server.requests.append(self.headers["User-Agent"])
+        if status := self.server.statuses and self.server.statuses.pop(0):
+            self.send_response(status)
+            self.end_headers()
+            return
         zoom, x, y = map(int, self.path.strip("/").split("/"))
         part = (np.arange(256) + 0.5) / 256
         latitude = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + part) / 2**zoom))))
@@ -43,7 +51,7 @@ def server(tmp_path, monkeypatch):
     monkeypatch.setenv("TOPOHOTSPOTS_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Tiles) as tiles:
-        tiles.requests, tiles.answer = [], b""
+        tiles.requests, tiles.answer, tiles.statuses = [], b"", []
         url = f"http://127.0.0.1:{tiles.server_port}/{{z}}/{{x}}/{{y}}"
         tiles.settings = {"basemap_url": url, "basemap_credit": "Test tiles"}
         threading.Thread(target=tiles.serve_forever, args=(0.01,), daemon=True).start()
@@ -111,3 +119,31 @@ def test_bad_basemap_settings_get_one_error(server, field, vtk_log):
         SFTHotspotSegmentation(**server.settings), vtk_log, nowhere
     )
     assert server.requests == []
+
+
+@pytest.mark.parametrize(("statuses", "blank"), [([204], True), ([503], False), ([0, 429], False)])
+def test_an_empty_or_busy_answer_does_not_abandon_the_map(server, field, statuses, blank):
+    server.statuses = statuses
+    pixels = job_of(SFTHotspotSegmentation(**server.settings), field).base_map.basemap.pixels
+    white = (pixels == 255).all(axis=2).mean()
+    assert (0 < white < 0.5) if blank else white == 0
+
+
+def test_a_server_that_stays_busy_is_left_alone(server, field):
+    server.statuses = [503] * 100
+    with pytest.warns(TopoHotspotsWarning, match="503"):
+        assert job_of(SFTHotspotSegmentation(**server.settings), field).base_map.basemap is None
+    assert len(server.requests) == 6
+
+
+def test_tiles_reach_the_opacity_circles_and_the_relief(server, field, tmp_path):
+    events = run(EventReader(file_name=tmp_path / "e.csv")).GetOutputDataObject(0)
+    circles = EventAggregation(method="Opacity Circles", **server.settings)
+    for job in (
+        job_of(circles, events),
+        job_of(LayeredMap(height_by="Density", **server.settings), field),
+    ):
+        (picture,) = job.draw(["map"])
+        (raster,) = (shape for shape in picture.shapes if isinstance(shape, Raster))
+        assert np.ptp(raster.color[-1, -1].astype(int)) > 100  # Yellow, in the north-east.
+        assert any("Test tiles" in text for text in texts(picture))

@@ -10,19 +10,20 @@ import numpy as np
 
 from ..core import dates
 from ..core.errors import listing
+from ..core.footprint import Polygon
 from ..core.frame import Frame, format_number
 from ..core.outbreaks.regions import Margins
 from ..core.standing.trends import TRENDS
 from ..drawing.findings import charts, maps
 from ..drawing.findings.words import (
+    at_place,
     counted_as,
     format_excess,
     format_period,
-    format_place,
     format_share,
 )
 from ..drawing.shapes import Picture
-from .base import step
+from .base import Input, step
 from .outbreaks import OutbreakAnalysis
 from .pictures import PICTURES_GROUP, Illustrated, MapArea, area_around
 from .settings import Ids
@@ -33,6 +34,9 @@ _MOST_TOLD, _VERY_MANY = 3, 8
 
 class FindingsAnalysis(OutbreakAnalysis, Illustrated):
     table_names, time_columns = ("hotspots", "outbreaks"), ("start", "end", "peak_time")
+
+    minimum_size = Input[int | None]()
+    """For a report: pictures and sentences leave out what has fewer events than this."""
 
     highlight_outbreaks = Ids(
         "Outbreaks to highlight. In ParaView, a selection sets them.",
@@ -74,7 +78,18 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated):
     def _ground(self) -> maps.Ground:
         standing, view = self.standing, self._view
         risk = standing.risk and (standing.risk[0][view], standing.risk[1][view])
-        return maps.Ground(self.base_map, standing.density[view], self.boundary, risk)
+        counted = (self.study.x, self.study.y, self.minimum_size) if self.minimum_size else None
+        return maps.Ground(self.base_map, standing.density[view], self.boundary, risk, counted)
+
+    @step
+    def withheld(self) -> tuple[set[int], ...]:
+        """The ids of hotspots, and those of outbreaks."""
+        counts = self.hotspots_table["event_count"], self.outbreaks_table["observed"]
+        return tuple(set(np.flatnonzero(n < (self.minimum_size or 0)).tolist()) for n in counts)
+
+    def _outlines(self, of_outbreaks: bool) -> dict[int, list[Polygon]]:
+        outlines = self.outbreak_polygons if of_outbreaks else self.standing.polygons
+        return {i: parts for i, parts in outlines.items() if i not in self.withheld[of_outbreaks]}
 
     def picture(self, name: str, step: int) -> Picture:
         hotspots, outbreaks, listed = (
@@ -86,7 +101,7 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated):
         marked = [id_ for id_ in self.highlight_outbreaks or () if 0 <= id_ < len(listed)]
         if name == "map":
             return maps.hotspot_map(
-                self._ground, hotspots, self.standing.polygons, self._method, chosen
+                self._ground, hotspots, self._outlines(False), self._method, chosen
             )
         if name == "bandwidth":
             curve = self.curve if self.spatial_bandwidth is None else None
@@ -94,14 +109,16 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated):
         if name == "outbreak_map":
             graph = self.tracking.graph if self.tracking and listed else None
             return maps.outbreak_map(
-                self._ground, outbreaks, self.outbreak_polygons, graph, self._test, marked
+                self._ground, outbreaks, self._outlines(True), graph, self._test, marked
             )
         if self.steps is None or self.trends is None:
             return charts.notice("No history", "The events have no times, or only one.")
         if name == "trend":
             return charts.trend_chart(self.trends, hotspots, chosen[0] if chosen else 0, self.frame)
         if name == "timeline":
-            return charts.timeline(self.steps, outbreaks, self._test, marked)
+            return charts.timeline(
+                self.steps, outbreaks, self._test, marked, self.minimum_size or 0
+            )
         if not listed:
             return charts.notice(
                 "No outbreak", "No place and period has more events than chance explains."
@@ -124,12 +141,22 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated):
         return f"p ≤ {self.alpha:g}, from {self.replicates:,} permutations of the dates{within}"
 
     def describe(self) -> list[str]:
-        return [*self._hotspot_sentences(), *self._outbreak_sentences()]
+        small = [
+            counted_as(len(ids), kind)
+            for ids, kind in zip(self.withheld, ("hotspot", "outbreak"))
+            if ids
+        ]
+        withheld = (
+            f"This report leaves out {' and '.join(small)} of under {self.minimum_size} events."
+        )
+        return [*self._hotspot_sentences(), *self._outbreak_sentences(), *[withheld] * bool(small)]
 
     def _hotspot_sentences(self) -> Iterator[str]:
         table, frame, count = self.hotspots_table, self.frame, len(self.standing)
         events = f"{len(self.rows):,} events"
         events += f" of {listing(self.category)}" if self.category else ""
+        if count and 0 in self.withheld[0]:
+            return
         if not count:
             yield (
                 f"There is no standing hotspot: no peak of the {events} stands above chance "
@@ -146,7 +173,7 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated):
             else f"is {ratio} times as dense as"
         )
         yield (
-            f"The largest, at {format_place(table, 0, frame)}, holds {table['event_count'][0]:,}, "
+            f"The largest, {at_place(table, 0, frame)}, holds {table['event_count'][0]:,}, "
             f"and {excess} the whole area."
         )
         if tally := [f"{n} {name}" for name in TRENDS if (n := (table["trend"] == name).sum())]:
@@ -162,7 +189,7 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated):
         number = counted_as(count, "outbreak") if count else "no outbreak"
         number += f" alive on {frame.format_time(self.steps.times[-1])}" * self.prospective
         yield f"There {'are' if count > 1 else 'is'} {number} ({self._test}, seed {self.seed})."
-        for id_ in range(min(count, _MOST_TOLD)):
+        for id_ in sorted(set(range(min(count, _MOST_TOLD))) - self.withheld[1]):
             row = {name: column[id_] for name, column in table.items()}
             remarks = " It is a single incident." * int(row["single_incident"])
             remarks += " It is ongoing." * int(row["ongoing"] and not self.prospective)
@@ -170,8 +197,8 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated):
                 interval = _interval(row["recurrence_interval"], frame)
                 remarks += f" Chance gives one like it once in {interval}."
             yield (
-                f"Outbreak {id_}, {format_period(row['start'], row['end'], frame)}, at "
-                f"{format_place(table, id_, frame)}: {format_excess(table, id_)}.{remarks}"
+                f"Outbreak {id_}, {format_period(row['start'], row['end'], frame)}, "
+                f"{at_place(table, id_, frame)}: {format_excess(table, id_)}.{remarks}"
             )
         if count >= _VERY_MANY and (share := np.mean(self.outbreak_ids >= 0)) > 0.5:
             yield (

@@ -19,8 +19,7 @@ from ..core.surveillance.groups import Groups
 from ..drawing.shapes import HOTSPOT_ID
 from ..io.events.choice import ColumnChoice
 from ..io.features import Features, read_features
-from ..io.regions import checked_polygons
-from ..io.values.text import as_text, clean, words
+from ..io.regions import checked_polygons, region_names
 from .base import Input, step
 from .columns import SHAPES, EventAnalysis
 from .inputs import TIME, Field
@@ -52,7 +51,7 @@ class RegionAnalysis(Illustrated, EventAnalysis):
         if self.regions is None:
             raise TopoHotspotsError("There are no regions to group by. Give a file of polygons.")
         features = read_features(self.regions)
-        titles = _region_names(features, self.region_name) if len(features.polygons.feature) else []
+        titles = region_names(features, self.region_name) if len(features.polygons.feature) else []
         source, shapes = features.table.source, checked_polygons(features, events.frame, titles)
         names = sorted(set(titles), key=lambda text: re.sub(r"\d+", lambda n: n[0].zfill(20), text))
         index = {text: place for place, text in enumerate(names)}
@@ -127,20 +126,3 @@ def _hotspot_groups(events: Events, field: Field) -> Groups:
     if not footprint.projected and events.frame.projection == frame.projection:
         outlines = dict(footprint.regions(footprint.rasters(ids.astype(float), ids)[1]))
     return _numbered(np.where(vertices < 0, -1, ids[vertices]), outlines)
-
-
-def _region_names(features: Features, wanted: str | None) -> list[str]:
-    def texts(name: str) -> list[str]:
-        return [clean(as_text(value)) for value in features.column(name)]
-
-    def merit(name: str) -> tuple[bool, bool, int]:
-        distinct = len(set(values := texts(name)))
-        return all(values), "name" in words(name) and distinct == len(values), distinct
-
-    # Fractions are measures, not names.
-    fit = [name for name in features.table.names if not re.search(r"^[-\d]+\.\d", texts(name)[0])]
-    name = wanted or max(fit, key=merit, default=None)
-    titles = texts(name) if name else []
-    if not wanted and (not all(titles) or len(set(titles)) <= len(features.polygons) / 2):
-        return [f"Region {index}" for index in range(len(features.polygons))]
-    return [f"{name} {text}" for text in titles] if all(map(str.isdigit, titles)) else titles

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.domain import Domain
 from ..core.errors import TopoHotspotsError, warn
+from ..core.events import Events
 from ..core.frame import Frame, format_number
 from ..core.topology.contents import Placed
 from ..core.topology.ordered_field import OrderedField
@@ -17,6 +19,7 @@ from ..core.topology.tree import MergeTree, Simplified, build_tree, suggest_thre
 from .base import Input, step, value_step
 from .inputs import TIME, EventPoints, Field
 from .pictures import PICTURES_GROUP, Illustrated, MapArea, Table
+from .places import NamesPlaces
 from .settings import Flag, Number
 from .ttk import read_cells, read_tree
 
@@ -24,7 +27,7 @@ SIMPLIFY = "Simplification"
 TTK_INPUTS = "tree_nodes", "tree_arcs", "tree_segmentation", "morse_segmentation"
 
 
-class TreeAnalysis(Illustrated):
+class TreeAnalysis(Illustrated, NamesPlaces):
     source, events = Input[Field](), Input[EventPoints | None]()
     tree_nodes, tree_arcs = Input[Field | None](), Input[Field | None]()
     tree_segmentation, morse_segmentation = Input[Field | None](), Input[Field | None]()
@@ -140,6 +143,14 @@ class TreeAnalysis(Illustrated):
             f"Suggested persistence threshold: {format_number(self.suggested_threshold)}",
             f"Merge tree by: {tree.engine}",
         ]
+
+    def placed_events(self) -> Events | None:
+        """In the order of ``placed``, and on the field's map."""
+        if self.events is None:
+            return None
+        places, events = self.events.in_order()
+        x, y = events.frame.carried_to(self.frame, places[:, 0], places[:, 1])
+        return replace(events, x=x, y=y)
 
     @step
     def placed(self) -> Placed | None:

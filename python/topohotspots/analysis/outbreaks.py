@@ -156,7 +156,7 @@ class OutbreakAnalysis(StandingAnalysis):
         }
         if self.prospective and self.steps:
             table["recurrence_interval"] = self.steps.width / p_value
-        return table
+        return self.with_places(table)
 
     def _when_and_where(self, outbreak: Outbreak) -> list[float]:
         assert self.events.time is not None and self.steps is not None  # noqa: PT018

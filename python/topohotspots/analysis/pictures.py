@@ -19,6 +19,7 @@ from ..drawing.shapes import Picture
 from ..io.regions import read_outlines
 from ..io.tiles import check_url, sample_tiles
 from .base import Analysis, step
+from .places import geography_of
 from .settings import Choice, File, Flag, Ids, Integer, Text, Values
 
 PICTURES_GROUP, MAP_GROUP = "Pictures", "Map Context"
@@ -57,6 +58,12 @@ class Illustrated(Analysis):
         **_MAPPED,
     )
     basemap_credit = Text("The credit that the tiles' owner asks for.", **_MAPPED)
+    geography = Flag(
+        True,
+        "Draw coasts, borders and towns on maps of data in degrees. It needs no network.",
+        advanced=True,
+        **_MAPPED,
+    )
 
     def __getstate__(self) -> dict[str, Any]:
         """A step named ``_artist`` may hold functions, which do not pickle. It is made again."""
@@ -90,6 +97,7 @@ class Illustrated(Analysis):
         base = Map(footprint, frame, lines)
         if self.basemap_url:
             base.basemap = self._basemap(self.basemap_url, base)
+        base.geography = geography_of(base) if self.geography else None
         return base
 
     def _basemap(self, url: str, base: Map) -> Basemap | None:

@@ -121,7 +121,7 @@ class SegmentationAnalysis(TreeAnalysis):
     @property
     def hotspots_table(self) -> Table:
         events = self.contents.table(self.category_rank) if self.contents else {}
-        return self.segments.table() | events
+        return self.with_places(self.segments.table() | events)
 
     @step
     def polygons(self) -> dict[int, list[Polygon]]:

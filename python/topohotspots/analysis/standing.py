@@ -14,6 +14,7 @@ from ..core.time_steps import Steps
 from ..drawing.shapes import HOTSPOT_ID
 from .base import step, value_step
 from .pictures import Table
+from .places import NamesPlaces
 from .settings import Number, Quantity
 from .study import StudyAnalysis
 
@@ -21,7 +22,7 @@ _HOTSPOTS = "Standing Hotspots"
 _MOST_CATEGORY_FIELDS = 32
 
 
-class StandingAnalysis(StudyAnalysis):
+class StandingAnalysis(StudyAnalysis, NamesPlaces):
     spatial_bandwidth = Quantity(
         "The standard deviation of the Gaussian that smooths the events, in metres for latitude "
         "and longitude, else in the data's unit. Unset (0 in ParaView), the data chooses it.",
@@ -60,8 +61,8 @@ class StandingAnalysis(StudyAnalysis):
             )
         if chosen * self.smoothing > 3 * self.study.extent:
             raise TopoHotspotsError(
-                f"A bandwidth of {self.frame.format_length(chosen * self.smoothing)} is far wider than "
-                "the events' whole area. Check its unit, or leave it unset."
+                f"A bandwidth of {self.frame.format_length(chosen * self.smoothing)} is far "
+                "wider than the events' whole area. Check its unit, or leave it unset."
             )
         return chosen * self.smoothing
 
@@ -96,7 +97,7 @@ class StandingAnalysis(StudyAnalysis):
     def hotspots_table(self) -> Table:
         standing, trends = self.standing, self.trends
         share = standing.counts / len(self.rows)
-        return {
+        table = {
             "hotspot_id": np.arange(len(standing)),
             **dict(zip("xy", standing.peaks.T)),
             "area": standing.areas,
@@ -107,6 +108,7 @@ class StandingAnalysis(StudyAnalysis):
             **self.frame.degrees(standing.peaks),
             "ratio": share / np.where(standing.even_shares > 0, standing.even_shares, np.nan),
         }
+        return self.with_places(table)
 
     @step
     def rasters(self) -> Table:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.density.estimate import CATEGORY_PREFIX
 from ..core.errors import TopoHotspotsError, listing, warn
+from ..core.frame import Frame
 from ..core.sphere import spherical_weights
 from ..core.topology.contents import Placed, ranked
 from ..core.topology.integrals import NEGATIVES, REFUSE, Integrals, Samples, attributes, by_ratio
@@ -116,6 +118,13 @@ class StreamTreeAnalysis(TreeAnalysis):
         if self.fields:
             return ArrayName(SUM, self.source.find((self.fields[0], None)).on_cells)
         return ArrayName(SUM, not self.source.names(on_cells=False))
+
+    @property
+    def frame(self) -> Frame:
+        frame = self.source.frame()
+        if self.array.name == SUM and all(frame.readout(name).unit for name in self._arrays):
+            return replace(frame, density_sum=SUM)
+        return frame
 
     @value_step
     def _arrays(self) -> tuple[str, ...]:

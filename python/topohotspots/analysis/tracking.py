@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..core.arrays import Array, run_starts
 from ..core.communicator import Communicator
 from ..core.domain import Domain
 from ..core.errors import TopoHotspotsError, warn
@@ -22,17 +22,21 @@ from ..io.checkpoints import TrackingCheckpoint
 from .base import Input, step, value_step
 from .inputs import SPACE, TIME, FieldSteps
 from .pictures import DRAWN, Illustrated, MapArea, Table
+from .places import NamesPlaces
 from .settings import Choice, FieldArray, Flag, Integer, Number, Time
 from .streaming import StreamSettings
 
 ALL_STEPS, EACH_STEP = "All Steps", "Each Step"
 
 
-class TrackingAnalysis(Illustrated, StreamSettings):
+class TrackingAnalysis(Illustrated, StreamSettings, NamesPlaces):
     picture_names, table_names = PICTURES, ("critical_nodes",)
     source = Input[FieldSteps]()
     streamed = Input[Tracking | None]()
     """The graph of a stream so far, in the place of a source."""
+
+    counted_events = Input[Events | None]()
+    """Those whose density the field is, for a report."""
 
     scalars = FieldArray("The field to track. Unset, the active scalars.")
     threshold = Number(
@@ -98,7 +102,24 @@ class TrackingAnalysis(Illustrated, StreamSettings):
 
     @property
     def critical_nodes_table(self) -> Table:
-        return self.tracking.critical_table()
+        return self.with_places(self.tracking.critical_table())
+
+    def hotspots_of(self, events: Events) -> Array:
+        """The hotspot that each event lies in at its own step, or -1."""
+        if events.time is None:
+            raise TopoHotspotsError("Tracked hotspots need events with times. Set the time column.")
+        series, ids = self.tracking.series, np.full(len(events), -1, np.int32)
+        steps = np.searchsorted((series.times[1:] + series.times[:-1]) / 2, events.time)
+        vertices = series.domain.nearest(np.column_stack([events.x, events.y, 0 * events.x]))
+        slack = np.diff(series.times).max(initial=1)
+        during = (events.time >= series.times[0] - slack / 2) & (
+            events.time < series.times[-1] + slack
+        )
+        rows = np.flatnonzero((vertices >= 0) & during & np.isin(steps, self.tracking.graph.step))
+        rows = rows[np.argsort(steps[rows], kind="stable")]
+        for own in np.split(rows, run_starts(steps[rows])[1:]) if len(rows) else ():
+            ids[own] = self.tracking.hotspot_ids(int(steps[own[0]]))[vertices[own]]
+        return ids
 
     def largest_share(self, events: Events) -> float:
         """About what share of the events lies in one hotspot, judged at up to 60 steps."""

@@ -13,18 +13,25 @@ import numpy as np
 
 from ..analysis.findings import FindingsAnalysis
 from ..analysis.outbreaks import OutbreakTracking
+from ..analysis.report.details import Privacy
+from ..analysis.report.findings import findings_report, report_by_category
 from ..analysis.study import TooFewEventsError
 from ..core import dates
+from ..core.density.estimate import DENSITY
 from ..core.errors import TopoHotspotsError, listing, warn
+from ..core.events import Events
 from ..core.frame import Amount, Moment
 from ..core.lazy import pd
 from ..datasets.files import pickled, write_dataset, write_events
 from ..datasets.findings import evidence_steps, findings_events, findings_image
+from ..datasets.rasters import save_rasters
 from ..drawing.findings.words import counted_as
+from ..drawing.report.content import Report
 from ..io.files import PathLike, write_csv, write_json
-from ..io.regions import feature_collection
+from ..io.geojson import feature_collection
 from .inputs import events_of
 from .keywords import Names, takes
+from .reports import Reported
 from .result import IllustratedResult, Result, wrap
 from .tracking import Tracks
 
@@ -32,20 +39,23 @@ if TYPE_CHECKING:
     import pyvista
 
 
-class Findings(IllustratedResult):
+class Findings(Reported, IllustratedResult):
     """Standing hotspots and outbreaks, as `find_hotspots` returns them.
 
     Its pictures are ``"map"``, ``"outbreak_map"``, ``"timeline"``, ``"outbreak_chart"``,
     ``"trend"`` and ``"bandwidth"``. Events without times have only the first and the last.
     """
 
-    _main = "map", "hotspots"
+    _function = "find_hotspots(events"
+
+    def _report(self, privacy: Privacy) -> Report:
+        return findings_report(self._job, privacy)
+
+    def _source_events(self) -> Events | None:
+        return self._job.events
 
     def __repr__(self) -> str:
         return f"<Findings: {_counts(self)}>"
-
-    def _headline(self) -> str:
-        return " ".join(self.sentences)
 
     def with_settings(self, **settings: Any) -> Findings | FindingsByCategory:  # type: ignore[override]
         """The same events with other settings. What they leave as it is, is not computed again."""
@@ -90,7 +100,9 @@ class Findings(IllustratedResult):
         """The outbreaks' Reeb graph, in which ``HotspotId`` is the outbreak's id, or None."""
         if (tracking := self._job.tracking) is None:
             return None
-        job = OutbreakTracking(threshold=1, relative_threshold=False, cache_size=0)
+        context = "regions", "region_name", "outlines", "geography"
+        settings = {name: getattr(self._job, name) for name in context}
+        job = OutbreakTracking(threshold=1, relative_threshold=False, cache_size=0, **settings)
         return Tracks(job.connect(source=evidence_steps(tracking.series), outbreaks=tracking))
 
     @property
@@ -107,10 +119,14 @@ class Findings(IllustratedResult):
         write_json(folder / "hotspots.geojson", self.__geo_interface__, indent=None)
         write_json(folder / "outbreaks.geojson", outbreaks, indent=None)
         write_dataset(folder / "density.vti", self.density)
+        save_rasters(folder, self.density, DENSITY)
+        if self.tracks is not None:
+            steps = self.tracks._by_step("outbreak_id")
+            write_json(folder / "outbreak_steps.geojson", steps, indent=None)
         write_events(folder / "tagged_events.csv", self.events)
 
 
-class FindingsByCategory(Result, Mapping[str, Findings]):
+class FindingsByCategory(Reported, Result, Mapping[str, Findings]):
     """The `Findings` of each category, by its name, as ``category="each"`` gives them."""
 
     def __init__(self, job: FindingsAnalysis) -> None:
@@ -132,6 +148,14 @@ class FindingsByCategory(Result, Mapping[str, Findings]):
                 "These categories have too few events or places, and are left out: "
                 f"{listing(skipped)}."
             )
+
+    _function = "find_hotspots(events"
+
+    def _report(self, privacy: Privacy) -> Report:
+        return report_by_category({name: part._job for name, part in self.items()}, privacy)
+
+    def _source_events(self) -> Events | None:
+        return self._job.events
 
     def __getstate__(self) -> bytes:
         return pickled((self._job, {name: part._job for name, part in self._parts.items()}))
@@ -238,6 +262,9 @@ def find_hotspots(
     outlines: PathLike | None = None,
     basemap_url: str | None = None,
     basemap_credit: str | None = None,
+    geography: bool = True,
+    regions: PathLike | None = None,
+    region_name: str | None = None,
 ) -> Findings:
     """Find where events concentrate, and where and when they break out. It needs no settings.
 

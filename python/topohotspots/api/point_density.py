@@ -131,6 +131,7 @@ def temporal_tendency(
     outlines: PathLike | None = None,
     basemap_url: str | None = None,
     basemap_credit: str | None = None,
+    geography: bool = True,
 ) -> Tendency:
     """Give `point_density` its pictures, and find the weekly trend of any region or hotspot.
 

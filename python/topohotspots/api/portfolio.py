@@ -16,7 +16,7 @@ from ..core.portfolio.limits import format_total
 from ..datasets.files import write_dataset
 from ..datasets.parcels import parcels_to_polydata
 from ..io.files import PathLike, write_json
-from ..io.regions import feature_collection
+from ..io.geojson import feature_collection
 from .keywords import Names, takes
 from .parcels import parcels_of
 from .result import IllustratedResult, wrap
@@ -200,6 +200,7 @@ def plan_portfolio(
     outlines: PathLike | None = None,
     basemap_url: str | None = None,
     basemap_credit: str | None = None,
+    geography: bool = True,
 ) -> Portfolio:
     """Choose the most area within a budget, or the least cost that meets all targets.
 

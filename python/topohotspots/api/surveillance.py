@@ -14,7 +14,7 @@ from ..core.frame import Amount, Moment
 from ..core.lazy import pd
 from ..datasets.surveillance import aggregated_areas
 from ..io.files import PathLike, write_json
-from ..io.regions import feature_collection
+from ..io.geojson import feature_collection
 from .figures import present
 from .inputs import events_of, field_of, steps_of
 from .keywords import Names, takes
@@ -87,6 +87,7 @@ def aggregate_events(
     outlines: PathLike | None = None,
     basemap_url: str | None = None,
     basemap_credit: str | None = None,
+    geography: bool = True,
 ) -> Aggregation:
     """Count events by region, or else by chains of neighbours, and suppress small groups.
 
@@ -165,6 +166,7 @@ def cusum_alerts(
     outlines: PathLike | None = None,
     basemap_url: str | None = None,
     basemap_credit: str | None = None,
+    geography: bool = True,
 ) -> Alerts:
     """Watch the counts of events against their own moving baseline.
 
@@ -216,6 +218,7 @@ def layered_map(
     outlines: PathLike | None = None,
     basemap_url: str | None = None,
     basemap_credit: str | None = None,
+    geography: bool = True,
 ) -> Figure:
     """Draw up to three fields or periods at once: as classed colours, contours and height.
 

@@ -104,6 +104,7 @@ def projected_timeline(
     outlines: PathLike | None = None,
     basemap_url: str | None = None,
     basemap_credit: str | None = None,
+    geography: bool = True,
     levels: Names | None = None,
     value_column: str | None = None,
     cumulative: bool = False,

@@ -3,34 +3,57 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from ..analysis.report.details import Privacy
+from ..analysis.report.tracking import tracking_report
 from ..analysis.tracking import TrackingAnalysis
+from ..core import dates
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
+from ..core.events import Events
 from ..core.frame import Moment
 from ..core.lazy import pd
+from ..core.progress import counted
 from ..datasets.files import write_dataset
 from ..datasets.series import VtkSteps
 from ..datasets.tracks import graph_polydata, labelled_cube, labelled_step
-from ..io.files import PathLike
-from .inputs import steps_of
+from ..drawing.report.content import Report
+from ..io.events.choice import ColumnChoice
+from ..io.files import PathLike, write_json
+from ..io.geojson import feature
+from .inputs import events_of, steps_of
 from .keywords import takes
+from .reports import Reported
 from .result import IllustratedResult, nearest_step, wrap
 
 if TYPE_CHECKING:
     import pyvista
 
+_METRES_A_DEGREE = 111e3
 
-class Tracks(IllustratedResult):
+
+class Tracks(Reported, IllustratedResult):
     """Hotspots through time, as `track_hotspots` returns them.
 
     Its pictures are ``"map"``, ``"timeline"`` and ``"peaks"``.
     """
 
-    _main = "timeline", "critical_nodes"
+    _function = "track_hotspots(field"
+
+    def _report(self, privacy: Privacy) -> Report:
+        return tracking_report(self._job, self._source_events(), privacy)
+
+    def _source_events(self) -> Events | None:
+        if (events := self._job.counted_events) is None:
+            return None
+        x, y = events.frame.carried_to(self._job.frame, events.x, events.y)
+        return replace(events, x=x, y=y)
 
     def __repr__(self) -> str:
         graph = self._job.tracking.graph
@@ -78,7 +101,28 @@ class Tracks(IllustratedResult):
     def _labelled_steps(self) -> VtkSteps:
         return VtkSteps(labelled_step(self._job, 0), self.times, partial(labelled_step, self._job))
 
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """GeoJSON with an outline for each hotspot at each step, and its ``start`` and ``end``."""
+        return self._by_step("hotspot_id")
+
+    def _by_step(self, key: str) -> dict[str, Any]:
+        job, times = self._job, self.times
+        ends = np.r_[times[1:], times[-1] + (np.diff(times[-2:]).sum() or 1)]
+        start, end = (dates.timestamps(t) if job.frame.dated else t.tolist() for t in (times, ends))
+        cell = np.diff(job.footprint.x[:2])[0] / _METRES_A_DEGREE
+        digits = int(np.clip(3 - np.log10(cell), 4, 7))  # A hundredth of a cell, or finer.
+        steps = np.unique(job.tracking.graph.step).tolist()
+        features = [
+            feature(polygons, {key: id_, "start": start[at], "end": end[at]}, job.frame, digits)
+            for at in (steps[index] for index in counted("Outlining each step", len(steps)))
+            for id_, polygons in job.tracking.outlines_at(at).items()
+        ]
+        return {"type": "FeatureCollection", "features": features}
+
     def _save_data(self, folder: Path) -> None:
+        if not self._job.footprint.projected:
+            write_json(folder / "outlines.geojson", self.__geo_interface__, indent=None)
         write_dataset(folder / "graph.vtp", graph_polydata(self._job.tracking))
 
 
@@ -89,6 +133,7 @@ def track_hotspots(
     *,
     relative_to: str = "all_steps",
     times: Sequence[float] | Array | None = None,
+    events: Any = None,
     scalars: str | None = None,
     relative_threshold: bool = True,
     z_axis: str | None = None,
@@ -98,6 +143,9 @@ def track_hotspots(
     outlines: PathLike | None = None,
     basemap_url: str | None = None,
     basemap_credit: str | None = None,
+    geography: bool = True,
+    regions: PathLike | None = None,
+    region_name: str | None = None,
 ) -> Tracks:
     """Follow the places where a field is at least a threshold through time.
 
@@ -112,6 +160,9 @@ def track_hotspots(
         ``"each_step"`` takes the fraction of each step's own highest value.
     times : list of float, optional
         The time of each data set of a sequence. By default 0, 1, 2 and so on.
+    events : point set, data frame or path, optional
+        The events whose density the field is. The report then counts them in each hotspot, and
+        withholds hotspots that rest on a few.
 
     Returns
     -------
@@ -124,4 +175,6 @@ def track_hotspots(
     >>> th.track_hotspots(th.space_time_kde(th.simulated_outbreak(), "8km", "7d"))
     <Tracks of 4 hotspots; births: 3, merges: 1, splits: 1, deaths: 3>
     """
-    return Tracks(TrackingAnalysis.of({**locals(), "cache_size": 0}, source=steps_of(field, times)))
+    job = TrackingAnalysis.of({**locals(), "cache_size": 0}, source=steps_of(field, times))
+    counted = None if events is None else events_of(events).read(ColumnChoice())
+    return Tracks(job.connect(counted_events=counted))

@@ -8,19 +8,25 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..analysis.merge_tree import TTK_INPUTS, TreeAnalysis
+from ..analysis.report.details import Privacy
+from ..analysis.report.trees import tree_report
 from ..analysis.segmentation import SegmentationAnalysis
 from ..analysis.stream_tree import StreamTreeAnalysis
 from ..core.errors import TopoHotspotsError
+from ..core.events import Events
 from ..core.lazy import pd
 from ..datasets import trees
 from ..datasets.fields import VtkField
 from ..datasets.files import dataset_name, write_dataset, write_events
+from ..datasets.rasters import save_rasters
 from ..datasets.ttk import ttk_outputs
+from ..drawing.report.content import Report
 from ..io.files import PathLike, write_json
-from ..io.regions import feature_collection
+from ..io.geojson import feature_collection
 from .figures import check_name
 from .inputs import event_points, field_of, snapshot
 from .keywords import Names, takes
+from .reports import Reported
 from .result import IllustratedResult, wrap
 
 if TYPE_CHECKING:
@@ -29,9 +35,15 @@ if TYPE_CHECKING:
 ENGINES = ("topohotspots", "ttk")
 
 
-class TreeResult(IllustratedResult):
+class TreeResult(Reported, IllustratedResult):
     _field_of: ClassVar[Any]
     _events_of: ClassVar[Any]
+
+    def _report(self, privacy: Privacy) -> Report:
+        return tree_report(self._job, privacy)
+
+    def _source_events(self) -> Events | None:
+        return self._job.placed_events()
 
     @property
     def engine(self) -> str:
@@ -64,6 +76,7 @@ class TreeResult(IllustratedResult):
 
     def _save_data(self, folder: Path) -> None:
         write_dataset(folder / dataset_name("segmentation", self.segmentation), self.segmentation)
+        save_rasters(folder, self.segmentation, self._job.tree.field.name)
         if self.events is not None:
             write_events(folder / "tagged_events.csv", self.events)
 
@@ -75,7 +88,7 @@ class Segmentation(TreeResult):
     ``"persistence_curve"``.
     """
 
-    _main = "map", "hotspots"
+    _function = "segment_hotspots(field"
     _field_of, _events_of = trees.segmented_field, trees.segmented_events
 
     def __repr__(self) -> str:
@@ -108,7 +121,7 @@ class StreamTree(TreeResult):
     Its pictures are ``"tree"`` and ``"map"``.
     """
 
-    _main = "tree", "pairs"
+    _function = "stream_tree(field"
     _field_of, _events_of = trees.stream_tree_field, trees.stream_tree_events
 
     def __repr__(self) -> str:
@@ -161,6 +174,9 @@ def segment_hotspots(
     outlines: PathLike | None = None,
     basemap_url: str | None = None,
     basemap_credit: str | None = None,
+    geography: bool = True,
+    regions: PathLike | None = None,
+    region_name: str | None = None,
 ) -> Segmentation:
     """Cut a scalar field into hotspots along its merge tree and its Morse cells.
 
@@ -232,6 +248,9 @@ def stream_tree(
     outlines: PathLike | None = None,
     basemap_url: str | None = None,
     basemap_credit: str | None = None,
+    geography: bool = True,
+    regions: PathLike | None = None,
+    region_name: str | None = None,
 ) -> StreamTree:
     """Integrate many fields over every superlevel component of a reference field.
 

@@ -14,7 +14,7 @@ from ..analysis.reading import EventReading
 from ..api.findings import findings_of
 from ..core.errors import TopoHotspotsError
 from ..core.events import Events
-from .options import JobCommand, options_for
+from .options import REPORT_OPTIONS, JobCommand, options_for
 from .run import Run, settings_of
 
 
@@ -25,6 +25,7 @@ from .run import Run, settings_of
     options=[
         *options_for(FindingsAnalysis, "Analysis", ColumnSettings.settings()),
         *options_for(EventReading, "Reading", ("region",)),
+        *REPORT_OPTIONS,
     ],
 )
 @click.argument("files", type=Path, nargs=-1, required=True)

@@ -17,6 +17,7 @@ from ..pv.launch import PROGRAMS, plugin_file, run
 from .analyze import analyze
 from .doctor import doctor
 from .portfolio import portfolio
+from .run import ARGUMENTS, WARNINGS
 from .surveillance import aggregate, alerts, point_density
 from .timeline import timeline
 from .track import demo, track
@@ -42,16 +43,20 @@ class _Bars:
 
 
 class _Group(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[ARGUMENTS] = list(args)
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
             # A terminal may lack a name's letters.
             sys.stdout.reconfigure(errors="backslashreplace")
-        shown: set[str] = set()
+        shown = ctx.meta[WARNINGS] = list[str]()
 
         def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
             if str(message) not in shown:
                 tqdm.write(f"Warning: {message}", file=sys.stderr)
-            shown.add(str(message))
+                shown.append(str(message))
 
         with warnings.catch_warnings(), reporting_to(_Bars()):
             warnings.simplefilter("always", TopoHotspotsWarning)

@@ -99,3 +99,19 @@ class JobCommand(click.Command):
                 formatter.write_dl(rows)
         if len(shown) < len(options):
             formatter.write(f"\n--help-all shows all {len(options)} options.\n")
+
+
+REPORT_OPTIONS = (
+    Option(
+        ["--minimum-size"],
+        "Report",
+        type=click.IntRange(1),
+        help="The report withholds counts above 0 and under this. By default, 5.",
+    ),
+    Option(
+        ["--show-events"],
+        "Report",
+        is_flag=True,
+        help="Draw the events themselves in the report. It may then identify people.",
+    ),
+)

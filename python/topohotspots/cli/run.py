@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import shlex
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,16 +18,22 @@ from ..analysis.columns import ColumnSettings
 from ..analysis.density import DensityAnalysis
 from ..analysis.inputs import EventTable
 from ..analysis.reading import EventReading, FileReading, OutbreakSimulation
+from ..api.findings import Findings
+from ..api.reports import AGAIN, ASSUMED, READ, SETTINGS, Reported
+from ..api.trees import TreeResult
 from ..core import dates
 from ..core.errors import TopoHotspotsError
 from ..core.events import Events
 from ..core.frame import Frame
 from ..core.lazy import pd
 from ..io.files import write_json, write_text
+from ..io.geotiff import can_write
 from ..pv import launch
 
 A = TypeVar("A", bound=Analysis)
 FORMAT_VERSION = 1
+ARGUMENTS, WARNINGS = "topohotspots.arguments", "topohotspots.warnings"
+"""Keys of what a command was given, and of what it has warned of, in its context."""
 _SCRIPT_HEAD = """# Run with: topohotspots paraview --script=open_in_paraview.py
 from paraview.simple import *
 from topohotspots import pv
@@ -39,7 +47,7 @@ class Run:
         self.options, self.folder, self.frame = options, options["out"], Frame()
         self.summary: dict[str, Any] = {"format_version": FORMAT_VERSION}
         self.summary["topohotspots_version"] = __version__
-        self._script = [_SCRIPT_HEAD]
+        self._script, self._read = [_SCRIPT_HEAD], list[str]()
 
     def given(self, analysis: type[Analysis]) -> dict[str, Any]:
         """The options that were given for an analysis. Only a reader gets those of columns."""
@@ -52,7 +60,8 @@ class Run:
 
     def events(self, job: EventReading | OutbreakSimulation) -> Events:
         events = job.run()
-        click.echo("\n".join(events.notes) or f"Events: {len(events):,}, simulated")
+        self._read = list(events.notes) or [f"Events: {len(events):,}, simulated"]
+        click.echo("\n".join(self._read))
         self.frame, time = events.frame, events.time
         self.in_paraview("events", "EventReader" if events.notes else "SimulatedOutbreak", job)
         self.summary |= {
@@ -116,12 +125,46 @@ class Run:
         result.save(self.folder, formats=sorted({"png", *self.options["formats"]}), time=time)
         settings = self.summary.get("settings", {}) | settings
         write_json(self.folder / "summary.json", self.summary | {"settings": settings} | counts)
-        click.echo(f"Wrote pictures, tables and summary.json to {self.folder}")
+        wrote = "pictures, tables and summary.json"
+        if isinstance(result, Reported):
+            self._write_report(result, settings)
+            wrote = f"report.html, {wrote}"
+        if self.frame.projection and isinstance(result, Findings | TreeResult) and not can_write():
+            click.echo("For GeoTIFF files too, install the extra: pip install 'topohotspots[geo]'")
+        click.echo(f"Wrote {wrote} to {self.folder}")
         if self.options["open_"]:
             script = self.folder / "open_in_paraview.py"
             show = f"pv.show(result, {time and self.frame.moment(time, 'The time')!r})\n"
             write_text(script, "\n".join([*self._script, show]))
             launch.run("paraview", [f"--script={script.resolve()}"])
+
+    def _write_report(self, result: Reported, settings: dict[str, Any]) -> None:
+        meta = click.get_current_context().meta
+        in_use = (
+            f"{n.replace('_', ' ')}: {_brief(v)}"
+            for n, v in settings.items()
+            if v not in (None, ()) and n != "pictures"
+        )
+        about = {
+            ASSUMED: list(meta.get(WARNINGS, ())) or ["Nothing."],
+            SETTINGS: ["; ".join(in_use)],
+            AGAIN: [_command(meta.get(ARGUMENTS, []))],
+        }
+        about |= {READ: self._read} if self._read else {}
+        privacy = self.options.get("minimum_size") or 5, bool(self.options.get("show_events"))
+        write_text(self.folder / "report.html", result._page(*privacy, about))
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_brief, value))
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _command(arguments: list[str]) -> str:
+    """Without the basemap's URL, which may hold a key."""
+    words = (re.sub(r"(?is)https?://.*", "URL", word) for word in arguments)
+    return shlex.join(["topohotspots", *words])
 
 
 def settings_of(*jobs: Analysis) -> dict[str, Any]:

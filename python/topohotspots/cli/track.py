@@ -16,7 +16,15 @@ from ..api.inputs import steps_of
 from ..api.tracking import Tracks
 from ..core.tracking.graph import KINDS
 from .analyze import find
-from .options import CORRECT_EDGES, EVENT_OPTIONS, JobCommand, Option, options_for, time_option
+from .options import (
+    CORRECT_EDGES,
+    EVENT_OPTIONS,
+    REPORT_OPTIONS,
+    JobCommand,
+    Option,
+    options_for,
+    time_option,
+)
 from .run import Run, print_rows
 
 _COLUMNS = tuple(ColumnSettings.settings())
@@ -32,6 +40,7 @@ _FOR_FIELDS = ("mode", "by_category", "ratio_of", "ratio_minimum", "region", *_C
         *options_for(TrackingAnalysis, "Tracking", ("scalars", "z_axis")),
         time_option("peak"),
         *options_for(EventReading, "Reading"),
+        *REPORT_OPTIONS,
     ],
 )
 @click.argument("events", type=Path, nargs=-1, required=True)
@@ -60,6 +69,7 @@ def demo(analyze: bool, **options: Any) -> None:
 
 def _track(run: Run, density: DensityAnalysis) -> None:
     job = run.job(TrackingAnalysis).connect(source=steps_of(DensitySeries(density)))
+    job.connect(counted_events=density.events)
     tracks, hotspots = Tracks(job), job.tracking.graph.hotspot_count
     nodes = tracks.critical_nodes
     counts = {f"{kind}s": int((nodes["kind"] == kind).sum()) for kind in KINDS}

@@ -18,7 +18,7 @@ from ..core.density.estimate import CATEGORY_PREFIX
 from ..core.errors import TopoHotspotsError
 from ..datasets.density import density_image
 from ..datasets.files import FIELD_ENDINGS, read_field
-from .options import CORRECT_EDGES, EVENT_OPTIONS, JobCommand, Option, options_for
+from .options import CORRECT_EDGES, EVENT_OPTIONS, REPORT_OPTIONS, JobCommand, Option, options_for
 from .run import Run, settings_of
 
 _TIMED = ("mode", "by_category", "temporal_bandwidth", "temporal_kernel", "time_step")
@@ -37,6 +37,7 @@ def _options(analysis: type[Analysis]) -> list[Option]:
         *options_for(DensityAnalysis, "Density", skip, resolution=_RESOLUTION),
         CORRECT_EDGES,
         *options_for(EventReading, "Reading"),
+        *REPORT_OPTIONS,
     ]
 
 

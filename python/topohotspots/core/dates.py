@@ -79,3 +79,8 @@ def spoken(day: float, year: bool = True) -> str:
     moment = to_datetime(day)
     text = f"{moment.day} {MONTHS[moment.month - 1]}" + (f" {moment.year}" if year else "")
     return text + (f" {moment:%H:%M}" if moment.hour or moment.minute else "")
+
+
+def timestamps(days: Array) -> list[str]:
+    """Always with the time of day, by which QGIS and kepler.gl know a time."""
+    return [text if "T" in text else f"{text}T00:00:00" for text in iso(days)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from . import dates
 from .arrays import Array
 from .errors import TopoHotspotsError, listing, warn
 from .projection import Projection
+from .readout import Readout
 
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 DAYS = {"s": 1 / 86_400, "min": 1 / 1440, "h": 1 / 24, "d": 1.0, "day": 1.0, "days": 1.0, "w": 7.0}
@@ -28,6 +29,18 @@ class Frame:
     length_unit: str = ""
     projection: Projection | None = None
     dated: bool = False
+    density: Readout = field(default=Readout(), compare=False)
+    """How the data's own densities read."""
+    density_sum: str = field(default="", compare=False)
+    """The name of one more array that is such a density."""
+
+    def readout(self, array: str) -> Readout:
+        is_density = array.partition("_")[0] == "Density" or array == self.density_sum
+        return self.density if is_density else Readout()
+
+    def format_value(self, value: float, array: str) -> str:
+        factor, unit = self.readout(array)
+        return f"{format_number(value * factor)} {unit}".strip()
 
     def length(self, amount: Amount, name: str) -> float:
         """A length such as ``800`` or ``"10km"``, in the data's unit."""

@@ -79,6 +79,11 @@ class Projection:
         x = scale * stretch * cosine * np.sin(turn)
         return x, scale / stretch * (cos0 * sine - sin0 * cosine * along)
 
+    def reaches(self, x: Array, y: Array, share: float = 1.0) -> Array:
+        """Whether points of the map lie on Earth, within this share of its disc's radius."""
+        stretch = self._centre()[2]
+        return np.hypot(x / stretch, y * stretch) < 2 * _EQUAL_AREA_RADIUS * share
+
     def distortion(self, reach: float) -> tuple[float, float]:
         """So far out on the map: the true distance, and by what fraction lengths are stretched."""
         half = np.arcsin(min(reach / (2 * _EQUAL_AREA_RADIUS), 1 - 1e-9))

@@ -12,7 +12,7 @@ from ..analysis.inputs import TIME
 from ..core.density.estimate import DENSITY, Estimate
 from ..core.density.plan import Plan
 from .arrays import add_arrays
-from .metadata import STEP_TIMES, frame_metadata, set_metadata
+from .metadata import STEP_TIMES, frame_metadata, readout_metadata, set_metadata
 from .series import display_metadata
 
 
@@ -59,5 +59,5 @@ def density_image(estimate: Estimate, step: int | None) -> vtkImageData:
             metadata[STEP_TIMES] = clock.times if uneven else ()
         elif plan.frame.dated:
             metadata["Date"] = plan.frame.format_time(clock.times[step])
-    set_metadata(image, metadata)
+    set_metadata(image, metadata | readout_metadata(estimate.readout))
     return image

@@ -11,13 +11,13 @@ from vtkmodules.vtkCommonDataModel import vtkImageData
 from ..analysis.findings import FindingsAnalysis
 from ..core.density.estimate import DENSITY
 from ..core.outbreaks.evidence import EVIDENCE
+from ..core.readout import readout_for
 from ..core.series import Series
-from ..drawing.findings.maps import OUTBREAK_ID
-from ..drawing.shapes import HOTSPOT_ID
+from ..drawing.shapes import HOTSPOT_ID, OUTBREAK_ID
 from .arrays import add_arrays
 from .blocks import bare_image
 from .events import points_of
-from .metadata import frame_metadata, set_metadata
+from .metadata import frame_metadata, readout_metadata, set_metadata
 from .series import VtkSteps
 
 
@@ -36,6 +36,8 @@ def findings_image(job: FindingsAnalysis) -> vtkImageData:
     )
     smoothing = f"bandwidth {frame.format_length(job.bandwidth)}"
     set_metadata(image, {"SpatialBandwidth": job.bandwidth, "Smoothing": smoothing})
+    mean = len(job.rows) / job.standing.surface.area.sum()
+    set_metadata(image, readout_metadata(readout_for(1, mean, frame.length_unit, None, False)))
     return image
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core.frame import Frame
 from ..core.projection import Projection
+from ..core.readout import Readout
 from .arrays import add_arrays
 
 STEP_TIMES = "StepTimes"
@@ -34,4 +35,10 @@ def frame_metadata(frame: Frame) -> dict[str, str]:
 def frame_of(data: Any) -> Frame:
     projection = Projection.parse(str(read_metadata(data, "Projection")))
     dated = read_metadata(data, "TimeUnit") == DATES
-    return Frame(str(read_metadata(data, "LengthUnit")), projection, dated)
+    factor, unit = read_metadata(data, "ReadableFactor", 1.0), read_metadata(data, "ReadableUnit")
+    density = Readout(float(factor), str(unit))
+    return Frame(str(read_metadata(data, "LengthUnit")), projection, dated, density)
+
+
+def readout_metadata(readout: Readout) -> dict[str, Any]:
+    return {"ReadableFactor": readout.factor, "ReadableUnit": readout.unit} if readout.unit else {}

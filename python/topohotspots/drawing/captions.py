@@ -100,3 +100,13 @@ def names_within(shapes: Polygons, names: Sequence[str], colors: Array) -> list[
             labels.append(Label(x, y, name, 11, PAPER if dark else INK, 0.5))
             taken = np.vstack([taken, box])
     return labels
+
+
+def label_boxes(shapes: Sequence[Shape]) -> list[Box]:
+    """The room that a picture's level labels take."""
+    boxes = []
+    for label in (shape for shape in shapes if isinstance(shape, Label) and not shape.upright):
+        length, half = text.width(label.text, label.size, label.bold), label.size * 0.6
+        left = label.x - length * label.align
+        boxes.append(Box(left - 2, label.y - half, left + length + 2, label.y + half))
+    return boxes

@@ -12,6 +12,7 @@ from ..core.frame import Frame
 from . import text
 from .axes import Plot, Scale, Sheet, Ticks, number_ticks
 from .basemap import Basemap
+from .geography import Geography, format_degrees
 from .palette import INK, PAPER, SOFT_INK, Color, mix
 from .scanlines import hatching
 from .shapes import HOTSPOT_ID, Area, Box, Label, Picture, Shape, Strokes, clipped, segments
@@ -19,13 +20,14 @@ from .shapes import HOTSPOT_ID, Area, Box, Label, Picture, Shape, Strokes, clipp
 HEIGHT = 470.0
 BANDS = 8
 CONTOUR, OUTLINE = "#8f979f", "#59616b"
-_DEGREES_UP_TO = 1e6  # On a wider map, parallels curve too much for a straight axis.
+_DEGREES_UP_TO, _METRES_A_DEGREE = 1e6, 111e3
 
 
 class Map:
     def __init__(self, footprint: Footprint, frame: Frame, outlines: Sequence[Array] = ()) -> None:
         self.footprint, self.frame = footprint, frame
         self.basemap: Basemap | None = None
+        self.geography: Geography | None = None
         middle, size = footprint.bounds.mean(axis=0), np.diff(footprint.bounds, axis=0)[0]
         width = HEIGHT * float(np.clip(size[0] / size[1], 0.95, 2.0))
         self.pixel = float(max(size[0] / width, size[1] / HEIGHT))
@@ -39,18 +41,27 @@ class Map:
         """Points of the domain on the page."""
         return self.plot(points[..., self.footprint.axes])
 
+    @property
+    def has_straight_degrees(self) -> bool:
+        """On a wide map, or near a pole, parallels curve too much for a straight axis."""
+        if (projection := self.frame.projection) is None:
+            return False
+        width = self.plot.box.width * self.pixel
+        latitude = projection.inverse(*self.footprint.bounds.mean(axis=0)[:, None])[1][0]
+        return bool(width < min(_DEGREES_UP_TO, (90 - abs(latitude)) * _METRES_A_DEGREE / 2))
+
     def axis(self, index: int) -> tuple[Ticks, str]:
         """Ticks and title of the horizontal (0) or vertical (1) axis."""
         scale, frame = (self.plot.x, self.plot.y)[index], self.frame
         pixels = (75, 55)[index]
-        if frame.projection and self.plot.box.width * self.pixel < _DEGREES_UP_TO:
+        if frame.projection and self.has_straight_degrees:
             along = np.tile(self.footprint.bounds.mean(axis=0), (33, 1))
             along[:, index] = np.linspace(scale.low, scale.high, 33)
             angles = np.unwrap(frame.projection.inverse(*along.T)[index], period=360)
             if (np.diff(angles) > 0).all():
                 ticks = number_ticks(Scale(angles[0], angles[-1], scale.start, scale.end), pixels)
                 return [
-                    (float(np.interp(angle, angles, along[:, index])), _degrees(angle, index))
+                    (float(np.interp(angle, angles, along[:, index])), format_degrees(angle, index))
                     for angle, _ in ticks
                 ], ("Longitude", "Latitude")[index]
         unit, factor = frame.length_unit, 1.0
@@ -60,6 +71,8 @@ class Map:
         return number_ticks(scale, pixels, factor), f"{name} ({unit})" if unit else name
 
     def axes(self) -> list[Shape]:
+        if self.geography and self.geography.ticks:
+            return self.plot.axes(*self.geography.ticks, "", "")
         (x_ticks, x_title), (y_ticks, y_title) = self.axis(0), self.axis(1)
         return self.plot.axes(x_ticks, y_ticks, x_title, y_title)
 
@@ -87,6 +100,18 @@ class Map:
         if self.basemap is None:
             return list(fills)
         return [self.basemap.tinted(self.plot.box, fills, highlight)]
+
+    def through(self, pixels: Array) -> Array:
+        """Pixels that fill the plot, as a tint of the basemap if there is one."""
+        if self.basemap is None:
+            return pixels
+        tiles = self.basemap.pixels
+        rows, columns = (
+            np.arange(n) * whole // n for n, whole in zip(pixels.shape[:2], tiles.shape)
+        )
+        return (mix(tiles[rows][:, columns], 0.7).astype(np.uint16) * pixels // 255).astype(
+            np.uint8
+        )
 
     def spotlight(
         self, ids: Array, margin: Array | None, highlight: Sequence[int]
@@ -116,15 +141,14 @@ class Map:
 
     def picture(self, sheet: Sheet, title: str, shapes: Sequence[Shape]) -> Picture:
         """In ParaView the picture lies on the data's own coordinates."""
+        if world := self.geography:
+            at = next((i for i, shape in enumerate(shapes) if shape is self.outlines), 0)
+            shapes = [*world.under, *shapes[:at], *world.over, *shapes[at:], *world.names(shapes)]
         return sheet.picture(title, shapes, self.pixel, (self.plot.x.low, self.plot.y.low))
 
     def notes(self) -> list[str]:
         notes = [f"Basemap: {self.basemap.credit}."] if self.basemap else []
+        notes += self.geography.notes if self.geography else []
         if self.footprint.projected:
             notes.append("Seen along z; the highest value in each line of sight shows.")
         return notes
-
-
-def _degrees(angle: float, index: int) -> str:
-    angle = (angle + 180) % 360 - 180
-    return f"{round(abs(angle), 6):.9g}°{('EW', 'NS')[index][int(angle < 0)]}"

@@ -11,7 +11,7 @@ import numpy as np
 from ..core.arrays import Array, ranges
 from .palette import INK, PAPER, Color, mix, rgb
 
-HOTSPOT_ID = "HotspotId"
+HOTSPOT_ID, OUTBREAK_ID = "HotspotId", "OutbreakId"
 FADED = 0.3
 
 Tags = Mapping[str, Array | float]
@@ -129,6 +129,8 @@ class Picture:
     """In ParaView a point lies at page × scale + offset, which puts a map on its data."""
     highlight: tuple[int, ...] = ()
     """If there are any, all other hotspots fade."""
+    clock: tuple[float, ...] | None = None
+    """If time runs along it: the first and the last time, and the box that they span."""
 
     def highlighted(self, shape: Shape) -> Array | None:
         """Which parts of a shape belong to a highlighted hotspot; None if it shows no hotspot."""

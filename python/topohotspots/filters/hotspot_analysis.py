@@ -10,8 +10,8 @@ from ..core.arrays import Array
 from ..datasets.findings import findings_events, findings_image, image_of
 from ..datasets.metadata import set_metadata
 from ..datasets.tracks import graph_polydata
-from ..drawing.findings.maps import OUTBREAK_ID
 from ..drawing.picking import ID_NAME
+from ..drawing.shapes import OUTBREAK_ID
 from .framework.base import OutputInformation
 from .framework.pictures import PictureFilter, dated_tables, selected_ids
 from .framework.ports import EVENTS, Output

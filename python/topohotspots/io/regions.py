@@ -1,21 +1,22 @@
-"""Outlines from files, and to GeoJSON."""
+"""Outlines and regions from files."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError, warn
 from ..core.events import Events
-from ..core.footprint import Polygon, contains
+from ..core.footprint import contains
 from ..core.frame import Frame
 from ..core.polygons import Polygons
 from .crs import to_degrees
 from .features import Features, format_faults, read_features
 from .files import PathLike, existing_file
+from .values.text import as_text, clean, words
 
 
 def read_outlines(path: PathLike, frame: Frame, bounds: Array) -> list[Array]:
@@ -92,29 +93,18 @@ def inside_region(path: PathLike, x: Array, y: Array, degrees: bool) -> Array:
     return inside
 
 
-def feature_collection(
-    outlines: Mapping[int, list[Polygon]],
-    table: Mapping[str, Array],
-    frame: Frame,
-    key: str = "hotspot_id",
-) -> dict[str, Any]:
-    """A feature for each row of a table, in degrees if the frame knows them."""
+def region_names(features: Features, wanted: str | None) -> list[str]:
+    def texts(name: str) -> list[str]:
+        return [clean(as_text(value)) for value in features.column(name)]
 
-    def placed(ring: Array) -> list[list[float]]:
-        if frame.projection is None:
-            return ring.tolist()
-        longitude, latitude = frame.projection.inverse(*ring.T)
-        # A ring across the antimeridian runs past 180, which keeps it in one piece.
-        middle = frame.projection.longitude
-        longitude = (longitude - middle + 180) % 360 - 180 + middle
-        return np.column_stack([longitude, latitude]).round(7).tolist()
+    def merit(name: str) -> tuple[bool, bool, int]:
+        distinct = len(set(values := texts(name)))
+        return all(values), "name" in words(name) and distinct == len(values), distinct
 
-    features = []
-    for values in zip(*(column.tolist() for column in table.values())):
-        row: dict[str, Any] = {
-            name: value if value == value else None for name, value in zip(table, values)
-        }
-        parts = [list(map(placed, polygon)) for polygon in outlines.get(row[key], [])]
-        geometry = {"type": "MultiPolygon", "coordinates": parts} if parts else None
-        features.append({"type": "Feature", "properties": row, "geometry": geometry})
-    return {"type": "FeatureCollection", "features": features}
+    # Fractions are measures, not names.
+    fit = [name for name in features.table.names if not re.search(r"^[-\d]+\.\d", texts(name)[0])]
+    name = wanted or max(fit, key=merit, default=None)
+    titles = texts(name) if name else []
+    if not wanted and (not all(titles) or len(set(titles)) <= len(features.polygons) / 2):
+        return [f"Region {index}" for index in range(len(features.polygons))]
+    return [f"{name} {text}" for text in titles] if all(map(str.isdigit, titles)) else titles

@@ -27,6 +27,8 @@ _FRESH_SECONDS = 30 * 86_400
 _MOST_TILES, _DEEPEST_ZOOM, _TILE = 64, 18, 256
 _LARGEST_BYTES, _LARGEST_SIDE, _TIMEOUT = 8 * 2**20, 2048, 10
 _MERCATOR_LIMIT = 85.0511
+_BUSY, _PAUSE, _MOST_REFUSALS = (429, 500, 502, 503, 504), 0.5, 3
+"""A busy server is asked once more for a tile, and left alone after this many tiles."""
 
 
 def check_url(template: str) -> None:
@@ -86,7 +88,7 @@ class _Server:
         self.host = template.split("/")[2].rpartition("@")[2].partition("?")[0]
         self._folder = cache_folder() / "tiles" / hashlib.sha256(template.encode()).hexdigest()[:16]
         self.problem = ""
-        self._offline = False
+        self._offline, self._refusals = False, 0
 
     def tile(self, zoom: int, x: int, y: int) -> Array | None:
         file = self._folder / f"{zoom}-{x}-{y}"
@@ -98,10 +100,14 @@ class _Server:
             return cached
         try:
             content = self._download(zoom, x, y)
+            if not content:  # Status 204: there is nothing to show here, as on the open sea.
+                return np.full((1, 1, 3), 255, np.uint8)
             image = _decode(content)
         except (OSError, ValueError, http.client.HTTPException) as error:
             # One silent server is enough; do not wait for it again for each tile.
-            self._offline = not (isinstance(error, urllib.error.HTTPError) and error.code == 404)
+            code = error.code if isinstance(error, urllib.error.HTTPError) else None
+            self._refusals += code in _BUSY
+            self._offline = code not in (404, *_BUSY) or self._refusals >= _MOST_REFUSALS
             self.problem = str(error).replace(self._template, self.host)[:100]
             return cached
         try:
@@ -117,6 +123,15 @@ class _Server:
             url = url.replace(f"{{{name}}}", str(value))
         url = urllib.parse.quote(url, safe="%/:=&?~#+!$,;'@()*[]")
         request = urllib.request.Request(url, headers={"User-Agent": USER_AGENT})
+        try:
+            return self._answer(request)
+        except urllib.error.HTTPError as error:
+            if error.code not in _BUSY:
+                raise
+        time.sleep(_PAUSE)
+        return self._answer(request)
+
+    def _answer(self, request: urllib.request.Request) -> bytes:
         with urllib.request.urlopen(request, timeout=_TIMEOUT) as answer:
             return answer.read(_LARGEST_BYTES)
 

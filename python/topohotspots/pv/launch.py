@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from ..core.errors import TopoHotspotsError
+from ..io import atlas
 from ..native.library import PATH_VARIABLE, load
 
 PROGRAMS = ("paraview", "pvpython", "pvbatch", "pvserver")
@@ -59,6 +60,7 @@ def environment() -> dict[str, str]:
     }
     for name, folder in additions.items():
         variables[name] = os.pathsep.join(filter(None, [str(folder), variables.get(name)]))
+    variables[atlas.FOLDERS_VARIABLE] = os.pathsep.join(map(str, atlas.folders()))
     # An editable install keeps the compiled library outside the package's folder.
     if (library := load().file) and not library.is_relative_to(_PACKAGE):
         variables[PATH_VARIABLE] = str(library)

@@ -10,6 +10,7 @@ from ..arrays import Array
 from ..errors import TopoHotspotsError, listing
 from ..memory import check_fits
 from ..progress import batches
+from ..readout import Readout, readout_for
 from .kernels import SPATIAL, TEMPORAL
 from .ordered import Ordered
 from .plan import PROBABILITY, UNIT_RANGE, Plan
@@ -45,9 +46,20 @@ class Estimate:
             parts = {name: part.between(*plan.span) for name, part in parts.items()}
         self._sums = {name: kernel_sum(part, plan) for name, part in parts.items()}
         self._scale = 1 / (plan.bandwidth**2 * (plan.clock.bandwidth if plan.clock else 1.0))
+        self._total = self.comm.total(parts[DENSITY].total)
         if self._want.normalization in (PROBABILITY, UNIT_RANGE):
-            self._scale /= self.comm.total(parts[DENSITY].total)
+            self._scale /= self._total
         self._ahead: dict[str, tuple[int, Array]] = {}
+
+    @property
+    def readout(self) -> Readout:
+        plan, normalization = self.plan, self._want.normalization
+        if normalization == UNIT_RANGE:
+            return Readout()
+        period = len(plan.clock.times) * plan.clock.step if plan.clock else None
+        mean = self._total / (np.ptp(plan.x) * np.ptp(plan.y) * (period or 1))
+        events = self._total if normalization == PROBABILITY else 1.0
+        return readout_for(events, mean, plan.frame.length_unit, period, plan.frame.dated)
 
     @property
     def names(self) -> list[str]:

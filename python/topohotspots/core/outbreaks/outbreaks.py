@@ -90,7 +90,9 @@ def find_outbreaks(
         disc, first, last = (int(column[row]) for column in windows[:3])
         events = discs.events(disc)
         events = events[(scan.step[events] >= first) & (scan.step[events] <= last)]
-        core = Core(discs.x[disc], discs.y[disc], discs.radius[disc], first, last, events, expected[row])
+        core = Core(
+            discs.x[disc], discs.y[disc], discs.radius[disc], first, last, events, expected[row]
+        )
         free, due = owner < 0, core.expected
         ids, shares = np.unique(owner[events], return_counts=True)
         if (held_by := ids[shares.argmax()]) >= 0:

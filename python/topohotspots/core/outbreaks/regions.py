@@ -213,7 +213,9 @@ class _Tally:
         row, column = np.unravel_index(place, block.shape[1:])
         moment = np.where(inside, excess, -np.inf)[:, row, column].argmax()
         peak = block.centres(np.array([moment, row, column]))
-        return Region(core, block, evidence.astype(np.float32), int(steps[first]), int(steps[last]), peak)
+        return Region(
+            core, block, evidence.astype(np.float32), int(steps[first]), int(steps[last]), peak
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from ..arrays import Array
 from ..domain import Domain
 from ..errors import TopoHotspotsError
 from ..frame import Frame
+from ..readout import Readout
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,10 @@ class OrderedField:
             return cls(domain, values, tie, 1, low, high, **about)
         tie = np.arange(len(values), dtype=np.int32) if tie is None else tie
         return cls(domain, -values, len(values) - 1 - tie, -1, -high, -low, **about)
+
+    @property
+    def readout(self) -> Readout:
+        return self.frame.readout(self.name)
 
     @property
     def span(self) -> float:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import TopoHotspotsError, warn
-from ..footprint import Footprint
+from ..footprint import Footprint, Polygon
 from ..series import Series, SharedSteps
 from .graph import ReebGraph
 from .labelling import label_steps, paint_steps
@@ -77,6 +78,14 @@ class Tracking:
         """The field and the ids as rasters. All ranks take part."""
         values = self.series.values(step)
         return footprint.rasters(values, self._ids(step, values[None])[0])
+
+    @cached_property
+    def footprint(self) -> Footprint:
+        return Footprint(self.series.domain)
+
+    def outlines_at(self, step: int) -> dict[int, list[Polygon]]:
+        values, ids = self.seen(self.footprint, step)
+        return dict(self.footprint.regions(ids, values - self.levels[step]))
 
     def _ids(self, first: int, block: Array) -> Array:
         starts = np.searchsorted(self.graph.step, first + np.arange(len(block) + 1))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -32,19 +33,22 @@ def notice(title: str, message: str) -> Picture:
     return Sheet.around(Box(0, 0, _WIDTH, _HEIGHT), message).picture(title, [])
 
 
-def _binned(steps: Steps, first: int, end: int, *series: Array) -> tuple[Array, list[Array], str]:
+def binned(steps: Steps, starts: Array, end: int, *series: Array) -> tuple[Array, list[Array]]:
+    """Edges in time, and each series summed between them."""
+    edges = np.r_[steps.times, steps.times[-1] + steps.width][np.r_[starts, end]]
+    return edges, [np.add.reduceat(values[:end], starts) for values in series]
+
+
+def _even_bars(
+    steps: Steps, first: int, end: int, *series: Array, most: int = _MOST_BARS
+) -> tuple[Array, list[Array], str]:
     """Edges in time, each series summed between them, and what a bar counts."""
-    size = -(-(end - first) // _MOST_BARS)
+    size = -(-(end - first) // most)
     size = -(-size // 7) * 7 if size > 3 and steps.width == 1 else size
     starts = np.arange(end - size, first - size, -size)[::-1]
     starts = starts[starts >= 0]  # A part of a bar would look like a drop.
-    edges = np.r_[steps.times, steps.times[-1] + steps.width][np.r_[starts, end]]
-    sums = [np.add.reduceat(values[:end], starts) for values in series]
-    return (
-        edges,
-        sums,
-        f"Events per {steps.frame.format_duration(size * steps.width).removeprefix('1 ')}",
-    )
+    duration = steps.frame.format_duration(size * steps.width).removeprefix("1 ")
+    return *binned(steps, starts, end, *series), f"Events per {duration}"
 
 
 def _stairs(plot: Plot, edges: Array, values: Array) -> Array:
@@ -78,7 +82,7 @@ def outbreak_chart(
     first, last = np.searchsorted(steps.times, [start, end], "right") - 1
     around = max(2 * (last + 1 - first), 21)
     window = max(first - around, 0), min(last + 1 + around, len(steps))
-    edges, (seen, due), counted = _binned(steps, *window, observed, expected)
+    edges, (seen, due), counted = _even_bars(steps, *window, observed, expected)
     during = (edges[1:] > start) & (edges[:-1] <= end)
     colors = np.where(during[:, None], id_colors(id_), mix(RULE, 0.7))
     plot, shapes = _counts(edges, seen, colors, due, counted, steps.frame)
@@ -112,14 +116,24 @@ def trend_chart(trends: Trends, table: Table, id_: int, frame: Frame) -> Picture
     )
 
 
-def timeline(steps: Steps, table: Table, test: str, highlight: Sequence[int]) -> Picture:
-    """A row for each of the strongest outbreaks, over the events of the whole area."""
+def timeline(
+    steps: Steps, table: Table, test: str, highlight: Sequence[int], least: int = 0
+) -> Picture:
+    """A row for each of the strongest outbreaks, over the events of the whole area.
+
+    Rows and bars of under ``least`` events are left out.
+    """
     count, frame = len(table["start"]), steps.frame
     shown = sorted(
-        list(dict.fromkeys([*highlight, *range(count)]))[:_MOST_ROWS],
+        list(dict.fromkeys([*highlight, *np.flatnonzero(table["observed"] >= least).tolist()]))[
+            :_MOST_ROWS
+        ],
         key=lambda id_: table["start"][id_],
     )
-    edges, (totals,), counted = _binned(steps, 0, len(steps), steps.counts)
+    for most in (_MOST_BARS, 50, 25, 12):
+        edges, (totals,), counted = _even_bars(steps, 0, len(steps), steps.counts, most=most)
+        if np.mean((totals > 0) & (totals < least)) < 0.1:
+            break
     reach = span = 0.75 * _WIDTH if count else _WIDTH
     time = Scale(steps.times[0], edges[-1], 0, span)
     plot = Plot(time, Scale(0, 1.08 * totals.max(), 0, 120))
@@ -131,7 +145,14 @@ def timeline(steps: Steps, table: Table, test: str, highlight: Sequence[int]) ->
         rows.box.border(RULE),
     ]
     shapes.append(
-        bars(time(edges[:-1]), np.diff(time(edges)), 0, plot.y(totals), mix(RULE, 0.7), {})
+        bars(
+            time(edges[:-1]),
+            np.diff(time(edges)),
+            0,
+            plot.y(totals * (totals >= least)),
+            mix(RULE, 0.7),
+            {},
+        )
     )
     for row, id_ in enumerate(shown):
         y, left = rows.box.top - 3 - _ROW * (row + 0.5), time(table["start"][id_])
@@ -150,15 +171,22 @@ def timeline(steps: Steps, table: Table, test: str, highlight: Sequence[int]) ->
             Label(span + 8, y, words, 12),
             Label(-7, y, f"Outbreak {id_}" if id_ < 10 else str(id_), 11, SOFT_INK, 1),
         ]
-    shapes += [] if shown else [Label(8, rows.box.centre[1], "No outbreak", 12)]
+    shapes += [] if count else [Label(8, rows.box.centre[1], "No outbreak", 12)]
     shapes += plot.axes(
-        x_ticks, y_ticks, time_title(steps.times[0], steps.times[-1], frame), counted.replace("Events p", "P")
+        x_ticks,
+        y_ticks,
+        time_title(steps.times[0], steps.times[-1], frame),
+        counted.replace("Events p", "P"),
     )
     notes = [f"The {len(shown)} strongest of {count:,} are shown."] * (count > len(shown))
+    notes += [f"Bars of under {least} events are withheld."] * bool(
+        ((totals > 0) & (totals < least)).any()
+    )
     sheet = Sheet.around(
         Box(0, 0, reach, rows.box.top), test, [[swatch("all events", mix(RULE, 0.7))]], notes
     )
-    return sheet.picture("Outbreaks over time", shapes)
+    clock = time.low, time.high, 0, 0, span, rows.box.top
+    return replace(sheet.picture("Outbreaks over time", shapes), clock=clock)
 
 
 def bandwidth_chart(curve: BandwidthCurve | None, used: float, frame: Frame) -> Picture:

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.footprint import Polygon, contours, filled
 from ...core.domain import connected
+from ...core.footprint import Polygon, contours, filled
+from ...core.lazy import ndimage
 from ...core.polygons import Polygons
 from ...core.standing.trends import TRENDS
 from ...core.tracking.graph import ReebGraph
@@ -23,6 +24,7 @@ from ..palette import INK, PAPER, SOFT_INK, Color, id_colors, mix
 from ..shapes import (
     FADED,
     HOTSPOT_ID,
+    OUTBREAK_ID,
     Area,
     Box,
     Picture,
@@ -35,7 +37,6 @@ from ..shapes import (
 from ..symbols import symbol_entry, symbols
 from .words import counted_as, format_period, format_share
 
-OUTBREAK_ID = "OutbreakId"
 Outlines = Mapping[int, list[Polygon]]
 LOOKS = dict(
     zip(
@@ -58,14 +59,28 @@ class Ground:
     """What both maps show under their findings."""
 
     def __init__(
-        self, base: Map, density: Array, region: Polygons | None, risk: tuple[Array, Array] | None
+        self,
+        base: Map,
+        density: Array,
+        region: Polygons | None,
+        risk: tuple[Array, Array] | None,
+        counted: tuple[Array, Array, int] | None = None,
     ) -> None:
-        self.base, self._risk = base, risk
+        """``counted`` is the events' x and y, and how many of them a patch must hold to show."""
+        self.base, self._risk, self._least = base, risk, counted[2] if counted else 0
         self._x, self._y = base.plot.x(base.footprint.x), base.plot.y(base.footprint.y)
+        if counted:
+            axes = base.footprint.y, base.footprint.x
+            edges = [
+                np.r_[axis, 2 * axis[-1] - axis[-2]] - (axis[1] - axis[0]) / 2 for axis in axes
+            ]
+            self._events = np.histogram2d(counted[1], counted[0], edges)[0]
         falling = np.sort(density.ravel())[::-1]
         levels = falling[
             np.searchsorted(np.cumsum(falling), falling.sum() * np.array(_SHARES_ABOVE))
         ]
+        self.is_dense = self._without_small(density, levels[1]) > levels[1]
+        """The ground of nine events in ten."""
         self.greys: list[Shape] = [
             self._above(density, level, grey) for level, grey in zip(levels, _GREYS)
         ]
@@ -84,7 +99,15 @@ class Ground:
         bands = [swatch(f"{share:.0%}", grey) for share, grey in zip(_SHARES_ABOVE, _GREYS)]
         return [Entry("Densest"), *bands[::-1], Entry("of events")]
 
+    def _without_small(self, raster: Array, level: float) -> Array:
+        if self._least <= 1:
+            return raster
+        patches = ndimage.label(raster > level)[0]
+        is_small = np.bincount(patches.ravel(), self._events.ravel()) < self._least
+        return np.where(is_small[patches] & (patches > 0), raster.min(), raster)
+
     def _above(self, raster: Array, level: float, color: Color) -> Area:
+        raster = self._without_small(raster, level)
         return Area(
             [ring for part in filled(self._x, self._y, raster, level) for ring in part], color
         )
@@ -162,6 +185,7 @@ def hotspot_map(
         ),
         int,
     )
+    ranked = ranked[np.isin(ranked, list(outlines))]
     named: Any = ranked[spread_out(peaks[ranked], 16, _MOST_CAPTIONS)]
     captions = peaks[named], [f"{id_} {LOOKS[trends[id_]][1]}".strip() for id_ in named]
     dots = symbols("disc", peaks[named], INK, 0.4, {HOTSPOT_ID: named})
@@ -201,15 +225,15 @@ def outbreak_map(
     test: str,
     highlight: Sequence[int],
 ) -> Picture:
-    base, count = ground.base, len(outlines)
+    base, count = ground.base, len(table["x"])
     peaks = base.plot(np.column_stack([table["x"], table["y"]]))
-    named = list(dict.fromkeys([*highlight, *range(count)]))[:_MOST_OUTBREAK_CAPTIONS]
+    named = list(dict.fromkeys([*highlight, *outlines]))[:_MOST_OUTBREAK_CAPTIONS]
     fills: list[Shape] = []
     weaker: list[Shape] = []
     marks: list[Shape] = []
     keys: dict[int, Entry] = {}
     # Large ones go underneath.
-    for id_ in np.argsort(-table["area"], kind="stable").tolist():
+    for id_ in sorted(outlines, key=lambda id_: -table["area"][id_]):
         rings, tags = ground.rings(outlines[id_]), outbreak_tags(table, id_)
         color = outbreak_color(id_, highlight)
         is_small = not rings or np.ptp(np.concatenate(rings), axis=0).max() < _SMALL
@@ -230,12 +254,24 @@ def outbreak_map(
                 marks += path
                 keys[4] = stroke("its path, to the dot", INK)
     periods = (format_period(table["start"][i], table["end"][i], base.frame) for i in named)
-    dated = [swatch(f"{i}: {when}", outbreak_color(i, highlight)) for i, when in zip(named, periods)]
-    notes = ["Numbered from the strongest down, with all the ground that each covered."] * (count > 0)
+    dated = [
+        swatch(f"{i}: {when}", outbreak_color(i, highlight)) for i, when in zip(named, periods)
+    ]
+    notes = ["Numbered from the strongest down, with all the ground that each covered."] * (
+        count > 0
+    )
     shapes = [*base.ground([*ground.greys, *fills], ()), *ground.borders, *weaker, *marks]
     legend = [dated, [keys[place] for place in sorted(keys)], ground.grey_key]
     title = counted_as(count, "outbreak") if count else "No outbreak"
-    return ground.picture(title, test, shapes, (peaks[named], list(map(str, named))), legend, notes, list(peaks[: 3 * len(named)]))
+    return ground.picture(
+        title,
+        test,
+        shapes,
+        (peaks[named], list(map(str, named))),
+        legend,
+        notes,
+        list(peaks[list(outlines)[: 3 * len(named)]]),
+    )
 
 
 def _path(base: Map, graph: ReebGraph, id_: int) -> list[Shape]:

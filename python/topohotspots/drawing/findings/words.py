@@ -42,7 +42,14 @@ def format_period(start: float, end: float, frame: Frame) -> str:
     return f"{dates.spoken(first, other_year)} to " * (first < last) + dates.spoken(last)
 
 
-def format_place(table: Mapping[str, Array], row: int, frame: Frame) -> str:
+def at_place(table: Mapping[str, Array], row: int, frame: Frame) -> str:
+    name, point = table["place"][row] if "place" in table else "", format_point(table, row, frame)
+    if not name:
+        return f"at {point}"
+    return f"{'at ' * (' km ' not in name)}{name} ({point})"
+
+
+def format_point(table: Mapping[str, Array], row: int, frame: Frame) -> str:
     if frame.projection is None:
         return ", ".join(
             f"{n} {table[n][row]:,.0f}"

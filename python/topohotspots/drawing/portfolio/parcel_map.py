@@ -122,9 +122,7 @@ def draw(
         keys += [swatch(name, color)] * bool(locked.any())
     if highlighted is not None:
         colors[~highlighted] = mix(colors[~highlighted], 0.35)
-    pixels = canvas.painted(colors)
-    if base.basemap is not None:
-        pixels = (mix(base.basemap.pixels, 0.7).astype(np.uint16) * pixels // 255).astype(np.uint8)
+    pixels = base.through(canvas.painted(colors))
     tags = {PARCEL_ID: canvas.ids}
     tags |= {name: np.r_[np.nan_to_num(column), 0][canvas.ids] for name, column in columns.items()}
     shapes: list[Shape] = [Raster(base.plot.box, pixels, tags), *canvas.borders * bordered]

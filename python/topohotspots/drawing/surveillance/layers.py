@@ -10,7 +10,6 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.classes import class_of
 from ...core.footprint import contours, filled
-from ...core.frame import format_number
 from ...core.lazy import ndimage
 from ..axes import Sheet
 from ..classes import LIGHT_WARM, class_colors, class_entries
@@ -145,15 +144,25 @@ def layered_map(layers: Layers) -> Picture:
     base, color, lines, height = layers.base, layers.color, layers.lines, layers.height
     keys: list[Entry] = []
     if lines:
-        keys.append(stroke(f"{lines.title}, at {format_number(layers.level)}", _LINE, 2.2))
+        keys.append(
+            stroke(
+                f"{lines.title}, at {base.frame.format_value(layers.level, lines.name)}", _LINE, 2.2
+            )
+        )
         ghosts = len(lines.rasters) - 1
         keys += [stroke(f"the {ghosts} steps before, fading", mix(_LINE, 0.45), 1.2)] * (ghosts > 0)
     notes = base.notes()
     if height:
-        top = format_number(height.range[1])
+        top = base.frame.format_value(height.range[1], height.name)
         notes.append(f"Height, seen from the south: {height.title}, up to {top}.")
-    entries = [class_entries("Colour", LIGHT_WARM, layers.breaks), keys]
+    readout = base.frame.readout(color.name)
+    breaks = layers.breaks * readout.factor
+    entries = [class_entries(readout.title("Colour"), LIGHT_WARM, breaks), keys]
     subtitle = layers.method[:1].upper() + layers.method[1:]
     sheet = Sheet.around(base.plot.box, subtitle, entries, notes)
-    shapes = [*(_relief if height else _flat)(layers), base.outlines, *base.scale_bar()[0]]
+    shapes = [
+        *(base.ground([], ()) + _relief(layers) if height else _flat(layers)),
+        base.outlines,
+        *base.scale_bar()[0],
+    ]
     return base.picture(sheet, color.title, [*shapes, *base.axes()])

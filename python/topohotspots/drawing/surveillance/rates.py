@@ -93,7 +93,7 @@ def circles(base: Map, places: Array, radius: float, opacity: float, what: str) 
     ]
     size = base.frame.format_length(reach * base.pixel)
     subtitle = f"{what or 'Events'}, each a circle of {size}"
-    notes = ["This map shows single events. Do not publish it."]
+    notes = ["This map shows single events. Do not publish it.", *base.notes()]
     sheet = Sheet.around(box, subtitle, [entries], notes)
-    shapes = [Raster(box, pixels), base.outlines, *base.scale_bar()[0], *base.axes()]
+    shapes = [Raster(box, base.through(pixels)), base.outlines, *base.scale_bar()[0], *base.axes()]
     return base.picture(sheet, "Additive opacity", shapes)

@@ -44,6 +44,7 @@ def diagram(simple: Simplified, colors: Array, hotspots: Array, relative: bool) 
     ]
     keys = [stroke("threshold", THRESHOLD, dashes=True), stroke("removed", REMOVED)]
     notes = [f"The first {len(ids):,} of {count:,} pairs."] * (count > len(ids))
+    notes += [f"Both axes are in {field.readout.unit}."] * bool(field.readout.unit)
     sheet = Sheet.around(plot.box, subtitle(simple, relative), [keys], notes)
     return sheet.picture("Persistence diagram", shapes)
 
@@ -52,7 +53,7 @@ def curve(simple: Simplified, colors: Array, hotspots: Array, relative: bool) ->
     """Each tread has the colour of the peak that goes at its right end."""
     tree, field = simple.tree, simple.tree.field
     count = int(np.count_nonzero(tree.persistence))
-    unit = (field.span or 1.0) / 100 if relative else 1.0
+    unit = (field.span or 1.0) / 100 if relative else 1 / field.readout.factor
     reach = max(field.span, simple.threshold) or 1.0
     plot = Plot.sized(*SIZE, padded(0, reach, 0.03), padded(0, np.log10(max(count, 10)), 0.06))
     thinned = np.geomspace(1, max(count, 1), 400).astype(int) - 1

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.frame import format_number
 from ...core.topology.ordered_field import OrderedField
 from ...core.topology.tree import MergeTree, Simplified
 from .. import text
@@ -111,7 +110,8 @@ class TreeLayout:
     def frame(self) -> tuple[Strokes, list[Shape]]:
         """The grid, and the axis."""
         ticks = value_ticks(self.plot.y, self.tree.field, 40)
-        return self.plot.grid([], ticks), self.plot.axes([], ticks, "", self.tree.field.name)
+        title = self.tree.field.readout.title(self.tree.field.name)
+        return self.plot.grid([], ticks), self.plot.axes([], ticks, "", title)
 
 
 def _columns(tree: MergeTree, ids: Array) -> Array:
@@ -136,12 +136,13 @@ def with_ancestors(tree: MergeTree, ids: Array) -> Array:
 def value_ticks(scale: Scale, field: OrderedField, pixels: float) -> Ticks:
     """Ticks along an axis of heights, labelled with the field's values."""
     low, high = sorted(field.values(end) for end in (scale.low, scale.high))
-    ticks = number_ticks(Scale(low, high, scale.start, scale.end), pixels)
+    ticks = number_ticks(Scale(low, high, scale.start, scale.end), pixels, 1 / field.readout.factor)
     return [(field.values(value), label) for value, label in ticks]
 
 
 def format_amount(amount: float, field: OrderedField, relative: bool) -> str:
-    return f"{amount / (field.span or 1) * 100:.3g}%" if relative else format_number(amount)
+    share = f"{amount / (field.span or 1) * 100:.3g}%"
+    return share if relative else field.frame.format_value(amount, field.name)
 
 
 def subtitle(simple: Simplified, relative: bool) -> str:

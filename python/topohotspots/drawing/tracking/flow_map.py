@@ -46,7 +46,9 @@ class FlowMap:
         ]
         if len(base.outlines.segments):
             keys.append(stroke("outline", OUTLINE, 1.1))
-        notes = base.notes()
+        notes, name = base.notes(), story.tracking.series.name
+        if story.frame.readout(name).unit and not story.tracking.threshold.each_step:
+            notes.insert(0, f"A hotspot has at least {story.frame.format_value(level, name)}.")
         if len(story.ranking) > LEADING:
             notes.append(f"Paths of the {LEADING} largest hotspots.")
         entries = [story.kind_entries(), keys, story.hotspot_entries()]

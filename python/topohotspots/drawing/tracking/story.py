@@ -9,7 +9,7 @@ import numpy as np
 from ...core import dates
 from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError
-from ...core.frame import Moment, format_number
+from ...core.frame import Moment
 from ...core.tracking.graph import KINDS
 from ...core.tracking.tracking import Tracking
 from ..captions import place_captions, spread_out
@@ -33,7 +33,14 @@ class Marks:
 class Story:
     """The nodes within a time range, with hotspots ranked by size summed over that range."""
 
-    def __init__(self, tracking: Tracking, start: Moment | None, end: Moment | None) -> None:
+    def __init__(
+        self,
+        tracking: Tracking,
+        start: Moment | None,
+        end: Moment | None,
+        only: Array | None = None,
+    ) -> None:
+        """``only`` limits it to some hotspots."""
         self.tracking, self.frame = tracking, tracking.series.frame
         self.graph = graph = tracking.graph
         first = graph.times[0] if start is None else self.frame.moment(start, "The zoom's start")
@@ -46,6 +53,7 @@ class Story:
             )
         self.first, self.last = (float(time) for time in graph.times[self.steps[[0, -1]]])
         self.shown = (graph.step >= self.steps[0]) & (graph.step <= self.steps[-1])
+        self.shown &= only is None or np.isin(graph.hotspot, only)
         self.nodes = np.flatnonzero(self.shown)
         self.edges = self.shown[graph.edges].all(axis=1)
         ids = graph.hotspot[self.nodes]
@@ -64,11 +72,13 @@ class Story:
     @property
     def subtitle(self) -> str:
         tracking = self.tracking
-        level = format_number(tracking.level)
-        if (rule := tracking.threshold).relative:
-            level = f"{rule.value * 100:.4g}% of its maximum" + " at each step" * rule.each_step
-        parts = [f"{tracking.series.name} ≥ {level}", tracking.series.method]
-        return "; ".join(filter(None, parts))
+        level, rule = (
+            self.frame.format_value(tracking.level, name := tracking.series.name),
+            tracking.threshold,
+        )
+        if rule.relative:
+            level = f"{rule.value * 100:.4g}% of its maximum{' at each step' * rule.each_step}"
+        return "; ".join(filter(None, [f"{name} ≥ {level}", tracking.series.method]))
 
     def tags(self, nodes: Array, hotspots: Array | None = None) -> Tags:
         graph = self.graph

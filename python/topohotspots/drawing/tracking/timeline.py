@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...core.arrays import Array
@@ -31,12 +33,13 @@ class _TimeChart:
         self._ticks = time_ticks(self._plot.x, story.frame)
         self._under: list[Shape] = []
 
-    def at(self, step: int) -> Picture:
-        time, box = self._story.graph.times[step], self._plot.box
+    def at(self, step: int | None) -> Picture:
+        time, box = np.nan if step is None else self._story.graph.times[step], self._plot.box
         shown = self._story.first <= time <= self._story.last
         now = cursor(self._plot.x(time), box, self._story.frame.format_time(time)) if shown else []
         shapes = [*self._under, *now, *self._over]
-        return self._sheet.picture(self._title, shapes, self._scale, self._offset)
+        picture = self._sheet.picture(self._title, shapes, self._scale, self._offset)
+        return replace(picture, clock=(self._plot.x.low, self._plot.x.high, *box))
 
     def _by_hotspot(self) -> Array:
         """The story's nodes, large hotspots first, and each one's in time order."""
@@ -104,7 +107,8 @@ class PeakChart(_TimeChart):
         plot = self._plot
         self._title = "Peak of each hotspot"
         if not tracking.threshold.relative or tracking.threshold.each_step:
-            y_ticks, y_title = number_ticks(plot.y, 32), name
+            readout = story.frame.readout(name)
+            y_ticks, y_title = number_ticks(plot.y, 32, 1 / readout.factor), readout.title(name)
         else:
             y_ticks = number_ticks(plot.y, 32, graph.peak.max() / 100, "%")
             y_title = "Share of the maximum"

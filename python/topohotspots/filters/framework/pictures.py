@@ -11,11 +11,15 @@ from ...analysis.pictures import Illustrated
 from ...core.arrays import Array
 from ...core.series import step_at
 from ...datasets.arrays import dated_table
+from ...datasets.coasts import vtk_coasts
 from ...datasets.metadata import set_metadata
 from ...drawing.picking import DATED, FIELD_NAMES, ID_NAME, NAMES
 from ...drawing.shapes import HOTSPOT_ID, Picture
 from ...drawing.to_vtk import to_polydata
+from ...io import atlas
 from .base import Filter
+
+atlas.coarse_coasts = vtk_coasts
 
 
 class PictureFilter(Filter):

@@ -1,0 +1,67 @@
+"""Towns, and a place's name by the nearest of them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+from .lazy import spatial
+from .sphere import on_sphere
+
+_EARTH_KM, _IN_TOWN_KM, _PEOPLE_A_KM2, _CITY = 6371.0, 2.0, 1500, 200_000
+_FAR_KM = 1000
+_COMPASS = "north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"
+
+
+@dataclass(frozen=True, eq=False)
+class Towns:
+    """From the largest down."""
+
+    names: Sequence[str]
+    countries: Sequence[str]
+    longitude: Array
+    latitude: Array
+    people: Array
+
+    @cached_property
+    def _directions(self) -> Array:
+        return _unit_vectors(self.longitude, self.latitude)
+
+    @cached_property
+    def _tree(self) -> Any:
+        return spatial.cKDTree(self._directions, balanced_tree=False)
+
+    def name_of(self, longitude: Array, latitude: Array, country: bool = False) -> list[str]:
+        """Such as "8 km south-east of Penrith", or for a district "Austin, near Chicago".
+
+        Places that lie far apart get their country in any case.
+        """
+        places, cities = _unit_vectors(longitude, latitude), int((self.people >= _CITY).sum())
+        chords, nearest = self._tree.query(places)
+        radius = np.sqrt(self.people[:cities] / _PEOPLE_A_KM2 / np.pi)
+        names, country = [], country or np.ptp(places, axis=0).max() * _EARTH_KM > _FAR_KM
+        for place, east, north, chord, town in zip(places, longitude, latitude, chords, nearest):
+            name, km = self.names[town], 2 * _EARTH_KM * np.arcsin(min(chord / 2, 1))
+            if km > max(_IN_TOWN_KM, np.sqrt(self.people[town] / _PEOPLE_A_KM2 / np.pi) / 2):
+                name = f"{km:,.0f} km {self._bearing(town, east, north)} of {name}"
+            within = _EARTH_KM * np.linalg.norm(self._directions[:cities] - place, axis=1) < radius
+            if within.any() and self.people[city := within.argmax()] > 5 * self.people[town]:
+                name += f", near {self.names[city]}"
+            names.append(f"{name}, {self.countries[town]}" if country else name)
+        return names
+
+    def _bearing(self, town: int, longitude: float, latitude: float) -> str:
+        start, end = np.radians([self.latitude[town], latitude])
+        turn = np.radians(longitude - self.longitude[town])
+        north = np.cos(start) * np.sin(end) - np.sin(start) * np.cos(end) * np.cos(turn)
+        return _COMPASS[round(np.arctan2(np.sin(turn) * np.cos(end), north) / np.pi * 4) % 8]
+
+
+def _unit_vectors(longitude: Array, latitude: Array) -> Array:
+    places = on_sphere(longitude, latitude)
+    return places / np.linalg.norm(places, axis=1, keepdims=True)

@@ -1,0 +1,1 @@
+"""Pictures and tables as one page for a browser."""

@@ -1,0 +1,82 @@
+"""A report as one HTML file that needs nothing else."""
+
+from __future__ import annotations
+
+import html
+import json
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ...core.lazy import require
+from ...core.version import __version__
+from ..shapes import Shape
+from ..to_plotly import layers
+from .content import Json, Report, State, View
+
+FORMAT_VERSION = 1
+_HERE = Path(__file__).parent
+
+
+def as_html(report: Report) -> str:
+    pool = _Pool()
+    data = {
+        "formatVersion": FORMAT_VERSION,
+        "states": [_state(state, pool) for state in report.states],
+        "slider": report.slider,
+        "firstStop": report.first_stop,
+        "stops": [vars(stop) | {"marks": pool.layers(stop.marks)} for stop in report.stops],
+        "pool": list(pool.index),
+    }
+    about = (
+        f"<h3>{html.escape(heading)}</h3><ul>{_tagged('li', lines)}</ul>"
+        for heading, lines in report.about.items()
+        if lines
+    )
+    fields = {
+        "title": html.escape(report.title),
+        "version": __version__,
+        "sentences": _tagged("p", report.sentences),
+        "about": "".join(about),
+        # With no "<" in it, no text of a user's can end the script.
+        "data": json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+        "plotly": require("plotly.offline").get_plotlyjs(),
+        **{name: (_HERE / f"report.{name}").read_text("utf-8") for name in ("css", "js")},
+    }
+    template = (_HERE / "report.html").read_text("utf-8")
+    return re.sub(r"\{\{(\w+)\}\}", lambda name: fields[name[1]], template)
+
+
+def _tagged(tag: str, lines: Sequence[str]) -> str:
+    return "".join(f"<{tag}>{html.escape(line)}</{tag}>" for line in lines)
+
+
+class _Pool:
+    """Keeps each outline once, since most of a map is the same in every state."""
+
+    def __init__(self) -> None:
+        self.index: dict[str, int] = {}
+
+    def layers(self, shapes: Sequence[Shape]) -> dict[str, list[Any]]:
+        drawn = layers(shapes)
+        for rows, column in ((drawn["paths"], 0), (drawn["images"], 4)):
+            for row in rows:
+                row[column] = self.index.setdefault(row[column], len(self.index))
+        return drawn
+
+
+def _state(state: State, pool: _Pool) -> Json:
+    views = [_view(view, pool) for view in state.views]
+    return {"views": views, "tables": list(map(vars, state.tables)), "items": state.items}
+
+
+def _view(view: View, pool: _Pool) -> Json:
+    picture = view.picture
+    return {
+        "name": view.name,
+        "isMap": view.is_map,
+        "page": list(map(float, picture.page)),
+        "clock": picture.clock and list(map(float, picture.clock)),
+        **pool.layers(picture.shapes[1:]),
+    }

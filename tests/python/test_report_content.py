@@ -1,0 +1,119 @@
+"""What a report holds, and what it must not."""
+
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from harness.towns import around, everywhere, town
+
+import topohotspots as th
+from topohotspots.analysis.report.details import Privacy
+from topohotspots.cli.main import main
+from topohotspots.cli.run import _command
+
+LONE = 9500, 9500
+
+
+def data_of(page):
+    return json.loads(re.search(r'type="application/json">(.*?)</script>', page)[1])
+
+
+def own_part(page):
+    return page[: page.index("</script>")]
+
+
+@pytest.fixture(scope="module")
+def table():
+    """A town, a hotspot in it, three cases on one quiet day, and one event far from all others."""
+    days = np.random.default_rng(0).uniform(0, 300, 1500)
+    parts = around([3000, 3000], 900, days[:1200]), around([2000, 2000], 100, days[1200:])
+    table = town(*parts, around([7500, 1000], 1, np.full(3, 320)), around(LONE, 0, np.array([9])))
+    return table.assign(category=["rare"] * 2 + ["a", "b"] * 751)
+
+
+def results(table, **settings):
+    cube = th.space_time_kde(table, 500, 20, keep_outliers=True)
+    field = th.space_time_kde(table, 500, mode="all_time", by_category=True, keep_outliers=True)
+    yield th.find_hotspots(table, keep_outliers=True)
+    yield th.track_hotspots(cube, 0.002, events=table)
+    yield th.segment_hotspots(field, persistence=0.001, events=table)
+    yield th.stream_tree(field, persistence=0.001, events=table)
+
+
+def ink_near(data, result, place):
+    """How many corners of what the maps draw lie within 700 m of a place."""
+    base, count = result._job.base_map, 0
+    layers = [view for state in data["states"] for view in state["views"] if view["isMap"]]
+    for layer in (*layers, *(stop["marks"] for stop in data["stops"])):
+        for outline, color, *_ in layer["paths"]:
+            corners = np.array(re.findall(r"(-?[\d.]+),(-?[\d.]+)", data["pool"][outline]), float)
+            near = np.hypot(*(corners - base.plot(np.array(place))).T) < 700 / base.pixel
+            count += near.sum() * (len(corners) > 8 and color != "#ffffff")
+    return count
+
+
+def test_no_report_shows_a_lone_event_or_a_small_count_unless_asked(table):
+    for index, result in enumerate(results(table)):
+        page = result._page()
+        data = data_of(page)
+        assert ink_near(data, result, LONE) == ink_near(data, result, (7500, 1000)) == 0
+        assert ink_near(data, result, (2000, 2000)) > 0
+        items = [item for state in data["states"] for item in state["items"].values()]
+        counts = [n for item in items for chart in item["charts"] for n in chart["observed"]]
+        assert not {1, 2, 3, 4} & set(counts)
+        assert index > 2 or "rare" not in own_part(page)
+        assert "of under 5 events" in page
+        assert ink_near(data_of(result._page(1, True)), result, (7500, 1000)) > 0
+
+
+def test_the_charts_count_a_hotspots_own_events(table):
+    found = th.find_hotspots(table, keep_outliers=True)
+    own = table[found.events["HotspotId"] == 0]
+    item = data_of(found._page(1))["states"][0]["items"]["h0"]
+    time, categories, weekdays = (dict(zip(c["names"], c["observed"])) for c in item["charts"])
+    assert sum(time.values()) == len(own)
+    assert sum(item["charts"][0]["expected"]) == pytest.approx(len(own), abs=2)
+    assert categories == own["category"].value_counts().to_dict()
+    assert weekdays == own["date"].dt.strftime("%a").value_counts().to_dict()
+
+
+def test_a_lone_small_count_takes_another_with_it():
+    shown = Privacy(5).shown
+    assert shown(np.array([9, 0, 2, 7])) == [9, 0, None, None]
+    assert shown(np.array([9, 1, 2, 7])) == [9, None, None, 7]
+
+
+@pytest.mark.parametrize("command", ["analyze", "track", "segment", "stream-tree"])
+def test_it_ends_with_what_was_read_and_how_to_make_it_again(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table = everywhere(300, 40).assign(category=np.resize(["a", "b"], 300))
+    table.loc[7, "easting"] = np.nan
+    table.to_csv("my events.csv", index=False)
+    words = [command, "my events.csv", "--out", "result"]
+    assert CliRunner().invoke(main, words).exit_code == 0
+    end = own_part((tmp_path / "result/report.html").read_text("utf-8")).partition("<footer>")[2]
+    assert "Skipped 1 of 300 rows" in end
+    assert "Place: easting, northing" in end
+    assert f"topohotspots {command} &#x27;my events.csv&#x27; --out result" in end
+    assert f"TopoHotspots {th.__version__}" in end
+
+
+def test_a_tile_servers_key_stays_out_of_it():
+    words = ["analyze", "--basemap-url=https://tiles.example.org/{z}/{x}/{y}?key=secret"]
+    assert _command(words) == "topohotspots analyze --basemap-url=URL"
+
+
+def test_its_size_hardly_depends_on_the_number_of_events(shared):
+    table = pd.read_csv(shared / "data/events/chicago_assaults.csv.gz")
+    tenth, whole = (th.find_hotspots(t, replicates=19)._page() for t in (table[::10], table))
+    assert len(whole.encode()) < min(10e6, 2 * len(tenth))
+
+
+def test_events_cannot_be_shown_if_there_are_none(tmp_path):
+    parts = th.segment_hotspots(th.space_time_kde(everywhere(50, 9), mode="all_time"))
+    with pytest.raises(th.TopoHotspotsError, match="no events to show"):
+        parts.report(tmp_path / "r.html", show_events=True)
+    assert "none could be counted or withheld" in parts._page()
