@@ -69,7 +69,7 @@ def test_it_can_be_turned_off_and_without_the_data_vtks_coasts_show(monkeypatch)
     ("point", "name"),
     [
         ((-2.757, 54.665), "Penrith"),
-        ((-87.718, 41.86), "North Lawndale, near Chicago"),
+        ((-87.718, 41.86), "North Lawndale, Chicago area"),
         ((-157.36, 3.0), r"11\d km north of .*"),
     ],
 )

@@ -37,7 +37,7 @@ class Towns:
         return spatial.cKDTree(self._directions, balanced_tree=False)
 
     def name_of(self, longitude: Array, latitude: Array, country: bool = False) -> list[str]:
-        """Such as "8 km south-east of Penrith", or for a district "Austin, near Chicago".
+        """Such as "8 km south-east of Penrith", or for a district "Cicero, Chicago area".
 
         Places that lie far apart get their country in any case.
         """
@@ -51,7 +51,7 @@ class Towns:
                 name = f"{km:,.0f} km {self._bearing(town, east, north)} of {name}"
             within = _EARTH_KM * np.linalg.norm(self._directions[:cities] - place, axis=1) < radius
             if within.any() and self.people[city := within.argmax()] > 5 * self.people[town]:
-                name += f", near {self.names[city]}"
+                name += f", {self.names[city]} area"
             names.append(f"{name}, {self.countries[town]}" if country else name)
         return names
 

@@ -124,9 +124,11 @@ class Geography:
         for marks in (s for s in shapes if isinstance(s, Patches) and len(s.corners) < 200):
             ends = np.hstack([marks.corners.min(axis=1), marks.corners.max(axis=1)])
             taken += [Box(*end) for end in ends if max(end[2:] - end[:2]) < 150]
-        placer, named = Placer(np.zeros((0, 2)), box, [Box(0, 0, 1, 1), *taken]), list[Shape]()
+        rims = (ring for s in shapes if isinstance(s, Area) and s.tags for ring in s.rings)
+        ink = np.concatenate([np.zeros((0, 2)), *rims])
+        placer, named = Placer(np.zeros((0, 2)), box, [Box(0, 0, 1, 1), *taken], ink), list[Shape]()
         for (*point, is_town), name in self.towns:
-            half = np.array([text.width(name, _TOWN_SIZE) / 2 + 1, _TOWN_SIZE / 2 + 1])
+            half = np.array([text.width(name, _TOWN_SIZE) / 2 + 2, _TOWN_SIZE / 2 + 1])
             if spot := placer.place(np.array(point), half, (4.0,)):
                 ink = _TOWN_INK if is_town else SOFT_INK
                 named += [spot.fill(PAPER)] * _is_busy(spot, shapes)

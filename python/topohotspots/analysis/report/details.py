@@ -79,7 +79,9 @@ class Details:
         width, is_daily = np.ptp(moments) / bars, self.events.frame.dated and np.ptp(moments) > 3
         width = (7 * np.ceil(width / 7) if width > 4 else np.ceil(width)) if is_daily else width
         start = np.floor(moments[0]) if is_daily else moments[0]
-        return start + width * np.arange((moments[-1] - start) // width + 2)
+        # A sliver at the end would look like a drop, so it joins the bar before.
+        count = max(round((moments[-1] - start) / width), 1)
+        return np.r_[start + width * np.arange(count), max(start + width * count, moments[-1])]
 
     @cached_property
     def _kinds(self) -> dict[str, tuple[Array, Sequence[str]]]:

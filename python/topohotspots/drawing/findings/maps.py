@@ -31,6 +31,7 @@ from ..shapes import (
     Shape,
     Strokes,
     Tags,
+    circle,
     clipped,
     segments,
 )
@@ -53,6 +54,8 @@ _SHARES_ABOVE = (0.99, 0.9, 0.75, 0.5, 0.25)
 _GREYS = [mix(SOFT_INK, 0.06 + 0.065 * index) for index in range(len(_SHARES_ABOVE))]
 _RISKS = np.array([0.5, 0.8, 1.25, 2])
 _MOST_CAPTIONS, _MOST_OUTBREAK_CAPTIONS, _SMALL = 14, 8, 9.0
+_LEAST_HOTSPOT = 6.0
+"""A smaller one is drawn this wide, so that its colour shows."""
 
 
 class Ground:
@@ -172,6 +175,9 @@ def hotspot_map(
     for id_, polygons in outlines.items():
         rings, color = ground.rings(polygons), LOOKS[trends[id_]][0]
         tags = {HOTSPOT_ID: id_, "Count": table["event_count"][id_], "Share": table["share"][id_]}
+        if not rings or np.ptp(np.concatenate(rings), axis=0).max() < _LEAST_HOTSPOT:
+            centre = base.plot(np.array([table["x"][id_], table["y"][id_]]))
+            rings = [centre + circle(12) * _LEAST_HOTSPOT / 2]
         # Over a risk's own colours, only the border tells the trend.
         fills += [] if lines else [Area(rings, mix(color, 0.85), tags)]
         rim = (color, 2.6) if lines else (mix(color, 0.6, INK), 0.8)

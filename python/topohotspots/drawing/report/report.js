@@ -145,7 +145,8 @@ function drawChart(holder, chart) {
   const names = chart.names.map(plain);
   const hidden = places.filter((index) => chart.observed[index] === null);
   const told = (values, what) => values.map((value, index) => `${names[index]}: ${value} ${what}`);
-  const every = chart.sideways || places.length <= 8 && names[0].length < 6 ? 1 : Math.ceil(places.length / 3);
+  const longest = Math.max(...chart.names.map((name) => name.length));
+  const every = chart.sideways || longest < 5 && places.length <= 8 ? 1 : Math.ceil(places.length / (longest > 12 ? 2 : 3));
   const ticks = places.filter((index) => index % every === 0);
   const short = (name) => plain(name.length > 22 ? `${name.slice(0, 21)}…` : name);
   Plotly.newPlot(holder, [
