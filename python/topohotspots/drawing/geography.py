@@ -125,8 +125,11 @@ class Geography:
             ends = np.hstack([marks.corners.min(axis=1), marks.corners.max(axis=1)])
             taken += [Box(*end) for end in ends if max(end[2:] - end[:2]) < 150]
         rims = (ring for s in shapes if isinstance(s, Area) and s.tags for ring in s.rings)
-        ink = np.concatenate([np.zeros((0, 2)), *rims])
-        placer, named = Placer(np.zeros((0, 2)), box, [Box(0, 0, 1, 1), *taken], ink), list[Shape]()
+        busy = np.concatenate([np.zeros((0, 2)), *rims])
+        placer, named = (
+            Placer(np.zeros((0, 2)), box, [Box(0, 0, 1, 1), *taken], busy),
+            list[Shape](),
+        )
         for (*point, is_town), name in self.towns:
             half = np.array([text.width(name, _TOWN_SIZE) / 2 + 2, _TOWN_SIZE / 2 + 1])
             if spot := placer.place(np.array(point), half, (4.0,)):
