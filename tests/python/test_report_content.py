@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+import pyvista
 from click.testing import CliRunner
 from harness.towns import around, everywhere, town
 
@@ -117,3 +118,38 @@ def test_events_cannot_be_shown_if_there_are_none(tmp_path):
     with pytest.raises(th.TopoHotspotsError, match="no events to show"):
         parts.report(tmp_path / "r.html", show_events=True)
     assert "none could be counted or withheld" in parts._page()
+
+
+def field_of(kind, seed=0):
+    random = np.random.default_rng(seed)
+    shape = {"line": (9, 1, 1), "upright": (7, 1, 6), "volume": (6, 5, 4)}.get(kind, (8, 7, 1))
+    field = (
+        pyvista.Sphere(theta_resolution=8, phi_resolution=8)
+        if kind == "surface"
+        else pyvista.ImageData(dimensions=shape)
+    )
+    values = random.normal(size=field.n_cells if kind == "cells" else field.n_points)
+    values[: {"holes": 20}.get(kind, 0)] = np.nan
+    field["f"] = {"flat": 0 * values + 1, "whole": (values * 3).round()}.get(kind, values)
+    return field
+
+
+@pytest.mark.filterwarnings("ignore::topohotspots.TopoHotspotsWarning")
+@pytest.mark.parametrize(
+    "kind", ["line", "upright", "volume", "surface", "cells", "holes", "flat", "whole"]
+)
+def test_any_field_that_can_be_analysed_can_be_reported_and_saved(kind, tmp_path):
+    field = field_of(kind)
+    results = (
+        th.segment_hotspots(field),
+        th.segment_hotspots(field, method="superlevel", minima=True),
+        th.stream_tree(field, negative_values="clip"),
+        th.track_hotspots([field_of(kind, seed) for seed in range(3)], 0.5),
+        th.track_hotspots([field], 99, relative_threshold=False),
+    )
+    for result in results:
+        result.save(tmp_path, formats=[])
+        data = data_of(result._page())
+        assert [len(state["views"]) for state in data["states"]] == [2] * len(data["states"])
+    rows = data_of(results[0]._page())
+    assert len(rows["states"][rows["firstStop"]]["items"]) == len(results[0].hotspots)
