@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from topohotspots.drawing import text
-from topohotspots.drawing.shapes import Box, Label
+from topohotspots.drawing.shapes import Area, Box, Label
 
 
 def label_box(label):
@@ -30,6 +30,8 @@ def texts(picture):
 
 
 def assert_legible(picture):
+    rings = [ring for shape in picture.shapes if isinstance(shape, Area) for ring in shape.rings]
+    assert all(np.allclose(ring[0], ring[-1]) for ring in rings), "ParaView needs closed rings"
     assert overlaps(picture.shapes) == []
     for label in (shape for shape in picture.shapes if isinstance(shape, Label)):
         box = np.array(label_box(label))

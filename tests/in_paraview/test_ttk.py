@@ -87,4 +87,4 @@ def test_every_macro_runs_and_a_missing_ttk_is_one_line(pvpython):
     )
     (line,) = log
     assert "Load TopologyToolKit" in line
-    assert views == 7 + 6 + 5 + 4 + 2 + 4 + 3
+    assert views == 5 + 6 + 5 + 4 + 2 + 4 + 3

@@ -137,7 +137,7 @@ class Geography:
                 named += [spot.fill(PAPER)] * _is_busy(spot, shapes)
                 named.append(Label(*spot.centre, name, _TOWN_SIZE, ink, 0.5))
                 dots = ((2.6, INK), (1.6, PAPER)) if is_town else ()
-                named += [Area([point + size * circle(8)], color) for size, color in dots]
+                named += [Patches((point + size * circle(8))[None], color) for size, color in dots]
         return named
 
 

@@ -177,7 +177,7 @@ def hotspot_map(
         tags = {HOTSPOT_ID: id_, "Count": table["event_count"][id_], "Share": table["share"][id_]}
         if not rings or np.ptp(np.concatenate(rings), axis=0).max() < _LEAST_HOTSPOT:
             centre = base.plot(np.array([table["x"][id_], table["y"][id_]]))
-            rings = [centre + circle(12) * _LEAST_HOTSPOT / 2]
+            rings = [centre + circle(12)[np.arange(13) % 12] * _LEAST_HOTSPOT / 2]
         # Over a risk's own colours, only the border tells the trend.
         fills += [] if lines else [Area(rings, mix(color, 0.85), tags)]
         rim = (color, 2.6) if lines else (mix(color, 0.6, INK), 0.8)
