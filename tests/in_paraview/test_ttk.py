@@ -88,3 +88,18 @@ def test_every_macro_runs_and_a_missing_ttk_is_one_line(pvpython):
     (line,) = log
     assert "Load TopologyToolKit" in line
     assert views == 5 + 6 + 5 + 4 + 2 + 4 + 3
+
+
+def test_the_findings_chain_into_the_stream_tree_and_ttk(pvpython, with_ttk):
+    counts = pvpython(
+        """
+        from topohotspots import pv
+        found = HotspotAnalysis(Input=SimulatedOutbreak(Count=1500), Replicates=19)
+        ends = [make(found) for make in (pv.stream_tree, pv.segment, pv.ttk_chain)]
+        result = [servermanager.Fetch(end, idx=1).GetNumberOfRows() for end in ends[1:]]
+        result.append(ends[0].GetDataInformation().GetNumberOfCells())
+        """,
+        environment=with_ttk,
+    )
+    assert counts[0] == counts[1] > 1
+    assert counts[2] > 100
