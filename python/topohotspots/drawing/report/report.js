@@ -7,7 +7,7 @@ const INK = "#1f2429";
 const FONT = '"DejaVu Sans", Verdana, sans-serif';
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset" };
 const LEAST_SCALE = 0.72; // Under this, labels are too small to read, so a picture scrolls.
-const PRINT_WIDTH = 680;
+const PRINT_WIDTH = 670; // Two maps go side by side on paper.
 const pen = document.createElement("canvas").getContext("2d");
 const now = { stop: report.firstStop, chosen: null, sorting: {}, timer: null };
 
@@ -80,7 +80,7 @@ function drawView(plot, view) {
   const canZoom = view.isMap && matchMedia("(pointer: fine)").matches;
   const axis = (range) => ({ range, visible: false, fixedrange: !canZoom });
   const width = (right - left) * scale;
-  plot.parentNode.style.setProperty("--print-zoom", Math.min(PRINT_WIDTH / width, 0.85));
+  plot.parentNode.style.setProperty("--print-zoom", Math.min(PRINT_WIDTH / width / (view.isMap ? 2 : 1), 0.85));
   plot.view = view;
   Plotly.react(plot, [labels], {
     width, height: (top - bottom) * scale, margin: { l: 0, r: 0, t: 0, b: 0 },
