@@ -146,21 +146,22 @@ class TreeAnalysis(Illustrated, NamesPlaces):
 
     def placed_events(self) -> Events | None:
         """In the order of ``placed``, and on the field's map."""
-        if self.events is None:
-            return None
-        places, events = self.events.in_order()
+        return None if self.events is None else self._on_the_map(self.events)[0]
+
+    def _on_the_map(self, points: EventPoints) -> tuple[Events, Array]:
+        """The events in the field's coordinates, and their z."""
+        places, events = points.in_order()
         x, y = events.frame.carried_to(self.frame, places[:, 0], places[:, 1])
-        return replace(events, x=x, y=y)
+        return replace(events, x=x, y=y), places[:, 2]
 
     @step
     def placed(self) -> Placed | None:
         """Where each event lies in the field."""
         if self.events is None:
             return None
-        (places, events), metadata = self.events.in_order(), self.source.metadata
-        x, y = events.frame.carried_to(self.frame, places[:, 0], places[:, 1])
-        z = events.time if events.time is not None and metadata("ZAxis") == TIME else places[:, 2]
-        vertex = self.domain.nearest(np.column_stack([x, y, z]))
+        (events, height), metadata = self._on_the_map(self.events), self.source.metadata
+        z = events.time if events.time is not None and metadata("ZAxis") == TIME else height
+        vertex = self.domain.nearest(np.column_stack([events.x, events.y, z]))
         if (vertex < 0).all():
             raise TopoHotspotsError(
                 "No event lies on the field. Give events and field in the same coordinates."

@@ -104,13 +104,20 @@ class TrackingAnalysis(Illustrated, StreamSettings, NamesPlaces):
     def critical_nodes_table(self) -> Table:
         return self.with_places(self.tracking.critical_table())
 
+    def _nearest(self, events: Events) -> tuple[Array, Array]:
+        """Each event's step, and its vertex or -1."""
+        assert events.time is not None
+        series = self.tracking.series
+        steps = np.searchsorted((series.times[1:] + series.times[:-1]) / 2, events.time)
+        vertices = series.domain.nearest(np.column_stack([events.x, events.y, 0 * events.x]))
+        return steps, vertices
+
     def hotspots_of(self, events: Events) -> Array:
         """The hotspot that each event lies in at its own step, or -1."""
         if events.time is None:
             raise TopoHotspotsError("Tracked hotspots need events with times. Set the time column.")
         series, ids = self.tracking.series, np.full(len(events), -1, np.int32)
-        steps = np.searchsorted((series.times[1:] + series.times[:-1]) / 2, events.time)
-        vertices = series.domain.nearest(np.column_stack([events.x, events.y, 0 * events.x]))
+        steps, vertices = self._nearest(events)
         slack = np.diff(series.times).max(initial=1)
         during = (events.time >= series.times[0] - slack / 2) & (
             events.time < series.times[-1] + slack
@@ -123,10 +130,8 @@ class TrackingAnalysis(Illustrated, StreamSettings, NamesPlaces):
 
     def largest_share(self, events: Events) -> float:
         """About what share of the events lies in one hotspot, judged at up to 60 steps."""
-        assert events.time is not None
-        series, shares = self.tracking.series, np.zeros(self.tracking.graph.hotspot_count + 1)
-        steps = np.searchsorted((series.times[1:] + series.times[:-1]) / 2, events.time)
-        vertices = series.domain.nearest(np.column_stack([events.x, events.y, 0 * events.x]))
+        shares = np.zeros(self.tracking.graph.hotspot_count + 1)
+        steps, vertices = self._nearest(events)
         sampled = np.sort(steps)[((np.arange(60) + 0.5) * len(steps) / 60).astype(int)]
         for index, weight in zip(*np.unique(sampled, return_counts=True)):
             at = vertices[steps == index]

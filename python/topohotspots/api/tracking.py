@@ -20,6 +20,7 @@ from ..core.events import Events
 from ..core.frame import Moment
 from ..core.lazy import pd
 from ..core.progress import counted
+from ..core.sphere import METRES_A_DEGREE
 from ..datasets.files import write_dataset
 from ..datasets.series import VtkSteps
 from ..datasets.tracks import graph_polydata, labelled_cube, labelled_step
@@ -34,8 +35,6 @@ from .result import IllustratedResult, nearest_step, wrap
 
 if TYPE_CHECKING:
     import pyvista
-
-_METRES_A_DEGREE = 111e3
 
 
 class Tracks(Reported, IllustratedResult):
@@ -110,7 +109,7 @@ class Tracks(Reported, IllustratedResult):
         job, times = self._job, self.times
         ends = np.r_[times[1:], times[-1] + (np.diff(times[-2:]).sum() or 1)]
         start, end = (dates.timestamps(t) if job.frame.dated else t.tolist() for t in (times, ends))
-        cell = np.diff(job.footprint.x[:2])[0] / _METRES_A_DEGREE
+        cell = np.diff(job.footprint.x[:2])[0] / METRES_A_DEGREE
         digits = int(np.clip(3 - np.log10(cell), 4, 7))  # A hundredth of a cell, or finer.
         steps = np.unique(job.tracking.graph.step).tolist()
         features = [

@@ -14,6 +14,8 @@ EARTH_RADIUS = 6_371_007.2
 """Metres, of the sphere with the area of WGS 84."""
 MEAN_RADIUS = 6_371_008.8
 """Metres, for distances."""
+METRES_A_DEGREE = 111e3
+"""Of latitude, roughly."""
 
 
 def spherical_weights(domain: Domain) -> Array:

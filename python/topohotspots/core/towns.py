@@ -11,9 +11,9 @@ import numpy as np
 
 from .arrays import Array
 from .lazy import spatial
-from .sphere import on_sphere
+from .sphere import MEAN_RADIUS, on_sphere
 
-_EARTH_KM, _IN_TOWN_KM, _PEOPLE_A_KM2, _CITY = 6371.0, 2.0, 1500, 200_000
+_EARTH_KM, _IN_TOWN_KM, _PEOPLE_A_KM2, _CITY = MEAN_RADIUS / 1000, 2.0, 1500, 200_000
 _FAR_KM = 1000
 _COMPASS = "north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"
 
@@ -30,7 +30,7 @@ class Towns:
 
     @cached_property
     def _directions(self) -> Array:
-        return _unit_vectors(self.longitude, self.latitude)
+        return on_sphere(self.longitude, self.latitude)
 
     @cached_property
     def _tree(self) -> Any:
@@ -41,7 +41,7 @@ class Towns:
 
         Places that lie far apart get their country in any case.
         """
-        places, cities = _unit_vectors(longitude, latitude), int((self.people >= _CITY).sum())
+        places, cities = on_sphere(longitude, latitude), int((self.people >= _CITY).sum())
         chords, nearest = self._tree.query(places)
         radius = np.sqrt(self.people[:cities] / _PEOPLE_A_KM2 / np.pi)
         names, country = [], country or np.ptp(places, axis=0).max() * _EARTH_KM > _FAR_KM
@@ -60,8 +60,3 @@ class Towns:
         turn = np.radians(longitude - self.longitude[town])
         north = np.cos(start) * np.sin(end) - np.sin(start) * np.cos(end) * np.cos(turn)
         return _COMPASS[round(np.arctan2(np.sin(turn) * np.cos(end), north) / np.pi * 4) % 8]
-
-
-def _unit_vectors(longitude: Array, latitude: Array) -> Array:
-    places = on_sphere(longitude, latitude)
-    return places / np.linalg.norm(places, axis=1, keepdims=True)

@@ -56,10 +56,10 @@ class Geography:
     def _on_page(self, lines: Sequence[Array]) -> Array:
         if not lines:
             return np.zeros((0, 2, 2))
-        ends = segments(lines).reshape(-1, 2)
-        pieces = self.plot(np.column_stack(self.projection.forward(*ends.T))).reshape(-1, 2, 2)
+        x, y = self.projection.forward(*segments(lines).reshape(-1, 2).T)
+        pieces = self.plot(np.column_stack([x, y])).reshape(-1, 2, 2)
         # Near the far side of the Earth, neighbours land on opposite rims of the map.
-        far = ~self.projection.reaches(*self.projection.forward(*ends.T), 0.985).reshape(-1, 2)
+        far = ~self.projection.reaches(x, y, 0.985).reshape(-1, 2)
         return clipped(pieces[~far.any(axis=1)], self.plot.box)
 
     def add_water(self, land: Array) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from ..core.arrays import Array, round_step
 from ..core.footprint import Footprint, contours, filled
 from ..core.frame import Frame
+from ..core.sphere import METRES_A_DEGREE
 from . import text
 from .axes import Plot, Scale, Sheet, Ticks, number_ticks
 from .basemap import Basemap
@@ -20,7 +21,7 @@ from .shapes import HOTSPOT_ID, Area, Box, Label, Picture, Shape, Strokes, clipp
 HEIGHT = 470.0
 BANDS = 8
 CONTOUR, OUTLINE = "#8f979f", "#59616b"
-_DEGREES_UP_TO, _METRES_A_DEGREE = 1e6, 111e3
+_DEGREES_UP_TO = 1e6
 
 
 class Map:
@@ -48,7 +49,7 @@ class Map:
             return False
         width = self.plot.box.width * self.pixel
         latitude = projection.inverse(*self.footprint.bounds.mean(axis=0)[:, None])[1][0]
-        return bool(width < min(_DEGREES_UP_TO, (90 - abs(latitude)) * _METRES_A_DEGREE / 2))
+        return bool(width < min(_DEGREES_UP_TO, (90 - abs(latitude)) * METRES_A_DEGREE / 2))
 
     def axis(self, index: int) -> tuple[Ticks, str]:
         """Ticks and title of the horizontal (0) or vertical (1) axis."""
