@@ -420,6 +420,7 @@
         <Representation port="4" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="4" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="4" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="4" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="4" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="4" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="4" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -432,6 +433,7 @@
         <Representation port="5" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="5" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="5" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="5" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="5" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="5" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -444,6 +446,7 @@
         <Representation port="6" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="6" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="6" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="6" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="6" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="6" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="6" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -456,6 +459,7 @@
         <Representation port="7" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="7" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="7" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="7" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="7" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="7" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="7" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -468,6 +472,7 @@
         <Representation port="8" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="8" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="8" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="8" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="8" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="8" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="8" view="PersistenceCurveView" type="TopoHotspotsPicture" />

@@ -300,6 +300,7 @@
         <Representation port="2" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="2" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="2" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="2" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="2" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="2" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="2" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -312,6 +313,7 @@
         <Representation port="3" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="3" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="3" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="3" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="3" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="3" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="3" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -324,6 +326,7 @@
         <Representation port="4" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="4" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="4" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="4" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="4" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="4" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="4" view="PersistenceCurveView" type="TopoHotspotsPicture" />

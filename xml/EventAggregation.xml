@@ -317,6 +317,7 @@
         <Representation port="2" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="2" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="2" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="2" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="2" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="2" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="2" view="PersistenceCurveView" type="TopoHotspotsPicture" />

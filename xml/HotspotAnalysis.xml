@@ -372,6 +372,7 @@
         <Representation port="5" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="5" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="5" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="5" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="5" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="5" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -384,6 +385,7 @@
         <Representation port="6" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="6" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="6" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="6" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="6" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="6" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="6" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -396,6 +398,7 @@
         <Representation port="7" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="7" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="7" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="7" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="7" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="7" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="7" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -408,6 +411,7 @@
         <Representation port="8" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="8" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="8" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="8" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="8" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="8" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="8" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -420,6 +424,7 @@
         <Representation port="9" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="9" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="9" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="9" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="9" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="9" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="9" view="PersistenceCurveView" type="TopoHotspotsPicture" />

@@ -85,6 +85,19 @@
         </Hints>
         <Documentation>The field that gives the height. Unset, the map is flat.</Documentation>
       </StringVectorProperty>
+      <StringVectorProperty name="TimeUnits" command="SetTimeUnits" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>What times that are plain numbers count, such as: hours since 1996-01-05.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="Geographic" command="SetGeographic" number_of_elements="1" default_values="0" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Documentation>x and y are longitude and latitude: areas are true, in m², and the grid joins at its seam and its poles. A field that says so itself needs no setting.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="Periodic" command="SetPeriodic" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The axes along which a planar grid repeats, such as xy.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="FillValue" command="SetFillValue" number_of_elements="1" default_values="" panel_visibility="default">
+        <Documentation>A number that stands for no value, besides any that the file declares.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="Classes" command="SetClasses" number_of_elements="1" default_values="Exponential" panel_visibility="default">
         <StringListDomain name="list">
           <String value="Equal Count" />
@@ -195,6 +208,12 @@
       <PropertyGroup label="Height">
         <Property name="HeightBy" />
       </PropertyGroup>
+      <PropertyGroup label="Field">
+        <Property name="TimeUnits" />
+        <Property name="Geographic" />
+        <Property name="Periodic" />
+        <Property name="FillValue" />
+      </PropertyGroup>
       <PropertyGroup label="Pictures">
         <Property name="Classes" />
         <Property name="ClassCount" />
@@ -224,6 +243,7 @@
         <Representation port="2" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="2" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="2" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="2" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="2" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="2" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="2" view="PersistenceCurveView" type="TopoHotspotsPicture" />

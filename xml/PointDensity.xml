@@ -315,6 +315,7 @@
         <Representation port="3" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="3" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="3" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="3" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="3" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="3" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="3" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -327,6 +328,7 @@
         <Representation port="4" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="4" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="4" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="4" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="4" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="4" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="4" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -339,6 +341,7 @@
         <Representation port="5" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="5" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="5" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="5" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="5" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="5" view="PersistenceCurveView" type="TopoHotspotsPicture" />

@@ -124,6 +124,16 @@
       <IntVectorProperty name="Neighbors" command="SetNeighbors" number_of_elements="1" default_values="0" panel_visibility="advanced">
         <Documentation>k of the scores. Unset (0 in ParaView), 8 on a grid and else 5.</Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="Geographic" command="SetGeographic" number_of_elements="1" default_values="0" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Documentation>x and y are longitude and latitude: areas are true, in m², and the grid joins at its seam and its poles. A field that says so itself needs no setting.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="Periodic" command="SetPeriodic" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The axes along which a planar grid repeats, such as xy.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="FillValue" command="SetFillValue" number_of_elements="1" default_values="" panel_visibility="default">
+        <Documentation>A number that stands for no value, besides any that the file declares.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="Nexus" command="SetNexus" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
@@ -302,6 +312,11 @@
         <Property name="Threshold" />
         <Property name="Neighbors" />
       </PropertyGroup>
+      <PropertyGroup label="Field">
+        <Property name="Geographic" />
+        <Property name="Periodic" />
+        <Property name="FillValue" />
+      </PropertyGroup>
       <PropertyGroup label="Pictures">
         <Property name="Nexus" />
         <Property name="Radius" />
@@ -341,6 +356,7 @@
         <Representation port="4" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="4" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="4" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="4" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="4" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="4" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="4" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -353,6 +369,7 @@
         <Representation port="5" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="5" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="5" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="5" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="5" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="5" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -365,6 +382,7 @@
         <Representation port="6" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="6" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="6" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="6" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="6" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="6" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="6" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -377,6 +395,7 @@
         <Representation port="7" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="7" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="7" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="7" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="7" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="7" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="7" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -389,6 +408,7 @@
         <Representation port="8" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="8" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="8" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="8" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="8" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="8" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="8" view="PersistenceCurveView" type="TopoHotspotsPicture" />

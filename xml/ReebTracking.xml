@@ -20,14 +20,8 @@
       <OutputPort name="Map" index="3" />
       <OutputPort name="Timeline" index="4" />
       <OutputPort name="Peaks" index="5" />
-      <StringVectorProperty name="Scalars" command="SetScalars" number_of_elements="5" default_values="0;0;0;0;(active)" panel_visibility="default" element_types="0 0 0 0 2" default_values_delimiter=";">
-        <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(active)">
-          <RequiredProperties>
-            <Property function="Input" name="Input" />
-          </RequiredProperties>
-        </ArrayListDomain>
-        <Documentation>The field to track. Unset, the active scalars.</Documentation>
-      </StringVectorProperty>
+      <OutputPort name="Features" index="6" />
+      <OutputPort name="Lifetimes" index="7" />
       <DoubleVectorProperty name="Threshold" command="SetThreshold" number_of_elements="1" default_values="0.12" panel_visibility="default">
         <DoubleRangeDomain name="range" min="0" max="1" />
         <Documentation>The value from which a place counts as part of a hotspot.</Documentation>
@@ -50,6 +44,21 @@
         </Hints>
         <Documentation>Whose highest value that is. A stream knows only each step's own.</Documentation>
       </StringVectorProperty>
+      <DoubleVectorProperty name="Percentile" command="SetPercentile" number_of_elements="1" default_values="0" panel_visibility="default">
+        <Documentation>In the place of the threshold: this percentile of all values, or of each step's own. Unset (0 in ParaView), the threshold counts.</Documentation>
+      </DoubleVectorProperty>
+      <StringVectorProperty name="Scalars" command="SetScalars" number_of_elements="5" default_values="0;0;0;0;(active)" panel_visibility="default" element_types="0 0 0 0 2" default_values_delimiter=";">
+        <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(active)">
+          <RequiredProperties>
+            <Property function="Input" name="Input" />
+          </RequiredProperties>
+        </ArrayListDomain>
+        <Documentation>The field to track. Unset, the active scalars. A vector gives its magnitude, and so do names that commas join.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="Minima" command="SetMinima" number_of_elements="1" default_values="0" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Documentation>Track lows: the places that are at or below the threshold.</Documentation>
+      </IntVectorProperty>
       <StringVectorProperty name="ZAxis" command="SetZAxis" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
         <StringListDomain name="list">
           <String value="(automatic)" />
@@ -61,6 +70,122 @@
       <IntVectorProperty name="CacheSize" command="SetCacheSize" number_of_elements="1" default_values="512" panel_visibility="advanced">
         <Documentation>Megabytes of time steps to keep, so that a new threshold need not ask for them again.</Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="ThresholdField" command="SetThresholdField" number_of_elements="5" default_values="0;0;0;0;(none)" panel_visibility="default" element_types="0 0 0 0 2" default_values_delimiter=";">
+        <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(none)">
+          <RequiredProperties>
+            <Property function="Input" name="Input" />
+          </RequiredProperties>
+        </ArrayListDomain>
+        <Hints>
+          <NoDefault />
+        </Hints>
+        <Documentation>In the place of the threshold: an array that gives one for each place, such as a climatology.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="Method" command="SetMethod" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
+        <StringListDomain name="list">
+          <String value="(automatic)" />
+          <String value="Superlevel" />
+          <String value="Merge Tree" />
+          <String value="Leaves" />
+          <String value="Crowns" />
+          <String value="Morse" />
+          <String value="Superlevel Morse" />
+          <String value="Crowns Morse" />
+        </StringListDomain>
+        <Documentation>In the place of the threshold: cut each step as SFT Hotspot Segmentation does, and follow the segments. Crowns follows a weak peak beside a strong one.</Documentation>
+      </StringVectorProperty>
+      <DoubleVectorProperty name="PersistenceThreshold" command="SetPersistenceThreshold" number_of_elements="1" default_values="0.04" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Superlevel" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Merge Tree" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Leaves" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Crowns" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Morse" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Superlevel Morse" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Crowns Morse" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>With a method: peaks that rise less than this count as part of a neighbour. If the threshold is relative, it is a fraction of the field's range, as are the next two.</Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="Level" command="SetLevel" number_of_elements="1" default_values="0.5" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Superlevel" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Superlevel Morse" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>With a superlevel method: the value from which a place counts.</Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="CrownHeight" command="SetCrownHeight" number_of_elements="1" default_values="0.2" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Crowns" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Crowns Morse" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>With a crowns method: how far below its peak a crown reaches.</Documentation>
+      </DoubleVectorProperty>
+      <StringVectorProperty name="Labels" command="SetLabels" number_of_elements="5" default_values="0;0;0;0;(none)" panel_visibility="default" element_types="0 0 0 0 2" default_values_delimiter=";">
+        <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(none)">
+          <RequiredProperties>
+            <Property function="Input" name="Input" />
+          </RequiredProperties>
+        </ArrayListDomain>
+        <Hints>
+          <NoDefault />
+        </Hints>
+        <Documentation>In the place of the threshold: an array that numbers each step's segments, such as TTK's.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="BackgroundLabel" command="SetBackgroundLabel" number_of_elements="1" default_values="-1" panel_visibility="advanced">
+        <Documentation>The label of what is no segment. Negative labels are none either.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="MinimumLifetime" command="SetMinimumLifetime" number_of_elements="1" default_values="1" panel_visibility="default">
+        <Documentation>Leave out the hotspots that last fewer steps than this.</Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="MinimumOverlap" command="SetMinimumOverlap" number_of_elements="1" default_values="0.0" panel_visibility="default">
+        <Documentation>Link two hotspots only if they share this fraction of the smaller one.</Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="MaxGap" command="SetMaxGap" number_of_elements="1" default_values="0" panel_visibility="default">
+        <Documentation>For how many steps a hotspot may be missing, and then go on.</Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="SearchDistance" command="SetSearchDistance" number_of_elements="1" default_values="0.0" panel_visibility="default">
+        <Documentation>Link a hotspot that ends to the nearest that begins, if their centres are at most this far apart for each step. It is in metres for degrees. Unset (0 in ParaView), only overlap links.</Documentation>
+      </DoubleVectorProperty>
+      <StringVectorProperty name="Statistics" command="AddStatistics" number_of_elements="0" panel_visibility="advanced" clean_command="ClearStatistics" repeat_command="1" number_of_elements_per_command="1">
+        <ArrayListDomain name="array_list" input_domain_name="input_array">
+          <RequiredProperties>
+            <Property function="Input" name="Input" />
+          </RequiredProperties>
+        </ArrayListDomain>
+        <Hints>
+          <NoDefault />
+          <ShowLabel />
+        </Hints>
+        <Documentation>Other fields, whose mean, extremes and integral in each hotspot join the features.</Documentation>
+      </StringVectorProperty>
+      <DoubleVectorProperty name="MinimumHotspotSize" command="SetMinimumHotspotSize" number_of_elements="1" default_values="0.0" panel_visibility="default">
+        <Documentation>Leave out what has less area (or volume) than this at a step; in m² for degrees.</Documentation>
+      </DoubleVectorProperty>
+      <StringVectorProperty name="TimeUnits" command="SetTimeUnits" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>What times that are plain numbers count, such as: hours since 1996-01-05.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="Geographic" command="SetGeographic" number_of_elements="1" default_values="0" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Documentation>x and y are longitude and latitude: areas are true, in m², and the grid joins at its seam and its poles. A field that says so itself needs no setting.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="Periodic" command="SetPeriodic" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The axes along which a planar grid repeats, such as xy.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="FillValue" command="SetFillValue" number_of_elements="1" default_values="" panel_visibility="default">
+        <Documentation>A number that stands for no value, besides any that the file declares.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="Streaming" command="SetStreaming" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
         <StringListDomain name="list">
           <String value="(automatic)" />
@@ -161,6 +286,29 @@
       <DoubleVectorProperty name="TimestepValues" information_only="1" repeatable="1">
         <TimeStepsInformationHelper />
       </DoubleVectorProperty>
+      <PropertyGroup label="Without One Threshold">
+        <Property name="ThresholdField" />
+        <Property name="Method" />
+        <Property name="PersistenceThreshold" />
+        <Property name="Level" />
+        <Property name="CrownHeight" />
+        <Property name="Labels" />
+        <Property name="BackgroundLabel" />
+      </PropertyGroup>
+      <PropertyGroup label="Linking">
+        <Property name="MinimumLifetime" />
+        <Property name="MinimumOverlap" />
+        <Property name="MaxGap" />
+        <Property name="SearchDistance" />
+        <Property name="Statistics" />
+        <Property name="MinimumHotspotSize" />
+      </PropertyGroup>
+      <PropertyGroup label="Field">
+        <Property name="TimeUnits" />
+        <Property name="Geographic" />
+        <Property name="Periodic" />
+        <Property name="FillValue" />
+      </PropertyGroup>
       <PropertyGroup label="Stream">
         <Property name="Streaming" />
         <Property name="Checkpoint" />
@@ -196,6 +344,7 @@
         <Representation port="3" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="3" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="3" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="3" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="3" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="3" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="3" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -208,6 +357,7 @@
         <Representation port="4" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="4" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="4" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="4" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="4" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="4" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="4" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -220,12 +370,17 @@
         <Representation port="5" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="5" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="5" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="5" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="5" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="5" view="PersistenceCurveView" type="TopoHotspotsPicture" />
         <Representation port="5" view="StreamTreeView" type="TopoHotspotsPicture" />
         <Representation port="5" view="HotspotChartView" type="TopoHotspotsPicture" />
         <RepresentationType port="5" type="Picture" />
+        <View port="6" type="None" />
+        <PipelineIcon port="6" name="SpreadSheetView" />
+        <View port="7" type="None" />
+        <PipelineIcon port="7" name="SpreadSheetView" />
       </Hints>
     </SourceProxy>
   </ProxyGroup>

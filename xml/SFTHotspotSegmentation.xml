@@ -168,6 +168,16 @@
         <BooleanDomain name="bool" />
         <Documentation>Find cold spots: pits in place of peaks.</Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="Geographic" command="SetGeographic" number_of_elements="1" default_values="0" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Documentation>x and y are longitude and latitude: areas are true, in m², and the grid joins at its seam and its poles. A field that says so itself needs no setting.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="Periodic" command="SetPeriodic" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The axes along which a planar grid repeats, such as xy.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="FillValue" command="SetFillValue" number_of_elements="1" default_values="" panel_visibility="default">
+        <Documentation>A number that stands for no value, besides any that the file declares.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="ColorBy" command="SetColorBy" number_of_elements="1" default_values="Hotspot" panel_visibility="default">
         <StringListDomain name="list">
           <String value="Hotspot" />
@@ -283,6 +293,11 @@
         <Property name="MinimumArea" />
         <Property name="Minima" />
       </PropertyGroup>
+      <PropertyGroup label="Field">
+        <Property name="Geographic" />
+        <Property name="Periodic" />
+        <Property name="FillValue" />
+      </PropertyGroup>
       <PropertyGroup label="Pictures">
         <Property name="ColorBy" />
         <Property name="Pies" />
@@ -319,6 +334,7 @@
         <Representation port="5" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="5" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="5" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="5" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="5" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="5" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="5" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -331,6 +347,7 @@
         <Representation port="6" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="6" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="6" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="6" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="6" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="6" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="6" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -343,6 +360,7 @@
         <Representation port="7" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="7" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="7" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="7" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="7" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="7" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="7" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -355,6 +373,7 @@
         <Representation port="8" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="8" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="8" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="8" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="8" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="8" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="8" view="PersistenceCurveView" type="TopoHotspotsPicture" />

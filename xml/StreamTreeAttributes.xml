@@ -108,10 +108,6 @@
         </StringListDomain>
         <Documentation>What to do with a field that has negative values. Shift subtracts its minimum.</Documentation>
       </StringVectorProperty>
-      <IntVectorProperty name="Geographic" command="SetGeographic" number_of_elements="1" default_values="0" panel_visibility="default">
-        <BooleanDomain name="bool" />
-        <Documentation>x and y are longitude and latitude: weigh by true area, in m².</Documentation>
-      </IntVectorProperty>
       <IntVectorProperty name="Samples" command="SetSamples" number_of_elements="1" default_values="32" panel_visibility="advanced">
         <Documentation>Evenly spaced levels on each branch, besides the critical ones.</Documentation>
       </IntVectorProperty>
@@ -179,6 +175,16 @@
         <BooleanDomain name="bool" />
         <Documentation>Find cold spots: pits in place of peaks.</Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="Geographic" command="SetGeographic" number_of_elements="1" default_values="0" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Documentation>x and y are longitude and latitude: areas are true, in m², and the grid joins at its seam and its poles. A field that says so itself needs no setting.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="Periodic" command="SetPeriodic" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The axes along which a planar grid repeats, such as xy.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="FillValue" command="SetFillValue" number_of_elements="1" default_values="" panel_visibility="default">
+        <Documentation>A number that stands for no value, besides any that the file declares.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="Style" command="SetStyle" number_of_elements="1" default_values="Stream" panel_visibility="default">
         <StringListDomain name="list">
           <String value="Stream" />
@@ -323,7 +329,6 @@
       <PropertyGroup label="Integrals">
         <Property name="FieldRank" />
         <Property name="NegativeValues" />
-        <Property name="Geographic" />
         <Property name="Samples" />
       </PropertyGroup>
       <PropertyGroup label="Ratio">
@@ -336,6 +341,11 @@
         <Property name="RelativeThreshold" />
         <Property name="MinimumArea" />
         <Property name="Minima" />
+      </PropertyGroup>
+      <PropertyGroup label="Field">
+        <Property name="Geographic" />
+        <Property name="Periodic" />
+        <Property name="FillValue" />
       </PropertyGroup>
       <PropertyGroup label="Pictures">
         <Property name="Style" />
@@ -367,6 +377,7 @@
         <Representation port="0" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="0" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="0" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="0" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="0" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="0" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="0" view="PersistenceCurveView" type="TopoHotspotsPicture" />
@@ -383,6 +394,7 @@
         <Representation port="3" view="HotspotMapView" type="TopoHotspotsPicture" />
         <Representation port="3" view="HotspotTimelineView" type="TopoHotspotsPicture" />
         <Representation port="3" view="HotspotPeakView" type="TopoHotspotsPicture" />
+        <Representation port="3" view="NestedGraphView" type="TopoHotspotsPicture" />
         <Representation port="3" view="MergeTreeView" type="TopoHotspotsPicture" />
         <Representation port="3" view="PersistenceDiagramView" type="TopoHotspotsPicture" />
         <Representation port="3" view="PersistenceCurveView" type="TopoHotspotsPicture" />

@@ -84,6 +84,24 @@
       <DoubleVectorProperty name="LODThreshold" command="SetLODRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
       <DoubleVectorProperty name="RemoteRenderThreshold" command="SetRemoteRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
     </RenderViewProxy>
+    <RenderViewProxy name="NestedGraphView" label="Nested Graph View" class="vtkPVRenderView" base_proxygroup="views" base_proxyname="RenderView" processes="client|renderserver|dataserver">
+      <Documentation>A flat view for nested tracking graphs.</Documentation>
+      <IntVectorProperty name="InteractionMode" command="SetInteractionMode" number_of_elements="1" default_values="1" override="1" panel_visibility="never">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="3D" />
+          <Entry value="1" text="2D" />
+          <Entry value="2" text="Selection" />
+        </EnumerationDomain>
+      </IntVectorProperty>
+      <IntVectorProperty name="CameraParallelProjection" command="SetParallelProjection" number_of_elements="1" default_values="1" override="1" panel_visibility="never" />
+      <IntVectorProperty name="OrientationAxesVisibility" command="SetOrientationAxesVisibility" number_of_elements="1" default_values="0" override="1" panel_visibility="never" />
+      <IntVectorProperty name="UseColorPaletteForBackground" command="SetUseRenderViewSettingsForBackground" number_of_elements="1" default_values="0" override="1" panel_visibility="never" />
+      <DoubleVectorProperty name="Background" command="SetBackground" number_of_elements="3" default_values="1 1 1" override="1" panel_visibility="never" />
+      <IntVectorProperty name="MultiSamples" command="SetMultiSamples" number_of_elements="1" default_values="8" override="1" panel_visibility="never" />
+      <IntVectorProperty name="UseFXAA" command="SetUseFXAA" number_of_elements="1" default_values="0" override="1" panel_visibility="never" />
+      <DoubleVectorProperty name="LODThreshold" command="SetLODRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
+      <DoubleVectorProperty name="RemoteRenderThreshold" command="SetRemoteRenderingThreshold" number_of_elements="1" default_values="1000000.0" override="1" panel_visibility="never" />
+    </RenderViewProxy>
     <RenderViewProxy name="MergeTreeView" label="Merge Tree View" class="vtkPVRenderView" base_proxygroup="views" base_proxyname="RenderView" processes="client|renderserver|dataserver">
       <Documentation>A flat view for merge trees.</Documentation>
       <IntVectorProperty name="InteractionMode" command="SetInteractionMode" number_of_elements="1" default_values="1" override="1" panel_visibility="never">

@@ -18,6 +18,9 @@ from .core.version import __version__ as __version__
 if TYPE_CHECKING:
     from .api.density import DensitySeries, space_time_kde
     from .api.events import read_events, simulated_outbreak
+    from .api.fields import FieldSeries, read_field
+    from .api.simulated import simulated_heat
+    from .api.nesting import NestedTracks, track_nested
     from .api.figures import hotspot_colors
     from .api.findings import Findings, FindingsByCategory, find_hotspots
     from .api.parcels import downscale, read_parcels, simulated_parcels
@@ -35,8 +38,10 @@ __all__ = [
     "Aggregation",
     "Alerts",
     "DensitySeries",
+    "FieldSeries",
     "Findings",
     "FindingsByCategory",
+    "NestedTracks",
     "Portfolio",
     "Segmentation",
     "StreamTree",
@@ -59,16 +64,19 @@ __all__ = [
     "point_density",
     "projected_timeline",
     "read_events",
+    "read_field",
     "read_parcels",
     "screen_parcels",
     "segment_hotspots",
     "set_threads",
+    "simulated_heat",
     "simulated_outbreak",
     "simulated_parcels",
     "space_time_kde",
     "stream_tree",
     "temporal_tendency",
     "track_hotspots",
+    "track_nested",
     "write_geotiff",
 ]
 
@@ -77,12 +85,15 @@ __all__ = [
 _MODULES = {
     "api.density": "DensitySeries space_time_kde",
     "api.events": "read_events simulated_outbreak",
+    "api.fields": "FieldSeries read_field",
     "api.figures": "hotspot_colors",
     "api.findings": "Findings FindingsByCategory find_hotspots",
+    "api.nesting": "NestedTracks track_nested",
     "api.parcels": "downscale read_parcels simulated_parcels",
     "api.point_density": "Tendency point_density temporal_tendency",
     "api.portfolio": "Portfolio plan_portfolio screen_parcels",
     "api.rasters": "write_geotiff",
+    "api.simulated": "simulated_heat",
     "api.surveillance": "Aggregation Alerts aggregate_events cusum_alerts layered_map",
     "api.timeline": "Timeline order_places order_quality projected_timeline",
     "api.tracking": "Tracks track_hotspots",

@@ -13,7 +13,7 @@ from vtkmodules.vtkCommonDataModel import (
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
 from topohotspots.datasets.arrays import add_arrays
-from topohotspots.datasets.fields import coordinates
+from topohotspots.datasets.domains import coordinates
 from topohotspots.drawing.to_vtk import data_array, point_set
 
 from .data import run

@@ -20,7 +20,7 @@ from harness.data import array, columns, output
 from paraview import servermanager
 from topohotspots import pv
 from topohotspots.datasets.arrays import from_array
-from topohotspots.datasets.fields import coordinates
+from topohotspots.datasets.domains import coordinates
 found = {{}}
 """
 PIPELINES = """

@@ -16,7 +16,7 @@ from topohotspots.core.classes import class_breaks, class_of
 from topohotspots.core.surveillance.aggregation import chains
 from topohotspots.core.surveillance.cusum import cusum
 from topohotspots.datasets.arrays import from_array, to_table
-from topohotspots.datasets.fields import coordinates
+from topohotspots.datasets.domains import coordinates
 from topohotspots.filters import (
     CusumAlerts,
     EventAggregation,

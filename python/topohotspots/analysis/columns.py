@@ -6,6 +6,7 @@ from typing import Any
 
 from ..core.events import Events
 from ..core.frame import METRES
+from ..core.wide import warn_if_wide
 from ..io.events.choice import DEGREES, PLANAR, ColumnChoice
 from ..io.values.date_text import DATE_ORDERS
 from ..io.values.numbers import DECIMAL_MARKS
@@ -78,10 +79,15 @@ class EventAnalysis(ColumnSettings):
     """A job on events."""
 
     source = Input[EventSource]()
+    knows_the_globe = False
+    """Whether it goes onto the sphere for events that no flat map suits."""
 
     @step
     def events(self) -> Events:
-        return self.source.read(self.values_for(ColumnChoice))
+        events = self.source.read(self.values_for(ColumnChoice))
+        if not self.knows_the_globe:
+            warn_if_wide(events.frame.projection, events.x, events.y)
+        return events
 
     def column_names(self) -> list[str]:
         return self.source.column_names() if self.source else []

@@ -20,6 +20,7 @@ from ..core.errors import TopoHotspotsError
 from ..core.events import Events
 from ..core.polygons import Polygons
 from ..core.time_steps import natural_spacing
+from ..core.wide import on_the_sphere, spans_globe, warn_if_wide
 from ..io.checkpoints import load_window, save_window
 from ..io.events.choice import NONE, ColumnChoice
 from ..io.regions import in_region, read_region
@@ -34,6 +35,8 @@ _CHOSEN = "Unset (0 in ParaView),"
 
 
 class DensityAnalysis(EventAnalysis, StreamSettings):
+    knows_the_globe = True
+
     mode = Choice(
         SERIES,
         (SERIES, CUBE, ALL_TIME),
@@ -185,15 +188,30 @@ class DensityAnalysis(EventAnalysis, StreamSettings):
     def _survey(self) -> Survey:
         return Survey(self._adapted, self.values_for(Scope))
 
+    @value_step
+    def on_sphere(self) -> bool:
+        """Bounds and a region are drawn on the flat map, and so keep the density there."""
+        if (projection := self._adapted.frame.projection) is None:
+            return False
+        places = [self._survey.sample(axis, 100_000) for axis in "xy"]
+        if spans_globe(projection, *places) and not (self.bounds or self.region):
+            return True
+        warn_if_wide(projection, *places)
+        return False
+
     @step
     def _ordered(self) -> Ordered:
-        return Ordered(self._adapted)
+        if not self.on_sphere:
+            return Ordered(self._adapted)
+        events = on_the_sphere(self._adapted)
+        return Ordered(with_reach(events, self.neighbors) if self.neighbors else events)
 
     @step
     def plan(self) -> Plan:
         region = self._boundary
         box = tuple(region.bounds.T.ravel()) if region else None
-        return plan_density(self._survey, self.values_for(Settings, bounds=self.bounds or box))
+        settings = self.values_for(Settings, bounds=self.bounds or box)
+        return plan_density(self._survey, settings, self.on_sphere)
 
     @step
     def estimate(self) -> Estimate:

@@ -12,7 +12,6 @@ from ..core import dates
 from ..core.errors import listing
 from ..core.footprint import Polygon
 from ..core.frame import Frame, format_number
-from ..core.outbreaks.regions import Margins
 from ..core.standing.trends import TRENDS
 from ..drawing.findings import charts, maps
 from ..drawing.findings.words import (
@@ -69,6 +68,8 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated):
 
     @step
     def map_area(self) -> MapArea:
+        if self.on_sphere:
+            return self.standing.lattice.domain, self.frame
         lattice, (rows, columns) = self.standing.lattice, self._view
         origin = lattice.domain.at_index(np.array([[columns.start, rows.start, 0]]))[0]
         height, width = self.standing.ids[rows, columns].shape
@@ -76,7 +77,12 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated):
 
     @step
     def _ground(self) -> maps.Ground:
-        standing, view = self.standing, self._view
+        standing = self.standing
+        view: Any = (
+            self._view
+            if not self.on_sphere
+            else np.unravel_index(self.footprint.vertices(standing.density), standing.ids.shape)
+        )
         risk = standing.risk and (standing.risk[0][view], standing.risk[1][view])
         counted = (self.study.x, self.study.y, self.minimum_size) if self.minimum_size else None
         return maps.Ground(self.base_map, standing.density[view], self.boundary, risk, counted)
@@ -124,7 +130,7 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated):
                 "No outbreak", "No place and period has more events than chance explains."
             )
         id_ = marked[0] if marked else 0
-        margins = Margins(self.study.x, self.study.y, self.scan)
+        margins = self.margins
         return charts.outbreak_chart(self.steps, *listed[id_].history(margins), outbreaks, id_)
 
     @property

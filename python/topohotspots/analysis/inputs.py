@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 from ..core.arrays import Array
 from ..core.domain import Domain
+from ..core.errors import TopoHotspotsError
 from ..core.events import Events
 from ..core.frame import Frame
 from ..core.series import Series
@@ -39,9 +40,29 @@ class ArrayName(NamedTuple):
     on_cells: bool = False
 
 
+@dataclass(frozen=True)
+class FieldReading:
+    geographic: bool = False
+    periodic: str = ""
+    fill_value: float | None = None
+    time_units: str | None = None
+    as_ttk: bool = False
+    """Without seams, and with the rows as they are stored, so that TTK's tree fits."""
+    from_netcdf: bool = False
+    """The NetCDF reader that gave it says that x and y are degrees."""
+
+
+def mesh_changed(time: float) -> TopoHotspotsError:
+    return TopoHotspotsError(
+        f"The mesh at time {time:g} differs from the others, so overlap has no meaning. "
+        "Resample all steps onto one grid."
+    )
+
+
 class Field(Protocol):
     """Arrays on an image, a grid or a mesh, at one time."""
 
+    def read_as(self, reading: FieldReading) -> Field: ...
     def find(self, wanted: Wanted) -> ArrayName: ...
     def names(self, on_cells: bool) -> list[str]: ...
     def array(self, name: str, on_cells: bool = False) -> Array | None: ...
@@ -57,9 +78,17 @@ class FieldSteps(Protocol):
 
     times: Array
 
+    def read_as(self, reading: FieldReading) -> FieldSteps: ...
+    def other_than(self, *taken: Wanted) -> Wanted:
+        """The field to take, if some arrays have another role. None leaves it to the source."""
+
     def is_cube(self, wanted: Wanted, z_axis: str | None = None) -> bool: ...
     def series(self, wanted: Wanted, z_axis: str | None = None, budget: float = ...) -> Series: ...
     def as_places(self) -> Places | Events | None: ...
+
+
+class Bound(Protocol):
+    def series_like(self, like: Series) -> Series: ...
 
 
 class EventSource(Protocol):

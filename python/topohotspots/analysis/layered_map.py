@@ -15,6 +15,7 @@ from ..core.series import Series
 from ..drawing.shapes import Picture
 from ..drawing.surveillance.layers import Layer, Layers, layered_map
 from .base import Input, step, value_step
+from .fields import SeriesSettings
 from .inputs import FieldSteps, Wanted, plain_name
 from .pictures import Classed, MapArea, classes_choice
 from .settings import FieldArray, Integer, Number, Text, Time
@@ -44,7 +45,7 @@ class _Variable:
         return Layer(self.name, when, rasters, self.sample)
 
 
-class LayeredMapAnalysis(Classed):
+class LayeredMapAnalysis(SeriesSettings, Classed):
     picture_names = ("map",)
     source = Input[FieldSteps]()
 
@@ -84,10 +85,10 @@ class LayeredMapAnalysis(Classed):
 
     @step
     def _series(self) -> Series:
-        return self.source.series(self.scalars)
+        return self.source.read_as(self.reading).series(self.scalars)
 
     def _series_of(self, wanted: Wanted) -> Series:
-        series = self.source.series(wanted) if wanted else self._series
+        series = self.source.read_as(self.reading).series(wanted) if wanted else self._series
         if len(series.domain) != len(self._series.domain):
             raise TopoHotspotsError("The layers must all be point arrays, or all cell arrays.")
         return series
@@ -111,6 +112,10 @@ class LayeredMapAnalysis(Classed):
     @property
     def times(self) -> Array:
         return self._series.times
+
+    @property
+    def clock(self) -> Array:
+        return self._series.on_clock
 
     @property
     def peak_step(self) -> int:

@@ -17,6 +17,7 @@ from ..core.topology.ordered_field import OrderedField
 from ..core.topology.recorded import other_field, with_cells
 from ..core.topology.tree import MergeTree, Simplified, build_tree, suggest_threshold
 from .base import Input, step, value_step
+from .fields import FieldSettings
 from .inputs import TIME, EventPoints, Field
 from .pictures import PICTURES_GROUP, Illustrated, MapArea, Table
 from .places import NamesPlaces
@@ -27,10 +28,12 @@ SIMPLIFY = "Simplification"
 TTK_INPUTS = "tree_nodes", "tree_arcs", "tree_segmentation", "morse_segmentation"
 
 
-class TreeAnalysis(Illustrated, NamesPlaces):
+class TreeAnalysis(FieldSettings, Illustrated, NamesPlaces):
     source, events = Input[Field](), Input[EventPoints | None]()
     tree_nodes, tree_arcs = Input[Field | None](), Input[Field | None]()
     tree_segmentation, morse_segmentation = Input[Field | None](), Input[Field | None]()
+    origin = Input[Any]()
+    """The steps that the field is from, and its number there."""
     time_columns = ()  # A field may be named time.
     array: Any
     """The name of the array whose tree it is."""
@@ -62,16 +65,22 @@ class TreeAnalysis(Illustrated, NamesPlaces):
         advanced=True,
     )
 
+    @step
+    def field(self) -> Field:
+        return self.source.read_as(
+            replace(self.reading, as_ttk=bool(self.tree_nodes or self.morse_segmentation))
+        )
+
     def reference_values(self) -> Array:
-        return self.source.values(self.array)
+        return self.field.values(self.array)
 
     @step
     def domain(self) -> Domain:
-        return self.source.domain(self.array.on_cells)
+        return self.field.domain(self.array.on_cells)
 
     @property
     def frame(self) -> Frame:
-        return self.source.frame()
+        return self.field.frame()
 
     @value_step
     def map_area(self) -> MapArea:
@@ -152,7 +161,12 @@ class TreeAnalysis(Illustrated, NamesPlaces):
         """The events in the field's coordinates, and their z."""
         places, events = points.in_order()
         x, y = events.frame.carried_to(self.frame, places[:, 0], places[:, 1])
-        return replace(events, x=x, y=y), places[:, 2]
+        return replace(
+            events,
+            x=x,
+            y=y,
+            frame=events.frame.in_degrees() if self.frame.on_sphere else events.frame,
+        ), places[:, 2]
 
     @step
     def placed(self) -> Placed | None:

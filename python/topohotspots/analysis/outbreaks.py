@@ -15,6 +15,7 @@ from ..core.outbreaks.outbreaks import Outbreak, Outbreaks, find_outbreaks
 from ..core.outbreaks.regions import Margins
 from ..core.outbreaks.scan import Discs, Scan, discs_over, weekdays_matter
 from ..core.polygons import Polygons
+from ..core.rings import onto_sphere
 from ..core.significance import NullMaxima
 from ..core.tracking.tracking import Tracking
 from .base import Input, step, value_step
@@ -76,7 +77,7 @@ class OutbreakAnalysis(StandingAnalysis):
 
     @step
     def _discs(self) -> Discs:
-        return discs_over(self.study.x, self.study.y)
+        return discs_over(self.study.x, self.study.y, self.on_sphere)
 
     @step
     def scan(self) -> Scan:
@@ -87,6 +88,10 @@ class OutbreakAnalysis(StandingAnalysis):
             longest = self.frame.duration(self.max_duration, "max duration") / steps.width + 0.05
         rule = self.cycle, int(np.clip(longest, 1, len(steps))), self.prospective
         return Scan(self._discs, steps.of_event, len(steps), *rule)
+
+    @property
+    def margins(self) -> Margins:
+        return Margins(self.study.x, self.study.y, self.scan, self.on_sphere)
 
     @step
     def null(self) -> NullMaxima:
@@ -114,9 +119,8 @@ class OutbreakAnalysis(StandingAnalysis):
                     "A prospective run needs events of several dates. Check the time column."
                 )
             return Outbreaks([])
-        margins = Margins(self.study.x, self.study.y, self.scan)
         outbreaks = find_outbreaks(
-            margins, self.null, self.alpha, self.steps.a_year, self.max_outbreaks
+            self.margins, self.null, self.alpha, self.steps.a_year, self.max_outbreaks
         )
         if outbreaks.more:
             warn(
@@ -133,8 +137,15 @@ class OutbreakAnalysis(StandingAnalysis):
         return ids
 
     @step
+    def _own_outlines(self) -> list[list[Polygon]]:
+        """On the sphere, each is on a flat map of its own."""
+        return list(map(outline_of, self.outbreaks.listed))
+
+    @step
     def outbreak_polygons(self) -> dict[int, list[Polygon]]:
-        return dict(enumerate(map(outline_of, self.outbreaks.listed)))
+        charts = (outbreak.regions[0].chart for outbreak in self.outbreaks.listed)
+        pairs = enumerate(zip(self._own_outlines, charts))
+        return {id_: onto_sphere(parts, chart) if chart else parts for id_, (parts, chart) in pairs}
 
     @step
     def outbreaks_table(self) -> Table:
@@ -146,7 +157,7 @@ class OutbreakAnalysis(StandingAnalysis):
         table = {
             "outbreak_id": np.arange(len(listed)),
             **{"start": start, "end": end, "peak_time": peak_time, "x": x, "y": y},
-            "area": Polygons.of(list(self.outbreak_polygons.values())).areas,
+            "area": Polygons.of(self._own_outlines).areas,
             **{"observed": observed, "expected": expected, "ratio": observed / expected},
             "p_value": p_value,
             "ongoing": np.array([outbreak.is_ongoing(self.scan) for outbreak in listed], bool),
@@ -160,13 +171,16 @@ class OutbreakAnalysis(StandingAnalysis):
 
     def _when_and_where(self, outbreak: Outbreak) -> list[float]:
         assert self.events.time is not None and self.steps is not None  # noqa: PT018
-        time, (peak, y, x) = self.events.time[self.rows[outbreak.events]], outbreak.regions[0].peak
+        time, (peak, y, x) = (
+            self.events.time[self.rows[outbreak.events]],
+            outbreak.regions[0].seen_from(None, outbreak.regions[0].peak[None])[0],
+        )
         busiest = np.interp(peak, np.arange(len(self.steps)), self.steps.times)
         return [time.min(), time.max(), time[np.abs(time - busiest).argmin()], y, x]
 
     @step
     def evidence(self) -> EvidenceField | None:
-        box = self.study.box
+        box = None if self.on_sphere else self.study.box
         return None if self.steps is None else EvidenceField(self.outbreaks.listed, box, self.steps)
 
     @step

@@ -34,6 +34,8 @@ MapArea = tuple[Domain | tuple[float, ...], Frame]
 class Illustrated(Analysis):
     group_order: ClassVar[tuple[str, ...]] = "*", PICTURES_GROUP, MAP_GROUP
     picture_names: ClassVar[tuple[str, ...]]
+    further_pictures: ClassVar[tuple[str, ...]] = ()
+    """They take work of their own, so they are drawn only by name."""
     table_names: ClassVar[tuple[str, ...]] = ()
     """Each is the name of a file, and with ``_table`` after it, of an attribute."""
     time_columns: ClassVar[tuple[str, ...]] = "time", "last_time"
@@ -102,7 +104,7 @@ class Illustrated(Analysis):
 
     def _basemap(self, url: str, base: Map) -> Basemap | None:
         check_url(url)
-        if base.frame.projection is None:
+        if base.chart is None:
             raise TopoHotspotsError(
                 "A basemap needs to know where on Earth the data lies. "
                 "Read the events by latitude and longitude, or clear the basemap URL."
@@ -116,7 +118,7 @@ class Illustrated(Analysis):
         for scale in (base.plot.x, base.plot.y):
             count = round((scale.end - scale.start) * PIXELS_A_UNIT)
             axes.append(scale.low + (np.arange(count) + 0.5) / count * (scale.high - scale.low))
-        pixels = sample_tiles(url, *base.frame.projection.inverse(*np.meshgrid(*axes)))
+        pixels = sample_tiles(url, *base.chart.inverse(*np.meshgrid(*axes)))
         return None if pixels is None else Basemap(pixels, self.basemap_credit)
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import warn
 from ..core.polygons import Polygons
-from ..drawing.geography import BORDERS, COAST, Geography
+from ..core.projection import DEGREES
+from ..drawing.geography import BORDERS, COAST, Geography, world_graticule
 from ..drawing.maps import Map
 from ..io import atlas
 from ..io.features import read_features
@@ -24,26 +25,28 @@ _COASTS_FROM, _COARSE_COASTS_FROM, _STATES_UP_TO, _ONE_PLACE_UP_TO = 1.2e4, 8e5,
 
 def geography_of(base: Map) -> Geography | None:
     """Under street tiles, only the degrees are added."""
-    if base.frame.projection is None or base.footprint.axes != [0, 1]:
+    if base.chart is None or base.footprint.axes != [0, 1]:
         return None
-    world, width = Geography(base.plot, base.frame.projection), base.plot.box.width * base.pixel
+    world, width = Geography(base.flat_plot, base.chart), base.width
     places, sources = (world.longitude, world.latitude), []
     if base.basemap is None and width >= _COASTS_FROM:
         if (land := atlas.land_share(*places)) is not None:
             world.add_water(land)
-            for kind in list(BORDERS)[width > _STATES_UP_TO :]:
+            for kind in list(BORDERS)[(width > _STATES_UP_TO) + base.is_world :]:
                 world.add_lines(atlas.borders(kind, *places), *BORDERS[kind])
             sources += ["GSHHG"] * bool(world.over)
         elif width >= _COARSE_COASTS_FROM:
             world.add_lines(atlas.coarse_coasts(), COAST, 0.9)
             sources += ["VTK's coasts"] * bool(world.over)
-    if not base.has_straight_degrees:
+    if base.is_world:
+        world.under.append(world_graticule(base.plot))
+    elif not base.has_straight_degrees:
         world.add_graticule()
-    if base.basemap is None and (towns := atlas.towns()):
+    if base.basemap is None and not base.is_world and (towns := atlas.towns()):
         world.add_towns(towns)
         sources.append("GeoNames (CC BY 4.0)")
         if width <= _ONE_PLACE_UP_TO:
-            middle = base.frame.projection.inverse(*base.footprint.bounds.mean(axis=0)[:, None])
+            middle = base.chart.inverse(*base.bounds.mean(axis=0)[:, None])
             world.notes.append(f"Centre: {towns.name_of(*middle, country=True)[0]}.")
     world.notes += [f"Map data: {', '.join(sources)}."] * bool(sources)
     return world
@@ -82,6 +85,7 @@ class NamesPlaces(Analysis):
             table["x"],
             table["y"],
         )
+        x, y = DEGREES.inverse(x, y) if self.frame.on_sphere else (x, y)
         towns = atlas.towns() if projection else None
         if not (towns or regions):
             return table

@@ -101,6 +101,10 @@ class SegmentationAnalysis(TreeAnalysis):
             )
         return segments
 
+    @property
+    def ids(self) -> Array:
+        return self.segments.ids
+
     @step
     def contents(self) -> Contents | None:
         segments = self.segments

@@ -199,6 +199,32 @@ class Time(Text):
         return super().check(value) if isinstance(value, str) else value
 
 
+class OptionalNumber(Text):
+    """ParaView holds it as text, so that it can be 0 as well as unset."""
+
+    annotation, metavar = "float", "NUMBER"
+
+    def check(self, value: Any) -> Any:
+        try:
+            return None if (text := super().check(value)) is None else float(text)
+        except ValueError:
+            raise self.refuse(value, "a number") from None
+
+
+class AxisNames(Text):
+    annotation, metavar = "Names", "AXES"
+
+    def check(self, value: Any) -> Any:
+        letters = re.sub(
+            r"[\W_]",
+            "",
+            "".join(map(str, value)) if isinstance(value, list | tuple) else str(value),
+        )
+        if set(letters.lower()) - set("xyz"):
+            raise self.refuse(value, "some of x, y and z, such as xy")
+        return "".join(sorted(set(letters.lower()))) or None
+
+
 class File(Text):
     annotation, metavar = "PathLike", "FILE"
 

@@ -11,7 +11,6 @@ from ..core.arrays import Array
 from ..core.density.estimate import CATEGORY_PREFIX
 from ..core.errors import TopoHotspotsError, listing, warn
 from ..core.frame import Frame
-from ..core.sphere import spherical_weights
 from ..core.topology.contents import Placed, ranked
 from ..core.topology.integrals import NEGATIVES, REFUSE, Integrals, Samples, attributes, by_ratio
 from ..core.topology.segments import MERGE_TREE, segment
@@ -23,7 +22,7 @@ from .base import step, value_step
 from .inputs import LABELS, ArrayName, array_name, plain_name
 from .merge_tree import TreeAnalysis
 from .pictures import DRAWN, PICTURES_GROUP, Table
-from .settings import Choice, FieldArray, FieldArrays, Flag, Integer, Number
+from .settings import Choice, FieldArray, FieldArrays, Integer, Number
 
 SUM, _INTEGRALS, _RATIO = "Sum of the fields", "Integrals", "Ratio"
 _AT_LEAST, _BELOW = "At Least", "Below"
@@ -87,9 +86,6 @@ class StreamTreeAnalysis(TreeAnalysis):
         aliases={"abs": NEGATIVES[1], "absolute": NEGATIVES[1]},
         group=_INTEGRALS,
     )
-    geographic = Flag(
-        False, "x and y are longitude and latitude: weigh by true area, in m².", group=_INTEGRALS
-    )
     samples = Integer(
         32,
         "Evenly spaced levels on each branch, besides the critical ones.",
@@ -121,7 +117,7 @@ class StreamTreeAnalysis(TreeAnalysis):
 
     @property
     def frame(self) -> Frame:
-        frame = self.source.frame()
+        frame = self.field.frame()
         if self.array.name == SUM and all(frame.readout(name).unit for name in self._arrays):
             return replace(frame, density_sum=SUM)
         return frame
@@ -145,7 +141,7 @@ class StreamTreeAnalysis(TreeAnalysis):
 
     @step
     def _values(self) -> dict[str, Array]:
-        source, on_cells = self.source, self.array.on_cells
+        source, on_cells = self.field, self.array.on_cells
         return {plain_name(name): source.values(ArrayName(name, on_cells)) for name in self._arrays}
 
     def reference_values(self) -> Array:
@@ -159,9 +155,7 @@ class StreamTreeAnalysis(TreeAnalysis):
 
     @step
     def _sums(self) -> Array:
-        values, domain = self._values, self.domain
-        weights = spherical_weights(domain) if self.geographic else domain.weights
-        return attributes(self._samples, values, weights, self.negative_values)
+        return attributes(self._samples, self._values, self.domain.weights, self.negative_values)
 
     @step
     def integrals(self) -> Integrals:

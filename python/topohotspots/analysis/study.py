@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,11 @@ from ..core.lazy import spatial
 from ..core.memory import check_fits
 from ..core.polygons import Polygons
 from ..core.standing.surfaces import Study
+from ..core.wide import spans_globe, warn_if_wide
 from ..io.events.selection import Selection
 from ..io.population import read_population
 from ..io.regions import in_region, read_region
-from .base import step
+from .base import step, value_step
 from .columns import SHAPES, EventAnalysis
 from .settings import File, Flag, Integer, Number, Numbers, Text, Texts, Time
 
@@ -35,6 +37,8 @@ class TooFewEventsError(TopoHotspotsError):
 
 
 class StudyAnalysis(EventAnalysis):
+    knows_the_globe = True
+
     category = Texts("Analyse only the events of these categories.")
     alpha = Number(
         0.05,
@@ -77,11 +81,22 @@ class StudyAnalysis(EventAnalysis):
 
     @property
     def frame(self) -> Frame:
-        return self.events.frame
+        return self.events.frame.in_degrees() if self.on_sphere else self.events.frame
+
+    @value_step
+    def on_sphere(self) -> bool:
+        """Bounds and a region are drawn on the flat map, and so keep the analysis there."""
+        if (events := self.events).frame.projection is None or self.is_for_each:
+            return False
+        places = events.frame.projection, events.x[self.rows], events.y[self.rows]
+        if spans_globe(*places) and not (self.bounds or self.region):
+            return True
+        warn_if_wide(*places)
+        return False
 
     @step
     def boundary(self) -> Polygons | None:
-        return read_region(self.region, self.frame) if self.region else None
+        return read_region(self.region, self.events.frame) if self.region else None
 
     @step
     def _counts(self) -> Array:
@@ -122,7 +137,9 @@ class StudyAnalysis(EventAnalysis):
             raise TopoHotspotsError(
                 "Events are compared with a population or with controls. Give one."
             )
-        x, y, people = read_population(self.population, self.population_attribute, self.frame)
+        x, y, people = read_population(
+            self.population, self.population_attribute, self.events.frame
+        )
         inside = np.full(len(x), True) if self.boundary is None else self.boundary.locate(x, y) >= 0
         if self.bounds:
             inside &= (
@@ -176,7 +193,10 @@ class StudyAnalysis(EventAnalysis):
                 )
             everyone = np.r_[rows, controls]
             at_risk = events.x[everyone], events.y[everyone], np.ones(len(everyone))
-        return Study(events.x[rows], events.y[rows], self.boundary, at_risk, bool(self.controls))
+        carried = partial(events.frame.carried_to, self.frame)
+        at_risk = at_risk and (*carried(*at_risk[:2]), at_risk[2])
+        x, y = carried(events.x[rows], events.y[rows])
+        return Study(x, y, self.boundary, at_risk, bool(self.controls), self.on_sphere)
 
     def by_row(self, ids: Array) -> Array:
         """Ids of the analysed events, as those of all rows of the input."""

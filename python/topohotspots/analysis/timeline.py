@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ import numpy as np
 from ..core.arrays import Array, round_step
 from ..core.errors import TopoHotspotsError, listing, warn
 from ..core.events import Events
+from ..core.footprint import Footprint
 from ..core.frame import Frame
 from ..core.lazy import sparse
+from ..core.projection import map_for
 from ..core.series import Series
 from ..core.timeline.arrangement import Arrangement, flows_between
 from ..core.timeline.hierarchy import COLUMNS, KINDS, ROOT, Hierarchy, build_hierarchy
@@ -21,6 +24,7 @@ from ..drawing.places.matrix import Matrix
 from ..drawing.shapes import HOTSPOT_ID, Picture
 from ..io.places import read_flows
 from .base import Input, step, value_step
+from .fields import FieldSettings
 from .inputs import FieldSteps, plain_name
 from .pictures import DRAWN, Classed, MapArea, Table, area_around, classes_choice
 from .settings import (
@@ -40,7 +44,7 @@ _PLACES, _ORDER = "Places", "Ordering"
 _CELLS_ACROSS = 48
 
 
-class TimelineAnalysis(Classed):
+class TimelineAnalysis(FieldSettings, Classed):
     picture_names = "map", "timeline", "detail", "orders", "selection"
     table_names = "places", "scores", "trendsetters"
     source, hotspots = Input[Places | FieldSteps](), Input[FieldSteps | None]()
@@ -134,7 +138,7 @@ class TimelineAnalysis(Classed):
         if isinstance(source, Places):
             return source
         given = source.as_places()
-        return source.series(self.scalars) if given is None else given
+        return source.read_as(self.reading).series(self.scalars) if given is None else given
 
     @step
     def _places(self) -> Places:
@@ -286,8 +290,11 @@ def _default_cell(points: Array) -> float:
 
 def _binned_field(series: Series, size: float | None) -> Places:
     """The mean of a field in each square cell."""
-    points = series.domain.points(np.arange(len(series.domain)))[:, :2]
-    cell, locations, labels = cells_of(points, size or _default_cell(points), series.frame)
+    points, frame = series.domain.points(np.arange(len(series.domain)))[:, :2], series.frame
+    if frame.on_sphere:  # Cells are square on a map, and only there of one size.
+        frame = replace(frame, projection=map_for(Footprint(series.domain).covered()))
+        points = np.column_stack(series.frame.carried_to(frame, *points.T))
+    cell, locations, labels = cells_of(points, size or _default_cell(points), frame)
     sizes, entries = np.bincount(cell), []
     for steps, block in series.blocks(f"Reading {series.name}"):
         for time, values in zip(series.times[steps], block):
@@ -296,4 +303,4 @@ def _binned_field(series: Series, size: float | None) -> Places:
             entries.append((cells, np.full(len(cells), time), means[cells]))
     place, times, value = map(np.concatenate, zip(*entries))
     clock, name = clock_of(series.times, series.frame.dated), plain_name(series.name)
-    return Places(locations, [labels], place, times, value, clock, series.frame, name)
+    return Places(locations, [labels], place, times, value, clock, frame, name)

@@ -26,7 +26,7 @@ class _DensitySteps(VtkSteps):
 
     estimate: Any = None
 
-    def values(self, array: ArrayName, layout: str, step: int) -> Array:
+    def values(self, array: ArrayName, mesh: object, step: int) -> Array:
         return self.estimate.field(step, plain_name(array.name))
 
 

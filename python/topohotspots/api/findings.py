@@ -114,7 +114,7 @@ class Findings(Reported, IllustratedResult):
 
     def _save_data(self, folder: Path) -> None:
         job = self._job
-        table = {name: np.asarray(c) for name, c in self._table("outbreaks", dates.iso).items()}
+        table = {name: np.asarray(c) for name, c in self._table("outbreaks", as_text=True).items()}
         outbreaks = feature_collection(job.outbreak_polygons, table, job.frame, "outbreak_id")
         write_json(folder / "hotspots.geojson", self.__geo_interface__, indent=None)
         write_json(folder / "outbreaks.geojson", outbreaks, indent=None)

@@ -10,7 +10,8 @@ from ..core.frame import Amount
 from ..core.portfolio.parcels import Parcels
 from ..datasets.parcels import parcels_from_data, parcels_to_polydata
 from ..io.portfolio import parcels as files
-from .inputs import field_of, is_table, snapshot
+from .fields import field_of
+from .inputs import is_table, snapshot
 from .keywords import Paths, takes
 from .result import wrap
 

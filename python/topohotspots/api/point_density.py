@@ -13,7 +13,8 @@ from ..core.lazy import pd
 from ..datasets.files import write_events
 from ..datasets.surveillance import counted_events
 from ..io.files import PathLike
-from .inputs import events_of, field_of
+from .fields import field_of
+from .inputs import events_of
 from .keywords import takes
 from .result import IllustratedResult, wrap
 

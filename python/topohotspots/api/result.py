@@ -6,17 +6,16 @@ import base64
 import html
 import io
 import pickle
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 
 from ..analysis.pictures import Illustrated
-from ..core import dates
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
-from ..core.frame import Moment
+from ..core.frame import Frame, Moment
 from ..core.lazy import pd, require
 from ..core.series import step_at
 from ..datasets.files import FORMATS, pickled
@@ -41,9 +40,13 @@ def nearest_step(job: Illustrated, time: Moment | None) -> int | None:
         return None
     if (times := job.times) is None:
         raise TypeError("These pictures have no time. Leave it out.")
-    moment, slack = job.frame.moment(time, "The time"), np.diff(times).max(initial=0)
+    return step_near(job.frame, times, time)
+
+
+def step_near(frame: Frame, times: Array, time: Moment) -> int:
+    moment, slack = frame.moment(time, "The time"), np.diff(times).max(initial=0)
     if not times[0] - slack <= moment <= times[-1] + slack:
-        first, last = map(job.frame.format_time, times[[0, -1]])
+        first, last = map(frame.format_time, times[[0, -1]])
         raise TopoHotspotsError(f"There is no step at {time}. Choose from {first} to {last}.")
     return step_at(times, moment)
 
@@ -82,8 +85,9 @@ class IllustratedResult(Result):
     _main: ClassVar[tuple[str, str]]
     """The picture and the table that a notebook shows."""
 
-    def _table(self, name: str, as_dates: Callable[[Array], Any] = dates.to_datetime64) -> Any:
-        table = self._job.table(name)
+    def _table(self, name: str, as_text: bool = False) -> Any:
+        table, frame = self._job.table(name), self._job.frame
+        as_dates = frame.iso if as_text else frame.datetimes
         timed = table.keys() & self._job.time_columns if self._job.frame.dated else ()
         return table | {column: as_dates(table[column]) for column in timed}
 
@@ -128,7 +132,7 @@ class IllustratedResult(Result):
         known = self._job.picture_names
         names = known if picture == "all" else picture.replace("-", "_").split("+")
         for name in names:
-            check_name(name, (*known, "all"), "picture")
+            check_name(name, (*known, *self._job.further_pictures, "all"), "picture")
         pictures = (self.with_settings(**settings) if settings else self)._draw(names, time)
         return present(pictures, path, show, picture == "all" and "merge_tree" in names)
 
@@ -161,7 +165,7 @@ class IllustratedResult(Result):
             for ending in formats:
                 present([picture], Path(folder, f"{name}.{ending}"), False)
         for name in self._job.table_names:
-            if table := result._table(name, dates.iso):
+            if table := result._table(name, as_text=True):
                 write_csv(Path(folder, f"{name}.csv"), table)
         result._save_data(Path(folder))
 

@@ -15,8 +15,9 @@ from ..core.lazy import pd
 from ..datasets.surveillance import aggregated_areas
 from ..io.files import PathLike, write_json
 from ..io.geojson import feature_collection
+from .fields import field_of, steps_of
 from .figures import present
-from .inputs import events_of, field_of, steps_of
+from .inputs import events_of
 from .keywords import Names, takes
 from .result import IllustratedResult, nearest_step, wrap
 
@@ -219,13 +220,17 @@ def layered_map(
     basemap_url: str | None = None,
     basemap_credit: str | None = None,
     geography: bool = True,
+    geographic: bool = False,
+    periodic: Names | None = None,
+    fill_value: float | None = None,
+    time_units: str | None = None,
 ) -> Figure:
     """Draw up to three fields or periods at once: as classed colours, contours and height.
 
     Parameters
     ----------
-    field : data set or sequence of data sets
-        A field, a space-time cube, or a sequence of steps.
+    field : data set, array, path, or a sequence of them
+        A single field, or any that `track_hotspots` takes.
     time : date, str or float, optional
         The step to show. By default, that of the highest value.
     path : path, optional
@@ -246,5 +251,5 @@ def layered_map(
     >>> type(figure).__name__
     'Figure'
     """
-    job = LayeredMapAnalysis.of(locals(), source=steps_of(field))
+    job = LayeredMapAnalysis.of(locals(), source=steps_of(field, None, scalars))
     return present(job.draw(step=nearest_step(job, time)), path, show)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,10 @@ from ..core.lazy import pd, sparse
 from ..core.timeline.locations import Locations
 from ..core.timeline.orders import Siblings, order_of
 from ..core.timeline.quality import OrderScorer
+from ..datasets.files import FIELD_ENDINGS
 from ..io.files import PathLike
-from .inputs import is_table, snapshot, steps_of
+from .fields import is_field_file, steps_of
+from .inputs import is_table, snapshot
 from .keywords import Names, takes
 from .result import IllustratedResult
 from .tracking import Tracks
@@ -122,6 +125,9 @@ def projected_timeline(
     time_unit: str | None = None,
     time_origin: str | None = None,
     decimal_mark: str | None = None,
+    geographic: bool = False,
+    periodic: Names | None = None,
+    fill_value: float | None = None,
 ) -> Timeline:
     """Put places in a row that keeps neighbours together, with time running down from it.
 
@@ -150,15 +156,20 @@ def projected_timeline(
     (['a', 'c', 'b'], [[1.0, 3.0], [5.0, 0.0], [0.0, 2.0]])
     """
     job, reading = TimelineAnalysis.of(locals()), PlaceReading.of(locals())
-    if is_table(source):
+    if is_table(source) and not _is_gridded(source):
         job.connect(source=reading.connect(source=snapshot(source)).run())
     elif unused := [name for name in reading.settings() if reading.version(name)]:
         raise TypeError(f"{unused[0]} says how a table is read, and this source is none. Drop it.")
     else:
-        job.connect(source=steps_of(source))
+        job.connect(source=steps_of(source, None, scalars))
     if isinstance(hotspots, Tracks):
         return Timeline(job.connect(hotspots=hotspots._labelled_steps()))
     return Timeline(job.connect(hotspots=None if hotspots is None else steps_of(hotspots)))
+
+
+def _is_gridded(source: Any) -> bool:
+    """One VTK file may hold places or a table."""
+    return is_field_file(source) and Path(source).suffix.lower() not in FIELD_ENDINGS
 
 
 def _locations(x: Any, y: Any, geographic: bool) -> Locations:

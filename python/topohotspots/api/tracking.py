@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -17,19 +17,23 @@ from ..core import dates
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
 from ..core.events import Events
-from ..core.frame import Moment
+from ..core.frame import Amount, Moment
 from ..core.lazy import pd
 from ..core.progress import counted
-from ..core.sphere import METRES_A_DEGREE
+from ..core.projection import METRES_A_DEGREE
 from ..datasets.files import write_dataset
+from ..datasets.gridded import Beside
 from ..datasets.series import VtkSteps
 from ..datasets.tracks import graph_polydata, labelled_cube, labelled_step
 from ..drawing.report.content import Report
 from ..io.events.choice import ColumnChoice
+from ..io.fields.results import Labels
 from ..io.files import PathLike, write_json
 from ..io.geojson import feature
-from .inputs import events_of, steps_of
-from .keywords import takes
+from .fields import is_field_file, steps_of
+from .inputs import events_of
+from .keywords import Names, takes
+from .labels import Labelled
 from .reports import Reported
 from .result import IllustratedResult, nearest_step, wrap
 
@@ -37,10 +41,10 @@ if TYPE_CHECKING:
     import pyvista
 
 
-class Tracks(Reported, IllustratedResult):
+class Tracks(Reported, Labelled, IllustratedResult):
     """Hotspots through time, as `track_hotspots` returns them.
 
-    Its pictures are ``"map"``, ``"timeline"`` and ``"peaks"``.
+    Its pictures are ``"map"``, ``"timeline"`` and ``"peaks"``. ``"levels"`` is drawn only by name.
     """
 
     _function = "track_hotspots(field"
@@ -52,7 +56,12 @@ class Tracks(Reported, IllustratedResult):
         if (events := self._job.counted_events) is None:
             return None
         x, y = events.frame.carried_to(self._job.frame, events.x, events.y)
-        return replace(events, x=x, y=y)
+        return replace(
+            events,
+            x=x,
+            y=y,
+            frame=events.frame.in_degrees() if self._job.frame.on_sphere else events.frame,
+        )
 
     def __repr__(self) -> str:
         graph = self._job.tracking.graph
@@ -63,12 +72,34 @@ class Tracks(Reported, IllustratedResult):
         """The same field with other settings. ``time_range`` is (``zoom_start``, ``zoom_end``)."""
         zoom = dict(zip(("zoom_start", "zoom_end"), settings.pop("time_range", None) or ()))
         self._job.series.check_unchanged()
-        return super().with_settings(**zoom | settings)
+        settings = zoom | settings
+        if not {"threshold", "threshold_field"} & set(settings):
+            return super().with_settings(**settings)
+        bound = bound_of(settings, self._job.source)
+        return type(self)(self._job.with_settings(**settings).connect(bound=bound))
 
     @property
     def level(self) -> float:
-        """The threshold as a value of the field; the highest, if each step has its own."""
+        """The threshold as a value of the field; the highest, if each step has its own.
+
+        It is NaN if something else takes the threshold's place.
+        """
         return float(self._job.tracking.level)
+
+    @property
+    def suggested_threshold(self) -> float:
+        """A value of the field near which the count of hotspots is steady."""
+        return float(self._job.level_counts.suggested)
+
+    @cached_property
+    def features(self) -> pd.DataFrame:
+        """A row for each hotspot at each step: its size, centre, peak, mean, integral and motion."""
+        return self._data_frame("features")
+
+    @cached_property
+    def lifetimes(self) -> pd.DataFrame:
+        """A row for each hotspot: when it lived, how large it grew and how far it went."""
+        return self._data_frame("lifetimes")
 
     @property
     def times(self) -> Array:
@@ -98,7 +129,25 @@ class Tracks(Reported, IllustratedResult):
         return wrap(labelled_step(self._job, nearest_step(self._job, time) or 0))
 
     def _labelled_steps(self) -> VtkSteps:
-        return VtkSteps(labelled_step(self._job, 0), self.times, partial(labelled_step, self._job))
+        job, calendar = self._job, self._job.frame.calendar if self._job.frame.dated else None
+        return VtkSteps(
+            labelled_step(job, 0), self.times, partial(labelled_step, job), calendar=calendar
+        )
+
+    def _origin(self) -> tuple[Any, slice]:
+        steps = self._job.source
+        return steps.choosing(self._job.series.name) if hasattr(steps, "source") else steps, slice(
+            None
+        )
+
+    def _bare_labels(self, source: Any) -> Labels:
+        return Labels.bare(self._job.series.domain, self._job.frame, self.times, source)
+
+    def _label_blocks(self) -> Iterator[Array]:
+        tracking = self._job.tracking
+        tracking.series.check_unchanged()
+        for steps, block in tracking.series.blocks("Labelling each step"):
+            yield tracking.painted(steps.start, block, tracking.graph.hotspot)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -109,7 +158,7 @@ class Tracks(Reported, IllustratedResult):
         job, times = self._job, self.times
         ends = np.r_[times[1:], times[-1] + (np.diff(times[-2:]).sum() or 1)]
         start, end = (dates.timestamps(t) if job.frame.dated else t.tolist() for t in (times, ends))
-        cell = np.diff(job.footprint.x[:2])[0] / METRES_A_DEGREE
+        cell = np.diff(job.footprint.x).max() / (1 if job.frame.on_sphere else METRES_A_DEGREE)
         digits = int(np.clip(3 - np.log10(cell), 4, 7))  # A hundredth of a cell, or finer.
         steps = np.unique(job.tracking.graph.step).tolist()
         features = [
@@ -123,15 +172,30 @@ class Tracks(Reported, IllustratedResult):
         if not self._job.footprint.projected:
             write_json(folder / "outlines.geojson", self.__geo_interface__, indent=None)
         write_dataset(folder / "graph.vtp", graph_polydata(self._job.tracking))
+        self._save_labels(folder)
+
+
+def bound_of(settings: dict[str, Any], source: VtkSteps) -> VtkSteps | Beside | None:
+    """Takes out of the settings a threshold that is a field of its own, and no array's name."""
+    given = settings.get("threshold_field")
+    if "threshold" in settings and (
+        np.ndim(level := settings["threshold"]) or is_field_file(level)
+    ):
+        given, settings["threshold"] = level, None
+    if given is None or (isinstance(given, str | tuple) and not is_field_file(given)):
+        settings["threshold_field"] = given
+        return None
+    settings["threshold_field"] = None
+    return Beside(source, given.copy()) if isinstance(given, np.ndarray) else steps_of(given)
 
 
 @takes(TrackingAnalysis, ignores=())
 def track_hotspots(
     field: Any,
-    threshold: float = 0.12,
+    threshold: float | Any = 0.12,
     *,
     relative_to: str = "all_steps",
-    times: Sequence[float] | Array | None = None,
+    times: Any = None,
     events: Any = None,
     scalars: str | None = None,
     relative_threshold: bool = True,
@@ -145,20 +209,47 @@ def track_hotspots(
     geography: bool = True,
     regions: PathLike | None = None,
     region_name: str | None = None,
+    minima: bool = False,
+    percentile: float | None = None,
+    threshold_field: str | Any = None,
+    method: str | None = None,
+    persistence: float = 0.04,
+    persistence_threshold: float | None = None,
+    level: float = 0.5,
+    crown_height: float = 0.2,
+    labels: str | None = None,
+    background_label: int = -1,
+    minimum_hotspot_size: float = 0.0,
+    minimum_lifetime: int = 1,
+    minimum_overlap: float = 0.0,
+    max_gap: int = 0,
+    search_distance: Amount | None = None,
+    statistics: Names | None = None,
+    geographic: bool = False,
+    periodic: Names | None = None,
+    fill_value: float | None = None,
+    time_units: str | None = None,
 ) -> Tracks:
     """Follow the places where a field is at least a threshold through time.
 
     Parameters
     ----------
-    field : data set, sequence of data sets, or reader
-        A space-time cube; a sequence of 2D or 3D data sets on one mesh; or a PyVista reader
-        with time steps. It is not copied, so leave it as it is while you use the result.
+    field : path, array, data set, or a sequence of them
+        Whatever `read_field` reads or returns; an xarray object; a NumPy array with time first; a
+        space-time cube; 2D or 3D data sets on one mesh; or a PyVista reader with time steps. It is
+        not copied, so leave it as it is while you use the result.
     threshold : float
         A fraction of the highest value over all time, or with ``relative_threshold=False`` a value.
+    threshold_field : str, path or array, optional
+        In the place of the threshold, one for each place: another variable's name, or a field on
+        the same grid. It has one step, the same steps, or a dimension ``month`` or ``dayofyear``.
+        Such a field may also be given as the ``threshold``.
+    persistence, persistence_threshold : float
+        Two names of one setting. With a ``method``, as in `segment_hotspots`.
     relative_to : str
         ``"each_step"`` takes the fraction of each step's own highest value.
-    times : list of float, optional
-        The time of each data set of a sequence. By default 0, 1, 2 and so on.
+    times : list of numbers or dates, optional
+        The time of each step. By default the field's own, or else 0, 1, 2 and so on.
     events : point set, data frame or path, optional
         The events whose density the field is. The report then counts them in each hotspot, and
         withholds hotspots that rest on a few.
@@ -174,6 +265,8 @@ def track_hotspots(
     >>> th.track_hotspots(th.space_time_kde(th.simulated_outbreak(), "8km", "7d"))
     <Tracks of 4 hotspots; births: 3, merges: 1, splits: 1, deaths: 3>
     """
-    job = TrackingAnalysis.of({**locals(), "cache_size": 0}, source=steps_of(field, times))
+    settings, source = {**locals(), "cache_size": 0}, steps_of(field, times, scalars)
+    bound = bound_of(settings, source)
+    job = TrackingAnalysis.of(settings, source=source, bound=bound)
     counted = None if events is None else events_of(events).read(ColumnChoice())
     return Tracks(job.connect(counted_events=counted))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -12,20 +12,25 @@ from ..analysis.report.details import Privacy
 from ..analysis.report.trees import tree_report
 from ..analysis.segmentation import SegmentationAnalysis
 from ..analysis.stream_tree import StreamTreeAnalysis
+from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
 from ..core.events import Events
+from ..core.frame import Moment
 from ..core.lazy import pd
 from ..datasets import trees
-from ..datasets.fields import VtkField
 from ..datasets.files import dataset_name, write_dataset, write_events
+from ..datasets.gridded import GriddedSteps
 from ..datasets.rasters import save_rasters
 from ..datasets.ttk import ttk_outputs
 from ..drawing.report.content import Report
+from ..io.fields.results import Labels
 from ..io.files import PathLike, write_json
 from ..io.geojson import feature_collection
+from .fields import field_of, one_step
 from .figures import check_name
-from .inputs import event_points, field_of, snapshot
+from .inputs import event_points
 from .keywords import Names, takes
+from .labels import Labelled
 from .reports import Reported
 from .result import IllustratedResult, wrap
 
@@ -35,7 +40,7 @@ if TYPE_CHECKING:
 ENGINES = ("topohotspots", "ttk")
 
 
-class TreeResult(Reported, IllustratedResult):
+class TreeResult(Reported, Labelled, IllustratedResult):
     _field_of: ClassVar[Any]
     _events_of: ClassVar[Any]
 
@@ -44,6 +49,16 @@ class TreeResult(Reported, IllustratedResult):
 
     def _source_events(self) -> Events | None:
         return self._job.placed_events()
+
+    def _origin(self) -> tuple[Any, slice]:
+        steps, step = self._job.origin
+        return steps, slice(step, step + 1)
+
+    def _bare_labels(self, source: Any) -> Labels:
+        return Labels.bare(self._job.domain, self._job.frame, None, source)
+
+    def _label_blocks(self) -> Iterator[Array]:
+        yield self._job.ids[None]
 
     @property
     def engine(self) -> str:
@@ -77,6 +92,7 @@ class TreeResult(Reported, IllustratedResult):
     def _save_data(self, folder: Path) -> None:
         write_dataset(folder / dataset_name("segmentation", self.segmentation), self.segmentation)
         save_rasters(folder, self.segmentation, self._job.tree.field.name)
+        self._save_labels(folder)
         if self.events is not None:
             write_events(folder / "tagged_events.csv", self.events)
 
@@ -139,8 +155,12 @@ def _tree_job(kind: type[TreeAnalysis], given: Mapping[str, Any]) -> TreeAnalysi
     if len(tree := given["tree"]) not in (0, 2, 3):
         raise TopoHotspotsError("Give TTK's tree as (nodes, arcs, segmentation).")
     check_name(engine := given["engine"].lower(), ENGINES, "engine")
-    field, events = VtkField(snapshot(given["field"])), event_points(given["events"])
-    job = kind.of(given, source=field, events=events)
+    field, steps, step = one_step(given["field"], given.get("scalars"), given["time"])
+    origin = steps if isinstance(steps, GriddedSteps) else None, step
+    chosen = {"scalars": steps.chosen} if steps.chosen and not given.get("scalars") else {}
+    job = kind.of(
+        {**given, **chosen}, source=field, events=event_points(given["events"]), origin=origin
+    )
     if engine == "ttk":
         return job.connect(**ttk_outputs(job, basins="morse" in given))
     job.connect(**dict(zip(TTK_INPUTS, map(field_of, tree))))
@@ -177,13 +197,20 @@ def segment_hotspots(
     geography: bool = True,
     regions: PathLike | None = None,
     region_name: str | None = None,
+    geographic: bool = False,
+    periodic: Names | None = None,
+    fill_value: float | None = None,
+    time: Moment | None = None,
 ) -> Segmentation:
     """Cut a scalar field into hotspots along its merge tree and its Morse cells.
 
     Parameters
     ----------
-    field : data set
-        A 2D or 3D image, grid or mesh, such as ``space_time_kde(events, mode="all_time")``.
+    field : data set, array or path
+        A 2D or 3D image, grid or mesh, such as ``space_time_kde(events, mode="all_time")``; a NumPy
+        array or an xarray object; or whatever `read_field` reads or returns.
+    time : date, str or float, optional
+        Of a field with time steps: which to take. By default, the first.
     scalars : str, optional
         The point or cell array. By default, the active scalars.
     method : str
@@ -251,13 +278,16 @@ def stream_tree(
     geography: bool = True,
     regions: PathLike | None = None,
     region_name: str | None = None,
+    periodic: Names | None = None,
+    fill_value: float | None = None,
+    time: Moment | None = None,
 ) -> StreamTree:
     """Integrate many fields over every superlevel component of a reference field.
 
     Parameters
     ----------
-    field : data set
-        A 2D or 3D image, grid or mesh, such as
+    field, time : any
+        As in `segment_hotspots`. For events, the field is
         ``space_time_kde(events, mode="all_time", by_category=True)``.
     reference : str, optional
         The array whose merge tree is used. By default, the sum of the fields.

@@ -20,7 +20,7 @@ from .portfolio import portfolio
 from .run import ARGUMENTS, WARNINGS
 from .surveillance import aggregate, alerts, point_density
 from .timeline import timeline
-from .track import demo, track
+from .track import demo, nested, track
 from .trees import segment, stream_tree
 
 
@@ -96,6 +96,7 @@ def _launcher(program: str) -> click.Command:
 _JOBS = (
     analyze,
     track,
+    nested,
     segment,
     stream_tree,
     point_density,

@@ -21,7 +21,6 @@ from ..analysis.reading import EventReading, FileReading, OutbreakSimulation
 from ..api.findings import Findings
 from ..api.reports import AGAIN, ASSUMED, READ, SETTINGS, Reported
 from ..api.trees import TreeResult
-from ..core import dates
 from ..core.errors import TopoHotspotsError
 from ..core.events import Events
 from ..core.frame import Frame
@@ -58,10 +57,13 @@ class Run:
     def job(self, analysis: type[A], **defaults: Any) -> A:
         return analysis(**defaults | self.given(analysis))
 
+    def read_notes(self, notes: list[str]) -> None:
+        self._read = notes
+        click.echo("\n".join(notes))
+
     def events(self, job: EventReading | OutbreakSimulation) -> Events:
         events = job.run()
-        self._read = list(events.notes) or [f"Events: {len(events):,}, simulated"]
-        click.echo("\n".join(self._read))
+        self.read_notes(list(events.notes) or [f"Events: {len(events):,}, simulated"])
         self.frame, time = events.frame, events.time
         self.in_paraview("events", "EventReader" if events.notes else "SimulatedOutbreak", job)
         self.summary |= {
@@ -104,7 +106,7 @@ class Run:
         return job
 
     def _written(self, time: float) -> str | float:
-        return dates.iso(np.array([time]))[0] if self.frame.dated else float(time)
+        return self.frame.iso(np.array([time]))[0] if self.frame.dated else float(time)
 
     def in_paraview(self, variable: str, proxy: str, job: Analysis, **inputs: str) -> None:
         """Add a filter with the job's settings to the script that --open runs."""
@@ -122,7 +124,10 @@ class Run:
     def finish(self, result: Any, settings: dict[str, Any], **counts: Any) -> None:
         """Write all files, and on request show the script's ``result`` in ParaView."""
         time = self.options.get("time")
-        result.save(self.folder, formats=sorted({"png", *self.options["formats"]}), time=time)
+        formats = sorted({"png", *self.options["formats"]})
+        result.save(
+            self.folder, formats=formats, time=None if isinstance(result, TreeResult) else time
+        )
         settings = self.summary.get("settings", {}) | settings
         write_json(self.folder / "summary.json", self.summary | {"settings": settings} | counts)
         wrote = "pictures, tables and summary.json"
@@ -191,6 +196,8 @@ def _properties(job: Analysis, frame: Frame) -> Iterator[tuple[str, Any]]:
             value = [str(Path(file).expanduser().resolve()) for file in value]
         elif isinstance(setting, kinds.FieldArray):
             value = value[0]
+        elif isinstance(setting, kinds.OptionalNumber):
+            value = repr(value)
         elif isinstance(value, dict):
             value = [number for pair in value.items() for number in pair]
         yield setting.vtk_name, value

@@ -9,7 +9,10 @@ import click
 
 from ..analysis.reading import PlaceReading
 from ..analysis.timeline import TimelineAnalysis
+from ..api.fields import is_field_file
 from ..api.timeline import Timeline
+from ..core.errors import TopoHotspotsError
+from .fields import VERTICAL_LEVEL, load_field, no_field_options, open_field
 from .options import JobCommand, options_for, time_option
 from .run import Run, settings_of
 
@@ -18,21 +21,35 @@ from .run import Run, settings_of
     cls=JobCommand,
     main="order subtree cell_size time_step levels value_column cumulative population_column",
     options=[
-        *options_for(TimelineAnalysis, "Timeline", ("scalars",)),
+        *options_for(TimelineAnalysis, "Timeline"),
+        VERTICAL_LEVEL,
         time_option("value"),
         *options_for(PlaceReading, "Reading"),
     ],
 )
-@click.argument("table", type=Path)
-def timeline(table: Path, **options: Any) -> None:
-    """Show the history of the places in a long or a wide TABLE. For events, give --cell-size."""
-    reading = (run := Run(options)).job(PlaceReading, file_name=table)
-    places = reading.run()
-    click.echo("\n".join([f"Places: {len(places.locations):,}", *places.notes]))
-    job, run.frame = run.job(TimelineAnalysis).connect(source=places), places.frame
+@click.argument("files", type=Path, nargs=-1, required=True)
+def timeline(files: tuple[Path, ...], **options: Any) -> None:
+    """Show the history of the places in FILES: a long or a wide table, or a field over time.
+
+    For events, give --cell-size.
+    """
+    run = Run(options)
+    job, reading, notes = run.job(TimelineAnalysis), run.job(PlaceReading, file_name=files[0]), []
+    if is_field_file(files):
+        job.connect(
+            source=(steps := load_field(run, files, options["scalars"], True, PlaceReading))
+        )
+        open_field(run, files, steps)
+    elif len(files) > 1:
+        raise TopoHotspotsError("Only a field can come in several files. Give one table.")
+    else:
+        no_field_options(run, "scalars")
+        job.connect(source=(places := reading.run()))
+        run.frame, notes = places.frame, list(places.notes)
+        click.echo("\n".join([f"Places: {len(places.locations):,}", *notes]))
+        run.in_paraview("field", "PlaceReader", reading)
     result = Timeline(job)
     click.echo(result.scores.attrs["note"] + "\n" + result.scores.round(3).to_string(index=False))
-    run.in_paraview("places", "PlaceReader", reading)
-    run.in_paraview("result", "ProjectedTimeline", job, Input="places")
+    run.in_paraview("result", "ProjectedTimeline", job, Input="field")
     counts = {"places": len(result.places), "steps": len(result.times)}
-    run.finish(result, settings_of(reading, job), **counts, reading=list(places.notes))
+    run.finish(result, settings_of(reading, job), **counts, reading=notes)

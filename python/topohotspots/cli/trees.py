@@ -1,4 +1,4 @@
-"""``topohotspots segment`` and ``stream-tree``, on a VTK field or on the density of events."""
+"""``topohotspots segment`` and ``stream-tree``, on a field or on the density of events."""
 
 from __future__ import annotations
 
@@ -14,10 +14,10 @@ from ..analysis.reading import EventReading
 from ..analysis.segmentation import SegmentationAnalysis
 from ..analysis.stream_tree import StreamTreeAnalysis
 from ..api import trees
+from ..api.fields import FieldSeries, is_field_file
 from ..core.density.estimate import CATEGORY_PREFIX
-from ..core.errors import TopoHotspotsError
 from ..datasets.density import density_image
-from ..datasets.files import FIELD_ENDINGS, read_field
+from .fields import VERTICAL_LEVEL, load_field, no_field_options, open_field
 from .options import CORRECT_EDGES, EVENT_OPTIONS, REPORT_OPTIONS, JobCommand, Option, options_for
 from .run import Run, settings_of
 
@@ -34,6 +34,13 @@ def _options(analysis: type[Analysis]) -> list[Option]:
     return [
         *options_for(analysis, "Hotspots"),
         Option(["--engine"], "Hotspots", help="Who computes the merge tree.", **engine),
+        VERTICAL_LEVEL,
+        Option(
+            ["--time"],
+            "Field",
+            metavar="DATE",
+            help="Of a field over time: the step to take. [default: the first]",
+        ),
         *options_for(DensityAnalysis, "Density", skip, resolution=_RESOLUTION),
         CORRECT_EDGES,
         *options_for(EventReading, "Reading"),
@@ -43,17 +50,14 @@ def _options(analysis: type[Analysis]) -> list[Option]:
 
 def _load(run: Run, files: tuple[Path, ...], by_category: bool = False) -> tuple[Any, Any]:
     """The field, and the events if it is their density."""
-    if (file := files[0]).suffix.lower() not in FIELD_ENDINGS:
+    if not is_field_file(files):
+        no_field_options(run, "time")
         events = run.events(run.job(EventReading, file_name=files))
         job = run.density(events, mode=ALL_TIME, by_category=by_category, resolution=_RESOLUTION)
         return density_image(job.estimate, 0), events
-    if len(files) > 1:
-        raise TopoHotspotsError("Only events can come in several files. Give one field.")
-    for name in run.given(DensityAnalysis) | run.given(EventReading):
-        flag = name.replace("_", "-")
-        raise TopoHotspotsError(f"--{flag} is for events, and {file.name} is a field. Drop it.")
-    run.open_file("field", file)
-    return read_field(file), None
+    steps = load_field(run, files, run.options.get("scalars"), False, DensityAnalysis, EventReading)
+    open_field(run, files, steps)
+    return FieldSeries(steps), None
 
 
 def _finish(run: Run, result: trees.TreeResult, proxy: str, **counts: Any) -> None:
@@ -67,10 +71,12 @@ def _finish(run: Run, result: trees.TreeResult, proxy: str, **counts: Any) -> No
 )
 @_FILES
 def segment(files: tuple[Path, ...], engine: str, **options: Any) -> None:
-    """Cut FILES of events, or a VTK field, into hotspots, and write pictures and tables."""
+    """Cut FILES of events, or a field, into hotspots, and write pictures and tables."""
     field, events = _load(run := Run(options), files)
     settings = run.given(SegmentationAnalysis)
-    parts = trees.segment_hotspots(field, events=events, engine=engine, **settings)
+    parts = trees.segment_hotspots(
+        field, events=events, engine=engine, time=options["time"], **settings
+    )
     count, suggested = len(parts.hotspots), parts.suggested_persistence
     click.echo(f"Hotspots: {count:,}\nSuggested persistence: {suggested}")
     _finish(run, parts, "SFTHotspotSegmentation", hotspots=count, suggested_persistence=suggested)
@@ -84,7 +90,7 @@ def segment(files: tuple[Path, ...], engine: str, **options: Any) -> None:
 )
 @_FILES
 def stream_tree(files: tuple[Path, ...], engine: str, **options: Any) -> None:
-    """Show what the hotspots of FILES are made of: events by category, or a VTK file's arrays."""
+    """Show what the hotspots of FILES are made of: events by category, or a field's arrays."""
     field, events = _load(run := Run(options), files, by_category=True)
     settings = run.given(StreamTreeAnalysis)
     # A category's own name will do for that of its density.
@@ -92,7 +98,7 @@ def stream_tree(files: tuple[Path, ...], engine: str, **options: Any) -> None:
     for option in {"reference", "ratio_numerator", "ratio_denominator"} & set(settings):
         settings[option] = names.get(settings[option], settings[option])
     settings["fields"] = [names.get(name, name) for name in settings.get("fields", ())]
-    tree = trees.stream_tree(field, events=events, engine=engine, **settings)
+    tree = trees.stream_tree(field, events=events, engine=engine, time=options["time"], **settings)
     branches = int(tree.attributes["hotspot_id"].nunique())
     click.echo(f"Branches: {branches:,}")
     _finish(run, tree, "StreamTreeAttributes", branches=branches)

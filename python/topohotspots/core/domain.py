@@ -12,9 +12,8 @@ import numpy as np
 from .arrays import Array
 from .communicator import SERIAL, Communicator
 from .lazy import csgraph, ndimage, sparse, spatial
-
-# TTK's triangulation of a grid, as (x, y, z) steps. Each also has its opposite.
-EDGE_STEPS = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (1, -1, 0), (1, 0, -1), (0, 1, 1), (1, -1, -1))
+from .seams import EDGE_STEPS, UPRIGHT, Flips, Seams
+from .space import Space
 
 
 class Domain(ABC):
@@ -24,6 +23,12 @@ class Domain(ABC):
     comm: Communicator = SERIAL
     lattice: Image | None = None
     """The image that the vertices are points of, if there is one."""
+    space: Space = Space()
+    radius: float | None = None
+    """That of the ball on which the data set draws a domain in degrees, if it does."""
+    seams: Seams | None = None
+    flips: Flips | None = UPRIGHT
+    """None for an array without coordinates, which has no way up."""
 
     @property
     @abstractmethod
@@ -62,6 +67,10 @@ class Domain(ABC):
         """Places and weights. On a lattice they are in cells, so that their sums are exact."""
         return self.points(vertices), self.weights[vertices]
 
+    def in_degrees(self) -> tuple[Array, Array, Array] | None:
+        """On the sphere: a raster's longitudes and latitudes, and its vertices in layers, or -1."""
+        return None
+
     def __len__(self) -> int:
         return len(self.weights)
 
@@ -77,7 +86,11 @@ class Grid(Domain):
     def components(self, inside: Array) -> tuple[Array, int]:
         mask = inside.reshape([count for count in self.shape if count > 1] or [1])
         labels, count = ndimage.label(mask, np.ones((3,) * mask.ndim))
-        return labels.ravel(), int(count)
+        labels = labels.ravel()
+        if self.seams and count:
+            whole = connected(count + 1, *labels[self.seams.joins(inside)].T)
+            labels, count = whole[labels], whole.max()
+        return labels, int(count)
 
     @property
     def solid_shape(self) -> tuple[int, ...]:

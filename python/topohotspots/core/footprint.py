@@ -20,15 +20,33 @@ class Footprint:
     """Looks along the domain's flat axis, or else down z. The highest value in line shows."""
 
     def __init__(self, domain: Domain) -> None:
+        self._stacks: Array | None = None
+        self._comm, self.space = domain.comm, domain.space
+        if not (raster := domain.in_degrees()):
+            self._lay_over(getattr(domain, "unwrapped", domain))
+            return
+        self.x, self.y, self._stacks = raster
+        self.axes, self.projected, self.depth = (
+            [0, 1],
+            len(raster[2]) > 1,
+            float(domain.bounds[0, 2]),
+        )
+        self.bounds = np.column_stack([self.x[[0, -1]], self.y[[0, -1]]])
+
+    def covered(self) -> Array:
+        """On the sphere, the places that show any vertex."""
+        assert self._stacks is not None
+        rows, columns = np.nonzero(self._stacks[0] >= 0)
+        return np.column_stack([self.x[columns], self.y[rows]])
+
+    def _lay_over(self, domain: Domain) -> None:
         extent = domain.bounds[1] - domain.bounds[0]
         flat = np.flatnonzero(extent <= 1e-9 * extent.max())
         depth = int(flat[-1]) if len(flat) else 2
         self.axes = [axis for axis in range(3) if axis != depth]
         self.projected, self.depth = not len(flat), float(domain.bounds[0, depth])
         self.bounds = domain.bounds[:, self.axes]
-        self._stacks: Array | None = None
-        self._comm, lattice = domain.comm, domain.lattice
-        counts = [1]
+        lattice, counts = domain.lattice, [1]
         if lattice and _upright(lattice):
             counts = [lattice.shape[2 - axis] for axis in self.axes]
         if min(counts) > 1 and isinstance(domain, Image):

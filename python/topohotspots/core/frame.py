@@ -5,14 +5,15 @@ from __future__ import annotations
 import datetime as dt
 import math
 import re
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from . import dates
+from . import calendars, dates
 from .arrays import Array
 from .errors import TopoHotspotsError, listing, warn
-from .projection import Projection
+from .projection import DEGREES, Chart
 from .readout import Readout
 
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
@@ -27,12 +28,28 @@ class Frame:
     """The meaning of x, y and time. It travels with the data."""
 
     length_unit: str = ""
-    projection: Projection | None = None
+    projection: Chart | None = None
     dated: bool = False
     density: Readout = field(default=Readout(), compare=False)
     """How the data's own densities read."""
     density_sum: str = field(default="", compare=False)
     """The name of one more array that is such a density."""
+    calendar: str = ""
+    """That of a model, such as 360_day. It is empty for the real one."""
+    units: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """Those that a file states for its arrays."""
+
+    @property
+    def on_sphere(self) -> bool:
+        return self.projection == DEGREES
+
+    def in_degrees(self) -> Frame:
+        return replace(self, length_unit="m", projection=DEGREES)
+
+    def title(self, array: str) -> str:
+        """For an axis or a legend."""
+        unit = self.units.get(array)
+        return self.readout(array).title(f"{array} ({unit})" if unit else array)
 
     def readout(self, array: str) -> Readout:
         is_density = array.partition("_")[0] == "Density" or array == self.density_sum
@@ -40,7 +57,10 @@ class Frame:
 
     def format_value(self, value: float, array: str) -> str:
         factor, unit = self.readout(array)
-        return f"{format_number(value * factor)} {unit}".strip()
+        number = format_number(value * factor)
+        # Three digits are too few for a level of 273.15 K.
+        number = f"{value:.6g}" if array in self.units and 10 <= abs(value) < 1e4 else number
+        return f"{number} {unit or self.units.get(array, '')}".strip()
 
     def length(self, amount: Amount, name: str) -> float:
         """A length such as ``800`` or ``"10km"``, in the data's unit."""
@@ -69,7 +89,8 @@ class Frame:
             if self.dated and isinstance(value, str) and re.fullmatch(r"(19|20)\d\d", value):
                 raise TopoHotspotsError(f"{name} {value} is no full date. Write {value}-01-01.")
             return time
-        time = dates.parse_iso(str(value))
+        time = calendars.parse(str(value), self.calendar) if self.calendar else math.nan
+        time = dates.parse_iso(str(value)) if math.isnan(time) else time
         if math.isnan(time):
             raise TopoHotspotsError(f"{name} {value!r} is not a time. Write it like 2001-03-24.")
         if not self.dated:
@@ -94,7 +115,16 @@ class Frame:
         return f"The events run from {first} to {last}."
 
     def format_time(self, time: float, year: bool = True) -> str:
-        return dates.spoken(time, year) if self.dated else f"t = {time:.6g}"
+        return calendars.spoken(time, year, self.calendar) if self.dated else f"t = {time:.6g}"
+
+    def iso(self, times: Array) -> list[str]:
+        return calendars.iso(times, self.calendar)
+
+    def datetimes(self, times: Array) -> Array:
+        """For a data frame. They are text if one of them is a date that no real year has."""
+        if self.calendar and not calendars.are_real(times, self.calendar):
+            return np.array(self.iso(times), object)
+        return dates.to_datetime64(times)
 
     def format_length(self, length: float) -> str:
         if self.length_unit == "m" and abs(length) >= 1000:
@@ -111,6 +141,10 @@ class Frame:
 
     def format_size(self, size: float, dimension: int) -> str:
         power = {2: "²", 3: "³"}.get(dimension, "")
+        if self.on_sphere and dimension == 3:
+            return f"{format_number(size / 1e6)} km² × z"
+        if self.on_sphere and size >= 1e12:
+            return f"{format_number(size / 1e12)} million km²"
         if self.length_unit == "m" and size >= 1000.0**dimension / 10:
             return f"{format_number(size / 1000.0**dimension)} km{power}"
         return format_number(size) + (f" {self.length_unit}{power}" if self.length_unit else "")

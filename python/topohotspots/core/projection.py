@@ -1,15 +1,25 @@
-"""Latitude and longitude to local metres and back."""
+"""Latitude and longitude to the coordinates of a map, and back."""
 
 from __future__ import annotations
 
+import importlib.util
 import re
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 
 from .arrays import Array
 from .communicator import SERIAL, Communicator
+from .lazy import require
 
+EARTH_RADIUS = 6_371_007.2
+"""Metres, of the sphere with the area of WGS 84."""
+MEAN_RADIUS = 6_371_008.8
+"""Metres, for distances."""
+METRES_A_DEGREE = 111e3
+"""Of latitude, roughly."""
 _RADIUS = 6378137.0
 _E2 = (2 - 1 / 298.257223563) / 298.257223563
 _E = _E2**0.5
@@ -28,8 +38,22 @@ def _authalic(latitude: Array | float) -> Array:
     return np.arcsin(np.clip(_area_term(np.sin(np.radians(latitude))) / _POLE, -1, 1))
 
 
+class Chart:
+    """A way to lay out the Earth in x and y. As text, it is its definition for PROJ."""
+
+    def forward(self, longitude: Array, latitude: Array) -> tuple[Array, Array]:
+        raise NotImplementedError
+
+    def inverse(self, x: Array, y: Array) -> tuple[Array, Array]:
+        raise NotImplementedError
+
+    def reaches(self, x: Array, y: Array, share: float = 1.0) -> Array:
+        """Whether points of the map lie on Earth, and within this share of the way to its rim."""
+        return np.isfinite(x) & np.isfinite(y)
+
+
 @dataclass(frozen=True)
-class Projection:
+class Projection(Chart):
     """Lambert's azimuthal equal-area projection of WGS 84, centred on the data.
 
     Equal area keeps densities and hotspot sizes true everywhere on the map.
@@ -80,7 +104,6 @@ class Projection:
         return x, scale / stretch * (cos0 * sine - sin0 * cosine * along)
 
     def reaches(self, x: Array, y: Array, share: float = 1.0) -> Array:
-        """Whether points of the map lie on Earth, within this share of its disc's radius."""
         stretch = self._centre()[2]
         return np.hypot(x / stretch, y * stretch) < 2 * _EQUAL_AREA_RADIUS * share
 
@@ -101,3 +124,92 @@ class Projection:
         for _ in range(6):  # The two latitudes differ by under 0.13°, so this converges fast.
             phi = phi + beta - _authalic(np.degrees(phi))
         return (np.degrees(turn) + self.longitude + 180) % 360 - 180, np.degrees(phi)
+
+
+@dataclass(frozen=True)
+class Degrees(Chart):
+    """x and y are longitude and latitude themselves, and the data lies on the sphere."""
+
+    def __str__(self) -> str:
+        return "+proj=longlat +datum=WGS84"
+
+    def forward(self, longitude: Array, latitude: Array) -> tuple[Array, Array]:
+        return self.inverse(longitude, latitude)
+
+    def inverse(self, x: Array, y: Array) -> tuple[Array, Array]:
+        return np.where(np.abs(x) > 180, (x + 180) % 360 - 180, x), y
+
+
+DEGREES = Degrees()
+
+
+@dataclass(frozen=True)
+class EqualEarth(Chart):
+    """For maps of the world. It keeps areas true (Šavrič, Patterson and Jenny, 2018)."""
+
+    _NORTH = np.polynomial.Polynomial([0, 1.340264, 0, -0.081106, 0, 0, 0, 0.000893, 0, 0.003796])
+    _SINE = 3**0.5 / 2
+
+    def _east(self, angle: Array) -> Array:
+        """Metres a degree of longitude."""
+        return np.radians(EARTH_RADIUS) * np.cos(angle) / (self._SINE * self._NORTH.deriv()(angle))
+
+    def _angle(self, y: Array) -> Array:
+        angles = np.linspace(-np.pi / 3, np.pi / 3, 4001)
+        return np.interp(y, EARTH_RADIUS * self._NORTH(angles), angles)
+
+    def forward(self, longitude: Array, latitude: Array) -> tuple[Array, Array]:
+        angle = np.arcsin(self._SINE * np.sin(np.radians(latitude)))
+        east = DEGREES.inverse(longitude, latitude)[0] * self._east(angle)
+        return east, EARTH_RADIUS * self._NORTH(angle)
+
+    def inverse(self, x: Array, y: Array) -> tuple[Array, Array]:
+        angle = self._angle(y)
+        latitude = np.degrees(np.arcsin(np.clip(np.sin(angle) / self._SINE, -1, 1)))
+        return np.clip(x / self._east(angle), -180, 180), latitude
+
+    def reaches(self, x: Array, y: Array, share: float = 1.0) -> Array:
+        east, north = 180 * self._east(self._angle(y)), EARTH_RADIUS * self._NORTH(np.pi / 3)
+        return (np.abs(x) <= east + 1) & (np.abs(y) <= north + 1)
+
+
+@dataclass(frozen=True)
+class FileChart(Chart):
+    """The projection that a file names. It needs pyproj."""
+
+    definition: str
+
+    def __str__(self) -> str:
+        return self.definition
+
+    def forward(self, longitude: Array, latitude: Array) -> tuple[Array, Array]:
+        return _transformer(self.definition).transform(longitude, latitude, direction="INVERSE")
+
+    def inverse(self, x: Array, y: Array) -> tuple[Array, Array]:
+        return _transformer(self.definition).transform(x, y)
+
+
+@cache
+def _transformer(definition: str) -> Any:
+    return require("pyproj").Transformer.from_crs(definition, "EPSG:4326", always_xy=True)
+
+
+def parse_chart(text: str) -> Chart | None:
+    if text.startswith("+proj=longlat"):
+        return DEGREES
+    if text.startswith("PROJC") and importlib.util.find_spec("pyproj"):
+        return FileChart(text)
+    return Projection.parse(text)
+
+
+def map_for(places: Array) -> Chart:
+    """For longitudes and latitudes, n × 2, whose longitudes run on across 180°."""
+    (west, south), (east, north) = places.min(axis=0), places.max(axis=0)
+    if east - west <= 200:
+        middle = np.round([(west + east) / 2, (south + north) / 2], 2)
+        return Projection(
+            float((middle[0] + 180) % 360 - 180), float(np.clip(middle[1], -89.9, 89.9))
+        )
+    if (south > -5 and north > 75) or (north < 5 and south < -75):
+        return Projection(0.0, 89.9 if north > 75 else -89.9)
+    return EqualEarth()

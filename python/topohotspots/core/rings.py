@@ -8,7 +8,7 @@ import numpy as np
 
 from .arrays import Array
 from .footprint import Polygon, contains
-from .projection import Projection
+from .projection import Chart
 
 _LONGEST_TURN = 2.0
 """In degrees of longitude. Near a pole, a side that is straight on the map is a curve."""
@@ -28,7 +28,7 @@ def oriented(polygon: Polygon) -> Polygon:
     return [ring for ring, area in zip(turned, areas) if area] if areas and areas[0] else []
 
 
-def in_degrees(polygon: Polygon, projection: Projection) -> list[Polygon]:
+def in_degrees(polygon: Polygon, projection: Chart) -> list[Polygon]:
     """``polygon`` is oriented. It may fall into several, and one around a pole gets a cap."""
     rings = [_degrees(ring, projection) for ring in polygon]
     cut = [_chains(ring) for ring in rings]
@@ -42,7 +42,23 @@ def in_degrees(polygon: Polygon, projection: Projection) -> list[Polygon]:
     return parts
 
 
-def _degrees(ring: Array, projection: Projection) -> Array:
+def onto_sphere(polygons: list[Polygon], projection: Chart) -> list[Polygon]:
+    """In degrees, with sides so short that they bend with any map."""
+
+    def finer(ring: Array) -> Array:
+        pieces = np.ceil(np.abs(np.diff(ring, axis=0)).max(axis=1) / _LONGEST_TURN).clip(1)
+        along = np.r_[0, np.cumsum(pieces)]
+        return np.column_stack([np.interp(np.arange(along[-1] + 1), along, of) for of in ring.T])
+
+    parts = (
+        part
+        for flat in filter(None, map(oriented, polygons))
+        for part in in_degrees(flat, projection)
+    )
+    return [list(map(finer, part)) for part in parts]
+
+
+def _degrees(ring: Array, projection: Chart) -> Array:
     for _ in range(12):
         places = np.column_stack(projection.inverse(*ring.T))
         long = np.flatnonzero(np.abs((np.diff(places[:, 0]) + 180) % 360 - 180) > _LONGEST_TURN)

@@ -37,6 +37,12 @@ class Series:
     """Steps × vertices, if all are in memory anyway."""
     first: int = 0
     """The step at which ``whole`` begins."""
+    clock: Array | None = None
+    """The times as a pipeline counts them, if that is not in days since 1970."""
+    cycle: str = ""
+    """For a climatology: "month" or "dayofyear", which its times count."""
+    read_block: Callable[[slice], Array] | None = None
+    """Several steps at once, where that is faster."""
     _cache: dict[int, Array] = field(default_factory=dict, init=False, repr=False)
     _peaks: Array | None = field(default=None, init=False, repr=False)
 
@@ -59,9 +65,21 @@ class Series:
             return
         vertices = self.domain.comm.total(len(self.domain))
         for steps in batches(task, len(self.times), _POINTS_AT_ONCE // vertices):
-            # Copied one by one, because a VTK source may reuse its buffer.
-            rows = [self.values(step).copy() for step in range(steps.start, steps.stop)]
-            yield steps, np.stack(rows) if len(rows) > 1 else rows[0][None]
+            yield steps, self._block(steps)
+
+    def _block(self, steps: slice) -> Array:
+        if self.read_block:
+            return self.read_block(steps)
+        # Copied one by one, because a VTK source may reuse its buffer.
+        rows = [self.values(step).copy() for step in range(steps.start, steps.stop)]
+        return np.stack(rows) if len(rows) > 1 else rows[0][None]
+
+    def extremes(self, sign: int) -> Array:
+        """The highest value at each step, or for -1 the lowest."""
+        if sign > 0:
+            return self.peaks()
+        lows = (highest_of(-b, self.domain.comm) for _, b in self.blocks(f"Reading {self.name}"))
+        return -np.concatenate([[], *lows])
 
     def peaks(self) -> Array:
         """The highest value at each step."""
@@ -70,6 +88,10 @@ class Series:
             peaks = (highest_of(b, self.domain.comm) for _, b in blocks)
             self._peaks = np.concatenate([[], *peaks])
         return self._peaks
+
+    @property
+    def on_clock(self) -> Array:
+        return self.times if self.clock is None else self.clock
 
     def step_at(self, time: float) -> int:
         return step_at(self.times, time)
@@ -90,6 +112,12 @@ class BorrowedSeries(Series):
     def values(self, step: int) -> Array:
         self._checked_peaks(step, (values := super().values(step))[None])
         return values
+
+    def _block(self, steps: slice) -> Array:
+        block = super()._block(steps)
+        if self.read_block:
+            self._checked_peaks(steps.start, block)
+        return block
 
     def check_unchanged(self) -> None:
         if self.whole is not None:
@@ -137,6 +165,9 @@ class SharedSteps(Series):
 
     def peaks(self) -> Array:
         return self.comm.joined(super().peaks())
+
+    def extremes(self, sign: int) -> Array:
+        return self.peaks() if sign > 0 else self.comm.joined(super().extremes(sign))
 
 
 def step_at(times: Array, time: float) -> int:

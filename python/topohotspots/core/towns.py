@@ -11,7 +11,8 @@ import numpy as np
 
 from .arrays import Array
 from .lazy import spatial
-from .sphere import MEAN_RADIUS, on_sphere
+from .projection import MEAN_RADIUS
+from .space import on_sphere
 
 _EARTH_KM, _IN_TOWN_KM, _PEOPLE_A_KM2, _CITY = MEAN_RADIUS / 1000, 2.0, 1500, 200_000
 _FAR_KM = 1000

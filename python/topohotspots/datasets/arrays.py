@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -70,7 +70,11 @@ def to_table(columns: Mapping[str, Array]) -> vtkTable:
     return table
 
 
-def dated_table(columns: Mapping[str, Array], times: Sequence[str]) -> vtkTable:
+def dated_table(
+    columns: Mapping[str, Array],
+    times: Sequence[str],
+    iso: Callable[[Array], list[str]] = dates.iso,
+) -> vtkTable:
     """Times stay on ParaView's clock, and each gets a twin that people can read."""
     timed = [name for name in times if name in columns]
     table = to_table({name: values for name, values in columns.items() if values.dtype != object})
@@ -78,7 +82,7 @@ def dated_table(columns: Mapping[str, Array], times: Sequence[str]) -> vtkTable:
         codes, texts = pd.factorize(columns[name])
         if name in timed:
             texts, name = (
-                dates.iso(texts),
+                iso(texts),
                 name.replace("time", "date") if "time" in name else f"{name}_date",
             )
         table.AddColumn(coded_strings(texts, codes, array_name(name)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import zlib
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
-from ..analysis.inputs import TIME, ArrayName, Wanted
+from ..analysis.inputs import TIME, ArrayName, FieldReading, Wanted
 from ..core.arrays import Array
 from ..core.boxes import fetch_boxes
 from ..core.communicator import SERIAL, Communicator
@@ -22,29 +23,30 @@ from ..core.series import Series, SharedSteps
 from .arrays import add_arrays, column, shallow_copy
 from .blocks import blocks_of, is_composite, is_structured, lattice_of, with_blocks
 from .contents import FIELD, Contents
-from .fields import (
-    VtkField,
-    cell_corners,
-    check_field,
-    coordinates,
-    domain_of,
-    image_domain,
-    on_geometry,
-)
+from .domains import axes_of, cell_corners, coordinates, domain_of, image_domain, on_geometry
+from .fields import VtkField, check_field
 from .metadata import STEP_TIMES, frame_of, read_metadata
 
 
 class DistributedField:
     """One step of an input, and one array of it."""
 
-    def __init__(self, data: Any, wanted: Wanted, comm: Communicator = SERIAL) -> None:
+    def __init__(
+        self,
+        data: Any,
+        wanted: Wanted,
+        comm: Communicator = SERIAL,
+        reading: FieldReading | None = None,
+    ) -> None:
         self.comm, self._whole = comm, comm.size == 1 and not is_composite(data)
+        self._reading = reading or FieldReading()
         if self._whole:
             check_field(data)
         self._data = self.header = shallow_copy(data)
         """A data set with the field data, on ranks without a block too."""
         self._blocks = [self._data] if self._whole else blocks_of(data)
-        names = (VtkField(block).find(wanted) for block in self._blocks)
+        self._fields = [VtkField(block, self._reading) for block in self._blocks]
+        names = (field.find(wanted) for field in self._fields)
         self.name: ArrayName = comm.first(next(names, None))
         if self.name is None:
             raise TopoHotspotsError("The field is empty. Check the input and any filter before it.")
@@ -59,6 +61,23 @@ class DistributedField:
         sizes = [(b.GetNumberOfPoints(), b.GetNumberOfCells(), b.GetBounds()) for b in self._blocks]
         return hashlib.sha256(f"{self.comm.all(sizes)} {self.name.on_cells}".encode()).hexdigest()
 
+    @cached_property
+    def points_checksum(self) -> int:
+        """Tells meshes apart that have the same counts and bounds."""
+        checksum = 0
+        for block in self._blocks:
+            if block.IsA("vtkImageData"):
+                parts = [np.diff(block.GetExtent())[::2]]
+            else:
+                parts = axes_of(block) or [coordinates(block)]
+            for part in parts:
+                checksum = zlib.crc32(np.ascontiguousarray(part + 0).data, checksum)
+        return zlib.crc32(repr(self.comm.all(checksum)).encode())
+
+    @property
+    def is_plain(self) -> bool:
+        return not self.comm.any(not all(field.is_plain for field in self._fields))
+
     def is_cube(self, z_axis: str | None) -> bool:
         """Whether z is time: the user's word counts first, then the data's."""
         return (z_axis or read_metadata(self.header, "ZAxis")) == TIME
@@ -66,25 +85,38 @@ class DistributedField:
     def description(self) -> dict[str, Any]:
         """What a `Series` says of its values."""
         method = str(read_metadata(self.header, "Smoothing"))
-        return {"frame": frame_of(self.header), "name": self.name.name, "method": method}
+        frame = self._fields[0].frame() if self._whole else frame_of(self.header)
+        return {"frame": frame, "name": self.name.name, "method": method}
 
     def _parts(self) -> list[Array]:
-        return [VtkField(block).values(self.name) for block in self._blocks]
+        return [field.values(self.name) for field in self._fields]
 
     def values(self) -> Array:
         parts = self._parts()
         return parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, np.float32), *parts])
 
-    def labelled(self, ids: Array) -> Any:
-        blocks, on_cells = list(map(VtkField, self._blocks)), self.name.on_cells
+    def labelled(self, ids: Array, **others: Array) -> Any:
+        if self._whole:
+            return self._fields[0].labelled(self.name.on_cells, ids, **others)
+        blocks, on_cells = self._fields, self.name.on_cells
         ends = np.cumsum([block.attributes(on_cells).GetNumberOfTuples() for block in blocks])
-        parts = zip(blocks, np.split(ids.ravel(), ends[:-1]))
-        return with_blocks(self._data, [block.labelled(on_cells, part) for block, part in parts])
+        parts = zip(
+            blocks, *(np.split(values.ravel(), ends[:-1]) for values in (ids, *others.values()))
+        )
+        done = [
+            block.labelled(on_cells, own, **dict(zip(others, rest))) for block, own, *rest in parts
+        ]
+        return with_blocks(self._data, done)
 
     def domain(self) -> Domain:
         on_cells = self.name.on_cells
-        if self._whole and self._data.IsA("vtkImageData"):
-            return image_domain(self._data, on_cells)
+        if self._whole and (self._data.IsA("vtkImageData") or not self.is_plain):
+            return self._fields[0].domain(on_cells, triangles=False)
+        if not self.is_plain:
+            raise TopoHotspotsError(
+                "A geographic or periodic field must be in one piece here. Run the stream on one "
+                "rank, and apply Merge Blocks to its blocks."
+            )
         whole, corners = self._lattice or (None, np.zeros((len(self._blocks), 3)))
         pieces, no_rim = [], (np.zeros((0, 3)), np.zeros(0, int), np.zeros(0, int))
         for block, corner in zip(self._blocks, corners):
@@ -116,8 +148,13 @@ class DistributedField:
         """Ranks share out the steps, each with the one before its own."""
         (times, layer), about = self._cube_steps(), self.description()
         if self._whole:
-            values = self.values().reshape(len(times), -1)
-            return kind(times, layer, values.__getitem__, whole=values, **about)
+            values, cube = self.values().reshape(len(times), -1), self._fields[0]
+            domain = (
+                layer
+                if cube.is_plain
+                else cube.layer(0, self.name.on_cells).domain(self.name.on_cells)
+            )
+            return kind(times, domain, values.__getitem__, whole=values, **about)
         share, parts = self.comm.share(len(times)), self._parts()
         first = max(share.start - 1, 0)
         boxes = [(corner, part.reshape(shape)) for (corner, shape), part in zip(self._boxes, parts)]

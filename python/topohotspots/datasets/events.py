@@ -32,7 +32,7 @@ from .arrays import (
     vertex_set,
 )
 from .blocks import GHOSTS, blocks_of, is_composite
-from .fields import coordinates
+from .domains import coordinates
 from .merging import gather
 from .metadata import frame_metadata, frame_of, read_metadata, set_metadata
 

@@ -2,26 +2,36 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import copy
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes, vtkImageData
-from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkCellCenters
-from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
-from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
+from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes
 
-from ..analysis.inputs import LABELS, ArrayName, Wanted, array_name
+from ..analysis.inputs import LABELS, ArrayName, FieldReading, Wanted, array_name
 from ..core.arrays import Array
-from ..core.domain import CurvedGrid, Domain, Image, Mesh
-from ..core.errors import TopoHotspotsError, listing
+from ..core.domain import CurvedGrid, Domain, Grid, Image
+from ..core.errors import TopoHotspotsError, listing, warn
+from ..core.fills import NETCDF_FILLS, without
 from ..core.frame import Frame
-from ..core.lazy import sparse
+from ..core.periodic import PeriodicGrid
+from ..core.projection import DEGREES
+from ..core.seams import UPRIGHT
+from ..core.sphere import SphereGrid
 from ..drawing.shapes import HOTSPOT_ID
 from .arrays import add_arrays, array_names, bare_copy, is_a, shallow_copy
-from .metadata import frame_of, read_metadata
+from .domains import domain_of
+from .globe import radii_of, sphere_domain
+from .metadata import TIME_START, TIME_STRETCH, frame_of, read_metadata, set_metadata
 
+WEIGHTS, WHOLE_CELLS, ENDS_AT_RIM, ROW_ORDER = "Weights", "WholeCells", "EndsAtRim", "RowOrder"
+"""Field arrays: the name of the array with each point's area; that the points at the rim stand for
+whole cells, or that they do not; and that the rows have no way up."""
+_COMPONENTS = {"_X": 0, "_Y": 1, "_Z": 2, "_Magnitude": None}
+"""As ParaView names the parts of a vector."""
 _BOOKKEEPING = ("vtkGhostType", "vtkValidPointMask", "vtkOriginalPointIds", "vtkOriginalCellIds")
 
 
@@ -30,6 +40,10 @@ class VtkField:
     """A data set as the `Field` that an analysis reads."""
 
     data: Any
+    reading: FieldReading = FieldReading()  # noqa: RUF009 - it is frozen.
+
+    def read_as(self, reading: FieldReading) -> VtkField:
+        return replace(self, reading=replace(reading, from_netcdf=self.reading.from_netcdf))
 
     def attributes(self, on_cells: bool) -> Any:
         return self.data.GetCellData() if on_cells else self.data.GetPointData()
@@ -37,22 +51,48 @@ class VtkField:
     def names(self, on_cells: bool) -> list[str]:
         """Of the arrays that hold one number a point or cell."""
         check_field(self.data)
-        return numeric_names(self.attributes(on_cells))
+        return [n for n in numeric_names(self.attributes(on_cells)) if n != self.metadata(WEIGHTS)]
+
+    def _vectors(self, on_cells: bool) -> list[str]:
+        arrays = map((side := self.attributes(on_cells)).GetArray, range(side.GetNumberOfArrays()))
+        return [a.GetName() for a in arrays if a and a.GetName() and a.GetNumberOfComponents() > 1]
+
+    def _numbers(self, name: str, on_cells: bool) -> list[Array]:
+        """An array; or the parts of a vector, which may be several arrays that commas join."""
+        if (array := self.array(name, on_cells)) is not None:
+            return [array] if array.ndim == 1 else list(array.T)
+        for ending, index in _COMPONENTS.items():
+            if name.endswith(ending) and name.removesuffix(ending) in self._vectors(on_cells):
+                parts = self._numbers(name.removesuffix(ending), on_cells)
+                return parts if index is None else parts[index : index + 1]
+        each = (
+            [self._numbers(part.strip(), on_cells) for part in name.split(",")]
+            if "," in name
+            else []
+        )
+        return [array for arrays in each for array in arrays] if all(each) else []
 
     def find(self, wanted: Wanted) -> ArrayName:
         """The array that was asked for; else the active scalars, or the only array there is."""
         known = [ArrayName(name, cells) for cells in (False, True) for name in self.names(cells)]
+        vectors = [
+            ArrayName(name, cells) for cells in (False, True) for name in self._vectors(cells)
+        ]
         if wanted is not None:
             matches = [array for array in known if array.name in (wanted[0], array_name(wanted[0]))]
+            matches = matches or [
+                ArrayName(wanted[0], c) for c in (False, True) if self._numbers(wanted[0], c)
+            ]
             matches.sort(key=lambda array: array.on_cells != (wanted[1] == "cell"))
-            problem = f"The input has no array {wanted[0]!r} with one number a point or cell."
+            problem = f"The input has no array {wanted[0]!r}."
         else:
             # The ids of an earlier result are its active scalars, but no field to analyse.
-            fields = [array for array in known if array.name not in LABELS] or known
+            fields = [array for array in known if array.name not in LABELS] or vectors or known
             matches = [array for array in fields if len(fields) == 1 or self._is_active(array)]
             problem = "Cannot tell which array to use."
         if not matches:
-            raise TopoHotspotsError(f"{problem} Choose from: {listing(a.name for a in known)}.")
+            names = listing(array.name for array in known + vectors)
+            raise TopoHotspotsError(f"{problem} Choose from: {names}.")
         return matches[0]
 
     def _is_active(self, array: ArrayName) -> bool:
@@ -64,34 +104,130 @@ class VtkField:
         return None if array is None else vtk_to_numpy(array)
 
     def values(self, name: ArrayName) -> Array:
-        """The array as floats, with NaN where the data is blanked."""
-        if (values := self.array(*name)) is None:
+        """As floats, with NaN where the data is missing. A vector gives its magnitude."""
+        if not (parts := self._numbers(*name)):
             raise TopoHotspotsError(f"The array {name.name!r} is missing. Give it at every step.")
-        values = values if values.dtype == np.float32 else values.astype(float, copy=False)
+        parts = [
+            part if part.dtype == np.float32 else part.astype(float, copy=False) for part in parts
+        ]
+        if fills := self._fills(name.name):
+            parts = [without(part, *fills) for part in parts]
+        values = parts[0] if len(parts) == 1 else np.sqrt(sum(map(np.square, parts)))
         if (ghosts := self.array("vtkGhostType", name.on_cells)) is not None:
             values = np.where(ghosts & hidden_flag(name.on_cells), np.nan, values)
         if (valid := self.array("vtkValidPointMask", name.on_cells)) is not None:
             values = np.where(valid, values, np.nan)
         return values
 
-    def domain(self, on_cells: bool) -> Domain:
-        return domain_of(self.data, on_cells)
+    def _fills(self, name: str) -> list[float]:
+        keys = "_FillValue", "missing_value", f"{name}_FillValue", f"{name}_missing_value"
+        stated = (self.reading.fill_value, *(self.metadata(key, None) for key in keys))
+        # ParaView's readers pass on a variable's units, but not its fill value.
+        usual = NETCDF_FILLS if self._from_netcdf else ()
+        return [fill for fill in (*stated, *usual) if isinstance(fill, int | float)]
+
+    @cached_property
+    def _from_netcdf(self) -> bool:
+        names = array_names(self.data.GetFieldData())
+        return self.reading.from_netcdf or any(name.endswith("_units") for name in names)
+
+    @cached_property
+    def _says_degrees(self) -> bool:
+        if self.reading.from_netcdf or frame_of(self.data).on_sphere:
+            return True
+        return self._from_netcdf and radii_of(self.data) is not None
+
+    @property
+    def on_sphere(self) -> bool:
+        return self.reading.geographic or self._says_degrees
+
+    @property
+    def _ends_at_rim(self) -> bool:
+        """A plain VTK grid ends at its outermost points, while a file's values stand for cells."""
+        return bool(self.metadata(ENDS_AT_RIM, 0)) or not (self._says_degrees or self._from_netcdf)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether its geometry says all, so that it can be worked on in pieces."""
+        stated = (self.metadata(key) for key in (WEIGHTS, WHOLE_CELLS, ROW_ORDER))
+        return not (self.on_sphere or self.reading.periodic or any(stated))
+
+    def domain(self, on_cells: bool, triangles: bool = True) -> Domain:
+        unoriented, periodic = self.metadata(ROW_ORDER), self.reading.periodic
+        if self.on_sphere and unoriented:
+            raise TopoHotspotsError(
+                "An array has no coordinates, so it cannot be geographic. Give an xarray "
+                "DataArray with lat and lon."
+            )
+        stated = (
+            None if on_cells or not self.metadata(WEIGHTS) else self.array(self.metadata(WEIGHTS))
+        )
+        if self.on_sphere:
+            domain = sphere_domain(self.data, on_cells, self._ends_at_rim, triangles)
+            if stated is not None and isinstance(domain, SphereGrid):
+                domain.areas = stated[: domain.areas.size].reshape(domain.areas.shape)
+            if periodic and (periodic != "x" or not domain.seams):
+                raise TopoHotspotsError(
+                    "A grid in degrees joins by itself, if it goes round the Earth. Clear periodic."
+                )
+        else:
+            domain = domain_of(self.data, on_cells, triangles)
+            whole = on_cells or stated is not None or self.metadata(WHOLE_CELLS, 0)
+            if stated is not None and isinstance(domain, Grid):
+                domain = CurvedGrid(
+                    domain.shape, domain.points(np.arange(len(domain))), stated, domain.dimension
+                )
+            elif whole and not on_cells and isinstance(domain, Image):
+                domain = replace(domain, cell_axes=tuple(n > 1 for n in domain.shape[::-1]))
+            domain.flips = None if unoriented else domain.flips
+            domain = PeriodicGrid(domain, periodic, bool(whole)) if periodic else domain
+        return _as_ttk_sees(domain) if self.reading.as_ttk else domain
 
     def metadata(self, name: str, default: Any = "") -> Any:
         return read_metadata(self.data, name, default)
 
     def frame(self) -> Frame:
-        return frame_of(self.data)
+        return frame_of(self.data).in_degrees() if self.on_sphere else frame_of(self.data)
 
     def point_count(self) -> int:
         return int(self.data.GetNumberOfPoints())
 
+    def layer(self, step: int, on_cells: bool) -> VtkField:
+        """One step of a cube as a flat image, with its point or its cell arrays."""
+        layer = VtkField(bare_copy(self.data), self.reading)
+        layer.data.SetExtent(*self.data.GetExtent()[:4], 0, 0)
+        layer.data.SetOrigin(*self.data.GetOrigin()[:2], 0)
+        layer.data.GetFieldData().DeepCopy(self.data.GetFieldData())
+        for name in ("ZAxis", TIME_START, TIME_STRETCH):
+            layer.data.GetFieldData().RemoveArray(name)
+        size = layer.data.GetNumberOfCells() if on_cells else layer.point_count()
+        arrays: Any = {
+            n: self.array(n, on_cells) for n in self.names(on_cells) + self._vectors(on_cells)
+        }
+        rows = {name: values[step * size : (step + 1) * size] for name, values in arrays.items()}
+        add_arrays(layer.attributes(on_cells), rows)
+        return layer
+
     def labelled(self, on_cells: bool, ids: Array, **others: Array) -> Any:
         """A copy with ``HotspotId`` as its active scalars."""
-        copy = VtkField(shallow_copy(self.data))
-        add_arrays(copy.attributes(on_cells), {HOTSPOT_ID: ids.ravel(), **others})
-        copy.attributes(on_cells).SetActiveScalars(HOTSPOT_ID)
-        return copy.data
+        twin = VtkField(shallow_copy(self.data))
+        add_arrays(twin.attributes(on_cells), {HOTSPOT_ID: ids.ravel(), **others})
+        twin.attributes(on_cells).SetActiveScalars(HOTSPOT_ID)
+        if self.on_sphere:  # What comes after it then needs no setting.
+            about = {"LengthUnit": "m", "Projection": str(DEGREES)}
+            set_metadata(twin.data, about | {ENDS_AT_RIM: [1] * self._ends_at_rim})
+        return twin.data
+
+
+def _as_ttk_sees(domain: Domain) -> Domain:
+    if domain.seams:
+        warn(
+            "TTK's tree does not join the grid at its seams, so a hotspot that crosses one is cut "
+            "in two. The built-in tree joins them."
+        )
+    plain = copy.copy(domain)
+    plain.seams, plain.flips = None, UPRIGHT
+    return plain
 
 
 def hidden_flag(on_cells: bool) -> int:
@@ -106,86 +242,8 @@ def numeric_names(attributes: Any) -> list[str]:
 def check_field(data: Any) -> None:
     if not is_a(data, "vtkDataSet"):
         raise TopoHotspotsError(
-            f"The field must be an image, a grid or a mesh, not a {type(data).__name__}."
+            f"The field must be an image, a grid, a mesh, an array or a file, not a "
+            f"{type(data).__name__}."
         )
     if not data.GetNumberOfPoints():
         raise TopoHotspotsError("The field is empty. Check the input and any filter before it.")
-
-
-def on_geometry(algorithm: Any, data: Any) -> Any:
-    """Apply a filter to the geometry alone."""
-    algorithm.SetInputData(bare_copy(data))
-    algorithm.Update()
-    return algorithm.GetOutput()
-
-
-def coordinates(data: Any) -> Array:
-    if data.IsA("vtkImageData"):
-        return image_domain(data, False).points(np.arange(data.GetNumberOfPoints()))
-    if data.IsA("vtkRectilinearGrid"):
-        axes = data.GetZCoordinates(), data.GetYCoordinates(), data.GetXCoordinates()
-        lattice = np.meshgrid(*map(vtk_to_numpy, axes), indexing="ij")
-        return np.column_stack([axis.ravel() for axis in lattice[::-1]]).astype(float)
-    return vtk_to_numpy(data.GetPoints().GetData()).astype(float, copy=False)
-
-
-def cell_corners(mesh: Any) -> tuple[Array, Array]:
-    """Where each cell of an unstructured grid starts in the list of corners, and that list."""
-    offsets = vtk_to_numpy(mesh.GetCells().GetOffsetsArray())
-    # VTK 9.2 may leave unset values after the last cell.
-    return offsets, vtk_to_numpy(mesh.GetCells().GetConnectivityArray())[: offsets[-1]]
-
-
-def _grid_shape(data: Any, on_cells: bool) -> tuple[int, int, int]:
-    x, y, z = (max(int(n) + (not on_cells), 1) for n in np.diff(data.GetExtent())[::2])
-    return z, y, x
-
-
-def image_domain(data: Any, on_cells: bool) -> Image:
-    extent, spacing = np.array(data.GetExtent()), np.array(data.GetSpacing())
-    matrix = data.GetDirectionMatrix()
-    direction = np.array([[matrix.GetElement(row, col) for col in range(3)] for row in range(3)])
-    cell_axes = (extent[1::2] > extent[::2]) & on_cells
-    origin = data.GetOrigin() + direction @ (spacing * (extent[::2] + 0.5 * cell_axes))
-    return Image(_grid_shape(data, on_cells), origin, spacing, direction, tuple(cell_axes.tolist()))
-
-
-def domain_of(data: Any, on_cells: bool, triangles: bool = True) -> Domain:
-    """A mesh's points touch along the edges of ``triangles``, or else if they share a cell."""
-    if data.IsA("vtkImageData"):
-        return image_domain(data, on_cells)
-    structured = data.IsA("vtkRectilinearGrid") or data.IsA("vtkStructuredGrid")
-    as_it_is = on_cells or structured or not triangles
-    cells = on_geometry(vtkAppendFilter() if as_it_is else vtkDataSetTriangleFilter(), data)
-    sizes = on_geometry(vtkCellSizeFilter(), cells)
-    measures = [vtk_to_numpy(sizes.GetCellData().GetArray(n)) for n in ("Length", "Area", "Volume")]
-    dimension = max((index + 1 for index in range(3) if measures[index].any()), default=0)
-    if not dimension:
-        raise TopoHotspotsError(
-            "The input is loose points, with no cells to say which ones touch. "
-            "For events, estimate a density first; for samples, triangulate them."
-        )
-    size = np.abs(measures[dimension - 1])
-    offsets, corners = cell_corners(cells)
-    if on_cells:
-        places, weights = coordinates(on_geometry(vtkCellCenters(), cells)), size
-    else:
-        places, counts = coordinates(data), np.diff(offsets)
-        weights = np.bincount(corners, np.repeat(size / np.maximum(counts, 1), counts), len(places))
-    if structured:
-        return CurvedGrid(_grid_shape(data, on_cells), places, weights, dimension)
-    shape = len(size), cells.GetNumberOfPoints()
-    uses = sparse.csr_matrix((np.ones(len(corners), bool), corners, offsets), shape=shape)
-    touching = sparse.triu(uses @ uses.T if on_cells else uses.T @ uses, 1).tocoo()
-    return Mesh(np.column_stack([touching.row, touching.col]), places, weights, dimension)
-
-
-def triangulated(data: Any) -> Any:
-    """The bare geometry, as TTK takes it: an image, or triangles or tetrahedra."""
-    if data.IsA("vtkRectilinearGrid") or data.IsA("vtkStructuredGrid"):
-        image = vtkImageData()
-        image.SetExtent(data.GetExtent())
-        return image
-    if data.IsA("vtkImageData"):
-        return bare_copy(data)
-    return on_geometry(vtkDataSetTriangleFilter(), data)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import pickle
 import re
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,21 +21,23 @@ from ..drawing.to_matplotlib import DPI
 from ..io.files import PathLike, existing_file, replacing, write_csv
 from .arrays import add_arrays, array_names, from_array, is_a, shallow_copy
 from .blocks import blocks_of, is_composite
-from .fields import coordinates
+from .domains import coordinates
 from .merging import pack, unpack
-from .metadata import frame_of
+from .metadata import frame_of, read_metadata
 
-FIELD_ENDINGS = (".vti", ".vtr", ".vts", ".vtu", ".vtp", ".vtk")
+FIELD_ENDINGS = (".vti", ".vtr", ".vts", ".vtu", ".vtp", ".vtk", ".vtm")
+FIELD_ENDINGS += (".pvti", ".pvtr", ".pvts", ".pvtu", ".pvtp")  # type: ignore[assignment]
 FORMATS = ("png", "svg", "pdf")
 
 
-def read_field(path: PathLike) -> Any:
+def read_dataset(path: PathLike) -> Any:
     file = existing_file(path)
     is_legacy = file.suffix.lower() == ".vtk"
     reader = vtkDataSetReader() if is_legacy else vtkXMLGenericDataObjectReader()
     reader.SetFileName(str(file))
     if is_legacy:
         reader.ReadAllScalarsOn()
+        reader.ReadAllVectorsOn()
     before, log = vtkOutputWindow.GetInstance(), vtkStringOutputWindow()
     verbosity = vtkLogger.GetCurrentVerbosityCutoff()
     # VTK's readers log their failures at length, and return an empty data set.
@@ -46,11 +49,19 @@ def read_field(path: PathLike) -> Any:
     finally:
         vtkOutputWindow.SetInstance(before)
         vtkLogger.SetStderrVerbosity(verbosity)
-    if "ERROR" in log.GetOutput() or not is_a(data, "vtkDataSet"):
+    if "ERROR" in log.GetOutput() or not is_a(data, "vtkDataSet", "vtkCompositeDataSet"):
         raise TopoHotspotsError(
             f"Cannot read {file} as a VTK data set. Save it again from ParaView."
         )
     return data
+
+
+def stated_time(file: Path) -> float | None:
+    """The ``TimeValue`` of an XML file, which ParaView takes as its time too."""
+    with file.open("rb") as raw:
+        if b'Name="TimeValue"' not in raw.read(2**16):
+            return None
+    return float(read_metadata(read_dataset(file), "TimeValue", 0))
 
 
 def dataset_name(stem: str, data: Any) -> str:
@@ -103,10 +114,10 @@ class _Pickler(pickle.Pickler):
     def reducer_override(self, item: Any) -> Any:
         if not isinstance(item, vtkDataObject):
             return NotImplemented
-        return (_from_blocks, (blocks_of(item),)) if is_composite(item) else (unpack, pack(item))
+        return (from_blocks, (blocks_of(item),)) if is_composite(item) else (unpack, pack(item))
 
 
-def _from_blocks(blocks: list[Any]) -> Any:
+def from_blocks(blocks: list[Any]) -> Any:
     composite = vtkDataObjectTypes.NewDataObject("vtkMultiBlockDataSet")
     for index, block in enumerate(blocks):
         composite.SetBlock(index, block)

@@ -21,7 +21,8 @@ from ..drawing.to_vtk import cell_array, data_array, point_set
 from .arrays import bare_copy, from_array
 from .blocks import GHOSTS, bare_image, image_geometry, is_structured, lattice_of
 from .contents import CELL, FIELD, POINT, ROW, Contents
-from .fields import cell_corners, coordinates, hidden_flag
+from .domains import cell_corners, coordinates
+from .fields import hidden_flag
 
 _POLYHEDRON = 42
 _VTK = vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..core.frame import Frame
-from ..core.projection import Projection
+from ..core.projection import parse_chart
 from ..core.readout import Readout
-from .arrays import add_arrays
+from .arrays import add_arrays, array_names
 
-STEP_TIMES = "StepTimes"
+STEP_TIMES, TIME_START, TIME_STRETCH = "StepTimes", "TimeStart", "TimeStretch"
 DATES = "days since 1970-01-01"
 
 
@@ -29,15 +29,20 @@ def read_metadata(data: Any, name: str, default: Any = "") -> Any:
 
 def frame_metadata(frame: Frame) -> dict[str, str]:
     projection, clock = str(frame.projection or ""), DATES if frame.dated else ""
-    return {"LengthUnit": frame.length_unit, "Projection": projection, "TimeUnit": clock}
+    about = {"LengthUnit": frame.length_unit, "Projection": projection, "TimeUnit": clock}
+    return about | {"Calendar": frame.calendar}
 
 
 def frame_of(data: Any) -> Frame:
-    projection = Projection.parse(str(read_metadata(data, "Projection")))
+    projection = parse_chart(str(read_metadata(data, "Projection")))
     dated = read_metadata(data, "TimeUnit") == DATES
     factor, unit = read_metadata(data, "ReadableFactor", 1.0), read_metadata(data, "ReadableUnit")
     density = Readout(float(factor), str(unit))
-    return Frame(str(read_metadata(data, "LengthUnit")), projection, dated, density)
+    names = (name for name in array_names(data.GetFieldData()) if name.endswith("_units"))
+    units = {name.removesuffix("_units"): str(read_metadata(data, name)) for name in names}
+    units = {name: unit for name, unit in units.items() if unit != "1"}
+    stated: Any = {"calendar": str(read_metadata(data, "Calendar")), "units": units}
+    return Frame(str(read_metadata(data, "LengthUnit")), projection, dated, density, **stated)
 
 
 def readout_metadata(readout: Readout) -> dict[str, Any]:

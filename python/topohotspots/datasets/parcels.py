@@ -20,8 +20,9 @@ from ..core.portfolio.parcels import AREA, Borders, Parcels, check_ids
 from ..drawing.portfolio.parcel_map import PARCEL_ID
 from ..io.portfolio.parcels import at_points, table_parcels
 from .arrays import add_arrays, array_names, column, is_a, vertex_set
+from .domains import cell_corners, coordinates, on_geometry
 from .events import table_of
-from .fields import cell_corners, coordinates, numeric_names, on_geometry
+from .fields import numeric_names
 from .merging import cell_types
 from .metadata import frame_metadata, frame_of, set_metadata
 from .outlines import feature_polydata

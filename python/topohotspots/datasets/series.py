@@ -3,30 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..analysis.inputs import ArrayName, Wanted
-from ..analysis.tracking import mesh_changed
+from ..analysis.inputs import LABELS, ArrayName, FieldReading, Wanted, mesh_changed
+from ..core import calendars
 from ..core.arrays import Array
 from ..core.communicator import SERIAL, Communicator
 from ..core.domain import Domain
-from ..core.errors import TopoHotspotsError
+from ..core.errors import TopoHotspotsError, listing
 from ..core.events import Events
+from ..core.frame import Frame
 from ..core.series import Series
 from ..core.timeline.places import Places
 from ..io.events.choice import NONE, ColumnChoice
 from ..io.places import Layout, to_places
-from .arrays import add_arrays, bare_copy
+from .blocks import blocks_of, is_composite
 from .distributed_field import DistributedField
 from .events import VtkEvents, table_of
 from .fields import VtkField
+from .merging import merge
+from .metadata import TIME_START, TIME_STRETCH, read_metadata
 from .places import holds_places, places_from_polydata
 
-TIME_START, TIME_STRETCH = "TimeStart", "TimeStretch"
 _CACHE_BYTES = 2**27
 
 
@@ -38,29 +40,103 @@ class VtkSteps:
     load: Callable[[int], Any]
     comm: Communicator = SERIAL
     kind: type[Series] = Series
+    reading: FieldReading = FieldReading()  # noqa: RUF009 - it is frozen.
+    calendar: str | None = None
+    """If the times are days since 1970 already: as in a `Frame`."""
+    counted: bool = False
+    """Whether the times merely number the steps."""
+    chosen: str | None = None
+    """The array to take if none is asked for."""
+    cube_times: Array | None = None
+    """In the place of a cube's own."""
+
+    def read_as(self, reading: FieldReading) -> Any:
+        units = reading.time_units or self.reading.time_units
+        return replace(
+            self, reading=replace(reading, from_netcdf=self.reading.from_netcdf, time_units=units)
+        )
+
+    def choosing(self, name: str | None) -> VtkSteps:
+        if name:
+            self.field(self.sample, (name, None))  # Fails if there is no such array.
+        return replace(self, chosen=name) if name else self
+
+    def field(self, data: Any, wanted: Wanted) -> DistributedField:
+        """Blocks that join at a seam become one data set."""
+        wanted = wanted or (self.chosen and (self.chosen, None)) or None
+        field = DistributedField(data, wanted, self.comm, self.reading)
+        if self.comm.size == 1 and is_composite(data) and not field.is_plain:
+            return DistributedField(merge(blocks_of(data)).data, wanted, self.comm, self.reading)
+        return field
+
+    def names(self) -> list[str]:
+        if self.chosen:
+            return [self.chosen]
+        names = (VtkField(b).names(False) + VtkField(b).names(True) for b in blocks_of(self.sample))
+        return self.comm.first(next(names, None)) or []
+
+    def other_than(self, *taken: Wanted) -> Wanted:
+        if not (roles := [wanted for wanted in taken if wanted]):
+            return None
+        skipped = (*LABELS, *(name for name, _ in roles))
+        rest = [
+            name for name in self.names() if name not in skipped and not name.endswith("_Order")
+        ]
+        if len(rest) > 1:
+            raise TopoHotspotsError(
+                f"Cannot tell which array to measure. Choose from: {listing(rest)}."
+            )
+        return (rest[0], None) if rest else roles[0]
 
     def is_cube(self, wanted: Wanted, z_axis: str | None = None) -> bool:
-        return DistributedField(self.sample, wanted, self.comm).is_cube(z_axis)
+        return self.field(self.sample, wanted).is_cube(z_axis)
 
-    def series(
-        self, wanted: Wanted, z_axis: str | None = None, budget: float = _CACHE_BYTES
-    ) -> Series:
-        field, times = DistributedField(self.sample, wanted, self.comm), self.times
-        if field.is_cube(z_axis):
-            return field.cube_series(self.kind)
+    def checked_times(self) -> Array:
+        times = self.times if self.cube_times is None else self.cube_times
         if not np.isfinite(times).all() or (np.diff(times) <= 0).any():
             raise TopoHotspotsError(
                 "The times must rise from each step to the next. Sort the steps."
             )
-        read = partial(self.values, field.name, field.layout)
-        times = times if len(times) else np.zeros(1)
-        return self.kind(times, field.domain(), read, budget=budget, **field.description())
+        return times
 
-    def values(self, array: ArrayName, layout: str, step: int) -> Array:
+    def on_calendar(self, frame: Frame, times: Array, header: Any = None) -> tuple[Frame, Array]:
+        """The times as days since 1970, if anything says what they count."""
+        calendar, units = self.calendar, self.reading.time_units
+        stated = str(read_metadata(header, "time_units")) if header and not self.counted else ""
+        if calendar is None and (units or calendars.counts_dates(stated)):
+            name = str(read_metadata(header, "time_calendar")) if header else ""
+            days = calendars.to_days(times, units or stated, name)
+            times, calendar = calendars.writable(days, times, calendars.model_calendar(name))
+        return frame if calendar is None else replace(frame, dated=True, calendar=calendar), times
+
+    def series(
+        self, wanted: Wanted, z_axis: str | None = None, budget: float = _CACHE_BYTES
+    ) -> Series:
+        field = self.field(self.sample, wanted)
+        if is_cube := field.is_cube(z_axis):
+            series = field.cube_series(self.kind)
+        else:
+            read = partial(self.values, field.name, (field.layout, field.points_checksum))
+            times = self.checked_times() if len(self.times) else np.zeros(1)
+            series = self.kind(times, field.domain(), read, budget=budget, **field.description())
+        if self.cube_times is not None:
+            check_times(len(series.times), len(self.cube_times))
+            series.times = self.checked_times()
+        if len(self.times) or self.cube_times is not None or is_cube:
+            # A cube's z is not the time of which its file's units speak.
+            header = None if is_cube and self.cube_times is None else field.header
+            series.clock = series.times
+            series.frame, series.times = self.on_calendar(series.frame, series.times, header)
+        return series
+
+    def series_like(self, like: Series) -> Series:
+        """To go with another field, whose sphere it shares."""
+        return self.read_as(FieldReading(like.frame.on_sphere)).series(None)
+
+    def values(self, array: ArrayName, mesh: object, step: int) -> Array:
         data = self.load(step) if len(self.times) else self.sample
-        wanted = array.name, "cell" if array.on_cells else "point"
-        field = DistributedField(data, wanted, self.comm)
-        if field.layout != layout:
+        field = self.field(data, (array.name, "cell" if array.on_cells else "point"))
+        if (field.layout, field.points_checksum) != mesh:
             raise mesh_changed(self.times[step])
         return field.values()
 
@@ -87,16 +163,8 @@ def display_metadata(domain: Domain, times: Array) -> dict[str, float]:
     return {TIME_START: float(times[0]), TIME_STRETCH: float(stretch)}
 
 
-def cube_layer(cube: VtkField, step: int, on_cells: bool) -> VtkField:
-    """One step of a cube as a flat image, with its point or its cell arrays."""
-    layer = bare_copy(cube.data)
-    layer.SetExtent(*cube.data.GetExtent()[:4], 0, 0)
-    layer.SetOrigin(*cube.data.GetOrigin()[:2], 0)
-    layer.GetFieldData().DeepCopy(cube.data.GetFieldData())
-    for name in ("ZAxis", TIME_START, TIME_STRETCH):
-        layer.GetFieldData().RemoveArray(name)
-    size = layer.GetNumberOfCells() if on_cells else layer.GetNumberOfPoints()
-    arrays: Any = {name: cube.array(name, on_cells) for name in cube.names(on_cells)}
-    rows = {name: values[step * size : (step + 1) * size] for name, values in arrays.items()}
-    add_arrays(VtkField(layer).attributes(on_cells), rows)
-    return VtkField(layer)
+def check_times(steps: int, times: int) -> None:
+    if not steps or steps != times:
+        raise TopoHotspotsError(
+            f"There are {steps} steps and {times} times. Give one time for each."
+        )

@@ -8,32 +8,37 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkPolyData, vtkTable
 
 from ..analysis.tracking import ALL_STEPS, EACH_STEP
-from ..core import dates
+from ..core.arrays import Array
+from ..core.tracking.graph import ReebGraph
+from ..core.tracking.nesting import Nesting
 from ..core.tracking.tracking import Tracking
 from ..drawing.palette import id_colors
 from ..drawing.shapes import HOTSPOT_ID
 from ..drawing.to_vtk import COLOR, cell_array, point_set
-from .arrays import add_arrays, to_table
-from .distributed_field import DistributedField
+from .arrays import add_arrays, dated_table, to_table
 from .fields import VtkField
+from .globe import on_ball
+from .gridded import GriddedSteps
 from .metadata import frame_metadata, set_metadata
-from .series import cube_layer, display_metadata
+from .series import display_metadata
 
 PEAK_TIME = "PeakTime"
 
 
-def graph_polydata(tracking: Tracking) -> vtkPolyData:
+def graph_polydata(tracking: Tracking, graph: ReebGraph | None = None) -> vtkPolyData:
     """A point for each node and a line for each arc. For a flat field, z is time."""
-    graph, series = tracking.graph, tracking.series
-    places = graph.centre.copy()
+    graph, series = graph or tracking.graph, tracking.series
+    places, ball = graph.unwrapped(series.domain.space), series.domain.radius
     metadata: dict[str, str | float] = {**frame_metadata(series.frame), "Level": tracking.level}
-    if (rule := tracking.threshold).relative:
+    if (rule := tracking.threshold) and rule.relative:
         metadata["RelativeTo"] = EACH_STEP if rule.each_step else ALL_STEPS
-    if series.domain.bounds[0, 2] == series.domain.bounds[1, 2]:
+    if ball:
+        places = on_ball(places, ball)
+    elif series.domain.bounds[0, 2] == series.domain.bounds[1, 2]:
         places[:, 2] = graph.time
         metadata |= display_metadata(series.domain, graph.times)
     if len(graph.peak):
-        metadata[PEAK_TIME] = float(graph.time[np.argmax(graph.peak)])
+        metadata[PEAK_TIME] = float(series.on_clock[graph.step[np.argmax(graph.heights)]])
     data = point_set(places)
     alone = np.flatnonzero(graph.kinds["birth"] & graph.kinds["death"])
     nodes, offsets, owners = graph.arcs()
@@ -55,20 +60,50 @@ def critical_vtk_table(tracking: Tracking) -> vtkTable:
     """``time`` is on ParaView's clock, and ``date`` is the same for people."""
     columns = tracking.critical_table()
     if tracking.series.frame.dated:
-        date = np.array(dates.iso(columns["time"]), object)
+        date = np.array(tracking.series.frame.iso(columns["time"]), object)
         columns = {"kind": columns["kind"], "date": date, **columns}
     return to_table(columns)
 
 
 def labelled_cube(job: Any) -> Any:
-    field = DistributedField(job.source.sample, job.scalars, job.source.comm)
+    field = job.steps.field(job.steps.sample, job.array)
     return field.labelled(field.cube_ids(job.series, job.tracking.all_hotspot_ids()))
 
 
 def labelled_step(job: Any, step: int) -> Any:
-    source, ids = job.source, job.tracking.hotspot_ids(step)
+    return _with_arrays(job, step, job.tracking.hotspot_ids(step))
+
+
+def _with_arrays(job: Any, step: int, ids: Array, **others: Array) -> Any:
+    steps = job.steps
+    if isinstance(steps, GriddedSteps):
+        steps = steps.holding(job.series.name)
     if not job.is_cube:
-        return DistributedField(source.load(step), job.scalars, source.comm).labelled(ids)
-    cube = VtkField(source.sample)
-    on_cells = cube.find(job.scalars).on_cells
-    return cube_layer(cube, step, on_cells).labelled(on_cells, ids)
+        return steps.field(steps.load(step), job.array).labelled(ids, **others)
+    cube = VtkField(steps.sample, steps.reading)
+    on_cells = steps.field(steps.sample, job.array).name.on_cells
+    return cube.layer(step, on_cells).labelled(on_cells, ids, **others)
+
+
+def time_table(job: Any, name: str) -> vtkTable:
+    return dated_table(job.table(name), job.time_columns if job.frame.dated else (), job.frame.iso)
+
+
+def nested_polydata(nesting: Nesting) -> vtkPolyData:
+    data = graph_polydata(nesting.trackings[0], nesting.graph)
+    add_arrays(
+        data.GetPointData(),
+        {"Level": nesting.levels[nesting.depth], "ParentId": nesting.parent_ids},
+    )
+    return data
+
+
+def nested_cube(job: Any) -> Any:
+    layers = zip(*map(job.nesting.innermost, range(len(job.times))))
+    ids, depth = map(np.concatenate, layers)
+    return job.steps.field(job.steps.sample, job.array).labelled(ids, Depth=depth)
+
+
+def nested_step(job: Any, step: int) -> Any:
+    ids, depth = job.nesting.innermost(step)
+    return _with_arrays(job, step, ids, Depth=depth)

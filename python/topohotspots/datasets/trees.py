@@ -10,16 +10,18 @@ from ..analysis.inputs import array_name
 from ..analysis.segmentation import SegmentationAnalysis
 from ..analysis.stream_tree import SUM, StreamTreeAnalysis
 from ..core.topology.segments import BY_BASIN
-from ..drawing.to_vtk import HIGHLIGHTED
+from ..drawing.to_vtk import HIGHLIGHTED, point_set
 from ..drawing.topology.seen import component_ids
+from .domains import coordinates
 from .events import VtkEvents
 from .fields import VtkField
+from .globe import on_ball
 from .metadata import frame_metadata, set_metadata
 from .outlines import outline_polydata
 
 
 def segmented_field(job: SegmentationAnalysis) -> Any:
-    ids, tree, source = job.segments.ids, job.tree, cast(VtkField, job.source)
+    ids, tree, source = job.segments.ids, job.tree, cast(VtkField, job.field)
     marked = np.isin(ids, job.highlight) if job.highlight else np.zeros(len(ids), bool)
     arrays = {HIGHLIGHTED: marked}
     arrays |= {"CategoryId": job.category_ids} if job.field_names else {}
@@ -35,6 +37,8 @@ def segmented_events(job: SegmentationAnalysis) -> Any:
 
 def segment_outlines(job: SegmentationAnalysis) -> Any:
     data = outline_polydata(job.polygons, job.footprint)
+    if job.domain.radius and data.GetNumberOfPoints():
+        data.SetPoints(point_set(on_ball(coordinates(data), job.domain.radius)).GetPoints())
     set_metadata(data, frame_metadata(job.frame))
     return data
 
@@ -44,7 +48,7 @@ def stream_tree_field(job: StreamTreeAnalysis) -> Any:
     ids = job.ids if level is None else component_ids(job.simplified, highlight, level)
     arrays = {"FieldId": job.leading, HIGHLIGHTED: np.isin(ids, highlight)}
     arrays |= {SUM: field.values(field.heights)} if job.array.name == SUM else {}
-    labelled = cast(VtkField, job.source).labelled(job.array.on_cells, job.ids, **arrays)
+    labelled = cast(VtkField, job.field).labelled(job.array.on_cells, job.ids, **arrays)
     set_metadata(labelled, {"FieldNames": [*map(array_name, job.integrals.names)]})
     set_metadata(labelled, {"Engine": job.tree.engine})
     return labelled

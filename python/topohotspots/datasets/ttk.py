@@ -10,7 +10,8 @@ import numpy as np
 from ..analysis.merge_tree import TTK_INPUTS
 from ..core.errors import MissingPackageError, TopoHotspotsError
 from .arrays import add_arrays
-from .fields import VtkField, triangulated
+from .domains import triangulated
+from .fields import VtkField
 
 
 def ttk_outputs(job: Any, basins: bool) -> dict[str, VtkField | None]:
@@ -27,7 +28,7 @@ def ttk_outputs(job: Any, basins: bool) -> dict[str, VtkField | None]:
         raise TopoHotspotsError(
             "TTK takes only point data without NaN or blanked points. Leave the engine unset."
         )
-    data, order = triangulated(job.source.data), f"{array}_Order"
+    data, order = triangulated(job.field.data), f"{array}_Order"
     add_arrays(data.GetPointData(), {array: values})
     if job.source.array(order) is not None:
         data.GetPointData().AddArray(job.source.attributes(False).GetArray(order))

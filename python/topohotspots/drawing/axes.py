@@ -13,6 +13,7 @@ import numpy as np
 from ..core import dates
 from ..core.arrays import Array, round_step
 from ..core.frame import Frame
+from ..core.projection import Chart
 from . import text
 from .legend import Entry, legend
 from .palette import FAINT, INK, PAPER, RULE, SOFT_INK
@@ -142,6 +143,17 @@ class Plot:
         shapes.append(Label(middle[0], box.bottom - 33, x_title, 13, SOFT_INK, 0.5))
         shapes.append(Label(box.left - LEFT + 12, middle[1], y_title, 13, SOFT_INK, 0.5, True))
         return [shape for shape in shapes if not isinstance(shape, Label) or shape.text]
+
+
+@dataclass(frozen=True)
+class ProjectedPlot(Plot):
+    """Its scales are those of a map, and its points are longitudes and latitudes."""
+
+    chart: Chart
+
+    def __call__(self, points: Array) -> Array:
+        x, y = self.chart.forward(points[..., 0], points[..., 1])
+        return np.stack([self.x(x), self.y(y)], axis=-1)
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.footprint import contains, contours, filled
-from ..core.projection import Projection
+from ..core.projection import Chart, EqualEarth
 from ..core.towns import Towns
 from . import text
 from .axes import Plot, Ticks
 from .captions import Placer, label_boxes, spread_out
-from .palette import INK, PAPER, SOFT_INK, rgb
+from .palette import INK, PAPER, RULE, SOFT_INK, rgb
 from .shapes import Area, Box, Label, Patches, Raster, Shape, Strokes, circle, clipped, segments
 
 WATER, COAST, GRATICULE = "#e3eef6", "#7fa3bd", "#d3d9df"
@@ -30,10 +30,34 @@ def format_degrees(angle: float, index: int) -> str:
     return f"{round(abs(angle), 6):.9g}°{side}"
 
 
+def _meridian(longitude: float) -> Array:
+    return np.column_stack([np.full(91, longitude), np.linspace(-90, 90, 91)])
+
+
+def world_graticule(plot: Plot) -> Strokes:
+    parallels = [np.array([[-180, north], [180, north]]) for north in range(-60, 61, 30)]
+    return Strokes(
+        plot(segments([*map(_meridian, range(-120, 121, 60)), *parallels])), GRATICULE, 0.7
+    )
+
+
+def world_frame(plot: Plot) -> list[Shape]:
+    """The rim of the world, with the degrees along it."""
+    rim = np.vstack([_meridian(-180), _meridian(180)[::-1], [[-180, -90]]])
+    shapes: list[Shape] = [Strokes(plot(segments([rim])), RULE, 1.2)]
+    for angle in range(-60, 61, 30):
+        (left, y), (x, bottom) = plot(np.array([[-180, angle], [2 * angle, -90]]))
+        shapes.append(
+            Label(left - 7 - abs(angle) / 10, y, format_degrees(angle, 1), 12, SOFT_INK, 1)
+        )
+        shapes.append(Label(x, bottom - 13, format_degrees(2 * angle, 0), 12, SOFT_INK, 0.5))
+    return shapes
+
+
 @dataclass(eq=False)
 class Geography:
     plot: Plot
-    projection: Projection
+    projection: Chart
     under: list[Shape] = field(default_factory=list)
     over: list[Shape] = field(default_factory=list)
     """Lines, which go over a map's fills and under its marks."""
@@ -60,14 +84,17 @@ class Geography:
         pieces = self.plot(np.column_stack([x, y])).reshape(-1, 2, 2)
         # Near the far side of the Earth, neighbours land on opposite rims of the map.
         far = ~self.projection.reaches(x, y, 0.985).reshape(-1, 2)
-        return clipped(pieces[~far.any(axis=1)], self.plot.box)
+        whole = np.abs(np.diff(pieces[..., 0], axis=1)[:, 0]) < self.plot.box.width / 3
+        whole |= not isinstance(self.projection, EqualEarth)
+        return clipped(pieces[~far.any(axis=1) & whole], self.plot.box)
 
     def add_water(self, land: Array) -> None:
         water = np.where(self._on_earth, 1 - land, 0)
         rings = [ring for part in filled(self._x, self._y, water, 0.5) for ring in part]
         if rings:
             self.under.append(Area(rings, WATER))
-            self.over.append(Strokes(segments(contours(self._x, self._y, water, 0.5)), COAST, 0.8))
+            shore = contours(self._x, self._y, np.where(self._on_earth, water, np.nan), 0.5)
+            self.over.append(Strokes(segments(shore), COAST, 0.8))
 
     def add_lines(self, lines: Sequence[Array], color: str, width: float) -> None:
         if len(pieces := self._on_page(lines)):

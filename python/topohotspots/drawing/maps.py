@@ -7,13 +7,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..core.arrays import Array, round_step
-from ..core.footprint import Footprint, contours, filled
-from ..core.frame import Frame
-from ..core.sphere import METRES_A_DEGREE
+from ..core.footprint import Footprint, Polygon, contours, filled
+from ..core.frame import METRES, Frame
+from ..core.projection import DEGREES, METRES_A_DEGREE, EqualEarth, map_for
 from . import text
-from .axes import Plot, Scale, Sheet, Ticks, number_ticks
+from .axes import Plot, ProjectedPlot, Scale, Sheet, Ticks, number_ticks
 from .basemap import Basemap
-from .geography import Geography, format_degrees
+from .geography import Geography, format_degrees, world_frame
 from .palette import INK, PAPER, SOFT_INK, Color, mix
 from .scanlines import hatching
 from .shapes import HOTSPOT_ID, Area, Box, Label, Picture, Shape, Strokes, clipped, segments
@@ -22,6 +22,7 @@ HEIGHT = 470.0
 BANDS = 8
 CONTOUR, OUTLINE = "#8f979f", "#59616b"
 _DEGREES_UP_TO = 1e6
+_ANGLES = "Longitude", "Latitude"
 
 
 class Map:
@@ -29,42 +30,106 @@ class Map:
         self.footprint, self.frame = footprint, frame
         self.basemap: Basemap | None = None
         self.geography: Geography | None = None
-        middle, size = footprint.bounds.mean(axis=0), np.diff(footprint.bounds, axis=0)[0]
-        width = HEIGHT * float(np.clip(size[0] / size[1], 0.95, 2.0))
+        self.chart, self.bounds = frame.projection, footprint.bounds
+        if frame.on_sphere:
+            covered = footprint.covered()
+            self.chart = map_for(covered)
+            covered = (
+                np.array([[-180, 0], [180, 0], [0, 90], [0, -90]]) if self.is_world else covered
+            )
+            flat = np.column_stack(self.chart.forward(*covered.T))
+            self.bounds = np.array([flat.min(axis=0), flat.max(axis=0)])
+        middle, size = self.bounds.mean(axis=0), np.diff(self.bounds, axis=0)[0]
+        width = HEIGHT * float(np.clip(size[0] / size[1], 0.95, 2.06 if self.is_world else 2.0))
         self.pixel = float(max(size[0] / width, size[1] / HEIGHT))
         half = np.array([width, HEIGHT]) * self.pixel / 2
-        self.plot = Plot.sized(width, HEIGHT, *np.column_stack([middle - half, middle + half]))
-        lines = clipped(segments([self.plot(points) for points in outlines]), self.plot.box)
-        self.outlines = Strokes(lines, OUTLINE, 1.1)
-        self._x, self._y = self.plot.x(footprint.x), self.plot.y(footprint.y)
+        self.plot = self.flat_plot = Plot.sized(
+            width, HEIGHT, *np.column_stack([middle - half, middle + half])
+        )
+        self.grid = self.plot.x(footprint.x), self.plot.y(footprint.y)
+        """Where the footprint's columns and rows lie on the page; on the sphere, each pixel."""
+        if frame.on_sphere and self.chart:
+            self.plot = ProjectedPlot(self.plot.x, self.plot.y, self.chart)
+            self.grid = tuple(
+                np.moveaxis(self.plot(np.stack(np.meshgrid(footprint.x, footprint.y), -1)), -1, 0)
+            )
+        lines = self._split(segments(outlines))[0] if self.is_world else segments(outlines)
+        self.outlines = Strokes(clipped(self.plot(lines), self.plot.box), OUTLINE, 1.1)
+
+    @property
+    def is_world(self) -> bool:
+        return isinstance(self.chart, EqualEarth)
+
+    @staticmethod
+    def _split(pairs: Array) -> tuple[Array, Array]:
+        """Segments in degrees, of which those across 180° become two; and which each is from."""
+        pairs = np.stack(DEGREES.inverse(pairs[..., 0], pairs[..., 1]), axis=-1)
+        rows = np.flatnonzero(np.abs(np.diff(pairs[..., 0], axis=1)[:, 0]) > 180)
+        (x0, y0), (x1, y1) = pairs[rows].transpose(1, 2, 0)
+        side = np.sign(x0) * 180
+        run = x1 + 2 * side - x0
+        latitude = y0 + (y1 - y0) * (side - x0) / np.where(run, run, 1)
+        beyond = np.stack([np.column_stack([-side, latitude]), pairs[rows, 1]], axis=1)
+        pairs[rows, 1] = np.column_stack([side, latitude])
+        return np.concatenate([pairs, beyond]), np.r_[np.arange(len(pairs)), rows]
+
+    def ways(self, pairs: Array) -> tuple[Array, Array]:
+        """Pairs of the domain's points as segments on the page, and which pair each is from.
+
+        One that crosses a seam leaves the map on one side, and comes back on the other.
+        """
+        rows, space = np.arange(len(pairs)), self.footprint.space
+        if self.is_world:
+            pairs, rows = self._split(pairs)
+        elif space.wraps and not self.frame.on_sphere:
+            turns = space.turns(pairs[:, 0], pairs[:, 1])
+            crossing = np.flatnonzero(turns.any(axis=1))
+            pairs = pairs + turns[:, None] * np.array([[0], [1]])
+            pairs = np.concatenate([pairs, pairs[crossing] - turns[crossing, None]])
+            rows, ends = np.r_[rows, crossing], self.plot(self.footprint.bounds)
+            page = self.place(pairs)
+            for row in np.r_[crossing, len(turns) + np.arange(len(crossing))]:
+                inside = clipped(page[row, None], Box(*ends.ravel()))
+                page[row] = inside[0] if len(inside) else np.clip(page[row], *ends)
+            return page[(order := np.argsort(rows, kind="stable"))], rows[order]
+        return self.place(pairs)[(order := np.argsort(rows, kind="stable"))], rows[order]
 
     def place(self, points: Array) -> Array:
         """Points of the domain on the page."""
         return self.plot(points[..., self.footprint.axes])
 
     @property
+    def width(self) -> float:
+        """In metres."""
+        return self.plot.box.width * self.pixel * METRES.get(self.frame.length_unit, 1.0)
+
+    @property
     def has_straight_degrees(self) -> bool:
         """On a wide map, or near a pole, parallels curve too much for a straight axis."""
-        if (projection := self.frame.projection) is None:
+        if (projection := self.chart) is None:
             return False
-        width = self.plot.box.width * self.pixel
-        latitude = projection.inverse(*self.footprint.bounds.mean(axis=0)[:, None])[1][0]
+        width = self.width
+        latitude = projection.inverse(*self.bounds.mean(axis=0)[:, None])[1][0]
         return bool(width < min(_DEGREES_UP_TO, (90 - abs(latitude)) * METRES_A_DEGREE / 2))
 
     def axis(self, index: int) -> tuple[Ticks, str]:
         """Ticks and title of the horizontal (0) or vertical (1) axis."""
         scale, frame = (self.plot.x, self.plot.y)[index], self.frame
         pixels = (75, 55)[index]
-        if frame.projection and self.has_straight_degrees:
-            along = np.tile(self.footprint.bounds.mean(axis=0), (33, 1))
+        if self.is_world and self.chart:
+            angles = np.arange(-60, 61, 30) * (2 - index)
+            places = self.chart.forward(*np.array([angles, 0 * angles])[:: 1 - 2 * index])[index]
+            return [(at, format_degrees(n, index)) for at, n in zip(places, angles)], _ANGLES[index]
+        if self.chart and (self.has_straight_degrees or frame.on_sphere):
+            along = np.tile(self.bounds.mean(axis=0), (33, 1))
             along[:, index] = np.linspace(scale.low, scale.high, 33)
-            angles = np.unwrap(frame.projection.inverse(*along.T)[index], period=360)
+            angles = np.unwrap(self.chart.inverse(*along.T)[index], period=360)
             if (np.diff(angles) > 0).all():
                 ticks = number_ticks(Scale(angles[0], angles[-1], scale.start, scale.end), pixels)
                 return [
                     (float(np.interp(angle, angles, along[:, index])), format_degrees(angle, index))
                     for angle, _ in ticks
-                ], ("Longitude", "Latitude")[index]
+                ], _ANGLES[index]
         unit, factor = frame.length_unit, 1.0
         if unit == "m" and scale.high - scale.low >= 3000:
             unit, factor = "km", 1000.0
@@ -72,12 +137,16 @@ class Map:
         return number_ticks(scale, pixels, factor), f"{name} ({unit})" if unit else name
 
     def axes(self) -> list[Shape]:
+        if self.is_world:
+            return world_frame(self.plot)
         if self.geography and self.geography.ticks:
             return self.plot.axes(*self.geography.ticks, "", "")
         (x_ticks, x_title), (y_ticks, y_title) = self.axis(0), self.axis(1)
         return self.plot.axes(x_ticks, y_ticks, x_title, y_title)
 
     def scale_bar(self) -> tuple[list[Shape], Box]:
+        if self.is_world:  # No one scale holds there.
+            return [], Box(0, 0, 1, 1)
         length = round_step(self.pixel * 45)
         name, end = self.frame.format_length(length), 12 + length / self.pixel
         box = Box(6, 6, end + text.width(name, 12) + 12, 24)
@@ -90,10 +159,10 @@ class Map:
         levels = np.linspace(low, high, BANDS + 1)[1:-1] if high > low else np.zeros(0)
         bands: list[Shape] = []
         for index, level in enumerate(levels):
-            polygons = filled(self._x, self._y, raster, level)
+            polygons = filled(*self.grid, raster, level)
             rings = [ring for polygon in polygons for ring in polygon]
             bands.append(Area(rings, mix(SOFT_INK, 0.05 + 0.035 * index)))
-        lines = [part for level in levels for part in contours(self._x, self._y, raster, level)]
+        lines = [part for level in levels for part in contours(*self.grid, raster, level)]
         return bands, Strokes(segments(lines), CONTOUR, 0.55)
 
     def ground(self, fills: Sequence[Shape], highlight: Sequence[int]) -> list[Shape]:
@@ -124,8 +193,15 @@ class Map:
             rings = [self.plot(ring) for polygon in polygons for ring in polygon]
             tags = {HOTSPOT_ID: hotspot}
             shapes.append(Strokes(hatching(rings), INK, 0.7, tags))
-            shapes.append(Strokes(segments(rings), INK, 2.4, tags))
+            shapes.append(Strokes(self.rims(polygons), INK, 2.4, tags))
         return shapes
+
+    def rims(self, polygons: Sequence[Polygon]) -> Array:
+        """As segments on the page. Where the sphere was cut open is no border."""
+        sides = segments([ring for polygon in polygons for ring in polygon])
+        if self.frame.on_sphere:
+            sides = sides[~(np.abs(np.abs(sides) - (180, 90)) < 1e-6).all(axis=1).any(axis=1)]
+        return self.plot(sides)
 
     def regions(
         self, ids: Array, margin: Array | None, color: Callable[[int], Color], strength: float
@@ -137,7 +213,7 @@ class Map:
             rings = [self.plot(ring) for polygon in polygons for ring in polygon]
             paint, tags = color(hotspot), {HOTSPOT_ID: hotspot}
             fills.append(Area(rings, mix(paint, strength), tags))
-            borders.append(Strokes(segments(rings), mix(paint, 0.75, INK), 1.1, tags))
+            borders.append(Strokes(self.rims(polygons), mix(paint, 0.75, INK), 1.1, tags))
         return fills, borders
 
     def picture(self, sheet: Sheet, title: str, shapes: Sequence[Shape]) -> Picture:
@@ -150,6 +226,7 @@ class Map:
     def notes(self) -> list[str]:
         notes = [f"Basemap: {self.basemap.credit}."] if self.basemap else []
         notes += self.geography.notes if self.geography else []
+        notes += ["Equal Earth projection."] * self.is_world
         if self.footprint.projected:
             notes.append("Seen along z; the highest value in each line of sight shows.")
         return notes

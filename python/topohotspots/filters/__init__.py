@@ -4,6 +4,7 @@ from .aggregation import EventAggregation
 from .alerts import CusumAlerts
 from .hotspot_analysis import HotspotAnalysis
 from .layered_map import LayeredMap
+from .nested_tracking import NestedTracking
 from .point_density import PointDensity
 from .portfolio import ConservationPortfolio, ParcelAttributes
 from .projected_timeline import ProjectedTimeline
@@ -20,6 +21,7 @@ __all__ = [
     "EventReader",
     "HotspotAnalysis",
     "LayeredMap",
+    "NestedTracking",
     "ParcelAttributes",
     "ParcelReader",
     "PlaceReader",

@@ -89,6 +89,8 @@ class TrackingCheckpoint:
         names = state["sealed"].tolist()
         files = [*(_Arrays(self._file.with_name(Path(name).name)) for name in names), state]
         self._sealed = list(zip(names, np.cumsum([len(file["times"]) for file in files])))
+        for file in files:  # The column is optional in format 1.
+            file.setdefault("integral", np.full(len(file["size"]), np.nan))
         parts = [{name: file[name] for name in COLUMNS} for file in files]
         return parts, str(state["layout"]), np.split(state["runs"], state["run_ends"][:-1])
 

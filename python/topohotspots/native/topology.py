@@ -25,7 +25,7 @@ def _indices(length: int, *arrays: Array) -> list[Array]:
 def sweep(
     heights: Array, tie: Array | None, shape: Sequence[int] | None, edges: Array | None
 ) -> tuple[Array, ...]:
-    """Basin, maximum, saddle, parent and across, on a grid (z, y, x) or along edges."""
+    """Basin, maximum, saddle, parent and across, on a grid (z, y, x) and along edges."""
     basin = np.empty(heights.size, np.int32)
     count = np.zeros(1, np.int64)
     handle = ctypes.c_void_p()

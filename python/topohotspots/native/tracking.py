@@ -31,11 +31,23 @@ def label_steps(
     call("label_steps", *_field(block, shape), *axes, float(level), *results, thread_count())
     nodes = links = None
     try:
-        nodes = np.empty((counts[:, 0].sum(), 8))
+        nodes = np.empty((counts[:, 0].sum(), 9))
         links = np.empty((counts[:, 1].sum(), 2), np.int64)
     finally:
         call("take_steps", handle, nodes, links)
     return counts, nodes, links
+
+
+def find_parts(
+    block: Array, shape: Sequence[int], level: float, pairs: Array, poles: Sequence[Array]
+) -> tuple[Array, Array]:
+    """Each step's parts from 1, and their counts. Pairs touch, and so do all vertices of a pole."""
+    labels, counts = np.zeros(block.shape, np.int32), np.zeros(len(block), np.int64)
+    ends = np.cumsum([0, *map(len, poles)], dtype=np.int64)
+    joins = typed(pairs, np.int64), len(pairs), typed(np.concatenate([[], *poles]), np.int64)
+    results = labels, counts, thread_count()
+    call("find_parts", *_field(block, shape), float(level), *joins, ends, len(poles), *results)
+    return labels, counts
 
 
 def inherit(starts: Array, links: Array, size: Array, hotspot: Array, next_id: int) -> int:

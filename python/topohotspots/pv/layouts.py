@@ -45,6 +45,9 @@ LAYOUTS: dict[str, Split | str] = {
     "ReebTracking": _rows(
         0.66, _columns(0.4, "Map", "Timeline"), _columns(0.4, "Critical Nodes", "Peaks")
     ),
+    "NestedTracking": _rows(
+        0.6, _columns(0.5, "Map", "Streams"), _columns(0.5, "Features", "Level Chart")
+    ),
     "SFTHotspotSegmentation": _columns(
         0.42,
         _rows(0.78, _MAPS, "Hotspots"),

@@ -8,6 +8,7 @@ VIEWS = {
     "HotspotMapView": "A flat view for maps of hotspots.",
     "HotspotTimelineView": "A flat view for the timeline of tracked hotspots.",
     "HotspotPeakView": "A flat view for the chart of hotspots' peaks.",
+    "NestedGraphView": "A flat view for nested tracking graphs.",
     "MergeTreeView": "A flat view for merge trees.",
     "PersistenceDiagramView": "A flat view for persistence diagrams.",
     "PersistenceCurveView": "A flat view for persistence curves.",

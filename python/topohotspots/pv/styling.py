@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..datasets.series import TIME_START, TIME_STRETCH
+from ..datasets.metadata import TIME_START, TIME_STRETCH
 from ..drawing.palette import OUTSIDE, id_colors, rgb
 from ..drawing.shapes import HOTSPOT_ID
 from .proxy_tools import (

@@ -52,7 +52,10 @@ def with_events(picture: Picture, base: Map, events: Events | None, privacy: Pri
     """If that is asked for: one dot for each spot on the page that has an event."""
     if events is None or not privacy.show_events:
         return picture
-    spots = np.unique(base.plot(np.column_stack([events.x, events.y])).round(), axis=0)
+    spots = np.unique(
+        base.plot(np.column_stack(events.frame.carried_to(base.frame, events.x, events.y))).round(),
+        axis=0,
+    )
     spots = spots[((spots >= 0) & (spots <= base.plot.box[2:])).all(axis=1)]
     spots = spots[:: len(spots) // _MOST_EVENTS_SHOWN + 1]
     dots = Strokes(spots[:, None] + [[0, 0], [0.1, 0]], INK, 1.5)

@@ -90,7 +90,7 @@ def _map_and_stops(
 def _cells(job: TrackingAnalysis, id_: int, events: Array) -> dict[str, Cell]:
     graph, frame, series = job.tracking.graph, job.frame, job.tracking.series
     own = graph.hotspot == id_
-    size, peak = graph.size[own].max(), graph.peak[own].max()
+    size, peak = graph.size[own].max(), graph.sign * graph.heights[own].max()
     return {
         "From": moment(graph.time[own].min(), frame),
         "To": moment(graph.time[own].max(), frame),

@@ -54,7 +54,7 @@ def _state(
     job: TreeAnalysis, events: Events | None, details: Details | None, privacy: Privacy
 ) -> tuple[State, list[str]]:
     is_cut, field, frame = isinstance(job, SegmentationAnalysis), job.tree.field, job.frame
-    ids: Array = job.segments.ids if is_cut else job.ids  # type: ignore[attr-defined]
+    ids: Array = job.ids  # type: ignore[attr-defined]
     present = np.flatnonzero(np.bincount(ids + 1)[1:])
     of_event = job.placed.lookup(ids) if job.placed else np.zeros(0, int)
     counts = np.bincount(of_event + 1, minlength=ids.max() + 2)[1:]

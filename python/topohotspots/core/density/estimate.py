@@ -57,7 +57,7 @@ class Estimate:
         if normalization == UNIT_RANGE:
             return Readout()
         period = len(plan.clock.times) * plan.clock.step if plan.clock else None
-        mean = self._total / (np.ptp(plan.x) * np.ptp(plan.y) * (period or 1))
+        mean = self._total / (plan.area * (period or 1))
         events = self._total if normalization == PROBABILITY else 1.0
         return readout_for(events, mean, plan.frame.length_unit, period, plan.frame.dated)
 

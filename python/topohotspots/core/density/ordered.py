@@ -14,6 +14,7 @@ from ..arrays import Array
 from ..errors import TopoHotspotsError
 from ..events import Events
 from ..lazy import pd, spatial
+from ..space import arcs, on_sphere
 
 
 class Columns(NamedTuple):
@@ -76,5 +77,8 @@ def with_reach(events: Events, k: int) -> Events:
         )
     # Many events at one address would make the tree slow, and k + 1 of them are as good as all.
     copies = pd.Series(places[:, 0] + 1j * places[:, 1])
-    tree = spatial.cKDTree(places[copies.groupby(copies.factorize()[0]).cumcount() <= k])
-    return replace(events, reach=tree.query(local, [k + 1], workers=thread_count())[0][:, 0])
+    places = places[copies.groupby(copies.factorize()[0]).cumcount() <= k]
+    if events.frame.on_sphere:
+        places, local = on_sphere(*places.T), on_sphere(*local.T)
+    reach = spatial.cKDTree(places).query(local, [k + 1], workers=thread_count())[0][:, 0]
+    return replace(events, reach=arcs(reach) if events.frame.on_sphere else reach)

@@ -13,6 +13,7 @@ from ..domain import Image
 from ..errors import TopoHotspotsError, warn
 from ..frame import METRES, Amount, Frame
 from ..memory import check_fits
+from ..projection import EARTH_RADIUS, METRES_A_DEGREE
 from ..time_steps import Spacing, natural_spacing
 from .kernels import SPATIAL, TEMPORAL
 from .survey import Scope, Survey
@@ -20,7 +21,7 @@ from .survey import Scope, Survey
 PROBABILITY, INTENSITY, UNIT_RANGE = NORMALIZATIONS = ("Probability", "Intensity", "Unit Range")
 MAX_STEPS = 1_000_000
 _WORKING_BYTES_A_POINT = 64
-_COINCIDENT_METRES = 100.0
+_COINCIDENT_METRES, _WIDEST_ON_SPHERE = 100.0, 3e5
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,14 @@ class Plan:
         return Image((1, len(self.y), len(self.x)), origin, np.array([*spacing, 1.0]))
 
     @property
+    def area(self) -> float:
+        return (
+            4 * math.pi * EARTH_RADIUS**2
+            if self.frame.on_sphere
+            else np.ptp(self.x) * np.ptp(self.y)
+        )
+
+    @property
     def unit(self) -> str:
         if self.settings.normalization == UNIT_RANGE:
             return "fraction of the maximum"
@@ -89,10 +98,11 @@ class Plan:
     def describe(self) -> list[str]:
         """The values in use, a line each."""
         frame = self.frame
-        cell = " × ".join(frame.format_length(size) for size in self.domain.spacing[:2])
+        written = "{:.3g}°".format if frame.on_sphere else frame.format_length
+        cell = " × ".join(map(written, self.domain.spacing[:2]))
         lines = [
             f"Spatial bandwidth: {frame.format_length(self.bandwidth)}",
-            f"Grid: {len(self.x)} × {len(self.y)} points, {cell} apart",
+            f"Grid: {len(self.x)} × {len(self.y)} points, {cell} apart{', over the globe' * frame.on_sphere}",
         ]
         if clock := self.clock:
             first, last = (frame.format_time(time) for time in clock.times[[0, -1]])
@@ -102,7 +112,7 @@ class Plan:
         return [*lines, f"Density: {self.unit}"]
 
 
-def plan_density(survey: Survey, settings: Settings) -> Plan:
+def plan_density(survey: Survey, settings: Settings, on_sphere: bool = False) -> Plan:
     if settings.by_category and not survey.has_categories:
         raise TopoHotspotsError(
             "One field a category was asked for, but the events have no categories. "
@@ -113,10 +123,14 @@ def plan_density(survey: Survey, settings: Settings) -> Plan:
         raise TopoHotspotsError(f"No event lies in the time range. {survey.missed}")
     if survey.missed:
         warn("No event lies in the time range, so only events near its ends can add density.")
-    bandwidth = _spatial_bandwidth(survey, settings)
-    x, y = _grid(survey, bandwidth, settings)
+    if on_sphere and settings.spatial_kernel == "Epanechnikov":  # No square lies on a sphere.
+        settings = replace(settings, spatial_kernel="Radial Epanechnikov")
+    bandwidth, frame = _spatial_bandwidth(survey, settings, on_sphere), survey.frame
+    x, y = _world(bandwidth, settings, frame) if on_sphere else _grid(survey, bandwidth, settings)
     clock = None if settings.all_time else _clock(survey, settings)
-    return Plan(x, y, bandwidth, clock, survey.frame, survey.span, settings)
+    return Plan(
+        x, y, bandwidth, clock, frame.in_degrees() if on_sphere else frame, survey.span, settings
+    )
 
 
 def plan_step(frame: Frame, want: Settings, now: float) -> Plan:
@@ -142,7 +156,7 @@ def plan_step(frame: Frame, want: Settings, now: float) -> Plan:
     return Plan(x, y, bandwidth, clock, frame, (-math.inf, math.inf), settings)
 
 
-def _spatial_bandwidth(survey: Survey, want: Settings) -> float:
+def _spatial_bandwidth(survey: Survey, want: Settings, on_sphere: bool) -> float:
     frame = survey.frame
     if want.spatial_bandwidth is not None:
         return frame.length(want.spatial_bandwidth, "spatial bandwidth")
@@ -157,6 +171,8 @@ def _spatial_bandwidth(survey: Survey, want: Settings) -> float:
     cell = extent / (min(want.resolution, want.resolution_y or want.resolution) - 1)
     if want.cell_size is not None:
         cell = frame.length(want.cell_size, "cell size")
+    # The rule is for one cloud of events. Over the globe it would blend whole continents.
+    rule = min(rule, _WIDEST_ON_SPHERE / kernel.deviation) if on_sphere else rule
     # Under about two cells, events slip between the grid points.
     return float(f"{max(rule, min(0.8 * cell / kernel.deviation, extent)):.3g}")
 
@@ -176,6 +192,25 @@ def _grid(survey: Survey, bandwidth: float, want: Settings) -> list[Array]:
             f"and y {y.low:.6g} to {y.high:.6g}."
         )
     return _axes(box, bandwidth, want, survey.frame)
+
+
+def _world(bandwidth: float, want: Settings, frame: Frame) -> list[Array]:
+    """The resolution counts the rows, and there are twice as many columns, unless both are given."""
+    rows, columns = (
+        want.resolution_y or want.resolution,
+        want.resolution * (1 if want.resolution_y else 2),
+    )
+    around = 360 * METRES_A_DEGREE
+    sides = _axes(
+        (0, around, 0, around / 2),
+        bandwidth,
+        replace(want, resolution=columns, resolution_y=rows),
+        frame,
+    )
+    return [
+        (np.arange(len(side)) + 0.5) * 2 * end / len(side) - end
+        for side, end in zip(sides, (180, 90))
+    ]
 
 
 def _check_bounds(box: tuple[float, ...]) -> None:

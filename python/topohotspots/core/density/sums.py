@@ -9,6 +9,7 @@ import numpy as np
 from ...native import available
 from ...native.density import KernelSum
 from ..arrays import Array
+from .great_circle import GreatCircleSum
 from .kernels import SPATIAL, TEMPORAL
 from .ordered import Columns
 from .plan import Plan
@@ -24,7 +25,7 @@ def kernel_sum(events: Columns, plan: Plan) -> Sum:
     if events.reach is not None:
         width = np.maximum(events.reach / plan.bandwidth, 1)
         weight = (1 if weight is None else weight) / np.square(width)  # It still integrates to 1.
-    if available():
+    if available() and not plan.frame.on_sphere:
         steps = None
         if clock:
             steps = clock.times, clock.bandwidth, clock.kernel, _block(len(events.x), plan)
@@ -32,7 +33,8 @@ def kernel_sum(events: Columns, plan: Plan) -> Sum:
         return KernelSum(
             columns, (plan.x, plan.y, plan.bandwidth, plan.settings.spatial_kernel), steps
         )
-    spatial = SpatialSum(plan.x, plan.y, SPATIAL[plan.settings.spatial_kernel])
+    kind = GreatCircleSum if plan.frame.on_sphere else SpatialSum
+    spatial = kind(plan.x, plan.y, SPATIAL[plan.settings.spatial_kernel])
     weights = np.broadcast_to(1.0 if weight is None else weight, len(events.x))
     bandwidths = np.broadcast_to(plan.bandwidth * (1 if width is None else width), len(events.x))
     places = np.column_stack([events.x, events.y, bandwidths])

@@ -29,9 +29,12 @@ def are_joined(margins: Margins, one: Region, other: Region) -> bool:
     size, unlike = np.sqrt(_size(one) * _size(other)), _size(one)[1] / _size(other)[1]
     if not 1 / _MOST_UNLIKE <= unlike <= _MOST_UNLIKE:
         return False
-    if (np.maximum(one.box[0] - other.box[1], other.box[0] - one.box[1]) > size).any():
+    box = other.box_on(one.chart)
+    if (np.maximum(one.box[0] - box[1], box[0] - one.box[1]) > size).any():
         return False
-    own, others = (r.block.centres(np.argwhere(r.evidence >= 1)) for r in (one, other))
+    own, others = (
+        r.seen_from(one.chart, r.block.centres(np.argwhere(r.evidence >= 1))) for r in (one, other)
+    )
     distance, nearest = spatial.cKDTree(own / size).query(others / size)
     ends = np.sort([own[nearest[distance.argmin()]], others[distance.argmin()]], axis=0)
     if (ends[1] - ends[0] <= 0.76 * (one.block.size + other.block.size)).all():
@@ -46,8 +49,11 @@ def _size(region: Region) -> Array:
 
 
 def _gap_score(margins: Margins, box: Array, *regions: Region) -> float:
-    """Of the events of a box that the regions do not hold, against all that the box expects."""
-    scan, near = margins.scan, margins.within(box)
+    """Of the events of a box that the regions do not hold, against all that the box expects.
+
+    The box lies on the first region's map.
+    """
+    scan, near = margins.scan, margins.on(regions[0].chart).within(box)
     first, end = np.clip(np.rint(box[:, 0]), 0, scan.step_count).astype(int)
     step, y, x = scan.step[near], margins.y[near], margins.x[near]
     held = np.logical_or.reduce([region.holds(step, y, x) for region in regions])

@@ -42,7 +42,7 @@ class Outbreak:
         """The events observed and expected at each step, on all the ground that it ever covers."""
         scan, there = margins.scan, np.zeros(len(margins.x), bool)
         for region in self.regions:
-            place = region.block.index(region.block.corner[0], margins.y, margins.x)
+            place = region.cells_of(region.block.corner[0], margins.y, margins.x)
             there |= (place >= 0) & (region.evidence >= 1).any(axis=0).ravel()[place]
         by_weekday = np.bincount(scan.step[there] % scan.cycle, minlength=scan.cycle)
         return np.bincount(scan.step[there], minlength=scan.step_count), np.diff(
@@ -52,9 +52,14 @@ class Outbreak:
     def measure(self, margins: Margins) -> None:
         """Add up what the two margins predict, step by step, over the places that it covers."""
         scan, corners = margins.scan, np.concatenate([region.box for region in self.regions])
-        near = margins.within(np.array([corners.min(axis=0), corners.max(axis=0)]))
+        if margins.on_sphere:
+            near = np.unique(
+                np.concatenate([margins.on(r.chart).within(r.box) for r in self.regions])
+            )
+        else:
+            near = margins.within(np.array([corners.min(axis=0), corners.max(axis=0)]))
         x, y, weekdays = margins.x[near], margins.y[near], scan.step[near] % scan.cycle
-        places = [region.block.index(region.block.corner[0], y, x) for region in self.regions]
+        places = [region.cells_of(region.block.corner[0], y, x) for region in self.regions]
         for now in self.steps:
             inside, weekday = np.zeros(len(near), bool), now % scan.cycle
             for region, place in zip(self.regions, places):

@@ -8,7 +8,7 @@ it without its help, so tracing single events gains nothing.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..lazy import ndimage, spatial
+from ..projection import Projection
 from ..significance import excess_score
 from .scan import Scan
 
@@ -46,6 +47,11 @@ class Margins:
     x: Array
     y: Array
     scan: Scan
+    on_sphere: bool = False
+    """Whether x and y are degrees."""
+
+    def on(self, chart: Projection | None) -> Margins:
+        return Margins(*chart.forward(self.x, self.y), self.scan) if chart else self
 
     def within(self, box: Array) -> Array:
         """The events of any time whose place lies in a box."""
@@ -125,9 +131,31 @@ class Region:
     last: int
     peak: Array
     """Step, y and x."""
+    chart: Projection | None = None
+    """For events on the sphere: the flat map around the core, on which all of this lies."""
+
+    def cells_of(self, step: Any, y: Array, x: Array) -> Array:
+        """Of places as the events have them."""
+        return self.block.index(step, *(self.chart.forward(x, y)[::-1] if self.chart else (y, x)))
+
+    def seen_from(self, chart: Projection | None, points: Array) -> Array:
+        """Its own points, as step, y and x, on another region's map; or for None, the events'."""
+        if self.chart in (None, chart):
+            return points
+        assert self.chart is not None
+        x, y = self.chart.inverse(points[:, 2], points[:, 1])
+        x, y = chart.forward(x, y) if chart else (x, y)
+        return np.column_stack([points[:, 0], y, x])
+
+    def box_on(self, chart: Projection | None) -> Array:
+        if self.chart in (None, chart):
+            return self.box
+        rim = np.stack(np.meshgrid(*map(np.linspace, *self.box, (2, 5, 5))), axis=-1)
+        points = self.seen_from(chart, rim.reshape(-1, 3))
+        return np.array([points.min(axis=0), points.max(axis=0)])
 
     def holds(self, step: Any, y: Array, x: Array) -> Array:
-        cell, in_time = self.block.index(step, y, x), (step >= self.first) & (step <= self.last)
+        cell, in_time = self.cells_of(step, y, x), (step >= self.first) & (step <= self.last)
         return (cell >= 0) & (self.evidence.ravel()[cell] >= 1) & in_time
 
     @cached_property
@@ -232,6 +260,11 @@ class _Candidate:
 
 def region_around(margins: Margins, core: Core, free: Array) -> Region:
     """Only ``free`` events count."""
+    if margins.on_sphere:
+        chart = Projection(float(core.x), float(np.clip(core.y, -89.99, 89.99)))
+        return replace(
+            region_around(margins.on(chart), replace(core, x=0.0, y=0.0), free), chart=chart
+        )
     best, scores = _cylinder(margins, core, free), dict[tuple[int, int], float]()
     scales = [(0, 0), (1, 1), (2, 0), (3, 3)]
     while scales:

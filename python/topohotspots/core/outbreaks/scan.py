@@ -20,6 +20,7 @@ from ..arrays import Array, best_of_each, ranges, run_starts
 from ..lazy import require
 from ..progress import batches
 from ..significance import NullMaxima, excess_score
+from .caps import LARGEST_CAP, cap_centres, caps_of
 
 _SCALE_RATIO = 1.5
 _SPACINGS = (0.55,) * 7 + (0.8,) * 8
@@ -46,9 +47,10 @@ class Discs(NamedTuple):
         return self.members[self.starts[disc] : self.starts[disc + 1]]
 
 
-def discs_over(x: Array, y: Array) -> Discs:
+def discs_over(x: Array, y: Array, on_sphere: bool = False) -> Discs:
     """From a quarter of the extent down to where a disc holds a few places."""
     low, radius = np.array([x.min(), y.min()]), max(np.ptp(x), np.ptp(y)) / 4
+    radius = LARGEST_CAP if on_sphere else radius
     # Events at one place are in the same discs, so the geometry needs each place once.
     places, place_of, sizes = np.unique(
         x - low[0] + 1j * (y - low[1]), return_inverse=True, return_counts=True
@@ -56,12 +58,18 @@ def discs_over(x: Array, y: Array) -> Discs:
     by_place, first = np.argsort(place_of, kind="stable").astype(np.int32), np.cumsum(sizes) - sizes
     scales = []
     for spacing in _SPACINGS:
-        key, place = _discs_of(places / (radius * spacing), 1 / spacing)
+        if on_sphere:
+            key, place = caps_of(
+                places.real + low[0], places.imag + low[1], radius * spacing, radius
+            )
+        else:
+            key, place = _discs_of(places / (radius * spacing), 1 / spacing)
         starts = run_starts(key)
         counts, neighbours = np.add.reduceat(sizes[place], starts), np.diff(np.r_[starts, len(key)])
         useful = (counts >= _LEAST_EVENTS) & (counts <= len(x) / 2)
         place = place[np.repeat(useful, neighbours)]
         centre = (np.array(np.divmod(key[starts[useful]], 2**20)) - 1).T * radius * spacing + low
+        centre = cap_centres(key[starts[useful]], radius * spacing) if on_sphere else centre
         members = by_place[ranges(first[place], sizes[place])]
         scales.append((*centre.T, np.full(useful.sum(), radius), counts[useful], members))
         if np.median(np.repeat(neighbours, neighbours)) <= _FEW_PLACES:

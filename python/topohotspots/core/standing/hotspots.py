@@ -47,8 +47,9 @@ class Standing:
 
     @cached_property
     def areas(self) -> Array:
-        whole_cells = np.full(self.lattice.shape, self.lattice.cell**2)
-        return self._sums(self.surface.area if self.surface.study.region else whole_cells)
+        return self._sums(
+            self.surface.area if self.surface.study.region else self.lattice.cell_areas
+        )
 
     @cached_property
     def even_shares(self) -> Array:
@@ -83,5 +84,6 @@ class Standing:
 
     @cached_property
     def polygons(self) -> dict[int, list[Polygon]]:
-        margin = margins(self._heights, self.ids, self._rim)
-        return dict(Footprint(self.lattice.domain).regions(self.ids, margin))
+        footprint = Footprint(self.lattice.domain)
+        heights, ids = footprint.rasters(self._heights.ravel(), self.ids.ravel())
+        return dict(footprint.regions(ids, margins(heights, ids, self._rim)))

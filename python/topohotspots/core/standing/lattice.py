@@ -62,10 +62,17 @@ class Lattice:
     def nearest(self, x: Array, y: Array) -> Array:
         return self.domain.nearest(np.column_stack([x, y, 0 * x]))
 
+    @property
+    def cell_areas(self) -> Array:
+        return np.full(self.shape, self.cell**2)
+
+    def _width(self, binned: bool, narrow: float) -> float:
+        """In cells. Sharing a place among grid points has spread it a little."""
+        return math.sqrt(max((self.bandwidth / self.cell / narrow) ** 2 - binned / 6, 0.04))
+
     def smooth(self, mass: Array, binned: bool = True, narrow: float = 1.0) -> Array:
-        """The mass per unit area. Sharing a place among grid points has spread it a little."""
-        variance = (self.bandwidth / self.cell / narrow) ** 2 - binned / 6
-        width = math.sqrt(max(variance, 0.04))
+        """The mass per unit area."""
+        width = self._width(binned, narrow)
         spread = ndimage.gaussian_filter(
             mass, width, output=float, mode="constant", truncate=self.reach
         )

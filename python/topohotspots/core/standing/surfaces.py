@@ -16,6 +16,7 @@ from ..arrays import Array
 from ..lazy import ndimage, spatial
 from ..polygons import Polygons
 from ..significance import log_ratio
+from .globe import AROUND, GlobeLattice, window_on_globe
 from .lattice import Lattice
 
 _NEGLIGIBLE = 1e-3
@@ -33,6 +34,8 @@ class Study:
     at_risk: tuple[Array, Array, Array] | None = None
     """x, y and size of the population; with controls, of all events, the cases first."""
     has_controls: bool = False
+    on_sphere: bool = False
+    """Whether x and y are degrees."""
 
     @cached_property
     def box(self) -> Array:
@@ -44,7 +47,7 @@ class Study:
 
     @property
     def extent(self) -> float:
-        return float(np.ptp(self.box, axis=0).max())
+        return AROUND if self.on_sphere else float(np.ptp(self.box, axis=0).max())
 
     @cached_property
     def window(self) -> Polygons:
@@ -58,8 +61,12 @@ class Study:
         corners = (outer[:, None] + hair).reshape(-1, 2)
         return Polygons.alike(corners[spatial.ConvexHull(corners - self.box[0]).vertices][None])
 
+    @cached_property
+    def globe_window(self) -> Array:
+        return window_on_globe(self.x, self.y)
+
     def surface(self, bandwidth: float, cell: float) -> Surface:
-        lattice = Lattice.over(self.box, bandwidth, cell)
+        lattice = (GlobeLattice if self.on_sphere else Lattice).over(self.box, bandwidth, cell)
         # A ratio of two densities hangs on the kernel's tail where both are low.
         return Risk(self, replace(lattice, reach=6.0)) if self.at_risk else Surface(self, lattice)
 
@@ -73,6 +80,8 @@ class Surface:
 
     @cached_property
     def area(self) -> Array:
+        if isinstance(lattice := self.lattice, GlobeLattice):
+            return lattice.covered_by(self.study.globe_window)
         window = self.study.window
         area = self.lattice.covered(window)
         if area.sum() >= 0.9 * window.areas.sum():

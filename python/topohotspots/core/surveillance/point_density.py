@@ -13,7 +13,8 @@ from ..arrays import Array
 from ..events import Events
 from ..lazy import pd, spatial
 from ..progress import batches
-from ..sphere import MEAN_RADIUS, chord, on_sphere
+from ..projection import MEAN_RADIUS
+from ..space import chord, on_sphere
 
 _PAIRS_AT_ONCE = 2**21
 _NO_SPREAD = 1e-10

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..lazy import spatial
-from ..sphere import arcs, chord, on_sphere
+from ..space import arcs, chord, on_sphere
 
 
 @dataclass(frozen=True, eq=False)

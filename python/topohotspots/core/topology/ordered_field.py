@@ -10,10 +10,12 @@ import numpy as np
 
 from ...native.library import MOST_VERTICES
 from ..arrays import Array
-from ..domain import Domain
+from ..domain import Domain, Grid
 from ..errors import TopoHotspotsError
+from ..fills import warn_of_fill
 from ..frame import Frame
 from ..readout import Readout
+from ..seams import UPRIGHT, Flips, smoothest_flips
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,7 @@ class OrderedField:
     frame: Frame
     method: str = ""
     """How the field was made, for a picture's subtitle."""
+    flips: Flips = UPRIGHT
 
     @classmethod
     def of(
@@ -50,7 +53,13 @@ class OrderedField:
                 f"The field has {len(values):,} values, and the limit for a merge tree is "
                 f"{MOST_VERTICES:,}. Resample it, or extract a part."
             )
+        if about["name"]:
+            warn_of_fill(values, about["name"], low, high)
         tie = None if order is None else _permutation(order)
+        if isinstance(domain, Grid):
+            wraps = list(domain.seams.wraps) if domain.seams else []
+            about["flips"] = flips = domain.flips or smoothest_flips(values.reshape(domain.shape), wraps)
+            tie = mirrored(domain, flips) if tie is None and any(flips) else tie
         if not minima:
             return cls(domain, values, tie, 1, low, high, **about)
         tie = np.arange(len(values), dtype=np.int32) if tie is None else tie
@@ -83,6 +92,12 @@ class OrderedField:
     def has_floor(self) -> bool:
         """Whether several vertices share the lowest value. They are the background."""
         return int(np.count_nonzero(self.heights == self.low)) > 1
+
+
+def mirrored(grid: Grid, flips: Flips) -> Array:
+    """The number that each vertex would have if the grid were stored the right way up."""
+    index = np.arange(len(grid), dtype=np.int32).reshape(grid.shape)
+    return np.flip(index, tuple(np.flatnonzero(flips))).ravel()
 
 
 def _permutation(order: Array) -> Array:

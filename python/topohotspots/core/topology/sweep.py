@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from ...native import topology as kernels
 from ..arrays import Array, follow, run_starts
 from ..domain import Grid, Mesh
 from ..lazy import csgraph, sparse
-from .ordered_field import OrderedField
+from .ordered_field import OrderedField, mirrored
+
+_NO_EDGES = np.zeros((0, 2), np.int64)
 
 
 @dataclass(frozen=True)
@@ -29,23 +32,37 @@ class Sweep:
     """The basin on the saddle's other side. Like ``parent``, a root points to itself."""
 
 
-def steepest_ascent(field: OrderedField) -> tuple[Array, Array, Array]:
+def steepest_ascent(field: OrderedField, seam: Array = _NO_EDGES) -> tuple[Array, Array, Array]:
     """The vertices from the lowest up, the place of each among them, and its highest neighbour."""
     heights = field.heights
     keys = (heights,) if field.tie is None else (field.tie, heights)
     order = np.lexsort(keys)[: np.count_nonzero(~np.isnan(heights))]
     rank = np.full(len(heights), -1, np.int32)
     rank[order] = np.arange(len(order))
-    up = np.where(rank < 0, np.arange(len(rank)), order[field.domain.highest_around(rank)])
+    highest = field.domain.highest_around(rank)
+    np.maximum.at(highest, seam.ravel(), rank[seam[:, ::-1].ravel()])
+    up = np.where(rank < 0, np.arange(len(rank)), order[highest])
     return order, rank, up
 
 
 def sweep(field: OrderedField) -> Sweep:
+    grid = field.domain
+    seam = grid.seams.edges(field.flips, field.heights, field.tie) if grid.seams else _NO_EDGES
+    if not (isinstance(grid, Grid) and any(field.flips)):
+        return _sweep(field, seam)
+    twin = mirrored(grid, field.flips)
+    swept = _sweep(replace(field, heights=field.heights[twin], tie=field.ties(twin)), twin[seam])
+    ends = {name: twin[getattr(swept, name)].astype(np.int64) for name in ("maximum", "saddle")}
+    return replace(swept, basin=swept.basin[twin], **ends)
+
+
+def _sweep(field: OrderedField, seam: Array) -> Sweep:
+    """``seam`` has the edges that a grid has besides those between its rows and columns."""
     if available():
         shape = field.domain.solid_shape if isinstance(field.domain, Grid) else None
-        edges = field.domain.edges if isinstance(field.domain, Mesh) else None
+        edges = field.domain.edges if isinstance(field.domain, Mesh) else seam
         return Sweep(*kernels.sweep(field.heights, field.tie, shape, edges))
-    order, rank, up = steepest_ascent(field)
+    order, rank, up = steepest_ascent(field, seam)
     maximum = order[up[order] == order][::-1]
     number = np.full(len(rank), -1, np.int32)
     number[maximum] = np.arange(len(maximum))
@@ -53,7 +70,8 @@ def sweep(field: OrderedField) -> Sweep:
 
     # Two basins meet at the lower end of an edge between them.
     lower, other = [], []
-    for (one, two), (rank1, rank2) in zip(*map(field.domain.along_edges, (basin, rank))):
+    ends = (chain(field.domain.along_edges(of), [of[seam.T]]) for of in (basin, rank))
+    for (one, two), (rank1, rank2) in zip(*ends):
         differ = (one != two) & (one >= 0) & (two >= 0)
         rank1, rank2 = rank1[differ], rank2[differ]
         lower.append(np.minimum(rank1, rank2))

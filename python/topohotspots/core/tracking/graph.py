@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, follow, run_starts
+from ..arrays import Array, best_of_each, follow, run_starts
+from ..domain import connected
 from ..frame import Frame
+from ..space import Space
 
 KINDS = ("birth", "merge", "split", "death")
+BY_NODE = "step", "hotspot", "centre", "anchor", "size", "peak", "integral"
 
 
 @dataclass(frozen=True, eq=False)
 class ReebGraph:
-    """A node is one hotspot at one step. An edge joins nodes that overlap in successive steps."""
+    """A node is one hotspot at one step. An edge joins it to what it becomes at a later step."""
 
     times: Array
     step: Array
@@ -24,8 +28,53 @@ class ReebGraph:
     anchor: Array
     size: Array
     peak: Array
+    integral: Array
     edges: Array
     """(earlier node, later node), n × 2."""
+    sign: int = 1
+    """-1 for minima, whose ``peak`` is their lowest value."""
+
+    def with_sign(self, sign: int) -> ReebGraph:
+        """Of a graph that was measured on the field times ``sign``."""
+        return replace(
+            self, peak=sign * self.peak + 0, integral=sign * self.integral + 0, sign=sign
+        )
+
+    @cached_property
+    def heights(self) -> Array:
+        return self.sign * self.peak
+
+    @cached_property
+    def ends(self) -> tuple[Array, Array]:
+        """Each hotspot's first node, and its last."""
+        return best_of_each(self.hotspot, -self.step), best_of_each(self.hotspot, self.step)
+
+    def axes(self, dimension: int) -> str:
+        return "xyz" if dimension > 2 or self.centre[:, 2].any() else "xy"
+
+    def places(self, nodes: Array | slice, dimension: int) -> dict[str, Array]:
+        return dict(zip(self.axes(dimension), self.centre[nodes].T))
+
+    def unwrapped(self, space: Space) -> Array:
+        """The centres, moved by whole periods so that a path runs on across a seam."""
+        turns = space.turns(*self.centre[self.edges.T])
+        if not (crosses := turns.any(axis=1)).any():
+            return self.centre.copy()
+        piece, beside = connected(len(self.step), *self.edges[~crosses].T), defaultdict(list)
+        for (one, other), turn in zip(piece[self.edges[crosses]].tolist(), turns[crosses]):
+            beside[one].append((other, turn))
+            beside[other].append((one, -turn))
+        shift, placed = np.zeros((piece.max() + 1, 3)), set[int]()
+        for root in sorted(beside):
+            queue = [] if root in placed else [root]
+            placed.add(root)
+            for one in queue:
+                for other, turn in beside[one]:
+                    if other not in placed:
+                        shift[other] = shift[one] + turn
+                        placed.add(other)
+                        queue.append(other)
+        return self.centre + shift[piece]
 
     @cached_property
     def time(self) -> Array:
@@ -86,11 +135,11 @@ class ReebGraph:
     def critical_table(self, frame: Frame, dimension: int) -> dict[str, Array]:
         """A row for each kind of each critical node."""
         node, kind = self.critical_rows()
-        axes = "xyz" if dimension > 2 or self.centre[:, 2].any() else "xy"
+        axes = self.axes(dimension)
         return {
             "kind": np.array(KINDS, object)[kind],
             "time": self.time[node],
-            **{name: self.centre[node, axis] for axis, name in enumerate(axes)},
+            **self.places(node, dimension),
             "hotspot_id": self.hotspot[node],
             "size": self.size[node],
             **frame.degrees(self.centre[node]),

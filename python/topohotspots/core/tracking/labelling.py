@@ -10,7 +10,7 @@ from ...native import available
 from ...native import tracking as kernels
 from ...native.library import MOST_VERTICES
 from ..arrays import Array, at_least, best_of_each, run_starts
-from ..domain import Domain, Image
+from ..domain import Domain, Grid, Image
 
 
 class Nodes(NamedTuple):
@@ -18,6 +18,19 @@ class Nodes(NamedTuple):
     anchor: Array
     size: Array
     peak: Array
+    integral: Array
+
+
+NO_NODES = Nodes(np.zeros((0, 3)), np.zeros((0, 3)), *np.zeros((3, 0)))
+
+
+class Members(NamedTuple):
+    """The vertices of a block's parts, part after part. Parts are numbered on through its steps."""
+
+    step: Array
+    vertex: Array
+    part: Array
+    weight: Array
 
 
 def _native_shape(domain: Domain) -> tuple[int, int, int] | None:
@@ -36,23 +49,56 @@ def label_steps(
         axes = domain.shape, domain.halved, domain.spacing
         counts, rows, links = kernels.label_steps(block, *axes, level, labels)
         places = domain.at_index(rows[:, 1:4]), domain.at_index(rows[:, 4:7])
-        return counts, Nodes(*places, rows[:, 0] * domain.cell_size, rows[:, 7]), links
-    steps = [_label(domain, values, level, labels) for values in block]
-    counts = np.array([(len(nodes.size), len(links)) for nodes, links in steps])
-    nodes = Nodes(*map(np.concatenate, zip(*(nodes for nodes, _ in steps))))
-    return counts, nodes, np.concatenate([links for _, links in steps])
+        size, integral = rows[:, [0, 8]].T * domain.cell_size
+        return counts, Nodes(*places, size, rows[:, 7], integral), links
+    now, counts = parts_at(domain, block, level)
+    nodes, members = measure(domain, block, now, counts)
+    # Any number above the parts of the step before will do as the first of this one.
+    starts = np.cumsum([0, max(domain.comm.all(int(labels.max(initial=0)))), *counts])
+    pairs = overlaps(members, labels[None], now, starts[:-1], 1)[0]
+    pairs = pairs if domain.comm.size == 1 else np.unique(domain.comm.joined(pairs), axis=0)
+    labels[:], step = now[-1], np.searchsorted(starts, pairs, "right") - 1
+    link_counts = np.bincount(step[:, 0], minlength=len(block))
+    return np.column_stack([counts, link_counts]), nodes, pairs - starts[step]
 
 
-def _label(domain: Domain, values: Array, level: float, labels: Array) -> tuple[Nodes, Array]:
-    inside = at_least(values, level)
-    now, count = domain.components(inside)
-    vertices = np.flatnonzero(inside)
-    vertices = vertices[np.argsort(now[vertices], kind="stable")]
-    part, before = now[vertices].astype(np.int64) - 1, labels[vertices].astype(np.int64)
-    pairs = np.unique(domain.comm.joined(np.unique(((before - 1) * count + part)[before > 0])))
-    labels[:] = now
-    nodes = _measure(domain, values[vertices], *domain.masses(vertices), part, count)
-    return nodes, np.column_stack(np.divmod(pairs, count or 1))
+def parts_at(domain: Domain, block: Array, level: float) -> tuple[Array, Array]:
+    """For steps × vertices: each step's parts from 1, with 0 outside, and their counts."""
+    if isinstance(domain, Grid) and len(domain) <= MOST_VERTICES and available():
+        joins = (domain.seams.touching, domain.seams.poles) if domain.seams else (np.zeros(0), ())
+        return kernels.find_parts(block, domain.shape, level, *joins)
+    labels, counts = zip(*(domain.components(at_least(values, level)) for values in block))
+    return np.array(labels, np.int32), np.array(counts, np.int64)
+
+
+def measure(domain: Domain, block: Array, labels: Array, counts: Array) -> tuple[Nodes, Members]:
+    inside = np.flatnonzero(labels.ravel() > 0)
+    part = labels.ravel()[inside] + (np.cumsum(counts) - counts - 1)[inside // max(len(domain), 1)]
+    # Keys of 16 bits sort in one pass.
+    order = np.argsort(part.astype(np.min_scalar_type(counts.sum())), kind="stable")
+    (step, vertex), part = np.divmod(inside[order], max(len(domain), 1)), part[order]
+    points, weight = domain.masses(vertex)
+    nodes = _measure(domain, block.ravel()[inside[order]], points, weight, part, int(counts.sum()))
+    return nodes, Members(step, vertex, part, weight)
+
+
+def overlaps(
+    members: Members, recent: Array, labels: Array, starts: Array, lag: int
+) -> tuple[Array, Array]:
+    """The sorted pairs of nodes that overlap ``lag`` steps apart, and the weight that they share.
+
+    ``recent`` has the labels of the steps before the block, and ``starts`` each step's first node.
+    """
+    step, before = members.step - lag, np.zeros(len(members.step), np.int64)
+    for source, rows in ((labels, step >= 0), (recent, (step < 0) & (step >= -len(recent)))):
+        before[rows] = source[step[rows], members.vertex[rows]]
+    rows = np.flatnonzero(before)
+    earlier = starts[step[rows] + len(recent)] + before[rows] - 1
+    keys = earlier << 32 | members.part[rows] + starts[len(recent)]
+    runs = run_starts(keys)
+    pairs, pair = np.unique(keys[runs], return_inverse=True)
+    shared = np.bincount(pair, np.add.reduceat(members.weight[rows], runs) if len(runs) else [])
+    return np.column_stack(np.divmod(pairs, 2**32)), shared
 
 
 def _measure(
@@ -60,21 +106,26 @@ def _measure(
 ) -> Nodes:
     """Of this rank's vertices in each part, which are sorted by part."""
     if not count:
-        return Nodes(np.zeros((0, 3)), np.zeros((0, 3)), np.zeros(0), np.zeros(0))
+        return NO_NODES
     comm, lattice, starts = domain.comm, domain.lattice, run_starts(part)
 
     def sums(*columns: Array) -> Array:
         return comm.sum(np.array([np.bincount(part, column, count) for column in columns], float))
 
-    (size,) = sums(weight)
-    mass = np.where(size[part] > 0, weight, 1.0)  # A point that no cell uses has no area.
-    moments = sums(mass, *points.T * mass)
-    centre = (moments[1:] / moments[0]).T
-    x, y, z = np.square((points - centre[part]) * (1 if lattice is None else lattice.spacing)).T
-    distance = x + y + z
+    with np.errstate(invalid="ignore"):  # An infinite value is refused once all steps are done.
+        size, integral = sums(weight, weight * values)
+    # A point that no cell uses has no area.
+    mass = weight if size.all() else np.where(size[part] > 0, weight, 1.0)
+    if domain.space.wraps:
+        centre, distance = domain.space.centres(points, mass, part, starts)
+    else:
+        moments = sums(mass, *points.T * mass)
+        centre = (moments[1:] / moments[0]).T
+        x, y, z = np.square((points - centre[part]) * (1 if lattice is None else lattice.spacing)).T
+        distance = x + y + z
     if lattice is None:
         # Sums over a mesh depend on how it is cut, in their last digits. No tie may hang on those.
-        size, distance = _rounded(size, 36), _rounded(distance, 24)
+        size, distance = rounded(size, 36), rounded(distance, 24)
     least, peak = np.zeros((2, count))
     least[part[starts]] = np.minimum.reduceat(distance, starts)
     peak[part[starts]] = np.maximum.reduceat(values, starts)
@@ -84,11 +135,12 @@ def _measure(
     peak = rows[best_of_each(rows[:, 0], rows[:, 1]), 1]
     anchor = rows[best_of_each(rows[:, 0], *-rows.T[:1:-1]), 2:5]
     if lattice is None:
-        return Nodes(centre, anchor, size, peak)
-    return Nodes(lattice.at_index(centre), lattice.at_index(anchor), size * lattice.cell_size, peak)
+        return Nodes(centre, anchor, size, peak, integral)
+    places = lattice.at_index(centre), lattice.at_index(anchor)
+    return Nodes(*places, size * lattice.cell_size, peak, integral * lattice.cell_size)
 
 
-def _rounded(values: Array, bits: int) -> Array:
+def rounded(values: Array, bits: int) -> Array:
     fraction, power = np.frexp(values)
     return np.ldexp(np.rint(fraction * 2.0**bits), power - bits)
 
@@ -119,7 +171,7 @@ def paint_steps(domain: Domain, block: Array, level: float, starts: Array, hotsp
     """The id at each vertex of each step, or -1. Step s has the nodes from ``starts[s]`` on."""
     if shape := _native_shape(domain):
         return kernels.paint_steps(block, shape, level, starts, hotspot)
-    ids = np.empty(block.shape, np.int32)
-    for out, values, first, end in zip(ids, block, starts, starts[1:]):
-        out[:] = np.r_[-1, hotspot[first:end]][domain.components(at_least(values, level))[0]]
-    return ids
+    parts = zip(parts_at(domain, block, level)[0], starts, starts[1:])
+    return np.array(
+        [np.r_[-1, hotspot[first:end]][labels] for labels, first, end in parts], np.int32
+    )

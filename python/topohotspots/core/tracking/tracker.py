@@ -10,13 +10,10 @@ from ..arrays import Array
 from ..domain import Domain
 from ..errors import warn
 from .graph import ReebGraph
-from .labelling import Nodes, inherit, label_steps
+from .labelling import NO_NODES, Nodes, inherit, label_steps
 
 _BY_STEP = {"times": np.zeros(0), "levels": np.zeros(0), "counts": np.zeros((0, 2), np.int64)}
-_BY_NODE = {
-    "hotspot": np.zeros(0, np.int32),
-    **Nodes(np.zeros((0, 3)), np.zeros((0, 3)), np.zeros(0), np.zeros(0))._asdict(),
-}
+_BY_NODE = {"hotspot": np.zeros(0, np.int32), **NO_NODES._asdict()}
 COLUMNS = {**_BY_STEP, **_BY_NODE, "edges": np.zeros((0, 2), np.int64)}
 
 
@@ -102,8 +99,8 @@ class Tracker:
 
     def graph(self) -> ReebGraph:
         step = np.repeat(np.arange(len(self)), self["counts"][:, 0])
-        names = [name for name in ReebGraph.__dataclass_fields__ if name != "step"]
-        return ReebGraph(step=step, **{name: self[name].copy() for name in names})
+        names = "times", *_BY_NODE, "edges"
+        return ReebGraph(step=step, sign=1, **{name: self[name].copy() for name in names})
 
     def _keep(self, steps: int) -> None:
         for name, dropped in self.since(steps).items():

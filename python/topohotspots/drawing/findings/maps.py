@@ -13,6 +13,7 @@ from ...core.domain import connected
 from ...core.footprint import Polygon, contours, filled
 from ...core.lazy import ndimage
 from ...core.polygons import Polygons
+from ...core.sphere import edges_of
 from ...core.standing.trends import TRENDS
 from ...core.tracking.graph import ReebGraph
 from ..axes import Sheet
@@ -71,17 +72,15 @@ class Ground:
     ) -> None:
         """``counted`` is the events' x and y, and how many of them a patch must hold to show."""
         self.base, self._risk, self._least = base, risk, counted[2] if counted else 0
-        self._x, self._y = base.plot.x(base.footprint.x), base.plot.y(base.footprint.y)
+        self._x, self._y = base.grid
         if counted:
-            axes = base.footprint.y, base.footprint.x
-            edges = [
-                np.r_[axis, 2 * axis[-1] - axis[-2]] - (axis[1] - axis[0]) / 2 for axis in axes
-            ]
+            edges = [edges_of(base.footprint.y), edges_of(base.footprint.x)]
             self._events = np.histogram2d(counted[1], counted[0], edges)[0]
-        falling = np.sort(density.ravel())[::-1]
-        levels = falling[
-            np.searchsorted(np.cumsum(falling), falling.sum() * np.array(_SHARES_ABOVE))
-        ]
+        order, mass = np.argsort(-density, axis=None), density
+        if base.frame.on_sphere:
+            mass = density * np.cos(np.radians(base.footprint.y))[:, None]
+        held = np.cumsum(mass.ravel()[order])
+        levels = density.ravel()[order[np.searchsorted(held, held[-1] * np.array(_SHARES_ABOVE))]]
         self.is_dense = self._without_small(density, levels[1]) > levels[1]
         """The ground of nine events in ten."""
         self.greys: list[Shape] = [
@@ -283,7 +282,9 @@ def outbreak_map(
 def _path(base: Map, graph: ReebGraph, id_: int) -> list[Shape]:
     """The way that an outbreak takes, with its merges and splits, if it goes anywhere."""
     own = graph.hotspot == id_
-    if own.sum() < 3:
+    page = base.place(graph.centre)
+    # A mean of places on both sides of the world's rim would lie in its middle.
+    if own.sum() < 3 or (base.is_world and np.ptp(page[own, 0]) > base.plot.box.width / 2):
         return []
     # What hangs together within an eighth of its life becomes one point.
     stage = (graph.step - graph.step[own].min()) * 8 // (np.ptp(graph.step[own]) + 1)
@@ -291,7 +292,7 @@ def _path(base: Map, graph: ReebGraph, id_: int) -> list[Shape]:
     within = stage[edges[:, 0]] == stage[edges[:, 1]]
     group = connected(len(own), *edges[within].T)
     mass = np.bincount(group, graph.size * own)
-    sums = [np.bincount(group, graph.size * own * axis) for axis in base.place(graph.centre).T]
+    sums = [np.bincount(group, graph.size * own * axis) for axis in page.T]
     places = np.transpose(sums / np.where(mass > 0, mass, 1))
     legs = np.unique(group[edges[~within]], axis=0)
     legs = legs[(mass[legs] >= 0.08 * mass.max()).all(axis=1)]

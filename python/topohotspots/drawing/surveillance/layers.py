@@ -79,7 +79,7 @@ def _strength(age: int, ages: int) -> float:
 
 def _flat(layers: Layers) -> list[Shape]:
     base, raster = layers.base, layers.color.rasters[0]
-    x, y = base.plot.x(base.footprint.x), base.plot.y(base.footprint.y)
+    x, y = base.grid
     colors, shown = class_colors(LIGHT_WARM, len(layers.breaks) + 1), layers.classes >= 0
 
     def area(values: Array, level: float, color: Array) -> Area:

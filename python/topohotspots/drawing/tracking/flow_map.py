@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.tracking.tracking import Seen
 from ..axes import Sheet
 from ..legend import stroke
 from ..maps import BANDS, CONTOUR, OUTLINE, Map
@@ -29,17 +29,22 @@ class FlowMap:
         # Large hotspots go underneath, and each one's steps stay together.
         owner = graph.hotspot[moves[:, 1]]
         moves = moves[np.lexsort((owner, -story.volume[owner]))]
-        later = moves[:, 1]
+        ways, rows = base.ways(graph.centre[moves])
+        moves, later = moves[rows], moves[rows, 1]
         width = np.maximum(graph.size[moves].mean(axis=1) / story.largest * _THICKEST, _THINNEST)
-        flows = Strokes(places[moves], id_colors(graph.hotspot[later]), width, story.tags(later))
+        flows = Strokes(ways, id_colors(graph.hotspot[later]), width, story.tags(later))
         bar, bar_box = base.scale_bar()
-        marks = story.marks(places, drawn, base.plot.box, [bar_box], places[drawn], 36)
+        marks = story.marks(places, drawn, base.plot.box, [bar_box], places[drawn], 36, base)
         self._overlay: list[Shape] = [base.outlines, casing(flows), flows, marks.jumps]
         self._overlay += [*bar, *marks.symbols, *base.axes()]
 
-        self._high = float(graph.peak.max()) if len(graph.peak) else story.tracking.level
-        level = story.tracking.level
-        self._low = 0.0 if story.tracking.threshold.relative else level - (self._high - level)
+        rule, level = story.tracking.threshold, graph.sign * story.tracking.level
+        self._high = float(graph.heights.max()) if len(graph.peak) else np.nan_to_num(level)
+        self._low = 0.0 if rule and rule.relative else level - (self._high - level)
+        if rule is None:
+            self._low = float(
+                np.fmin.reduce(story.tracking.seen(base.footprint, story.peak_step).heights, None)
+            )
         keys = [
             stroke(f"path; this wide at {story.format_size()}", SOFT_INK, _THICKEST),
             stroke(f"contours, {BANDS} even bands", CONTOUR, 1.0),
@@ -47,19 +52,23 @@ class FlowMap:
         if len(base.outlines.segments):
             keys.append(stroke("outline", OUTLINE, 1.1))
         notes, name = base.notes(), story.tracking.series.name
-        if story.frame.readout(name).unit and not story.tracking.threshold.each_step:
+        if story.frame.readout(name).unit and rule and not rule.each_step and rule.sign > 0:
             notes.insert(0, f"A hotspot has at least {story.frame.format_value(level, name)}.")
+        elif self._high > self._low:
+            gap = (self._high - self._low) / BANDS
+            first, last = (
+                story.frame.format_value(float(f"{graph.sign * h:.4g}"), name)
+                for h in (self._low + gap, self._high - gap)
+            )
+            notes.insert(0, f"The contours run from {first} to {last}.")
         if len(story.ranking) > LEADING:
             notes.append(f"Paths of the {LEADING} largest hotspots.")
         entries = [story.kind_entries(), keys, story.hotspot_entries()]
         self._sheet = Sheet.around(base.plot.box, story.subtitle, entries, notes + marks.notes)
 
-    def at(
-        self, step: int, highlight: Sequence[int] = (), seen: tuple[Array, Array] | None = None
-    ) -> Picture:
+    def at(self, step: int, highlight: Sequence[int] = (), seen: Seen | None = None) -> Picture:
         story, base = self._story, self._map
-        values, ids = seen or story.tracking.seen(base.footprint, step)
-        margin = values - story.tracking.levels[step]
+        values, ids, margin = seen or story.tracking.seen(base.footprint, step)
         bands, lines = base.shading(values, self._low, self._high)
         fills, borders = base.regions(ids, margin, id_colors, 0.24)
         now = story.frame.format_time(story.graph.times[step])

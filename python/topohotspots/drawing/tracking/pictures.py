@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from ...core.arrays import Array
+from ...core.tracking.tracking import Seen
 from ..maps import Map
 from ..shapes import Picture
 from .flow_map import FlowMap
@@ -25,7 +25,7 @@ class TrackPictures:
         name: str,
         step: int,
         highlight: Sequence[int] = (),
-        seen: tuple[Array, Array] | None = None,
+        seen: Seen | None = None,
     ) -> Picture:
         """``seen`` gives the map's rasters, where other ranks have a part in them."""
         view = getattr(self, name)

@@ -14,6 +14,7 @@ from ...core.tracking.graph import KINDS
 from ...core.tracking.tracking import Tracking
 from ..captions import place_captions, spread_out
 from ..legend import Entry, stroke, swatch
+from ..maps import Map
 from ..palette import CYCLE, PAPER, SOFT_INK, id_colors
 from ..shapes import Box, Shape, Strokes, Tags, dashed
 from ..symbols import symbol_entry, symbols
@@ -67,18 +68,27 @@ class Story:
         """The step that a still picture shows unless told otherwise."""
         if not len(self.nodes):
             return int(self.steps[0])
-        return int(self.graph.step[self.nodes[np.argmax(self.graph.peak[self.nodes])]])
+        return int(self.graph.step[self.nodes[np.argmax(self.graph.heights[self.nodes])]])
 
     @property
     def subtitle(self) -> str:
         tracking = self.tracking
-        level, rule = (
-            self.frame.format_value(tracking.level, name := tracking.series.name),
-            tracking.threshold,
+        rule, name = tracking.threshold, tracking.series.name
+        if rule is None:
+            return "; ".join(filter(None, [tracking.finder.words, tracking.series.method]))
+        level, each = (
+            self.frame.format_value(tracking.level, name),
+            " at each step" * rule.each_step,
         )
         if rule.relative:
-            level = f"{rule.value * 100:.4g}% of its maximum{' at each step' * rule.each_step}"
-        return "; ".join(filter(None, [f"{name} ≥ {level}", tracking.series.method]))
+            level = f"{rule.value * 100:.4g}% of its {rule.extreme}{each}"
+        elif rule.is_percentile:
+            level = f"its percentile {rule.value:g}{each or f' ({level})'}"
+        return "; ".join(
+            filter(
+                None, [f"{name} {'≥' if rule.sign > 0 else '≤'} {level}", tracking.series.method]
+            )
+        )
 
     def tags(self, nodes: Array, hotspots: Array | None = None) -> Tags:
         graph = self.graph
@@ -103,9 +113,19 @@ class Story:
         return [*entries, stroke("jump", SOFT_INK, dashes=True)]
 
     def marks(
-        self, places: Array, drawn: Array, within: Box, blocked: list[Box], ink: Array, most: int
+        self,
+        places: Array,
+        drawn: Array,
+        within: Box,
+        blocked: list[Box],
+        ink: Array,
+        most: int,
+        base: Map | None = None,
     ) -> Marks:
-        """Symbols, captions and jumps for the ``drawn`` nodes, which lie at ``places``."""
+        """Symbols, captions and jumps for the ``drawn`` nodes, which lie at ``places``.
+
+        On a map, which is ``base``, jumps may cross a seam.
+        """
         graph = self.graph
         nodes = np.flatnonzero(graph.critical & drawn)
         nodes = nodes[np.argsort(-self._importance()[nodes], kind="stable")]
@@ -117,10 +137,13 @@ class Story:
 
         earlier, later = graph.edges.T
         leaps = (marked & graph.kinds["split"])[earlier] | (marked & graph.kinds["merge"])[later]
-        leaps &= self.edges
-        owner = graph.edge_hotspot[leaps]
-        tags = self.tags(later[leaps], owner)
-        jumps = dashed(Strokes(places[graph.edges[leaps]], id_colors(owner), 1.6, tags))
+        leaps = np.flatnonzero(leaps & self.edges)
+        pairs = graph.edges[leaps]
+        ways, rows = (
+            base.ways(graph.centre[pairs]) if base else (places[pairs], np.arange(len(leaps)))
+        )
+        owner = graph.edge_hotspot[leaps[rows]]
+        jumps = dashed(Strokes(ways, id_colors(owner), 1.6, self.tags(later[leaps[rows]], owner)))
 
         shapes: list[Shape] = []
         for kind, form in FORMS.items():

@@ -78,6 +78,8 @@ class Timeline(_TimeChart):
     def _bands(self, places: Array) -> Ribbons:
         story, graph = self._story, self._story.graph
         moves = graph.edges[story.edges & ~graph.jumps]
+        # A band breaks where its hotspot crosses a seam in y.
+        moves = moves[story.tracking.series.domain.space.turns(*graph.centre[moves.T])[:, 1] == 0]
         nodes = self._by_hotspot()
         opens, closes = ~np.isin(nodes, moves[:, 1]), ~np.isin(nodes, moves[:, 0])
         # A run gets a short stub at each end, so that a single step shows too.
@@ -100,15 +102,17 @@ class PeakChart(_TimeChart):
     def __init__(self, story: Story) -> None:
         graph, tracking = story.graph, story.tracking
         level, name = tracking.level, tracking.series.name
-        top = float(graph.peak[story.nodes].max(initial=level))
-        steps = story.steps[np.isfinite(tracking.levels[story.steps])]
-        low, high = padded(tracking.levels[steps].min(initial=level), top, 0.08)
+        steps, told_by = story.steps[np.isfinite(tracking.levels[story.steps])], tracking.threshold
+        shown = np.r_[graph.peak[story.nodes], tracking.levels[steps], level if told_by else []]
+        low, high = padded(*(end(shown) if len(shown) else 0.0 for end in (np.min, np.max)), 0.08)  # type: ignore[call-arg]
         super().__init__(story, 170, (low, high + (high - low) * 0.12))
-        plot = self._plot
-        self._title = "Peak of each hotspot"
-        if not tracking.threshold.relative or tracking.threshold.each_step:
-            readout = story.frame.readout(name)
-            y_ticks, y_title = number_ticks(plot.y, 32, 1 / readout.factor), readout.title(name)
+        plot, each_step = self._plot, bool(told_by and told_by.each_step)
+        self._title = f"{'Peak' if graph.sign > 0 else 'Lowest value'} of each hotspot"
+        if not (told_by and told_by.relative and graph.sign > 0 and len(graph.peak)) or each_step:
+            y_ticks, y_title = (
+                number_ticks(plot.y, 32, 1 / story.frame.readout(name).factor),
+                story.frame.title(name),
+            )
         else:
             y_ticks = number_ticks(plot.y, 32, graph.peak.max() / 100, "%")
             y_title = "Share of the maximum"
@@ -119,14 +123,17 @@ class PeakChart(_TimeChart):
         pairs = np.column_stack([nodes, np.where(ends, nodes, following)])
         places = plot(np.column_stack([graph.time, graph.peak]))
         width = 2.2 if len(story.ranking) < 100 else 1.0
-        rule = dashed(Strokes(line(0, plot.y(level), WIDTH, plot.y(level)), SOFT_INK, 1.2))
-        if tracking.threshold.each_step:
-            curve = plot(np.column_stack([graph.times, tracking.levels])[steps])
-            rule = Strokes(segments([curve]), SOFT_INK, 1.2)
+        rule = Strokes(
+            segments([plot(np.column_stack([graph.times, tracking.levels])[steps])]), SOFT_INK, 1.2
+        )
+        if told_by and not each_step:
+            rule = dashed(Strokes(line(0, plot.y(level), WIDTH, plot.y(level)), SOFT_INK, 1.2))
         peaks = Strokes(places[pairs], id_colors(graph.hotspot[nodes]), width, story.tags(nodes))
         self._under = [plot.grid(self._ticks, y_ticks), rule, peaks]
         x_title = time_title(story.first, story.last, story.frame)
         self._over = plot.axes(self._ticks, y_ticks, x_title, y_title)
-        threshold = stroke("threshold", SOFT_INK, 1.2, not tracking.threshold.each_step)
-        entries = [*story.hotspot_entries(), threshold]
+        entries = [
+            *story.hotspot_entries(),
+            *[stroke("threshold", SOFT_INK, 1.2, not each_step)] * bool(told_by),
+        ]
         self._sheet = Sheet.around(plot.box, story.subtitle, [entries])

@@ -20,6 +20,7 @@ from ...core.errors import TopoHotspotsError, collected_warnings, warn
 from ...core.progress import reporting_to
 from ...datasets.blocks import bare_image, image_geometry, is_structured
 from ...datasets.events import VtkEvents
+from ...datasets.fields import VtkField
 from ...datasets.metadata import set_metadata
 from ...datasets.series import VtkSteps
 from ...io.events.choice import NONE
@@ -53,7 +54,7 @@ class Filter(VTKPythonAlgorithmBase):
     keeps_input_visible: ClassVar[bool] = False
     actions: ClassVar[tuple[str, ...]] = ()
     """Methods that get a button in ParaView."""
-    distributed: ClassVar[bool] = False
+    distributed: bool = False
     """Whether all ranks work. If not, the first does, on inputs that are gathered for it."""
     summary_help: ClassVar[str] = ""
     """If set, the panel shows the filter's ``notes``."""
@@ -86,10 +87,15 @@ class Filter(VTKPythonAlgorithmBase):
                 self.job.connect(**{port.role: None})
             elif port.adapter is VtkSteps:
                 upstream = self.upstream(index)
-                self._feed(port.role, upstream.version, partial(upstream.steps, self.distributed))
+                self._feed(
+                    port.role,
+                    (upstream.version, self.distributed),
+                    partial(upstream.steps, self.distributed),
+                )
             else:
                 data = self.upstream(index).data()
-                self._feed(port.role, data.GetMTime(), partial(port.adapter, data))
+                how = [self.upstream(index).reading(data)] if port.adapter is VtkField else []
+                self._feed(port.role, data.GetMTime(), partial(port.adapter, data, *how))
         return self.job
 
     def _feed(self, role: str, version: object, unpack: Callable[[], Any]) -> None:

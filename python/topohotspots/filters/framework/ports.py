@@ -9,6 +9,7 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm, vtkStreamingDemandDrivenPipeline
 
+from ...analysis.inputs import FieldReading
 from ...core.arrays import Array
 from ...core.communicator import SERIAL, Communicator
 from ...core.errors import TopoHotspotsError
@@ -17,6 +18,7 @@ from ...datasets.events import VtkEvents
 from ...datasets.fields import VtkField
 from ...datasets.series import VtkSteps
 from ..parallel.gathering import Gatherer
+from .netcdf import gives_degrees
 
 Pipeline = vtkStreamingDemandDrivenPipeline
 FAILURE = "TopoHotspotsError"
@@ -137,4 +139,10 @@ class Upstream:
         """The input at all of its times: this rank's piece, or else the whole."""
         pull, comm = (self.piece, self._comm) if distributed else (self.data, SERIAL)
         times = self.times
-        return VtkSteps(shallow_copy(pull()), times, lambda step: pull(times[step]), comm)
+        sample = shallow_copy(pull())
+        return VtkSteps(
+            sample, times, lambda step: pull(times[step]), comm, reading=self.reading(sample)
+        )
+
+    def reading(self, data: Any) -> FieldReading:
+        return FieldReading(from_netcdf=gives_degrees(self._producer, data))

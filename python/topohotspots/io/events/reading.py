@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.communicator import SERIAL, Communicator
-from ...core.errors import TopoHotspotsError, warn
+from ...core.errors import TopoHotspotsError
 from ...core.events import Events
 from ...core.frame import Frame
 from ...core.projection import Projection
@@ -26,8 +26,6 @@ from .place_columns import names_a_place
 from .roles import assign_roles
 from .selection import Selection
 from .sharing import read_in_parts
-
-_NOTABLE_DISTORTION = 0.02
 
 
 def column_names(given: Any, form: FileFormat) -> list[str]:
@@ -140,7 +138,6 @@ def to_events(
             names = tuple(names[code] for code in used)
     if first.degrees and projection:
         columns["x"], columns["y"] = projection.forward(columns["x"], columns["y"])
-        _warn_if_wide(projection, *(comm.sample(columns[axis], 100_000) for axis in "xy"))
     skipped = sum(batch.skipped for batch in batches)
     counts = [
         f"{kept:,}",
@@ -160,16 +157,3 @@ def to_events(
         notes=tuple(notes),
         comm=comm,
     )
-
-
-def _warn_if_wide(projection: Projection, x: Array, y: Array) -> None:
-    # A few misplaced events do not make the data wide.
-    reach = float(np.percentile(np.hypot(x, y), 99))
-    distance, error = projection.distortion(reach)
-    if error > _NOTABLE_DISTORTION:
-        size = f"{error:.0%}" if error < 1 else f"a factor of {1 + error:.2g}"
-        warn(
-            f"The events lie up to {distance / 1000:,.0f} km from their centre, which is too wide "
-            f"for one flat map: areas are true, but distances out there are off by {size}. "
-            "Select an area to look at a part."
-        )

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.errors import TopoHotspotsError
-from ...core.lazy import require
 from ...core.memory import check_fits
+from ..fields.rasters import band_names, opened, read_bands
 from ..files import PathLike, existing_file
 
 TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -41,27 +38,9 @@ class Raster:
 
 
 def read_raster(path: PathLike) -> Raster:
-    file, rasterio = existing_file(path), require("rasterio")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            with rasterio.open(file.resolve()) as data:
-                return _raster(file.name, file.stem, data)
-    except rasterio.errors.RasterioError as error:
-        raise TopoHotspotsError(
-            f"Cannot read {file} as a raster ({error}). Save it as GeoTIFF."
-        ) from None
-
-
-def _raster(source: str, stem: str, data: Any) -> Raster:
-    size = 16.0 * data.count * data.width * data.height
-    check_fits(size, f"Reading {source}", "Clip it to the parcels.")
-    kind = np.result_type(*data.dtypes, np.float32)
-    bands = data.read(masked=True).astype(kind).filled(np.nan)
-    scales, offsets = np.array([data.scales, data.offsets], kind)[..., None, None]
-    bands = bands * scales + offsets
-    names = list(data.descriptions)
-    if data.count == 1 or not all(names) or len(set(names)) < len(names):
-        names = [stem] if data.count == 1 else [f"{stem}_{band + 1}" for band in range(data.count)]
-    transform = np.reshape(tuple(data.transform)[:6], (2, 3))
-    return Raster(source, names, bands, transform, data.crs.to_wkt() if data.crs else None)
+    with opened(file := existing_file(path)) as data:
+        size = 16.0 * data.count * data.width * data.height
+        check_fits(size, f"Reading {file.name}", "Clip it to the parcels.")
+        bands, crs = read_bands(data, range(data.count)), data.crs.to_wkt() if data.crs else None
+        transform = np.reshape(tuple(data.transform)[:6], (2, 3))
+        return Raster(file.name, band_names(data, file.stem), bands, transform, crs)

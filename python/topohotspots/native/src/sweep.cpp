@@ -195,7 +195,7 @@ void pair_up(const OrderedField<T>& field, const std::vector<Link<T>>& links, co
 
 using namespace th;
 
-// On a grid of `counts_xyz` vertices or, if that is null, along `edges`. th_take_pairs must follow.
+// On a grid of `counts_xyz` vertices, unless that is null, and along `edges`. th_take_pairs must follow.
 TH_API int th_sweep(const void* heights, i64 bytes, const i32* ties, i64 count, const i64* counts_xyz,
                     const i32* edges, i64 edge_count, i32* basin, i64* maxima, void** handle, i64 threads) {
   return guarded([&] {
@@ -206,16 +206,18 @@ TH_API int th_sweep(const void* heights, i64 bytes, const i32* ties, i64 count, 
         check(Shape(counts_xyz).size() == count);
         ascend_grid(field, Shape(counts_xyz), up.get(), threads);
       } else {
-        check_range(edges, 2 * edge_count, 0, count);
         std::iota(up.get(), up.get() + count, 0);
-        for (i64 end = 0; end < 2 * edge_count; ++end)
-          if (field.above(edges[end ^ 1], up[edges[end]])) up[edges[end]] = edges[end ^ 1];
       }
+      check_range(edges, 2 * edge_count, 0, count);
+      for (i64 end = 0; end < 2 * edge_count; ++end)
+        if (field.above(edges[end ^ 1], up[edges[end]])) up[edges[end]] = edges[end ^ 1];
       pairs->maximum = find_basins(field, up.get(), count, basin, threads);
       up.reset();
-      const i64 tasks = counts_xyz ? counts_xyz[1] * counts_xyz[2] : edge_count;
+      const i64 rows = counts_xyz ? counts_xyz[1] * counts_xyz[2] : 0, tasks = counts_xyz ? rows : edge_count;
       const auto links = find_links(field, basin, tasks, count > kVerticesAPiece ? threads : 1, [&](auto& found, i64 task) {
         if (!counts_xyz) return found.add(edges[2 * task], edges[2 * task + 1]);
+        for (i64 edge = edge_count * task / rows; edge < edge_count * (task + 1) / rows; ++edge)
+          found.add(edges[2 * edge], edges[2 * edge + 1]);
         for (const auto& step : kSteps) {
           along(Shape(counts_xyz), task, step, 1, [&](i64 first, i64 end, i64 offset) {
             for (i64 vertex = first; vertex < end; ++vertex) found.add(vertex, vertex + offset);

@@ -17,7 +17,7 @@ TH_INLINE Bits bits_of(const void* value) {
 }
 
 struct Node {
-  double mass, centre[3], anchor[3], peak;  // In cells and in indices.
+  double mass, centre[3], anchor[3], peak, integral;  // In cells and in indices.
 };
 
 struct Step {
@@ -30,7 +30,7 @@ using Steps = std::vector<Step>;
 template <class T>
 std::vector<Node> measure(const Runs& runs, const T* values, const Shape& shape, const i64* halved,
                           const double* spacing) {
-  std::vector<Node> nodes(runs.count, Node{0, {}, {}, -INFINITY});
+  std::vector<Node> nodes(runs.count, Node{0, {}, {}, -INFINITY, 0});
   auto share = [&](int axis, i64 at, i64 count) {
     return halved[axis] && (at == 0 || at == count - 1) ? 0.5 : 1.0;
   };
@@ -46,7 +46,11 @@ std::vector<Node> measure(const Runs& runs, const T* values, const Shape& shape,
     node.centre[1] += weight * mass * y;
     node.centre[2] += weight * mass * z;
     const T* line = values + run.row * shape.nx;
-    node.peak = std::max<double>(node.peak, *std::max_element(line + run.begin, line + run.end));
+    double sum = 0;
+    for (i64 x = run.begin; x < run.end; ++x) sum += line[x], node.peak = std::max<double>(node.peak, line[x]);
+    if (halved[0] && run.begin == 0) sum -= 0.5 * line[0];
+    if (halved[0] && run.end == shape.nx) sum -= 0.5 * line[last];
+    node.integral += weight * sum;
   }
   for (Node& node : nodes)
     for (double& centre : node.centre) centre /= node.mass;
@@ -127,7 +131,7 @@ TH_API int th_take_steps(void* handle, double* nodes, i64* links) {
     check(found != nullptr);
     for (const Step& step : *found) {
       if (!nodes || !links) break;
-      for (const Node& node : step.nodes) std::memcpy(nodes, &node, sizeof node), nodes += 8;
+      for (const Node& node : step.nodes) std::memcpy(nodes, &node, sizeof node), nodes += 9;
       for (const auto& [parent, child] : step.links) *links++ = parent, *links++ = child;
     }
   });

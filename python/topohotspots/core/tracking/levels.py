@@ -1,0 +1,101 @@
+"""How many hotspots each level gives at each step, and where that hardly hangs on the level."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, round_step
+from ..errors import TopoHotspotsError
+from ..progress import counted
+from ..series import Series
+from .finders import signed
+from .labelling import parts_at
+from .tracking import check_finite
+
+_LEVELS, _NEAR = 48, 2
+_MOST_STEPS, _MOST_VALUES = 200, 2**25
+
+
+@dataclass(frozen=True, eq=False)
+class LevelCounts:
+    """Levels run from the mildest to the most extreme."""
+
+    series: Series
+    sign: int
+    steps: Array
+    levels: Array
+    counts: Array
+    """Levels × steps."""
+    covered: Array
+    """At each level, the share of the vertices that lie in a hotspot."""
+
+    @cached_property
+    def steadiness(self) -> Array:
+        """At each level, the fewest hotspots of the levels around it over the most."""
+        fewest, most = self._around
+        return fewest / np.maximum(most, 1e-9)
+
+    @property
+    def _around(self) -> tuple[Array, Array]:
+        padded = np.pad(self.counts, ((_NEAR, _NEAR), (0, 0)))
+        near = np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEAR + 1, axis=0)
+        return near.min(axis=2).mean(axis=1), near.max(axis=2).mean(axis=1)
+
+    @cached_property
+    def _best(self) -> int:
+        """One hotspot is steady at almost any level, so more of them count for more."""
+        score = (
+            self.steadiness**2 * np.log1p(self._around[0]) * np.where(self.covered > 0.5, 1e-3, 1)
+        )
+        plateau = np.flatnonzero(score >= score.max() * (1 - 1e-9))
+        return int(plateau[len(plateau) // 2])
+
+    def _round(self, index: float) -> float:
+        unit = round_step(abs(self.levels[1] - self.levels[0]) / 2)
+        level = np.interp(index, np.arange(len(self.levels)), self.levels)
+        return round(round(level / unit) * unit, 1 - math.floor(math.log10(unit))) + 0.0
+
+    @property
+    def suggested(self) -> float:
+        return self._round(self._best)
+
+    @property
+    def suggested_levels(self) -> list[float]:
+        """Three, from the suggested one on towards the level that a third of the steps reach."""
+        top = np.flatnonzero((self.counts > 0).mean(axis=1) >= 1 / 3).max(initial=self._best)
+        low = int(np.argmax(self.covered <= 0.5))
+        gap = max((top - self._best) / 3, 1) if top - self._best >= _LEVELS / 4 else 0
+        indices = self._best + gap * np.arange(3) if gap else np.linspace(low, self._best, 4)[1:]
+        return list(dict.fromkeys(map(self._round, indices)))
+
+
+def count_by_level(series: Series, sign: int, minimum_size: float = 0.0) -> LevelCounts:
+    """At up to 200 even steps, and fewer of a large field."""
+    domain, total = series.domain, len(series.times)
+    most = int(np.clip(_MOST_VALUES // len(domain), 8, _MOST_STEPS))
+    steps = np.unique(np.linspace(0, total - 1, most).round().astype(int))
+    ends = [(np.fmin.reduce(v), np.fmax.reduce(v)) for v in map(series.values, steps.tolist())]
+    low, high = np.fmin.reduce(ends)[0], np.fmax.reduce(ends)[1]
+    check_finite(np.array([low, high]), series.name)
+    if not low < high:
+        raise TopoHotspotsError(
+            f"{series.name} is flat, so it has no levels. Choose another array."
+        )
+    levels = np.linspace(float(low), float(high), 2 * _LEVELS + 1)[1::2][::sign]
+    counts, covered, known = np.zeros((_LEVELS, len(steps)), int), np.zeros(_LEVELS), 0
+    for column in counted("Counting the hotspots at each level", len(steps)):
+        heights = signed(series.values(int(steps[column])), sign)[None]
+        known += np.count_nonzero(~np.isnan(heights))
+        for row, level in enumerate(levels):
+            labels, (count,) = parts_at(domain, heights, sign * level)
+            if not count:
+                break
+            if minimum_size:
+                count = (np.bincount(labels[0], domain.weights)[1:] >= minimum_size).sum()
+            counts[row, column] = count
+            covered[row] += np.count_nonzero(labels)
+    return LevelCounts(series, sign, steps, levels, counts, covered / known)

@@ -1,0 +1,60 @@
+"""Hotspots at several levels at once."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..analysis.nesting import NestingAnalysis
+from ..core.series import step_at
+from ..datasets.series import VtkSteps
+from ..datasets.tracks import nested_cube, nested_polydata, nested_step, time_table
+from .framework.base import OutputInformation
+from .framework.pictures import PictureFilter
+from .framework.ports import InputPort, Output
+from .reeb_tracking import FIELD, cube_times
+
+
+def _graph_and_table(job: NestingAnalysis) -> list[Any]:
+    return [nested_polydata(job.nesting), time_table(job, "features")]
+
+
+class NestedTracking(PictureFilter):
+    """Follow hotspots at several levels at once, and see which level suits the field."""
+
+    analysis, label, keeps_input_visible = NestingAnalysis, "Nested Tracking", True
+    paper, summary_help = (
+        "Lukasczyk, Weber, Maciejewski, Garth and Leitte (2017)",
+        "What was found.",
+    )
+    inputs = (InputPort("Input", FIELD, adapter=VtkSteps),)
+    outputs = (
+        Output(
+            "Graph",
+            "vtkPolyData",
+            "The graphs of all levels, with Level and ParentId.",
+            hidden=True,
+        ),
+        Output(
+            "Hotspots", None, "The input with the innermost HotspotId, and its Depth.", hidden=True
+        ),
+        Output.table(
+            "Features", "Each hotspot at each level and step, and the one that it lies in."
+        ),
+        Output.picture("Map", "The hotspots of all levels at the current time.", "HotspotMapView"),
+        Output.picture("Streams", "The nested tracking graph.", "NestedGraphView"),
+        Output.picture("Level Chart", "How many hotspots each level gives at each time."),
+    )
+
+    def announce(self) -> OutputInformation | None:
+        return cube_times(self)
+
+    def produce(self, job: NestingAnalysis, time: float | None) -> list[Any]:
+        step, self.notes = 0 if time is None else step_at(job.series.on_clock, time), job.describe()
+        graph, table = job.cached(_graph_and_table)
+        labelled = job.cached(nested_cube) if job.is_cube else nested_step(job, step)
+        return [
+            graph,
+            labelled,
+            table,
+            *(self.packed(job.draw(step=step)) if job.pictures else [None] * 3),
+        ]
