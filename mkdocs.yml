@@ -14,12 +14,15 @@ nav:
       - Overview: index.md
       - Install: install.md
       - Tutorial: tutorial.md
+      - From a NetCDF file to tracks: field_tutorial.md
       - Work in ParaView: paraview.md
       - Work in Python or a shell: python.md
       - Read your events: reading.md
+      - Read your fields: fields.md
   - Find hotspots:
       - Find the real ones: findings.md
       - Follow them through time: tracking.md
+      - Say what counts as one: features.md
       - Separate large and small ones: segmentation.md
       - See what they are made of: stream_trees.md
       - Pass them on: reports.md

@@ -11,6 +11,7 @@ PARTS = (
     "findings",
     "density",
     "tracking",
+    "fields",
     "topology",
     "drawing",
     "reading",

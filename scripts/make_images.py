@@ -22,6 +22,12 @@ def keep(figure: Figure, name: str) -> None:
 def main() -> None:
     chicago = th.find_hotspots(DATA / "events" / "chicago_assaults.csv.gz")
     keep(chicago.plot("map+outbreak_map", show=False), "chicago")
+    heat = th.track_hotspots(th.simulated_heat(), 3, relative_threshold=False)
+    keep(heat.plot("map", time="2024-07-08", show=False), "heat")
+    anomalies = th.read_field(DATA / "fields" / "netcdf" / "anom_test.nc")
+    blocking = th.track_hotspots(anomalies, 160, relative_threshold=False)
+    keep(blocking.plot("map", show=False), "blocking")
+    keep(th.track_nested(anomalies).plot("streams+levels", show=False), "nested")
     events = th.simulated_outbreak()
     found = th.find_hotspots(events)
     keep(found.plot("map+outbreak_map", show=False), "findings")

@@ -25,7 +25,7 @@
           <NoDefault />
           <ShowLabel />
         </Hints>
-        <Documentation>The values of the field at which to track. Unset, three are taken from the chart of levels.</Documentation>
+        <Documentation>The values of the field at which to track. Unset, three come from the level chart.</Documentation>
       </DoubleVectorProperty>
       <StringVectorProperty name="Scalars" command="SetScalars" number_of_elements="5" default_values="0;0;0;0;(active)" panel_visibility="default" element_types="0 0 0 0 2" default_values_delimiter=";">
         <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(active)">
@@ -142,6 +142,16 @@
         </Hints>
         <Documentation>Draw coasts, borders and towns on maps of data in degrees. It needs no network.</Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="CentralLongitude" command="SetCentralLongitude" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>The longitude in the middle of a world map. Unset, 0, or for events one that suits them.</Documentation>
+      </StringVectorProperty>
       <DoubleVectorProperty name="TimestepValues" information_only="1" repeatable="1">
         <TimeStepsInformationHelper />
       </DoubleVectorProperty>
@@ -171,6 +181,7 @@
         <Property name="BasemapUrl" />
         <Property name="BasemapCredit" />
         <Property name="Geography" />
+        <Property name="CentralLongitude" />
       </PropertyGroup>
       <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
       <SubProxy>

@@ -310,6 +310,16 @@
         </Hints>
         <Documentation>Draw coasts, borders and towns on maps of data in degrees. It needs no network.</Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="CentralLongitude" command="SetCentralLongitude" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>The longitude in the middle of a world map. Unset, 0, or for events one that suits them.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="Regions" command="SetRegions" number_of_elements="1" default_values="" panel_visibility="default">
         <FileListDomain name="files" />
         <Hints>
@@ -362,6 +372,7 @@
         <Property name="BasemapUrl" />
         <Property name="BasemapCredit" />
         <Property name="Geography" />
+        <Property name="CentralLongitude" />
         <Property name="Regions" />
         <Property name="RegionName" />
       </PropertyGroup>

@@ -19,14 +19,14 @@ if TYPE_CHECKING:
     from .api.density import DensitySeries, space_time_kde
     from .api.events import read_events, simulated_outbreak
     from .api.fields import FieldSeries, read_field
-    from .api.simulated import simulated_heat
-    from .api.nesting import NestedTracks, track_nested
     from .api.figures import hotspot_colors
     from .api.findings import Findings, FindingsByCategory, find_hotspots
+    from .api.nesting import NestedTracks, track_nested
     from .api.parcels import downscale, read_parcels, simulated_parcels
     from .api.point_density import Tendency, point_density, temporal_tendency
     from .api.portfolio import Portfolio, plan_portfolio, screen_parcels
     from .api.rasters import write_geotiff
+    from .api.simulated import simulated_heat
     from .api.surveillance import Aggregation, Alerts, aggregate_events, cusum_alerts, layered_map
     from .api.timeline import Timeline, order_places, order_quality, projected_timeline
     from .api.tracking import Tracks, track_hotspots

@@ -20,6 +20,7 @@ ROOT = Path(__file__).resolve().parents[2]
 SPOTS, TRACK = ROOT / "examples/spots.py", "--threshold 0.2 --no-relative-threshold"
 # By ParaView 5.11, at the start of any simulation in pvbatch.
 ALWAYS_SAID = re.compile("initialized before `initialize`|New time step is not after")
+STORY = ["critical_nodes.csv", "features.csv", "graph.vtp", "lifetimes.csv"]
 KEEP = """
 from paraview import catalyst, simple
 from vtkmodules.vtkIOXML import vtkXMLDataSetWriter
@@ -196,9 +197,9 @@ def test_a_killed_run_ends_with_the_same_graph(simulate, tmp_path):
         assert process.returncode == -signal.SIGKILL
         assert pyvista.read(tmp_path / "out/graph.vtp")["Time"].max() >= step
     assert simulate(*arguments, options=options) == []
-    for name in ("graph.vtp", "critical_nodes.csv"):
+    for name in STORY:
         assert (tmp_path / "out" / name).read_bytes() == (tmp_path / "whole" / name).read_bytes()
-    assert sorted(os.listdir(tmp_path / "out")) == ["critical_nodes.csv", "graph.vtp"]
+    assert sorted(os.listdir(tmp_path / "out")) == STORY
 
 
 def test_no_error_stops_the_simulation(simulate, fingers, tmp_path):
@@ -219,5 +220,5 @@ def test_no_error_stops_the_simulation(simulate, fingers, tmp_path):
     assert "Traceback" not in log
     assert "The simulation has ended." in log
     for file in filter(Path.is_file, (tmp_path / "topohotspots").rglob("*")):
-        assert file.name in ("graph.vtp", "critical_nodes.csv")
+        assert file.name in STORY
         assert file.stat().st_size < 20_000

@@ -215,3 +215,14 @@ def test_a_selected_outbreak_or_hotspot_gets_its_history(open_gui, shared):
         seen.append(gui.run(f"result = {bars}"))
     assert len(set(seen)) == 3
     assert gui.messages() == []
+
+
+def test_a_nested_stream_lights_its_hotspot_and_its_cores_on_the_map(open_gui):
+    gui = applied(open_gui(), "Nested Tracking")
+    gui.run("GetAnimationScene().AnimationTime = 19825")
+    assert gui.run("result = lit(3)") == []
+    select(gui, "NestedGraphView1", 4, 0)
+    gui.wait_for("lit(3)")
+    (chosen,), on_map = gui.run("result = list(FindSource(name).Highlight), lit(3)")
+    assert chosen in on_map
+    assert gui.messages() == []

@@ -25,7 +25,7 @@ def test_it_leads_from_the_download_to_the_report_and_into_paraview(
         assert result.exit_code == 0
         assert re.findall(r"```text\n(.*?)```", PAGE, re.DOTALL)[1] in result.output
         assert re.search("The largest, .* west of Cobb", result.output)
-        assert re.search("Outbreak 0, .*Mammoth Lakes.*: 70 events where 20 ", result.output)
+        assert re.search("Outbreak 0, .*Mammoth Lakes.*: 51 events where 5.2 ", result.output)
     browser.open(tmp_path / "quakes/report.html").click("tbody tr")
     assert browser.texts("#details h2") == ["Outbreak 0"]
     ((program, (option,)),) = started

@@ -86,7 +86,10 @@ def declared_ways(values, fill):
     yield image(values.astype(np.float32)), {"fill_value": fill}
     yield np.ma.masked_equal(values, fill), {}
     for key in ("_FillValue", "missing_value"):
-        yield on_earth(values, range(7), range(7)).rename(lat="y", lon="x").assign_attrs({key: fill}), {}
+        yield (
+            on_earth(values, range(7), range(7)).rename(lat="y", lon="x").assign_attrs({key: fill}),
+            {},
+        )
 
 
 def test_a_large_fill_is_no_hotspot():
@@ -137,7 +140,10 @@ def test_times_may_be_dates_of_any_kind(times):
 
 def test_a_data_set_may_state_its_time_units_and_calendar():
     field = image(block())
-    field.field_data["time_units"], field.field_data["time_calendar"] = ["days since 2000-01-01"], ["360_day"]
+    field.field_data["time_units"], field.field_data["time_calendar"] = (
+        ["days since 2000-01-01"],
+        ["360_day"],
+    )
     tracks = track([field] * 3, times=[0, 30, 60])
     assert tracks.features["time"].tolist() == list(pd.date_range("2000-01", periods=3, freq="MS"))
     assert tracks.lifetimes["duration"].tolist() == [60]
@@ -155,14 +161,19 @@ def test_given_times_are_never_dropped(tmp_path):
 
 @pytest.mark.parametrize("cast", ["copy", "cast_to_structured_grid", "cast_to_unstructured_grid"])
 def test_a_mesh_may_not_change_within_its_bounds(cast):
-    steps = grid(block(), range(7), range(7)), grid(block(), [0, 0.1, 0.2, 0.3, 0.4, 0.5, 6], range(7))
+    steps = (
+        grid(block(), range(7), range(7)),
+        grid(block(), [0, 0.1, 0.2, 0.3, 0.4, 0.5, 6], range(7)),
+    )
     with pytest.raises(th.TopoHotspotsError, match="The mesh at time 1 differs from the others"):
         track([getattr(step, cast)() for step in steps])
 
 
 def test_a_level_under_every_value_is_pointed_out():
     kelvin = image(280 + marked((7, 7), (1, 1), (5, 5), value=20))
-    with pytest.warns(th.TopoHotspotsWarning, match="36, is below every value.* 280 to 300.*absolute"):
+    with pytest.warns(
+        th.TopoHotspotsWarning, match="36, is below every value.* 280 to 300.*absolute"
+    ):
         th.track_hotspots([kelvin] * 2)
     assert len(track(kelvin, 290).lifetimes) == 2
 
@@ -180,13 +191,22 @@ def test_the_order_of_rows_does_not_matter_in_a_real_field(shared):
     field = pyvista.read(shared / "data/fields/surface_temperature.vti")
     values, x, y = field["tas"].reshape(96, 192), field.points[:192, 0], field.points[::192, 1]
     planar = on_earth(values, x, y).rename(lat="y", lon="x")
-    forms = field, grid(values, x, y), grid(values[::-1], x, y[::-1]), planar, planar[::-1], planar.T[::-1]
+    forms = (
+        field,
+        grid(values, x, y),
+        grid(values[::-1], x, y[::-1]),
+        planar,
+        planar[::-1],
+        planar.T[::-1],
+    )
     assert [len(th.segment_hotspots(form).hotspots) for form in forms] == [54] * 6
     bare = [th.segment_hotspots(form).hotspots for form in (values, values[::-1], values[:, ::-1])]
     assert len({tuple(sorted(table["persistence"])) for table in bare}) == 1
 
 
-@pytest.mark.parametrize(("axis", "area"), [(5e6 + 0.1 * np.arange(7), 0.04), (1e8 + np.arange(7.0), 4)])
+@pytest.mark.parametrize(
+    ("axis", "area"), [(5e6 + 0.1 * np.arange(7), 0.04), (1e8 + np.arange(7.0), 4)]
+)
 def test_far_coordinates_keep_their_areas(axis, area):
     field = grid(block(), axis, axis)
     assert track(field).features["size"][0] == pytest.approx(area, 1e-6)
@@ -222,17 +242,26 @@ def test_an_edit_after_tracking_is_noticed(wrap):
 
 
 def test_a_result_is_segmented_by_its_field():
-    first = th.segment_hotspots(image(marked((7, 7), (1, 1), value=9) + marked((7, 7), (5, 5), value=5)))
+    first = th.segment_hotspots(
+        image(marked((7, 7), (1, 1), value=9) + marked((7, 7), (5, 5), value=5))
+    )
     assert th.segment_hotspots(first.segmentation).hotspots["peak"].tolist() == [9, 5]
 
 
 def test_arrays_are_fields():
     stack = np.stack([block()] * 3)
     for steps in (stack, list(stack), stack.astype(bool), stack[:, None]):
-        assert track(steps).features[["time", "size", "x"]].to_numpy().tolist() == [[t, 4, 2.5] for t in range(3)]
+        assert track(steps).features[["time", "size", "x"]].to_numpy().tolist() == [
+            [t, 4, 2.5] for t in range(3)
+        ]
     assert th.segment_hotspots(block()).hotspots["area"].tolist() == [4]
     labelled = on_earth(stack, np.arange(100, 107), np.arange(7))
-    for steps in (labelled, labelled.to_dataset(), list(labelled), labelled.transpose("lon", "time", "lat")):
+    for steps in (
+        labelled,
+        labelled.to_dataset(),
+        list(labelled),
+        labelled.transpose("lon", "time", "lat"),
+    ):
         rows = track(steps).features
         assert rows["time"].tolist() == list(pd.to_datetime(DAYS))
         assert (rows["hotspot_id"].tolist(), rows["longitude"].tolist()) == ([0] * 3, [102.5] * 3)
@@ -256,7 +285,9 @@ def test_the_command_tracks_a_field(names, tmp_path):
 
 def test_minima_are_tracked():
     rows = track(image(1010 - 20 * block()), 1000, minima=True).features
-    assert rows[["hotspot_id", "size", "peak", "mean"]].to_numpy().tolist() == [[0, 4, 990, 990]] * 2
+    assert (
+        rows[["hotspot_id", "size", "peak", "mean"]].to_numpy().tolist() == [[0, 4, 990, 990]] * 2
+    )
 
 
 @pytest.mark.parametrize("rule", [{"minimum_hotspot_size": 1}, {"minimum_lifetime": 2}])
@@ -283,7 +314,9 @@ def test_a_small_fast_hotspot_is_followed():
 
 def test_a_touch_is_no_link_if_more_overlap_is_asked():
     steps = [image(marked((9, 9), place)) for place in (np.s_[1:5, 1:5], np.s_[4:8, 4:8])]
-    counts = [len(track(steps, minimum_overlap=least).lifetimes) for least in (0, 0.5, 1 / 16, 0.07)]
+    counts = [
+        len(track(steps, minimum_overlap=least).lifetimes) for least in (0, 0.5, 1 / 16, 0.07)
+    ]
     assert counts == [1, 2, 1, 2]
 
 
@@ -293,6 +326,11 @@ def test_a_vector_gives_its_magnitude():
     parts = image(3 * block())
     parts["v"] = -4 * block().ravel()
     for data, name in ((field, "wind"), (field, "wind_Magnitude"), (field, None), (parts, "f,v")):
-        assert track(data, 4.5, scalars=name).features[["size", "peak"]].to_numpy().tolist() == [[4, 5]] * 2
-        assert th.segment_hotspots(data, name).hotspots[["area", "peak"]].to_numpy().tolist() == [[4, 5]]
+        assert (
+            track(data, 4.5, scalars=name).features[["size", "peak"]].to_numpy().tolist()
+            == [[4, 5]] * 2
+        )
+        assert th.segment_hotspots(data, name).hotspots[["area", "peak"]].to_numpy().tolist() == [
+            [4, 5]
+        ]
     assert track(field, -1, scalars="wind_Y", minima=True).features["peak"].tolist() == [-4, -4]

@@ -35,7 +35,9 @@ def saved(data, path, **options):
 
 
 def drifting(steps=4):
-    return on_earth([marked((17, 36), np.s_[11:14, [(34 + k) % 36, (35 + k) % 36]]) for k in range(steps)])
+    return on_earth(
+        [marked((17, 36), np.s_[11:14, [(34 + k) % 36, (35 + k) % 36]]) for k in range(steps)]
+    )
 
 
 @pytest.mark.parametrize("opened", [str, xarray.open_dataset])
@@ -46,11 +48,17 @@ def test_real_files_give_the_reference(name, opened, shared):
     how = {"scalars": wanted["variable"], "minima": wanted["side"] == "below", "time_units": units}
     tracks = track(opened(file), wanted["threshold"], **how)
     rows, first = tracks.features, wanted["largest_in_first_step_with_any"]
-    assert np.bincount(rows["step"], minlength=wanted["steps"]).tolist() == wanted["features_per_step"]
-    assert list(rows["time"].iloc[[0, -1]]) == [pd.Timestamp(wanted[f"{end}_date"]) for end in ("first", "last")]
+    assert (
+        np.bincount(rows["step"], minlength=wanted["steps"]).tolist() == wanted["features_per_step"]
+    )
+    assert list(rows["time"].iloc[[0, -1]]) == [
+        pd.Timestamp(wanted[f"{end}_date"]) for end in ("first", "last")
+    ]
     largest = rows[rows["step"] == first["step"]].nlargest(1, "size").iloc[0]
     assert largest["size"] / 1e6 == pytest.approx(first["area_km2"], 3e-4)
-    assert (largest["longitude"], largest["latitude"]) == pytest.approx((first["lon"], first["lat"]), abs=0.03)
+    assert (largest["longitude"], largest["latitude"]) == pytest.approx(
+        (first["lon"], first["lat"]), abs=0.03
+    )
     assert largest["peak"] == pytest.approx(first["extreme"], abs=1e-4)
     ids = tracks.to_xarray()["hotspot_id"]
     assert (ids[first["step"]] == largest["hotspot_id"]).sum() == first["points"]
@@ -66,14 +74,24 @@ def test_the_commands_give_what_python_gives(shared, tmp_path):
         assert done.exit_code == 0, done.output
         return done.output
 
-    assert "11 steps, 2 Oct 2016 to 12 Oct 2016" in run("track", "--threshold", "160", "--no-relative-threshold")
+    assert "11 steps, 2 Oct 2016 to 12 Oct 2016" in run(
+        "track", "--threshold", "160", "--no-relative-threshold"
+    )
     tracks = track(file, 160, scalars="anom")
     written = pd.read_csv(tmp_path / "track/features.csv", parse_dates=["time"])
     pd.testing.assert_frame_equal(written, tracks.features, check_dtype=False)
     with xarray.open_dataset(tmp_path / "track/hotspots.nc") as labels:
         xarray.testing.assert_equal(labels, tracks.to_xarray())
     assert (tmp_path / "track/levels.png").exists()
-    level = "--method", "superlevel", "--level", "160", "--no-relative-threshold", "--persistence", "0"
+    level = (
+        "--method",
+        "superlevel",
+        "--level",
+        "160",
+        "--no-relative-threshold",
+        "--persistence",
+        "0",
+    )
     assert "Hotspots: 7\n" in run("segment", *level, "--time", "2016-10-04")
     assert "the first, 2 Oct 2016, is taken" in run("stream-tree", "--negative-values", "clip")
     assert "Hotspots at 160 m: " in run("nested", "--levels", "160", "--levels", "240")
@@ -86,7 +104,10 @@ def test_labels_go_back_on_the_files_own_coordinates(name, shared, tmp_path):
     below, given = wanted["side"] == "below", xarray.open_dataset(file)[wanted["variable"]]
     tracks = track(file, wanted["threshold"], minima=below)
     tracks.to_netcdf(tmp_path / "ids.nc")
-    for ids in (tracks.to_xarray()["hotspot_id"], xarray.open_dataset(tmp_path / "ids.nc")["hotspot_id"]):
+    for ids in (
+        tracks.to_xarray()["hotspot_id"],
+        xarray.open_dataset(tmp_path / "ids.nc")["hotspot_id"],
+    ):
         assert ids.dims == given.dims
         for coordinate in given.coords:
             np.testing.assert_array_equal(ids[coordinate], given[coordinate])
@@ -94,7 +115,9 @@ def test_labels_go_back_on_the_files_own_coordinates(name, shared, tmp_path):
         np.testing.assert_array_equal(ids >= 0, inside)
 
 
-@pytest.mark.parametrize("arrange", [lambda a: a, lambda a: a[::-1, ::-1, ::-1].transpose("lon", "time", "lat")])
+@pytest.mark.parametrize(
+    "arrange", [lambda a: a, lambda a: a[::-1, ::-1, ::-1].transpose("lon", "time", "lat")]
+)
 def test_labels_lie_as_the_input_does(arrange, tmp_path):
     field = arrange(drifting())
     ids = track(field).to_xarray()["hotspot_id"]
@@ -135,11 +158,16 @@ def test_packing_a_valid_range_and_the_default_fill_are_honoured(tmp_path):
         packed.set_auto_maskandscale(False)
         packed[:] = 100 * block()
         packed[:, 6, 6], packed[:, 0, 6] = -32767, 20_000
-        packed.setncatts({"scale_factor": 0.1, "add_offset": 273.0, "valid_range": np.int16([-500, 500])})
+        packed.setncatts(
+            {"scale_factor": 0.1, "add_offset": 273.0, "valid_range": np.int16([-500, 500])}
+        )
         file.createVariable("unwritten", "f4", ("time", "y", "x"))[:, :5] = block()[:5]
     raw = xarray.open_dataset(tmp_path / "packed.nc", decode_cf=False)
     for field in (tmp_path / "packed.nc", raw):
-        assert track(field, 280, scalars="packed").features[["size", "peak"]].to_numpy().tolist() == [[4, 283]] * 2
+        assert (
+            track(field, 280, scalars="packed").features[["size", "peak"]].to_numpy().tolist()
+            == [[4, 283]] * 2
+        )
     assert track(tmp_path / "packed.nc", scalars="unwritten").features["size"].tolist() == [4, 4]
     with pytest.raises(th.TopoHotspotsError, match="Choose from: 'packed', 'unwritten'"):
         track(tmp_path / "packed.nc")
@@ -169,11 +197,15 @@ def test_a_vertical_level_must_be_chosen(tmp_path):
     assert flat.to_xarray()["plev"] == 500
     volume = track(th.read_field(file, level="all"))
     np.testing.assert_allclose(volume.features["size"], 350 * flat.features["size"])
-    np.testing.assert_array_equal(volume.to_xarray()["hotspot_id"] >= 0, xarray.open_dataarray(file) > 0)
+    np.testing.assert_array_equal(
+        volume.to_xarray()["hotspot_id"] >= 0, xarray.open_dataarray(file) > 0
+    )
 
 
 def test_a_rotated_pole_is_turned_back():
-    field = on_earth([block()] * 2, np.arange(7) - 2.5, np.arange(7) - 2.5).rename(lat="rlat", lon="rlon")
+    field = on_earth([block()] * 2, np.arange(7) - 2.5, np.arange(7) - 2.5).rename(
+        lat="rlat", lon="rlon"
+    )
     pole = {"grid_north_pole_latitude": 39.25, "grid_north_pole_longitude": -162.0}
     data = field.assign_attrs(grid_mapping="pole").to_dataset()
     data["pole"] = (), 0, {"grid_mapping_name": "rotated_latitude_longitude", **pole}
@@ -182,7 +214,9 @@ def test_a_rotated_pole_is_turned_back():
     assert row["size"] == pytest.approx(4 * np.radians(RADIUS) ** 2, 1e-3)
 
 
-@pytest.mark.parametrize("calendar", ["standard", "proleptic_gregorian", "noleap", "360_day", "all_leap", "julian"])
+@pytest.mark.parametrize(
+    "calendar", ["standard", "proleptic_gregorian", "noleap", "360_day", "all_leap", "julian"]
+)
 @pytest.mark.parametrize("units", ["hours since 1-1-1 00:00:0.0", "days since 1850-01-01T12:00Z"])
 def test_dates_are_those_of_cftime(calendar, units):
     first = cftime.date2num(cftime.datetime(1899, 12, 20, calendar=calendar), units)
@@ -196,10 +230,20 @@ def test_dates_are_those_of_cftime(calendar, units):
 
 
 def test_the_thirtieth_of_february_is_a_date():
-    tracks = track([block()] * 4, times=cftime.num2date(range(4), "days since 2001-02-28", "360_day"))
-    assert tracks.features["time"].tolist() == ["2001-02-28", "2001-02-29", "2001-02-30", "2001-03-01"]
+    tracks = track(
+        [block()] * 4, times=cftime.num2date(range(4), "days since 2001-02-28", "360_day")
+    )
+    assert tracks.features["time"].tolist() == [
+        "2001-02-28",
+        "2001-02-29",
+        "2001-02-30",
+        "2001-03-01",
+    ]
     figure = tracks.plot("map", time="2001-02-30", show=False)
-    assert any("30 Feb 2001" in text.get_text() for text in figure.findobj(lambda a: hasattr(a, "get_text")))
+    assert any(
+        "30 Feb 2001" in text.get_text()
+        for text in figure.findobj(lambda a: hasattr(a, "get_text"))
+    )
 
 
 def write_tiff(path, bands, crs, corner, cell, names=()):
@@ -227,7 +271,9 @@ def test_a_geotiff_has_its_place_its_whole_cells_and_its_dates(tmp_path):
     with rasterio.open(tmp_path / "out/hotspots.tif") as ids, rasterio.open(bands) as given:
         assert (ids.crs, ids.transform) == (given.crs, given.transform)
     degrees = write_tiff(tmp_path / "degrees.tif", [values] * 3, "EPSG:4326", (10, 1), 1)
-    assert track(degrees).features["size"].tolist() == pytest.approx([4 * np.radians(RADIUS) ** 2] * 3, 1e-4)
+    assert track(degrees).features["size"].tolist() == pytest.approx(
+        [4 * np.radians(RADIUS) ** 2] * 3, 1e-4
+    )
     with pytest.warns(th.TopoHotspotsWarning, match="makes areas 4 times as large"):
         th.read_field(write_tiff(tmp_path / "web.tif", [values], "EPSG:3857", (0, 8.4e6), 30))
 
@@ -236,9 +282,14 @@ def test_bad_files_get_one_clear_error(shared, tmp_path):
     for name in ("anom_test.nc", "Pstorm.cdf"):
         (tmp_path / name).write_bytes((shared / "data/fields/netcdf" / name).read_bytes()[:100_000])
     (tmp_path / "page.nc").write_text("<html>")
-    points = xarray.Dataset({"f": (("time", "cell"), np.ones((2, 5)))}, {"lon": ("cell", range(5)), "lat": ("cell", range(5))})
+    points = xarray.Dataset(
+        {"f": (("time", "cell"), np.ones((2, 5)))},
+        {"lon": ("cell", range(5)), "lat": ("cell", range(5))},
+    )
     cases = {
-        "Download or export it again": [tmp_path / name for name in ("anom_test.nc", "Pstorm.cdf", "page.nc")],
+        "Download or export it again": [
+            tmp_path / name for name in ("anom_test.nc", "Pstorm.cdf", "page.nc")
+        ],
         "There is no file": [tmp_path / "none.nc", tmp_path / "none_*.nc"],
         "estimate their density first": [shared / "data/events/fmd.csv"],
         "no rows and columns": [points],
@@ -249,7 +300,7 @@ def test_bad_files_get_one_clear_error(shared, tmp_path):
         for field in fields:
             with pytest.raises(th.TopoHotspotsError, match=message):
                 track(field)
-    with pytest.raises(th.TopoHotspotsError, match="no field 'g'. Choose from: 'f'"):
+    with pytest.raises(th.TopoHotspotsError, match=r"no field 'g'\. Choose from: 'f'"):
         track(drifting(), scalars="g")
     with pytest.raises(th.TopoHotspotsError, match="An array has no coordinates"):
         track(drifting().values, geographic=True)

@@ -26,7 +26,9 @@ def either_engine(request, monkeypatch):
 
 
 def noise(seed, shape=(5, 12, 24)):
-    values = ndimage.gaussian_filter(np.random.RandomState(seed).normal(size=shape), 0.7, mode="wrap")
+    values = ndimage.gaussian_filter(
+        np.random.RandomState(seed).normal(size=shape), 0.7, mode="wrap"
+    )
     return values / values.std()
 
 
@@ -35,7 +37,9 @@ def track(field, level=1.0, **how):
 
 
 def superlevel(field, **how):
-    return th.segment_hotspots(field, None, "superlevel", 0, level=1, relative_threshold=False, **how)
+    return th.segment_hotspots(
+        field, None, "superlevel", 0, level=1, relative_threshold=False, **how
+    )
 
 
 @seeded
@@ -49,13 +53,21 @@ def test_rolling_changes_no_count_area_or_history(seed, columns, with_coordinate
     with_coordinates |= curved
     rolled = field.roll({field.dims[-1]: columns}, roll_coords=with_coordinates)
     turn = 0 if with_coordinates else 15 * columns
-    one, other = (track(f).features.sort_values(["step", "hotspot_id"], ignore_index=True) for f in (field, rolled))
+    one, other = (
+        track(f).features.sort_values(["step", "hotspot_id"], ignore_index=True)
+        for f in (field, rolled)
+    )
     same = ["time", "hotspot_id", "size", "latitude", "peak", "integral", "speed"]
     pd.testing.assert_frame_equal(one[same], other[same], rtol=1e-7)
-    np.testing.assert_allclose((other["longitude"] - one["longitude"] - turn + 180) % 360, 180, atol=1e-6)
+    np.testing.assert_allclose(
+        (other["longitude"] - one["longitude"] - turn + 180) % 360, 180, atol=1e-6
+    )
     lives = [track(f).lifetimes.drop(columns=["x", "longitude"]) for f in (field, rolled)]
     pd.testing.assert_frame_equal(*lives, rtol=1e-7)
-    cuts = [th.segment_hotspots(f[0]).hotspots[["area", "peak", "persistence", "parent"]] for f in (field, rolled)]
+    cuts = [
+        th.segment_hotspots(f[0]).hotspots[["area", "peak", "persistence", "parent"]]
+        for f in (field, rolled)
+    ]
     pd.testing.assert_frame_equal(*cuts)
     trees = [th.stream_tree(f[0], negative_values="shift").attributes for f in (field, rolled)]
     pd.testing.assert_frame_equal(*trees)
@@ -66,7 +78,9 @@ def test_hotspots_join_at_the_seam_and_the_poles(seed, either_engine):
     values = noise(seed)
     for lat, poles in ((LAT, (0, 11)), (np.linspace(-90, 90, 12), (0, 11)), (LAT / 2, ())):
         ids = track(on_earth(values, LON, lat)).to_xarray()["hotspot_id"].values
-        assert [parts_of(step) for step in ids] == [set(flooded(v >= 1, (1,), poles)) for v in values]
+        assert [parts_of(step) for step in ids] == [
+            set(flooded(v >= 1, (1,), poles)) for v in values
+        ]
 
 
 def test_a_merge_tree_joins_across_a_pole(either_engine):
@@ -81,10 +95,15 @@ def test_a_box_repeats_on_any_axis(axes, seed, either_engine):
     values = noise(seed, (2, 6, 7, 8) if "z" in axes else (2, 9, 11))
     wraps = [values.ndim - 2 - "xyz".index(axis) for axis in axes]
     tracks = track(values, periodic=axes)
-    assert parts_of(tracks.to_xarray()["hotspot_id"].values[0]) == set(flooded(values[0] >= 1, wraps))
+    assert parts_of(tracks.to_xarray()["hotspot_id"].values[0]) == set(
+        flooded(values[0] >= 1, wraps)
+    )
     # The merge tree of a box is the same wherever the box is cut open.
     rolled = np.roll(values[0], 3, wraps)
-    tables = (th.segment_hotspots(v, method="morse", persistence=0, periodic=axes).hotspots for v in (values[0], rolled))
+    tables = (
+        th.segment_hotspots(v, method="morse", persistence=0, periodic=axes).hotspots
+        for v in (values[0], rolled)
+    )
     pd.testing.assert_frame_equal(*(table[["area", "peak", "persistence"]] for table in tables))
 
 
@@ -106,7 +125,9 @@ GAUSSIAN = np.degrees(np.arcsin(np.polynomial.legendre.leggauss(12)[0]))
 def test_a_global_grid_has_the_area_of_the_earth_once(lon, lat):
     field = on_earth(np.ones((2, len(lat), len(lon))), lon, lat)
     assert track(field).features["size"][0] == pytest.approx(EARTH, 1e-6)
-    field[:, :, abs((lon + 180) % 360 - 180) > 20] = field[:, :, abs((lon - 180 + 180) % 360 - 180) < 20] = 0
+    field[:, :, abs((lon + 180) % 360 - 180) > 20] = field[
+        :, :, abs((lon - 180 + 180) % 360 - 180) < 20
+    ] = 0
     assert track(field).features["size"].tolist() == pytest.approx([EARTH / 8] * 2, 1e-6)
 
 
@@ -114,7 +135,11 @@ def test_a_tripolar_grid_joins_along_its_fold(shared):
     data = xarray.open_dataset(shared / "data/fields/netcdf/nemo_1m_20150101-20150201_grid-T.nc")
     # Open water around the North Pole lies on both halves of the last row.
     data["tos"] = data["tos"] * 0 + (data["nav_lat"] > 86)
-    for form in (data, data.drop_vars(["bounds_lon", "bounds_lat"]), data.isel(y=slice(None, None, -1))):
+    for form in (
+        data,
+        data.drop_vars(["bounds_lon", "bounds_lat"]),
+        data.isel(y=slice(None, None, -1)),
+    ):
         row = track(form, 0.5).features
         assert row["latitude"].tolist() == pytest.approx([90], abs=0.1)
         assert row["size"][0] == pytest.approx(EARTH * (1 - np.sin(np.radians(86))) / 2, 0.02)
@@ -139,7 +164,9 @@ def test_a_track_across_the_date_line_leaves_the_map_and_comes_back():
     tracks = track(th.simulated_heat(), 3)
     for picture in tracks._draw():
         assert_legible(picture)
-    paths = [s for s in tracks._draw(["map"])[0].shapes if isinstance(s, Strokes) and "Size" in s.tags]
+    paths = [
+        s for s in tracks._draw(["map"])[0].shapes if isinstance(s, Strokes) and "Size" in s.tags
+    ]
     x = np.concatenate([shape.segments[..., 0] for shape in paths])
     assert np.abs(np.diff(x, axis=1)).max() < 60
     assert x.min() < 120
@@ -152,7 +179,13 @@ def test_a_track_across_the_date_line_leaves_the_map_and_comes_back():
 
 @pytest.mark.parametrize(
     ("lon", "lat"),
-    [(LON, LAT / 6 + 75), (LON, -LAT / 2 - 45), (LON / 4 + 140, LAT / 3), (LON / 300, LAT / 300 + 60), (LON, LAT / 20)],
+    [
+        (LON, LAT / 6 + 75),
+        (LON, -LAT / 2 - 45),
+        (LON / 4 + 140, LAT / 3),
+        (LON / 300, LAT / 300 + 60),
+        (LON, LAT / 20),
+    ],
 )
 def test_any_part_of_the_globe_gets_its_maps(lon, lat, tmp_path):
     field = on_earth(noise(2), lon, lat)

@@ -30,7 +30,9 @@ def two_peaks():
     def bump(east, north, width):
         return np.exp(-((x - east) ** 2 + (y - north) ** 2) / (2 * width**2))
 
-    return np.array([bump(25 + 2 * k, 30, 9) + 0.1 * bump(58 + 2 * k, 24 + k, 4) + 0.02 * k for k in range(12)])
+    return np.array(
+        [bump(25 + 2 * k, 30, 9) + 0.1 * bump(58 + 2 * k, 24 + k, 4) + 0.02 * k for k in range(12)]
+    )
 
 
 @pytest.mark.parametrize("kind", [np.float32, np.float64])
@@ -53,17 +55,32 @@ def test_a_threshold_may_be_a_field(tmp_path):
     cases = [
         (track(field, still), field >= still),
         (th.track_hotspots(field, still.values), field >= still),
-        (track(field).with_settings(threshold=field.values[::-1] + 1), field.values >= field.values[::-1] + 1),
+        (
+            track(field).with_settings(threshold=field.values[::-1] + 1),
+            field.values >= field.values[::-1] + 1,
+        ),
         (th.track_hotspots(field, threshold_field=monthly), by_month),
         (th.track_hotspots(field, tmp_path / "climate.nc"), by_month),
-        (th.track_hotspots(xarray.Dataset({"f": field, "usual": monthly}), threshold_field="usual"), by_month),
-        (th.track_hotspots(field, daily - 2, minima=True), field.groupby("time.dayofyear") <= daily - 2),
+        (
+            th.track_hotspots(
+                xarray.Dataset({"f": field, "usual": monthly}), threshold_field="usual"
+            ),
+            by_month,
+        ),
+        (
+            th.track_hotspots(field, daily - 2, minima=True),
+            field.groupby("time.dayofyear") <= daily - 2,
+        ),
     ]
     for tracks, wanted in cases:
         np.testing.assert_array_equal(tracks.to_xarray()["hotspot_id"] >= 0, wanted)
         assert_legible(tracks._draw(["map"])[0])
     assert cases[0][0].features["peak"].max() == field.where(field >= still).max()
-    for bound, message in ((monthly[:2], "no step for 1 Mar 2020"), (still[1:], "another grid"), (np.ones(5), "fits neither")):
+    for bound, message in (
+        (monthly[:2], "no step for 1 Mar 2020"),
+        (still[1:], "another grid"),
+        (np.ones(5), "fits neither"),
+    ):
         with pytest.raises(th.TopoHotspotsError, match=message):
             track(field, bound)
 
@@ -82,23 +99,46 @@ def test_the_features_are_those_of_a_flood_fill(native, monkeypatch):
             y, x = np.array(list(part)).T
             w, known = weights[y, x], ~np.isnan(other[y, x])
             wet = other[y, x][known] if known.any() else np.full(1, np.nan)
-            row = {"time": 2.0 * time, "size": w.sum(), "x": 2 * x @ w / w.sum(), "y": 3 * y @ w / w.sum()}
-            row |= {"peak": own[y, x].max(), "mean": own[y, x] @ w / w.sum(), "integral": own[y, x] @ w}
-            wanted.append(row | {"rain_max": wet.max(), "rain_integral": np.nansum(other[y, x] * w)})
+            row = {
+                "time": 2.0 * time,
+                "size": w.sum(),
+                "x": 2 * x @ w / w.sum(),
+                "y": 3 * y @ w / w.sum(),
+            }
+            row |= {
+                "peak": own[y, x].max(),
+                "mean": own[y, x] @ w / w.sum(),
+                "integral": own[y, x] @ w,
+            }
+            wanted.append(
+                row | {"rain_max": wet.max(), "rain_integral": np.nansum(other[y, x] * w)}
+            )
     for rule in ({}, {"minimum_overlap": 1e-9}):
-        rows = track(steps, 1, times=2 * np.arange(8), scalars="f", statistics="rain", **rule).features
+        rows = track(
+            steps, 1, times=2 * np.arange(8), scalars="f", statistics="rain", **rule
+        ).features
         pd.testing.assert_frame_equal(rows[list(wanted[0])], pd.DataFrame(wanted))
         way = rows.groupby("hotspot_id")[["x", "y"]].diff()
         np.testing.assert_allclose(rows["speed"], np.hypot(way["x"], way["y"]) / 2)
         moved = rows["speed"] > 1e-6
-        np.testing.assert_allclose(np.cos(np.radians(rows["heading"][moved])), (way["y"] / rows["speed"] / 2)[moved], atol=1e-8)
+        np.testing.assert_allclose(
+            np.cos(np.radians(rows["heading"][moved])),
+            (way["y"] / rows["speed"] / 2)[moved],
+            atol=1e-8,
+        )
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_rule_that_bars_nothing_changes_nothing(seed):
     plain = track(noise(seed), 0.8)
-    for rule in ({"minimum_overlap": 1e-9}, {"minimum_hotspot_size": 1e-9}, {"threshold": np.full((17, 36), 0.8)}):
-        pd.testing.assert_frame_equal(plain.with_settings(**rule).critical_nodes, plain.critical_nodes)
+    for rule in (
+        {"minimum_overlap": 1e-9},
+        {"minimum_hotspot_size": 1e-9},
+        {"threshold": np.full((17, 36), 0.8)},
+    ):
+        pd.testing.assert_frame_equal(
+            plain.with_settings(**rule).critical_nodes, plain.critical_nodes
+        )
 
 
 def test_gaps_are_bridged_across_the_blocks_in_which_steps_are_read():
@@ -117,12 +157,17 @@ def test_lifetimes_name_where_a_hotspot_comes_from_and_goes():
 def test_crowns_follow_a_weak_peak_where_no_threshold_does():
     steps = two_peaks()
     with pytest.warns(th.TopoHotspotsWarning):  # At the lowest levels, or at the highest.
-        counts = [track(steps, level).features.groupby("step").size().tolist() for level in np.linspace(0, 1.3, 131)]
+        counts = [
+            track(steps, level).features.groupby("step").size().tolist()
+            for level in np.linspace(0, 1.3, 131)
+        ]
     assert [2] * 12 not in counts
     for method in ("crowns", "crowns_morse", "morse", "leaves"):
         tracks = th.track_hotspots(steps, method=method)
         assert tracks.critical_nodes["kind"].tolist() == ["birth"] * 2 + ["death"] * 2
-        assert tracks.features.groupby("hotspot_id")["peak"].first().sort_values().tolist() == pytest.approx([0.1, 1], abs=0.01)
+        assert tracks.features.groupby("hotspot_id")[
+            "peak"
+        ].first().sort_values().tolist() == pytest.approx([0.1, 1], abs=0.01)
         for picture in tracks._draw():
             assert_legible(picture)
 
@@ -130,19 +175,26 @@ def test_crowns_follow_a_weak_peak_where_no_threshold_does():
 @pytest.mark.parametrize("minima", [False, True])
 @pytest.mark.parametrize("method", METHODS)
 def test_the_segments_are_those_of_the_segmentation(method, minima):
-    steps, how = list(map(image, noise(5, (3, 17, 36)))), {"method": method, "persistence": 0.1, "minima": minima}
+    steps, how = (
+        list(map(image, noise(5, (3, 17, 36)))),
+        {"method": method, "persistence": 0.1, "minima": minima},
+    )
     cuts = [th.segment_hotspots(step, **how) for step in steps]
     tracks = th.track_hotspots(steps, relative_to="each_step", **how)
     for time, cut in enumerate(cuts):
         pairs = set(zip(tracks.hotspots_at(time)["HotspotId"], cut.segmentation["HotspotId"]))
         assert len(pairs) == len(dict(pairs)) == len({own for _, own in pairs})
-    by_labels = th.track_hotspots([cut.segmentation for cut in cuts], labels="HotspotId", minima=minima)
+    by_labels = th.track_hotspots(
+        [cut.segmentation for cut in cuts], labels="HotspotId", minima=minima
+    )
     pd.testing.assert_frame_equal(by_labels.features, tracks.features)
 
 
 def test_labels_may_change_their_numbers_and_merge():
     rows = [[0, 7, 7, 7, 3, 3, 0], [0, 1, 1, 1, 1, 9, 9], [0, 4, 4, 4, 4, 4, 4]]
-    tracks = th.track_hotspots(np.array([[row] * 2 for row in rows]), labels="values", background_label=0)
+    tracks = th.track_hotspots(
+        np.array([[row] * 2 for row in rows]), labels="values", background_label=0
+    )
     assert tracks.critical_nodes["kind"].tolist() == ["birth", "birth", "merge", "death"]
 
 
@@ -159,12 +211,16 @@ def test_two_rules_at_once_are_refused():
 
 def test_the_chart_counts_what_tracking_finds_and_suggests_the_plateau():
     peaks = marked((40, 60), (10, 10), (30, 25), (12, 45))
-    values = 55 * ndimage.gaussian_filter(peaks, 3) + np.random.RandomState(0).normal(0, 0.03, (6, 40, 60))
+    values = 55 * ndimage.gaussian_filter(peaks, 3) + np.random.RandomState(0).normal(
+        0, 0.03, (6, 40, 60)
+    )
     tracks = track(values)
     assert track(values, tracks.suggested_threshold).lifetimes["steps"].tolist() == [6] * 3
     found = tracks._job.level_counts
     for row in (5, 20, 40):
-        assert found.counts[row].tolist() == [len(flooded(step >= found.levels[row])) for step in values]
+        assert found.counts[row].tolist() == [
+            len(flooded(step >= found.levels[row])) for step in values
+        ]
     assert_legible(tracks._draw(["levels"])[0])
     assert track(-values, -0.5, minima=True).suggested_threshold == -tracks.suggested_threshold
 
@@ -181,7 +237,9 @@ def test_each_level_is_a_tracking_within_that_before(sign):
         ids = alone.to_xarray()["hotspot_id"].values
         ids = np.where(ids < 0, -1, ids + first)
         for row in own.itertuples():
-            around = {-1} if outer is None else set(outer[row.step][ids[row.step] == row.hotspot_id])
+            around = (
+                {-1} if outer is None else set(outer[row.step][ids[row.step] == row.hotspot_id])
+            )
             assert around == {row.parent_id}
         first, outer = first + len(alone.lifetimes), ids
     depth = sum(sign * values[2] >= sign * level for level in levels) - 1

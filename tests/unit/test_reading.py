@@ -22,6 +22,7 @@ from topohotspots import TopoHotspotsError, TopoHotspotsWarning
 from topohotspots.analysis.density import DensityAnalysis
 from topohotspots.analysis.inputs import EventTable
 from topohotspots.analysis.reading import EventReading
+from topohotspots.core.wide import warn_if_wide
 from topohotspots.filters import EventReader
 from topohotspots.io import limits
 
@@ -40,8 +41,9 @@ def test_the_antimeridian_is_no_gap(tmp_path):
 
 
 def test_wide_data_is_told_its_error(tmp_path):
+    events = read(tmp_path, "lon,lat\n-60,0\n0,1\n60,0\n")
     with pytest.warns(TopoHotspotsWarning, match=r"6,6\d\d km.*off by 16%"):  # 1 / cos 30° ≈ 1.155
-        read(tmp_path, "lon,lat\n-60,0\n0,1\n60,0\n")
+        warn_if_wide(events.frame.projection, events.x, events.y)
 
 
 @pytest.mark.parametrize(

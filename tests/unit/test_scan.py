@@ -76,8 +76,11 @@ def test_weekdays_matter_only_if_places_differ_in_them():
     random = np.random.default_rng(0)
     x, y = random.random((2, 3000))
     busy_weekends = random.choice(7, 3000, p=[0.1] * 5 + [0.25] * 2)
-    assert not weekdays_matter(x, y, busy_weekends)
-    assert weekdays_matter(x, y, np.where(x < 0.5, busy_weekends, random.integers(0, 7, 3000)))
+    weeks, any_day = 7 * random.integers(0, 5, 3000), random.integers(0, 7, 3000)
+    assert not weekdays_matter(x, y, weeks + busy_weekends, 7)
+    assert weekdays_matter(x, y, weeks + np.where(x < 0.5, busy_weekends, any_day), 7)
+    one_outbreak = np.where((x < 0.2) & (y < 0.3), 11, weeks + any_day)
+    assert not weekdays_matter(x, y, one_outbreak, 7)
 
 
 def test_small_p_values_are_those_of_the_gumbel_and_large_ones_those_of_the_ranks():

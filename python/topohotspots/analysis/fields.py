@@ -80,8 +80,8 @@ def _check_same_grid(series: Series, other: Series) -> None:
     slack = 1e-4 * np.ptp(one.bounds, axis=0).max()
     if not (same and np.allclose(one.bounds, other.domain.bounds, rtol=0, atol=slack)):
         raise TopoHotspotsError(
-            f"{other.name} lies on another grid than {series.name}. Give both on one grid, as point "
-            "arrays or as cell arrays."
+            f"{other.name} lies on another grid than {series.name}. Give both on one grid, as "
+            "point arrays or as cell arrays."
         )
 
 

@@ -24,14 +24,14 @@ from ..drawing.findings.words import (
 from ..drawing.shapes import Picture
 from .base import Input, step
 from .outbreaks import OutbreakAnalysis
-from .pictures import PICTURES_GROUP, Illustrated, MapArea, area_around
+from .pictures import PICTURES_GROUP, Illustrated, MapArea, OnWorldMap, area_around
 from .settings import Ids
 
 PICTURES = "map", "outbreak_map", "timeline", "outbreak_chart", "trend", "bandwidth"
 _MOST_TOLD, _VERY_MANY = 3, 8
 
 
-class FindingsAnalysis(OutbreakAnalysis, Illustrated):
+class FindingsAnalysis(OutbreakAnalysis, Illustrated, OnWorldMap):
     table_names, time_columns = ("hotspots", "outbreaks"), ("start", "end", "peak_time")
 
     minimum_size = Input[int | None]()
@@ -95,7 +95,8 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated):
 
     def _outlines(self, of_outbreaks: bool) -> dict[int, list[Polygon]]:
         outlines = self.outbreak_polygons if of_outbreaks else self.standing.polygons
-        return {i: parts for i, parts in outlines.items() if i not in self.withheld[of_outbreaks]}
+        withheld = self.withheld[of_outbreaks]
+        return {id_: parts for id_, parts in outlines.items() if id_ not in withheld}
 
     def picture(self, name: str, step: int) -> Picture:
         hotspots, outbreaks, listed = (

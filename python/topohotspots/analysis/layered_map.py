@@ -17,7 +17,7 @@ from ..drawing.surveillance.layers import Layer, Layers, layered_map
 from .base import Input, step, value_step
 from .fields import SeriesSettings
 from .inputs import FieldSteps, Wanted, plain_name
-from .pictures import Classed, MapArea, classes_choice
+from .pictures import Classed, MapArea, OnWorldMap, classes_choice
 from .settings import FieldArray, Integer, Number, Text, Time
 
 _COLORS, _CONTOURS, _HEIGHT = "Colors", "Contours", "Height"
@@ -45,7 +45,7 @@ class _Variable:
         return Layer(self.name, when, rasters, self.sample)
 
 
-class LayeredMapAnalysis(SeriesSettings, Classed):
+class LayeredMapAnalysis(SeriesSettings, Classed, OnWorldMap):
     picture_names = ("map",)
     source = Input[FieldSteps]()
 

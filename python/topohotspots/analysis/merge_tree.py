@@ -19,7 +19,7 @@ from ..core.topology.tree import MergeTree, Simplified, build_tree, suggest_thre
 from .base import Input, step, value_step
 from .fields import FieldSettings
 from .inputs import TIME, EventPoints, Field
-from .pictures import PICTURES_GROUP, Illustrated, MapArea, Table
+from .pictures import PICTURES_GROUP, Illustrated, MapArea, OnWorldMap, Table
 from .places import NamesPlaces
 from .settings import Flag, Number
 from .ttk import read_cells, read_tree
@@ -28,7 +28,7 @@ SIMPLIFY = "Simplification"
 TTK_INPUTS = "tree_nodes", "tree_arcs", "tree_segmentation", "morse_segmentation"
 
 
-class TreeAnalysis(FieldSettings, Illustrated, NamesPlaces):
+class TreeAnalysis(FieldSettings, Illustrated, OnWorldMap, NamesPlaces):
     source, events = Input[Field](), Input[EventPoints | None]()
     tree_nodes, tree_arcs = Input[Field | None](), Input[Field | None]()
     tree_segmentation, morse_segmentation = Input[Field | None](), Input[Field | None]()

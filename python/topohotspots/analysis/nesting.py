@@ -24,7 +24,7 @@ class NestingAnalysis(SeriesAnalysis):
     picture_names, table_names = PICTURES, ("features",)
 
     levels = Values(
-        "The values of the field at which to track. Unset, three are taken from the chart of levels."
+        "The values of the field at which to track. Unset, three come from the level chart."
     )
 
     def run(self) -> Nesting:

@@ -69,9 +69,7 @@ class OutbreakAnalysis(StandingAnalysis):
         if self.keep_weekdays is None:
             repeats = cycle > 1 and len(steps) >= 4 * cycle
             return (
-                cycle
-                if repeats and weekdays_matter(study.x, study.y, steps.of_event % cycle)
-                else 1
+                cycle if repeats and weekdays_matter(study.x, study.y, steps.of_event, cycle) else 1
             )
         return cycle if self.keep_weekdays == ON else 1
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -20,7 +21,7 @@ from ..io.regions import read_outlines
 from ..io.tiles import check_url, sample_tiles
 from .base import Analysis, step
 from .places import geography_of
-from .settings import Choice, File, Flag, Ids, Integer, Text, Values
+from .settings import Choice, File, Flag, Ids, Integer, OptionalNumber, Text, Values
 
 PICTURES_GROUP, MAP_GROUP = "Pictures", "Map Context"
 DRAWN: dict[str, Any] = {"group": PICTURES_GROUP, "when": ("Pictures", (1,))}
@@ -96,6 +97,8 @@ class Illustrated(Analysis):
     def base_map(self) -> Map:
         footprint, frame = self.footprint, self.map_area[1]
         lines = read_outlines(self.outlines, frame, footprint.bounds) if self.outlines else []
+        if (middle := getattr(self, "central_longitude", None)) is not None:
+            frame = replace(frame, central_longitude=(middle + 180) % 360 - 180)
         base = Map(footprint, frame, lines)
         if self.basemap_url:
             base.basemap = self._basemap(self.basemap_url, base)
@@ -120,6 +123,16 @@ class Illustrated(Analysis):
             axes.append(scale.low + (np.arange(count) + 0.5) / count * (scale.high - scale.low))
         pixels = sample_tiles(url, *base.chart.inverse(*np.meshgrid(*axes)))
         return None if pixels is None else Basemap(pixels, self.basemap_credit)
+
+
+class OnWorldMap(Analysis):
+    """A job whose map may be of the whole world."""
+
+    central_longitude = OptionalNumber(
+        "The longitude in the middle of a world map. Unset, 0, or for events one that suits them.",
+        advanced=True,
+        **_MAPPED,
+    )
 
 
 def area_around(places: Array, frame: Frame, trim: bool = False) -> MapArea:

@@ -10,8 +10,9 @@ from ..core.arrays import Array
 from ..core.errors import warn
 from ..core.polygons import Polygons
 from ..core.projection import DEGREES
-from ..drawing.geography import BORDERS, COAST, Geography, world_graticule
+from ..drawing.geography import BORDERS, COAST, Geography
 from ..drawing.maps import Map
+from ..drawing.world import graticule
 from ..io import atlas
 from ..io.features import read_features
 from ..io.regions import checked_polygons, region_names
@@ -39,7 +40,7 @@ def geography_of(base: Map) -> Geography | None:
             world.add_lines(atlas.coarse_coasts(), COAST, 0.9)
             sources += ["VTK's coasts"] * bool(world.over)
     if base.is_world:
-        world.under.append(world_graticule(base.plot))
+        world.under.append(graticule(base.plot, base.middle))
     elif not base.has_straight_degrees:
         world.add_graticule()
     if base.basemap is None and not base.is_world and (towns := atlas.towns()):

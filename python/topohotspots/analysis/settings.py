@@ -199,15 +199,18 @@ class Time(Text):
         return super().check(value) if isinstance(value, str) else value
 
 
-class OptionalNumber(Text):
+class OptionalNumber(Setting[float | None]):
     """ParaView holds it as text, so that it can be 0 as well as unset."""
 
-    annotation, metavar = "float", "NUMBER"
+    unset, annotation, metavar = "", "float", "NUMBER"
+
+    def __init__(self, help: str, **options: Any) -> None:
+        super().__init__(None, help, **options)
 
     def check(self, value: Any) -> Any:
         try:
-            return None if (text := super().check(value)) is None else float(text)
-        except ValueError:
+            return float(value) if str(value).strip() else None
+        except (TypeError, ValueError):
             raise self.refuse(value, "a number") from None
 
 

@@ -18,7 +18,7 @@ from ..core.lazy import spatial
 from ..core.memory import check_fits
 from ..core.polygons import Polygons
 from ..core.standing.surfaces import Study
-from ..core.wide import spans_globe, warn_if_wide
+from ..core.wide import on_the_sphere, spans_globe, warn_if_wide
 from ..io.events.selection import Selection
 from ..io.population import read_population
 from ..io.regions import in_region, read_region
@@ -79,9 +79,11 @@ class StudyAnalysis(EventAnalysis):
         False, "Analyse the few events that lie far off in place or time too.", **_RARELY
     )
 
-    @property
+    @step
     def frame(self) -> Frame:
-        return self.events.frame.in_degrees() if self.on_sphere else self.events.frame
+        if not self.on_sphere:
+            return self.events.frame
+        return self.events.frame.in_degrees(on_the_sphere(self.events.take(self.rows)).x)
 
     @value_step
     def on_sphere(self) -> bool:

@@ -23,7 +23,7 @@ from ..drawing.tracking.story import Story
 from .base import Input, step, value_step
 from .fields import Alongside, SeriesSettings
 from .inputs import SPACE, TIME, Bound, FieldSteps, Wanted
-from .pictures import DRAWN, Illustrated, MapArea, Table
+from .pictures import DRAWN, Illustrated, MapArea, OnWorldMap, Table
 from .places import NamesPlaces
 from .settings import Choice, FieldArray, FieldArrays, Flag, Integer, Number, Quantity, Time
 from .streaming import StreamSettings
@@ -34,7 +34,7 @@ ALL_STEPS, EACH_STEP = "All Steps", "Each Step"
 _SEGMENTS, _LINKS = "Without One Threshold", "Linking"
 
 
-class SeriesAnalysis(SeriesSettings, Illustrated):
+class SeriesAnalysis(SeriesSettings, Illustrated, OnWorldMap):
     """A job that follows the peaks of a field over time."""
 
     source = Input[FieldSteps]()
@@ -192,7 +192,8 @@ class TrackingAnalysis(SeriesAnalysis, StreamSettings, NamesPlaces):
     )
     search_distance = Quantity(
         "Link a hotspot that ends to the nearest that begins, if their centres are at most this "
-        "far apart for each step. It is in metres for degrees. Unset (0 in ParaView), only overlap links.",
+        "far apart for each step. It is in metres for degrees. Unset (0 in ParaView), only "
+        "overlap links.",
         group=_LINKS,
     )
     statistics = FieldArrays(
@@ -205,7 +206,7 @@ class TrackingAnalysis(SeriesAnalysis, StreamSettings, NamesPlaces):
         return self.tracking
 
     @value_step
-    def array(self) -> Wanted:  # type: ignore[override]
+    def array(self) -> Wanted:
         return self.scalars or self.source.other_than(self.labels, self.threshold_field)
 
     @value_step
@@ -257,8 +258,9 @@ class TrackingAnalysis(SeriesAnalysis, StreamSettings, NamesPlaces):
         )
         if relative and not all(0 <= amount <= 1 for amount in amounts):
             raise TopoHotspotsError(
-                "The persistence, the level and the crown height are fractions of the field's range, "
-                "so they must lie between 0 and 1. For values of the field, make the threshold absolute."
+                "The persistence, the level and the crown height are fractions of the field's "
+                "range, so they must lie between 0 and 1. For values of the field, make the "
+                "threshold absolute."
             )
         limits = self.range_of_values if relative and self.relative_to == ALL_STEPS else None
         check_finite(np.array(limits or 0), series.name)

@@ -2,13 +2,8 @@
 
 from __future__ import annotations
 
-import glob
-import os
-import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,29 +16,17 @@ from ..core.frame import Frame, Moment
 from ..core.series import BorrowedSeries
 from ..datasets.arrays import is_a, shallow_copy
 from ..datasets.blocks import blocks_of, is_composite
+from ..datasets.field_files import is_paths, read_files
 from ..datasets.fields import VtkField
-from ..datasets.file_series import LISTS, read_series
-from ..datasets.files import FIELD_ENDINGS
 from ..datasets.gridded import GriddedSteps
 from ..datasets.merging import merge
 from ..datasets.series import VtkSteps, check_times
+from ..drawing.findings.words import counted_as
 from ..io.fields.arrays import from_arrays
-from ..io.fields.netcdf import Options, as_dataset, from_datasets, open_file
-from ..io.fields.rasters import from_rasters
-from ..io.files import existing_file
-from ..io.portfolio.rasters import TIFF
+from ..io.fields.netcdf import Options, as_dataset, from_datasets
 from .inputs import snapshot
 from .keywords import Paths
 from .result import step_near, wrap
-
-_VTK, _NETCDF, _RASTER = "VTK", "NetCDF", "GeoTIFF"
-_BY_ENDING = dict.fromkeys((*FIELD_ENDINGS, *LISTS), _VTK) | dict.fromkeys(
-    (".tif", ".tiff"), _RASTER
-)
-_BY_ENDING |= dict.fromkeys((".nc", ".nc3", ".nc4", ".cdf", ".netcdf"), _NETCDF)
-_BY_START = dict.fromkeys(TIFF, _RASTER) | dict.fromkeys(
-    (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF"), _NETCDF
-)
 
 
 class FieldSeries(Sequence[Any]):
@@ -56,13 +39,16 @@ class FieldSeries(Sequence[Any]):
         self._own = steps
 
     def __repr__(self) -> str:
+        return f"<FieldSeries of {self._words()}>"
+
+    def _words(self) -> str:
         frame, times = self._frame_and_times()
         span = (
             " to ".join(dict.fromkeys(map(frame.format_time, times[[0, -1]])))
             if len(times)
             else "no time"
         )
-        return f"<FieldSeries of {', '.join(self._own.names())}; {len(self):,} step{'s' * (len(self) > 1)}, {span}>"
+        return f"{', '.join(self._own.names())}; {counted_as(len(self), 'step')}, {span}"
 
     def _frame_and_times(self) -> tuple[Frame, Array]:
         steps = self._own
@@ -102,7 +88,7 @@ def read_field(
     ----------
     path : path or list of paths
         NetCDF, GeoTIFF or VTK files, or a .pvd. It may be a pattern such as ``"sst_*.nc"``. An
-        xarray object will do too. NetCDF needs the ``climate`` extra, and GeoTIFF the ``geo`` extra.
+        xarray object will do too. NetCDF needs the extra ``climate``, and GeoTIFF ``geo``.
     scalars : str or list of str, optional
         The variable, if there are several. A list gives the magnitude of their vector.
     level : float or str, optional
@@ -126,67 +112,6 @@ def read_field(
     name = scalars if scalars is None or isinstance(scalars, str) else ",".join(scalars)
     steps = steps_of(path, scalars=name, options=Options(level, time_units))
     return FieldSeries(steps.choosing(name))
-
-
-def is_paths(given: Any) -> bool:
-    items = given if isinstance(given, list | tuple) else [given]
-    return bool(len(items)) and all(isinstance(item, str | os.PathLike) for item in items)
-
-
-def _files(given: Any) -> list[Path]:
-    """A pattern's files go by the numbers in their names, so that 2 comes before 10."""
-
-    def natural(name: str) -> list[Any]:
-        return [
-            int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", name))
-        ]
-
-    names = [
-        os.path.expanduser(item) for item in (given if isinstance(given, list | tuple) else [given])
-    ]
-    found = (
-        [name] if os.path.exists(name) else sorted(glob.glob(name), key=natural) or [name]
-        for name in names
-    )
-    return [Path(name) for matches in found for name in matches]
-
-
-def _format(file: Path) -> str | None:
-    if file.is_file():
-        with suppress(OSError), file.open("rb") as raw:
-            if kind := _BY_START.get(raw.read(4)):
-                return kind
-    return _BY_ENDING.get(file.suffix.lower())
-
-
-def is_field_file(given: Any) -> bool:
-    return is_paths(given) and _format(_files(given)[0]) is not None
-
-
-def _read(given: Any, scalars: str | None, options: Options) -> VtkSteps:
-    files = list(map(existing_file, _files(given)))
-    kinds = list(map(_format, files))
-    if None in kinds or len(set(kinds)) > 1:
-        odd = files[
-            kinds.index(None)
-            if None in kinds
-            else [kind == kinds[0] for kind in kinds].index(False)
-        ]
-        raise TopoHotspotsError(
-            f"{odd.name} is no {kinds[0] or 'NetCDF, GeoTIFF or VTK'} file. Give fields of one format; "
-            "for a table of events, estimate their density first."
-        )
-    if kinds[0] == _NETCDF:
-        names = [file.name for file in files]
-        names = names if len(set(names)) == len(names) else list(map(str, files))
-        return GriddedSteps.of(
-            from_datasets(dict(zip(names, map(open_file, files))), scalars, options, True)
-        )
-    if options.level is not None:
-        raise TopoHotspotsError(f"A {kinds[0]} file has no vertical levels. Leave the level unset.")
-    if kinds[0] == _RASTER:
-        return GriddedSteps.of(from_rasters(files, scalars, options.over_time))
-    return read_series(files)
 
 
 class _ReaderSteps(Sequence[Any]):
@@ -217,7 +142,7 @@ def _steps(field: Any, scalars: str | None, options: Options) -> VtkSteps:
     if isinstance(field, FieldSeries):
         return field._own.choosing(scalars)
     if is_paths(field):
-        return _read(field, scalars, options)
+        return read_files(field, scalars, options)
     if all(map(is_xarray, items)):
         parts = {
             "The data" if len(items) == 1 else f"Step {n}": as_dataset(item)
@@ -270,8 +195,8 @@ def one_step(
         frame, times = FieldSeries(steps)._frame_and_times()
         if time is None:
             warn(
-                f"The field has {len(times):,} steps, and the first, {frame.format_time(times[0])}, "
-                "is taken. Set the time to choose one."
+                f"The field has {len(times):,} steps, and the first, "
+                f"{frame.format_time(times[0])}, is taken. Set the time to choose one."
             )
         step = 0 if time is None else step_near(frame, times, time)
     data = steps.load(step)

@@ -100,7 +100,7 @@ class Findings(Reported, IllustratedResult):
         """The outbreaks' Reeb graph, in which ``HotspotId`` is the outbreak's id, or None."""
         if (tracking := self._job.tracking) is None:
             return None
-        context = "regions", "region_name", "outlines", "geography"
+        context = "regions", "region_name", "outlines", "geography", "central_longitude"
         settings = {name: getattr(self._job, name) for name in context}
         job = OutbreakTracking(threshold=1, relative_threshold=False, cache_size=0, **settings)
         return Tracks(job.connect(source=evidence_steps(tracking.series), outbreaks=tracking))
@@ -265,6 +265,7 @@ def find_hotspots(
     geography: bool = True,
     regions: PathLike | None = None,
     region_name: str | None = None,
+    central_longitude: float | None = None,
 ) -> Findings:
     """Find where events concentrate, and where and when they break out. It needs no settings.
 

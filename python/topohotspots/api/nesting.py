@@ -77,6 +77,7 @@ def track_nested(
     basemap_url: str | None = None,
     basemap_credit: str | None = None,
     geography: bool = True,
+    central_longitude: float | None = None,
 ) -> NestedTracks:
     """Follow hotspots at several levels at once, each within one of the level before.
 

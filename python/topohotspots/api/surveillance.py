@@ -224,6 +224,7 @@ def layered_map(
     periodic: Names | None = None,
     fill_value: float | None = None,
     time_units: str | None = None,
+    central_longitude: float | None = None,
 ) -> Figure:
     """Draw up to three fields or periods at once: as classed colours, contours and height.
 

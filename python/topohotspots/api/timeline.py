@@ -18,9 +18,10 @@ from ..core.lazy import pd, sparse
 from ..core.timeline.locations import Locations
 from ..core.timeline.orders import Siblings, order_of
 from ..core.timeline.quality import OrderScorer
+from ..datasets.field_files import is_field_file
 from ..datasets.files import FIELD_ENDINGS
 from ..io.files import PathLike
-from .fields import is_field_file, steps_of
+from .fields import steps_of
 from .inputs import is_table, snapshot
 from .keywords import Names, takes
 from .result import IllustratedResult

@@ -21,8 +21,9 @@ from ..core.frame import Amount, Moment
 from ..core.lazy import pd
 from ..core.progress import counted
 from ..core.projection import METRES_A_DEGREE
+from ..datasets.field_files import is_field_file
 from ..datasets.files import write_dataset
-from ..datasets.gridded import Beside
+from ..datasets.gridded import Beside, GriddedSteps
 from ..datasets.series import VtkSteps
 from ..datasets.tracks import graph_polydata, labelled_cube, labelled_step
 from ..drawing.report.content import Report
@@ -30,7 +31,7 @@ from ..io.events.choice import ColumnChoice
 from ..io.fields.results import Labels
 from ..io.files import PathLike, write_json
 from ..io.geojson import feature
-from .fields import is_field_file, steps_of
+from .fields import steps_of
 from .inputs import events_of
 from .keywords import Names, takes
 from .labels import Labelled
@@ -93,7 +94,7 @@ class Tracks(Reported, Labelled, IllustratedResult):
 
     @cached_property
     def features(self) -> pd.DataFrame:
-        """A row for each hotspot at each step: its size, centre, peak, mean, integral and motion."""
+        """A row for each hotspot at each step: size, centre, peak, mean, integral and motion."""
         return self._data_frame("features")
 
     @cached_property
@@ -136,9 +137,9 @@ class Tracks(Reported, Labelled, IllustratedResult):
 
     def _origin(self) -> tuple[Any, slice]:
         steps = self._job.source
-        return steps.choosing(self._job.series.name) if hasattr(steps, "source") else steps, slice(
-            None
-        )
+        return steps.choosing(self._job.series.name) if isinstance(
+            steps, GriddedSteps
+        ) else steps, slice(None)
 
     def _bare_labels(self, source: Any) -> Labels:
         return Labels.bare(self._job.series.domain, self._job.frame, self.times, source)
@@ -229,6 +230,7 @@ def track_hotspots(
     periodic: Names | None = None,
     fill_value: float | None = None,
     time_units: str | None = None,
+    central_longitude: float | None = None,
 ) -> Tracks:
     """Follow the places where a field is at least a threshold through time.
 

@@ -201,6 +201,7 @@ def segment_hotspots(
     periodic: Names | None = None,
     fill_value: float | None = None,
     time: Moment | None = None,
+    central_longitude: float | None = None,
 ) -> Segmentation:
     """Cut a scalar field into hotspots along its merge tree and its Morse cells.
 
@@ -281,6 +282,7 @@ def stream_tree(
     periodic: Names | None = None,
     fill_value: float | None = None,
     time: Moment | None = None,
+    central_longitude: float | None = None,
 ) -> StreamTree:
     """Integrate many fields over every superlevel component of a reference field.
 

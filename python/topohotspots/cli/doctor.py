@@ -21,6 +21,8 @@ _OPTIONAL = {
     "pyogrio": "GeoPackages and shapefiles; extra geo",
     "shapely": "GeoPackages and shapefiles; extra geo",
     "rasterio": "rasters; extra geo",
+    "xarray": "NetCDF; extra climate",
+    "netCDF4": "NetCDF; extra climate",
     "openpyxl": "workbooks; extra tables",
     "pyarrow": "Parquet; extra tables",
     "topologytoolkit": "TTK as an engine; from conda-forge",

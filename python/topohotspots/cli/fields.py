@@ -9,6 +9,7 @@ from ..analysis.base import Analysis
 from ..api.fields import FieldSeries, steps_of
 from ..core.errors import TopoHotspotsError
 from ..datasets.file_series import write_series
+from ..datasets.gridded import GriddedSteps
 from ..datasets.series import VtkSteps
 from ..io.fields.netcdf import Options
 from .options import Option
@@ -31,7 +32,7 @@ def load_field(
     options = Options(run.options["vertical_level"], run.options.get("time_units"), over_time)
     steps = steps_of(list(files), None, scalars, options)
     run.frame = FieldSeries(steps)._frame_and_times()[0]
-    run.read_notes([f"Field: {repr(FieldSeries(steps))[16:-1]}"])
+    run.read_notes([f"Field: {FieldSeries(steps)._words()}"])
     return steps
 
 
@@ -39,12 +40,12 @@ def open_field(run: Run, files: Sequence[Path], steps: VtkSteps, *names: str) ->
     """For --open. ParaView's own readers know less of NetCDF, so it gets the steps as VTK files."""
     if not run.options["open_"]:
         return
-    if len(files) == 1 and files[0].exists() and not hasattr(steps, "source"):
+    if len(files) == 1 and files[0].exists() and not isinstance(steps, GriddedSteps):
         run.open_file("field", files[0])
         return
     write_series(
         run.folder / "field.pvd",
-        steps.holding(*names) if hasattr(steps, "source") and names else steps,
+        steps.holding(*names) if isinstance(steps, GriddedSteps) and names else steps,
     )
     run.open_file("field", run.folder / "field.pvd")
 

@@ -9,9 +9,9 @@ import click
 
 from ..analysis.reading import PlaceReading
 from ..analysis.timeline import TimelineAnalysis
-from ..api.fields import is_field_file
 from ..api.timeline import Timeline
 from ..core.errors import TopoHotspotsError
+from ..datasets.field_files import is_field_file
 from .fields import VERTICAL_LEVEL, load_field, no_field_options, open_field
 from .options import JobCommand, options_for, time_option
 from .run import Run, settings_of

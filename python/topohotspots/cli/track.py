@@ -14,11 +14,12 @@ from ..analysis.nesting import NestingAnalysis
 from ..analysis.reading import EventReading, OutbreakSimulation
 from ..analysis.tracking import TrackingAnalysis
 from ..api.density import DensitySeries
-from ..api.fields import is_field_file, steps_of
+from ..api.fields import steps_of
 from ..api.nesting import NestedTracks
 from ..api.tracking import Tracks, bound_of
 from ..core.errors import TopoHotspotsError
 from ..core.tracking.graph import KINDS
+from ..datasets.field_files import is_field_file
 from .analyze import find
 from .fields import VERTICAL_LEVEL, load_field, no_field_options, open_field
 from .options import (

@@ -14,9 +14,10 @@ from ..analysis.reading import EventReading
 from ..analysis.segmentation import SegmentationAnalysis
 from ..analysis.stream_tree import StreamTreeAnalysis
 from ..api import trees
-from ..api.fields import FieldSeries, is_field_file
+from ..api.fields import FieldSeries
 from ..core.density.estimate import CATEGORY_PREFIX
 from ..datasets.density import density_image
+from ..datasets.field_files import is_field_file
 from .fields import VERTICAL_LEVEL, load_field, no_field_options, open_field
 from .options import CORRECT_EDGES, EVENT_OPTIONS, REPORT_OPTIONS, JobCommand, Option, options_for
 from .run import Run, settings_of

@@ -13,7 +13,7 @@ import numpy as np
 from . import calendars, dates
 from .arrays import Array
 from .errors import TopoHotspotsError, listing, warn
-from .projection import DEGREES, Chart
+from .projection import DEGREES, Chart, central_longitude
 from .readout import Readout
 
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
@@ -38,13 +38,17 @@ class Frame:
     """That of a model, such as 360_day. It is empty for the real one."""
     units: Mapping[str, str] = field(default_factory=dict, compare=False)
     """Those that a file states for its arrays."""
+    central_longitude: float = 0.0
+    """For a map of the world."""
 
     @property
     def on_sphere(self) -> bool:
         return self.projection == DEGREES
 
-    def in_degrees(self) -> Frame:
-        return replace(self, length_unit="m", projection=DEGREES)
+    def in_degrees(self, longitudes: Array | None = None) -> Frame:
+        """``longitudes`` are those of what its maps are to have in their middle."""
+        middle = self.central_longitude if longitudes is None else central_longitude(longitudes)
+        return replace(self, length_unit="m", projection=DEGREES, central_longitude=middle)
 
     def title(self, array: str) -> str:
         """For an axis or a legend."""

@@ -137,7 +137,7 @@ class Degrees(Chart):
         return self.inverse(longitude, latitude)
 
     def inverse(self, x: Array, y: Array) -> tuple[Array, Array]:
-        return np.where(np.abs(x) > 180, (x + 180) % 360 - 180, x), y
+        return np.where(np.abs(x) > 180 + 1e-9, (x + 180) % 360 - 180, x), y
 
 
 DEGREES = Degrees()
@@ -146,6 +146,9 @@ DEGREES = Degrees()
 @dataclass(frozen=True)
 class EqualEarth(Chart):
     """For maps of the world. It keeps areas true (Šavrič, Patterson and Jenny, 2018)."""
+
+    longitude: float = 0.0
+    """That of its middle."""
 
     _NORTH = np.polynomial.Polynomial([0, 1.340264, 0, -0.081106, 0, 0, 0, 0.000893, 0, 0.003796])
     _SINE = 3**0.5 / 2
@@ -160,13 +163,13 @@ class EqualEarth(Chart):
 
     def forward(self, longitude: Array, latitude: Array) -> tuple[Array, Array]:
         angle = np.arcsin(self._SINE * np.sin(np.radians(latitude)))
-        east = DEGREES.inverse(longitude, latitude)[0] * self._east(angle)
+        east = DEGREES.inverse(longitude - self.longitude, latitude)[0] * self._east(angle)
         return east, EARTH_RADIUS * self._NORTH(angle)
 
     def inverse(self, x: Array, y: Array) -> tuple[Array, Array]:
         angle = self._angle(y)
         latitude = np.degrees(np.arcsin(np.clip(np.sin(angle) / self._SINE, -1, 1)))
-        return np.clip(x / self._east(angle), -180, 180), latitude
+        return np.clip(x / self._east(angle), -180, 180) + self.longitude, latitude
 
     def reaches(self, x: Array, y: Array, share: float = 1.0) -> Array:
         east, north = 180 * self._east(self._angle(y)), EARTH_RADIUS * self._NORTH(np.pi / 3)
@@ -202,14 +205,19 @@ def parse_chart(text: str) -> Chart | None:
     return Projection.parse(text)
 
 
-def map_for(places: Array) -> Chart:
+def map_for(places: Array, middle: float = 0.0) -> Chart:
     """For longitudes and latitudes, n × 2, whose longitudes run on across 180°."""
     (west, south), (east, north) = places.min(axis=0), places.max(axis=0)
     if east - west <= 200:
-        middle = np.round([(west + east) / 2, (south + north) / 2], 2)
-        return Projection(
-            float((middle[0] + 180) % 360 - 180), float(np.clip(middle[1], -89.9, 89.9))
-        )
+        longitude, latitude = np.round([(west + east) / 2, (south + north) / 2], 2).tolist()
+        return Projection((longitude + 180) % 360 - 180, float(np.clip(latitude, -89.9, 89.9)))
     if (south > -5 and north > 75) or (north < 5 and south < -75):
         return Projection(0.0, 89.9 if north > 75 else -89.9)
-    return EqualEarth()
+    return EqualEarth(middle)
+
+
+def central_longitude(longitude: Array) -> float:
+    """For a map of the world: 0, unless that puts far more of these places near its rim."""
+    middles, some = np.arange(-180.0, 180, 30), longitude[:: len(longitude) // 20_000 + 1]
+    cost = np.mean(((some - middles[:, None] + 180) % 360 - 180) ** 4, axis=1)
+    return float(middles[cost.argmin()]) if cost.min() < cost[middles == 0][0] / 3 else 0.0

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from .arrays import Array
-from .projection import MEAN_RADIUS
+from .projection import MEAN_RADIUS, Chart
 
 
 @dataclass(frozen=True)
@@ -119,3 +120,31 @@ def chord(metres: float) -> float:
 
 def arcs(chords: Array) -> Array:
     return 2 * MEAN_RADIUS * np.arcsin(np.minimum(chords / 2, 1))
+
+
+@dataclass(frozen=True)
+class Azimuthal(Chart):
+    """Lambert's equal-area map of the sphere around one place, in metres."""
+
+    longitude: float
+    latitude: float
+
+    @cached_property
+    def _axes(self) -> Array:
+        """East, north and up."""
+        return on_sphere(
+            self.longitude + np.array([90, 0, 0]), np.array([0, self.latitude + 90, self.latitude])
+        )
+
+    def forward(self, longitude: Array, latitude: Array) -> tuple[Array, Array]:
+        east, north, up = np.moveaxis(on_sphere(longitude, latitude) @ self._axes.T, -1, 0)
+        scale = MEAN_RADIUS * np.sqrt(2 / np.maximum(1 + up, 1e-15))
+        return east * scale, north * scale
+
+    def inverse(self, x: Array, y: Array) -> tuple[Array, Array]:
+        square = np.minimum((x * x + y * y) / MEAN_RADIUS**2, 4)
+        scale = np.sqrt(1 - square / 4) / MEAN_RADIUS
+        return in_degrees(np.stack([x * scale, y * scale, 1 - square / 2], axis=-1) @ self._axes)
+
+    def reaches(self, x: Array, y: Array, share: float = 1.0) -> Array:
+        return np.hypot(x, y) < 2 * MEAN_RADIUS * share

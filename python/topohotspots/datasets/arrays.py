@@ -79,12 +79,14 @@ def dated_table(
     timed = [name for name in times if name in columns]
     table = to_table({name: values for name, values in columns.items() if values.dtype != object})
     for name in (*timed, *(name for name in columns if columns[name].dtype == object)):
-        codes, texts = pd.factorize(columns[name])
         if name in timed:
+            moments, codes = np.unique(columns[name], return_inverse=True)
             texts, name = (
-                iso(texts),
+                iso(moments),
                 name.replace("time", "date") if "time" in name else f"{name}_date",
             )
+        else:
+            codes, texts = pd.factorize(columns[name])
         table.AddColumn(coded_strings(texts, codes, array_name(name)))
     return table
 

@@ -15,7 +15,7 @@ from ..core.arrays import Array
 from ..core.domain import CurvedGrid, Domain, Image, Mesh
 from ..core.errors import TopoHotspotsError
 from ..core.lazy import sparse
-from ..core.sphere import layers_of
+from ..core.sphere.cells import layers_of
 from .arrays import bare_copy
 
 

@@ -20,7 +20,7 @@ from ..core.frame import Frame
 from ..core.periodic import PeriodicGrid
 from ..core.projection import DEGREES
 from ..core.seams import UPRIGHT
-from ..core.sphere import SphereGrid
+from ..core.sphere.domains import SphereGrid
 from ..drawing.shapes import HOTSPOT_ID
 from .arrays import add_arrays, array_names, bare_copy, is_a, shallow_copy
 from .domains import domain_of

@@ -10,7 +10,9 @@ from ..core.arrays import Array
 from ..core.domain import Domain, Mesh
 from ..core.projection import EARTH_RADIUS
 from ..core.space import in_degrees, on_sphere
-from ..core.sphere import SphereMesh, check_degrees, grid_of_directions, layers_of, sphere_grid
+from ..core.sphere.cells import check_degrees, layers_of
+from ..core.sphere.choice import grid_of_directions, sphere_grid
+from ..core.sphere.domains import SphereMesh
 from .arrays import from_array
 from .blocks import is_structured
 from .domains import axes_of, coordinates, domain_of

@@ -129,7 +129,8 @@ class GriddedSteps(VtkSteps):
         source, name = self.source, wanted[0] if wanted else self.source.chosen
         if name is None and len(source.names) > 1:
             raise TopoHotspotsError(
-                f"Cannot tell which field of {source.source} to use. Choose from: {listing(source.names)}."
+                f"Cannot tell which field of {source.source} to use. "
+                f"Choose from: {listing(source.names)}."
             )
         name = name or source.names[0]
         if (other := source.holding(name)) is not source:

@@ -27,10 +27,10 @@ def read_metadata(data: Any, name: str, default: Any = "") -> Any:
     return array.GetValue(0) if array is not None and array.GetNumberOfValues() else default
 
 
-def frame_metadata(frame: Frame) -> dict[str, str]:
+def frame_metadata(frame: Frame) -> dict[str, Any]:
     projection, clock = str(frame.projection or ""), DATES if frame.dated else ""
     about = {"LengthUnit": frame.length_unit, "Projection": projection, "TimeUnit": clock}
-    return about | {"Calendar": frame.calendar}
+    return about | {"Calendar": frame.calendar, "CentralLongitude": frame.central_longitude or ""}
 
 
 def frame_of(data: Any) -> Frame:
@@ -42,6 +42,7 @@ def frame_of(data: Any) -> Frame:
     units = {name.removesuffix("_units"): str(read_metadata(data, name)) for name in names}
     units = {name: unit for name, unit in units.items() if unit != "1"}
     stated: Any = {"calendar": str(read_metadata(data, "Calendar")), "units": units}
+    stated["central_longitude"] = float(read_metadata(data, "CentralLongitude", 0))
     return Frame(str(read_metadata(data, "LengthUnit")), projection, dated, density, **stated)
 
 

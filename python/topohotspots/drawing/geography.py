@@ -14,10 +14,10 @@ from ..core.towns import Towns
 from . import text
 from .axes import Plot, Ticks
 from .captions import Placer, label_boxes, spread_out
-from .palette import INK, PAPER, RULE, SOFT_INK, rgb
+from .palette import INK, PAPER, SOFT_INK, rgb
 from .shapes import Area, Box, Label, Patches, Raster, Shape, Strokes, circle, clipped, segments
 
-WATER, COAST, GRATICULE = "#e3eef6", "#7fa3bd", "#d3d9df"
+WATER, COAST, GRATICULE = "#e3eef6", "#6f97b3", "#d3d9df"
 BORDERS = {"states": ("#c2b8c9", 0.7), "countries": ("#94839f", 1.0)}
 _TOWN_INK, _TOWN_SIZE, _MOST_TOWNS = "#39434d", 11.0, 10
 _DARK = 165
@@ -28,30 +28,6 @@ def format_degrees(angle: float, index: int) -> str:
     angle = (angle + 180) % 360 - 180
     side = ("EW", "NS")[index][int(angle < 0)] * bool(abs(angle) % 180 > 1e-9)
     return f"{round(abs(angle), 6):.9g}°{side}"
-
-
-def _meridian(longitude: float) -> Array:
-    return np.column_stack([np.full(91, longitude), np.linspace(-90, 90, 91)])
-
-
-def world_graticule(plot: Plot) -> Strokes:
-    parallels = [np.array([[-180, north], [180, north]]) for north in range(-60, 61, 30)]
-    return Strokes(
-        plot(segments([*map(_meridian, range(-120, 121, 60)), *parallels])), GRATICULE, 0.7
-    )
-
-
-def world_frame(plot: Plot) -> list[Shape]:
-    """The rim of the world, with the degrees along it."""
-    rim = np.vstack([_meridian(-180), _meridian(180)[::-1], [[-180, -90]]])
-    shapes: list[Shape] = [Strokes(plot(segments([rim])), RULE, 1.2)]
-    for angle in range(-60, 61, 30):
-        (left, y), (x, bottom) = plot(np.array([[-180, angle], [2 * angle, -90]]))
-        shapes.append(
-            Label(left - 7 - abs(angle) / 10, y, format_degrees(angle, 1), 12, SOFT_INK, 1)
-        )
-        shapes.append(Label(x, bottom - 13, format_degrees(2 * angle, 0), 12, SOFT_INK, 0.5))
-    return shapes
 
 
 @dataclass(eq=False)

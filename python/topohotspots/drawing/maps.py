@@ -9,11 +9,13 @@ import numpy as np
 from ..core.arrays import Array, round_step
 from ..core.footprint import Footprint, Polygon, contours, filled
 from ..core.frame import METRES, Frame
-from ..core.projection import DEGREES, METRES_A_DEGREE, EqualEarth, map_for
-from . import text
-from .axes import Plot, ProjectedPlot, Scale, Sheet, Ticks, number_ticks
+from ..core.projection import METRES_A_DEGREE, EqualEarth, map_for
+from . import text, world
+from .axes import Plot, ProjectedPlot, Scale, Sheet, Ticks, number_ticks, round_values
 from .basemap import Basemap
-from .geography import Geography, format_degrees, world_frame
+from .captions import label_boxes
+from .geography import Geography, format_degrees
+from .legend import Entry, stroke
 from .palette import INK, PAPER, SOFT_INK, Color, mix
 from .scanlines import hatching
 from .shapes import HOTSPOT_ID, Area, Box, Label, Picture, Shape, Strokes, clipped, segments
@@ -30,13 +32,15 @@ class Map:
         self.footprint, self.frame = footprint, frame
         self.basemap: Basemap | None = None
         self.geography: Geography | None = None
-        self.chart, self.bounds = frame.projection, footprint.bounds
+        self.chart, self.bounds, self.middle = (
+            frame.projection,
+            footprint.bounds,
+            frame.central_longitude,
+        )
         if frame.on_sphere:
-            covered = footprint.covered()
-            self.chart = map_for(covered)
-            covered = (
-                np.array([[-180, 0], [180, 0], [0, 90], [0, -90]]) if self.is_world else covered
-            )
+            self.chart = map_for(covered := footprint.covered(), self.middle)
+            if self.is_world:
+                covered = np.array([[-180, 0], [180, 0], [0, 90], [0, -90]]) + (self.middle, 0)
             flat = np.column_stack(self.chart.forward(*covered.T))
             self.bounds = np.array([flat.min(axis=0), flat.max(axis=0)])
         middle, size = self.bounds.mean(axis=0), np.diff(self.bounds, axis=0)[0]
@@ -46,32 +50,45 @@ class Map:
         self.plot = self.flat_plot = Plot.sized(
             width, HEIGHT, *np.column_stack([middle - half, middle + half])
         )
-        self.grid = self.plot.x(footprint.x), self.plot.y(footprint.y)
-        """Where the footprint's columns and rows lie on the page; on the sphere, each pixel."""
         if frame.on_sphere and self.chart:
             self.plot = ProjectedPlot(self.plot.x, self.plot.y, self.chart)
-            self.grid = tuple(
-                np.moveaxis(self.plot(np.stack(np.meshgrid(footprint.x, footprint.y), -1)), -1, 0)
-            )
-        lines = self._split(segments(outlines))[0] if self.is_world else segments(outlines)
-        self.outlines = Strokes(clipped(self.plot(lines), self.plot.box), OUTLINE, 1.1)
+        self.outlines = Strokes(clipped(self.lines(outlines), self.plot.box), OUTLINE, 1.1)
+        self._degrees = world.degree_labels(self.plot, self.middle) if self.is_world else []
 
     @property
     def is_world(self) -> bool:
         return isinstance(self.chart, EqualEarth)
 
-    @staticmethod
-    def _split(pairs: Array) -> tuple[Array, Array]:
-        """Segments in degrees, of which those across 180° become two; and which each is from."""
-        pairs = np.stack(DEGREES.inverse(pairs[..., 0], pairs[..., 1]), axis=-1)
-        rows = np.flatnonzero(np.abs(np.diff(pairs[..., 0], axis=1)[:, 0]) > 180)
-        (x0, y0), (x1, y1) = pairs[rows].transpose(1, 2, 0)
-        side = np.sign(x0) * 180
-        run = x1 + 2 * side - x0
-        latitude = y0 + (y1 - y0) * (side - x0) / np.where(run, run, 1)
-        beyond = np.stack([np.column_stack([-side, latitude]), pairs[rows, 1]], axis=1)
-        pairs[rows, 1] = np.column_stack([side, latitude])
-        return np.concatenate([pairs, beyond]), np.r_[np.arange(len(pairs)), rows]
+    def rings(self, polygons: Sequence[Polygon]) -> list[Array]:
+        """On the page."""
+        rings = [ring for polygon in polygons for ring in polygon]
+        return list(map(self.plot, world.cut_rings(rings, self.middle) if self.is_world else rings))
+
+    def lines(self, lines: Sequence[Array]) -> Array:
+        """As segments on the page."""
+        if not self.is_world:
+            return self.plot(segments(lines))
+        pieces, rows = world.cut_segments(segments(lines), self.middle)
+        return self.plot(pieces[np.argsort(rows, kind="stable")])
+
+    def rims(self, rings: Sequence[Array]) -> Array:
+        """The sides of rings on the page. Where the sphere was cut open is no border."""
+        sides = segments(rings)
+        if not (self.frame.on_sphere and self.chart):
+            return sides
+        low = np.array([self.plot.x.low, self.plot.y.low])
+        east, north = self.chart.inverse(*np.moveaxis(sides * self.pixel + low, -1, 0))
+        cuts = {180.0, *[self.middle + 180] * self.is_world}
+        along = [np.abs((east - cut + 180) % 360 - 180) < 1e-3 for cut in cuts]
+        return sides[~np.all([*along, np.abs(north) > 89.99], axis=2).any(axis=0)]
+
+    def area(self, raster: Array, level: float, color: Color) -> Area:
+        """Where one of the footprint's rasters exceeds a level."""
+        return Area(self.rings(filled(self.footprint.x, self.footprint.y, raster, level)), color)
+
+    def contours(self, raster: Array, levels: Sequence[float] | Array) -> Array:
+        axes = self.footprint.x, self.footprint.y
+        return self.lines([line for level in levels for line in contours(*axes, raster, level)])
 
     def ways(self, pairs: Array) -> tuple[Array, Array]:
         """Pairs of the domain's points as segments on the page, and which pair each is from.
@@ -80,7 +97,7 @@ class Map:
         """
         rows, space = np.arange(len(pairs)), self.footprint.space
         if self.is_world:
-            pairs, rows = self._split(pairs)
+            pairs, rows = world.cut_segments(pairs, self.middle)
         elif space.wraps and not self.frame.on_sphere:
             turns = space.turns(pairs[:, 0], pairs[:, 1])
             crossing = np.flatnonzero(turns.any(axis=1))
@@ -116,10 +133,6 @@ class Map:
         """Ticks and title of the horizontal (0) or vertical (1) axis."""
         scale, frame = (self.plot.x, self.plot.y)[index], self.frame
         pixels = (75, 55)[index]
-        if self.is_world and self.chart:
-            angles = np.arange(-60, 61, 30) * (2 - index)
-            places = self.chart.forward(*np.array([angles, 0 * angles])[:: 1 - 2 * index])[index]
-            return [(at, format_degrees(n, index)) for at, n in zip(places, angles)], _ANGLES[index]
         if self.chart and (self.has_straight_degrees or frame.on_sphere):
             along = np.tile(self.bounds.mean(axis=0), (33, 1))
             along[:, index] = np.linspace(scale.low, scale.high, 33)
@@ -138,7 +151,7 @@ class Map:
 
     def axes(self) -> list[Shape]:
         if self.is_world:
-            return world_frame(self.plot)
+            return [world.rim(self.plot, self.middle)]
         if self.geography and self.geography.ticks:
             return self.plot.axes(*self.geography.ticks, "", "")
         (x_ticks, x_title), (y_ticks, y_title) = self.axis(0), self.axis(1)
@@ -154,16 +167,31 @@ class Map:
         shapes = [box.fill(PAPER), Strokes(segments([bar]), INK, 1.4), Label(end + 6, 15, name, 12)]
         return shapes, box  # type: ignore[return-value]
 
+    def band_levels(self, low: float, high: float) -> Array:
+        """On the sphere they are round numbers, as on a weather chart."""
+        if not high > low:
+            return np.zeros(0)
+        if self.frame.on_sphere and not self.frame.density.unit:
+            return round_values(low, high, BANDS + 2)[0]
+        return np.linspace(low, high, BANDS + 1)[1:-1]
+
+    def contour_key(self, low: float, high: float, name: str) -> Entry:
+        levels, words = self.band_levels(low, high), f"contours, {BANDS} even bands"
+        if self.frame.on_sphere and not self.frame.density.unit and len(levels) > 1:
+            words = f"contours every {self.frame.format_value(levels[1] - levels[0], name)}"
+        return stroke(words, CONTOUR, 1.0)
+
     def shading(self, raster: Array, low: float, high: float) -> tuple[list[Shape], Strokes]:
         """Grey bands, darker where the field is higher, and the contour lines between them."""
-        levels = np.linspace(low, high, BANDS + 1)[1:-1] if high > low else np.zeros(0)
-        bands: list[Shape] = []
-        for index, level in enumerate(levels):
-            polygons = filled(*self.grid, raster, level)
-            rings = [ring for polygon in polygons for ring in polygon]
-            bands.append(Area(rings, mix(SOFT_INK, 0.05 + 0.035 * index)))
-        lines = [part for level in levels for part in contours(*self.grid, raster, level)]
-        return bands, Strokes(segments(lines), CONTOUR, 0.55)
+        levels, bands = self.band_levels(low, high), list[Shape]()
+        if self.frame.on_sphere and not self.frame.density.unit and self.basemap is None:
+            # Water that showed through where the field is low would pass for a value.
+            bands.append(self.area(np.where(np.isnan(raster), np.nan, 1.0), 0, PAPER))
+        bands += [
+            self.area(raster, level, mix(SOFT_INK, 0.05 + 0.035 * n))
+            for n, level in enumerate(levels)
+        ]
+        return bands, Strokes(self.contours(raster, levels), CONTOUR, 0.55)
 
     def ground(self, fills: Sequence[Shape], highlight: Sequence[int]) -> list[Shape]:
         """The fills, which over a basemap become tints of it."""
@@ -190,37 +218,35 @@ class Map:
         shapes = []
         chosen = np.where(np.isin(ids, highlight), ids, -1)
         for hotspot, polygons in self.footprint.regions(chosen, margin):
-            rings = [self.plot(ring) for polygon in polygons for ring in polygon]
+            rings = self.rings(polygons)
             tags = {HOTSPOT_ID: hotspot}
             shapes.append(Strokes(hatching(rings), INK, 0.7, tags))
-            shapes.append(Strokes(self.rims(polygons), INK, 2.4, tags))
+            shapes.append(Strokes(self.rims(rings), INK, 2.4, tags))
         return shapes
-
-    def rims(self, polygons: Sequence[Polygon]) -> Array:
-        """As segments on the page. Where the sphere was cut open is no border."""
-        sides = segments([ring for polygon in polygons for ring in polygon])
-        if self.frame.on_sphere:
-            sides = sides[~(np.abs(np.abs(sides) - (180, 90)) < 1e-6).all(axis=1).any(axis=1)]
-        return self.plot(sides)
 
     def regions(
         self, ids: Array, margin: Array | None, color: Callable[[int], Color], strength: float
-    ) -> tuple[list[Shape], list[Shape]]:
+    ) -> tuple[list[Shape], list[Strokes]]:
         """Fills and borders of the hotspots in a raster of ids."""
         fills: list[Shape] = []
-        borders: list[Shape] = []
+        borders: list[Strokes] = []
         for hotspot, polygons in self.footprint.regions(ids, margin):
-            rings = [self.plot(ring) for polygon in polygons for ring in polygon]
+            rings = self.rings(polygons)
             paint, tags = color(hotspot), {HOTSPOT_ID: hotspot}
             fills.append(Area(rings, mix(paint, strength), tags))
-            borders.append(Strokes(self.rims(polygons), mix(paint, 0.75, INK), 1.1, tags))
+            borders.append(Strokes(self.rims(rings), mix(paint, 0.75, INK), 1.1, tags))
         return fills, borders
 
     def picture(self, sheet: Sheet, title: str, shapes: Sequence[Shape]) -> Picture:
         """In ParaView the picture lies on the data's own coordinates."""
-        if world := self.geography:
+        if earth := self.geography:
             at = next((i for i, shape in enumerate(shapes) if shape is self.outlines), 0)
-            shapes = [*world.under, *shapes[:at], *world.over, *shapes[at:], *world.names(shapes)]
+            shapes = [*earth.under, *shapes[:at], *earth.over, *shapes[at:], *earth.names(shapes)]
+        # The degrees lie in the plot's corners, and give way to any caption there.
+        taken = np.reshape(label_boxes(shapes) if self._degrees else [], (-1, 4))
+        for label, box in zip(self._degrees, label_boxes(self._degrees)):
+            is_covered = ((box[:2] < taken[:, 2:]) & (box[2:] > taken[:, :2])).all(axis=1).any()
+            shapes = shapes if is_covered else [*shapes, label]
         return sheet.picture(title, shapes, self.pixel, (self.plot.x.low, self.plot.y.low))
 
     def notes(self) -> list[str]:

@@ -75,6 +75,29 @@ LAYOUTS: dict[str, Split | str] = {
         _columns(0.58, _columns(0.57, "Orders", "Selection"), "Detail"),
     ),
 }
+_FOR_WIDE_MAPS = {
+    "HotspotAnalysis": _columns(
+        0.5,
+        _rows(0.5, "Map", "Outbreak Map"),
+        _rows(
+            0.34,
+            _columns(0.5, "Timeline", "History"),
+            _columns(0.5, _rows(0.5, "Hotspots", "Outbreaks"), "Bandwidth"),
+        ),
+    ),
+    "ReebTracking": _columns(
+        0.6, _rows(0.72, "Map", "Critical Nodes"), _rows(0.62, "Timeline", "Peaks")
+    ),
+}
+
+
+def _layout_of(source: Any) -> Split | str:
+    name = source.GetXMLName()
+    if name in _FOR_WIDE_MAPS:
+        west, east, south, north, _, _ = port(source, "Map").GetDataInformation().GetBounds()
+        if east - west > 1.45 * (north - south) > 0:
+            return _FOR_WIDE_MAPS[name]
+    return LAYOUTS[name]
 
 
 def _cells(part: Split | str | None, cell: int = 0) -> Iterator[tuple[Split | str | None, int]]:
@@ -110,7 +133,7 @@ class Tab:
         name = servermanager.ProxyManager().GetProxyName("sources", source.SMProxy)
         self.layout = layout = simple.CreateLayout(name)
         self._cells: dict[str, int] = {}
-        for part, cell in _cells(_only(LAYOUTS[source.GetXMLName()], self._kinds)):
+        for part, cell in _cells(_only(_layout_of(source), self._kinds)):
             if isinstance(part, Split):
                 (layout.SplitVertical if part.stacked else layout.SplitHorizontal)(cell, part.share)
             elif part:

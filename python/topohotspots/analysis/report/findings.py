@@ -32,10 +32,11 @@ def findings_report(job: FindingsAnalysis, privacy: Privacy) -> Report:
     report = Report("Hotspots and outbreaks", [*job.describe(), _SURENESS], [_state(job, privacy)])
     if (tracking := job.tracking) and job.outbreaks.listed:
         report.slider, report.stops = "Time", [Stop("Whole period")]
+        withheld = job.withheld[1]
         base, outbreak_map = job.base_map, report.states[0].views[1].picture
         for step in steps_to_play(tracking.graph, np.arange(len(tracking.graph.times))):
             outlines, time = tracking.outlines_at(step), float(tracking.graph.times[step])
-            shown = {id_: parts for id_, parts in outlines.items() if id_ not in job.withheld[1]}
+            shown = {id_: parts for id_, parts in outlines.items() if id_ not in withheld}
             marks = alive(areas_of(base, shown, OUTBREAK_ID), outbreak_map, base)
             report.stops.append(Stop(job.frame.format_time(time), 0, time, marks))
     return report

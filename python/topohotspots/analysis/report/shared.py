@@ -34,6 +34,7 @@ def place_cell(table: Mapping[str, Array], row: int, frame: Frame) -> Cell:
 
 def peak_cell(value: float, array: str, frame: Frame) -> dict[str, Cell]:
     factor, unit = frame.readout(array)
+    unit = unit or frame.units.get(array, "")
     return {f"Peak, {unit}" if unit else "Peak": number(value, format_number(value * factor))}
 
 

@@ -77,7 +77,9 @@ def _map_and_stops(
     outlines = {i: tracking.outlines_at(at).get(i, []) for i, at in zip(ids, graph.step[nodes])}
     ground = ground_of(base, mean, events, job.frame.readout(tracking.series.name), privacy)
     peaks = dict(zip(ids, base.place(graph.anchor[nodes])))
-    picture = hotspot_map(*ground, areas_of(base, outlines), peaks, "Hotspots", story.subtitle)
+    picture = hotspot_map(
+        *ground, areas_of(base, outlines), peaks, "Hotspots", story.subtitle, graph.sign
+    )
     picture = with_events(picture, base, events, privacy)
     stops = [Stop("Each at its largest")]
     for step, time in zip(steps, graph.times[steps].tolist()):

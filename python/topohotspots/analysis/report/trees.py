@@ -130,7 +130,9 @@ def _map(
         trimmed = areas_of(base, {id_: p for id_, p in outlines.items() if id_ in colors})
         areas = [area for area in areas if area.tags[HOTSPOT_ID] not in cut]
         areas += [replace(area, color=colors[area.tags[HOTSPOT_ID]]) for area in trimmed]
-    return with_events(hotspot_map(ground, shading, areas, peaks, *titles), base, events, privacy)
+    return with_events(
+        hotspot_map(ground, shading, areas, peaks, *titles, field.sign), base, events, privacy
+    )
 
 
 def _joins(job: TreeAnalysis, id_: int) -> list[str]:

@@ -102,7 +102,7 @@ class Plan:
         cell = " × ".join(map(written, self.domain.spacing[:2]))
         lines = [
             f"Spatial bandwidth: {frame.format_length(self.bandwidth)}",
-            f"Grid: {len(self.x)} × {len(self.y)} points, {cell} apart{', over the globe' * frame.on_sphere}",
+            f"Grid: {len(self.x)} × {len(self.y)} points, {cell} apart",
         ]
         if clock := self.clock:
             first, last = (frame.format_time(time) for time in clock.times[[0, -1]])
@@ -128,9 +128,10 @@ def plan_density(survey: Survey, settings: Settings, on_sphere: bool = False) ->
     bandwidth, frame = _spatial_bandwidth(survey, settings, on_sphere), survey.frame
     x, y = _world(bandwidth, settings, frame) if on_sphere else _grid(survey, bandwidth, settings)
     clock = None if settings.all_time else _clock(survey, settings)
-    return Plan(
-        x, y, bandwidth, clock, frame.in_degrees() if on_sphere else frame, survey.span, settings
-    )
+    if on_sphere:
+        places = np.column_stack([survey.sample(axis, 20_000) for axis in "xy"])
+        frame = frame.in_degrees(frame.degrees(places)["longitude"])
+    return Plan(x, y, bandwidth, clock, frame, survey.span, settings)
 
 
 def plan_step(frame: Frame, want: Settings, now: float) -> Plan:
@@ -195,7 +196,7 @@ def _grid(survey: Survey, bandwidth: float, want: Settings) -> list[Array]:
 
 
 def _world(bandwidth: float, want: Settings, frame: Frame) -> list[Array]:
-    """The resolution counts the rows, and there are twice as many columns, unless both are given."""
+    """Unless both are given, the resolution counts the rows, and half of the columns."""
     rows, columns = (
         want.resolution_y or want.resolution,
         want.resolution * (1 if want.resolution_y else 2),

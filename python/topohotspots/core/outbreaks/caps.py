@@ -37,13 +37,12 @@ def caps_of(
     """Pairs of a cap's key and a place in it, by cap."""
     rings, places, keys, rows = _rings(spacing), on_sphere(longitude, latitude), [], []
     own = np.floor((latitude + 90) / 180 * rings).astype(np.int64)
-    for north, east in itertools.product(range(-2, 3), range(-3, 4)):
+    for north, east in itertools.product(range(-2, 3), range(-5, 6)):
         ring = own + north
         count = _counts(ring, rings)
-        # Near a pole a ring has so few caps that one would come up twice.
-        usable = np.flatnonzero(
-            (ring >= 0) & (ring < rings) & (-count < 2 * east) & (2 * east <= count)
-        )
+        # Around a pole, a place may lie in any cap of a ring, but in none twice.
+        reached = (-count < 2 * east) & (2 * east <= count) & ((abs(east) <= 3) | (count <= 11))
+        usable = np.flatnonzero((ring >= 0) & (ring < rings) & reached)
         ring, count = ring[usable], count[usable]
         key = (
             ring * _ROW

@@ -15,7 +15,7 @@ from ..footprint import Polygon, filled
 from ..lazy import ndimage
 from ..projection import DEGREES, Chart
 from ..series import Series
-from ..sphere import World
+from ..sphere.regular import World
 from ..time_steps import Steps
 from ..tracking.finders import Threshold
 from ..tracking.linking import Linking

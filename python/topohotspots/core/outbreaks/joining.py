@@ -29,6 +29,8 @@ def are_joined(margins: Margins, one: Region, other: Region) -> bool:
     size, unlike = np.sqrt(_size(one) * _size(other)), _size(one)[1] / _size(other)[1]
     if not 1 / _MOST_UNLIKE <= unlike <= _MOST_UNLIKE:
         return False
+    if max(one.box[0, 0] - other.box[1, 0], other.box[0, 0] - one.box[1, 0]) > size[0]:
+        return False
     box = other.box_on(one.chart)
     if (np.maximum(one.box[0] - box[1], box[0] - one.box[1]) > size).any():
         return False

@@ -16,8 +16,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..lazy import ndimage, spatial
-from ..projection import Projection
+from ..projection import Chart
 from ..significance import excess_score
+from ..space import Azimuthal
 from .scan import Scan
 
 _CELLS_A_BANDWIDTH = 2
@@ -50,7 +51,7 @@ class Margins:
     on_sphere: bool = False
     """Whether x and y are degrees."""
 
-    def on(self, chart: Projection | None) -> Margins:
+    def on(self, chart: Chart | None) -> Margins:
         return Margins(*chart.forward(self.x, self.y), self.scan) if chart else self
 
     def within(self, box: Array) -> Array:
@@ -131,14 +132,14 @@ class Region:
     last: int
     peak: Array
     """Step, y and x."""
-    chart: Projection | None = None
+    chart: Chart | None = None
     """For events on the sphere: the flat map around the core, on which all of this lies."""
 
     def cells_of(self, step: Any, y: Array, x: Array) -> Array:
         """Of places as the events have them."""
         return self.block.index(step, *(self.chart.forward(x, y)[::-1] if self.chart else (y, x)))
 
-    def seen_from(self, chart: Projection | None, points: Array) -> Array:
+    def seen_from(self, chart: Chart | None, points: Array) -> Array:
         """Its own points, as step, y and x, on another region's map; or for None, the events'."""
         if self.chart in (None, chart):
             return points
@@ -147,7 +148,7 @@ class Region:
         x, y = chart.forward(x, y) if chart else (x, y)
         return np.column_stack([points[:, 0], y, x])
 
-    def box_on(self, chart: Projection | None) -> Array:
+    def box_on(self, chart: Chart | None) -> Array:
         if self.chart in (None, chart):
             return self.box
         rim = np.stack(np.meshgrid(*map(np.linspace, *self.box, (2, 5, 5))), axis=-1)
@@ -261,7 +262,7 @@ class _Candidate:
 def region_around(margins: Margins, core: Core, free: Array) -> Region:
     """Only ``free`` events count."""
     if margins.on_sphere:
-        chart = Projection(float(core.x), float(np.clip(core.y, -89.99, 89.99)))
+        chart = Azimuthal(float(core.x), float(core.y))
         return replace(
             region_around(margins.on(chart), replace(core, x=0.0, y=0.0), free), chart=chart
         )

@@ -234,19 +234,37 @@ def _best_windows(
     return score, first, last
 
 
-def weekdays_matter(x: Array, y: Array, weekday: Array) -> bool:
-    """Whether some parts of the map have other busy days than the rest, by χ² at three scales."""
-    days, p_values = np.unique(weekday, return_inverse=True)[1], [1.0]
+def weekdays_matter(x: Array, y: Array, step: Array, cycle: int) -> bool:
+    """Whether some parts of the map have other busy days than the rest, by χ² at three scales.
+
+    An outbreak falls on some weekday too. So the pattern must show in the odd weeks and in the even
+    ones, and the χ² of the weekdays is set against that of the steps within them.
+    """
+    odd = step // cycle % 2 == 1
     for across in (2, 6, 18):
-        if len(x) < 5 * across**2 * (days.max() + 1) or not days.any():
+        if len(x) < 5 * across**2 * len(np.unique(step % cycle)) or odd.all() or not odd.any():
             break
-        cell = [np.searchsorted(np.quantile(v, np.arange(1, across) / across), v) for v in (x, y)]
-        table = np.zeros((across**2, days.max() + 1))
-        np.add.at(table, (cell[0] * across + cell[1], days), 1)
-        table = table[table.any(axis=1)]
-        expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / len(x)
-        freedom = max((len(table) - 1) * days.max(), 1)
-        p_values.append(
-            require("scipy.special").chdtrc(freedom, ((table - expected) ** 2 / expected).sum())
-        )
-    return bool(min(p_values) < 0.02)
+        ends = np.arange(1, across) / across
+        column, row = (np.searchsorted(np.quantile(values, ends), values) for values in (x, y))
+        cell = column * across + row
+        if all(_p_of_weekdays(cell[half], step[half], cycle) < 0.02 for half in (odd, ~odd)):
+            return True
+    return False
+
+
+def _p_of_weekdays(cell: Array, step: Array, cycle: int) -> float:
+    cell, day, step = (np.unique(v, return_inverse=True)[1] for v in (cell, step % cycle, step))
+    if not cell.any() or not day.any():
+        return 1.0
+    of_days, of_steps = _chi_square(cell, day), _chi_square(cell, step)
+    spread = max((of_steps - of_days) / max(cell.max() * (step.max() - day.max()), 1), 1)
+    return float(require("scipy.special").chdtrc(cell.max() * day.max(), of_days / spread))
+
+
+def _chi_square(row: Array, column: Array) -> float:
+    """Of the table that counts each pair. Only the entries that are not 0 are visited."""
+    _, first, counts = np.unique(
+        row * (column.max() + 1) + column, return_index=True, return_counts=True
+    )
+    margins = np.bincount(row)[row[first]] * np.bincount(column)[column[first]]
+    return float(len(row) * ((counts**2 / margins).sum() - 1))

@@ -12,7 +12,7 @@ from ..arrays import Array
 from ..lazy import require, spatial
 from ..projection import MEAN_RADIUS
 from ..space import on_sphere
-from ..sphere import World
+from ..sphere.regular import World
 from .lattice import MOST_POINTS_ALONG, Lattice
 
 AROUND = 2 * math.pi * MEAN_RADIUS
@@ -70,8 +70,8 @@ class GlobeLattice(Lattice):
         return rows @ window @ columns.T * self.cell_areas
 
     def _kernel(self, width: float) -> list[Array]:
-        """For each distance in rows: the spectrum of the kernel between a row and that further north."""
-        (rows, columns), step, fft = self.shape, math.pi / self.shape[0], require("scipy.fft")
+        """For each distance in rows: the kernel's spectrum between each row and that far north."""
+        rows, step, fft = self.shape[0], math.pi / self.shape[0], require("scipy.fft")
         north, spectra = np.cos((np.arange(rows) + 0.5) * step - math.pi / 2), []
         around, reach = np.square(np.sin(np.arange(rows + 1) * step / 2)), self.reach * width * step
         for offset in range(min(int(self.reach * width) + 1, rows)):
@@ -88,7 +88,7 @@ class GlobeLattice(Lattice):
         return spectra
 
     def smooth(self, mass: Array, binned: bool = True, narrow: float = 1.0) -> Array:
-        """Along a parallel the kernel is the same everywhere, so each pair of rows is one product."""
+        """Along a parallel the kernel stays the same, so each pair of rows is one product."""
         width, fft = self._width(binned, narrow), require("scipy.fft")
         if width not in self._spectra:
             self._spectra.clear()

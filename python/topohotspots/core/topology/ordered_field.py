@@ -58,7 +58,9 @@ class OrderedField:
         tie = None if order is None else _permutation(order)
         if isinstance(domain, Grid):
             wraps = list(domain.seams.wraps) if domain.seams else []
-            about["flips"] = flips = domain.flips or smoothest_flips(values.reshape(domain.shape), wraps)
+            about["flips"] = flips = domain.flips or smoothest_flips(
+                values.reshape(domain.shape), wraps
+            )
             tie = mirrored(domain, flips) if tie is None and any(flips) else tie
         if not minima:
             return cls(domain, values, tie, 1, low, high, **about)

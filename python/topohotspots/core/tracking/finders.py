@@ -68,9 +68,9 @@ class Threshold:
         peak = self.sign * float(np.fmax.reduce(self.sign * peaks))
         if not 0 < self.sign * peak < np.inf:
             raise TopoHotspotsError(
-                f"The {'highest' if self.sign > 0 else 'lowest'} value of {series.name} is {peak:g}, "
-                "so a fraction of it marks no hotspots. Choose another array, or make the "
-                "threshold absolute."
+                f"The {'highest' if self.sign > 0 else 'lowest'} value of {series.name} is "
+                f"{peak:g}, so a fraction of it marks no hotspots. Choose another array, or make "
+                "the threshold absolute."
             )
         return np.full(count, self.value * peak)
 
@@ -153,7 +153,7 @@ class Labelled(Finder):
         labels = np.nan_to_num(self.labels(step), nan=-1)
         if (labels % 1).any():
             raise TopoHotspotsError(
-                f"{self.name} has fractions, so it holds no labels. Choose an array of whole numbers."
+                f"{self.name} has fractions, so it holds no labels. Choose whole numbers."
             )
         return np.where((labels == self.background) | np.isnan(values), -1, labels)
 

@@ -90,8 +90,8 @@ def overlaps(
     ``recent`` has the labels of the steps before the block, and ``starts`` each step's first node.
     """
     step, before = members.step - lag, np.zeros(len(members.step), np.int64)
-    for source, rows in ((labels, step >= 0), (recent, (step < 0) & (step >= -len(recent)))):
-        before[rows] = source[step[rows], members.vertex[rows]]
+    for source, own in ((labels, step >= 0), (recent, (step < 0) & (step >= -len(recent)))):
+        before[own] = source[step[own], members.vertex[own]]
     rows = np.flatnonzero(before)
     earlier = starts[step[rows] + len(recent)] + before[rows] - 1
     keys = earlier << 32 | members.part[rows] + starts[len(recent)]

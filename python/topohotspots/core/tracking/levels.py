@@ -65,12 +65,13 @@ class LevelCounts:
 
     @property
     def suggested_levels(self) -> list[float]:
-        """Three, from the suggested one on towards the level that a third of the steps reach."""
-        top = np.flatnonzero((self.counts > 0).mean(axis=1) >= 1 / 3).max(initial=self._best)
-        low = int(np.argmax(self.covered <= 0.5))
-        gap = max((top - self._best) / 3, 1) if top - self._best >= _LEVELS / 4 else 0
-        indices = self._best + gap * np.arange(3) if gap else np.linspace(low, self._best, 4)[1:]
-        return list(dict.fromkeys(map(self._round, indices)))
+        """Three, of which each covers about a third of the one before, so that all can be seen."""
+        first, mean = self._best, self.counts.mean(axis=1)
+        if mean[first] < 1.5 and (wide := (self.covered <= 0.5) & (self.covered >= 0.05)).any():
+            first = int(np.argmax(mean * wide))  # One steady hotspot would leave nothing to nest.
+        shares = self.covered[first] / np.array([3, 9])
+        later = np.interp(-shares, -self.covered, np.arange(_LEVELS)).tolist()
+        return list(dict.fromkeys(map(self._round, [first, *later])))
 
 
 def count_by_level(series: Series, sign: int, minimum_size: float = 0.0) -> LevelCounts:
@@ -89,7 +90,7 @@ def count_by_level(series: Series, sign: int, minimum_size: float = 0.0) -> Leve
     counts, covered, known = np.zeros((_LEVELS, len(steps)), int), np.zeros(_LEVELS), 0
     for column in counted("Counting the hotspots at each level", len(steps)):
         heights = signed(series.values(int(steps[column])), sign)[None]
-        known += np.count_nonzero(~np.isnan(heights))
+        known += int(np.count_nonzero(~np.isnan(heights)))
         for row, level in enumerate(levels):
             labels, (count,) = parts_at(domain, heights, sign * level)
             if not count:

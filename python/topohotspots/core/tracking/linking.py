@@ -90,7 +90,8 @@ def _one_to_one(pairs: Array, score: Array) -> Array:
     """Which pairs are taken, from the best down, if each node can be in only one."""
     taken, free = np.zeros(len(pairs), bool), np.arange(len(pairs))
     while len(free):
-        best = np.intersect1d(*(free[best_of_each(end, score[free])] for end in pairs[free].T))
+        ahead, back = (free[best_of_each(end, score[free])] for end in pairs[free].T)
+        best = np.intersect1d(ahead, back)
         taken[best] = True
         free = free[
             ~(np.isin(pairs[free, 0], pairs[best, 0]) | np.isin(pairs[free, 1], pairs[best, 1]))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -84,7 +85,7 @@ class Nesting:
 def nest(trackings: Sequence[Tracking]) -> Nesting:
     nesting = Nesting(trackings, np.full(sum(len(t.graph.step) for t in trackings), -1))
     starts = nesting.node_starts
-    numbers = [np.arange(*ends, dtype=np.int32) for ends in zip(starts, starts[1:])]
+    numbers = [np.arange(*ends, dtype=np.int32) for ends in pairwise(starts)]
     for steps, block in trackings[0].series.blocks("Nesting the levels"):
         outer = np.full(block.shape, -1, np.int32)
         for tracking, own in zip(trackings, numbers):

@@ -64,7 +64,7 @@ def statistics_table(tracking: Tracking, others: Mapping[str, Callable[[int], Ar
                 terms = np.nan_to_num(values * weight), weight * ~np.isnan(values)
                 totals[:, own] = np.add.reduceat(terms, starts, axis=1)
                 extremes[:, own] = [end.reduceat(values, starts) for end in (np.fmin, np.fmax)]
-    table = {}
+    table: Table = {}
     for name, (integral, size), (least, most) in zip(others, sums, ends):
         columns = {"mean": integral / np.where(size > 0, size, np.nan), "min": least, "max": most}
         table |= {f"{name}_{n}": c for n, c in (columns | {"integral": integral}).items()}

@@ -138,10 +138,10 @@ class _Watch:
                 warn_of_fill(
                     block[0], series.name, np.fmin.reduce(block[0]), np.fmax.reduce(block[0])
                 )
-            self._seen_any, rows = True, enumerate(block, steps.start)
-            self._all_inside = self._all_inside and not any(
-                (finder.margin(*row) < 0).any() for row in rows
-            )  # type: ignore[operator]
+            self._seen_any = True
+            if self._all_inside and isinstance(finder, AtLevels):
+                margins = (finder.margin(*row) for row in enumerate(block, steps.start))
+                self._all_inside = not any((margin < 0).any() for margin in margins)
             yield steps, block
 
     def check(self, tracking: Tracking) -> None:
@@ -160,17 +160,15 @@ class _Watch:
                 f"value of {name} is {peak:.6g}. {cure} the threshold."
             )
         elif not len(graph.step):
-            warn(
-                f"There are no hotspots at any step ({tracking.finder.words}). Check those settings."
-            )
+            warn(f"No step has a hotspot ({tracking.finder.words}). Check those settings.")
         elif not comm.any(not self._all_inside):
             other = -graph.sign * np.fmax.reduce(-graph.sign * series.extremes(-graph.sign))
             low, most = sorted([other, graph.peak[top]])
             if low < most:
                 warn(
                     f"The threshold, {tracking.level:.6g}, is {side} every value of {name}, so the "
-                    f"whole field is one hotspot. Its values run from {low:.6g} to {most:.6g}. Give "
-                    "one of those as an absolute threshold, or give a percentile."
+                    f"whole field is one hotspot. Its values run from {low:.6g} to {most:.6g}. "
+                    "Give one of those as an absolute threshold, or give a percentile."
                 )
 
 

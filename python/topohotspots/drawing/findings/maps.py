@@ -10,10 +10,10 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.domain import connected
-from ...core.footprint import Polygon, contours, filled
+from ...core.footprint import Polygon
 from ...core.lazy import ndimage
 from ...core.polygons import Polygons
-from ...core.sphere import edges_of
+from ...core.sphere.cells import edges_of
 from ...core.standing.trends import TRENDS
 from ...core.tracking.graph import ReebGraph
 from ..axes import Sheet
@@ -55,6 +55,7 @@ _SHARES_ABOVE = (0.99, 0.9, 0.75, 0.5, 0.25)
 _GREYS = [mix(SOFT_INK, 0.06 + 0.065 * index) for index in range(len(_SHARES_ABOVE))]
 _RISKS = np.array([0.5, 0.8, 1.25, 2])
 _MOST_CAPTIONS, _MOST_OUTBREAK_CAPTIONS, _SMALL = 14, 8, 9.0
+_VAST = 3e12
 _LEAST_HOTSPOT = 6.0
 """A smaller one is drawn this wide, so that its colour shows."""
 
@@ -72,7 +73,10 @@ class Ground:
     ) -> None:
         """``counted`` is the events' x and y, and how many of them a patch must hold to show."""
         self.base, self._risk, self._least = base, risk, counted[2] if counted else 0
-        self._x, self._y = base.grid
+        # On a map of the world the patches are small, and lie mostly on water.
+        self._greys = (
+            [mix(SOFT_INK, 0.2 + 0.1 * n) for n in range(len(_GREYS))] if base.is_world else _GREYS
+        )
         if counted:
             edges = [edges_of(base.footprint.y), edges_of(base.footprint.x)]
             self._events = np.histogram2d(counted[1], counted[0], edges)[0]
@@ -84,7 +88,7 @@ class Ground:
         self.is_dense = self._without_small(density, levels[1]) > levels[1]
         """The ground of nine events in ten."""
         self.greys: list[Shape] = [
-            self._above(density, level, grey) for level, grey in zip(levels, _GREYS)
+            self._above(density, level, grey) for level, grey in zip(levels, self._greys)
         ]
         rings = (
             [base.plot(ring) for index in range(len(region or ())) for ring in region.rings(index)]
@@ -98,7 +102,7 @@ class Ground:
 
     @property
     def grey_key(self) -> list[Entry]:
-        bands = [swatch(f"{share:.0%}", grey) for share, grey in zip(_SHARES_ABOVE, _GREYS)]
+        bands = [swatch(f"{share:.0%}", grey) for share, grey in zip(_SHARES_ABOVE, self._greys)]
         return [Entry("Densest"), *bands[::-1], Entry("of events")]
 
     def _without_small(self, raster: Array, level: float) -> Array:
@@ -109,10 +113,7 @@ class Ground:
         return np.where(is_small[patches] & (patches > 0), raster.min(), raster)
 
     def _above(self, raster: Array, level: float, color: Color) -> Area:
-        raster = self._without_small(raster, level)
-        return Area(
-            [ring for part in filled(self._x, self._y, raster, level) for ring in part], color
-        )
+        return self.base.area(self._without_small(raster, level), level, color)
 
     def risks(self) -> tuple[list[Shape], list[Shape], list[list[Entry]]]:
         """Fills, lines and their keys: the relative risk if there is one, and else the density."""
@@ -123,7 +124,7 @@ class Ground:
         fills: list[Shape] = [
             self._above(known, level, color) for level, color in zip((-0.5, *_RISKS), colors)
         ]
-        lines = segments(contours(self._x, self._y, np.nan_to_num(p_value, nan=1), 0.05))
+        lines = self.base.contours(np.nan_to_num(p_value, nan=1), [0.05])
         names = [f"under {_RISKS[0]:g}", *(f"from {level:g}" for level in _RISKS)]
         keys = [
             [Entry("Relative risk"), *map(swatch, names, colors)],
@@ -133,9 +134,7 @@ class Ground:
 
     def rings(self, polygons: list[Polygon]) -> list[Array]:
         box = self.base.plot.box
-        return [
-            np.clip(self.base.plot(ring), box[:2], box[2:]) for part in polygons for ring in part
-        ]
+        return [np.clip(ring, box[:2], box[2:]) for ring in self.base.rings(polygons)]
 
     def picture(
         self,
@@ -181,7 +180,7 @@ def hotspot_map(
         fills += [] if lines else [Area(rings, mix(color, 0.85), tags)]
         rim = (color, 2.6) if lines else (mix(color, 0.6, INK), 0.8)
         stroked, width = (INK, 2.6) if id_ in highlight else rim
-        borders.append(Strokes(segments(rings), stroked, width, tags))
+        borders.append(Strokes(base.rims(rings), stroked, width, tags))
     peaks = base.plot(np.column_stack([table["x"], table["y"]]))
     changing = np.flatnonzero([bool(LOOKS[trend][1]) for trend in trends])
     ranked = np.array(
@@ -242,20 +241,30 @@ def outbreak_map(
         rings, tags = ground.rings(outlines[id_]), outbreak_tags(table, id_)
         color = outbreak_color(id_, highlight)
         is_small = not rings or np.ptp(np.concatenate(rings), axis=0).max() < _SMALL
-        if id_ not in named and is_small:
+        # Whole continents that overlap would hide each other and the map.
+        is_vast = base.is_world and table["area"][id_] > _VAST
+        if id_ not in named and (is_small or is_vast):
             weaker += symbols("disc", peaks[id_, None], SOFT_INK, 1.6, tags)
-            keys[3] = symbol_entry("weaker, and small", "disc", SOFT_INK, 1.6)
+            keys[3] = symbol_entry(
+                "a weaker one's peak" if base.is_world else "weaker, and small",
+                "disc",
+                SOFT_INK,
+                1.6,
+            )
         elif id_ not in named:
-            weaker.append(Strokes(segments(rings), mix(SOFT_INK, 0.7), 0.8, tags))
+            weaker.append(Strokes(base.rims(rings), mix(SOFT_INK, 0.7), 0.8, tags))
             keys[2] = stroke("a weaker outbreak", mix(SOFT_INK, 0.7), 0.8)
         elif is_small:
             marks += symbols("disc", peaks[id_, None], color, 3.8, tags)
             keys[1] = symbol_entry("too small to outline", "disc", PAPER, 3.8)
         else:
-            fills.append(Area(rings, mix(color, 0.55), tags))
-            width = 2.6 if id_ in highlight else 1.3
-            marks.append(Strokes(segments(rings), mix(color, 0.75, INK), width, tags))
-            if graph is not None and (path := _path(base, graph, id_)):
+            fills += [] if is_vast else [Area(rings, mix(color, 0.55), tags)]
+            width = (2.6 if id_ in highlight else 1.3) + 0.6 * is_vast
+            marks.append(
+                Strokes(base.rims(rings), mix(color, 1 if is_vast else 0.75, INK), width, tags)
+            )
+            marks += symbols("disc", peaks[id_, None], color, 3.8, tags) if is_vast else []
+            if graph is not None and not is_vast and (path := _path(base, graph, id_)):
                 marks += path
                 keys[4] = stroke("its path, to the dot", INK)
     periods = (format_period(table["start"][i], table["end"][i], base.frame) for i in named)

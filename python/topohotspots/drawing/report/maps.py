@@ -13,7 +13,7 @@ from ..findings.maps import Ground
 from ..legend import Entry
 from ..maps import Map
 from ..palette import INK, id_colors, mix
-from ..shapes import HOTSPOT_ID, Area, Picture, Shape, Strokes, segments
+from ..shapes import HOTSPOT_ID, Area, Picture, Shape, Strokes
 from ..symbols import symbols
 
 _MOST_NUMBERS, _SMALL = 16, 7.0
@@ -21,7 +21,7 @@ _MOST_NUMBERS, _SMALL = 16, 7.0
 
 def areas_of(base: Map, outlines: Mapping[int, list[Polygon]], tag: str = HOTSPOT_ID) -> list[Area]:
     return [
-        Area([base.plot(r) for part in parts for r in part], mix(id_colors(id_), 0.62), {tag: id_})
+        Area(base.rings(parts), mix(id_colors(id_), 0.62), {tag: id_})
         for id_, parts in outlines.items()
         if parts
     ]
@@ -39,7 +39,7 @@ def alive(areas: Sequence[Area], over: Picture, base: Map) -> list[Shape]:
         if np.ptp(np.concatenate(area.rings), axis=0).max() < _SMALL:
             marks += symbols("disc", centre[None], area.color, 3.8, area.tags)
         else:
-            rim = Strokes(segments(area.rings), mix(area.color, 0.5, INK), 1.3, area.tags)
+            rim = Strokes(base.rims(area.rings), mix(area.color, 0.5, INK), 1.3, area.tags)
             marks += [area, rim]
     names = [str(*area.tags.values()) for area in areas]
     taken = label_boxes(over.shapes)
@@ -53,13 +53,14 @@ def hotspot_map(
     peaks: Mapping[int, Array],
     title: str,
     subtitle: str,
+    sign: int = 1,
 ) -> Picture:
     """Over the greys of the events' density, or else over those of a ``field``."""
     base, greys, key = ground.base, ground.greys, ground.grey_key
     if field is not None:
         greys = base.shading(field, np.nanmin(field), np.nanmax(field))[0]
-        key = [Entry("Darker grey is higher.")]
-    rims = [Strokes(segments(a.rings), mix(a.color, 0.5, INK), 0.9, a.tags) for a in areas]
+        key = [Entry(f"Darker grey is {'higher' if sign > 0 else 'lower'}.")]
+    rims = [Strokes(base.rims(a.rings), mix(a.color, 0.5, INK), 0.9, a.tags) for a in areas]
     places = np.reshape(list(peaks.values()), (-1, 2))
     named = spread_out(places, 16, _MOST_NUMBERS)
     ids = np.array(list(peaks), int)[named]

@@ -7,6 +7,7 @@ const INK = "#1f2429";
 const FONT = '"DejaVu Sans", Verdana, sans-serif';
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset" };
 const LEAST_SCALE = 0.72; // Under this, labels are too small to read, so a picture scrolls.
+const WIDE_MAP = 1050; // Only a map of the world has so wide a page, and it gets a row of its own.
 const PRINT_WIDTH = 670; // Two maps go side by side on paper.
 const pen = document.createElement("canvas").getContext("2d");
 const now = { stop: report.firstStop, chosen: null, sorting: {}, timer: null };
@@ -63,10 +64,12 @@ function shapesOf(view, scale) {
 function drawView(plot, view) {
   const [left, bottom, right, top] = view.page;
   const room = byId("board").clientWidth;
-  const isPaired = room > 1000 && (view.isMap || !state().views[1]?.isMap && state().views.length === 2);
+  const [first] = state().views;
+  const hasWideMap = first.isMap && first.page[2] - first.page[0] > WIDE_MAP;
+  const isPaired = room > 1000 && !hasWideMap && (view.isMap || !state().views[1]?.isMap && state().views.length === 2);
   const pair = state().views.slice(0, 2).reduce((sum, { page }) => sum + page[2] - page[0], 0);
   const beside = isPaired ? ((room - 24) * (right - left)) / pair : room;
-  const fitting = Math.min(beside / (right - left), 1.05);
+  const fitting = Math.min(beside / (right - left), hasWideMap && view.isMap ? 1.25 : 1.05);
   const scale = view.isMap ? fitting : Math.max(fitting, LEAST_SCALE);
   const { texts } = contents(view);
   const level = texts.filter((text) => !text[6]);
@@ -80,7 +83,7 @@ function drawView(plot, view) {
   const canZoom = view.isMap && matchMedia("(pointer: fine)").matches;
   const axis = (range) => ({ range, visible: false, fixedrange: !canZoom });
   const width = (right - left) * scale;
-  plot.parentNode.style.setProperty("--print-zoom", Math.min(PRINT_WIDTH / width / (view.isMap ? 2 : 1), 0.85));
+  plot.parentNode.style.setProperty("--print-zoom", Math.min(PRINT_WIDTH / width / (view.isMap && !hasWideMap ? 2 : 1), 0.85));
   plot.view = view;
   Plotly.react(plot, [labels], {
     width, height: (top - bottom) * scale, margin: { l: 0, r: 0, t: 0, b: 0 },

@@ -9,14 +9,14 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.classes import class_of
-from ...core.footprint import contours, filled
+from ...core.footprint import contours
 from ...core.lazy import ndimage
 from ..axes import Sheet
 from ..classes import LIGHT_WARM, class_colors, class_entries
 from ..legend import Entry, stroke
 from ..maps import Map
 from ..palette import PAPER, mix
-from ..shapes import Area, Patches, Picture, Shape, Strokes, segments
+from ..shapes import Patches, Picture, Shape, Strokes, segments
 from ..tessellate import tessellate
 
 _LINE, _RELIEF, _MOST_ROWS = "#0b3d91", 70.0, 200
@@ -79,21 +79,17 @@ def _strength(age: int, ages: int) -> float:
 
 def _flat(layers: Layers) -> list[Shape]:
     base, raster = layers.base, layers.color.rasters[0]
-    x, y = base.grid
     colors, shown = class_colors(LIGHT_WARM, len(layers.breaks) + 1), layers.classes >= 0
-
-    def area(values: Array, level: float, color: Array) -> Area:
-        return Area([ring for part in filled(x, y, values, level) for ring in part], color)
 
     areas = []
     if shown.any():
         low, high = raster[shown].min(), raster[shown].max()
         levels = np.nextafter(np.maximum(np.r_[low, layers.breaks], low), -np.inf)
-        areas = [area(raster, level, color) for level, color in zip(levels, colors)]
-        areas += [area(raster, high, colors[-1])] * bool((raster > high).any())
+        areas = [base.area(raster, level, color) for level, color in zip(levels, colors)]
+        areas += [base.area(raster, high, colors[-1])] * bool((raster > high).any())
     shapes, ages = base.ground(areas, ()), len(layers.contours)
     for age, lines in reversed(list(enumerate(layers.contours))):
-        pieces = segments([base.plot(points) for points in lines])
+        pieces = base.lines(lines)
         shapes += [Strokes(pieces, PAPER, 3.8)] * (age == 0)
         shapes.append(Strokes(pieces, mix(_LINE, _strength(age, ages)), 1.2 if age else 2.2))
     return shapes

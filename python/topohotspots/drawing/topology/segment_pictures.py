@@ -15,7 +15,7 @@ from ...core.topology.segments import MORSE, Segments
 from ..axes import Sheet
 from ..captions import Placer
 from ..legend import Entry, stroke, swatch
-from ..maps import BANDS, CONTOUR, Map
+from ..maps import Map
 from ..palette import INK, OUTSIDE, SOFT_INK, id_colors, rgb
 from ..pies import Categories, pie
 from ..shapes import HOTSPOT_ID, Box, Picture, Shape, Strokes, dashed, line
@@ -137,7 +137,7 @@ class SegmentPictures:
         count = f"{len(present):,} hotspot{'s' * (len(present) != 1)}"
         keys = [
             symbol_entry("peak, with its hotspot's id", "disc", INK, 1.0),
-            stroke(f"contours, {BANDS} even bands", CONTOUR, 1.0),
+            base.contour_key(tree.field.low, tree.field.high, tree.field.name),
         ]
         if len(present) > _MOST_OUTLINES:
             notes.append(f"The {_MOST_OUTLINES:,} most persistent hotspots are drawn.")

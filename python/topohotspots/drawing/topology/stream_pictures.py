@@ -15,7 +15,7 @@ from ..legend import Entry, stroke
 from ..maps import BANDS, CONTOUR, Map
 from ..palette import INK, OUTSIDE, RULE, mix, rgb
 from ..pies import Categories, pie
-from ..shapes import HOTSPOT_ID, Area, Picture, Ribbons, Shape, Strokes, segments
+from ..shapes import HOTSPOT_ID, Area, Picture, Ribbons, Shape, Strokes
 from .peaks import named_peaks, numbered
 from .persistence import THRESHOLD
 from .seen import component_shapes, seen_from_above
@@ -171,12 +171,12 @@ class StreamPictures:
         for index, polygons in base.footprint.regions(raster, seen.margin):
             hotspot, leader = np.subtract(divmod(codes[index + 1], len(key.colors)), 1).tolist()
             color = rgb(OUTSIDE) if leader < 0 else mix(key.colors[leader], 0.5)
-            rings = [base.plot(ring) for polygon in polygons for ring in polygon]
+            rings = base.rings(polygons)
             fills.append(Area(rings, color, {HOTSPOT_ID: hotspot, "FieldId": leader}))
         borders: list[Shape] = []
         for hotspot, polygons in base.footprint.regions(branch, seen.margin):
-            rings = [base.plot(ring) for polygon in polygons for ring in polygon]
-            borders.append(Strokes(segments(rings), mix(INK, 0.7), 0.8, {HOTSPOT_ID: hotspot}))
+            rings = base.rings(polygons)
+            borders.append(Strokes(base.rims(rings), mix(INK, 0.7), 0.8, {HOTSPOT_ID: hotspot}))
         shapes = [*base.ground([*bands, *fills], self.highlight), lines, *borders, base.outlines]
         if self.highlight_level is None:
             shapes += base.spotlight(seen.ids, seen.margin, self.highlight)

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.tracking.tracking import Seen
 from ..axes import Sheet
 from ..legend import stroke
-from ..maps import BANDS, CONTOUR, OUTLINE, Map
+from ..maps import OUTLINE, Map
 from ..palette import SOFT_INK, id_colors
 from ..shapes import Picture, Shape, Strokes
 from .story import LEADING, Story, casing
@@ -47,20 +47,18 @@ class FlowMap:
             )
         keys = [
             stroke(f"path; this wide at {story.format_size()}", SOFT_INK, _THICKEST),
-            stroke(f"contours, {BANDS} even bands", CONTOUR, 1.0),
+            base.contour_key(self._low, self._high, story.tracking.series.name),
         ]
         if len(base.outlines.segments):
             keys.append(stroke("outline", OUTLINE, 1.1))
         notes, name = base.notes(), story.tracking.series.name
         if story.frame.readout(name).unit and rule and not rule.each_step and rule.sign > 0:
             notes.insert(0, f"A hotspot has at least {story.frame.format_value(level, name)}.")
-        elif self._high > self._low:
-            gap = (self._high - self._low) / BANDS
+        elif len(levels := graph.sign * base.band_levels(self._low, self._high)):
             first, last = (
-                story.frame.format_value(float(f"{graph.sign * h:.4g}"), name)
-                for h in (self._low + gap, self._high - gap)
+                story.frame.format_value(float(f"{n:.4g}") + 0, name) for n in levels[[0, -1]]
             )
-            notes.insert(0, f"The contours run from {first} to {last}.")
+            notes.insert(0, f"Grey darkens from {first} to {last}.")
         if len(story.ranking) > LEADING:
             notes.append(f"Paths of the {LEADING} largest hotspots.")
         entries = [story.kind_entries(), keys, story.hotspot_entries()]

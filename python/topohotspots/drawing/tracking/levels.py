@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.sphere import edges_of
+from ...core.sphere.cells import edges_of
 from ...core.tracking.levels import LevelCounts
 from ..axes import Plot, Scale, Sheet, cursor, number_ticks, time_ticks, time_title
 from ..classes import WARM, class_colors
@@ -32,7 +32,7 @@ def level_chart(found: LevelCounts, in_use: Sequence[float], step: int) -> Pictu
     series, frame = found.series, found.series.frame
     times, y = series.times[found.steps], edges_of(found.levels)
     x = edges_of(times) if len(times) > 1 else times[0] + np.array([-0.5, 0.5])
-    plot = Plot.sized(_WIDTH, _HEIGHT, x[[0, -1]], np.sort(y[[0, -1]]))
+    plot = Plot.sized(_WIDTH, _HEIGHT, (x[0], x[-1]), (y.min(), y.max()))
     breaks, (row, column) = _breaks(int(found.counts.max())), np.nonzero(found.counts)
     colors, counts = class_colors(WARM, len(breaks))[:-1], found.counts[row, column]
     # Each cell reaches under the next, so that no seam shows.
@@ -62,7 +62,7 @@ def level_chart(found: LevelCounts, in_use: Sequence[float], step: int) -> Pictu
     shapes += plot.axes(
         time_ticks(plot.x, frame),
         y_ticks,
-        time_title(*times[[0, -1]], frame),
+        time_title(times[0], times[-1], frame),
         frame.title(series.name),
     )
     shapes += side.axes(side_ticks, [], "Hotspots a step", "")
@@ -80,6 +80,7 @@ def level_chart(found: LevelCounts, in_use: Sequence[float], step: int) -> Pictu
     notes += [f"{len(times)} of {len(series.times):,} steps are shown."] * (
         len(times) < len(series.times)
     )
-    about = f"The parts in which {series.name} is at or {'above' if found.sign > 0 else 'below'} a level"
+    beyond = "above" if found.sign > 0 else "below"
+    about = f"The parts in which {series.name} is at or {beyond} a level"
     sheet = Sheet.around(plot.box._replace(right=start + _SIDE), about, entries, notes)
     return sheet.picture("Hotspots by level and time", shapes)

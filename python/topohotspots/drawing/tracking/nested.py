@@ -60,9 +60,9 @@ class NestedPictures:
             _, ids, margin = tracking.seen(base.footprint, step)
             ids = np.where(ids < 0, -1, ids + first)
             areas, rims = base.regions(
-                ids, margin, {i: color for i in np.unique(ids).tolist()}.__getitem__, 1.0
+                ids, margin, dict.fromkeys(np.unique(ids).tolist(), color).__getitem__, 1.0
             )
-            fills, borders = fills + areas, borders + [replace(rim, width=0.6) for rim in rims]  # type: ignore[type-var]
+            fills, borders = fills + areas, borders + [replace(rim, width=0.6) for rim in rims]
             spots += base.spotlight(ids, margin, highlight)[1::2]
         graph, (bar, bar_box) = nesting.graph, base.scale_bar()
         nodes = np.flatnonzero(
@@ -125,7 +125,7 @@ class NestedPictures:
             )
             entries.append([sample, stroke("current time", INK, 1.2)])
         notes = [
-            "A stream is a hotspot, and the darker ones within it are its cores. Up and down mean nothing."
+            "A stream is a hotspot, with its cores in it. Its place up or down has no meaning."
         ]
         if len(story.ranking) > _MOST_STREAMS:
             notes.append(
@@ -143,7 +143,7 @@ class NestedPictures:
         return (under, over), Sheet.around(plot.box, about, entries, notes)
 
     def _slots(self, edges: Array, spans: Array) -> Array:
-        """Edges × end × (low, high): the edges of a node share it out, by the size of their far ends."""
+        """Edges × end × (low, high): a node's edges share it, by the size of their far ends."""
         nesting, slots = self._nesting, np.empty((len(edges), 2, 2))
         for end in (0, 1):
             own, far = edges[:, end], edges[:, 1 - end]
@@ -205,12 +205,13 @@ class NestedPictures:
             if len(rows):
                 shapes.append(
                     Ribbons(
-                        *(rail.reshape(-1, 2) for rail in rails),
+                        rails[0].reshape(-1, 2),
+                        rails[1].reshape(-1, 2),
                         joined,
                         np.tile(color, (len(of), 1)),
                         tags,
                     )
-                )  # type: ignore[call-arg, arg-type]
+                )
         return shapes
 
     def _numbers(self, spans: Array) -> list[Shape]:

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Array
-from ..axes import Plot, Sheet, cursor, number_ticks, padded, time_ticks, time_title
+from ..axes import Plot, Sheet, cursor, number_ticks, padded, round_values, time_ticks, time_title
+from ..geography import format_degrees
 from ..legend import Entry, stroke
 from ..maps import Map
 from ..palette import INK, SOFT_INK, id_colors
@@ -50,17 +51,27 @@ class _TimeChart:
 
 class Timeline(_TimeChart):
     def __init__(self, story: Story, base: Map) -> None:
-        super().__init__(story, base.plot.box.height, (base.plot.y.low, base.plot.y.high))
+        # A map of the world squeezes the high latitudes, so here they get an even axis.
+        y = (
+            padded(base.footprint.y[0], base.footprint.y[-1], 0.1)
+            if base.is_world
+            else (base.plot.y.low, base.plot.y.high)
+        )
+        super().__init__(story, base.plot.box.height, y)
         graph, plot = story.graph, self._plot
         self._title = "Hotspots through time"
         # The same y as the map's, in ParaView too.
         self._scale, self._offset = base.pixel, (0.0, base.plot.y.low)
         places = np.column_stack([plot.x(graph.time), base.place(graph.centre)[:, 1]])
+        places[:, 1] = plot.y(graph.centre[:, 1]) if base.is_world else places[:, 1]
         bands = self._bands(places)
         ink = np.vstack([bands.left, bands.right, places[story.nodes]])
         within = plot.box._replace(top=plot.box.top - _CURSOR_STRIP)
         marks = story.marks(places, story.shown, within, [], ink, 60)
         y_ticks, y_title = base.axis(1)
+        if base.is_world:
+            angles = round_values(max(y[0], -90), min(y[1], 90), 10)[0]
+            y_ticks, y_title = [(angle, format_degrees(angle, 1)) for angle in angles], "Latitude"
         x_title = time_title(story.first, story.last, story.frame)
         self._under = [plot.grid(self._ticks, y_ticks), bands, marks.jumps]
         self._over = [*marks.symbols, *plot.axes(self._ticks, y_ticks, x_title, y_title)]

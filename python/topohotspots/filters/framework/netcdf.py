@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import importlib
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,8 +16,11 @@ def gives_degrees(producer: Any, data: Any) -> bool:
     """Whether the data's grid is still that of such a reader, in longitude and latitude."""
     while producer.GetNumberOfInputPorts() and producer.GetNumberOfInputConnections(0):
         producer = producer.GetInputAlgorithm(0, 0)
+    if producer.IsA("vtkMetaReader"):
+        with suppress(ImportError):  # Python knows a class only once its module is loaded.
+            importlib.import_module("vtkmodules.vtkIONetCDF")
     reader = producer.GetReader() if hasattr(producer, "GetReader") else producer
-    if reader is None or not reader.IsA("vtkNetCDFCFReader") or not data.IsA("vtkDataSet"):
+    if not hasattr(reader, "GetSphericalCoordinates") or not data.IsA("vtkDataSet"):
         return False
     read = producer.GetOutputDataObject(0)
     if not read.GetNumberOfPoints() or not data.GetNumberOfPoints():
@@ -30,6 +35,6 @@ def gives_degrees(producer: Any, data: Any) -> bool:
     enabled = (
         i
         for i in range(reader.GetNumberOfVariableArrays())
-        if reader.GetVariableArraySetting(reader.GetVariableArrayName(i))
+        if reader.GetVariableArrayStatus(reader.GetVariableArrayName(i))
     )
     return any(_DEGREES.search(reader.GetVariableDimensions().GetValue(i)) for i in enabled)

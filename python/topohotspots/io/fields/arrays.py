@@ -30,7 +30,7 @@ def from_arrays(given: Any, over_time: bool, name: str | None = None) -> Arrays:
     is_list = not isinstance(given, np.ndarray)
     timed = is_list or given.ndim == 4 or (over_time and given.ndim == 3)
     steps = list(map(np.asanyarray, given)) if is_list else given if timed else given[None]
-    shapes = {step.shape for step in steps} if is_list else {steps.shape[1:]}
+    shapes = {step.shape for step in steps} if is_list else {np.shape(steps)[1:]}
     if len(shapes) > 1:
         raise TopoHotspotsError("The steps differ in their shape. Resample them onto one grid.")
     if not 1 <= len(shape := shapes.pop()) <= 3 or not all(shape) or not len(steps):

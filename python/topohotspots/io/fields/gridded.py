@@ -35,9 +35,8 @@ class Geometry:
 
     def upright(self, block: Array) -> Array:
         """With all axes rising; the last three of ``block`` are z, y and x. It undoes itself."""
-        return np.flip(
-            block, [index - 3 for index, axis in enumerate(self.axes) if axis[0] > axis[-1]]
-        )
+        falling = (index - 3 for index, axis in enumerate(self.axes) if axis[0] > axis[-1])
+        return np.flip(block, tuple(falling))
 
     def equals(self, other: Geometry) -> bool:
         own, others = ([*grid.axes, *(grid.curved or ())] for grid in (self, other))

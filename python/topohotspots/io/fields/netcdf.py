@@ -15,7 +15,8 @@ from ...core.errors import MissingPackageError, TopoHotspotsError, listing
 from ...core.fills import NETCDF_FILLS, without
 from ...core.lazy import require
 from .arrays import NAME
-from .cf import CYCLES, Axes, axes_of, field_names, geometry_of, said, times_of
+from .cf import CYCLES, Axes, axes_of, field_names, said, times_of
+from .geometry import geometry_of
 from .gridded import Gridded, as_floats, components, no_variable
 
 _RAW: dict[str, Any] = {"decode_times": False, "decode_timedelta": False}
@@ -268,6 +269,6 @@ def _in_order(
     if not np.isfinite(times).all() or len(again := np.flatnonzero(np.diff(times[order]) == 0)):
         which = rows[order[-1] if not np.isfinite(times).all() else order[again[0] + 1], 0]
         raise TopoHotspotsError(
-            f"A time of {files[which]} is missing or comes twice. Give each step once, with its time."
+            f"A time of {files[which]} is missing or comes twice. Give each step once."
         )
     return times[order], calendar, rows[order] if len(order) else rows

@@ -17,7 +17,7 @@ from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError
 from ...core.lazy import require
 from ...core.memory import check_fits
-from .cf import place_by
+from .geometry import place_by
 from .gridded import Geometry, Gridded
 
 _DATE = re.compile(r"(?<!\d)((?:1[6-9]|2[01])\d\d)[-_.]?(0\d|1[012])[-_.]?([0-3]\d)(?!\d)")
@@ -113,8 +113,15 @@ def from_rasters(files: Sequence[Path], scalars: str | None, over_time: bool) ->
         names = [scalars]
     times = np.arange(len(steps) * (len(steps) > 1), dtype=float) if days is None else days
     steps = [steps[index] for index in np.argsort(times)] or steps
-    timing: Any = np.sort(times), None if days is None else ""
+    calendar = None if days is None else ""
     units = {names[0]: unit} if unit else {}
     return Rasters(
-        files[0].name, geometry, names, *timing, units=units, chosen=scalars, steps=steps
+        files[0].name,
+        geometry,
+        names,
+        np.sort(times),
+        calendar,
+        units=units,
+        chosen=scalars,
+        steps=steps,
     )

@@ -1,0 +1,90 @@
+"""Fields from files of any format, which is told by their first bytes or their endings."""
+
+from __future__ import annotations
+
+import glob
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import TopoHotspotsError
+from ..io.fields.netcdf import Options, from_datasets, open_file
+from ..io.fields.rasters import from_rasters
+from ..io.files import existing_file
+from ..io.portfolio.rasters import TIFF
+from .file_series import LISTS, read_series
+from .files import FIELD_ENDINGS
+from .gridded import GriddedSteps
+from .series import VtkSteps
+
+_VTK, _NETCDF, _RASTER = "VTK", "NetCDF", "GeoTIFF"
+_BY_ENDING = dict.fromkeys((*FIELD_ENDINGS, *LISTS), _VTK) | dict.fromkeys(
+    (".tif", ".tiff"), _RASTER
+)
+_BY_ENDING |= dict.fromkeys((".nc", ".nc3", ".nc4", ".cdf", ".netcdf"), _NETCDF)
+_BY_START = dict.fromkeys(TIFF, _RASTER) | dict.fromkeys(
+    (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF"), _NETCDF
+)
+
+
+def is_paths(given: Any) -> bool:
+    items = given if isinstance(given, list | tuple) else [given]
+    return bool(len(items)) and all(isinstance(item, str | os.PathLike) for item in items)
+
+
+def _files(given: Any) -> list[Path]:
+    """A pattern's files go by the numbers in their names, so that 2 comes before 10."""
+
+    def natural(name: str) -> list[Any]:
+        return [
+            int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", name))
+        ]
+
+    names = [
+        os.path.expanduser(item) for item in (given if isinstance(given, list | tuple) else [given])
+    ]
+    found = (
+        [name] if os.path.exists(name) else sorted(glob.glob(name), key=natural) or [name]
+        for name in names
+    )
+    return [Path(name) for matches in found for name in matches]
+
+
+def _format(file: Path) -> str | None:
+    if file.is_file():
+        with suppress(OSError), file.open("rb") as raw:
+            if kind := _BY_START.get(raw.read(4)):
+                return kind
+    return _BY_ENDING.get(file.suffix.lower())
+
+
+def is_field_file(given: Any) -> bool:
+    return is_paths(given) and _format(_files(given)[0]) is not None
+
+
+def read_files(given: Any, scalars: str | None, options: Options) -> VtkSteps:
+    files = list(map(existing_file, _files(given)))
+    kinds = list(map(_format, files))
+    if None in kinds or len(set(kinds)) > 1:
+        odd = files[
+            kinds.index(None)
+            if None in kinds
+            else [kind == kinds[0] for kind in kinds].index(False)
+        ]
+        raise TopoHotspotsError(
+            f"{odd.name} is no {kinds[0] or 'NetCDF, GeoTIFF or VTK'} file. Give fields of one "
+            "format; for a table of events, estimate their density first."
+        )
+    if kinds[0] == _NETCDF:
+        names = [file.name for file in files]
+        names = names if len(set(names)) == len(names) else list(map(str, files))
+        return GriddedSteps.of(
+            from_datasets(dict(zip(names, map(open_file, files))), scalars, options, True)
+        )
+    if options.level is not None:
+        raise TopoHotspotsError(f"A {kinds[0]} file has no vertical levels. Leave the level unset.")
+    if kinds[0] == _RASTER:
+        return GriddedSteps.of(from_rasters(files, scalars, options.over_time))
+    return read_series(files)
