@@ -1,4 +1,6 @@
 cmake_minimum_required(VERSION 3.18)
+# Visual Studio and Xcode would build for debugging, and then install the release that is not there.
+set(CMAKE_CONFIGURATION_TYPES Release CACHE STRING "What a multi-configuration generator builds")
 project(TopoHotspots LANGUAGES NONE)
 
 if(SKBUILD)
@@ -11,6 +13,8 @@ else()
   install(FILES plugin/TopoHotspots.py LICENSE DESTINATION TopoHotspots)
   install(DIRECTORY python/topohotspots/ DESTINATION ${package} PATTERN __pycache__ EXCLUDE
     PATTERN src EXCLUDE PATTERN CMakeLists.txt EXCLUDE)
+
+  install(DIRECTORY state_files examples DESTINATION TopoHotspots PATTERN __pycache__ EXCLUDE)
 
   enable_testing()
   add_test(NAME topohotspots COMMAND ${PROJECT_SOURCE_DIR}/scripts/test)

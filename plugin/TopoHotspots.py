@@ -1,4 +1,4 @@
-"""The file to load in ParaView's Tools > Manage Plugins."""
+"""The file to load in ParaView's Tools > Manage Plugins. It must parse in any Python 3."""
 
 import importlib
 import sys
@@ -31,6 +31,7 @@ for _file in sorted(_launch.data_folder("xml").glob("*.xml")):
     globals()[_file.stem] = SimpleNamespace(_pvsm_proxy_xml=_file.read_text(encoding="utf-8"))
 
 importlib.import_module("topohotspots.pv.proxies")
+importlib.import_module("topohotspots.pv.macros").offer()
 
 
 def catalyst_script(name: str) -> object:

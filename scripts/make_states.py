@@ -86,7 +86,12 @@ def save(build: Callable[[], None]) -> None:
         state = ElementTree.parse(scratch)
         # ParaView works out domains again on loading, and they are most of the file.
         for element in state.iter():
-            element[:] = [child for child in element if child.tag != "Domain"]
+            element[:] = [
+                child
+                for child in element
+                # ParaView 6.1 warns of the older number formats, and these are the defaults.
+                if child.tag != "Domain" and not child.get("name", "").endswith("LabelFormat")
+            ]
             element.text = element.tail = None
         for proxy in state.iter("Proxy"):
             proxy.tail = "\n"

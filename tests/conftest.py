@@ -1,6 +1,7 @@
 """tests/unit runs on pip's stack and again inside pvpython, so it must not need PyVista."""
 
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -8,11 +9,13 @@ from pathlib import Path
 
 import pytest
 from harness.gui import Gui, wait_until
-from harness.programs import run_pvpython
+from harness.programs import launcher, messages, on_ranks, run_pvpython
 from hypothesis import HealthCheck, settings
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
 
 ROOT = Path(__file__).resolve().parent.parent
+# By ParaView 5.11, at the start of any simulation in pvbatch.
+ALWAYS_SAID = re.compile("initialized before `initialize`|New time step is not after")
 
 settings.register_profile(
     "seeded",
@@ -92,12 +95,50 @@ def pvpython(display, tmp_path):
     return run
 
 
+@pytest.fixture
+def simulate(display, tmp_path):
+    def start(*arguments, ranks=1, options="", wait=True, **variables):
+        command = on_ranks(ranks, "--sym", "--dr") if ranks > 1 else launcher("pvbatch", "--dr")
+        variables |= {"DISPLAY": display, "TOPOHOTSPOTS_CATALYST": options}
+        process = subprocess.Popen(
+            [*command, *map(str, arguments)],
+            cwd=tmp_path,
+            env=os.environ | variables,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        if not wait:
+            return process
+        log = process.communicate(timeout=200)[0]
+        assert process.returncode == 0, log
+        return [line for line in messages(log) if not ALWAYS_SAID.search(line)]
+
+    return start
+
+
+@pytest.fixture(scope="session")
+def released_ttk():
+    """The Python of conda-forge's TTK, which scripts/test installs."""
+    python = Path(
+        os.environ.get("TOPOHOTSPOTS_TEST_RELEASED_TTK", ROOT / "build/ttk"), "bin/python"
+    )
+    _need(python.exists(), "conda-forge's TTK")
+    return python
+
+
+@pytest.fixture(scope="session")
+def micromamba():
+    _need(program := shutil.which("micromamba"), "The program micromamba")
+    return program
+
+
 @pytest.fixture(scope="session")
 def ttk_home():
-    """TTK is optional everywhere, so this skips in CI too."""
+    """No package has TTK's plugin for Debian's ParaView, so this skips in CI too."""
     home = os.environ.get("TOPOHOTSPOTS_TEST_TTK")
     if not home:
-        pytest.skip("No live TTK: set TOPOHOTSPOTS_TEST_TTK to its install folder")
+        pytest.skip("Needs a TTK built by hand: set TOPOHOTSPOTS_TEST_TTK to its folder")
     return Path(home)
 
 
@@ -115,8 +156,8 @@ def with_ttk(ttk_home):
 def open_gui(display, tmp_path):
     opened = []
 
-    def start(*arguments, **environment):
-        opened.append(Gui(tmp_path, display, environment, arguments))
+    def start(*arguments, command=None, **environment):
+        opened.append(Gui(tmp_path, display, environment, arguments, command))
         opened[-1].wait_for_window()
         return opened[-1]
 

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from .core.errors import TopoHotspotsError, TopoHotspotsWarning
 from .core.threads import get_threads, set_threads
 from .core.version import __version__ as __version__
+from .core.vtk_check import explaining_two_vtks
 
 if TYPE_CHECKING:
     from .api.density import DensitySeries, space_time_kde
@@ -104,10 +105,12 @@ _MODULES = {
 
 def __getattr__(name: str) -> Any:
     if name in ("filters", "pv"):
-        return importlib.import_module(f".{name}", __name__)
+        with explaining_two_vtks():
+            return importlib.import_module(f".{name}", __name__)
     for module, names in _MODULES.items():
         if name in names.split():
-            return getattr(importlib.import_module(f".{module}", __name__), name)
+            with explaining_two_vtks():
+                return getattr(importlib.import_module(f".{module}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -17,7 +17,7 @@ from pathlib import Path
 from .programs import launcher, messages
 
 AGENT = Path(__file__).with_name("gui_agent.py")
-DEADLINE = 300
+DEADLINE = int(os.environ.get("TOPOHOTSPOTS_TEST_DEADLINE", 300))
 MAIN_WINDOW = "^ParaView [0-9]"
 
 
@@ -67,7 +67,7 @@ def _ping(display, window):
 
 
 class Gui:
-    def __init__(self, folder, display, environment=None, arguments=()):
+    def __init__(self, folder, display, environment=None, arguments=(), command=None):
         self.folder = Path(folder)
         self.log = self.folder / "gui.log"
         self.environment = {
@@ -79,7 +79,7 @@ class Gui:
         }
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                [*launcher("paraview"), "--dr", *arguments, f"--script={AGENT}"],
+                [*(command or launcher("paraview", "--dr")), *arguments, f"--script={AGENT}"],
                 env=self.environment,
                 stdout=log,
                 stderr=log,
@@ -167,6 +167,26 @@ class Gui:
         self.wait_for(f"len(GetSources()) > {count}")
         self.wait_for_focus(MAIN_WINDOW)
 
+    def load_plugin(self, file):
+        """Through Tools > Manage Plugins, the third entry there with its first letter."""
+        self.xdotool("key", "--delay", 100, "alt+t", "m", "m", "m", "Return")
+        self.wait_for_focus("^Plugin Manager")
+        self.screenshot("/tmp/g0.png")
+        self.send("key", "Return")
+        self.wait_for_focus("^Open File")
+        self.send("type", file)
+        self.send("key", "Return")
+        self.wait_for_focus("^Plugin Manager")
+        self.send("key", "Escape")
+        self.wait_for_focus(MAIN_WINDOW)
+
+    def run_macro(self, keys):
+        """Choose from the Macros menu by first letters, which run an entry if only one has it."""
+        count = self.run("result = len(GetViews())")
+        self.xdotool("key", "--delay", 100, "alt+m", *keys)
+        self.wait_for(f"len(GetViews()) > {count}")
+        self.settle()
+
     def apply(self):
         """Press Apply for a new source, which shows it."""
         shown = """any(
@@ -181,14 +201,18 @@ class Gui:
 
     def point_at(self, view, x, y):
         """Move the mouse to a place in a flat view, given in the data's coordinates."""
-        # Qt does not tell Python where a view lies, but a mouse move does.
         code = f"""
-            view = FindView({view!r})
             camera, (width, height) = view.GetActiveCamera(), view.GetRenderWindow().GetSize()
             scale, focus = height / 2 / camera.GetParallelScale(), camera.GetFocalPoint()
             wanted = ({x} - focus[0]) * scale + width / 2, ({y} - focus[1]) * scale + height / 2
-            result = wanted, view.GetInteractor().GetEventPosition()
         """
+        self.point_at_pixel(view, code)
+
+    def point_at_pixel(self, view, code):
+        """Move the mouse to the pixel of ``view`` that the code calls ``wanted``."""
+        # Qt does not tell Python where a view lies, but a mouse move does.
+        position = f"FindView({view!r}).GetRenderWindow().GetInteractor().GetEventPosition()"
+        code = f"view = FindView({view!r})\n{textwrap.dedent(code)}\nresult = wanted, {position}"
         self.settle()
         before = self.run(code)[1]
         for left, top in itertools.product((500, 1100, 1601), (350, 600, 850)):
@@ -197,7 +221,6 @@ class Gui:
             if now != before:
                 right, up = round(wanted[0] - now[0]), round(wanted[1] - now[1])
                 self.xdotool("mousemove", left + right, top - up)
-                position = f"FindView({view!r}).GetInteractor().GetEventPosition()"
                 return self.expect(position, [now[0] + right, now[1] + up])
         raise AssertionError(f"{view} is not on the screen")
 

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import textwrap
+from pathlib import Path
 
 # What Qt says about a bare test machine, whatever the plugin does.
 _MACHINE = re.compile(r"XDG_RUNTIME_DIR|QStandardPaths|^Process started$|^\s*$")
@@ -44,11 +45,16 @@ def _sleeper():
     return build[-1]
 
 
-def on_ranks(count, *arguments):
-    """``pvbatch`` under MPI. The test machine may have fewer cores, and only a root user."""
+def on_ranks(count, *arguments, program="pvbatch"):
+    """A program under MPI. The test machine may have fewer cores, and only a root user."""
     options = "--allow-run-as-root", "--oversubscribe", "--mca", "mpi_yield_when_idle", "1"
     options += "-x", f"LD_PRELOAD={_sleeper()}"
-    return ["mpiexec", *options, "-n", str(count), *launcher("pvbatch", *arguments)]
+    options += "-n", str(count)
+    if os.environ.get("TOPOHOTSPOTS_TEST_ROOT"):
+        # The launcher's Python does not run in that root, so mpiexec itself is launched.
+        code = "import sys, topohotspots.pv.launch as l; l.run('mpiexec', sys.argv[1:])"
+        return [sys.executable, "-c", code, *options, program, *map(str, arguments)]
+    return ["mpiexec", *options, *launcher(program, *arguments)]
 
 
 def run_pvpython(code, folder, display, start=None, environment=None, timeout=300):
@@ -69,3 +75,13 @@ def run_pvpython(code, folder, display, start=None, environment=None, timeout=30
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return json.loads(answer.read_text()), messages(done.stdout + done.stderr)
+
+
+def catalyst_script(name):
+    return Path(__file__).resolve().parents[2] / f"plugin/catalyst/{name}_in_situ.py"
+
+
+def call(*arguments, **options):
+    done = subprocess.run(list(map(str, arguments)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout

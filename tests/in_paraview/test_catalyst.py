@@ -1,9 +1,7 @@
 """The scripts in plugin/catalyst, attached to the example and to recorded steps."""
 
 import os
-import re
 import signal
-import subprocess
 import time
 from pathlib import Path
 
@@ -11,15 +9,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import pyvista
-from harness.programs import launcher, messages, on_ranks
+from harness.programs import catalyst_script as script
 
 import topohotspots as th
 from topohotspots.datasets.files import write_dataset
 
 ROOT = Path(__file__).resolve().parents[2]
 SPOTS, TRACK = ROOT / "examples/spots.py", "--threshold 0.2 --no-relative-threshold"
-# By ParaView 5.11, at the start of any simulation in pvbatch.
-ALWAYS_SAID = re.compile("initialized before `initialize`|New time step is not after")
 STORY = ["critical_nodes.csv", "features.csv", "graph.vtp", "lifetimes.csv"]
 KEEP = """
 from paraview import catalyst, simple
@@ -46,32 +42,6 @@ for step, file in enumerate(sorted(glob.glob("step*.vti"))):
 bridge.finalize()
 print("The simulation has ended.")
 """
-
-
-def script(name):
-    return ROOT / f"plugin/catalyst/{name}_in_situ.py"
-
-
-@pytest.fixture
-def simulate(display, tmp_path):
-    def start(*arguments, ranks=1, options="", wait=True, **variables):
-        command = on_ranks(ranks, "--sym", "--dr") if ranks > 1 else launcher("pvbatch", "--dr")
-        variables |= {"DISPLAY": display, "TOPOHOTSPOTS_CATALYST": options}
-        process = subprocess.Popen(
-            [*command, *map(str, arguments)],
-            cwd=tmp_path,
-            env=os.environ | variables,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-        )
-        if not wait:
-            return process
-        log = process.communicate(timeout=200)[0]
-        assert process.returncode == 0, log
-        return [line for line in messages(log) if not ALWAYS_SAID.search(line)]
-
-    return start
 
 
 def assert_graph_is(file, wanted):
@@ -120,7 +90,7 @@ def test_events_give_the_graph_of_all_of_them(simulate, tmp_path):
     events = pyvista.PolyData(np.concatenate(steps))
     events["Time"] = np.repeat(np.arange(1.0, 34), list(map(len, steps)))
     settings = {"bounds": (0, 95, 0, 95), "resolution": 96, "normalization": "intensity"}
-    cube = th.space_time_kde(events, 5, 3, end_time=30, **settings)
+    cube = th.space_time_kde(events, 5, 3, end_time=33, **settings)
     wanted = th.track_hotspots(cube, 0.11, relative_threshold=False).graph
     assert wanted.n_points > 60
     assert_graph_is(tmp_path / "topohotspots/track_events/graph.vtp", wanted)
@@ -215,7 +185,12 @@ def test_no_error_stops_the_simulation(simulate, fingers, tmp_path):
     }
     scripts = map(script, ("track", "segment", "stream_tree", "track_events"))
     log = "\n".join(simulate("feed.py", *scripts, **own))
-    causes = "File too large", "no array 'pressure'", "disk may be full", "arguments: --bandwith"
+    causes = (
+        "File too large",
+        "no array 'pressure'",
+        "stream_tree: File too large",
+        "arguments: --bandwith",
+    )
     assert all(cause in log for cause in causes), log
     assert "Traceback" not in log
     assert "The simulation has ended." in log

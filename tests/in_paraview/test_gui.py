@@ -21,7 +21,7 @@ def test_apply_opens_the_story_of_foot_and_mouth(open_gui, shared, tmp_path):
     gui.run(f"Show(EventReader(FileName={str(file)!r}))")
     gui.create("Space Time KDE")
     gui.apply()
-    gui.run("SetProperties(SpatialBandwidth=10000, TemporalBandwidth=14)")
+    gui.run("kde = GetActiveSource(); kde.SpatialBandwidth, kde.TemporalBandwidth = 10000, 14")
     gui.create("Reeb Tracking")
     gui.apply()
     gui.expect(

@@ -2,14 +2,15 @@
 
 import shutil
 import site
-import subprocess
 import sys
 import venv
 from pathlib import Path
 
 import pytest
+from harness.programs import call
 
 ROOT = Path(__file__).resolve().parents[2]
+QUICK, NO_COMPILER = "-DCMAKE_CXX_FLAGS_RELEASE=-O0", "-DCMAKE_CXX_COMPILER=NOTFOUND"
 TRACK = """
     import topohotspots
     tracks = ReebTracking(Input=SpaceTimeKDE(Input=SimulatedOutbreak(), Resolution=32))
@@ -18,11 +19,6 @@ TRACK = """
     nodes = tracks.GetDataInformation().GetNumberOfPoints()
     result = topohotspots.__file__, str(load().file), nodes
 """
-
-
-def call(*arguments, **options):
-    done = subprocess.run(list(map(str, arguments)), capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
 
 
 @pytest.fixture(scope="module")
@@ -36,10 +32,15 @@ def repository(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize(("route", "compiled"), [("wheel", True), ("git", True), ("git", False)])
-def test_a_pip_install_works(route, compiled, repository, tmp_path, pvpython, monkeypatch):
-    if not compiled:
-        monkeypatch.setenv("CMAKE_ARGS", "-DCMAKE_CXX_COMPILER=NOTFOUND")
+# Without Visual Studio, CMake on Windows picks a make program that is not there, and stops.
+@pytest.mark.parametrize(
+    ("route", "option"),
+    [("wheel", QUICK), ("git", NO_COMPILER), ("git", "-DCMAKE_MAKE_PROGRAM=/missing/nmake")],
+    ids=["wheel", "git without a compiler", "git without a make program"],
+)
+def test_a_pip_install_works(route, option, repository, tmp_path, pvpython, monkeypatch):
+    compiled = option == QUICK
+    monkeypatch.setenv("CMAKE_ARGS", option)
     if route == "git":
         target = f"git+{repository.as_uri()}"
     else:
@@ -63,8 +64,9 @@ def test_a_pip_install_works(route, compiled, repository, tmp_path, pvpython, mo
 
 @pytest.mark.parametrize("compiled", [True, False])
 def test_the_plugin_folder_works_without_pip(compiled, repository, tmp_path, pvpython):
-    no_compiler = [] if compiled else ["-DCMAKE_CXX_COMPILER=NOTFOUND"]
-    call("cmake", "-S", repository, "-B", tmp_path / "build", *no_compiler)
+    # This generator, like Visual Studio's, has several configurations.
+    options = ["-G", "Ninja Multi-Config", QUICK] if compiled else [NO_COMPILER]
+    call("cmake", "-S", repository, "-B", tmp_path / "build", *options)
     call("cmake", "--build", tmp_path / "build", "--parallel", 2)
     call("cmake", "--install", tmp_path / "build", "--prefix", tmp_path / "plugins")
     # Debian's ParaView 5.11 needs this shim to load any Python plugin.

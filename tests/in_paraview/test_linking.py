@@ -181,11 +181,18 @@ def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, t
 
     gui.run("plan.SelectionAction = 'Highlight'; RenderAllViews()")  # As Apply does.
     # The view's rectangle tool, and a drag along the fifth axis, which is the cost.
-    gui.send("mousemove", 803, 900, "click", 1)
-    gui.expect("GetActiveView().GetXMLName()", "ParallelCoordinatesChartView")
-    for x, y, button in ((456, 733, "click"), (803, 900, "mousedown"), (803, 940, "mouseup")):
-        gui.send("mousemove", x, y)
-        gui.send(button, 1)
+    chart = "ParallelCoordinatesChartView1"
+    axis = "axis = view.GetClientSideObject().GetContextItem().GetAxis(4)\n"
+    axis += "(x, low), (_, high) = axis.GetPoint1(), axis.GetPoint2()\n"
+    axis += "wanted = x, low + {} * (high - low)"
+    gui.point_at_pixel(chart, axis.format(0.7))
+    gui.send("click", 1)
+    gui.expect(f"GetActiveView() == FindView({chart!r})", True)
+    gui.send("key", "s")
+    gui.point_at_pixel(chart, axis.format(0.35))
+    gui.send("mousedown", 1)
+    gui.send("mousemove_relative", 0, 40)
+    gui.send("mouseup", 1)
     gui.wait_for("len(plan.Highlight)")
     gui.screenshot(tmp_path / "compared.png")
     lit = gui.run("result = plan.Highlight[:]")

@@ -1,5 +1,6 @@
 """The serial answer on any number of ranks."""
 
+import os
 import pickle
 import socket
 import subprocess
@@ -8,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import pyvista
-from harness.programs import launcher, on_ranks, run_pvpython
+from harness.programs import on_ranks, run_pvpython
 from harness.steps import assert_same_graph
 
 TESTS = str(Path(__file__).resolve().parents[1])
@@ -38,7 +39,9 @@ events = EventReader(FileName=FILE, Since="2001-02-01")
 events.UpdatePipeline()
 read = servermanager.Fetch(events)
 found["events"] = {n: array(read, n) for n in ("Time",)} | {"places": coordinates(read)}
-holders = array(servermanager.Fetch(ProcessIdScalars(events)), "ProcessId")
+ranks = (globals().get("ProcessIds") or ProcessIdScalars)(events)  # Renamed in 5.12.
+ranks = servermanager.Fetch(ranks).GetPointData()
+holders = from_array(ranks.GetArray("PointProcessIds") or ranks.GetArray("ProcessId"))
 found["ranks with events"] = len(set(holders))
 for mode in ("Time Series", "Space-Time Cube"):
     density = SpaceTimeKDE(Input=events, Mode=mode, Resolution=41, TimeStep=3, TemporalBandwidth=14)
@@ -229,16 +232,9 @@ def server(request, display):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    start = on_ranks(request.param)[: -len(launcher("pvbatch"))]
-    command = [
-        *start,
-        "env",
-        f"DISPLAY={display}",
-        *launcher("pvserver", "--dr", f"--server-port={port}"),
-    ]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-    ) as process:
+    command = on_ranks(request.param, "--dr", f"--server-port={port}", program="pvserver")
+    how = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(command, env=os.environ | {"DISPLAY": display}, **how) as process:
         assert any("Accepting" in line for line in process.stdout)
         yield port
         process.terminate()

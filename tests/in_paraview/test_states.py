@@ -57,7 +57,10 @@ def test_the_released_states_are_found():
 def test_a_state_loads_and_renders(file, pvpython, tmp_path, request):
     name = file.stem
     environment = request.getfixturevalue("with_ttk") if name == "ttk_chain" else None
-    views = pvpython(f"\n    LoadState({str(file)!r})" + RENDER, environment=environment)
+    code = f"\n    LoadState({str(file)!r})" + RENDER
+    views, log = pvpython(code, quiet=False, environment=environment)
+    # ParaView 6.1 says this of any colour legend that an earlier version has saved.
+    assert [line for line in log if file in RELEASED and "printf format" in line] == log
     assert len(views) == saved_views(file)
     shots = [pixels(tmp_path / f"view{index}.png") for index in range(len(views))]
     assert all((shot < 200).any(axis=1).sum() > 1000 for shot in shots)

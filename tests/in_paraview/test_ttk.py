@@ -26,9 +26,16 @@ def test_the_chain_in_pvpython_finds_our_hotspots(pvpython, with_ttk, old_cells)
     field = SpaceTimeKDE(Input=SimulatedOutbreak(), Mode="All Time", SpatialBandwidth=4000)
     chain = pv.ttk_chain(field, persistence=0.02)
     result = [agreement(chain, field, PersistenceThreshold=0.02)]
-    for backend in (0, 1):
-        FindSource("TTKMergeTree1").Backend, chain.Method = backend, "Leaves"
+    tree, chain.Method = chain.TreeNodes, "Leaves"
+    for backend in (0, 1) if tree.GetProperty("Backend") else (None,):
+        if backend is not None:
+            tree.Backend = backend
         result.append(agreement(chain, field, PersistenceThreshold=0.02, Method="Leaves"))
+    chain.PersistenceThreshold = 0.01
+    assert chain.Input.PersistenceThreshold == 0.01
+    chain.PersistenceThreshold = 0.001
+    result.append(agreement(chain, field, PersistenceThreshold=0.001, Method="Leaves"))
+    assert result[-1][1] > result[-2][1]
     mesh = Tetrahedralize(Input=Wavelet(WholeExtent=[-6, 6, -6, 6, -6, 6]))
     chain = pv.ttk_chain(mesh, Minima=1, Method="Merge Tree")
     result.append(agreement(chain, mesh, Minima=1, Method="Merge Tree"))
@@ -36,7 +43,7 @@ def test_the_chain_in_pvpython_finds_our_hotspots(pvpython, with_ttk, old_cells)
     fed.UpdatePipeline()
     assert fed.GetDataInformation().GetNumberOfCells() > 2
     """
-    first, *by_tree = pvpython(COMPARE + code, environment=with_ttk)
+    first, *by_tree = pvpython(COMPARE + code, environment=with_ttk | {"DISPLAY": ""})
     assert first[2] > 0.99
     for engine, last_id, share in by_tree:
         assert (engine, share) == ("TTK", 1)
@@ -50,6 +57,8 @@ def test_the_macro_builds_the_chain_in_the_gui(open_gui, with_ttk):
         "\n    result = agreement(*map(FindSource, ('SFTHotspotSegmentation1', 'SpaceTimeKDE1')))"
     )
     assert gui.run(COMPARE + code)[::2] == ["TTK", pytest.approx(1, abs=0.01)]
+    gui.run("GetActiveSource().GetProperty('PersistenceThreshold').SetUncheckedElement(0, 0.002)")
+    gui.expect("GetActiveSource().Input.PersistenceThreshold", 0.002)
     assert gui.messages() == []
 
 

@@ -28,7 +28,7 @@ def test_it_leads_from_the_download_to_the_report_and_into_paraview(
         assert re.search("Outbreak 0, .*Mammoth Lakes.*: 51 events where 5.2 ", result.output)
     browser.open(tmp_path / "quakes/report.html").click("tbody tr")
     assert browser.texts("#details h2") == ["Outbreak 0"]
-    ((program, (option,)),) = started
+    ((program, (*_, option)),) = started
     places = pvpython(
         f"""
         exec(open({option.partition("=")[2]!r}).read())

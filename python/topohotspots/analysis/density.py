@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -249,6 +249,7 @@ class DensityStream:
     def __init__(self, folder: str | None, comm: Communicator) -> None:
         self.folder, self._comm = folder, comm
         self.window = load_window(folder, comm) if folder else Window()
+        self._steps: list[float] = []
 
     def take(self, job: DensityAnalysis, now: float) -> tuple[Estimate, float, bool]:
         """Add the job's events. Gives the last settled slice, its time, and if it is pending."""
@@ -266,12 +267,29 @@ class DensityStream:
             )
         plan = plan_step(frame, job.values_for(Settings), now)
         window.add(now, events)
-        time = float(plan.clock.times[0]) if plan.clock else now
+        self._steps = [*[step for step in self._steps if step < now][-1:], now]
+        settled = self._slice(window, plan, now)
+        if self.folder:
+            save_window(self.folder, window, comm)
+        return settled
+
+    def rest(self, job: DensityAnalysis) -> Iterator[tuple[Estimate, float, bool]]:
+        """The slices up to the last step's time, for when no more events will come."""
+        if not self._steps:
+            return
+        window, settings, end = replace(self.window), job.values_for(Settings), self._steps[-1]
+        clock = plan_step(window.frame, settings, end).clock
+        lag = end - float(clock.times[0]) if clock else 0.0
+        spacing = end - self._steps[0] or lag
+        for count in range(1, int(lag / spacing + 1e-6) + 1 if lag else 0):
+            now = end + count * spacing
+            yield self._slice(window, plan_step(window.frame, settings, now), now)
+
+    def _slice(self, window: Window, plan: Plan, now: float) -> tuple[Estimate, float, bool]:
+        time, comm = float(plan.clock.times[0]) if plan.clock else now, self._comm
         start = event_span(plan, 0)[0]
         recent = window.since(start, comm) if plan.clock else window.latest(now, comm)
         pending = recent is None or time < window.start - 1e-9 * abs(time - now)
         if recent is None or pending:
             recent = window.latest(np.inf, comm)
-        if self.folder:
-            save_window(self.folder, window, comm)
         return Estimate(Ordered(recent), plan), time, pending

@@ -53,7 +53,7 @@ def matching_steps(series: Series, other: Series) -> Array:
     _check_same_grid(series, other)
     times, own = series.times, other.times
     if len(own) == 1 and not other.cycle:
-        return np.zeros(len(times), int)
+        return np.zeros(len(times), np.int64)
     if other.cycle and not series.cycle:
         if not series.frame.dated:
             raise TopoHotspotsError(

@@ -61,8 +61,8 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated, OnWorldMap):
             corners += [part[0] for parts in outlines.values() for part in parts]
         index = (np.concatenate(corners) - lattice.origin) / lattice.cell
         low, high = (
-            np.maximum(index.min(axis=0) - 2, 0).astype(int),
-            index.max(axis=0).astype(int) + 4,
+            np.maximum(index.min(axis=0) - 2, 0).astype(np.int64),
+            index.max(axis=0).astype(np.int64) + 4,
         )
         return slice(low[1], high[1]), slice(low[0], high[0])
 

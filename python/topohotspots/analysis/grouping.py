@@ -104,7 +104,7 @@ class GroupAnalysis(RegionAnalysis):
             )
         column = HOTSPOT_ID if HOTSPOT_ID in self.column_names() else "hotspot_id"
         tagged = self.source.read(self.values_for(ColumnChoice, category_column=column))
-        return _numbered(np.array(tagged.categories, int)[tagged.category], None)
+        return _numbered(np.array(tagged.categories, np.int64)[tagged.category], None)
 
 
 def _numbered(ids: Array, outlines: dict[int, Any] | None) -> Groups:
@@ -117,7 +117,10 @@ def _numbered(ids: Array, outlines: dict[int, Any] | None) -> Groups:
 
 def _hotspot_groups(events: Events, field: Field) -> Groups:
     name, frame = field.find((HOTSPOT_ID, None)), field.frame()
-    domain, ids = field.domain(name.on_cells), np.nan_to_num(field.values(name), nan=-1).astype(int)
+    domain, ids = (
+        field.domain(name.on_cells),
+        np.nan_to_num(field.values(name), nan=-1).astype(np.int64),
+    )
     x, y = events.frame.carried_to(frame, events.x, events.y)
     time = events.time if field.metadata("ZAxis") == TIME else None
     z = np.full(len(x), domain.bounds[0, 2]) if time is None else time

@@ -156,7 +156,7 @@ class LayeredMapAnalysis(SeriesSettings, Classed, OnWorldMap):
 def _sample(series: Series) -> Array:
     """Values from all over space and time, with the extremes of each step that is looked at."""
     count, parts = len(series.times), list[Any]()
-    for index in np.unique(np.linspace(0, count - 1, _SAMPLED_STEPS).round().astype(int)):
+    for index in np.unique(np.linspace(0, count - 1, _SAMPLED_STEPS).round().astype(np.int64)):
         values = series.values(index)
         some = np.random.RandomState(index).randint(len(values), size=_SAMPLED_VALUES)
         extremes = [np.fmin.reduce(values), np.fmax.reduce(values)]

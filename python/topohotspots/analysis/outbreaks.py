@@ -99,7 +99,7 @@ class OutbreakAnalysis(StandingAnalysis):
         """How many of its events each place and instant has. A count is no incident."""
         events, rows = self.events, self.rows[outbreak.events]
         if events.weight is not None or events.time is None:
-            return np.ones(len(rows), int)
+            return np.ones(len(rows), np.int64)
         return np.unique(
             [events.x[rows], events.y[rows], events.time[rows]], axis=1, return_counts=True
         )[1]
@@ -149,7 +149,7 @@ class OutbreakAnalysis(StandingAnalysis):
     def outbreaks_table(self) -> Table:
         listed = self.outbreaks.listed
         start, end, peak_time, y, x = np.reshape(list(map(self._when_and_where, listed)), (-1, 5)).T
-        observed = np.array([len(outbreak.events) for outbreak in listed], int)
+        observed = np.array([len(outbreak.events) for outbreak in listed], np.int64)
         expected = np.array([outbreak.expected.sum() for outbreak in listed])
         p_value = np.array([self.null.p_value(outbreak.score) for outbreak in listed])
         table = {
@@ -160,7 +160,7 @@ class OutbreakAnalysis(StandingAnalysis):
             "p_value": p_value,
             "ongoing": np.array([outbreak.is_ongoing(self.scan) for outbreak in listed], bool),
             **self.frame.degrees(np.column_stack([x, y])),
-            "incidents": np.array([len(self.incidents(outbreak)) for outbreak in listed], int),
+            "incidents": np.array([len(self.incidents(outbreak)) for outbreak in listed], np.int64),
             "single_incident": np.array(list(map(self._is_single, listed)), bool),
         }
         if self.prospective and self.steps:

@@ -95,7 +95,7 @@ class Planning(Analysis):
             raise TopoHotspotsError(
                 f"{what} has ParcelId {unknown[0]}, but those run from 0 to {count - 1}."
             )
-        return np.bincount(np.array(rows or (), int), minlength=count) > 0
+        return np.bincount(np.array(rows or (), np.int64), minlength=count) > 0
 
     def named(self, mask: Array) -> str:
         return listing(self.parcels.ids[mask], 5)

@@ -162,7 +162,9 @@ class TimelineAnalysis(FieldSettings, Classed):
             return None
         *ends, amount = read_flows(self.flows)
         ids = {name.casefold(): id_ for id_, name in reversed(list(enumerate(self.tree.names)))}
-        source, target = (np.array([ids.get(n.casefold(), -1) for n in end], int) for end in ends)
+        source, target = (
+            np.array([ids.get(n.casefold(), -1) for n in end], np.int64) for end in ends
+        )
         known = (source >= 0) & (target >= 0)
         strange = listing(sorted({n for end in ends for n in end if n.casefold() not in ids}), 5)
         if not known.any():
@@ -233,12 +235,14 @@ class TimelineAnalysis(FieldSettings, Classed):
                 "No place lies on the hotspots' field. Give both in the same coordinates."
             )
         known, vertex = known[vertex >= 0], vertex[vertex >= 0]
-        slack, entries = np.diff(series.times).max(initial=0) / 2, [np.zeros((3, 0), int)]
+        slack, entries = np.diff(series.times).max(initial=0) / 2, [np.zeros((3, 0), np.int64)]
         covered = (times >= series.times[0] - slack) & (times <= series.times[-1] + slack)
         for column in np.flatnonzero(covered):
             ids = series.values(series.step_at(times[column]))[vertex]
             inside = np.flatnonzero(ids >= 0)
-            entries.append(np.array([known[inside], 0 * inside + column, ids[inside] + 1], int))
+            entries.append(
+                np.array([known[inside], 0 * inside + column, ids[inside] + 1], np.int64)
+            )
         rows, columns, ids = np.hstack(entries)
         return sparse.coo_matrix((ids, (rows, columns)), (len(points), len(times)))
 

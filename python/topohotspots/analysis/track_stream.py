@@ -97,9 +97,11 @@ class TrackStream:
             heights[(sizes < least_size * (1 - 1e-9))[labels] & (labels > 0)] = np.nan
         tracker.take(time, heights, level)
         self._last = signed(heights, sign), field.description(), threshold
-        if self._checkpoint:
-            self._checkpoint.save(tracker, self._layout)
         return tracker.last_ids()
+
+    def save(self) -> None:
+        if self._checkpoint:
+            self._checkpoint.save(self.tracker, self._layout)
 
     def tracking(self) -> Tracking | None:
         """The graph so far. Its series can read the last step alone."""

@@ -346,7 +346,7 @@ class TrackingAnalysis(SeriesAnalysis, StreamSettings, NamesPlaces):
         """About what share of the events lies in one hotspot, judged at up to 60 steps."""
         shares = np.zeros(self.tracking.graph.hotspot_count + 1)
         steps, vertices = self._nearest(events)
-        sampled = np.sort(steps)[((np.arange(60) + 0.5) * len(steps) / 60).astype(int)]
+        sampled = np.sort(steps)[((np.arange(60) + 0.5) * len(steps) / 60).astype(np.int64)]
         for index, weight in zip(*np.unique(sampled, return_counts=True)):
             at = vertices[steps == index]
             ids = np.where(at < 0, -1, self.tracking.hotspot_ids(int(index))[at])

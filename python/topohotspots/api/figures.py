@@ -40,7 +40,7 @@ def hotspot_colors(ids: Any) -> Array:
     >>> th.hotspot_colors([0, -1]).tolist()
     [[0, 114, 178], [217, 220, 224]]
     """
-    return id_colors(np.asarray(ids, int))
+    return id_colors(np.asarray(ids, np.int64))
 
 
 def check_name(name: str, known: Collection[str], what: str) -> None:

@@ -289,4 +289,4 @@ def order_quality(
     if not places.known.all() or not np.array_equal(np.sort(given), np.arange(len(places))):
         raise TopoHotspotsError("Give a position for every place, and an order that has each once.")
     neighbors = TimelineAnalysis(neighbors=k).neighbors or (8 if places.on_a_grid() else 5)
-    return OrderScorer(places, neighbors).scores(given.astype(int))
+    return OrderScorer(places, neighbors).scores(given.astype(np.int64))

@@ -13,6 +13,7 @@ import click
 
 from .. import __version__
 from ..core.errors import TopoHotspotsError
+from ..core.vtk_check import two_vtks
 from ..native.library import describe
 from ..pv.launch import environment, find_program
 
@@ -77,6 +78,7 @@ def _section(title: str, rows: Mapping[str, Any]) -> None:
 def doctor() -> None:
     """Show which kernels run, and whether ParaView, TTK and the optional packages are found."""
     versions = {"Python": platform.python_version(), "Kernels": describe()}
+    versions["VTK"] = two_vtks() or _package("vtkmodules", "everything; run pip install vtk")
     _section(f"TopoHotspots {__version__}", versions)
     _section("Optional packages", {name: _package(name, use) for name, use in _OPTIONAL.items()})
     _section("ParaView", _paraview())

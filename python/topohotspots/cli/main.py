@@ -2,36 +2,64 @@
 
 from __future__ import annotations
 
+import importlib
 import io
 import sys
 import warnings
+from collections import UserDict
 from typing import Any
 
 import click
-from tqdm import tqdm
 
 from .. import __version__
 from ..core.errors import TopoHotspotsError, TopoHotspotsWarning
 from ..core.progress import reporting_to
-from ..pv.launch import PROGRAMS, plugin_file, run
-from .analyze import analyze
-from .doctor import doctor
-from .portfolio import portfolio
-from .run import ARGUMENTS, WARNINGS
-from .surveillance import aggregate, alerts, point_density
-from .timeline import timeline
-from .track import demo, nested, track
-from .trees import segment, stream_tree
+from ..core.vtk_check import explaining_two_vtks
+
+ARGUMENTS, WARNINGS = "topohotspots.arguments", "topohotspots.warnings"
+"""Keys of what a command was given, and of what it has warned of, in its context."""
+_COMMANDS = {
+    "analyze": ("analyze", "Find the standing hotspots and the outbreaks of events."),
+    "track": ("track", "Follow the hotspots of events or a field through time."),
+    "nested": ("track", "Track at several levels at once."),
+    "segment": ("trees", "Cut events or a field into hotspots."),
+    "stream-tree": ("trees", "Show what each hotspot is made of."),
+    "point-density": ("surveillance", "Count each event's neighbours, and see where they rise."),
+    "aggregate": ("surveillance", "Map rates so that no single event shows."),
+    "alerts": ("surveillance", "Raise outbreak alerts."),
+    "timeline": ("timeline", "Show the history of many places at once."),
+    "portfolio": ("portfolio", "Choose which parcels to protect."),
+    "demo": ("track", "Track the hotspots of a simulated outbreak."),
+    "doctor": ("doctor", "Show what is installed, and what is wrong with it."),
+    "plugin-path": ("launchers", "Print the file to load in ParaView's Manage Plugins."),
+    "paraview": ("launchers", "Start ParaView with the plugin loaded."),
+    "pvpython": ("launchers", "The same for pvpython."),
+    "pvbatch": ("launchers", "The same for pvbatch."),
+    "pvserver": ("launchers", "The same for pvserver."),
+}
+"""Each command's module, and its line of help."""
+
+
+class _Commands(UserDict[str, Any]):
+    """Imports a command when it is used, so that help is quick and doctor needs no sound VTK."""
+
+    def __getitem__(self, name: str) -> Any:
+        if isinstance(entry := self.data[name], click.Command):
+            return entry
+        module = importlib.import_module(f".{entry[0]}", __package__)
+        return getattr(module, name.replace("-", "_"))
 
 
 class _Bars:
     """A bar for each task that takes over a second."""
 
     def __init__(self) -> None:
-        self._open: dict[str, tqdm[Any]] = {}
+        self._open: dict[str, Any] = {}
 
     def __call__(self, task: str, fraction: float) -> None:
         if task not in self._open:
+            from tqdm import tqdm
+
             form = "{desc}: {percentage:3.0f}%|{bar}| {remaining} left"
             pause = 0.1 if sys.stderr.isatty() else 5
             self._open[task] = tqdm(
@@ -47,6 +75,10 @@ class _Group(click.Group):
         ctx.meta[ARGUMENTS] = list(args)
         return super().parse_args(ctx, args)
 
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, about) for name, (_, about) in _COMMANDS.items()])
+
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
             # A terminal may lack a name's letters.
@@ -55,6 +87,8 @@ class _Group(click.Group):
 
         def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
             if str(message) not in shown:
+                from tqdm import tqdm
+
                 tqdm.write(f"Warning: {message}", file=sys.stderr)
                 shown.append(str(message))
 
@@ -62,49 +96,19 @@ class _Group(click.Group):
             warnings.simplefilter("always", TopoHotspotsWarning)
             warnings.showwarning = show_warning
             try:
-                return super().invoke(ctx)
+                with explaining_two_vtks():
+                    return super().invoke(ctx)
             except TopoHotspotsError as error:
                 raise click.ClickException(str(error)) from None
             except MemoryError:
                 raise click.ClickException("Out of memory. Use a coarser grid.") from None
 
 
-@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Group,
+    commands=_Commands(_COMMANDS),
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__, prog_name="topohotspots")
 def main() -> None:
     """Find hotspots in events and scalar fields, and follow them through time."""
-
-
-@main.command("plugin-path")
-@click.option("--catalyst", is_flag=True, help="Print the folder of the Catalyst scripts instead.")
-def plugin_path(catalyst: bool) -> None:
-    """Print the file to load in ParaView's Tools > Manage Plugins."""
-    click.echo(plugin_file().with_name("catalyst") if catalyst else plugin_file())
-
-
-def _launcher(program: str) -> click.Command:
-    return click.Command(
-        program,
-        help=f"Start {program} with the plugin loaded.",
-        params=[click.Argument(["arguments"], nargs=-1, type=click.UNPROCESSED)],
-        callback=lambda arguments: run(program, arguments),
-        add_help_option=False,
-        context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False},
-    )
-
-
-_JOBS = (
-    analyze,
-    track,
-    nested,
-    segment,
-    stream_tree,
-    point_density,
-    aggregate,
-    alerts,
-    timeline,
-    portfolio,
-    demo,
-)
-for _command in (*_JOBS, doctor, *map(_launcher, PROGRAMS)):
-    main.add_command(_command)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import re
 import shlex
+import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeVar
@@ -28,11 +30,10 @@ from ..core.lazy import pd
 from ..io.files import write_json, write_text
 from ..io.geotiff import can_write
 from ..pv import launch
+from .main import ARGUMENTS, WARNINGS
 
 A = TypeVar("A", bound=Analysis)
 FORMAT_VERSION = 1
-ARGUMENTS, WARNINGS = "topohotspots.arguments", "topohotspots.warnings"
-"""Keys of what a command was given, and of what it has warned of, in its context."""
 _SCRIPT_HEAD = """# Run with: topohotspots paraview --script=open_in_paraview.py
 from paraview.simple import *
 from topohotspots import pv
@@ -141,7 +142,7 @@ class Run:
             script = self.folder / "open_in_paraview.py"
             show = f"pv.show(result, {time and self.frame.moment(time, 'The time')!r})\n"
             write_text(script, "\n".join([*self._script, show]))
-            launch.run("paraview", [f"--script={script.resolve()}"])
+            launch.run("paraview", [*launch.without_welcome(), f"--script={script.resolve()}"])
 
     def _write_report(self, result: Reported, settings: dict[str, Any]) -> None:
         meta = click.get_current_context().meta
@@ -169,7 +170,7 @@ def _brief(value: Any) -> str:
 def _command(arguments: list[str]) -> str:
     """Without the basemap's URL, which may hold a key."""
     words = (re.sub(r"(?is)https?://.*", "URL", word) for word in arguments)
-    return shlex.join(["topohotspots", *words])
+    return (subprocess.list2cmdline if os.name == "nt" else shlex.join)(["topohotspots", *words])
 
 
 def settings_of(*jobs: Analysis) -> dict[str, Any]:

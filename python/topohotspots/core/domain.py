@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -11,7 +12,8 @@ import numpy as np
 
 from .arrays import Array
 from .communicator import SERIAL, Communicator
-from .lazy import csgraph, ndimage, sparse, spatial
+from .graphs import connected
+from .lazy import ndimage, spatial
 from .seams import EDGE_STEPS, UPRIGHT, Flips, Seams
 from .space import Space
 
@@ -81,7 +83,7 @@ class Grid(Domain):
     shape: tuple[int, int, int]
 
     def __len__(self) -> int:
-        return int(np.prod(self.shape))
+        return math.prod(map(int, self.shape))
 
     def components(self, inside: Array) -> tuple[Array, int]:
         mask = inside.reshape([count for count in self.shape if count > 1] or [1])
@@ -235,9 +237,3 @@ class Mesh(_Scattered):
         highest = values.copy()
         np.maximum.at(highest, self.edges.ravel(), values[self.edges[:, ::-1].ravel()])
         return highest
-
-
-def connected(count: int, first: Array, second: Array) -> Array:
-    """The connected component of each of ``count`` nodes, numbered by first node."""
-    links = sparse.coo_matrix((np.ones(len(first), bool), (first, second)), shape=(count, count))
-    return csgraph.connected_components(links, directed=False)[1]

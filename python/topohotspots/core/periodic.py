@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 
 import numpy as np
@@ -25,7 +26,7 @@ class PeriodicGrid(Grid):
         self.flips, weights = grid.flips, grid.weights.reshape(grid.shape).copy()
         periods, starts, wraps = np.zeros(3), np.zeros(3), {}
         for axis in sorted(map("xyz".index, axes)):
-            count, stride = grid.shape[2 - axis], int(np.prod(grid.shape[3 - axis :]))
+            count, stride = grid.shape[2 - axis], math.prod(grid.shape[3 - axis :])
             line = grid.points(np.arange(count) * stride)
             if count < 2 or not np.ptp(line[:, axis]) > 0.999 * np.ptp(line, axis=0).sum():
                 raise TopoHotspotsError(

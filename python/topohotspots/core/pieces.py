@@ -10,7 +10,8 @@ import numpy as np
 
 from .arrays import Array, best_of_each
 from .communicator import Communicator
-from .domain import Domain, Image, connected
+from .domain import Domain, Image
+from .graphs import connected
 from .lazy import spatial
 
 SAME_PLACE = 1e-10

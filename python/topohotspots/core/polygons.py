@@ -38,7 +38,9 @@ class Polygons:
         feature, is_hole, rings = zip(*rows) if rows else ((), (), ())
         points = np.concatenate([np.zeros((0, 2)), *rings])
         starts = np.cumsum([0, *map(len, rings)])
-        return cls(points, starts, np.array(feature, int), np.array(is_hole, bool), len(features))
+        return cls(
+            points, starts, np.array(feature, np.int64), np.array(is_hole, bool), len(features)
+        )
 
     @classmethod
     def alike(cls, corners: Array) -> Polygons:

@@ -21,8 +21,8 @@ UPRIGHT = (False, False, False)
 def edge_steps(shape: Sequence[int], flips: Flips) -> Array:
     """As (z, y, x). Any plane is triangulated as x and y are."""
     solid = [axis for axis in (2, 1, 0) if shape[axis] > 1]
-    usable = np.array([step for step in EDGE_STEPS if not any(step[len(solid) :])], int)
-    steps = np.zeros((len(usable), 3), int)
+    usable = np.array([step for step in EDGE_STEPS if not any(step[len(solid) :])], np.int64)
+    steps = np.zeros((len(usable), 3), np.int64)
     steps[:, solid] = usable.reshape(-1, 3)[:, : len(solid)]
     return steps * np.where(flips, -1, 1)
 

@@ -142,7 +142,7 @@ def lattice_of(
     alike = np.allclose(spacings, spacing, 1e-9, 0) and np.allclose(directions, direction)
     if not alike or np.abs(shift - np.rint(shift)).max() > 1e-6:
         return None
-    low, high = (extents[:, end::2] + np.rint(shift).astype(int) for end in (0, 1))
+    low, high = (extents[:, end::2] + np.rint(shift).astype(np.int64) for end in (0, 1))
     whole = np.column_stack([low.min(axis=0), high.max(axis=0)])
     first, flat = sum(map(len, shares[: comm.rank])), whole[:, 0] == whole[:, 1]
     if ((low == high) & ~flat).any():

@@ -17,7 +17,6 @@ from ..core.boxes import fetch_boxes
 from ..core.communicator import SERIAL, Communicator
 from ..core.domain import Domain, Image
 from ..core.errors import TopoHotspotsError
-from ..core.lazy import sparse
 from ..core.pieces import Piece, Pieces
 from ..core.series import Series, SharedSteps
 from .arrays import add_arrays, column, shallow_copy
@@ -118,7 +117,7 @@ class DistributedField:
                 "rank, and apply Merge Blocks to its blocks."
             )
         whole, corners = self._lattice or (None, np.zeros((len(self._blocks), 3)))
-        pieces, no_rim = [], (np.zeros((0, 3)), np.zeros(0, int), np.zeros(0, int))
+        pieces, no_rim = [], (np.zeros((0, 3)), np.zeros(0, np.int64), np.zeros(0, np.int64))
         for block, corner in zip(self._blocks, corners):
             rim = no_rim if self._whole else _rim(block, on_cells)
             pieces.append(Piece(domain_of(block, on_cells, triangles=False), corner, *rim))
@@ -194,9 +193,9 @@ def _rim(block: Any, on_cells: bool) -> tuple[Array, Array, Array]:
             return image_domain(block, False).points(points), vertices, starts
     elif on_cells:
         offsets, corners = cell_corners(on_geometry(vtkAppendFilter(), block))
-        uses = sparse.csr_matrix((np.ones(len(corners), bool), corners, offsets)).tocsc()
-        points = np.flatnonzero(np.diff(uses.indptr))
-        vertices, starts = uses.indices, uses.indptr[points]
+        order = np.argsort(corners, kind="stable")
+        points, starts = np.unique(corners[order], return_index=True)
+        vertices = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))[order]
     else:
         points = vertices = starts = np.arange(block.GetNumberOfPoints())
     return coordinates(block)[points], vertices, starts

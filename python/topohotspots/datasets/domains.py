@@ -14,7 +14,7 @@ from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from ..core.arrays import Array
 from ..core.domain import CurvedGrid, Domain, Image, Mesh
 from ..core.errors import TopoHotspotsError
-from ..core.lazy import sparse
+from ..core.graphs import sharing
 from ..core.sphere.cells import layers_of
 from .arrays import bare_copy
 
@@ -57,7 +57,8 @@ def coordinates(data: Any) -> Array:
         return image_domain(data, False).points(np.arange(data.GetNumberOfPoints()))
     if axes := axes_of(data):
         return _lattice(axes)
-    return vtk_to_numpy(data.GetPoints().GetData()).astype(float, copy=False)
+    # A copy: a simulation may free or overwrite its own array after each step.
+    return vtk_to_numpy(data.GetPoints().GetData()).astype(float)
 
 
 def cell_corners(mesh: Any) -> tuple[Array, Array]:
@@ -107,10 +108,9 @@ def domain_of(data: Any, on_cells: bool, triangles: bool = True) -> Domain:
         weights = np.bincount(corners, np.repeat(size / np.maximum(counts, 1), counts), len(places))
     if structured:
         return CurvedGrid(_grid_shape(data, on_cells), places, weights, dimension)
-    shape = len(size), cells.GetNumberOfPoints()
-    uses = sparse.csr_matrix((np.ones(len(corners), bool), corners, offsets), shape=shape)
-    touching = sparse.triu(uses @ uses.T if on_cells else uses.T @ uses, 1).tocoo()
-    return Mesh(np.column_stack([touching.row, touching.col]), places, weights, dimension)
+    owners = np.repeat(np.arange(len(size)), np.diff(offsets))
+    touching = sharing(corners, owners) if on_cells else sharing(owners, corners)
+    return Mesh(touching, places, weights, dimension)
 
 
 def triangulated(data: Any) -> Any:

@@ -12,7 +12,7 @@ import numpy as np
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
-from vtkmodules.vtkIOXML import vtkXMLDataSetWriter, vtkXMLGenericDataObjectReader
+from vtkmodules.vtkIOXML import vtkXMLDataObjectWriter, vtkXMLGenericDataObjectReader
 
 from ..analysis.inputs import array_name, plain_name
 from ..core import dates
@@ -75,20 +75,42 @@ def write_table(path: PathLike, table: Any) -> None:
 
 
 def write_dataset(path: PathLike, data: Any) -> None:
-    writer, data = vtkXMLDataSetWriter(), shallow_copy(data)
+    writer, data = vtkXMLDataObjectWriter.NewWriter(data.GetDataObjectType()), shallow_copy(data)
+    if writer is None:
+        raise TopoHotspotsError(
+            f"Cannot write {path}: VTK has no file for a {data.GetClassName()}. "
+            "Convert it to an unstructured grid."
+        )
     for arrays in (data.GetPointData(), data.GetCellData(), data.GetFieldData()):
         for name in array_names(arrays):
             if array_name(name) != name:
                 add_arrays(arrays, {name: from_array(arrays.GetAbstractArray(name))})
                 arrays.RemoveArray(name)
-    writer.SetInputData(data)
+    writer.SetInputData(_plain_cells(data))
     # ParaView 5.11 with a recent Expat cannot read the default, appended data.
     writer.SetDataModeToBinary()
+    # Python writes the file, because VTK calls every failure a full disk.
+    writer.WriteToOutputStringOn()
+    if not writer.Write():
+        raise TopoHotspotsError(f"Cannot write {path}: VTK's writer refuses one of its arrays.")
+    content = writer.GetOutputString()
     with replacing(path) as scratch:
-        scratch.touch()  # Fails with the system's reason, which the writer would only log.
-        writer.SetFileName(str(scratch))
-        if not writer.Write() or writer.GetErrorCode():
-            raise OSError("the disk may be full")
+        scratch.write_bytes(content if isinstance(content, bytes) else content.encode())
+
+
+def _plain_cells(data: Any) -> Any:
+    """VTK 9.6 lets a cell array mix two kinds of integer, and older versions cannot read that."""
+    if data.IsA("vtkUnstructuredGrid") and (cells := data.GetCells()):
+        kinds = {
+            a.GetDataTypeSize() for a in (cells.GetOffsetsArray(), cells.GetConnectivityArray())
+        }
+        if len(kinds) > 1 or not (
+            cells.IsStorage64Bit() or cells.GetOffsetsArray().HasStandardMemoryLayout()
+        ):
+            (plain := data.NewInstance()).DeepCopy(data)
+            plain.GetCells().ConvertTo64BitStorage()
+            return plain
+    return data
 
 
 def write_events(path: PathLike, events: Any) -> None:

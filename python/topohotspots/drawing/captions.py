@@ -23,7 +23,7 @@ def spread_out(points: Array, distance: float, most: int) -> Array:
     while len(kept) < most and free.any():
         kept.append(int(np.argmax(free)))
         free &= np.abs(points - points[kept[-1]]).max(axis=1) >= distance
-    return np.array(kept, int)
+    return np.array(kept, np.int64)
 
 
 class Placer:

@@ -154,7 +154,9 @@ def _is_busy(spot: Box, shapes: Sequence[Shape]) -> bool:
         elif isinstance(shape, Raster):
             rows, columns = shape.color.shape[:2]
             at = (y - shape.box.bottom) / shape.box.height, (x - shape.box.left) / shape.box.width
-            row, column = ((a.clip(0, 0.999) * n).astype(int) for a, n in zip(at, (rows, columns)))
+            row, column = (
+                (a.clip(0, 0.999) * n).astype(np.int64) for a, n in zip(at, (rows, columns))
+            )
             if shape.color[row, column].mean(axis=1).min() < _DARK:
                 return True
         elif isinstance(shape, Strokes | Patches) and shape.tags:

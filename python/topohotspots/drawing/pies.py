@@ -19,7 +19,7 @@ class Categories:
 
     def __init__(self, names: Sequence[str], ranking: Array) -> None:
         self.names = names
-        self.order = np.r_[ranking[: len(CATEGORY_CYCLE)], -1].astype(int)
+        self.order = np.r_[ranking[: len(CATEGORY_CYCLE)], -1].astype(np.int64)
         self.colors = np.vstack([category_colors(ranking), rgb(OTHER)])
 
     def stack(self, amounts: Array, most: int, by: Array | None = None) -> Array:
@@ -46,7 +46,7 @@ def pie(
         return []
     used = np.flatnonzero(stack > 0)
     shares = stack[used] / total
-    counts = np.ceil(shares * _SIDES).astype(int) + 1
+    counts = np.ceil(shares * _SIDES).astype(np.int64) + 1
     wedge = np.repeat(np.arange(len(used)), counts)
     along = ranges(np.zeros_like(counts), counts) / (counts - 1)[wedge]
     turn = (np.cumsum(shares)[wedge] - shares[wedge] * (1 - along)) * 2 * np.pi

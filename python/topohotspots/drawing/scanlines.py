@@ -13,7 +13,7 @@ from .shapes import segments
 def spans(rings: Sequence[Array]) -> tuple[Array, Array, Array]:
     """Where the lines y = row + 0.5 run inside the rings: row, first x, last x."""
     edges = segments(rings)
-    first, last = np.sort(np.ceil(edges[:, :, 1] - 0.5).astype(int), axis=1).T
+    first, last = np.sort(np.ceil(edges[:, :, 1] - 0.5).astype(np.int64), axis=1).T
     row = ranges(first, last - first)
     (x0, y0), (x1, y1) = np.repeat(edges, last - first, axis=0).transpose(1, 2, 0)
     x = x0 + (row + 0.5 - y0) / (y1 - y0) * (x1 - x0)
@@ -31,6 +31,6 @@ def hatching(rings: Sequence[Array], gap: float = 6.0) -> Array:
 def covered(rings: Sequence[Array], shape: tuple[int, ...]) -> Array:
     """Flat indices of the pixels whose centres lie inside rings that are given in pixels."""
     row, start, end = spans(rings)
-    first, last = (np.clip(np.ceil(x - 0.5), 0, shape[1]).astype(int) for x in (start, end))
+    first, last = (np.clip(np.ceil(x - 0.5), 0, shape[1]).astype(np.int64) for x in (start, end))
     seen = (row >= 0) & (row < shape[0])
     return ranges((row * shape[1] + first)[seen], (last - first)[seen])

@@ -186,7 +186,7 @@ def part(value: Color | Array | float, index: Array, rank: int = 1) -> Array:
 def dashed(strokes: Strokes, dash: float = 4.0, gap: float = 4.5) -> Strokes:
     start, run = strokes.segments[:, 0], strokes.segments[:, 1] - strokes.segments[:, 0]
     length = np.maximum(np.hypot(*run.T), 1e-9)
-    counts = np.ceil(length / (dash + gap)).astype(int)
+    counts = np.ceil(length / (dash + gap)).astype(np.int64)
     owner = np.repeat(np.arange(len(counts)), counts)
     begin = ranges(np.zeros_like(counts), counts) * (dash + gap)
     along = np.minimum((begin[:, None] + [0, dash]) / length[owner, None], 1)

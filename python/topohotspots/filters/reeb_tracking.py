@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -97,7 +97,7 @@ class ReebTracking(PictureFilter, StreamingFilter):
 
     def produce(self, job: TrackingAnalysis, time: float | None) -> list[Any]:
         if self.is_streaming:
-            labelled = self._stream_step(job, time)
+            labelled = self._stream_step(self.upstream().piece(), time)
             graph, *rest = [None] * 7 if self.labels_only else self.streamed()
         else:
             job.connect(streamed=None)
@@ -118,8 +118,13 @@ class ReebTracking(PictureFilter, StreamingFilter):
         pictures = self.packed([*flush(*pair), peaks])
         return [*job.cached(_graph_and_table), *pictures, *job.cached(_measures)]
 
-    def _stream_step(self, job: TrackingAnalysis, time: float | None) -> Any:
-        data = self.upstream().piece()
+    def end_stream(self, steps: Iterable[Any]) -> None:
+        """Take the steps that a lagging input owes. A restart makes them anew, so none is saved."""
+        for data in steps:
+            self._stream_step(data, None, save=False)
+
+    def _stream_step(self, data: Any, time: float | None, save: bool = True) -> Any:
+        job = self.job
         field = DistributedField(data, job.scalars, self.comm, job.reading)
         if field.is_cube(job.z_axis):
             raise TopoHotspotsError("A cube holds all its steps at once. Set streaming to Off.")
@@ -130,10 +135,14 @@ class ReebTracking(PictureFilter, StreamingFilter):
         if self._stream is None or self._stream[0] != key:
             self._stream = key, TrackStream(field, job.checkpoint)
         stream = self._stream[1]
+        time, shift = self.step_time(data, field.header, time, len(stream.tracker))
+        stream.tracker.move_first(shift)
         if read_metadata(field.header, PENDING, 0):
             return field.labelled(np.full(len(field.values()), -1, np.int32))
-        time = self.step_time(data, field.header, time, len(stream.tracker))
-        return field.labelled(stream.take(time, field, threshold, job.minimum_hotspot_size))
+        ids = stream.take(time, field, threshold, job.minimum_hotspot_size)
+        if save:
+            stream.save()
+        return field.labelled(ids)
 
     def streamed(self) -> list[Any]:
         """All outputs of a stream but the labelled field, without a look at the input."""

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
 from ..analysis.density import CUBE, SERIES, DensityAnalysis, DensityStream
+from ..core.density.estimate import Estimate
 from ..core.density.plan import Settings, plan_step
 from ..core.errors import warn
 from ..core.frame import Frame
@@ -86,7 +88,17 @@ class SpaceTimeKDE(StreamingFilter):
         if self._stream is None or self._stream.folder != job.checkpoint:
             self._stream = DensityStream(job.checkpoint, comm)
         job.connect(source=VtkEvents(data, comm) if comm.any(blocks_of(data)) else None)
-        estimate, settled, pending = self._stream.take(job, self.step_time(data, data, time, 0))
-        image = density_image(estimate, 0)
-        set_metadata(image, {STEP_TIME: settled, PENDING: int(pending)})
-        return image
+        now, shift = self.step_time(data, data, time, 0)
+        self._stream.window.move_first(shift)
+        return _step_image(*self._stream.take(job, now))
+
+    def last_steps(self) -> Iterator[vtkImageData]:
+        """What a stream that has ended still owes, without a look at the input."""
+        for settled in self._stream.rest(self.job) if self._stream else ():
+            yield _step_image(*settled)
+
+
+def _step_image(estimate: Estimate, time: float, pending: bool) -> vtkImageData:
+    image = density_image(estimate, 0)
+    set_metadata(image, {STEP_TIME: time, PENDING: int(pending)})
+    return image

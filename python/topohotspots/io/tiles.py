@@ -64,7 +64,7 @@ def sample_tiles(template: str, longitude: Array, latitude: Array) -> Array | No
             continue
         inside = which.reshape(u.shape) == index
         rows, columns = down[inside] * image.shape[0], right[inside] * image.shape[1]
-        pixels[inside] = image[rows.astype(int), columns.astype(int)]
+        pixels[inside] = image[rows.astype(np.int64), columns.astype(np.int64)]
     if server.problem:
         left = f"{missing} of {len(tiles)} tiles are missing" if missing else "old tiles are shown"
         warn(
@@ -119,6 +119,8 @@ class _Server:
 
     def _download(self, zoom: int, x: int, y: int) -> bytes:
         url = self._template
+        if url.lower().startswith("https:") and not hasattr(http.client, "HTTPSConnection"):
+            raise OSError("this Python has no ssl; use an http address, or the command line")
         for name, value in zip("zxy", (zoom, x, y)):
             url = url.replace(f"{{{name}}}", str(value))
         url = urllib.parse.quote(url, safe="%/:=&?~#+!$,;'@()*[]")

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import ctypes
 import os
+import platform
 import sys
+import sysconfig
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -21,6 +23,7 @@ SWITCH, PATH_VARIABLE = "TOPOHOTSPOTS_NATIVE", "TOPOHOTSPOTS_LIBRARY"
 INSTRUCTION_SETS = ("baseline", "AVX2", "AVX-512")
 MOST_VERTICES = 2**31 - 1
 _INTERFACE = 4
+_MACHINES = {"amd64": "x86_64", "arm64": "aarch64"}
 
 
 @dataclass(frozen=True)
@@ -30,11 +33,20 @@ class Loaded:
     problem: str = ""
 
 
+def platform_name() -> str:
+    """The folder of this machine's library in the plugin's archive, such as macos-aarch64."""
+    system = {"win32": "windows", "darwin": "macos"}.get(sys.platform, sys.platform)
+    # On Windows, an x86-64 Python may run on an ARM processor.
+    machine = (sysconfig.get_platform()[4:] if system == "windows" else platform.machine()).lower()
+    return f"{system}-{_MACHINES.get(machine, machine)}"
+
+
 @cache
 def load() -> Loaded:
     # An editable install keeps the library in a second folder of this package.
     folders = map(Path, sys.modules[__package__].__path__)
-    files = [file for folder in folders for file in sorted(folder.glob("topohotspots_kernels.*"))]
+    patterns = "topohotspots_kernels.*", f"{platform_name()}/topohotspots_kernels.*"
+    files = [file for folder in folders for name in patterns for file in sorted(folder.glob(name))]
     if named := os.environ.get(PATH_VARIABLE):
         files = [Path(named)]
     problem = "no library was compiled"

@@ -6,6 +6,7 @@ import os
 import shutil
 from collections.abc import Callable
 from functools import partial
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +47,7 @@ class Script:
         self._name, self._comm = name, communicator_of()
         self._chain: list[Any] = []
         self._reported: set[str] = set()
+        self._last: int | None = None
         self._unwritten: int | None = None
         self._extractor: Any = None
         self._guarded(self._set_up)
@@ -56,6 +58,12 @@ class Script:
 
     def finalize(self) -> None:
         """The simulation's memory may be gone by now, so this must not update anything."""
+        if len(self._chain) > 1 and self._last is not None:
+            density, tracking = self._chain
+            self._guarded(
+                partial(tracking.together, lambda: tracking.end_stream(density.last_steps()))
+            )
+            self._unwritten = self._last
         if self._unwritten is not None:
             self._guarded(partial(self._write, self._unwritten))
 
@@ -107,7 +115,7 @@ class Script:
             last.UpdateTimeStep(time, self._comm.rank, self._comm.size, 0)
             if last.error is not None:
                 return  # The filter has said why.
-            self._unwritten = cycle if streams else None
+            self._last, self._unwritten = cycle, cycle if streams else None
         if writes:
             self._write(cycle)
         if extracts:
@@ -189,8 +197,12 @@ def _move_if_whole(scratch: Path, folder: Path, count: int) -> None:
         filter(Path.is_file, scratch.rglob("*")), key=lambda file: file.suffix == ".vtpd"
     )
     if len(files) < count or not all(map(whole, files)):
+        # The extractor keeps the system's reason to itself. Writing on brings it out.
+        with next(filterfalse(whole, files), scratch / "probe").open("ab") as raw:
+            raw.write(bytes(2**16))
         raise TopoHotspotsError(
-            f"Cannot write the labelled field to {folder}. The disk may be full."
+            f"ParaView's extractor gave no whole labelled field for {folder}. If that folder is "
+            "not shared by all ranks, choose another with --out."
         )
     for file in files:
         (target := folder / file.relative_to(scratch)).parent.mkdir(exist_ok=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
 import shlex
 from collections.abc import Sequence
 from pathlib import Path
@@ -44,6 +45,12 @@ def _how(setting: kinds.Setting[Any]) -> dict[str, Any]:
     return how | ({"action": "append", "type": setting.item} if setting.repeats else {})
 
 
+def split_options(text: str) -> list[str]:
+    """As a shell would, but a path keeps its backslashes."""
+    in_path = r"\\" if os.name == "nt" else r"""\\(?![\s"'])"""
+    return [word.replace("\0", "\\") for word in shlex.split(re.sub(in_path, "\0", text))]
+
+
 def parse_options(
     script: str, owners: Sequence[type[Filter]], given: Sequence[str]
 ) -> argparse.Namespace:
@@ -62,7 +69,7 @@ def parse_options(
                 parser.add_argument(*setting.flags[::-1], dest=name, **_how(setting))
     text = " ".join(os.environ.get(n, "") for n in (VARIABLE, f"{VARIABLE}_{script.upper()}"))
     try:
-        return parser.parse_args([*shlex.split(text), *given])
+        return parser.parse_args([*split_options(text), *given])
     except TopoHotspotsError:
         raise
     except ValueError as error:

@@ -15,6 +15,7 @@ from vtkmodules.util.misc import calldata_type
 from vtkmodules.vtkCommonCore import VTK_STRING
 
 from . import framing, layouts, styling
+from .display import in_gui
 from .hover import Tooltip
 from .linking import Link, follow_slider
 from .names import VIEWS
@@ -27,6 +28,7 @@ from .proxy_tools import (
     render_views_of,
     wrapped,
 )
+from .ttk_names import add_missing_name
 
 _SEEN = "TopoHotspotsSeen"
 _watched: set[tuple[str, str]] = set()
@@ -42,7 +44,12 @@ def install() -> None:
     if _installed:
         return
     _installed = True
-    servermanager.vtkSMProxyManager.GetProxyManager().AddObserver("RegisterEvent", _scan)
+    manager = servermanager.vtkSMProxyManager.GetProxyManager()
+    manager.AddObserver("RegisterEvent", _scan)
+    manager.GetPluginManager().AddObserver(
+        servermanager.vtkSMPluginManager.PluginLoadedEvent, add_missing_name
+    )
+    add_missing_name()
     _scan()
 
 
@@ -108,7 +115,7 @@ def _watch_view(view: Any) -> None:
         if servermanager.vtkProcessModule.GetProcessModule().GetNumberOfLocalPartitions() > 1:
             _observe(view, "UpdateEvent", view, _single_samples)
         _observe(view, "ResetCameraEvent", view, framing.forget)
-        if layouts.in_gui():
+        if in_gui():
             _observe(view, "EndEvent", view, _add_tooltip)
 
 
@@ -132,9 +139,9 @@ def _watch_filter(source: Any) -> None:
     if source.GetProperty("Events") and not loading and not _by_script():
         _connect_events(source)
     owner = filter_class(source)
-    for action in owner.actions if owner and layouts.in_gui() else ():
+    for action in owner.actions if owner and in_gui() else ():
         _observe(source, "UpdatePropertyEvent", source, _after_action, action)
-    for setting in owner.analysis.settings().values() if owner and layouts.in_gui() else ():
+    for setting in owner.analysis.settings().values() if owner and in_gui() else ():
         if getattr(setting, "slider", None):
             react = partial(follow_slider, name=setting.vtk_name)
             slider = source.GetProperty(setting.vtk_name)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -15,7 +16,7 @@ from ..io import atlas
 from ..native.library import PATH_VARIABLE, load
 
 PROGRAMS = ("paraview", "pvpython", "pvbatch", "pvserver")
-HOME_VARIABLE = "TOPOHOTSPOTS_PARAVIEW"
+HOME_VARIABLE, MACROS_VARIABLE = "TOPOHOTSPOTS_PARAVIEW", "PV_MACRO_PATH"
 _PACKAGE = Path(__file__).resolve().parent.parent
 
 
@@ -29,14 +30,32 @@ def plugin_file() -> Path:
     return data_folder("plugin") / "TopoHotspots.py"
 
 
+def _version(home: Path) -> list[int]:
+    found = re.search(r"\d+(\.\d+)*", home.name)
+    return list(map(int, found[0].split("."))) if found else []
+
+
+def without_welcome() -> list[str]:
+    """The options that keep the Welcome dialog from holding a script up.
+
+    The only one also sets the user's settings aside, so it is given only if the dialog would come.
+    """
+    variable = "APPDATA" if os.name == "nt" else "XDG_CONFIG_HOME"
+    folder = Path(os.environ.get(variable) or Path.home() / ".config", "ParaView")
+    files = [file for file in folder.glob("ParaView*.ini") if "-dr" not in file.name]
+    newest = max(files, key=_version, default=None)
+    return [] if newest and b"ShowWelcomeDialog=false" in newest.read_bytes() else ["--dr"]
+
+
 def find_program(name: str) -> str:
     home = os.environ.get(HOME_VARIABLE)
     if home:
         homes = [Path(home)]
     else:
         windows = Path(os.environ.get("PROGRAMFILES", "C:/Program Files"))
-        usual = (*Path("/Applications").glob("ParaView*.app"), *windows.glob("ParaView*"))
-        homes = sorted(usual, reverse=True)
+        places = Path("/Applications"), windows, Path("/opt")
+        usual = (home for place in places for home in place.glob("ParaView*"))
+        homes = sorted(usual, key=_version, reverse=True)
     folders = [
         str(top / sub) for top in homes for sub in ("", "bin", "Contents/MacOS", "Contents/bin")
     ]
@@ -56,7 +75,7 @@ def environment() -> dict[str, str]:
     additions = {
         "PYTHONPATH": _PACKAGE / "pv" / "bootstrap",
         "PV_PLUGIN_PATH": data_folder("xml"),
-        "PV_MACRO_PATH": data_folder("plugin") / "macros",
+        MACROS_VARIABLE: data_folder("plugin") / "macros",
     }
     for name, folder in additions.items():
         variables[name] = os.pathsep.join(filter(None, [str(folder), variables.get(name)]))

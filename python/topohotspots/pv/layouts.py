@@ -8,12 +8,12 @@ from functools import partial
 from typing import Any
 
 from paraview import servermanager, simple
-from paraview.modules.vtkRemotingViews import vtkPVView
 
 from ..core.errors import TopoHotspotsError, listing
 from ..core.frame import Frame, Moment
 from ..datasets.tracks import PEAK_TIME
 from ..drawing.to_vtk import COLOR
+from .display import can_draw, in_gui
 from .proxy_tools import filter_class, metadata_number, port, wrapped
 from .volume import is_volume, show_volume
 
@@ -180,10 +180,18 @@ def show(source: Any, time: Moment | None = None, tables: bool | None = None) ->
         raise TopoHotspotsError(
             f"{source.GetXMLLabel()} has no pictures to lay out. Give one of: {listing(LAYOUTS)}."
         )
+    if not can_draw():
+        raise TopoHotspotsError(
+            "There is no display, and this ParaView cannot draw without one. Start it through "
+            "xvfb-run, or use an OSMesa or EGL build. Saving data needs no display."
+        )
     return lay_out(source, time, tables)
 
 
-def lay_out(source: Any, time: Moment | None, tables: bool | None, **guests: Any) -> Any:
+def lay_out(
+    source: Any, time: Moment | None = None, tables: bool | None = None, **guests: Any
+) -> Any:
+    """With no display, this only sets the clock."""
     scene = simple.GetAnimationScene()
     source.UpdatePipeline()
     source.SMProxy.UpdatePropertyInformation()
@@ -192,6 +200,8 @@ def lay_out(source: Any, time: Moment | None, tables: bool | None, **guests: Any
         time = metadata_number(source.SMProxy.GetDataInformation(0), PEAK_TIME)
     if time is not None:
         scene.AnimationTime = Frame(dated=True).moment(time, "The time")
+    if not can_draw():
+        return None
     tab = Tab(source, in_gui() if tables is None else tables, guests)
     views = tab.fill()
     if not in_gui():
@@ -199,8 +209,3 @@ def lay_out(source: Any, time: Moment | None, tables: bool | None, **guests: Any
     for view in views:
         view.StillRender()
     return tab.layout
-
-
-def in_gui() -> bool:
-    # Only the Qt client asks for such windows.
-    return bool(vtkPVView.GetUseGenericOpenGLRenderWindow())

@@ -22,6 +22,16 @@ def _in_catalyst() -> bool:
     return bool(detail and detail.IsInsitu())
 
 
+def _cycle() -> int | None:
+    if not _in_catalyst():
+        return None
+    detail = sys.modules["paraview.catalyst.detail"]
+    if step := detail._get_active_data_description():
+        return int(step.GetTimeStep())
+    helper = importlib.import_module("paraview.modules.vtkPVInSitu").vtkInSituInitializationHelper
+    return int(helper.GetTimeStep()) if helper.IsInitialized() else None
+
+
 def _has_proxies() -> bool:
     """On a server or a mere helper rank, even importing the server manager would do harm."""
     process = vtkProcessModule.GetProcessModule()
@@ -32,5 +42,6 @@ def _has_proxies() -> bool:
 
 
 StreamingFilter.in_situ = staticmethod(_in_catalyst)
+StreamingFilter.cycle = staticmethod(_cycle)
 if _has_proxies():
     importlib.import_module(".companion", __package__).install()

@@ -57,6 +57,7 @@ def ttk_chain(
     if not field.GetDataInformation().DataSetTypeIsA("vtkImageData"):
         field = create("Tetrahedralize", Input=field)
     minima = bool(properties.get("Minima"))
+    persistence = properties.get("PersistenceThreshold", persistence)
     # TTK 1.1 reads the threshold as absolute unless told otherwise.
     simplified = create(
         simplifier,
@@ -64,7 +65,7 @@ def ttk_chain(
         InputArray=array,
         PairType="Minimum-Saddle" if minima else "Maximum-Saddle",
         PersistenceThreshold=persistence,
-        ThresholdIsAbsolute=0,
+        ThresholdIsAbsolute=int(not properties.get("RelativeThreshold", True)),
     )
     kind = "Join Tree" if minima else "Split Tree"
     tree = create(tree_name, Input=simplified, ScalarField=array, TreeType=kind)
@@ -75,4 +76,16 @@ def ttk_chain(
     }
     ports["MorseSegmentation"] = servermanager.OutputPort(cells, cells.GetNumberOfOutputPorts() - 1)
     settings = {"Scalars": array, "PersistenceThreshold": persistence, **ports, **events}
-    return finish("SFTHotspotSegmentation", Input=simplified, **(settings | properties))
+    hotspots = finish("SFTHotspotSegmentation", Input=simplified, **(settings | properties))
+    _link_persistence(hotspots, simplified)
+    return hotspots
+
+
+def _link_persistence(*proxies: Any) -> None:
+    """A link of ParaView's own, which a state file keeps."""
+    link = servermanager.vtkSMPropertyLink()
+    for proxy in proxies:
+        for direction in (link.INPUT, link.OUTPUT):
+            link.AddLinkedProperty(proxy.SMProxy, "PersistenceThreshold", direction)
+    name = f"Persistence{proxies[0].GetGlobalIDAsString()}"
+    servermanager.ProxyManager().SMProxyManager.RegisterLink(name, link)

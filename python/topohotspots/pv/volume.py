@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from paraview import simple
+from paraview import servermanager, simple
 
 from ..analysis.stream_tree import SUM
 from ..drawing.shapes import HOTSPOT_ID
@@ -33,7 +33,10 @@ def show_volume(source: Any, view: Any) -> None:
     volume.SetRepresentationType("Volume")
     volume.RescaleTransferFunctionToDataRange(False, True)
     low, high = arrays[name].GetRange()
-    simple.GetColorTransferFunction(name).ApplyPreset("Viridis (matplotlib)", True)
+    presets = servermanager.vtkSMTransferFunctionPresets.GetInstance()
+    # ParaView 6 shortened the name.
+    viridis = "Viridis" if presets.HasPreset("Viridis") else "Viridis (matplotlib)"
+    simple.GetColorTransferFunction(name).ApplyPreset(viridis, True)
     # Thin enough to see the peaks, and a highlight, through the rest.
     ramp = [(low, 0.0), (low + 0.1 * (high - low), 0.005), (high, 0.45)]
     simple.GetOpacityTransferFunction(name).Points = [n for point in ramp for n in (*point, 0.5, 0)]

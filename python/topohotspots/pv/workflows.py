@@ -11,7 +11,7 @@ from vtkmodules.vtkCommonCore import vtkOutputWindow
 from ..analysis.density import ALL_TIME
 from ..core.errors import TopoHotspotsError
 from ..filters import CusumAlerts, EventAggregation
-from .layouts import lay_out, show
+from .layouts import lay_out
 from .proxy_tools import port, wrapped
 
 _MAP_RESOLUTION = 256
@@ -63,7 +63,7 @@ def one_map(source: Any, **density: Any) -> tuple[Any, dict[str, Any]]:
 
 def finish(name: str, **properties: Any) -> Any:
     proxy = create(name, **properties)
-    show(proxy)
+    lay_out(proxy)
     return proxy
 
 
@@ -107,7 +107,7 @@ def surveillance(source: Any = None, **properties: Any) -> Any:
         if name in of_alerts or name not in of_rates
     }
     alerts = create("CusumAlerts", Input=source, **rest)
-    lay_out(alerts, None, None, Rates=port(rates, "Map"))
+    lay_out(alerts, Rates=port(rates, "Map"))
     return alerts
 
 

@@ -91,9 +91,9 @@ class Details:
             kinds["Categories"] = events.category, events.categories
         if events.time is not None and events.frame.dated and len(self._moments) > 1:
             if np.diff(self._moments).min() <= 1 and np.ptp(self._moments) >= 6:
-                kinds["Weekdays"] = (np.floor(events.time).astype(int) + 3) % 7, _WEEKDAYS
+                kinds["Weekdays"] = (np.floor(events.time).astype(np.int64) + 3) % 7, _WEEKDAYS
             if (events.time % 1).any():
-                hours = np.floor(events.time % 1 * 8 + 1e-6).astype(int) % 8
+                hours = np.floor(events.time % 1 * 8 + 1e-6).astype(np.int64) % 8
                 kinds["Time of day, by three hours"] = hours, [f"{h}h" for h in range(0, 24, 3)]
         return kinds
 

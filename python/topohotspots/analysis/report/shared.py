@@ -44,8 +44,8 @@ def named_places(job: NamesPlaces, points: Array) -> dict[str, Array]:
 
 def steps_to_play(graph: ReebGraph, steps: Array) -> list[int]:
     """Even steps, and those at which the first hotspots are largest, so that none slips between."""
-    even = steps[np.linspace(0, len(steps) - 1, _EVEN_STOPS).round().astype(int)]
-    largest = best_of_each(graph.hotspot, graph.size) if len(graph.size) else np.zeros(0, int)
+    even = steps[np.linspace(0, len(steps) - 1, _EVEN_STOPS).round().astype(np.int64)]
+    largest = best_of_each(graph.hotspot, graph.size) if len(graph.size) else np.zeros(0, np.int64)
     return np.union1d(even, np.intersect1d(graph.step[largest[:_OWN_STOPS]], steps)).tolist()
 
 

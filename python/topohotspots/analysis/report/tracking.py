@@ -29,7 +29,7 @@ _MOST_ON_THE_MAP = 40
 
 
 def tracking_report(job: TrackingAnalysis, events: Events | None, privacy: Privacy) -> Report:
-    tracking, frame, ids = job.tracking, job.frame, np.zeros(0, int)
+    tracking, frame, ids = job.tracking, job.frame, np.zeros(0, np.int64)
     graph = tracking.graph
     order = np.argsort(-np.bincount(graph.hotspot, graph.size), kind="stable")
     if events is not None:
@@ -37,7 +37,7 @@ def tracking_report(job: TrackingAnalysis, events: Events | None, privacy: Priva
         counts = np.bincount(ids + 1, minlength=len(order) + 1)[1:]
         order = order[counts[order] >= privacy.least]
     shown = order[:MOST_ITEMS].tolist()
-    largest = best_of_each(graph.hotspot, graph.size)[shown] if shown else np.zeros(0, int)
+    largest = best_of_each(graph.hotspot, graph.size)[shown] if shown else np.zeros(0, np.int64)
     table, members = named_places(job, graph.centre[largest]), rows_by_id(ids, shown)
     details = None if events is None else Details(events, privacy)
     rows, items = {}, dict[str, Json]()

@@ -56,7 +56,7 @@ def _state(
     is_cut, field, frame = isinstance(job, SegmentationAnalysis), job.tree.field, job.frame
     ids: Array = job.ids  # type: ignore[attr-defined]
     present = np.flatnonzero(np.bincount(ids + 1)[1:])
-    of_event = job.placed.lookup(ids) if job.placed else np.zeros(0, int)
+    of_event = job.placed.lookup(ids) if job.placed else np.zeros(0, np.int64)
     counts = np.bincount(of_event + 1, minlength=ids.max() + 2)[1:]
     large = present[counts[present] >= privacy.least] if job.placed else present
     shown = large[:_MOST_ITEMS]

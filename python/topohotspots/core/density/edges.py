@@ -37,7 +37,7 @@ def factors_in_space(plan: Plan, region: Polygons) -> Array:
         np.array([np.ptp(plan.x), np.ptp(plan.y)]) + 2 * reach,
     )
     cell = max(plan.bandwidth * kernel.deviation / 8, size.max() / _MOST_POINTS_ALONG)
-    columns, rows = np.ceil(size / cell).astype(int) + 2
+    columns, rows = np.ceil(size / cell).astype(np.int64) + 2
     # The kernel's centre is at index 0, and its other half wraps around, as the transform has it.
     up, across = ((np.fft.fftfreq(n) * n * cell / plan.bandwidth) ** 2 for n in (rows, columns))
 

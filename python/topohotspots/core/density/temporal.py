@@ -45,7 +45,7 @@ class TemporalSum:
         self._layers: dict[int, Array] = {}
         self._last = -2
         self._since: float | None = None
-        self._cuts = np.zeros(0, int)
+        self._cuts = np.zeros(0, np.int64)
         self._fields = np.zeros(0)
 
     def __call__(self, step: int) -> Array:

@@ -35,7 +35,7 @@ class Window:
             return
         self.frame = events.frame
         self.categories = (*dict.fromkeys(self.categories + events.categories),)
-        codes = np.array([self.categories.index(name) for name in events.categories], int)
+        codes = np.array([self.categories.index(name) for name in events.categories], np.int64)
         time = now if events.time is None else events.time
         weight = 1.0 if events.weight is None else events.weight
         category = -1 if events.category is None else codes[events.category]
@@ -46,6 +46,13 @@ class Window:
                 "Send each event with the step of its time, or raise the temporal bandwidth."
             )
         self.rows = np.concatenate([self.rows, new])
+
+    def move_first(self, shift: float) -> None:
+        """Correct the time of a lone step, and of the events that have none of their own."""
+        if shift and (self.rows[:, _ARRIVAL] == self.start).all():
+            self.rows[self.rows[:, _TIME] == self.start, _TIME] += shift
+            self.rows[:, _ARRIVAL] += shift
+            self.start, self.known_from = self.start + shift, self.known_from + shift
 
     def since(self, time: float, comm: Communicator) -> Events | None:
         """The events from a time on, or None if some have been let go. Earlier ones go now."""
@@ -63,5 +70,5 @@ class Window:
     def _events(self, rows: Array, comm: Communicator) -> Events:
         x, y, when, weight, category, _ = rows.T
         # Events without a category count in the total alone.
-        codes = np.where(category < 0, len(self.categories), category).astype(int)
+        codes = np.where(category < 0, len(self.categories), category).astype(np.int64)
         return Events(x, y, when, weight, codes, self.categories, self.frame, comm=comm)

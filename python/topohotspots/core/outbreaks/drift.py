@@ -28,7 +28,9 @@ def _scores(scan: Scan, windows: Windows, year: float) -> Array:
     first, end = windows.first[:, None], windows.last[:, None] + 1
     flank = np.maximum(year, 3 * (end - first))
     before, after = np.minimum(flank, first), np.minimum(flank, scan.step_count - end)
-    edges = np.rint(np.hstack([first - before * _PARTS[::-1], end + after * _PARTS])).astype(int)
+    edges = np.rint(np.hstack([first - before * _PARTS[::-1], end + after * _PARTS])).astype(
+        np.int64
+    )
     observed, expected = (np.diff(sums, axis=1) for sums in scan.tallies(windows.disc, edges))
     lag = (edges[:, 1:] + edges[:, :-1] - first - end) / 2 / year
     inside = np.arange(observed.shape[1]) == len(_PARTS) - 1

@@ -56,7 +56,7 @@ def _gap_score(margins: Margins, box: Array, *regions: Region) -> float:
     The box lies on the first region's map.
     """
     scan, near = margins.scan, margins.on(regions[0].chart).within(box)
-    first, end = np.clip(np.rint(box[:, 0]), 0, scan.step_count).astype(int)
+    first, end = np.clip(np.rint(box[:, 0]), 0, scan.step_count).astype(np.int64)
     step, y, x = scan.step[near], margins.y[near], margins.x[near]
     held = np.logical_or.reduce([region.holds(step, y, x) for region in regions])
     expected = (scan.before[end] - scan.before[first])[step % scan.cycle].sum()

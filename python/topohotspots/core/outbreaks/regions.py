@@ -107,7 +107,7 @@ class Block:
             max(int(low[0]), 0),
             min(high[0], step_count),
         )
-        return cls(low, size, tuple(np.ceil((high - low) / size).astype(int).tolist()))
+        return cls(low, size, tuple(np.ceil((high - low) / size).astype(np.int64).tolist()))
 
     def index(self, step: Any, y: Array, x: Array) -> Array:
         """The flat index of each event's cell, or -1."""
@@ -202,7 +202,7 @@ class _Tally:
         )
         self._edges = np.minimum(
             block.corner[0] + block.size[0] * np.arange(layers + 1), scan.step_count
-        ).astype(int)
+        ).astype(np.int64)
         self._in_time = np.diff(scan.before[self._edges], axis=0)
         self.expected = np.einsum("tc,cyx->tyx", self._in_time, self._in_space)
 
@@ -219,7 +219,7 @@ class _Tally:
     def region(self, core: Core, evidence: Array, inside: Array) -> Region:
         """Its dates come from its events, and not from a kernel's reach."""
         block, steps = self.block, np.arange(self._edges[0], self._edges[-1])
-        layer = ((steps - steps[0]) // block.size[0]).astype(int)
+        layer = ((steps - steps[0]) // block.size[0]).astype(np.int64)
         covered = np.einsum("tyx,cyx->tc", inside, self._in_space)[layer]
         observed = np.bincount(
             self._step[inside.ravel()[self._cell]] - steps[0], minlength=len(steps)

@@ -17,7 +17,7 @@ import numpy as np
 from ...native import available, thread_count
 from ...native import scan as kernels
 from ..arrays import Array, best_of_each, ranges, run_starts
-from ..lazy import require
+from ..lazy import special
 from ..progress import batches
 from ..significance import NullMaxima, excess_score
 from .caps import LARGEST_CAP, cap_centres, caps_of
@@ -147,7 +147,7 @@ class Scan:
 
     def windows(self, floor: float) -> Windows:
         """Those that score over ``floor``. Of windows that are much alike, the best is kept."""
-        starts, parts = self.discs.starts, [Windows(*np.zeros((3, 0), int), np.zeros(0))]  # type: ignore[call-arg]
+        starts, parts = self.discs.starts, [Windows(*np.zeros((3, 0), np.int64), np.zeros(0))]  # type: ignore[call-arg]
         cuts = np.unique(
             np.r_[
                 np.searchsorted(starts, np.arange(0, starts[-1], _ENTRIES_AT_ONCE)), len(starts) - 1
@@ -161,8 +161,10 @@ class Scan:
             )
             rows = np.flatnonzero(score > floor)
             disc = np.searchsorted(discs.starts, rows, "right") - 1 + begin
-            windows = Windows(disc, first[rows].astype(int), last[rows].astype(int), score[rows])
-            octave = np.log2(windows.last - windows.first + 1).astype(int)
+            windows = Windows(
+                disc, first[rows].astype(np.int64), last[rows].astype(np.int64), score[rows]
+            )
+            octave = np.log2(windows.last - windows.first + 1).astype(np.int64)
             alike = (disc * 32 + octave) * self.step_count + (windows.last >> octave)
             parts.append(windows.take(best_of_each(alike, windows.score)))
         return Windows(*map(np.concatenate, zip(*parts)))
@@ -172,7 +174,7 @@ class Scan:
         used, row = np.unique(disc, return_inverse=True)
         sizes = np.diff(self.discs.starts)[used]
         step = self.step[self.discs.members[ranges(self.discs.starts[used], sizes)]]
-        owner = np.repeat(np.arange(len(used)), sizes)
+        owner = np.repeat(np.arange(len(used), dtype=np.int64), sizes)
         by_weekday = np.bincount(
             owner * self.cycle + step % self.cycle, minlength=len(used) * self.cycle
         )
@@ -215,7 +217,7 @@ def _best_windows(
 ) -> tuple[Array, Array, Array]:
     """For each event of each disc, in time order: the best window that ends on it."""
     count, cycle = len(before) - 1, before.shape[1]
-    disc = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+    disc = np.repeat(np.arange(len(starts) - 1, dtype=np.int64), np.diff(starts))
     own_step = np.sort(disc * count + step[members]) % count
     by_weekday = np.bincount(disc * cycle + own_step % cycle, minlength=(len(starts) - 1) * cycle)
     last = np.full(len(disc), count - 1) if prospective else own_step
@@ -223,7 +225,7 @@ def _best_windows(
         (before[at] * by_weekday.reshape(-1, cycle)[disc]).sum(axis=1)
         for at in (own_step, last + 1)
     )
-    score, first = np.zeros(len(disc)), np.zeros(len(disc), int)
+    score, first = np.zeros(len(disc)), np.zeros(len(disc), np.int64)
     ends = starts[1:] - 1 if prospective else np.arange(len(disc))
     for size in ladder.tolist():
         ends = ends[ends - size + 1 >= starts[disc[ends]]]
@@ -258,7 +260,7 @@ def _p_of_weekdays(cell: Array, step: Array, cycle: int) -> float:
         return 1.0
     of_days, of_steps = _chi_square(cell, day), _chi_square(cell, step)
     spread = max((of_steps - of_days) / max(cell.max() * (step.max() - day.max()), 1), 1)
-    return float(require("scipy.special").chdtrc(cell.max() * day.max(), of_days / spread))
+    return float(special.chdtrc(cell.max() * day.max(), of_days / spread))
 
 
 def _chi_square(row: Array, column: Array) -> float:

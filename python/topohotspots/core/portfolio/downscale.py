@@ -38,7 +38,7 @@ class Patches:
     def of(cls, parcels: Parcels, size: float) -> Patches:
         count, shapes = len(parcels), parcels.shapes
         if shapes is None:
-            length, share = np.ones(count, int), np.ones(count)
+            length, share = np.ones(count, np.int64), np.ones(count)
             return cls(count, size, np.arange(count), parcels.centres, length, share)
         if (wanted := shapes.areas.sum() / size**2) > _MOST_PATCHES:
             raise TopoHotspotsError(
@@ -55,7 +55,7 @@ class Patches:
         columns = (
             parcel,
             np.concatenate([first, shapes.centres[small]]),
-            np.r_[np.minimum(length[span] - offset, _RUN), np.ones(len(small), int)],
+            np.r_[np.minimum(length[span] - offset, _RUN), np.ones(len(small), np.int64)],
             np.r_[np.ones(len(span)), shapes.areas[small] / size**2],
         )
         return cls(count, size, *(column[order] for column in columns))
@@ -134,7 +134,7 @@ def distances(patches: Patches, areas: Polygons, lines: Sequence[Array], statist
     size = patches.size
     paths = (np.stack([line, np.r_[line[1:], line[-1:]]], axis=1) for line in lines)
     sides = np.concatenate([areas.edges[0], *paths])
-    steps = np.ceil(np.hypot(*(sides[:, 1] - sides[:, 0]).T) / (size / 2)).astype(int).clip(1)
+    steps = np.ceil(np.hypot(*(sides[:, 1] - sides[:, 0]).T) / (size / 2)).astype(np.int64).clip(1)
     cure = "Raise the patch size, or clip the layer."
     check_fits(80.0 * steps.sum(), "The layer's outlines", cure)
     start, end = np.repeat(sides, steps, axis=0).transpose(1, 0, 2)

@@ -99,7 +99,9 @@ class Parcels:
         one, other = order[twins], order[twins + 1]
         alone, apart = np.setdiff1d(order, np.r_[one, other]), owner[one] != owner[other]
         ends = np.sort([np.r_[owner[side[apart]], owner[alone]] for side in (one, other)], axis=0)
-        pairs, index = np.unique(ends[0] * len(self) + ends[1], return_inverse=True)
+        pairs, index = np.unique(
+            ends[0].astype(np.int64) * len(self) + ends[1], return_inverse=True
+        )
         lengths = np.bincount(index, length[np.r_[one[apart], alone]])
         return Borders(*np.divmod(pairs, len(self)), lengths)
 

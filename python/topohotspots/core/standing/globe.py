@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
-from ..lazy import require, spatial
+from ..lazy import spatial
 from ..projection import MEAN_RADIUS
 from ..space import on_sphere
 from ..sphere.regular import World
@@ -29,7 +29,8 @@ class GlobeLattice(Lattice):
     @classmethod
     def over(cls, box: Array, bandwidth: float, cell: float) -> Lattice:
         rows = int(np.clip(AROUND / 2 / cell, 8, MOST_POINTS_ALONG / 2))
-        rows = require("scipy.fft").next_fast_len(rows, True)
+        while 30**12 % rows:  # Fourier transforms are fastest with small prime factors.
+            rows += 1
         return cls(
             np.array([-180, -90]) + 90 / rows, AROUND / 2 / rows, (rows, 2 * rows), bandwidth
         )
@@ -71,7 +72,7 @@ class GlobeLattice(Lattice):
 
     def _kernel(self, width: float) -> list[Array]:
         """For each distance in rows: the kernel's spectrum between each row and that far north."""
-        rows, step, fft = self.shape[0], math.pi / self.shape[0], require("scipy.fft")
+        rows, step = self.shape[0], math.pi / self.shape[0]
         north, spectra = np.cos((np.arange(rows) + 0.5) * step - math.pi / 2), []
         around, reach = np.square(np.sin(np.arange(rows + 1) * step / 2)), self.reach * width * step
         for offset in range(min(int(self.reach * width) + 1, rows)):
@@ -84,12 +85,13 @@ class GlobeLattice(Lattice):
             )
             angle = 2 * np.arcsin(np.sqrt(np.minimum(haversine[near], 1)))
             values[near] = np.exp(-np.square(angle / (width * step)) / 2)
-            spectra.append(fft.dct(values, 1))  # The kernel is the same to the east and the west.
+            # The kernel is the same to the east and the west, so its spectrum is real.
+            spectra.append(np.fft.rfft(np.hstack([values, values[:, -2:0:-1]])).real.copy())
         return spectra
 
     def smooth(self, mass: Array, binned: bool = True, narrow: float = 1.0) -> Array:
         """Along a parallel the kernel stays the same, so each pair of rows is one product."""
-        width, fft = self._width(binned, narrow), require("scipy.fft")
+        width, fft = self._width(binned, narrow), np.fft
         if width not in self._spectra:
             self._spectra.clear()
             self._spectra[width] = self._kernel(width)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..footprint import Footprint, Polygon, margins
-from ..lazy import require
+from ..lazy import special
 from .peaks import Peaks, noise_threshold
 from .surfaces import Risk, Study
 
@@ -79,7 +79,7 @@ class Standing:
         if not isinstance(surface := self.surface, Risk):
             return None
         risk = surface.relative_risk(self._smooth, len(self.of_event))
-        p_value = require("scipy.special").ndtr(-surface.score(self._smooth, len(self.of_event)))
+        p_value = special.ndtr(-surface.score(self._smooth, len(self.of_event)))
         return risk, np.where(surface.inside, p_value, np.nan)
 
     @cached_property

@@ -34,7 +34,7 @@ class Lattice:
         """``box`` is the lowest and the highest corner of what must be covered."""
         low, size = box[0] - _MARGIN * bandwidth, box[1] - box[0] + 2 * _MARGIN * bandwidth
         cell = max(cell, size.max() / MOST_POINTS_ALONG)
-        columns, rows = np.ceil(size / cell).astype(int) + 1
+        columns, rows = np.ceil(size / cell).astype(np.int64) + 1
         return cls(low, cell, (int(rows), int(columns)), bandwidth)
 
     @cached_property

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..lazy import require
+from ..lazy import special
 from ..significance import false_discovery_rates, log_ratio
 from ..time_steps import Steps
 
@@ -52,7 +52,9 @@ def _periods(steps: Steps) -> Array:
         width = 7 * -(-count // 210)  # Whole weeks, so that weekdays do not show.
     else:
         width = -(-count // 24)
-    return np.unique(np.maximum(np.rint(np.arange(count, -width, -max(width, 1))), 0)).astype(int)
+    return np.unique(np.maximum(np.rint(np.arange(count, -width, -max(width, 1))), 0)).astype(
+        np.int64
+    )
 
 
 def _seasons(middle: Array, steps: Steps) -> list[Array]:
@@ -101,7 +103,7 @@ def _change(
     serial = np.clip(lagged + (2 + 4 * np.maximum(lagged, 0)) / size, 0, 0.9)
     inflation = np.maximum(dispersion * (1 + serial) / (1 - serial), 1)
     gain = np.maximum(null - deviance, 0) / inflation
-    return np.sign(slope), require("scipy.special").fdtrc(1, size - used, gain)
+    return np.sign(slope), special.fdtrc(1, size - used, gain)
 
 
 def hotspot_trends(hotspot: Array, steps: Steps, background: Array, alpha: float) -> Trends:
@@ -147,9 +149,7 @@ def hotspot_trends(hotspot: Array, steps: Steps, background: Array, alpha: float
     before, after = ((counts * part).sum(axis=1) / (part @ totals) for part in (early, late))
     rising = np.where(_is_faint(before, after, background), NEW, INTENSIFYING)
     falling = np.where(_is_faint(after, before, background), FORMER, DIMINISHING)
-    uneven = require("scipy.special").chdtrc(
-        size - len(base), np.minimum(null, np.square(residuals).sum(axis=1))
-    )
+    uneven = special.chdtrc(size - len(base), np.minimum(null, np.square(residuals).sum(axis=1)))
     in_bursts = (false_discovery_rates(uneven) <= alpha) & _bunched(counts, totals)
     changing = np.where(signs[best, rows] > 0, rising, falling)
     names = np.where(p_value <= alpha, changing, np.where(in_bursts, SPORADIC, PERSISTENT))

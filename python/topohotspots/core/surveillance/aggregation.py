@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..domain import connected
 from ..events import Events
+from ..graphs import connected
 from ..lazy import pd, spatial
 from .groups import Groups
 

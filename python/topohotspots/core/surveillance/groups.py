@@ -27,7 +27,7 @@ class Groups:
 
     @classmethod
     def one(cls, events: Events) -> Groups:
-        return cls("group", [ALL_EVENTS], np.zeros(len(events), int))
+        return cls("group", [ALL_EVENTS], np.zeros(len(events), np.int64))
 
     def __len__(self) -> int:
         return len(self.names)

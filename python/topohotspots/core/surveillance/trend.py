@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..lazy import require
+from ..lazy import special
 
 
 def linear_trends(counts: Array) -> dict[str, Array]:
@@ -21,6 +21,6 @@ def linear_trends(counts: Array) -> dict[str, Array]:
     error = np.sqrt(np.square(residual).sum(axis=1) / (steps - 2) / (x @ x))
     with np.errstate(divide="ignore", invalid="ignore"):
         t = np.where(slope == 0, 0, slope / error)
-    p = 2 * require("scipy.special").stdtr(steps - 2, -np.abs(t))
+    p = 2 * special.stdtr(steps - 2, -np.abs(t))
     intercept = level + slope * x[0]
     return {"slope": slope, "intercept": intercept, "standard_error": error, "t": t, "p": p}

@@ -189,7 +189,7 @@ class Arrangement:
         return {
             "place_id": self.ids[passing[kept]],
             "place": self.level.names[self.rows[passing[kept]]],
-            "time": times[first[passing[kept]].astype(int)],
+            "time": times[first[passing[kept]].astype(np.int64)],
             "followers": followers[kept],
             "lead": lead[kept] * (times[1] - times[0] if len(times) > 1 else 0),
         }

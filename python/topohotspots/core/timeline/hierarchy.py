@@ -148,7 +148,7 @@ def _clusters(places: Places) -> list[Labels]:
         for rows in np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1]):
             distinct = np.unique(points[rows], axis=0)
             count = min(_CLUSTERS, math.ceil(math.sqrt(len(distinct))))
-            centres = distinct[np.linspace(0, len(distinct) - 1, count).astype(int)]
+            centres = distinct[np.linspace(0, len(distinct) - 1, count).astype(np.int64)]
             means = vq.kmeans(points[rows], centres, thresh=1e-4 * np.ptp(distinct) + 1e-300)[0]
             codes[rows] += vq.vq(points[rows], means)[0]
         group = np.unique(codes, return_inverse=True)[1]

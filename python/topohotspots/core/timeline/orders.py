@@ -85,7 +85,9 @@ def order_of(places: Siblings, method: str, rules: Rules) -> Array:
         return _leaves(warping_distances(places.values.toarray()), rules.linkage, rules.optimal)
     if method in (*CURVES, FIRST) or locations.known.sum() <= 2:
         keys = (
-            curve_keys(locations, np.zeros(count, int), method != MORTON) if count else np.zeros(0)
+            curve_keys(locations, np.zeros(count, np.int64), method != MORTON)
+            if count
+            else np.zeros(0)
         )
         first = first_passing(places.values, places.threshold) if method == FIRST else 0 * keys
         return np.lexsort((keys, first))

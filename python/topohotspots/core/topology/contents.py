@@ -27,7 +27,7 @@ class Placed:
     def ranking(self) -> Array:
         """The categories, most frequent first."""
         if self.category is None:
-            return np.zeros(0, int)
+            return np.zeros(0, np.int64)
         return np.argsort(-np.bincount(self.category, None, len(self.categories)), kind="stable")
 
 
@@ -43,7 +43,7 @@ class Contents:
         self.weight = None
         if placed.weight is not None:
             self.weight = np.bincount(row, placed.weight[inside], len(present))
-        self.counts = np.zeros((len(present), 0), int)
+        self.counts = np.zeros((len(present), 0), np.int64)
         if placed.category is not None:
             what = f"Counting {kinds:,} categories in {len(present):,} hotspots"
             check_fits(16.0 * kinds * len(present), what, "Raise the persistence threshold.")

@@ -10,9 +10,9 @@ import numpy as np
 
 from ...native import available
 from ...native import topology as kernels
-from ..arrays import Array, follow, run_starts
+from ..arrays import Array, follow
 from ..domain import Grid, Mesh
-from ..lazy import csgraph, sparse
+from ..graphs import spanning
 from .ordered_field import OrderedField, mirrored
 
 _NO_EDGES = np.zeros((0, 2), np.int64)
@@ -79,23 +79,12 @@ def _sweep(field: OrderedField, seam: Array) -> Sweep:
     meeting, beyond = np.concatenate(lower), np.concatenate(other)
     by_height = np.lexsort((beyond, -meeting))
     vertex, beyond = order[meeting[by_height]], beyond[by_height]
-    used = _spanning(len(maximum), basin[vertex], beyond)
+    used = spanning(len(maximum), basin[vertex], beyond)
     saddle, parent, across = pair_up(len(maximum), vertex[used], basin[vertex[used]], beyond[used])
 
     roots, first = np.unique(follow(parent)[basin[order]], return_index=True)
     saddle[roots] = order[first]
     return Sweep(basin, maximum, saddle, parent, across)
-
-
-def _spanning(count: int, one: Array, other: Array) -> Array:
-    """Of links in order of preference, those that join what was still apart."""
-    low, high = np.minimum(one, other).astype(np.int64), np.maximum(one, other)
-    key = low * count + high
-    by_key = np.argsort(key, kind="stable")
-    first = by_key[run_starts(key[by_key])]
-    ends = low[first].astype(np.int32), high[first].astype(np.int32)
-    links = sparse.csr_matrix((first + 1.0, ends), shape=(count, count))
-    return np.sort(csgraph.minimum_spanning_tree(links).data).astype(np.int64) - 1
 
 
 def pair_up(count: int, vertex: Array, one: Array, other: Array) -> tuple[Array, Array, Array]:

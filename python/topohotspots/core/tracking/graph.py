@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array, best_of_each, follow, run_starts
-from ..domain import connected
 from ..frame import Frame
+from ..graphs import connected
 from ..space import Space
 
 KINDS = ("birth", "merge", "split", "death")
@@ -109,7 +109,7 @@ class ReebGraph:
     def edge_arc(self) -> Array:
         """The arc of each edge. An arc runs from one critical node to the next."""
         earlier, later = self.edges.T
-        arriving = np.zeros(len(self.step), int)
+        arriving = np.zeros(len(self.step), np.int64)
         arriving[later] = np.arange(len(later))
         back = np.where(self.critical[earlier], np.arange(len(later)), arriving[earlier])
         return np.unique(follow(back), return_inverse=True)[1]

@@ -78,7 +78,7 @@ def count_by_level(series: Series, sign: int, minimum_size: float = 0.0) -> Leve
     """At up to 200 even steps, and fewer of a large field."""
     domain, total = series.domain, len(series.times)
     most = int(np.clip(_MOST_VALUES // len(domain), 8, _MOST_STEPS))
-    steps = np.unique(np.linspace(0, total - 1, most).round().astype(int))
+    steps = np.unique(np.linspace(0, total - 1, most).round().astype(np.int64))
     ends = [(np.fmin.reduce(v), np.fmax.reduce(v)) for v in map(series.values, steps.tolist())]
     low, high = np.fmin.reduce(ends)[0], np.fmax.reduce(ends)[1]
     check_finite(np.array([low, high]), series.name)
@@ -87,7 +87,7 @@ def count_by_level(series: Series, sign: int, minimum_size: float = 0.0) -> Leve
             f"{series.name} is flat, so it has no levels. Choose another array."
         )
     levels = np.linspace(float(low), float(high), 2 * _LEVELS + 1)[1::2][::sign]
-    counts, covered, known = np.zeros((_LEVELS, len(steps)), int), np.zeros(_LEVELS), 0
+    counts, covered, known = np.zeros((_LEVELS, len(steps)), np.int64), np.zeros(_LEVELS), 0
     for column in counted("Counting the hotspots at each level", len(steps)):
         heights = signed(series.values(int(steps[column])), sign)[None]
         known += int(np.count_nonzero(~np.isnan(heights)))

@@ -93,6 +93,12 @@ class Tracker:
             self.labels = None
         self.add(np.array([time]), values[None], level)
 
+    def move_first(self, shift: float) -> None:
+        """Correct the time of a lone step."""
+        if shift and len(self) == 1:
+            self["times"][0] += shift
+            self.unchanged = 0
+
     def last_ids(self) -> Array:
         """The hotspot at each vertex of the last step, or -1."""
         return np.r_[np.int32(-1), self.since(len(self) - 1)["hotspot"]][self.labels]

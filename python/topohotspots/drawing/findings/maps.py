@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.domain import connected
 from ...core.footprint import Polygon
+from ...core.graphs import connected
 from ...core.lazy import ndimage
 from ...core.polygons import Polygons
 from ...core.sphere.cells import edges_of
@@ -187,7 +187,7 @@ def hotspot_map(
         list(
             dict.fromkeys([*highlight, *range(min(len(trends), 6)), *changing, *range(len(trends))])
         ),
-        int,
+        np.int64,
     )
     ranked = ranked[np.isin(ranked, list(outlines))]
     named: Any = ranked[spread_out(peaks[ranked], 16, _MOST_CAPTIONS)]

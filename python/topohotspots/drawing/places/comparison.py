@@ -45,7 +45,7 @@ def orders(arranged: Arrangement, sort_by: str) -> Picture:
     top, count = len(listed) * _ROW, len(compared.rows)
     for index, at in zip(listed, y):
         name = compared.scores["order"][index]
-        sample = np.linspace(0, count - 1, min(count, int(_WIDTH))).astype(int)
+        sample = np.linspace(0, count - 1, min(count, int(_WIDTH))).astype(np.int64)
         shown = _positions(compared.rows, compared.orders[name])[sample]
         colors = ramp_colors(_SPECTRUM, shown / max(count - 1, 1))[None]
         tags = {ORDER_ID: np.full((1, len(shown)), METHODS.index(name))}

@@ -148,7 +148,7 @@ class Matrix:
             shapes += self._band(y, np.array([id_]), np.array([0, WIDTH]))
             y += _ROW
         if path:
-            rows, leaves = np.zeros(1, int), np.arange(len(tree.levels[-1]))
+            rows, leaves = np.zeros(1, np.int64), np.arange(len(tree.levels[-1]))
             start, scale = 0.0, WIDTH / len(leaves)
             for depth, id_ in enumerate(path):
                 rows, level = arranged.ordered(depth, rows), tree.levels[depth]
@@ -191,7 +191,7 @@ class Matrix:
     def at(self, step: int, nexus: int, near: Array) -> Picture:
         (shapes, sheet), arranged = self._still, self.arranged
         y, width = self._plot.y(arranged.tree.times[step] + self._half), max(WIDTH / self._count, 3)
-        order = np.r_[near, nexus].astype(int)
+        order = np.r_[near, nexus].astype(np.int64)
         colors = np.where((order == nexus)[:, None], rgb(NEXUS), rgb(RULE))
         left, tags = self._x(order + 0.5) - width / 2, {PLACE_ID: arranged.ids[order]}
         marks = bars(left, width, -9, np.full(len(order), -2.0), colors, tags, 0)

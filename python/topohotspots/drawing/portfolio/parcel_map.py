@@ -63,7 +63,7 @@ class Canvas:
         """The parcel at each pixel, bottom row first."""
         if shapes := parcels.shapes:
             # One that is smaller than a pixel still gets the pixel of its centre.
-            x, y = np.nan_to_num(centres).astype(int).clip(0, np.subtract(shape[::-1], 1)).T
+            x, y = np.nan_to_num(centres).astype(np.int64).clip(0, np.subtract(shape[::-1], 1)).T
             self.ids[y, x] = np.arange(len(centres))
             small = np.flatnonzero(shapes.areas < 4 * (base.pixel / _PIXELS_A_UNIT) ** 2)
             self.ids[~np.isin(self.ids, small)] = -1

@@ -63,7 +63,7 @@ def hotspot_map(
     rims = [Strokes(base.rims(a.rings), mix(a.color, 0.5, INK), 0.9, a.tags) for a in areas]
     places = np.reshape(list(peaks.values()), (-1, 2))
     named = spread_out(places, 16, _MOST_NUMBERS)
-    ids = np.array(list(peaks), int)[named]
+    ids = np.array(list(peaks), np.int64)[named]
     dots = symbols("disc", places[named], INK, 0.4, {HOTSPOT_ID: ids})
     shapes = [*base.ground(greys, ()), *areas, *ground.borders, *rims, *dots]
     return ground.picture(title, subtitle, shapes, (places[named], list(map(str, ids))), [key], [])

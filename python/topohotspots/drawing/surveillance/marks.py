@@ -41,7 +41,7 @@ def dots(base: Map, x: Array, y: Array, size: float) -> tuple[Array, Array]:
     across, up = int(base.plot.box.width // size), int(base.plot.box.height // size)
     column, row = np.floor(base.plot.x(x) / size), np.floor(base.plot.y(y) / size)
     inside = (column >= 0) & (column < across) & (row >= 0) & (row < up)
-    cells, square = np.unique((row * across + column)[inside].astype(int), return_inverse=True)
+    cells, square = np.unique((row * across + column)[inside].astype(np.int64), return_inverse=True)
     dot = np.full(len(x), -1)
     dot[inside] = square
     return (np.column_stack(np.divmod(cells, across)[::-1])[:, None] + _SQUARE) * size, dot

@@ -56,7 +56,7 @@ def curve(simple: Simplified, colors: Array, hotspots: Array, relative: bool) ->
     unit = (field.span or 1.0) / 100 if relative else 1 / field.readout.factor
     reach = max(field.span, simple.threshold) or 1.0
     plot = Plot.sized(*SIZE, padded(0, reach, 0.03), padded(0, np.log10(max(count, 10)), 0.06))
-    thinned = np.geomspace(1, max(count, 1), 400).astype(int) - 1
+    thinned = np.geomspace(1, max(count, 1), 400).astype(np.int64) - 1
     ids = np.union1d(np.arange(200), thinned)
     ids = ids[ids < count]
     x, y = plot.x(np.r_[tree.persistence[ids], 0]), plot.y(np.log10(ids + 1))

@@ -149,7 +149,7 @@ class SegmentPictures:
     @cached_property
     def _pie_rows(self) -> Array:
         if self.contents is None or self._key is None:
-            return np.zeros(0, int)
+            return np.zeros(0, np.int64)
         chosen = np.isin(self.contents.present, self.highlight)
         count = max(self.pies[0], min(int(chosen.sum()), MOST_NUMBERS))
         return np.lexsort((-self.contents.total, ~chosen))[:count]
@@ -158,7 +158,7 @@ class SegmentPictures:
         """The glyphs, the categories in them, and a note."""
         contents, key = self.contents, self._key
         shapes: list[Shape] = []
-        used, largest = [np.zeros(0, int)], 0
+        used, largest = [np.zeros(0, np.int64)], 0
         if contents is not None and key is not None:
             rows = self._pie_rows
             largest = int(contents.total[rows].max(initial=0))
@@ -214,6 +214,6 @@ class SegmentPictures:
         shapes += layout.level_marks(chosen, self.highlight_level, THRESHOLD)
         hidden = len(real) - len(ids)
         notes = [f"{hidden:,} less persistent branches are left out."] * (hidden > 0)
-        entries = [keys, self._color_entries(np.zeros(0, int))]
+        entries = [keys, self._color_entries(np.zeros(0, np.int64))]
         sheet = Sheet.around(layout.plot.box, subtitle(simple, self.relative), entries, notes, 8)
         return sheet.picture("Merge tree", shapes)

@@ -90,7 +90,7 @@ class StreamPictures:
         widest = float(values[samples.starts[shown + 1] - 1].sum(axis=1).max(initial=0))
         room = min(layout.slot * 0.86, _WIDEST)
         shapes: list[Shape] = []
-        used = [np.zeros(0, int)]
+        used = [np.zeros(0, np.int64)]
         for branch, x in zip(shown.tolist(), layout.x_of(shown)):
             rows = samples.rows(branch)
             stack = key.stack(values[rows], colored, by=values[rows][-1])
@@ -132,7 +132,7 @@ class StreamPictures:
                 parent = int(samples.branch[row])
                 wanted.append((parent, tree.base[branch], values[row], radius * 0.72))
         shapes: list[Shape] = []
-        used, taken = [np.zeros(0, int)], np.zeros((0, 3))
+        used, taken = [np.zeros(0, np.int64)], np.zeros((0, 3))
         for branch, level, amounts, size in wanted:
             centre = float(layout.x_of(np.array(branch))), float(layout.plot.y(level))
             if (np.hypot(*(taken[:, :2] - centre).T) < taken[:, 2] + size).any():

@@ -62,7 +62,7 @@ class TreeLayout:
         """Lines from the maxima down to ``bottom``, in pieces that know their level."""
         y, x = self.plot.y, self.x_of(branches)
         top = self.tree.top[branches]
-        counts = np.maximum((y(top) - y(bottom)) // 6, 1).astype(int)
+        counts = np.maximum((y(top) - y(bottom)) // 6, 1).astype(np.int64)
         owner = np.repeat(np.arange(len(branches)), counts)
         piece = np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts)
         levels = (

@@ -156,7 +156,7 @@ class NestedPictures:
         # A stream widens to carry those within it.
         index = {pair: row for row, pair in enumerate(map(tuple, edges.tolist()))}
         carrier = np.array(
-            [index.get(tuple(pair), -1) for pair in nesting.parent[edges].tolist()], int
+            [index.get(tuple(pair), -1) for pair in nesting.parent[edges].tolist()], np.int64
         )
         for level in range(len(self._colors) - 1, 0, -1):
             rows = np.flatnonzero((nesting.depth[edges[:, 0]] == level) & (carrier >= 0))

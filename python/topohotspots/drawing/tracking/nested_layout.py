@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.domain import connected
+from ...core.graphs import connected
 from ...core.tracking.nesting import Nesting
 
 _GAPS, _THINNEST, _FILLED = 0.22, 0.004, 0.9

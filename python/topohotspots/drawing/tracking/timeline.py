@@ -94,7 +94,7 @@ class Timeline(_TimeChart):
         nodes = self._by_hotspot()
         opens, closes = ~np.isin(nodes, moves[:, 1]), ~np.isin(nodes, moves[:, 0])
         # A run gets a short stub at each end, so that a single step shows too.
-        copies = 1 + opens + closes.astype(int)
+        copies = 1 + opens + closes.astype(np.int64)
         ends = np.cumsum(copies)
         nodes = np.repeat(nodes, copies)
         stub = np.clip(WIDTH / len(story.steps) * 0.35, 0.4, 4)

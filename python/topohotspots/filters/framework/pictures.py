@@ -52,7 +52,7 @@ class PictureFilter(Filter):
 def selected_ids(arrays: Mapping[str, Array], name: str) -> list[int]:
     """From a picture's array such as HotspotId, or a table's column such as hotspot_id."""
     ids = arrays.get(name, arrays.get(f"{name[:-2].lower()}_id", np.zeros(0)))
-    return list(np.unique(ids[ids >= 0]).astype(int).tolist())
+    return list(np.unique(ids[ids >= 0]).astype(np.int64).tolist())
 
 
 def dated_tables(job: Illustrated) -> list[Any]:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, ClassVar
 
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 
-from ...analysis.streaming import ON
+from ...analysis.streaming import ON, SimulationClock
+from ...core.errors import warn
 from ...datasets.metadata import read_metadata
 from .base import Filter
 
@@ -17,6 +19,8 @@ STEP_TIME, PENDING = "StepTime", "Pending"
 
 class StreamingFilter(Filter):
     in_situ: ClassVar[Callable[[], bool]] = staticmethod(lambda: False)
+    cycle: ClassVar[Callable[[], int | None]] = staticmethod(lambda: None)
+    """The running simulation's count of its steps."""
     distributed, _was_in_situ = True, False
 
     @property
@@ -28,10 +32,21 @@ class StreamingFilter(Filter):
     def connected(self) -> Any:
         return self.job if self.is_streaming else super().connected()
 
-    def step_time(self, data: Any, header: Any, asked: float | None, otherwise: float) -> float:
+    @cached_property
+    def _clock(self) -> SimulationClock:
+        return SimulationClock()
+
+    def step_time(
+        self, data: Any, header: Any, asked: float | None, otherwise: float
+    ) -> tuple[float, float]:
+        """The time of the input's step, and how far the stream's first step must move."""
         info, key = data.GetInformation(), vtkDataObject.DATA_TIME_STEP()
-        time = read_metadata(header, STEP_TIME, info.Get(key) if info.Has(key) else asked)
+        time, shift = info.Get(key) if info.Has(key) else asked, 0.0
         if time is None and len(times := self.upstream().times):
             time = times[-1]
-        time = self.comm.first(time)
-        return float(otherwise if time is None else time)
+        time, stated = map(self.comm.first, (time, read_metadata(header, STEP_TIME, None)))
+        if asked is not None and (cycle := StreamingFilter.cycle()) is not None:
+            time, shift = self._clock.read(time or 0.0, cycle)
+            if self._clock.doubt and stated is None:
+                warn(self._clock.doubt)
+        return float(next(t for t in (stated, time, otherwise) if t is not None)), shift

@@ -135,7 +135,9 @@ def _polygon_parcels(path: Path, wanted_id: str | None) -> Parcels:
         )
     ids, attributes, _ = _contents(features.table, len(shapes), wanted_id)
     faults, notes = shapes.faults(), []
-    kept = np.setdiff1d(np.arange(len(shapes)), np.concatenate([[], *faults.values()])).astype(int)
+    kept = np.setdiff1d(np.arange(len(shapes)), np.concatenate([[], *faults.values()])).astype(
+        np.int64
+    )
     if not len(kept):
         raise TopoHotspotsError(
             f"All polygons of {source} are broken: {format_faults(faults, ids)}. Repair them."

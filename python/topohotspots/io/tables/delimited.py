@@ -39,7 +39,7 @@ class DelimitedTable(Table):
         self._records = records = split_records(content, self._separator)
         head = _head(records, self._separator)
         header, self._first = find_header(head, recognize)
-        picked = np.unique(np.linspace(self._first, len(records) - 1, SAMPLE_ROWS).astype(int))
+        picked = np.unique(np.linspace(self._first, len(records) - 1, SAMPLE_ROWS).astype(np.int64))
         picked = picked if self._first < len(records) else picked[:0]
         self._sample = [records.cells(index, self._separator) for index in picked]
         self.has_header = header is not None
@@ -60,7 +60,7 @@ class DelimitedTable(Table):
     def keep_part(self, index: int, count: int) -> bool:
         if count > 1:
             records = self._records
-            cuts = np.linspace(self._first, len(records), count + 1).astype(int)
+            cuts = np.linspace(self._first, len(records), count + 1).astype(np.int64)
             first, end = cuts[index : index + 2]
             starts = records.starts[first : end + 1]
             rest = starts - starts[0], records.lines[first:end], records.fields[first:end]

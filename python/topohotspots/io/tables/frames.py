@@ -123,7 +123,7 @@ def workbook_table(
     def column(at: int) -> Array:
         return objects([_cell(row[at]) if at < len(row) else None for row in body.values()])
 
-    table = MemoryTable(name, names, column, np.array(list(body), int))
+    table = MemoryTable(name, names, column, np.array(list(body), np.int64))
     table.has_header = header is not None
     table.notes.append(f"sheet {title!r}")
     return table

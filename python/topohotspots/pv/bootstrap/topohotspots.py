@@ -8,6 +8,12 @@ import importlib.util
 import sys
 from pathlib import Path
 
+if sys.version_info < (3, 10):  # noqa: UP036
+    raise ImportError(
+        "TopoHotspots needs Python 3.10 or later, and this ParaView has Python {}.{}. "
+        "Install ParaView 5.12 or later.".format(*sys.version_info)
+    )
+
 _spec = importlib.util.spec_from_file_location(
     "topohotspots", Path(__file__).resolve().parents[2] / "__init__.py"
 )
