@@ -7,6 +7,7 @@ channels:
 dependencies:
   - python>=3.10
   - paraview>=5.11
+  - charset-normalizer
   - click>=8.1
   - contourpy
   - matplotlib-base>=3.6

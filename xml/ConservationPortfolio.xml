@@ -56,6 +56,10 @@
       <DoubleVectorProperty name="BoundaryPenalty" command="SetBoundaryPenalty" number_of_elements="1" default_values="0.0" panel_visibility="default">
         <Documentation>For compact plans: what a unit of outer border costs, in the objective's unit.</Documentation>
       </DoubleVectorProperty>
+      <IntVectorProperty name="UseBlm" command="SetUseBlm" number_of_elements="1" default_values="1" panel_visibility="advanced">
+        <BooleanDomain name="bool" />
+        <Documentation>Where no boundary penalty is given, take the BLM of Marxan's input.dat.</Documentation>
+      </IntVectorProperty>
       <DoubleVectorProperty name="TimeLimit" command="SetTimeLimit" number_of_elements="1" default_values="60.0" panel_visibility="default">
         <Documentation>Seconds after which the best plan so far is taken.</Documentation>
       </DoubleVectorProperty>
@@ -352,6 +356,7 @@
         <Property name="Constraints" />
         <Property name="Objective" />
         <Property name="BoundaryPenalty" />
+        <Property name="UseBlm" />
         <Property name="TimeLimit" />
         <Property name="Gap" />
         <Property name="CostAttribute" />

@@ -34,7 +34,7 @@
       <OutputPort name="Chart" index="4" />
       <StringVectorProperty name="ColumnNames" command="GetColumnNames" information_only="1" repeatable="1" panel_visibility="never" />
       <DoubleVectorProperty name="TimeStep" command="SetTimeStep" number_of_elements="1" default_values="1.0" panel_visibility="default">
-        <Documentation>The time that one count covers; in days, for dates.</Documentation>
+        <Documentation>The time that one count covers; in days, for dates. It is never less than the dates' own spacing, such as a month.</Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="K" command="SetK" number_of_elements="1" default_values="1.0" panel_visibility="default">
         <DoubleRangeDomain name="range" min="0" max="3" />
@@ -44,6 +44,14 @@
         <DoubleRangeDomain name="range" min="0" max="10" />
         <Documentation>A score above this is an alert.</Documentation>
       </DoubleVectorProperty>
+      <StringVectorProperty name="Gaps" command="SetGaps" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
+        <StringListDomain name="list">
+          <String value="(automatic)" />
+          <String value="Empty" />
+          <String value="Missing" />
+        </StringListDomain>
+        <Documentation>What a long time without any event is: a quiet time, or missing data that is passed over. Unset, it is Empty, with a warning.</Documentation>
+      </StringVectorProperty>
       <IntVectorProperty name="Baseline" command="SetBaseline" number_of_elements="1" default_values="28" panel_visibility="default">
         <Documentation>How many steps give the mean and the deviation.</Documentation>
       </IntVectorProperty>
@@ -126,8 +134,10 @@
           <String value="(automatic)" />
           <String value="Degrees" />
           <String value="Planar" />
+          <String value="Longitude First" />
+          <String value="Latitude First" />
         </StringListDomain>
-        <Documentation>Whether x and y are longitude and latitude. Told by the columns' names unless chosen.</Documentation>
+        <Documentation>Whether x and y are longitude and latitude, and in one column of pairs, which comes first. Told by the columns' names and values unless chosen.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="DateOrder" command="SetDateOrder" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
@@ -178,6 +188,9 @@
           <String value="Comma" />
         </StringListDomain>
         <Documentation>How to read a number such as 1,234. Told by the other numbers unless chosen.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="TimeZone" command="SetTimeZone" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The zone in which a day begins, such as Europe/Lisbon. Times that state a zone are converted to it; unset, to UTC.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="ChartSteps" command="SetChartSteps" number_of_elements="1" default_values="120" panel_visibility="default">
         <Hints>
@@ -272,6 +285,7 @@
         <Property name="TimeUnit" />
         <Property name="TimeOrigin" />
         <Property name="DecimalMark" />
+        <Property name="TimeZone" />
       </PropertyGroup>
       <PropertyGroup label="Pictures">
         <Property name="ChartSteps" />

@@ -110,8 +110,10 @@
           <String value="(automatic)" />
           <String value="Degrees" />
           <String value="Planar" />
+          <String value="Longitude First" />
+          <String value="Latitude First" />
         </StringListDomain>
-        <Documentation>Whether x and y are longitude and latitude. Told by the columns' names unless chosen.</Documentation>
+        <Documentation>Whether x and y are longitude and latitude, and in one column of pairs, which comes first. Told by the columns' names and values unless chosen.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="DateOrder" command="SetDateOrder" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
@@ -162,6 +164,9 @@
           <String value="Comma" />
         </StringListDomain>
         <Documentation>How to read a number such as 1,234. Told by the other numbers unless chosen.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="TimeZone" command="SetTimeZone" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The zone in which a day begins, such as Europe/Lisbon. Times that state a zone are converted to it; unset, to UTC.</Documentation>
       </StringVectorProperty>
       <DoubleVectorProperty name="Opacity" command="SetOpacity" number_of_elements="1" default_values="0.1" panel_visibility="advanced">
         <Hints>
@@ -286,6 +291,7 @@
         <Property name="TimeUnit" />
         <Property name="TimeOrigin" />
         <Property name="DecimalMark" />
+        <Property name="TimeZone" />
       </PropertyGroup>
       <PropertyGroup label="Pictures">
         <Property name="Opacity" />

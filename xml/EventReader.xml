@@ -10,7 +10,7 @@
         <Hints>
           <NoDefault />
           <ShowLabel />
-          <FileChooser extensions="csv tsv tab txt dat gz bz2 xz zip geojson json xlsx parquet gpkg shp" file_description="Events (TopoHotspots)" />
+          <FileChooser extensions="csv tsv tab txt dat gz bz2 xz zip geojson json xlsx parquet gpkg shp xls ods gpx kml kmz cas" file_description="Events (TopoHotspots)" />
         </Hints>
         <Documentation>The file to read, or several. A name may hold * and ?.</Documentation>
       </StringVectorProperty>
@@ -50,7 +50,7 @@
         <Documentation>The sheet of a workbook, layer of a GeoPackage or file of an archive.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="Encoding" command="SetEncoding" number_of_elements="1" default_values="" panel_visibility="advanced">
-        <Documentation>The code page of text that is neither Unicode nor Western European, such as cp1251.</Documentation>
+        <Documentation>The code page of text that is not Unicode, such as cp1251. Unset, it is guessed.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="XColumn" command="SetXColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
@@ -105,8 +105,10 @@
           <String value="(automatic)" />
           <String value="Degrees" />
           <String value="Planar" />
+          <String value="Longitude First" />
+          <String value="Latitude First" />
         </StringListDomain>
-        <Documentation>Whether x and y are longitude and latitude. Told by the columns' names unless chosen.</Documentation>
+        <Documentation>Whether x and y are longitude and latitude, and in one column of pairs, which comes first. Told by the columns' names and values unless chosen.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="DateOrder" command="SetDateOrder" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
@@ -158,6 +160,9 @@
         </StringListDomain>
         <Documentation>How to read a number such as 1,234. Told by the other numbers unless chosen.</Documentation>
       </StringVectorProperty>
+      <StringVectorProperty name="TimeZone" command="SetTimeZone" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The zone in which a day begins, such as Europe/Lisbon. Times that state a zone are converted to it; unset, to UTC.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="Summary" command="GetSummary" information_only="1" number_of_elements="1" panel_visibility="default">
         <Documentation>What was read, and from which columns.</Documentation>
         <Hints>
@@ -182,6 +187,7 @@
         <Property name="TimeUnit" />
         <Property name="TimeOrigin" />
         <Property name="DecimalMark" />
+        <Property name="TimeZone" />
       </PropertyGroup>
       <PropertyGroup label="Columns">
         <Property name="XColumn" />
@@ -197,7 +203,7 @@
       </SubProxy>
       <Hints>
         <ShowInMenu category="TopoHotspots" />
-        <ReaderFactory extensions="csv tsv tab txt dat gz bz2 xz zip geojson json xlsx parquet gpkg shp" file_description="Events (TopoHotspots)" />
+        <ReaderFactory extensions="csv tsv tab txt dat gz bz2 xz zip geojson json xlsx parquet gpkg shp xls ods gpx kml kmz cas" file_description="Events (TopoHotspots)" />
       </Hints>
     </SourceProxy>
   </ProxyGroup>

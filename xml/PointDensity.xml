@@ -47,6 +47,14 @@
       <DoubleVectorProperty name="TimeStep" command="SetTimeStep" number_of_elements="1" default_values="0.0" panel_visibility="default">
         <Documentation>The width of the histogram's bins. Unset (0 in ParaView), a week.</Documentation>
       </DoubleVectorProperty>
+      <StringVectorProperty name="Gaps" command="SetGaps" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
+        <StringListDomain name="list">
+          <String value="(automatic)" />
+          <String value="Empty" />
+          <String value="Missing" />
+        </StringListDomain>
+        <Documentation>What a long time without any event is: a quiet time, or missing data that is passed over. Unset, it is Empty, with a warning.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="GroupBy" command="SetGroupBy" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
           <String value="(automatic)" />
@@ -120,8 +128,10 @@
           <String value="(automatic)" />
           <String value="Degrees" />
           <String value="Planar" />
+          <String value="Longitude First" />
+          <String value="Latitude First" />
         </StringListDomain>
-        <Documentation>Whether x and y are longitude and latitude. Told by the columns' names unless chosen.</Documentation>
+        <Documentation>Whether x and y are longitude and latitude, and in one column of pairs, which comes first. Told by the columns' names and values unless chosen.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="DateOrder" command="SetDateOrder" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
@@ -172,6 +182,9 @@
           <String value="Comma" />
         </StringListDomain>
         <Documentation>How to read a number such as 1,234. Told by the other numbers unless chosen.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="TimeZone" command="SetTimeZone" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The zone in which a day begins, such as Europe/Lisbon. Times that state a zone are converted to it; unset, to UTC.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="Classes" command="SetClasses" number_of_elements="1" default_values="Equal Count" panel_visibility="default">
         <StringListDomain name="list">
@@ -285,6 +298,7 @@
         <Property name="TimeUnit" />
         <Property name="TimeOrigin" />
         <Property name="DecimalMark" />
+        <Property name="TimeZone" />
       </PropertyGroup>
       <PropertyGroup label="Pictures">
         <Property name="Classes" />

@@ -207,8 +207,10 @@
           <String value="(automatic)" />
           <String value="Degrees" />
           <String value="Planar" />
+          <String value="Longitude First" />
+          <String value="Latitude First" />
         </StringListDomain>
-        <Documentation>Whether x and y are longitude and latitude. Told by the columns' names unless chosen.</Documentation>
+        <Documentation>Whether x and y are longitude and latitude, and in one column of pairs, which comes first. Told by the columns' names and values unless chosen.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="DateOrder" command="SetDateOrder" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
@@ -259,6 +261,9 @@
           <String value="Comma" />
         </StringListDomain>
         <Documentation>How to read a number such as 1,234. Told by the other numbers unless chosen.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="TimeZone" command="SetTimeZone" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The zone in which a day begins, such as Europe/Lisbon. Times that state a zone are converted to it; unset, to UTC.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="Streaming" command="SetStreaming" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
         <StringListDomain name="list">
@@ -325,6 +330,7 @@
         <Property name="TimeUnit" />
         <Property name="TimeOrigin" />
         <Property name="DecimalMark" />
+        <Property name="TimeZone" />
       </PropertyGroup>
       <PropertyGroup label="Stream">
         <Property name="Streaming" />

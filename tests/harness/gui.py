@@ -168,22 +168,23 @@ class Gui:
         self.wait_for_focus(MAIN_WINDOW)
 
     def load_plugin(self, file):
-        """Through Tools > Manage Plugins, the third entry there with its first letter."""
-        self.xdotool("key", "--delay", 100, "alt+t", "m", "m", "m", "Return")
+        """Through Tools > Manage Plugins."""
+        self.xdotool("key", "--delay", 100, "alt+t", *["Down"] * 3, "Return")
         self.wait_for_focus("^Plugin Manager")
-        self.screenshot("/tmp/g0.png")
-        self.send("key", "Return")
-        self.wait_for_focus("^Open File")
+        self.xdotool("key", "Tab", "space")
+        self.wait_for_focus("^(Open File|Load Plugin)")
         self.send("type", file)
         self.send("key", "Return")
         self.wait_for_focus("^Plugin Manager")
         self.send("key", "Escape")
         self.wait_for_focus(MAIN_WINDOW)
 
-    def run_macro(self, keys):
-        """Choose from the Macros menu by first letters, which run an entry if only one has it."""
-        count = self.run("result = len(GetViews())")
+    def run_macro(self, index, count=8):
+        """Ours are the last entries of the Macros menu."""
+        keys, count = ["Up"] * (count - index), self.run("result = len(GetViews())")
         self.xdotool("key", "--delay", 100, "alt+m", *keys)
+        subprocess.run(["import", "-window", "root", "/tmp/g1.png"], env=self.environment)
+        self.xdotool("key", "Return")
         self.wait_for(f"len(GetViews()) > {count}")
         self.settle()
 

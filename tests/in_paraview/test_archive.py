@@ -36,14 +36,14 @@ def test_loading_it_is_all_that_it_takes(plugin, open_gui, shared):
     gui.run("import inspect; inspect.getargspec = inspect.getfullargspec")
     gui.load_plugin(plugin / "TopoHotspots.py")
     file = shared / "data/events/fmd_latlon.csv"
-    gui.run(
-        f"from topohotspots import pv; pv.load_plugin(globals()); EventReader(FileName={str(file)!r})"
-    )
-    gui.run_macro("a")
+    gui.run("from topohotspots import pv; pv.load_plugin(globals())")
+    gui.run(f"EventReader(FileName={str(file)!r})")
+    gui.run_macro(0)
     found = """
         from topohotspots.native.library import load
-        places = GetActiveSource().GetClientSideObject().GetOutputDataObject(1).GetColumnByName("place")
-        result = GetActiveSource().GetXMLName(), places.GetValue(0), str(load().file)
+        table = GetActiveSource().GetClientSideObject().GetOutputDataObject(1)
+        place = table.GetColumnByName("place").GetValue(0)
+        result = GetActiveSource().GetXMLName(), place, str(load().file)
     """
     name, place, kernels = gui.run(found)
     assert (name, "Penrith" in place) == ("HotspotAnalysis", True)

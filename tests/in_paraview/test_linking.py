@@ -181,7 +181,8 @@ def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, t
 
     gui.run("plan.SelectionAction = 'Highlight'; RenderAllViews()")  # As Apply does.
     # The view's rectangle tool, and a drag along the fifth axis, which is the cost.
-    chart = "ParallelCoordinatesChartView1"
+    views = "servermanager.ProxyManager().GetProxiesInGroup('views').items()"
+    (chart,) = gui.run(f"result = [n for (n, _), v in {views} if 'Parallel' in v.GetXMLName()]")
     axis = "axis = view.GetClientSideObject().GetContextItem().GetAxis(4)\n"
     axis += "(x, low), (_, high) = axis.GetPoint1(), axis.GetPoint2()\n"
     axis += "wanted = x, low + {} * (high - low)"

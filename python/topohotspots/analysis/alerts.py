@@ -20,7 +20,11 @@ _BASELINE = "Baseline"
 class AlertAnalysis(GroupAnalysis):
     picture_names, table_names = ("map", "history", "chart"), ("alerts", "series")
 
-    time_step = Quantity("The time that one count covers; in days, for dates.", default=1.0)
+    time_step = Quantity(
+        "The time that one count covers; in days, for dates. It is never less than the dates' "
+        "own spacing, such as a month.",
+        default=1.0,
+    )
     k = Number(1.0, "The shift to ignore, in standard deviations.", minimum=0, slider=(0, 3))
     threshold = Number(4.0, "A score above this is an alert.", minimum=0, slider=(0, 10))
     baseline = Integer(
@@ -44,7 +48,7 @@ class AlertAnalysis(GroupAnalysis):
     @step
     def _counts(self) -> Counts:
         width = self.frame.duration(self.time_step or 0, "time step")
-        return count_steps(self.events, self.groups, width)
+        return count_steps(self.events, self.groups, width, self.time_step != 1, self.gaps)
 
     @step
     def _scores(self) -> Watch:

@@ -7,7 +7,7 @@ from typing import Any
 from ..core.events import Events
 from ..core.frame import METRES
 from ..core.wide import warn_if_wide
-from ..io.events.choice import DEGREES, PLANAR, ColumnChoice
+from ..io.events.choice import DEGREES, LATITUDE_FIRST, LONGITUDE_FIRST, PLANAR, ColumnChoice
 from ..io.values.date_text import DATE_ORDERS
 from ..io.values.numbers import DECIMAL_MARKS
 from ..io.values.times import TIME_UNITS
@@ -37,8 +37,9 @@ class ColumnSettings(Analysis):
     )
     coordinates = Choice(
         None,
-        (DEGREES, PLANAR),
-        "Whether x and y are longitude and latitude. Told by the columns' names unless chosen.",
+        (DEGREES, PLANAR, LONGITUDE_FIRST, LATITUDE_FIRST),
+        "Whether x and y are longitude and latitude, and in one column of pairs, which comes "
+        "first. Told by the columns' names and values unless chosen.",
         group=FORMAT,
     )
     date_order = Choice(
@@ -71,6 +72,11 @@ class ColumnSettings(Analysis):
         None,
         DECIMAL_MARKS,
         "How to read a number such as 1,234. Told by the other numbers unless chosen.",
+        **_RARELY,
+    )
+    time_zone = Text(
+        "The zone in which a day begins, such as Europe/Lisbon. Times that state a zone are "
+        "converted to it; unset, to UTC.",
         **_RARELY,
     )
 

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.errors import TopoHotspotsError
+from ..core.errors import TopoHotspotsError, warn
 from ..core.events import Events
 from ..core.footprint import Footprint
 from ..core.frame import Frame
 from ..core.polygons import Polygons
-from ..core.surveillance.groups import Groups
+from ..core.surveillance.groups import EMPTY, MISSING, Groups
 from ..drawing.shapes import HOTSPOT_ID
 from ..io.events.choice import ColumnChoice
 from ..io.features import Features, read_features
@@ -65,6 +65,11 @@ class RegionAnalysis(Illustrated, EventAnalysis):
                 f"No event lies in any region of {source}. Give events by latitude and longitude, "
                 "or regions in the events' own coordinates."
             )
+        if outside := np.count_nonzero(region < 0):
+            warn(
+                f"{outside:,} of {len(region):,} events lie in no region of {source}, and count "
+                "in none."
+            )
         return Groups("region", names, region, shapes), features, owner
 
 
@@ -76,6 +81,12 @@ class GroupAnalysis(RegionAnalysis):
         (OVERALL, REGION, CATEGORY, HOTSPOT),
         "What gets a series of its own. Unset, the regions or hotspots if there are any.",
         group=GROUPS,
+    )
+    gaps = Choice(
+        None,
+        (EMPTY, MISSING),
+        "What a long time without any event is: a quiet time, or missing data that is passed "
+        "over. Unset, it is Empty, with a warning.",
     )
 
     @step

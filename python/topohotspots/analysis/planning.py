@@ -16,7 +16,7 @@ from ..core.portfolio.parcels import AREA, LOCKED_IN, LOCKED_OUT, Parcels
 from ..core.portfolio.screening import Screened, screen
 from ..io.events.selection import Selection
 from .base import Analysis, Input, step, value_step
-from .settings import Choice, File, Ids, Number, Numbers, Text, Texts
+from .settings import Choice, File, Flag, Ids, Number, Numbers, Text, Texts
 
 MOST_AREA, LEAST_COST = "Most Area", "Least Cost"
 SCREENING, SOLVING = "Screening", "Optimisation"
@@ -55,6 +55,11 @@ class Planning(Analysis):
         "For compact plans: what a unit of outer border costs, in the objective's unit.",
         minimum=0,
         group=SOLVING,
+    )
+    use_blm = Flag(
+        True,
+        "Where no boundary penalty is given, take the BLM of Marxan's input.dat.",
+        **_RARELY,
     )
     time_limit = Number(
         60.0, "Seconds after which the best plan so far is taken.", minimum=0.001, group=SOLVING
@@ -179,14 +184,24 @@ class Planning(Analysis):
             raise TopoHotspotsError(
                 "No parcel passes the screening. Loosen the ranges or the ranks."
             )
-        borders = self.parcels.borders if self.boundary_penalty else None
-        if self.boundary_penalty and borders is None:
+        penalty = self.boundary_penalty or self._given_penalty(most_area)
+        borders = self.parcels.borders if penalty else None
+        if penalty and borders is None:
             raise TopoHotspotsError(
                 "A boundary penalty needs polygons, or Marxan's bound.dat. Set it to 0."
             )
         goal = (area, -1) if most_area else (cost, 1)
-        how: Any = self.boundary_penalty, borders, self.gap, self.time_limit, self.solver
+        how: Any = penalty, borders, self.gap, self.time_limit, self.solver
         return Problem(attributes, *goal, limits, fixed, free & ~lacking, *how)
+
+    def _given_penalty(self, most_area: bool) -> float:
+        penalty = self.parcels.boundary_penalty * self.use_blm
+        if penalty and most_area:
+            warn(
+                f"Marxan's BLM of {penalty:g} is a cost, so a plan of most area does not use it. "
+                "Set the boundary penalty, as an area."
+            )
+        return 0.0 if most_area else penalty
 
     def _warn_of_skipped(self, lacking: Array, work: str) -> None:
         if lacking.any():

@@ -63,7 +63,10 @@ class PointDensityAnalysis(GroupAnalysis, Classed):
         if self.time_step is not None:
             width = events.frame.duration(self.time_step, "time step")
         rows = [Groups.one(events), *[self.groups] * (list(self.groups.names) != [ALL_EVENTS])]
-        parts = [count_steps(events, groups, width) for groups in rows]
+        parts = [
+            count_steps(events, groups, width, self.time_step is not None, self.gaps)
+            for groups in rows
+        ]
         return replace(parts[0], values=np.concatenate([part.values for part in parts]))
 
     @property
@@ -78,7 +81,7 @@ class PointDensityAnalysis(GroupAnalysis, Classed):
             "group_id": np.arange(len(counts.values)) - 1,
             "group": np.array(self._row_names, object),
             "count": counts.values.sum(axis=1),
-            **linear_trends(counts.values[:, : counts.whole]),
+            **linear_trends(counts.values[:, : counts.whole], counts.missing[: counts.whole]),
         }
 
     @property

@@ -33,7 +33,7 @@ class FileReading(ColumnSettings):
         "The sheet of a workbook, layer of a GeoPackage or file of an archive.", group=FORMAT
     )
     encoding = Text(
-        "The code page of text that is neither Unicode nor Western European, such as cp1251.",
+        "The code page of text that is not Unicode, such as cp1251. Unset, it is guessed.",
         group=FORMAT,
         advanced=True,
     )
@@ -52,7 +52,8 @@ class FileReading(ColumnSettings):
 
 class EventReading(FileReading):
     file_name = Files(
-        "csv tsv tab txt dat gz bz2 xz zip geojson json xlsx parquet gpkg shp",
+        "csv tsv tab txt dat gz bz2 xz zip geojson json xlsx parquet gpkg shp "
+        "xls ods gpx kml kmz cas",
         "Events (TopoHotspots)",
         "The file to read, or several. A name may hold * and ?.",
     )
@@ -88,7 +89,7 @@ class PlaceReading(FileReading):
     category_column = weight_column = None
 
     file_name = Files(
-        "csv tsv tab txt dat gz bz2 xz zip xlsx parquet",
+        "csv tsv tab txt dat gz bz2 xz zip xlsx parquet xls ods",
         "Places (TopoHotspots)",
         "The file to read.",
     )

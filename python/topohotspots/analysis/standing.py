@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.density.estimate import CATEGORY_PREFIX, DENSITY
 from ..core.errors import TopoHotspotsError, warn
+from ..core.gaps import gaps_in, warn_of_gaps
 from ..core.standing.bandwidth import BandwidthCurve, choose_bandwidth
 from ..core.standing.hotspots import Standing
 from ..core.standing.lattice import MOST_POINTS_ALONG
@@ -78,6 +79,10 @@ class StandingAnalysis(StudyAnalysis, NamesPlaces):
         if (time := self.events.time) is None:
             return None
         width = None if self.time_step is None else self.frame.duration(self.time_step, "time step")
+        consequence = (
+            "Trends and outbreaks are relative to the whole area, so a gap in all of it makes none."
+        )
+        warn_of_gaps(gaps_in(time[self.rows], self.frame.dated), self.frame, consequence)
         if len(steps := Steps.of(time[self.rows], self.frame, width)) > 1:
             return steps
         warn(

@@ -18,7 +18,14 @@ from ..core.series import Series
 from ..core.timeline.arrangement import Arrangement, flows_between
 from ..core.timeline.hierarchy import COLUMNS, KINDS, ROOT, Hierarchy, build_hierarchy
 from ..core.timeline.orders import HILBERT, LINKAGES, METHODS, Rules
-from ..core.timeline.places import Places, binned_events, binned_places, cells_of, clock_of
+from ..core.timeline.places import (
+    Places,
+    binned_events,
+    binned_places,
+    cells_of,
+    clock_of,
+    in_their_period,
+)
 from ..drawing.places import comparison, detail, place_map
 from ..drawing.places.matrix import Matrix
 from ..drawing.shapes import HOTSPOT_ID, Picture
@@ -147,8 +154,9 @@ class TimelineAnalysis(FieldSettings, Classed):
         if isinstance(given, Series):
             return _binned_field(given, size)
         if isinstance(given, Events):
-            return binned_events(given, size or _default_cell(np.column_stack([given.x, given.y])))
-        return binned_places(given, size) if size else given
+            size = size or _default_cell(np.column_stack([given.x, given.y]))
+            return in_their_period(binned_events(given, size))
+        return in_their_period(binned_places(given, size) if size else given)
 
     @step
     def tree(self) -> Hierarchy:

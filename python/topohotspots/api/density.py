@@ -98,6 +98,7 @@ def space_time_kde(
     time_unit: str | None = None,
     time_origin: str | None = None,
     decimal_mark: str | None = None,
+    time_zone: str | None = None,
 ) -> Any:
     """Estimate the density of events in space and time.
 

@@ -41,14 +41,15 @@ def read_events(
     time_unit: str | None = None,
     time_origin: str | None = None,
     decimal_mark: str | None = None,
+    time_zone: str | None = None,
 ) -> pyvista.PolyData:
     """Read events as they were exported.
 
     Parameters
     ----------
     path : path, data frame, or list of those
-        A table as text (also packed), GeoJSON, a workbook, Parquet, a GeoPackage or a shapefile.
-        A name may hold ``*``.
+        A table as text (also packed), GeoJSON, a workbook, Parquet, a GeoPackage, a shapefile,
+        GPX, KML or SaTScan's case file. A name may hold ``*``.
     where : str or list of str, optional
         Conditions that a row must all meet, such as ``["age >= 65", "ward = 3 | 4"]``.
 

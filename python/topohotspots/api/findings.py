@@ -257,6 +257,7 @@ def find_hotspots(
     time_unit: str | None = None,
     time_origin: str | None = None,
     decimal_mark: str | None = None,
+    time_zone: str | None = None,
     highlight_outbreaks: int | Sequence[int] | None = None,
     highlight: int | Sequence[int] | None = None,
     outlines: PathLike | None = None,

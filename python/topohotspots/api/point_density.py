@@ -73,6 +73,7 @@ def point_density(
     time_unit: str | None = None,
     time_origin: str | None = None,
     decimal_mark: str | None = None,
+    time_zone: str | None = None,
 ) -> pyvista.PolyData:
     """Count the events within a radius of each event, itself included.
 
@@ -110,6 +111,7 @@ def temporal_tendency(
     minimum_count: int = 1,
     time_step: Amount | None = None,
     group_by: str | None = None,
+    gaps: str | None = None,
     regions: PathLike | None = None,
     region_name: str | None = None,
     x_column: str | None = None,
@@ -125,6 +127,7 @@ def temporal_tendency(
     time_unit: str | None = None,
     time_origin: str | None = None,
     decimal_mark: str | None = None,
+    time_zone: str | None = None,
     classes: str = "Equal Count",
     class_count: int = 7,
     class_breaks: Sequence[float] | None = None,

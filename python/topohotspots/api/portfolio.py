@@ -62,6 +62,10 @@ def screen_parcels(
     return pd.DataFrame({"id": ids, "rank": screened.rank, "eligible": screened.eligible})
 
 
+_NO_PENALTY = float("0")
+"""Equals any other 0, but only one that the caller gives overrides Marxan's BLM."""
+
+
 class Portfolio(IllustratedResult):
     """A plan, as `plan_portfolio` returns it.
 
@@ -164,7 +168,8 @@ def plan_portfolio(
     area_target: float | str | None = None,
     constraints: Names | None = None,
     objective: str | None = None,
-    boundary_penalty: float = 0.0,
+    boundary_penalty: float = _NO_PENALTY,
+    use_blm: bool = True,
     time_limit: float = 60.0,
     gap: float = 0.0001,
     cost_attribute: str | None = None,
@@ -226,4 +231,5 @@ def plan_portfolio(
     >>> th.plan_portfolio(table, budget=10).selected
     ['b', 'c']
     """
+    use_blm = use_blm and boundary_penalty is _NO_PENALTY
     return Portfolio(PortfolioAnalysis.of(locals(), parcels=parcels_of(parcels), solver=solver))

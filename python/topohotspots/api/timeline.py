@@ -126,6 +126,7 @@ def projected_timeline(
     time_unit: str | None = None,
     time_origin: str | None = None,
     decimal_mark: str | None = None,
+    time_zone: str | None = None,
     geographic: bool = False,
     periodic: Names | None = None,
     fill_value: float | None = None,

@@ -25,6 +25,7 @@ _OPTIONAL = {
     "xarray": "NetCDF; extra climate",
     "netCDF4": "NetCDF; extra climate",
     "openpyxl": "workbooks; extra tables",
+    "python_calamine": "old and OpenDocument workbooks; extra tables",
     "pyarrow": "Parquet; extra tables",
     "topologytoolkit": "TTK as an engine; from conda-forge",
 }

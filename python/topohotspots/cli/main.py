@@ -12,13 +12,15 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..core.errors import TopoHotspotsError, TopoHotspotsWarning
+from ..core.errors import MissingPackageError, TopoHotspotsError, TopoHotspotsWarning
 from ..core.progress import reporting_to
 from ..core.vtk_check import explaining_two_vtks
+from .cures import for_command
 
 ARGUMENTS, WARNINGS = "topohotspots.arguments", "topohotspots.warnings"
 """Keys of what a command was given, and of what it has warned of, in its context."""
 _COMMANDS = {
+    "inspect": ("inspect", "Show what would be read from a file of events, and why."),
     "analyze": ("analyze", "Find the standing hotspots and the outbreaks of events."),
     "track": ("track", "Follow the hotspots of events or a field through time."),
     "nested": ("track", "Track at several levels at once."),
@@ -85,11 +87,14 @@ class _Group(click.Group):
             sys.stdout.reconfigure(errors="backslashreplace")
         shown = ctx.meta[WARNINGS] = list[str]()
 
+        def worded(message: object) -> str:
+            return for_command(str(message), self.commands.get(ctx.invoked_subcommand or ""))
+
         def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
             if str(message) not in shown:
                 from tqdm import tqdm
 
-                tqdm.write(f"Warning: {message}", file=sys.stderr)
+                tqdm.write(f"Warning: {worded(message)}", file=sys.stderr)
                 shown.append(str(message))
 
         with warnings.catch_warnings(), reporting_to(_Bars()):
@@ -98,8 +103,10 @@ class _Group(click.Group):
             try:
                 with explaining_two_vtks():
                     return super().invoke(ctx)
-            except TopoHotspotsError as error:
+            except MissingPackageError as error:
                 raise click.ClickException(str(error)) from None
+            except TopoHotspotsError as error:
+                raise click.ClickException(worded(error)) from None
             except MemoryError:
                 raise click.ClickException("Out of memory. Use a coarser grid.") from None
 

@@ -56,6 +56,8 @@ def portfolio(parcels: Path, **options: Any) -> None:
     click.echo("\n".join([f"Parcels: {len(land):,}", *land.notes]))
     for name, (flag, _) in _BY_ID.items():
         options[name] = tuple(land.rows_of(options[name], flag).tolist())
+    if options["boundary_penalty"] is not None:
+        options["use_blm"] = False
     file = str(run.folder / "portfolios.json") if options["portfolio_name"] else None
     plan = Portfolio(job := run.job(PortfolioAnalysis, portfolio_file=file).connect(parcels=land))
     if job.portfolio_name:

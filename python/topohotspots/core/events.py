@@ -3,10 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from .arrays import Array
 from .communicator import SERIAL, Communicator
 from .frame import Frame
+
+
+class Reason(NamedTuple):
+    """Why a column got its role."""
+
+    why: str
+    runners_up: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +37,8 @@ class Events:
     """For an adaptive density: the distance to the k-th neighbour."""
     comm: Communicator = SERIAL
     """Who holds the other events. ``skipped`` and the notes tell of all."""
+    reasons: dict[str, Reason] = field(default_factory=dict)
+    """For the place, the time, the category and the weight."""
 
     def __len__(self) -> int:
         return len(self.x)

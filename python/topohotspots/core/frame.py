@@ -18,6 +18,8 @@ from .readout import Readout
 
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 DAYS = {"s": 1 / 86_400, "min": 1 / 1440, "h": 1 / 24, "d": 1.0, "day": 1.0, "days": 1.0, "w": 7.0}
+DAYS |= dict.fromkeys(("mo", "month", "months"), dates.MONTH)
+DAYS |= dict.fromkeys(("y", "year", "years"), dates.YEAR)
 
 Amount = float | str
 Moment = float | str | dt.date | np.datetime64

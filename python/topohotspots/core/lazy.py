@@ -27,6 +27,7 @@ def _in_paraview() -> bool:
 
 
 def _cure(package: str) -> str:
+    package = package.replace("_", "-")
     if not _in_paraview():
         return f"Add it with 'pip install {package}'."
     # Without the pin, pip picks a release that needs a newer NumPy than ParaView's.

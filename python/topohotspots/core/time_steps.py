@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core import dates
 from .arrays import Array, round_step
-from .errors import TopoHotspotsError
+from .errors import TopoHotspotsError, warn
 from .extent import Extent, extent_of
 from .frame import Frame
 
@@ -25,6 +25,20 @@ class Spacing:
     months: int = 0
     anchor: float | None = None
     """A time on which a step falls, if the data has a rhythm of its own."""
+
+    @classmethod
+    def of(cls, width: float, dated: bool) -> Spacing:
+        """The mean length of some months stands for those of the calendar."""
+        months = round(width / dates.MONTH)
+        if dated and months and math.isclose(width, months * dates.MONTH, rel_tol=1e-6):
+            return cls(months * dates.MONTH, months, 0.0)
+        return cls(width)
+
+    def holding(self, time: Array) -> tuple[Array, Array]:
+        """Where the steps begin that hold some times, and the step of each."""
+        times = self.times(time.min(), time.max())
+        index = np.searchsorted(times, time, "right") - 1
+        return times[: index.max() + 1], index
 
     def times(self, first: float, last: float) -> Array:
         """The steps that cover a period, in the data's own rhythm."""
@@ -66,6 +80,28 @@ def natural_spacing(time: Extent, sample: Array, dated: bool) -> Spacing:
     return Spacing(round_step(time.width / 200))
 
 
+def at_least(natural: Spacing, width: float, frame: Frame, asked: bool = True) -> Spacing:
+    """Steps of a width. Any finer than the dates' own rhythm would be empty and full by turns."""
+    if natural.anchor is None or width >= natural.width * (1 + 1e-6):
+        return Spacing.of(width, frame.dated)
+    if asked and width < natural.width * (1 - 1e-6):
+        own, wanted = map(frame.format_duration, (natural.width, width))
+        warn(f"The dates come in steps of {own}, so that is the time step, and not {wanted}.")
+    return natural
+
+
+def resolving(natural: Spacing, time: Extent, bandwidth: float, dated: bool) -> Spacing:
+    """Steps so short that no event slips between them, if the times are finer than the steps."""
+    if natural.anchor is not None or natural.width <= max(bandwidth, time.whole):
+        return natural
+    finest = max(time.width / MOST_DEFAULT_STEPS, time.whole)
+    ladder = (
+        [minutes / 1440 for minutes in (360, 180, 60, 15, 5, 1)] if dated and bandwidth < 1 else []
+    )
+    wanted = next((step for step in ladder if step <= bandwidth), round_step(bandwidth / 2.5))
+    return Spacing(wanted) if wanted >= finest else Spacing(min(round_step(finest), natural.width))
+
+
 def _rhythm(sample: Array) -> Spacing | None:
     days = np.unique(sample)
     if len(days) < 3 or np.diff(days).min() == 1:
@@ -92,10 +128,11 @@ class Steps:
 
     @classmethod
     def of(cls, time: Array, frame: Frame, width: float | None = None) -> Steps:
-        spacing = Spacing(width) if width else natural_spacing(extent_of(time), time, frame.dated)
+        spacing = natural_spacing(extent_of(time), time, frame.dated)
+        spacing = at_least(spacing, width, frame) if width else spacing
         if spacing.anchor is not None:
-            times = spacing.times(time.min(), time.max())
-            return cls(times, spacing.width, np.searchsorted(times, time).astype(np.int32), frame)
+            times, index = spacing.holding(time)
+            return cls(times, spacing.width, index.astype(np.int32), frame)
         width = spacing.width
         start = dates.step_start(time.min(), min(width, 1.0) if frame.dated else width)
         index = dates.whole_steps(start, time, width)

@@ -86,7 +86,7 @@ def write_dataset(path: PathLike, data: Any) -> None:
             if array_name(name) != name:
                 add_arrays(arrays, {name: from_array(arrays.GetAbstractArray(name))})
                 arrays.RemoveArray(name)
-    writer.SetInputData(_plain_cells(data))
+    writer.SetInputData(data)
     # ParaView 5.11 with a recent Expat cannot read the default, appended data.
     writer.SetDataModeToBinary()
     # Python writes the file, because VTK calls every failure a full disk.
@@ -94,23 +94,11 @@ def write_dataset(path: PathLike, data: Any) -> None:
     if not writer.Write():
         raise TopoHotspotsError(f"Cannot write {path}: VTK's writer refuses one of its arrays.")
     content = writer.GetOutputString()
+    content = content if isinstance(content, bytes) else content.encode()
+    # A recent VTK may mark only one of these two as ids, and older ones refuse such a file.
+    content = re.sub(rb' IdType="1"(?= Name="(?:connectivity|offsets)")', b"", content)
     with replacing(path) as scratch:
-        scratch.write_bytes(content if isinstance(content, bytes) else content.encode())
-
-
-def _plain_cells(data: Any) -> Any:
-    """VTK 9.6 lets a cell array mix two kinds of integer, and older versions cannot read that."""
-    if data.IsA("vtkUnstructuredGrid") and (cells := data.GetCells()):
-        kinds = {
-            a.GetDataTypeSize() for a in (cells.GetOffsetsArray(), cells.GetConnectivityArray())
-        }
-        if len(kinds) > 1 or not (
-            cells.IsStorage64Bit() or cells.GetOffsetsArray().HasStandardMemoryLayout()
-        ):
-            (plain := data.NewInstance()).DeepCopy(data)
-            plain.GetCells().ConvertTo64BitStorage()
-            return plain
-    return data
+        scratch.write_bytes(content)
 
 
 def write_events(path: PathLike, events: Any) -> None:

@@ -24,10 +24,10 @@ from .domains import cell_corners, coordinates, on_geometry
 from .events import table_of
 from .fields import numeric_names
 from .merging import cell_types
-from .metadata import frame_metadata, frame_of, set_metadata
+from .metadata import frame_metadata, frame_of, read_metadata, set_metadata
 from .outlines import feature_polydata
 
-ID = "Id"
+ID, _PENALTY = "Id", "BoundaryPenalty"
 _BORDERS = "BorderFirst", "BorderSecond", "BorderLength"
 _FLAT_CELLS, _PIXEL = (5, 7, 8, 9), 8
 
@@ -42,6 +42,7 @@ def parcels_to_polydata(parcels: Parcels, more: Mapping[str, Array] | None = Non
         data = feature_polydata(parcels.shapes, arrays, exact=True)
     set_metadata(data, dict(zip(_BORDERS, parcels.given_borders or ())))
     set_metadata(data, {"Targets": parcels.targets, "Reading": parcels.notes})
+    set_metadata(data, {_PENALTY: parcels.boundary_penalty} if parcels.boundary_penalty else {})
     set_metadata(data, frame_metadata(parcels.frame))
     return data
 
@@ -100,9 +101,10 @@ def parcels_from_data(data: Any) -> Parcels:
         )
         one, other = np.where(one < 0, other, one), np.where(other < 0, one, other)
         borders = Borders(*(a[one >= 0] for a in (one, other, column(metadata, _BORDERS[2]))))
-    texts = (tuple(column(metadata, name, ())) for name in ("Targets", "Reading"))
+    targets, notes = (tuple(column(metadata, name, ())) for name in ("Targets", "Reading"))
     geometry = partial(_geometry, data, parcel, first)
-    parcels = Parcels(ids, attributes, frame_of(data), geometry, borders, *texts)
+    penalty = float(read_metadata(data, _PENALTY, 0))
+    parcels = Parcels(ids, attributes, frame_of(data), geometry, borders, targets, notes, penalty)
     if AREA in map(str.casefold, attributes):
         return parcels
     if parcels.shapes is None:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..core.arrays import Array, ranges
 from ..core.errors import TopoHotspotsError, listing
 from ..core.frame import Frame
 from ..core.lazy import require
@@ -25,6 +25,8 @@ from .tables.table import MemoryTable, objects
 from .tables.unpack import read_bytes
 
 _NESTING = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
+_LONGEST_DEGREES, _MOST_ADDED_POINTS = 0.01, 500_000
+"""An edge so short strays from its course by some centimetres."""
 _BY_GDAL = (b"\0\0\x27\x0a", b"SQLite format 3", b"PK\3\4")
 
 
@@ -42,19 +44,48 @@ class Features:
         """On the map of data that has this frame, if both know where on Earth they are."""
         if frame.projection is None or self.crs is None:
             return self
+        features, forward = self._through(_subdivided), frame.projection.forward
 
-        def placed(points: Array) -> tuple[Array, Array]:
-            assert frame.projection is not None
-            return frame.projection.forward(*to_degrees(points[:, 0], points[:, 1], self.crs or ""))
+        def placed(points: Array, starts: Array, _: str) -> tuple[Array, Array]:
+            return np.column_stack(forward(*points.T)), starts
 
-        flat = np.column_stack(placed(np.concatenate([np.zeros((0, 2)), *self.lines])))
-        lines = np.split(flat, np.cumsum(list(map(len, self.lines))))[: len(self.lines)]
-        polygons = self.polygons.moved(*placed(self.polygons.points))
-        return replace(self, polygons=polygons, lines=lines, crs=str(frame.projection))
+        return replace(features._through(placed), crs=str(frame.projection))
+
+    def in_degrees(self) -> Features:
+        """Edges that are straight in degrees already need no more points."""
+        return self if self.crs == "EPSG:4326" else self._through(_subdivided)
+
+    def _through(self, change: Callable[[Array, Array, str], tuple[Array, Array]]) -> Features:
+        starts, crs = np.cumsum([0, *map(len, self.lines)]), self.crs or ""
+        flat, starts = change(np.concatenate([np.zeros((0, 2)), *self.lines]), starts, crs)
+        lines = np.split(flat, starts[1:])[: len(self.lines)]
+        points, starts = change(self.polygons.points, self.polygons.starts, crs)
+        return replace(
+            self, polygons=replace(self.polygons, points=points, starts=starts), lines=lines
+        )
 
     def column(self, name: str) -> Array:
         name = self.table.find(name)
         return self.table.rows([name]).columns[name]
+
+
+def _subdivided(points: Array, starts: Array, crs: str) -> tuple[Array, Array]:
+    """In degrees. An edge is straight in its file, so it needs more points to curve on our map."""
+    if not len(points):
+        return points, starts
+    degrees = np.column_stack(to_degrees(points[:, 0], points[:, 1], crs))
+    sides = np.nan_to_num(np.abs(np.diff(degrees, axis=0, append=degrees[-1:])), posinf=0)
+    # A side of more than half the globe is one that crosses the antimeridian the short way.
+    length = np.where(sides[:, 0] > 180, 0, sides.max(axis=1))
+    length[starts[1:] - 1] = 0
+    longest = max(_LONGEST_DEGREES, length.sum() / _MOST_ADDED_POINTS)
+    parts = np.maximum(np.ceil(length / longest), 1).astype(np.int64)
+    side = np.repeat(np.arange(len(points)), parts)
+    along, count = ranges(0 * parts, parts)[:, None], parts[side, None]
+    # In this form, neighbours get the same points although they run the other way.
+    between = (points[side] * (count - along) + np.roll(points, -1, axis=0)[side] * along) / count
+    x, y = np.where(along == 0, points[side], between).T
+    return np.column_stack(to_degrees(x, y, crs)), np.r_[0, np.cumsum(parts)][starts]
 
 
 def _geometries(node: Any) -> Iterator[tuple[str, list[Any]]]:

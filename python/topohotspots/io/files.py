@@ -6,6 +6,7 @@ import csv
 import json
 import os
 import shutil
+import sys
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -41,9 +42,59 @@ def replacing(path: PathLike) -> Iterator[Path]:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise TopoHotspotsError(
-            f"Cannot write {target}: {error.strerror or error}. Choose another place."
-        ) from None
+        raise _unwritable(target, error) from None
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Keeps other programs out between reading a file and writing it. A crash frees the lock."""
+    lock = path.with_name(f".{path.name}.lock")
+    while True:
+        try:
+            lock.parent.mkdir(parents=True, exist_ok=True)
+            held = lock.open("a")
+        except OSError as error:
+            raise _unwritable(path, error) from None
+        with held:
+            _wait_for(held.fileno())
+            # The one before may have removed the file that this lock is on.
+            if not _is_at(held.fileno(), lock):
+                continue
+            try:
+                yield
+                return
+            finally:
+                with suppress(OSError):  # Windows removes no open file.
+                    lock.unlink()
+
+
+def _wait_for(descriptor: int) -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        # Each call gives up after ten seconds.
+        for _ in range(30):
+            with suppress(OSError):
+                return msvcrt.locking(descriptor, msvcrt.LK_LOCK, 1)
+    else:
+        import fcntl
+
+        with suppress(OSError):  # Some network file systems have no locks.
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+    return None
+
+
+def _is_at(descriptor: int, path: Path) -> bool:
+    try:
+        return os.path.samestat(os.fstat(descriptor), path.stat())
+    except FileNotFoundError:
+        return False
+
+
+def _unwritable(path: Path, error: OSError) -> TopoHotspotsError:
+    return TopoHotspotsError(
+        f"Cannot write {path}: {error.strerror or error}. Choose another place."
+    )
 
 
 def remove_scratch(folder: Path) -> None:

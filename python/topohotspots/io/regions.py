@@ -13,7 +13,6 @@ from ..core.events import Events
 from ..core.footprint import contains
 from ..core.frame import Frame
 from ..core.polygons import Polygons
-from .crs import to_degrees
 from .features import Features, format_faults, read_features
 from .files import PathLike, existing_file
 from .values.text import as_text, clean, words
@@ -22,16 +21,13 @@ from .values.text import as_text, clean, words
 def read_outlines(path: PathLike, frame: Frame, bounds: Array) -> list[Array]:
     """The lines and rings of a file, in the coordinates of a map with these bounds."""
     file = existing_file(path)
-    features = read_features(file)
+    features = (given := read_features(file)).mapped(frame)
     rings = np.split(features.polygons.points, features.polygons.starts[1:-1])
     lines = [*rings, *features.lines]
     lines = [line for line in lines if len(line) > 1 and np.isfinite(line).all()]
     if not lines:
         raise TopoHotspotsError(f"{file} has no polygons or lines. Give a file that has some.")
-    degrees = features.crs is not None
-    if features.crs and frame.projection:
-        places = (to_degrees(line[:, 0], line[:, 1], features.crs) for line in lines)
-        lines = [np.column_stack(frame.projection.forward(*place)) for place in places]
+    degrees = given.crs is not None
     points = np.concatenate(lines)
     if (points.max(axis=0) < bounds[0]).any() or (points.min(axis=0) > bounds[1]).any():
         cure = (
@@ -86,7 +82,7 @@ def inside_region(path: PathLike, x: Array, y: Array, degrees: bool) -> Array:
     if not len(shapes.feature):
         raise TopoHotspotsError(f"{file} has no polygons. Give a file that has some.")
     if degrees and features.crs:
-        shapes = shapes.moved(*to_degrees(shapes.points[:, 0], shapes.points[:, 1], features.crs))
+        shapes = features.in_degrees().polygons
     for polygon in (part for index in range(len(shapes)) for part in shapes.parts(index)):
         west = polygon[0][:, 0].min()
         inside |= contains(polygon, (x - west) % 360 + west if degrees else x, y)

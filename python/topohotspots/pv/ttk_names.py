@@ -21,6 +21,7 @@ def add_missing_name(*_: object) -> None:
             definitions.LoadConfigurationXMLFromString(
                 f"""<ServerManagerConfiguration><ProxyGroup name="filters">
                 <SourceProxy name="{wanted}" class="{_CLASSES[present]}"
-                  label="Saved TTK Merge Tree" base_proxygroup="filters" base_proxyname="{present}"/>
+                  label="Saved TTK Merge Tree"
+                  base_proxygroup="filters" base_proxyname="{present}"/>
                 </ProxyGroup></ServerManagerConfiguration>"""
             )

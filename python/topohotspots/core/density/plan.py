@@ -12,9 +12,10 @@ from ..dates import step_start, whole_steps
 from ..domain import Image
 from ..errors import TopoHotspotsError, warn
 from ..frame import METRES, Amount, Frame
+from ..gaps import warn_of_gaps
 from ..memory import check_fits
 from ..projection import EARTH_RADIUS, METRES_A_DEGREE
-from ..time_steps import Spacing, natural_spacing
+from ..time_steps import Spacing, natural_spacing, resolving
 from .kernels import SPATIAL, TEMPORAL
 from .survey import Scope, Survey
 
@@ -164,7 +165,12 @@ def _spatial_bandwidth(survey: Survey, want: Settings, on_sphere: bool) -> float
     kernel = SPATIAL[want.spatial_kernel]
     extent = max(survey.extent(name).width for name in "xy")
     if extent == 0:
-        return _COINCIDENT_METRES / METRES[frame.length_unit] if frame.length_unit else 1.0
+        assumed = _COINCIDENT_METRES / METRES[frame.length_unit] if frame.length_unit else 1.0
+        warn(
+            f"All events lie at one place, so a bandwidth of {frame.format_length(assumed)} is "
+            "assumed. Check the x and y columns, or set the spatial bandwidth."
+        )
+        return assumed
     spread = math.hypot(survey.spread("x"), survey.spread("y")) / math.sqrt(2)
     rule = spread * survey.effective_count ** (-1 / 6) / kernel.deviation
     if want.bounds is not None:
@@ -250,13 +256,21 @@ def _clock(survey: Survey, want: Settings) -> Clock:
     if want.time_step is None:
         spacing = natural_spacing(time, survey.sample("time"), frame.dated)
     else:
-        spacing = Spacing(frame.duration(want.time_step, "time step"))
+        spacing = Spacing.of(frame.duration(want.time_step, "time step"), frame.dated)
     step = spacing.width
     if want.temporal_bandwidth is None:
         rule = 0.9 * survey.spread("time") * survey.effective_count**-0.2
         bandwidth = float(f"{max(rule, 0.8 * step) / kernel.deviation:.3g}")
     else:
         bandwidth = frame.duration(want.temporal_bandwidth, "temporal bandwidth")
+        if want.time_step is None:
+            reach = bandwidth * (kernel.breaks[-1] - kernel.breaks[0]) / 2
+            step = (spacing := resolving(spacing, time, reach, frame.dated)).width
+    # A gap that the kernel bridges ends no hotspot.
+    gaps = survey.gaps[np.ptp(survey.gaps, axis=1) > bandwidth]
+    warn_of_gaps(
+        gaps, frame, "Hotspots end there, and begin anew. To leave it out, set the time range."
+    )
 
     if spacing.anchor is not None:
         ends = [end if math.isfinite(end) else edge for end, edge in zip(span, time[:2])]

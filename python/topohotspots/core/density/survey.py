@@ -13,9 +13,10 @@ from ..errors import TopoHotspotsError, warn
 from ..events import Events
 from ..extent import Extent
 from ..frame import Moment
+from ..gaps import gaps_in
+from ..outliers import far_in_time, far_off
 
-_FEW, _LEAST_EVENTS = 0.02, 8
-_FENCE_SAMPLE, _SPREAD_SAMPLE = 50_000, 500_000
+_GAP_SAMPLE, _SPREAD_SAMPLE = 20_000, 500_000
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,17 @@ class Survey:
         total, squares = self._comm.total(weight.sum()), self._comm.total(np.square(weight).sum())
         return float(total**2 / squares)
 
+    @cached_property
+    def gaps(self) -> Array:
+        some = self.sample("time", _GAP_SAMPLE)
+        # A sample's gap may hold events that it skipped, so all are asked.
+        found, time = gaps_in(some, self.frame.dated), self._columns["time"]
+        empty = [
+            not self._comm.any(((time > a + (b - a) / 10) & (time < b - (b - a) / 10)).any())
+            for a, b in found[:20]
+        ]
+        return found[:20][empty]
+
     def padded(self, name: str, bandwidth: float, margin: float) -> tuple[float, float]:
         """The range that the kernels cover."""
         if "reach" not in self._columns:
@@ -116,46 +128,13 @@ class Survey:
             else:
                 self.missed = self.frame.format_span(np.array(self.extent("time")[:2]))
 
-    def _far_off(self, names: tuple[str, ...], fence: float) -> Array | None:
-        """Events beyond the range of most by ``fence`` times that range, if they double it."""
-        if self._count < _LEAST_EVENTS:
-            return None
-        ends = {}
-        for name in names:
-            some = self.sample(name, _FENCE_SAMPLE)
-            trim = max(int(_FEW * len(some)), 1)
-            ends[name] = np.partition(some, [trim, -1 - trim])[[trim, -1 - trim]]
-        # Few events say little about their range.
-        reach = max(map(np.ptp, ends.values())) * max(fence, 100 / self._count)
-        fences = {name: (low - reach, high + reach) for name, (low, high) in ends.items()}
-        whole = max(self.extent(name).width for name in names)
-
-        def harmful(widths: list[float]) -> bool:
-            # The thin tail of a real distribution is not reported.
-            return bool(reach) and whole > 2 * max(widths)
-
-        def kept(name: str) -> Array:
-            some = self.sample(name, _FENCE_SAMPLE)
-            return (some >= fences[name][0]) & (some <= fences[name][1])
-
-        near = np.logical_and.reduce([kept(name) for name in names])
-        if not harmful([np.ptp(self.sample(name, _FENCE_SAMPLE)[near]) for name in names]):
-            return None
-        beyond = [
-            (self._columns[n] < low) | (self._columns[n] > high)
-            for n, (low, high) in fences.items()
-        ]
-        far = np.logical_or.reduce(beyond)
-        widths = [self._comm.extent(self._columns[n][~far]).width for n in names]
-        return far if harmful(widths) else None
-
     def _how_many(self, rows: Array) -> str:
         return f"{self._comm.total(rows.sum()):,} of {self._count:,} events"
 
     def _drop_outliers(self, scope: Scope) -> None:
         """They still add density where they lie, but they set no default."""
         x, y, dropped = self._columns["x"], self._columns["y"], []
-        if (far := self._far_off(("x", "y"), 0.5)) is not None:
+        if (far := far_off([x, y], self._comm, 0.5)) is not None:
             if box := scope.bounds:
                 inside = (x >= box[0]) & (x <= box[1]) & (y >= box[2]) & (y <= box[3])
                 # Bounds around the far-off events mean that those are what the user is after.
@@ -170,8 +149,11 @@ class Survey:
                     "outliers."
                 )
             dropped.append(far)
-        if not scope.all_time and (far := self._far_off(("time",), 2)) is not None:
-            time = self._columns["time"]
+        time = self._columns.get("time", x)
+        if (
+            not scope.all_time
+            and (far := far_in_time(time, self.frame.dated, self._comm)) is not None
+        ):
             early = time < np.median(self.sample("time"))
             far &= np.where(early, scope.start_time is None, scope.end_time is None)
             if self._comm.any(far.any()):

@@ -41,6 +41,8 @@ class Parcels:
     targets: tuple[str, ...] = ()
     """Constraints that come with the data."""
     notes: tuple[str, ...] = ()
+    boundary_penalty: float = 0.0
+    """One that comes with the data, in the unit of cost."""
 
     def __len__(self) -> int:
         return len(self.ids)

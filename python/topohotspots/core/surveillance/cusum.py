@@ -95,8 +95,11 @@ class Watch:
 def watch(
     counts: Counts, baseline: int, guard: int, floor: float, k: float, threshold: float
 ) -> Watch:
-    """A step's baseline is the ``baseline`` steps that end ``guard`` steps before it."""
-    values, lead = counts.values, baseline + guard
+    """A step's baseline is the ``baseline`` steps that end ``guard`` steps before it.
+
+    Missing steps are passed over, so that the series goes on where it broke off.
+    """
+    values, lead = counts.values[:, ~counts.missing], baseline + guard
     if lead >= values.shape[1]:
         raise TopoHotspotsError(
             f"The baseline and the guard band take {lead:,} steps, and the data has only "
@@ -112,4 +115,6 @@ def watch(
             "A baseline does not vary at all. Set the minimum deviation above 0."
         )
     score[:, lead:] = cusum(values[:, lead:], mean[:, lead:], std[:, lead:], k)
-    return Watch(counts, mean, std, score, k, threshold)
+    columns = np.full((3, *counts.values.shape), np.nan)
+    columns[..., ~counts.missing] = mean, std, score
+    return Watch(counts, columns[0], columns[1], columns[2], k, threshold)

@@ -11,10 +11,15 @@ from ..arrays import Array
 from ..dates import step_start, whole_steps
 from ..errors import TopoHotspotsError
 from ..events import Events
+from ..extent import extent_of
+from ..gaps import gaps_in, warn_of_gaps
 from ..memory import check_fits
+from ..outliers import in_period
 from ..polygons import Polygons
+from ..time_steps import at_least, natural_spacing
 
 ALL_EVENTS = "All events"
+EMPTY, MISSING = "Empty", "Missing"
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,26 +49,51 @@ class Counts:
     values: Array
     """Groups × steps. A step without events is 0."""
     step_of_event: Array
+    """-1 for an event that lies far in time from the rest."""
     whole: int
     """How many steps the data covers to their end."""
+    missing: Array
+    """The steps that lie in a gap of the data, and are not to be judged."""
 
 
-def count_steps(events: Events, groups: Groups, step: float) -> Counts:
+def count_steps(
+    events: Events, groups: Groups, step: float, asked: bool = True, gaps: str | None = None
+) -> Counts:
+    """``asked`` is whether the step is the user's own, and ``gaps`` what they are taken for."""
     if events.time is None:
         raise TopoHotspotsError("The events have no times. Choose the time column.")
-    whole_numbers = bool((events.time % 1 == 0).all())
-    tick = min(step, 1.0) if events.frame.dated or whole_numbers else step
-    start = step_start(events.time.min(), tick)
-    index = whole_steps(start, events.time, step)
-    steps = index.max() + 1
+    frame, counted = events.frame, in_period(events)
+    time, extent = events.time[counted], extent_of(events.time[counted])
+    natural = natural_spacing(extent, time, frame.dated)
+    step = (spacing := at_least(natural, step, frame, asked)).width
+    tick = min(step, 1.0) if frame.dated or extent.whole else step
     check_fits(
-        80.0 * steps * (len(groups) + 1),
+        80.0 * (steps := extent.width / step + 1) * (len(groups) + 1),
         f"Counting {len(groups):,} groups in {steps:,.0f} steps",
         "Raise the time step, or select a shorter range.",
     )
-    index, steps = index.astype(np.int64), int(steps)
-    cells = (groups.of_event + 1) * steps + index
-    values = np.bincount(cells, events.weight, (len(groups) + 1) * steps).reshape(-1, steps)[1:]
-    end = step_start(events.time.max(), tick) + tick
-    whole = min(int(whole_steps(start, end, step)), steps)
-    return Counts(start + step * np.arange(steps), step, values.astype(float), index, whole)
+    end = step_start(extent.high, tick) + tick
+    if spacing.anchor is None:
+        start = step_start(extent.low, tick)
+        index = whole_steps(start, time, step).astype(np.int64)
+        times = start + step * np.arange(index.max() + 1)
+        whole = min(int(whole_steps(start, end, step)), len(times))
+    else:
+        times, index = spacing.holding(time)
+        whole = len(times) - int(spacing != natural and end - times[-1] < step - 2.5)
+    cells, shape = (
+        (groups.of_event[counted] + 1) * np.int64(len(times)) + index,
+        (len(groups) + 1, len(times)),
+    )
+    weight = None if events.weight is None else events.weight[counted]
+    values = np.bincount(cells, weight, shape[0] * shape[1]).reshape(shape)[1:]
+    of_event = np.full(len(events), -1)
+    of_event[counted] = index
+    holes, missing = gaps_in(time, frame.dated), np.zeros(len(times), bool)
+    if gaps is None:
+        cure = f"It counts as a time without events. Set the gaps to {MISSING} or to {EMPTY}."
+        warn_of_gaps(holes, frame, cure)
+    for first, last in holes if gaps == MISSING else ():
+        first += natural.width if extent.whole else 0
+        missing |= np.minimum(times + step, last) - np.maximum(times, first) > step / 8
+    return Counts(times, step, values.astype(float), of_event, whole, missing)

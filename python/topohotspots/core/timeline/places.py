@@ -13,8 +13,12 @@ from ..arrays import Array
 from ..dates import step_start, to_milliseconds
 from ..errors import TopoHotspotsError
 from ..events import Events
+from ..extent import extent_of
 from ..frame import Frame
+from ..gaps import gaps_in, warn_of_gaps
 from ..lazy import sparse
+from ..outliers import PLACEHOLDER_DAYS, in_period
+from ..time_steps import Spacing, natural_spacing
 from .locations import Locations
 
 MOST_STEPS = 1_000_000
@@ -48,15 +52,21 @@ class Places:
     def steps(self, step: float) -> tuple[Array, Any]:
         """The times at which steps begin, and the sums in them, places × steps."""
         first, last, _ = self.clock
-        first = step_start(first, min(step, 1.0)) if self.frame.dated else first
-        count = math.floor((last - first) / step + 1e-6) + 1
-        if count > MOST_STEPS:
-            raise TopoHotspotsError(
-                f"That makes {count:,} time steps, and the limit is {MOST_STEPS:,}. Raise the step."
-            )
-        column = np.floor((self.time - first) / step + 1e-6).astype(np.int64)
-        values = sparse.csr_matrix((self.value, (self.place, column)), (len(self.locations), count))
-        return first + step * np.arange(count), values
+        if (spacing := Spacing.of(step, self.frame.dated)).months:
+            times, column = spacing.holding(np.r_[self.time, first, last])
+            column = column[:-2]
+        else:
+            first = step_start(first, min(step, 1.0)) if self.frame.dated else first
+            count = math.floor((last - first) / step + 1e-6) + 1
+            if count > MOST_STEPS:
+                raise TopoHotspotsError(
+                    f"That makes {count:,} time steps, and the limit is {MOST_STEPS:,}. "
+                    "Raise the step."
+                )
+            times = first + step * np.arange(count)
+            column = np.floor((self.time - first) / step + 1e-6).astype(np.int64)
+        shape = len(self.locations), len(times)
+        return times, sparse.csr_matrix((self.value, (self.place, column)), shape)
 
     def on_map(self, locations: Locations) -> Array:
         if locations.degrees and self.frame.projection:
@@ -69,6 +79,8 @@ def clock_of(times: Array, dated: bool) -> tuple[float, float, float]:
     gaps = np.diff(np.unique(times))
     if not len(gaps):
         return first, last, 1.0
+    if (spacing := natural_spacing(extent_of(times), times, dated)).months:
+        return first, last, spacing.width
     least = float(gaps.min())
     if np.allclose(gaps / least, np.rint(gaps / least), 0, 1e-6) and (last - first) / least <= 5000:
         return first, last, to_milliseconds(least) if dated else least
@@ -95,6 +107,19 @@ def binned_events(events: Events, size: float) -> Places:
     value = np.ones(len(events)) if events.weight is None else events.weight
     clock = clock_of(events.time, events.frame.dated)
     return Places(locations, [labels], cell, events.time, value, clock, events.frame, "Events")
+
+
+def in_their_period(places: Places) -> Places:
+    """Without placeholder dates, which would squeeze all the rest into a column or two."""
+    time, frame = places.time, places.frame
+    # A table's rare early values are no placeholders, unless they lie decades before the rest.
+    if frame.dated and np.ptp(places.clock[:2]) > PLACEHOLDER_DAYS:
+        keep = in_period(Events(time, time, time, frame=frame))
+        if not keep.all():
+            kept = {name: getattr(places, name)[keep] for name in ("place", "time", "value")}
+            places = replace(places, **kept, clock=clock_of(kept["time"], frame.dated))
+    warn_of_gaps(gaps_in(places.time, frame.dated), frame, "It is drawn as empty.")
+    return places
 
 
 def binned_places(places: Places, size: float) -> Places:

@@ -50,11 +50,8 @@ class cKDTree:
 
     def _nearer(self, places: Array, limit: Array) -> tuple[Array, ...]:
         """The points whose squared distance from each place is under its limit."""
-        asker, node, last = (
-            np.arange(len(places)),
-            np.zeros(len(places), np.int64),
-            len(self._boxes) - 1,
-        )
+        asker, last = np.arange(len(places)), len(self._boxes) - 1
+        node: Array = np.zeros(len(places), np.int64)
         for level in range(1, last + 1):
             asker, node = np.repeat(asker, 2), (2 * node[:, None] + [0, 1]).ravel()
             near = self._gap(level, node, places[asker]) < limit[asker]

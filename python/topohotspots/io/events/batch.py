@@ -10,11 +10,15 @@ import numpy as np
 from ...core import dates
 from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError, warn
+from ...core.events import Reason
+from ...core.zones import to_local
 from ..tables.table import Rows, Table
 from ..values import times as when
+from ..values.calendar import parts_of, today
 from ..values.numbers import decimal_evidence, parse_numbers
 from ..values.text import as_text
 from . import vocabulary as known
+from .checks import check_dates, check_shared_places, check_size_of_coordinates
 from .choice import ColumnChoice
 from .conditions import Condition
 from .place_columns import has_word
@@ -26,7 +30,8 @@ _TIME = "without a usable time"
 _WEIGHT = "without a usable weight"
 _CURES = {
     _OVERFULL: "Put quotes around values that hold the separator.",
-    _TIME: "Write times like 2001-03-24 14:30, or choose another time column.",
+    _TIME: "Write times like 2001-03-24 14:30, with any zone like +01:00 or Europe/Lisbon, or "
+    "choose another time column.",
     _WEIGHT: "Weights must be numbers.",
 }
 _DATE_ROLES = ("time", "year", "month", "day")
@@ -44,6 +49,7 @@ class Batch:
     skipped: int
     roles: dict[str, str]
     notes: tuple[str, ...]
+    reasons: dict[str, Reason]
 
 
 def read_batch(
@@ -90,9 +96,26 @@ def read_batch(
     keep = _usable(table, rows, roles, faults)
     if skipped := len(keep) - int(np.count_nonzero(keep)):
         columns = {role: column[keep] for role, column in columns.items()}
+    _check(table, roles, columns, not places.degrees and not choice.coordinates, times.dated)
     notes = _notes(table, roles, places.note, times.note)
     kinds = places.degrees, places.unit, times.dated, times.order
-    return Batch(table.source, columns, *kinds, skipped, roles, notes)
+    return Batch(table.source, columns, *kinds, skipped, roles, notes, table.reasons)
+
+
+def _check(
+    table: Table, roles: dict[str, str], columns: dict[str, Array], planar: bool, dated: bool
+) -> None:
+    x, y = columns["x"], columns["y"]
+    if planar and "x" in roles:
+        check_size_of_coordinates(
+            x, y, f"The columns {roles['x']!r} and {roles['y']!r} of {table.source}"
+        )
+    # The points of a VTK data set have been checked by whatever read them.
+    if "x" in roles or (table.points and table.points.crs):
+        check_shared_places(x, y, table.source)
+    if dated:
+        name = roles.get("time") or roles["year"]
+        check_dates(columns["time"], f"The column {name!r} of {table.source}")
 
 
 def read_times(
@@ -118,10 +141,42 @@ def read_times(
             times = when.guessed_times(numbers, what, names_a_date(name))
     else:
         times = when.written_times(column, what, choice.date_order)
-    if "time_of_day" not in roles:
+    if times.short_years:
+        times = replace(times, values=_with_century(times.values, rows, roles, what))
+    if "time_of_day" in roles:
+        times = _with_clock(times, table, rows, roles, what)
+    if not choice.time_zone:
         return times
+    in_utc, local = times.in_utc | (name in table.in_utc), to_local(times.values, choice.time_zone)
+    if not np.any(in_utc):
+        warn(f"{what} states no zone, so its times stay as they are. Leave the time zone unset.")
+        return times
+    note = ", ".join(filter(None, [times.note, f"in {choice.time_zone}"]))
+    return replace(times, values=np.where(in_utc, local, times.values), note=note)
+
+
+def _with_century(days: Array, rows: Rows, roles: dict[str, str], what: str) -> Array:
+    if "century" in roles:
+        years = parse_numbers(rows.columns[roles["century"]], what, degrees=True)
+        return when.in_century(days, np.where(years > 9999, years // 100, years))
+    days = np.where(days > today() + 366, when.in_century(days, parts_of(days)[0] - 100), days)
+    if len(known := days[np.isfinite(days)]):
+        first, last = parts_of(np.array([known.min(), known.max()]))[0]
+        warn(
+            f"{what} has years of two digits, which were read as {first}"
+            + f" to {last}" * int(last > first)
+            + ". If that is wrong, write them in full, or add a column of the year."
+        )
+    return days
+
+
+def _with_clock(
+    times: when.Times, table: Table, rows: Rows, roles: dict[str, str], what: str
+) -> when.Times:
     name = roles["time_of_day"]
-    clock = when.times_of_day(rows.columns[name], what, has_word(name, known.HOUR))
+    clock = when.times_of_day(
+        rows.columns[name], what, "minute" in roles or has_word(name, known.HOUR)
+    )
     for role, in_a_day in (("minute", 1440), ("second", 86_400)):
         if role in roles:
             part = parse_numbers(rows.columns[roles[role]], what, degrees=True)
@@ -175,7 +230,7 @@ def _notes(table: Table, roles: dict[str, str], place: str, time: str) -> tuple[
     def names(*wanted: str) -> str:
         return ", ".join(dict.fromkeys(roles[role] for role in wanted if role in roles))
 
-    clock = names(*_DATE_ROLES, "time_of_day", "minute", "second")
+    clock = names(*_DATE_ROLES, "time_of_day", "minute", "second", "century")
     notes = [
         f"Place: {names('x', 'y') or 'the geometry'} ({place})",
         f"Time: {clock or 'none'}" + f" ({time})" * bool(time),

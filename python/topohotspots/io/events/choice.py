@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-NONE = "(none)"
+from ...core.events import Reason
+
+NONE, CHOSEN = "(none)", Reason("you chose it")
 DEGREES, PLANAR = "Degrees", "Planar"
+LONGITUDE_FIRST, LATITUDE_FIRST = "Longitude First", "Latitude First"
+"""Degrees, in one column of pairs."""
 
 
 @dataclass(frozen=True)
@@ -23,3 +27,4 @@ class ColumnChoice:
     time_unit: str | None = None
     time_origin: str | None = None
     decimal_mark: str | None = None
+    time_zone: str | None = None

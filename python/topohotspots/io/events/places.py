@@ -16,8 +16,8 @@ from ..tables.table import Rows, Table
 from ..values.numbers import parse_numbers
 from ..values.text import distinct, words
 from . import vocabulary as known
-from .choice import DEGREES, PLANAR, ColumnChoice
-from .place_columns import PAIR, WKT, has_word
+from .choice import DEGREES, LATITUDE_FIRST, LONGITUDE_FIRST, PLANAR, ColumnChoice
+from .place_columns import PAIR, WKT, has_word, names_degrees
 
 
 @dataclass(frozen=True)
@@ -38,12 +38,12 @@ def read_places(
         assert table.points is not None
         x, y, crs = table.points.x, table.points.y, crs or table.points.crs
     elif roles["x"] == roles["y"]:
-        x, y, stated = _joined(rows.columns[roles["x"]], roles["x"])
+        x, y, stated = _joined(rows.columns[roles["x"]], roles["x"], choice)
         crs = crs or stated
         named = None if crs else _on_the_globe(x, y).mean() > 0.5
     else:
         named = None if choice.coordinates or crs else _named_degrees(roles)
-        angles = bool(named) or choice.coordinates == DEGREES
+        angles = bool(named) or choice.coordinates not in (None, PLANAR)
         x, y = (
             parse_numbers(rows.columns[n], f"The column {n!r}", choice.decimal_mark, mark, angles)
             for n in (roles["x"], roles["y"])
@@ -71,30 +71,56 @@ def _on_the_globe(x: Array, y: Array) -> Array:
     return (np.abs(y) <= 90) & (x >= -180) & (x <= 360)
 
 
-def _joined(column: Array, name: str) -> tuple[Array, Array, str | None]:
-    """WKT has x first. A bare pair has latitude first, unless its name says otherwise."""
-    east_first = bool(re.match(r"[^y]*?(lon|lng|\bx)", " ".join(words(name)).partition("lat")[0]))
+def _joined(column: Array, name: str, choice: ColumnChoice) -> tuple[Array, Array, str | None]:
+    """WKT has x first. For bare pairs, see ``_east_first``."""
     codes, texts = distinct(column)
-    places, systems = np.full((len(texts), 2), np.nan), set()
+    places, systems, bare = np.full((len(texts), 2), np.nan), set(), np.zeros(len(texts), bool)
     for index, text in enumerate(texts):
         if len(text) < 500 and (match := WKT.fullmatch(text)):
             places[index] = float(match[2]), float(match[3])
             systems.add(match[1])
         elif len(text) < 500 and (match := PAIR.fullmatch(text)):
-            first, second = float(match[1]), float(match[2])
-            planar = max(abs(first), abs(second)) > 360
-            places[index] = (first, second) if east_first or planar else (second, first)
+            places[index], bare[index] = (float(match[1]), float(match[2])), True
     if len(systems) > 1:
         raise TopoHotspotsError(f"The column {name!r} mixes coordinate systems. Export it in one.")
+    if bare.any() and not _east_first(places[bare], name, choice):
+        places[bare] = places[bare, ::-1]
     code = systems.pop() if systems else None
     x, y = places[codes].T
     swapped = not _on_the_globe(x, y).any() and _on_the_globe(y, x).any()
     return x, y, f"EPSG:{code}" if code else "EPSG:4326" if swapped else None
 
 
+def _east_first(pairs: Array, name: str, choice: ColumnChoice) -> bool:
+    """By the user's word, the column's name, or the order that puts events where people go."""
+    if choice.coordinates in (LONGITUDE_FIRST, LATITUDE_FIRST):
+        return choice.coordinates == LONGITUDE_FIRST
+    if np.median(np.abs(pairs).max(axis=1)) > 360:
+        return True
+    if said := re.search(r"lat|lon|lng|\b[xy]+\b", " ".join(words(name))):
+        return said[0] != "lat" and said[0][0] != "y"
+    first, second = pairs.T
+    as_written, turned = _on_the_globe(first, second).mean(), _on_the_globe(second, first).mean()
+    if abs(as_written - turned) > 0.05:
+        return bool(as_written > turned)
+    polar = [((latitude < -60) | (latitude > 80)).mean() > 0.9 for latitude in (first, second)]
+    if polar == [False, True]:
+        return False
+    east_first = polar == [True, False]
+    taken, other = (LONGITUDE_FIRST, LATITUDE_FIRST)[:: 1 if east_first else -1]
+    warn(
+        f"The pairs in the column {name!r}, such as ({first[0]:g}, {second[0]:g}), fit the globe "
+        f"either way round, and were read {taken.lower()}. Set the coordinates to "
+        f"{taken} or {other}."
+    )
+    return east_first
+
+
 def _named_degrees(roles: dict[str, str]) -> bool:
     x, y = roles["x"], roles["y"]
-    if has_word(x, known.LATITUDE) or has_word(y, known.LONGITUDE):
+    if names_degrees(x, y) and not has_word(x, ("x",)):
+        return True
+    if names_degrees(y, x) or has_word(x, known.LATITUDE) or has_word(y, known.LONGITUDE):
         raise TopoHotspotsError(
             f"The x column is {x!r} and the y column {y!r}. "
             "Swap them: x is longitude, and y is latitude."
@@ -132,7 +158,7 @@ def _origin_is_far(x: Array, y: Array, zero: Array) -> bool:
 
 def _warn_if_degrees(x: Array, y: Array, source: str) -> None:
     (east, width), (north, height) = _middle(x), _middle(y)
-    small = 0 < 4 * max(width, height) < max(abs(east), abs(north))
+    small = 0 < 2 * max(width, height) < max(abs(east), abs(north))
     if small and abs(east) <= 180 and abs(north) <= 90:
         warn(
             f"x and y of {source} are taken as planar, but could be longitude and latitude. "

@@ -15,7 +15,8 @@ from ...core.errors import TopoHotspotsError
 from ...core.events import Events
 from ...core.frame import Frame
 from ...core.projection import Projection
-from ..tables.opening import matching_files, open_tables
+from ..tables.opening import is_several, matching_files, open_tables
+from ..tables.satscan import CASES
 from ..tables.table import FileFormat, Table
 from ..values.text import categorize
 from ..values.times import AmbiguousDatesError
@@ -40,10 +41,15 @@ def read_events(
     selection: Selection,
     comm: Communicator = SERIAL,
 ) -> Events:
-    read = partial(_read_batches, form, choice, parse_conditions(selection.where))
+    items = given if isinstance(given, list | tuple) else [given]
+    alone = len(items) == 1 and not selection.categories and not is_several(items[0])
+    read = partial(_read_batches, form, choice, parse_conditions(selection.where), alone)
     if comm.size == 1:
         return to_events(read(given), selection)
     files = [file for path in given for file in matching_files(path)]
+    if any(file.suffix.lower() == CASES for file in files):  # They need each other.
+        whole = partial(read, files * comm.is_root)
+        return to_events(read_in_parts(comm, whole, whole), selection, comm=comm)
     paths, part = files[comm.share(len(files))], (0, 1)
     if 0 < len(files) < comm.size:
         # Ranks share a file by its rows.
@@ -58,18 +64,21 @@ def _read_batches(
     form: FileFormat,
     choice: ColumnChoice,
     conditions: Sequence[Condition],
+    alone: bool,
     given: Any,
     part: tuple[int, int] = (0, 1),
 ) -> list[Batch]:
     def read(table: Table, choice: ColumnChoice) -> Batch:
-        return read_batch(table, assign_roles(table, choice), choice, conditions)
+        return read_batch(table, roles[table], choice, conditions)
 
     items: list[Batch | Table] = []
+    roles: dict[Table, dict[str, str]] = {}
     for table in open_tables(given, form, partial(names_a_place, choice=choice)):
-        if not table.keep_part(*part):
-            continue
+        # Each file of an archive may hold one category.
+        roles[table] = assign_roles(table, choice, alone and not table.has_siblings)
         try:
-            items.append(read(table, choice))
+            items += [read(table, choice)] if table.keep_part(*part) else []
+            del roles[table]
         except AmbiguousDatesError:
             items.append(table)
     # A file of the first twelve days of a month takes its order of day and month from the others.
@@ -156,4 +165,5 @@ def to_events(
         columns=first.roles,
         notes=tuple(notes),
         comm=comm,
+        reasons=first.reasons,
     )

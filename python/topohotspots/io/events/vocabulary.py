@@ -1,4 +1,4 @@
-"""Words in column names, in the main European languages."""
+"""Words in column names, in the main European and East Asian languages."""
 
 from __future__ import annotations
 
@@ -11,11 +11,12 @@ def _words(text: str) -> tuple[str, ...]:
 
 LONGITUDE = _words(
     "longitude lon lng long longitud longitudine längengrad laengengrad länge laenge lengtegraad "
-    "lengte længdegrad lengdegrad pituusaste długość délka hosszúság долгота довгота μήκος"
+    "lengte længdegrad lengdegrad pituusaste długość délka hosszúság долгота довгота μήκος "
+    "boylam bujur 経度 經度 经度 경도"
 )
 LATITUDE = _words(
     "latitude lat latitud latitudine breitengrad breite breedtegraad breedte breddegrad "
-    "leveysaste szerokość šířka szélesség широта πλάτος"
+    "leveysaste szerokość šířka szélesség широта πλάτος enlem lintang 緯度 纬度 위도"
 )
 EAST = _words("x easting eastings east rechtswert ostwert ost este est xcoord xcoordinate utmx")
 NORTH = _words("y northing northings north hochwert nordwert nord norte ycoord ycoordinate utmy")
@@ -33,9 +34,16 @@ PLACE = _words(
     "latlng lonlat"
 )
 
-DATE = _words("date datum fecha data dato päivämäärä pvm dátum дата ημερομηνία dt")
-MOMENT = _words("datetime timestamp zeitpunkt zeitstempel horodatage tijdstip fechahora when")
-TIME = _words("time zeit uhrzeit tijd tid aika czas čas время tiempo temps tempo tm t")
+DATE = _words(
+    "date datum fecha data dato päivämäärä pvm dátum дата ημερομηνία dt tarih tarihi tanggal "
+    "年月日 日付 日期 일자 날짜"
+)
+MOMENT = _words(
+    "datetime timestamp zeitpunkt zeitstempel horodatage tijdstip fechahora when 日時 일시"
+)
+TIME = _words(
+    "time zeit uhrzeit tijd tid aika czas čas время 時刻 時間 时间 시간 tiempo temps tempo tm t"
+)
 HOUR = _words("hour hours hr hh heure hora ora stunde uur godzina timme час ώρα")
 PARTS = {
     "year": _words(
@@ -48,10 +56,17 @@ MINUTE = _words("minute minutes min minuto minuut minuta")
 SECOND = _words("second seconds sec sekunde seconde segundo secondo")
 # Beginnings of words.
 OF_THE_EVENT = _words(
+    "発生 發生 发生 발생 "
     "occ onset event incident hecho ocurr tat ereignis unfall erkrank fait évén acq obs crash "
-    "accident offen symptom síntoma sintom origin start begin from fr discover ignit commit "
-    "ocorr pleeg inicio début zdarz"
+    "accident offen symptom síntoma sintom origin discover ignit commit "
+    "ocorr pleeg zdarz"
 )
+BEGINNING = _words("start begin from fr inicio início inizio début anfang")
+ENDING = _words("end to fin fim until stop bis")
+DURATION = _words("dura dauer duré elapsed response delay length spent wait travel")
+IDENTIFIER = _words("id key code no nr num number nummer numero phone tel zip ref")
+# These say how a part of a date is written.
+AS_WRITTEN = _words("no nr num nbr number name")
 OF_THE_REPORT = _words(
     "report rpt rptd notif meld melde denuncia declar signal regist creat receiv receb entr "
     "diagnos confirm end to fin until bis erfass segnal zgłosz"
@@ -66,7 +81,7 @@ CATEGORY = _words(
     "category kategorie catégorie categoría categorie kategoria kategori категория cat type typ "
     "tipo тип class klasse classe clase cause causa ursache offense offence crime delito delikt "
     "straftat infraction reato disease krankheit maladie enfermedad species especie espèce art "
-    "kind soort modalidad rodzaj"
+    "kind soort modalidad rodzaj 種別 種類 類型 类型 类别 유형 종류"
 )
 WEIGHT = _words("weight weights gewichtung pondération ponderación")
 COUNT = _words("count cases anzahl fälle casos nombre aantal casi")

@@ -19,7 +19,7 @@ from ...core.errors import TopoHotspotsError
 from ...core.portfolio.limits import Limit
 from ...core.portfolio.parcels import Parcels
 from ...core.portfolio.plan import Plan
-from ..files import PathLike, existing_file, write_json
+from ..files import PathLike, existing_file, locked, write_json
 from ..tables.encoding import to_utf8
 from ..tables.geojson import load_json
 from ..tables.unpack import read_bytes
@@ -128,8 +128,7 @@ def read_plans(path: PathLike, parcels: Parcels) -> list[Plan]:
 def save_plan(path: PathLike, parcels: Parcels, plan: Plan) -> None:
     """One of the same name gives way. The others stay, also if the save is cut short."""
     file = Path(path).expanduser()
-    content = _open(file, parcels)
-    content["portfolios"][plan.name] = {
+    entry = {
         "selected": parcels.ids[plan.chosen].tolist(),
         "optimum": parcels.ids[plan.optimum].tolist(),
         "gap": plan.gap if math.isfinite(plan.gap) else None,
@@ -141,7 +140,10 @@ def save_plan(path: PathLike, parcels: Parcels, plan: Plan) -> None:
         "searched": _packed(plan.searched, parcels),
         "eligible": _packed(plan.eligible, parcels),
     }
-    write_json(file, content, indent=1)
+    with locked(file):
+        content = _open(file, parcels)
+        content["portfolios"][plan.name] = entry
+        write_json(file, content, indent=1)
 
 
 def read_choice(path: PathLike, parcels: Parcels) -> Array:

@@ -68,7 +68,8 @@ class DelimitedTable(Table):
         return count == 1 or len(self._records) > 0
 
     def _sampled(self, index: int) -> Iterable[Any]:
-        return (row[index] for row in self._sample if index < len(row) <= len(self.names))
+        rows = (row for row in self._sample if len(row) <= len(self.names))
+        return (row[index] if index < len(row) else "" for row in rows)
 
     def rows(
         self,
@@ -180,13 +181,21 @@ def _separator(content: bytes, recognize: Recognizer) -> str:
     if stated := re.match(rb'"?sep=([,;|\t])"?\n', head, re.IGNORECASE):
         return stated[1].decode()
     scores: dict[str, tuple[bool, bool, int]] = {}
+    settled = False
     for separator in (*_SEPARATORS, ""):
-        if separator.encode() in head and (separator or not any(s[0] for s in scores.values())):
+        if separator.encode() in head and (separator or not settled):
             text, mark = (head, separator) if separator else (_spaces_to_tabs(head), "\t")
             rows = _head(split_records(text, mark), mark)
             named = any(len(row) > 1 and recognize(row) for row in rows)
             # Spaces occur in dates and in prose, so only the wanted names let them beat another.
-            agreeing = usual_width(rows)[1]
+            width, agreeing = usual_width(rows)
+            # A decimal comma parts rows evenly too, but not their header.
+            even = (
+                width > 2
+                and agreeing > 0.8 * len(rows)
+                and (separator != "," or len(rows[0]) == width)
+            )
+            settled = settled or named or even
             scores[separator] = named, bool(separator) and agreeing > len(rows) / 4, agreeing
     best = max(scores, key=scores.__getitem__)
     single = not scores[best][0] and recognize([head.partition(b"\n")[0].decode(errors="replace")])

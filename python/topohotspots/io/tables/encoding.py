@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import re
+from collections.abc import Iterator, Sequence
 
-from ...core.errors import TopoHotspotsError, warn
+from ...core.errors import MissingPackageError, TopoHotspotsError, warn
+from ...core.lazy import require
+from .header import Recognizer
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,6 +19,19 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CODE_PAGES = "cp1250 (Central European), cp1251 (Cyrillic), cp1253 (Greek), cp932, cp949 or gbk"
+_OTHERS = (
+    "cp1251",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "big5",
+    "euc_jp",
+    "koi8_r",
+    "cp866",
+    "cp1253",
+    "cp1250",
+    "cp1254",
+)
 _LOOK = 2**20
 
 
@@ -26,7 +43,9 @@ def _as_western(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("topohotspots-western", _as_western)
 
 
-def to_utf8(content: bytes, name: str, encoding: str | None) -> bytes:
+def to_utf8(
+    content: bytes, name: str, encoding: str | None, recognize: Recognizer | None = None
+) -> bytes:
     marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
     if marked == "utf-8-sig":
         content, encoding = content[len(codecs.BOM_UTF8) :], None
@@ -36,7 +55,7 @@ def to_utf8(content: bytes, name: str, encoding: str | None) -> bytes:
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", start)) > 2 + len(start) // 50:
         raise TopoHotspotsError(f"{name} is no text, and of no known format. Export it as CSV.")
     if encoding is None and not content.isascii():
-        content = _checked(content, name)
+        content = _checked(content, name, recognize)
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return content.replace(b"\0", b" ")
@@ -64,7 +83,37 @@ def _decode(content: bytes, name: str, codec: str) -> bytes:
         ) from None
 
 
-def _checked(content: bytes, name: str) -> bytes:
+def _has_header(text: str, recognize: Recognizer) -> bool:
+    return any(recognize(re.split(r'[,;|\t"]+', line)) for line in text.splitlines()[:20])
+
+
+def _by_header(content: bytes, recognize: Recognizer) -> list[str]:
+    """The code pages under which the columns get known names, if those are not plain already."""
+    head = content[:4096]
+    if _has_header(head.decode("utf-8", "topohotspots-western"), recognize):
+        return []
+    return [codec for codec in _OTHERS if _has_header(head.decode(codec, "ignore"), recognize)]
+
+
+def _fitting(content: bytes, codecs_: Sequence[str]) -> Iterator[str]:
+    for codec in codecs_:
+        with contextlib.suppress(UnicodeError):
+            content.decode(codec)
+            yield codec
+
+
+def _by_letters(content: bytes) -> list[str]:
+    """The likeliest code page of the words that are not plain. Digits would drown them."""
+    words = re.findall(rb"[^,;\t\r\n\"]+", content[:_LOOK].rpartition(b"\n")[0])
+    text = b" ".join(word for word in dict.fromkeys(words) if not word.isascii())
+    try:
+        best = require("charset_normalizer").from_bytes(text, cp_isolation=list(_OTHERS)).best()
+    except MissingPackageError:
+        return []
+    return [best.encoding] if best else []
+
+
+def _checked(content: bytes, name: str, recognize: Recognizer | None) -> bytes:
     """UTF-8 as it is. Other bytes are taken for Western letters, if they stand as those do."""
     try:
         content.decode()
@@ -73,13 +122,23 @@ def _checked(content: bytes, name: str) -> bytes:
     else:
         return content
     line = content.count(b"\n", 0, at) + 1
+    if codec := recognize and next(_fitting(content, _by_header(content, recognize)), None):
+        return content.decode(codec).encode()
     # Accents stand singly between plain letters; other scripts fill whole words.
     runs = [len(run) for run in re.findall("[\udc80-\udcff]+", _escaped(content[at : at + _LOOK]))]
     if sum(length for length in runs if length > 2) > sum(runs) / 4:
-        raise TopoHotspotsError(
-            f"Line {line:,} of {name} is neither UTF-8 nor Western European text. "
-            f"Set the encoding, such as {_CODE_PAGES}."
+        if (codec := next(_fitting(content, _by_letters(content)), None)) is None:
+            raise TopoHotspotsError(
+                f"Line {line:,} of {name} is neither UTF-8 nor Western European text. "
+                f"Set the encoding, such as {_CODE_PAGES}."
+            )
+        text = content.decode(codec)
+        word = re.search(r"[^\x00-\x7f]{1,12}|$", text)
+        warn(
+            f"{name} is not UTF-8, and was read as {codec}; line {line:,} has "
+            f"{word and word[0]!r}. If that is wrong, set the encoding."
         )
+        return text.encode()
     shown = content[max(at - 12, 0) : at + 12].decode("utf-8", "topohotspots-western")
     warn(
         f"{name} is not UTF-8, so it was read as Western European (cp1252); line {line:,} has "

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import io
 import json
 import struct
@@ -17,9 +16,8 @@ from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError, listing, warn
 from ...core.lazy import pd, require
 from ..limits import check_size
-from ..values.text import is_blank, simplify
-from .header import TITLE_ROWS, Recognizer, find_header
-from .table import MemoryTable, Points, objects
+from ..values.text import simplify
+from .table import MemoryTable, Points
 
 
 def frame_table(frame: pd.DataFrame, source: str = "the data frame") -> MemoryTable:
@@ -34,6 +32,7 @@ def frame_table(frame: pd.DataFrame, source: str = "the data frame") -> MemoryTa
     table = MemoryTable(
         source, [column.name for column in columns], lambda at: _values(columns[at])
     )
+    table.in_utc = {name for name, c in zip(table.names, columns) if getattr(c.dtype, "tz", None)}
     if shapes:
         geometry = require("geopandas").GeoSeries(getattr(frame, "geometry", shapes[0]))
         crs = geometry.crs
@@ -72,7 +71,7 @@ def _wkb_point(shape: Any) -> tuple[float, ...]:
 
 
 @contextmanager
-def _reading(name: str, kind: str) -> Iterator[None]:
+def reading_as(name: str, kind: str) -> Iterator[None]:
     """These packages raise errors of any type for a damaged file."""
     try:
         with warnings.catch_warnings():
@@ -80,7 +79,10 @@ def _reading(name: str, kind: str) -> Iterator[None]:
             yield
     except (TopoHotspotsError, MemoryError):
         raise
-    except Exception as error:
+    except BaseException as error:
+        # A package in Rust may panic, which is no Exception.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise TopoHotspotsError(
             f"Cannot read {name} as {kind} ({cause}). Export it again."
@@ -101,41 +103,9 @@ def choose_part(name: str, parts: Sequence[str], wanted: str | None, word: str) 
     return parts[0]
 
 
-def workbook_table(
-    name: str, content: bytes, sheet: str | None, recognize: Recognizer
-) -> MemoryTable:
-    openpyxl = require("openpyxl")
-    with _reading(name, "a workbook"):
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        heads = {}
-        for page in book.worksheets:
-            page.reset_dimensions()  # Writers often state a wrong size.
-            rows = page.iter_rows(max_row=TITLE_ROWS, values_only=True)
-            heads[page.title] = [["" if v is None else str(_cell(v)) for v in row] for row in rows]
-        usable = [title for title, head in heads.items() if any(map(recognize, head))]
-        title = choose_part(name, usable if usable and not sheet else list(heads), sheet, "sheet")
-        header, first = find_header(heads[title], recognize)
-        numbered = enumerate(book[title].iter_rows(min_row=first + 1, values_only=True), first + 1)
-        body = {line: row for line, row in numbered if not all(map(is_blank, row))}
-    names = [] if header is None else heads[title][header]
-    names += [""] * (max(map(len, body.values()), default=0) - len(names))
-
-    def column(at: int) -> Array:
-        return objects([_cell(row[at]) if at < len(row) else None for row in body.values()])
-
-    table = MemoryTable(name, names, column, np.array(list(body), np.int64))
-    table.has_header = header is not None
-    table.notes.append(f"sheet {title!r}")
-    return table
-
-
-def _cell(value: Any) -> Any:
-    return value.isoformat() if isinstance(value, dt.date | dt.time) else value
-
-
 def parquet_table(name: str, content: bytes) -> MemoryTable:
     parquet = require("pyarrow.parquet")
-    with _reading(name, "Parquet"):
+    with reading_as(name, "Parquet"):
         file = parquet.ParquetFile(io.BytesIO(content))
         about, names = file.metadata, file.schema_arrow.names
         size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
@@ -144,10 +114,12 @@ def parquet_table(name: str, content: bytes) -> MemoryTable:
         others = [column for column in names if column not in geo.get("columns", ())]
 
         def column(title: str) -> Array:
-            with _reading(name, "Parquet"):
+            with reading_as(name, "Parquet"):
                 return _values(file.read([title]).column(0).to_pandas())
 
         table = MemoryTable(name, others, lambda at: column(others[at]))
+        kinds = (file.schema_arrow.field(title).type for title in others)
+        table.in_utc = {n for n, kind in zip(table.names, kinds) if getattr(kind, "tz", None)}
         if geo:
             crs = geo["columns"][geo["primary_column"]].get("crs", "EPSG:4326")
             crs = json.dumps(crs) if isinstance(crs, dict) else crs
@@ -160,7 +132,7 @@ def parquet_table(name: str, content: bytes) -> MemoryTable:
 def layer_table(name: str, source: str | bytes, layer: str | None) -> MemoryTable:
     """A GeoPackage or a shapefile, by its path or as bytes."""
     pyogrio = require("pyogrio")
-    with _reading(name, "a GIS layer"):
+    with reading_as(name, "a GIS layer"):
         layers = [(str(title), kind) for title, kind in pyogrio.list_layers(source)]
         layers = [item for item in layers if item[0] != "layer_styles"]
         layers.sort(key=lambda item: "Point" not in str(item[1]))

@@ -5,12 +5,14 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError, listing
+from ...core.events import Reason
 from ..limits import MAX_COLUMNS
 from ..values.text import clean, is_blank, simplify
 
@@ -46,12 +48,16 @@ class Rows:
 
 class Table(ABC):
     row_word = "row"
-    has_header = True
+    has_header, has_siblings = True, False
     points: Points | None = None
+    in_utc: Collection[str] = ()
+    """The columns of typed times that have a zone."""
 
     def __init__(self, source: str, names: Iterable[Any]) -> None:
         self.source, self.names = source, _distinct(names)
         self.notes: list[str] = []
+        self.reasons: dict[str, Reason] = {}
+        self._samples: dict[str, Array] = {}
         if len(self.names) > MAX_COLUMNS:
             raise TopoHotspotsError(
                 f"{source} has {len(self.names):,} columns, and the limit is {MAX_COLUMNS:,}. "
@@ -82,15 +88,25 @@ class Table(ABC):
 
     def sample(self, name: str) -> Array:
         """Values from all over a column, without the blank ones."""
-        values = [value for value in self._sampled(self.names.index(name)) if not is_blank(value)]
-        return np.fromiter(values, object, len(values))
+        if name not in self._samples:
+            values = self._sampled(self.names.index(name))
+            self._samples[name] = objects([value for value in values if not is_blank(value)])
+        return self._samples[name]
+
+    def aligned_samples(self, names: Sequence[str]) -> list[list[Any]]:
+        """Values of the same rows, with the blank ones."""
+        columns = [list(self._sampled(self.names.index(name))) for name in names]
+        return [column[: min(map(len, columns))] for column in columns]
 
     def find(self, wanted: str) -> str:
         alike = [name for name in self.names if simplify(name) == simplify(wanted)]
         if wanted in self.names or len(alike) == 1:
             return wanted if wanted in self.names else alike[0]
+        # A message has room for only some, so those like the wanted one must be among them.
+        near = get_close_matches(wanted[:60], self.names[:2000], 3) if len(self.names) > 20 else []
+        names = dict.fromkeys([*near, *self.names])
         raise TopoHotspotsError(
-            f"There is no column {wanted!r} in {self.source}. Choose from: {listing(self.names)}."
+            f"There is no column {wanted!r} in {self.source}. Choose from: {listing(names)}."
         )
 
 

@@ -17,7 +17,20 @@ from ...core.errors import TopoHotspotsError, listing
 from ..limits import check_size
 
 _PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh91AY": bz2, b"\xfd7zXZ": lzma}
-_TABLES = (".csv", ".tsv", ".tab", ".geojson", ".xlsx", ".parquet", ".gpkg", ".shp")
+_TABLES = (
+    ".csv",
+    ".tsv",
+    ".tab",
+    ".geojson",
+    ".xlsx",
+    ".parquet",
+    ".gpkg",
+    ".shp",
+    ".xls",
+    ".ods",
+    ".gpx",
+    ".kml",
+)
 _MAYBE_TABLES = (".txt", ".dat", ".json", "")
 _BLOCK = 4 * 2**20
 _OF_PACKERS = zlib.error, lzma.LZMAError, zipfile.BadZipFile

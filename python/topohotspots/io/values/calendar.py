@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from functools import cache
 from typing import Any
 
@@ -34,6 +35,8 @@ ZONES = {
     **dict.fromkeys(("", "z", "ut", "utc", "gmt", "wet"), 0),
     **{"west": 1, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3},
     **{"edt": -4, "est": -5, "cdt": -5, "cst": -6, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8},
+    **{"akdt": -8, "akst": -9, "hst": -10, "brt": -3, "sast": 2, "msk": 3, "wib": 7, "hkt": 8},
+    **{"sgt": 8, "awst": 8, "jst": 9, "kst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13},
 }
 
 
@@ -75,3 +78,17 @@ def days_of_week(year: Array, week: Array, day: Any) -> Array:
     monday = fourth - (fourth + 3) % 7 + 7 * (week - 1)
     known = (week >= 1) & (monday <= days_of(year, 12, 28)) & (day >= 1) & (day <= 7)
     return np.where(known, monday + day - 1, np.nan)
+
+
+def today() -> float:
+    return time.time() // 86_400
+
+
+def this_year() -> int:
+    return time.gmtime().tm_year
+
+
+def parts_of(days: Array) -> tuple[Array, Array, Array]:
+    """The year, the month, and the day of the month with its fraction."""
+    index = np.searchsorted(_month_starts(), np.nan_to_num(days), "right").clip(1, 120_000) - 1
+    return index // 12, index % 12 + 1, days - _month_starts()[index] + 1

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -15,6 +16,7 @@ import numpy as np
 
 from ...core.arrays import Array, run_starts
 from ...core.lazy import pd
+from ...core.zones import is_zone, to_utc
 from .calendar import ZONES, days_of, days_of_week, is_weekday, month_number
 from .text import as_text, fold
 
@@ -32,10 +34,12 @@ _CLOCK = (
     r"(?:[:.]?(?P<second>00)(?:[.,](?P<fraction>0+))?)?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?|uhr|hrs|h)?"
     r" ?(?P<zone>[a-z]{1,4})? ?(?:(?P<sign>[+-])(?P<zone_hour>00?):?(?P<zone_minute>00)?)?"
-    r"(?: ?\(.*\)|\[.*\])?"
+    r"(?:[ \[](?P<place>[a-z]+/[a-z_/-]+)\]?| ?\(.*\)|\[.*\])?"
 )
 _Y, _M, _D, _NAME = "(?P<year>0000)", "(?P<month>00?)", "(?P<day>00?)", rf"(?P<name>{_WORD})\.?"
 _ANY_YEAR, _TH = "(?P<year>0000|00)", r"(?:st|nd|rd|th|er|\.)?"
+_SIGN = r"[\x80-\xff]{3,9}"
+"""For the year, the month and the day, in Chinese, Japanese and Korean."""
 _DATES = (
     rf"{_Y}[-/.] ?{_M}[-/.] ?{_D}\.?",
     rf"(?P<first>00?)[-/.] ?(?P<middle>00?)[-/.] ?{_ANY_YEAR}",
@@ -43,6 +47,7 @@ _DATES = (
     rf"{_D}{_TH}[- /]?(?:de |of )?{_NAME},?[- /]?(?:del? )?{_ANY_YEAR}",
     rf"{_NAME}[- /]{_D}{_TH}(?:, ?|[- /]){_ANY_YEAR}",
     rf"{_Y}[- /]{_NAME}[- /]{_D}",
+    rf"{_Y}{_SIGN} ?{_M}{_SIGN} ?{_D}{_SIGN}",
 )
 _AFTER_DATE = rf"(?:z|(?:t|,? +|[_:]| at | - | um | a ){_CLOCK})?"
 _PERIODS = (
@@ -52,6 +57,7 @@ _PERIODS = (
     rf"{_Y}[- /]{_NAME}",
     rf"{_Y}-?w(?P<week>00?)(?:-(?P<weekday>0))?",
     rf"{_NAME} +{_D} {_CLOCK} {_Y}",
+    rf"{_Y}-{_M}-{_D}(?:t{_CLOCK})?(?:/|--| to | - (?=0000))(?P<end>0[-0t:.z+]*)",
 )
 _FORMS = [
     re.compile(rf"\s*{lead}{form}\s*", re.ASCII)
@@ -71,7 +77,8 @@ def _match(shape: str, clock: bool) -> re.Match[str] | None:
         if match := form.fullmatch(shape):
             name, lead, zone = (_word(match, group) for group in ("name", "lead", "zone"))
             known = (not name or month_number(name)) and (not lead or is_weekday(lead))
-            if known and zone in ZONES:
+            place = _word(match, "place")
+            if known and zone in ZONES and (not place or is_zone(place)):
                 return match
     return None
 
@@ -160,16 +167,32 @@ def read_clocks(texts: Array) -> Array:
     return times
 
 
-def read_dates(texts: Array) -> dict[str | None, Array]:
+@dataclass
+class Traits:
+    """What else a column of written dates says."""
+
+    zoned: Array
+    """The rows that state a zone, and so are in UTC."""
+    short_years: bool = False
+    ranges: int = 0
+
+
+def read_dates(texts: Array, traits: Traits | None = None) -> dict[str | None, Array]:
     """Days since 1970 under each order of day and month; under None if the order plays no part."""
     readings: dict[str | None, Array] = {None: np.full(len(texts), np.nan)}
     for group in _groups(texts, False):
         clock = group.time_of_day()
+        place = "" if group.width("sign") or group.width("zone") else _word(group.found, "place")
+        if traits:
+            traits.zoned[group.rows] = any(map(group.width, ("zone", "sign", "place")))
+            traits.short_years |= group.width("year") == 2
+            traits.ranges += len(group.rows) * bool(group.width("end"))
         if group.width("first") and None in readings:
             readings = {order: readings[None].copy() for order in DATE_ORDERS}
         days = None
         for order, times in readings.items():
             if days is None or group.width("first"):
                 days = group.days(order or DAY_FIRST) + clock
+                days = to_utc(days, place) if place else days
             times[group.rows] = days
     return readings

@@ -20,6 +20,11 @@ _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "totale", 
 _PLAIN = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "đ": "d", "ı": "i", "−": "-", "–": "-"})
 # Terminal colours, and what XML cannot hold.
 _UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\ufeff\u200b\ud800-\udfff\ufffe\uffff]")
+# These scripts put no space between words, so the ones that matter in a header are cut out.
+_EAST_ASIAN = re.compile(
+    "緯度|纬度|위도|経度|經度|经度|경도|年月日|日時|日付|日期|時刻|時間|时间|일시|일자|날짜|시간"
+    "|発生|發生|发生|발생|種別|種類|類型|类型|类别|유형|종류"
+)
 _SPACE = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 
 
@@ -41,7 +46,7 @@ def fold(text: str) -> str:
 @lru_cache(maxsize=4096)
 def words(name: str) -> tuple[str, ...]:
     """``decimalLatitude`` and ``Decimal latitude (°)`` have the same words."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200])
+    spaced = _EAST_ASIAN.sub(r" \g<0> ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200]))
     return tuple(re.findall(r"[^\W\d_]+|\d+", fold(spaced)))
 
 

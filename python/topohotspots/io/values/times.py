@@ -10,8 +10,8 @@ import numpy as np
 from ...core import dates
 from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError, warn
-from .calendar import days_of, month_number
-from .date_text import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, read_clocks, read_dates
+from .calendar import days_of, month_number, parts_of, today
+from .date_text import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, Traits, read_clocks, read_dates
 from .numbers import is_number, parse_numbers
 from .text import as_text, distinct, fold, is_blank
 
@@ -41,6 +41,9 @@ class Times:
     dated: bool
     note: str = ""
     order: str | None = None
+    in_utc: Array | bool = False
+    """Which are moments in UTC, and not as a clock on some wall showed them."""
+    short_years: bool = False
 
 
 def kind_of(sample: Array) -> str | None:
@@ -61,11 +64,13 @@ def written_times(column: Array, what: str, order: str | None) -> Times:
     if column.dtype.kind == "M":
         return Times(dates.from_datetime64(column), True)
     kind = None if column.dtype.kind == "S" else object
-    readings = read_dates(np.ascontiguousarray(column, kind))
-    if None in readings:
-        return Times(readings[None], True)
-    order = order or _date_order(readings, column, what)
-    return Times(readings[order], True, order.lower(), order)
+    traits = Traits(np.zeros(len(column), bool))
+    readings = read_dates(np.ascontiguousarray(column, kind), traits)
+    if traits.ranges:
+        warn(f"{what} has {traits.ranges:,} ranges of dates. Each counts at its beginning.")
+    order = None if None in readings else order or _date_order(readings, column, what)
+    note = (order or "").lower()
+    return Times(readings[order], True, note, order, traits.zoned, traits.short_years)
 
 
 def _date_order(readings: dict[str | None, Array], column: Array, what: str) -> str:
@@ -118,7 +123,8 @@ def counted_times(numbers: Array, unit: str | None, origin: str | None) -> Times
         first, after = (days_of(np.floor(years) + more, 1, 1) for more in (0, 1))
         return Times(first + years % 1 * (after - first), True, "years")
     note = f"{(unit or 'Days').lower()} since {origin or '1970-01-01'}"
-    return Times(numbers / _IN_A_DAY[unit or "Days"] + start, True, note)
+    is_unix = origin is None and "seconds" in (unit or "").lower()
+    return Times(numbers / _IN_A_DAY[unit or "Days"] + start, True, note, in_utc=is_unix)
 
 
 def guessed_times(numbers: Array, what: str, named_date: bool) -> Times:
@@ -143,6 +149,28 @@ def guessed_times(numbers: Array, what: str, named_date: bool) -> Times:
             "To get them, set the time origin and the time unit."
         )
     return Times(numbers, False, "plain numbers")
+
+
+DIGITS, UNIX = "digits", "Unix"
+
+
+def stamp_kind(numbers: Array) -> str | None:
+    """Whether numbers are all dates of the past, as 20210314 and the like, or as Unix time."""
+    if not len(numbers := numbers[np.isfinite(numbers)]):
+        return None
+    for digits in (8, 12, 14):
+        days = _packed(numbers, digits)
+        if ((days > days_of(np.int64(1800), 1, 1)) & (days < today() + 366)).mean() > 0.95:
+            return DIGITS
+    each = (numbers / _IN_A_DAY[unit] for unit in ("Seconds", "Milliseconds"))
+    return UNIX if any(((one > 3650) & (one < today() + 366)).all() for one in each) else None
+
+
+def in_century(days: Array, years: Array) -> Array:
+    """Dates from years of two digits, moved to the century of ``years``."""
+    year, month, day = parts_of(days)
+    year = year + 100 * np.nan_to_num(np.round((years - year) / 100))
+    return days_of(year, month, day)
 
 
 def _packed(numbers: Array, digits: int) -> Array:
@@ -191,6 +219,9 @@ def assembled_times(parts: dict[str, Array], what: str) -> Times:
         values = parse_numbers(np.array(named, object), what, degrees=True)
         numbers[part] = np.where(np.floor(values) == values, values, np.nan)[codes]
     year = numbers["year"]
+    short = bool((year < 100).any())
     year = np.where(year < 100, year + np.where(year < 69, 2000, 1900), year)
     with np.errstate(invalid="ignore"):
-        return Times(days_of(year, numbers.get("month", 1), numbers.get("day", 1)), True)
+        return Times(
+            days_of(year, numbers.get("month", 1), numbers.get("day", 1)), True, short_years=short
+        )
