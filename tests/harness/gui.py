@@ -17,6 +17,7 @@ from pathlib import Path
 from .programs import launcher, messages
 
 AGENT = Path(__file__).with_name("gui_agent.py")
+MACROS = Path(__file__).resolve().parents[2] / "plugin/macros"
 DEADLINE = int(os.environ.get("TOPOHOTSPOTS_TEST_DEADLINE", 300))
 MAIN_WINDOW = "^ParaView [0-9]"
 
@@ -179,12 +180,13 @@ class Gui:
         self.send("key", "Escape")
         self.wait_for_focus(MAIN_WINDOW)
 
-    def run_macro(self, index, count=8):
+    def run_macro(self, index):
         """Ours are the last entries of the Macros menu."""
-        keys, count = ["Up"] * (count - index), self.run("result = len(GetViews())")
-        self.xdotool("key", "--delay", 100, "alt+m", *keys)
-        subprocess.run(["import", "-window", "root", "/tmp/g1.png"], env=self.environment)
-        self.xdotool("key", "Return")
+        keys, count = (
+            ["Up"] * (len(list(MACROS.glob("*.py"))) - index),
+            self.run("result = len(GetViews())"),
+        )
+        self.xdotool("key", "--delay", 100, "alt+m", *keys, "Return")
         self.wait_for(f"len(GetViews()) > {count}")
         self.settle()
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from harness.programs import call, launcher
 
+import topohotspots as th
 from topohotspots.native import library
 from topohotspots.pv import launch
 
@@ -46,7 +47,7 @@ def test_loading_it_is_all_that_it_takes(plugin, open_gui, shared):
         result = GetActiveSource().GetXMLName(), place, str(load().file)
     """
     name, place, kernels = gui.run(found)
-    assert (name, "Penrith" in place) == ("HotspotAnalysis", True)
+    assert (name, place) == ("HotspotAnalysis", th.find_hotspots(file).hotspots["place"][0])
     assert Path(kernels).is_relative_to(plugin)
 
     gui.create("Simulated Outbreak")

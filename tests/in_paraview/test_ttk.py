@@ -57,8 +57,9 @@ def test_the_macro_builds_the_chain_in_the_gui(open_gui, with_ttk):
         "\n    result = agreement(*map(FindSource, ('SFTHotspotSegmentation1', 'SpaceTimeKDE1')))"
     )
     assert gui.run(COMPARE + code)[::2] == ["TTK", pytest.approx(1, abs=0.01)]
-    gui.run("GetActiveSource().GetProperty('PersistenceThreshold').SetUncheckedElement(0, 0.002)")
-    gui.expect("GetActiveSource().Input.PersistenceThreshold", 0.002)
+    gui.run("chain = FindSource('SFTHotspotSegmentation1')")
+    gui.run("chain.SMProxy.GetProperty('PersistenceThreshold').SetUncheckedElement(0, 0.002)")
+    gui.expect("chain.Input.PersistenceThreshold", 0.002)
     assert gui.messages() == []
 
 

@@ -81,6 +81,7 @@ def test_every_written_outline_follows_the_rfc(place, tmp_path):
     assert shape.covers(shapely.Point(*np.clip(PLACES[place], [-179.99, -89.99], [179.99, 89.99])))
 
 
+@pytest.mark.filterwarnings("ignore:.*lie in no region")
 def test_districts_wind_counter_clockwise(shared):
     table = pd.read_csv(shared / "data/events/chicago_assaults.csv.gz")[::20]
     groups = th.aggregate_events(table, regions=shared / "data/regions/chicago_districts.geojson")

@@ -26,7 +26,8 @@ def test_chicago_by_district(shared, tmp_path):
     regions = "--regions", shared / "data/regions/chicago_districts.geojson"
     for job in ("alerts", "aggregate", "point-density"):
         done = command(job, file, *regions, "--out", tmp_path / job)
-        assert (done.returncode, done.stderr) == (0, "")
+        assert (done.returncode, done.stderr.count("\n")) == (0, 1)
+        assert "159 of 148,636 events lie in no region" in done.stderr
         assert json.loads((tmp_path / job / "summary.json").read_text())["events_read"] == 148_636
     # The file's own district column is the independent count.
     stated = pd.read_csv(file)["district"].value_counts().rename(lambda n: f"district {n:.0f}")

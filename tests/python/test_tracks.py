@@ -74,7 +74,11 @@ def test_any_time_varying_field_can_be_tracked(kind):
         ("x,y,date\n", (), "no events"),
         ("x,y,date\n1,2,2001-01-01\n", ("--time-column", "when"), "no column 'when'"),
         ("x,y,date\n1,2,2001-01-01\n", ("--spatial-bandwidth", "0"), "greater than 0"),
-        ("x,y,date\n1,2,2001-01-01\n", ("--resolution", "9000000"), "GiB of memory"),
+        (
+            "x,y,date\n1,2,2001-01-01\n3,4,2001-01-02\n",
+            ("--resolution", "9000000"),
+            "GiB of memory",
+        ),
     ],
 )
 def test_bad_input_ends_with_one_line(tmp_path, content, options, cause):

@@ -166,8 +166,9 @@ def test_defaults_follow_silverman_and_can_be_seen():
     assert "Spatial bandwidth: 2" in kde.GetSummary()
 
 
-def test_coincident_events_still_have_a_density():
+def test_coincident_events_still_have_a_density(vtk_log):
     cube = cube_of(points([5.0] * 3, [7.0] * 3, Time=[2.0] * 3))
+    assert ["one place" in line for line in vtk_log.take()] == [True]
     assert 0 < array(cube, "Density").max() < np.inf
 
 

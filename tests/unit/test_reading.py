@@ -22,6 +22,7 @@ from topohotspots import TopoHotspotsError, TopoHotspotsWarning
 from topohotspots.analysis.density import DensityAnalysis
 from topohotspots.analysis.inputs import EventTable
 from topohotspots.analysis.reading import EventReading
+from topohotspots.core.errors import collected_warnings
 from topohotspots.core.wide import warn_if_wide
 from topohotspots.filters import EventReader
 from topohotspots.io import limits
@@ -132,7 +133,7 @@ def test_the_time_zone_of_the_machine_plays_no_part(tmp_path, monkeypatch):
     monkeypatch.setenv("TZ", "America/New_York")
     time.tzset()
     try:
-        for form in ("clean", "Unix seconds", "month names"):
+        for form in ("clean", "Unix seconds", "foreign months"):
             assert_rows(read(tmp_path, SAME[form]), ROWS)
     finally:
         monkeypatch.undo()
@@ -143,7 +144,8 @@ def test_outliers_set_no_default_unless_they_are_kept(tmp_path):
     random = np.random.RandomState(0)
     rows = "".join(f"{x},{y},2020-03-{day}\n" for x, y, day in random.randint(1, 30, (300, 3)))
     clean = DensityAnalysis().connect(source=EventTable(read(tmp_path, "x,y,date\n" + rows))).plan
-    events = read(tmp_path, "x,y,date\n" + rows + "9000,5,2020-03-09\n9,9,1900-01-01\n")
+    with pytest.warns(TopoHotspotsWarning, match="centuries from the rest"):
+        events = read(tmp_path, "x,y,date\n" + rows + "9000,5,2020-03-09\n9,9,1900-01-01\n")
     with pytest.warns(TopoHotspotsWarning) as said:
         plan = DensityAnalysis().connect(source=EventTable(events)).plan
     assert ["1 of 302 events" in str(warning.message) for warning in said] == [True, True]
@@ -222,7 +224,11 @@ def test_a_written_table_reads_back(
         y, x, weight = (repr(number).replace(".", mark) for number in (y, x, weight))
         writer.writerow(np.array([moment.strftime(form), y, x, label, weight])[order])
     wanted = [(t, y, x, label.replace("\n", " "), w) for t, y, x, label, w in rows]
-    assert_rows(read(tmp_path, text.getvalue().encode(encoding)), wanted)
+    with collected_warnings() as said:
+        assert_rows(
+            read(tmp_path, text.getvalue().encode(encoding), category_column="type"), wanted
+        )
+    assert all("dates that lie" in words for words in said)
 
 
 _PIECES = st.binary(max_size=4) | st.sampled_from(

@@ -14,6 +14,8 @@ from harness.reading import assert_rows, read
 
 from topohotspots import TopoHotspotsError, TopoHotspotsWarning
 
+# tests/python/test_reading_cases.py expects these warnings.
+DOUBTED = pytest.mark.filterwarnings("ignore:.*(years of two digits|either way round)")
 ROWS = [
     (datetime(2021, 3, 14, 0, 35), 48.1372, 11.5756, "Café", 1.5),
     (datetime(2021, 3, 2, 12, 0), 48.2001, 11.6001, "Straße", 2.0),
@@ -154,17 +156,13 @@ NOTICED = {
     "a slipped row": (CLEAN + "2021-02-03,48,1,11,5,1\n", "more fields than the header"),
 }
 TOLD = {
-    "code page": (
-        CLEAN.replace("date", "Дата события").encode("cp1251", "replace"),
-        "the encoding",
-    ),
     "either order": (with_times("1/2/2021", "3/4/2021"), "1 Feb 2021 or 2 Jan 2021"),
     "both orders": (with_times("13/2/2021", "2/13/2021"), "Write all dates alike"),
     "year at either end": (dated("{t:%y-%m-%d}"), "first or last"),
     "1,200": ("x;y;weight\n1;2;1,200\n", "Set the decimal mark"),
     "bare decimal commas": (CLEAN.replace(".", ","), "more fields than the header"),
     "no header": ("".join(LINES[1:]), r"no header.*Column 2 \(48.1372\)"),
-    "two places": ("from_lat,from_lon,to_lat,to_lon\n1,2,3,4\n", "'from_lon' and 'from_lat' or"),
+    "two places": ("own_lat,own_lon,job_lat,job_lon\n1,2,3,4\n", "'own_lon' and 'own_lat' or"),
     "two dates": ("x,y,date a,date b\n1,2,2020-01-01,2020-01-02\n", "'date a', 'date b'"),
     "no place": ("a,b\n1,2\n", "from: 'a', 'b'"),
     "swapped": ("lat,lon\n-122.3,47.6\n-122.2,47.5\n", "swapped"),
@@ -174,13 +172,14 @@ TOLD = {
     "only a header": (LINES[0], "no events"),
     "nothing": ("", "empty"),
     "a web page": ("<!DOCTYPE html><p>404", "web page"),
-    "an old workbook": (b"\xd0\xcf\x11\xe0\xa1\xb1", "Save it as .xlsx"),
+    "an old workbook": (b"\xd0\xcf\x11\xe0\xa1\xb1", "as a workbook"),
     "cut short": (gzip.compress(CLEAN.encode())[:-20], "damaged or cut short"),
     "broken JSON": (SAME["GeoJSON"][:-9], "no valid JSON"),
 }
 
 
 @pytest.mark.parametrize("form", SAME)
+@DOUBTED
 def test_a_form_gives_the_same_events(form, tmp_path):
     assert_rows(read(tmp_path, SAME[form]), ROWS)
 
@@ -225,6 +224,7 @@ def test_what_cannot_be_read_names_its_cause(form, tmp_path):
         ),
     ],
 )
+@DOUBTED
 def test_the_cure_works(content, settings, tmp_path):
     assert_rows(read(tmp_path, content, **settings), ROWS)
 
@@ -264,3 +264,11 @@ def test_minutes_and_seconds_count_in_a_file_where_they_repeat(tmp_path):
     lines = [f"{t:%Y-%m-%d,%H,%M,%S},{y},{x},{c},{w}" for t, y, x, c, w in rows]
     header = HEADER.replace("date", "date,hour,minute,second")
     assert_rows(read(tmp_path, "\n".join([header, *lines])), rows)
+
+
+@pytest.mark.parametrize("page", ["cp1251", "koi8_r"])
+def test_a_code_page_is_told_by_the_letters(page, tmp_path):
+    pytest.importorskip("charset_normalizer")
+    content = "x,y,type\n1,2,кража со взломом\n3,4,нарушение общественного порядка\n"
+    with pytest.warns(TopoHotspotsWarning, match=f"read as {page}"):
+        assert read(tmp_path, content.encode(page)).categories[0] == "кража со взломом"

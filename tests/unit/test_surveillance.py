@@ -188,7 +188,7 @@ def test_groups_hold_no_event_and_small_ones_are_suppressed():
         assert places[:, 0].max() < 200
 
 
-def test_rates_by_region(tmp_path):
+def test_rates_by_region(tmp_path, vtk_log):
     hole = [square(0, 0)[0], square(4, 4, 2)[0]]
     shapes = [hole, square(10, 0), square(20, 0), square(30, 0)]
     regions = region_file(tmp_path, shapes, name=["=a", "b", "c", "b"], people=[100, 30, 50, 20])
@@ -199,6 +199,7 @@ def test_rates_by_region(tmp_path):
     np.testing.assert_array_equal(
         [table["count"], table["rate"]], [[6, 10, np.nan], [60, 200, np.nan]]
     )
+    assert ["10 of 28 events" in line for line in vtk_log.take()] == [True]
     assert "10 events lie in no region" in " ".join(texts(found.drawn[0]))
 
 

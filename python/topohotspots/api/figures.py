@@ -11,11 +11,11 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError, listing
 from ..core.lazy import require
-from ..datasets.files import FORMATS, write_figure
+from ..datasets.files import write_figure
 from ..drawing.palette import id_colors
 from ..drawing.shapes import Picture
 from ..drawing.to_matplotlib import to_figure
-from ..io.files import PathLike
+from ..io.files import FORMATS, PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

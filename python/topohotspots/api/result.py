@@ -18,10 +18,10 @@ from ..core.errors import TopoHotspotsError
 from ..core.frame import Frame, Moment
 from ..core.lazy import pd, require
 from ..core.series import step_at
-from ..datasets.files import FORMATS, pickled
+from ..datasets.files import pickled
 from ..drawing.shapes import Picture
 from ..drawing.to_matplotlib import DPI, to_figure
-from ..io.files import PathLike, write_csv
+from ..io.files import FORMATS, PathLike, write_csv
 from .figures import check_name, present
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from ..analysis import settings as kinds
 from ..analysis.base import Analysis
 from ..analysis.pictures import PICTURES_GROUP
 from ..analysis.settings import Setting
-from ..datasets.files import FORMATS
+from ..io.files import FORMATS
 
 EVENT_OPTIONS = "x_column y_column time_column since until"
 _CORRECT = "Correct the density at the edge of the --region, and at the ends of the period."

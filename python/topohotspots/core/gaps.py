@@ -17,7 +17,7 @@ def gaps_in(time: Array, dated: bool) -> Array:
     """The last time before each gap, and the first after it.
 
     A gap is long against the times' usual spacing, and as long a stretch on either side of it is
-    well filled. So the quiet season of a disease that fades out is none.
+    well filled. The quiet season of a disease is none, as events thin out towards it.
     """
     time = np.sort(time)
     distinct = time[np.r_[True, time[1:] > time[:-1]]] if len(time) else time
@@ -31,6 +31,13 @@ def gaps_in(time: Array, dated: bool) -> Array:
     for values, least in ((time, _LEAST_EVENTS), (distinct, _LEAST_TIMES)):
         for low, high in ((first - length, first), (last, last + length)):
             filled &= np.searchsorted(values, high, "right") - np.searchsorted(values, low) >= least
+
+    def fades(edge: Array, way: int) -> Array:
+        at = time[(edge[:, None] + way * np.array([0, 10, 30, 40])).clip(0, len(time) - 1)]
+        return np.abs(at[:, 1] - at[:, 0]) > 2 * (np.abs(at[:, 3] - at[:, 2]) + tick)
+
+    after = np.searchsorted(time, last)
+    filled &= ~(fades(after - 1, -1) & fades(after, 1))
     if filled.sum() > _MOST_ALIKE:  # They are the data's rhythm, as of a weekly clinic.
         filled &= length > 1.7 * np.median(length[filled])
     return np.column_stack([first, last])[filled]

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from vtkmodules import vtkIOXML
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
-from vtkmodules.vtkIOXML import vtkXMLDataObjectWriter, vtkXMLGenericDataObjectReader
 
 from ..analysis.inputs import array_name, plain_name
 from ..core import dates
@@ -27,13 +27,14 @@ from .metadata import frame_of, read_metadata
 
 FIELD_ENDINGS = (".vti", ".vtr", ".vts", ".vtu", ".vtp", ".vtk", ".vtm")
 FIELD_ENDINGS += (".pvti", ".pvtr", ".pvts", ".pvtu", ".pvtp")  # type: ignore[assignment]
-FORMATS = ("png", "svg", "pdf")
+_ENDINGS = {"ImageData": "i", "RectilinearGrid": "r", "StructuredGrid": "s", "PolyData": "p"}
+_ENDINGS["UnstructuredGrid"] = "u"
 
 
 def read_dataset(path: PathLike) -> Any:
     file = existing_file(path)
     is_legacy = file.suffix.lower() == ".vtk"
-    reader = vtkDataSetReader() if is_legacy else vtkXMLGenericDataObjectReader()
+    reader = vtkDataSetReader() if is_legacy else vtkIOXML.vtkXMLGenericDataObjectReader()
     reader.SetFileName(str(file))
     if is_legacy:
         reader.ReadAllScalarsOn()
@@ -65,8 +66,7 @@ def stated_time(file: Path) -> float | None:
 
 
 def dataset_name(stem: str, data: Any) -> str:
-    endings = {"ImageData": "i", "RectilinearGrid": "r", "StructuredGrid": "s", "PolyData": "p"}
-    return f"{stem}.vt{next((e for kind, e in endings.items() if data.IsA('vtk' + kind)), 'u')}"
+    return f"{stem}.vt{next((e for kind, e in _ENDINGS.items() if data.IsA('vtk' + kind)), 'u')}"
 
 
 def write_table(path: PathLike, table: Any) -> None:
@@ -75,12 +75,12 @@ def write_table(path: PathLike, table: Any) -> None:
 
 
 def write_dataset(path: PathLike, data: Any) -> None:
-    writer, data = vtkXMLDataObjectWriter.NewWriter(data.GetDataObjectType()), shallow_copy(data)
-    if writer is None:
+    if (kind := next((kind for kind in _ENDINGS if data.IsA(f"vtk{kind}")), None)) is None:
         raise TopoHotspotsError(
             f"Cannot write {path}: VTK has no file for a {data.GetClassName()}. "
             "Convert it to an unstructured grid."
         )
+    writer, data = getattr(vtkIOXML, f"vtkXML{kind}Writer")(), shallow_copy(data)
     for arrays in (data.GetPointData(), data.GetCellData(), data.GetFieldData()):
         for name in array_names(arrays):
             if array_name(name) != name:

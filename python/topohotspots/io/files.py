@@ -17,6 +17,8 @@ from ..core.arrays import Array
 from ..core.errors import MissingFileError, TopoHotspotsError
 
 PathLike = str | os.PathLike[str]
+FORMATS = ("png", "svg", "pdf")
+"""Of pictures."""
 SCRATCH = ".topohotspots-"
 
 

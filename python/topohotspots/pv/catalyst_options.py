@@ -12,8 +12,8 @@ from typing import Any, NoReturn
 
 from ..analysis import settings as kinds
 from ..core.errors import TopoHotspotsError
-from ..datasets.files import FORMATS
 from ..filters.framework.base import Filter
+from ..io.files import FORMATS
 
 VARIABLE = "TOPOHOTSPOTS_CATALYST"
 _NOT_OFFERED: tuple[str, ...] = (

@@ -49,7 +49,7 @@ def check_shared_places(x: Array, y: Array, source: str) -> None:
     if len(counts) < 10:
         return
     most, sixth = np.sort(counts)[[-1, -6]]
-    if most >= max(8 * sixth, 0.03 * counts.sum()):
+    if most >= max(15, 8 * sixth, 0.03 * counts.sum()):
         place = places[counts.argmax()]
         count = np.count_nonzero((x == place.real) & (y == place.imag))
         warn(

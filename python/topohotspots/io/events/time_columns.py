@@ -163,17 +163,24 @@ def _options(table: Table, names: Sequence[str]) -> list[tuple[Score, dict[str, 
 
 
 def _most_complete(table: Table, names: Sequence[str]) -> str | None:
-    """If columns of written dates tell the same days: the one with most rows, then with a clock."""
+    """Of columns that tell the same days: the one with most rows, a clock, and one form."""
     columns = table.aligned_samples(names)
     days = [np.fmax.reduce(list(read_dates(_texts(column)).values())) for column in columns]
-    if any((np.abs(one - days[0]) > 1.5).mean() > 0.02 for one in days):
+    # A time of day in another zone may fall on the day before or after.
+    slack = 1.5 if (np.nan_to_num(days) % 1).any() else 0
+    if any((np.abs(one - days[0]) > slack).mean() > 0.02 for one in days):
         return None
     counts = [np.isfinite(one).sum() for one in days]
     ranked = [
-        (count == max(counts), bool((np.nan_to_num(one) % 1).any()), -at)
-        for at, (count, one) in enumerate(zip(counts, days))
+        (
+            count == max(counts),
+            bool((np.nan_to_num(one) % 1).any()),
+            -len(set(map(len, _texts(texts)))),
+            -at,
+        )
+        for at, (count, one, texts) in enumerate(zip(counts, days, columns))
     ]
-    return names[-max(ranked)[2]]
+    return names[-max(ranked)[-1]]
 
 
 def _guess(table: Table, names: Sequence[str]) -> dict[str, str]:

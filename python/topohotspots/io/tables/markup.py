@@ -74,7 +74,7 @@ def markup_table(name: str, content: bytes) -> MemoryTable:
     if kind not in ("gpx", "kml"):
         what = (
             "a web page, so the download may have failed"
-            if kind == "html"
+            if re.search(rb"(?i)<(!doctype )?html", content[:8192])
             else "XML of another kind than GPX and KML"
         )
         raise TopoHotspotsError(f"{name} is {what}. Export the data as CSV or GeoJSON.")

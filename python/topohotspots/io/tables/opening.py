@@ -140,6 +140,8 @@ def _table(name: str, content: bytes, form: FileFormat, recognize: Recognizer) -
     for starts, what in _FIELDS.items():
         if content.startswith(starts):
             raise not_events(name, what)
+    if content.startswith(_OLD_EXCEL) and "EncryptedPackage".encode("utf-16-le") in content:
+        raise TopoHotspotsError(f"{name} is locked with a password. Save it without one.")
     if content.startswith((_ZIP, _OLD_EXCEL)):
         is_xlsx = content.startswith(_ZIP) and b"opendocument" not in content[:100]
         is_xlsx &= b"xl/workbook.bin" not in content and b"META-INF/manifest.xml" not in content
