@@ -6,7 +6,6 @@ project(TopoHotspots LANGUAGES NONE)
 if(SKBUILD)
   # The wheel gets the Python files from scikit-build-core.
   set(package topohotspots)
-  install(FILES plugin/TopoHotspots.py DESTINATION ${package}/plugin)
 else()
   # One folder that ParaView loads as it is.
   set(package TopoHotspots/topohotspots)
@@ -21,6 +20,8 @@ else()
 endif()
 
 install(DIRECTORY xml DESTINATION ${package})
+# The Catalyst scripts load the plugin from here.
+install(FILES plugin/TopoHotspots.py DESTINATION ${package}/plugin)
 install(DIRECTORY plugin/catalyst plugin/macros DESTINATION ${package}/plugin PATTERN __pycache__ EXCLUDE)
 
 option(TOPOHOTSPOTS_NATIVE "Compile the kernels. Without them, NumPy does their work." ON)

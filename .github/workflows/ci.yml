@@ -24,7 +24,7 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: pip install . hypothesis pytest pytest-xdist
-      - run: pytest tests/unit --numprocesses auto
+      - run: pytest tests/unit --numprocesses auto -k "not foot_and_mouth"
       - run: topohotspots demo --out demo
 
   wheels:

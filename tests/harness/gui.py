@@ -100,7 +100,12 @@ class Gui:
             assert self.process.poll() is None, f"ParaView ended:\n{self.log.read_text()}"
             return condition()
 
-        return wait_until(while_alive, lambda: f"Waited for {what}\n{self.log.read_text()}")
+        return wait_until(while_alive, lambda: self._complaint(f"Waited for {what}"))
+
+    def _complaint(self, text):
+        shot = self.folder / "failure.png"
+        subprocess.run(["import", "-window", "root", shot], env=self.environment)
+        return f"{text}; see {shot}\n{self.log.read_text()}"
 
     def run(self, code):
         """Execute Python in the GUI, and return its variable ``result``."""
@@ -121,7 +126,7 @@ class Gui:
         code = f"result = {expression}"
 
         def complaint():
-            return f"{expression} is {self.run(code)}, not {wanted}\n{self.log.read_text()}"
+            return self._complaint(f"{expression} is {self.run(code)}, not {wanted}")
 
         wait_until(lambda: self.run(code) == wanted, complaint)
         self.settle()
@@ -238,7 +243,9 @@ class Gui:
             self.send("mousemove_relative", "--", step, 0)
         self.xdotool("key", "s")
         self.expect(selecting, True)
-        self.xdotool("click", 1)
+        # ParaView drops a release that comes while it draws for the press.
+        self.send("mousedown", 1)
+        self.xdotool("mouseup", 1)
         self.expect(selecting, False)
 
     def screenshot(self, path):

@@ -48,7 +48,8 @@ def _sleeper():
 def on_ranks(count, *arguments, program="pvbatch"):
     """A program under MPI. The test machine may have fewer cores, and only a root user."""
     options = "--allow-run-as-root", "--oversubscribe", "--mca", "mpi_yield_when_idle", "1"
-    options += "-x", f"LD_PRELOAD={_sleeper()}"
+    # All ranks are on this machine, and Open MPI 5 complains of a network that it cannot use.
+    options += "--mca", "btl", "^tcp", "-x", f"LD_PRELOAD={_sleeper()}"
     options += "-n", str(count)
     if os.environ.get("TOPOHOTSPOTS_TEST_ROOT"):
         # The launcher's Python does not run in that root, so mpiexec itself is launched.

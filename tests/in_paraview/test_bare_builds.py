@@ -47,7 +47,7 @@ JOBS = """
         "tree": numbers(tree, 1, "level"),
         "mesh": numbers(SFTHotspotSegmentation(mesh), 1, "persistence"),
         "cells": numbers(SFTHotspotSegmentation(cells), 1, "persistence"),
-        "hotspots": numbers(found, 1, "p_value") + numbers(world, 1, "events"),
+        "hotspots": numbers(found, 1, "trend_p_value") + numbers(world, 1, "area"),
         "outbreaks": numbers(found, 2, "expected"),
     }
 """

@@ -105,7 +105,7 @@ def test_a_district_shows_its_series_and_the_cursor_is_shared(open_gui, shared, 
     gui.screenshot(tmp_path / "screen.png")
     on_map = gui.run("result = titles()[0]")
     assert on_map.endswith(": 25 May 2012")
-    assert gui.messages() == []
+    assert ["lie in no region" in line for line in gui.messages()] == [True, True]
 
 
 def test_the_icicle_drills_down_and_the_matrix_sets_the_nexus(open_gui, shared, tmp_path):

@@ -39,10 +39,9 @@ events = EventReader(FileName=FILE, Since="2001-02-01")
 events.UpdatePipeline()
 read = servermanager.Fetch(events)
 found["events"] = {n: array(read, n) for n in ("Time",)} | {"places": coordinates(read)}
-ranks = (globals().get("ProcessIds") or ProcessIdScalars)(events)  # Renamed in 5.12.
-ranks = servermanager.Fetch(ranks).GetPointData()
-holders = from_array(ranks.GetArray("PointProcessIds") or ranks.GetArray("ProcessId"))
-found["ranks with events"] = len(set(holders))
+ranks = range(servermanager.ActiveConnection.GetNumberOfDataPartitions())
+holders = [events.SMProxy.GetRankDataInformation(0, rank).GetNumberOfPoints() for rank in ranks]
+found["ranks with events"] = np.count_nonzero(holders)
 for mode in ("Time Series", "Space-Time Cube"):
     density = SpaceTimeKDE(Input=events, Mode=mode, Resolution=41, TimeStep=3, TemporalBandwidth=14)
     tracks = ReebTracking(Input=density)

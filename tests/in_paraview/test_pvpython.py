@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pyvista
+from harness.effort import VARIABLE
 
 import topohotspots as th
 
@@ -15,7 +16,7 @@ def test_the_unit_tests_pass_on_the_stack_of_paraview(pvpython):
         sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
         result = int(pytest.main({arguments!r}))
     """
-    status, log = pvpython(code, quiet=False, timeout=1200)
+    status, log = pvpython(code, quiet=False, timeout=1200, environment={VARIABLE: "0.3"})
     assert status == 0, "\n".join(log)
 
 

@@ -171,3 +171,10 @@ def test_categories_stay_text(tmp_path):
     ).plot("tree", show=False)
     (label,) = [text for text in figure.axes[0].texts if text.get_text() == names[0]]
     assert not label.get_parse_math()
+
+
+@pytest.mark.parametrize("page", ["cp1251", "koi8_r"])
+def test_a_code_page_is_told_by_the_letters(page, tmp_path):
+    content = "x,y,type\n1,2,кража со взломом\n3,4,нарушение общественного порядка\n"
+    with pytest.warns(TopoHotspotsWarning, match=f"read as {page}"):
+        assert read(tmp_path, content.encode(page)).categories[0] == "кража со взломом"

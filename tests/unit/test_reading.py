@@ -129,6 +129,7 @@ def test_an_assumption_is_said(content, notice, tmp_path):
         read(tmp_path, content)
 
 
+@pytest.mark.skipif(not hasattr(time, "tzset"), reason="Windows cannot change its zone")
 def test_the_time_zone_of_the_machine_plays_no_part(tmp_path, monkeypatch):
     monkeypatch.setenv("TZ", "America/New_York")
     time.tzset()

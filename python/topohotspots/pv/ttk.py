@@ -9,6 +9,7 @@ from paraview import servermanager, simple
 
 from ..analysis.merge_tree import TreeAnalysis
 from ..core.errors import TopoHotspotsError, listing
+from .loading import load_plugin
 from .workflows import create, finish, one_map
 
 SIMPLIFIER = "TTKTopologicalSimplificationByPersistence"
@@ -18,6 +19,7 @@ CELLS = "TTKPathCompression", "TTKMorseSmaleComplex"
 
 
 def _first_known(names: tuple[str, ...]) -> str:
+    load_plugin(vars(simple))
     if not hasattr(simple, SIMPLIFIER):
         with contextlib.suppress(RuntimeError):
             simple.LoadDistributedPlugin("TopologyToolKit", ns=vars(simple))

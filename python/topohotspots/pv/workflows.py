@@ -12,12 +12,15 @@ from ..analysis.density import ALL_TIME
 from ..core.errors import TopoHotspotsError
 from ..filters import CusumAlerts, EventAggregation
 from .layouts import lay_out
+from .loading import load_plugin
 from .proxy_tools import port, wrapped
 
 _MAP_RESOLUTION = 256
 
 
 def create(name: str, **properties: Any) -> Any:
+    if not hasattr(simple, name):  # Manage Plugins does not tell paraview.simple.
+        load_plugin(vars(simple))
     proxy = getattr(simple, name)(**properties)
     proxy.UpdatePipeline()
     return proxy
