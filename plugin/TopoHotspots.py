@@ -27,8 +27,10 @@ paraview_plugin_name = "TopoHotspots"
 paraview_plugin_version = importlib.import_module("topohotspots").__version__
 
 # ParaView takes the XML of every global that has this attribute.
-for _file in sorted(_launch.data_folder("xml").glob("*.xml")):
-    globals()[_file.stem] = SimpleNamespace(_pvsm_proxy_xml=_file.read_text(encoding="utf-8"))
+for _index, _file in enumerate(_launch.xml_files()):
+    globals()[f"xml_{_index:02}"] = SimpleNamespace(
+        _pvsm_proxy_xml=_file.read_text(encoding="utf-8")
+    )
 
 importlib.import_module("topohotspots.pv.proxies")
 importlib.import_module("topohotspots.pv.macros").offer()

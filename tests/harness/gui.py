@@ -236,17 +236,20 @@ class Gui:
         """Use ParaView's Select Cells On tool."""
         selecting = f"FindView({view!r}).InteractionMode == 'Selection'"
         self.point_at(view, x, y)
-        self.send("click", 1)
+        self.click()
         self.wait_for(f"GetActiveView() == FindView({view!r})")
         # Two quick clicks would be a double click, had the mouse not moved between them.
         for step in (20, -20):
             self.send("mousemove_relative", "--", step, 0)
         self.xdotool("key", "s")
         self.expect(selecting, True)
-        # ParaView drops a release that comes while it draws for the press.
-        self.send("mousedown", 1)
-        self.xdotool("mouseup", 1)
+        self.click()
         self.expect(selecting, False)
+
+    def click(self):
+        """ParaView drops a release that comes while it draws for the press."""
+        self.send("mousedown", 1)
+        self.send("mouseup", 1)
 
     def screenshot(self, path):
         self.settle()

@@ -187,7 +187,7 @@ def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, t
     axis += "(x, low), (_, high) = axis.GetPoint1(), axis.GetPoint2()\n"
     axis += "wanted = x, low + {} * (high - low)"
     gui.point_at_pixel(chart, axis.format(0.7))
-    gui.send("click", 1)
+    gui.click()
     gui.expect(f"GetActiveView() == FindView({chart!r})", True)
     gui.send("key", "s")
     gui.point_at_pixel(chart, axis.format(0.35))

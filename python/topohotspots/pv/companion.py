@@ -117,11 +117,20 @@ def _watch_view(view: Any) -> None:
         _observe(view, "ResetCameraEvent", view, framing.forget)
         if in_gui():
             _observe(view, "EndEvent", view, _add_tooltip)
+            _observe(view, "EndEvent", view, _free_corner)
 
 
 def _single_samples(view: Any) -> None:
     """Compositing across ranks fails on a multisampled picture."""
     view.MultiSamples = 0
+
+
+def _free_corner(view: Any) -> None:
+    """In ParaView 5.13, the hidden camera widget swallows clicks in a view's top right corner."""
+    for renderer in view.GetRenderWindow().GetRenderers():
+        prop = renderer.GetViewProps().GetLastProp()
+        if prop and prop.IsA("vtkCameraOrientationRepresentation") and not prop.GetVisibility():
+            renderer.SetViewport(0.999, 0.999, 1, 1)
 
 
 def _add_tooltip(view: Any) -> None:

@@ -26,6 +26,11 @@ def data_folder(name: str) -> Path:
     return installed if installed.is_dir() else _PACKAGE.parent.parent / name
 
 
+def xml_files() -> list[Path]:
+    """The views' file comes first, as the GUI tries each filter at once, and they refer to it."""
+    return sorted(data_folder("xml").glob("*.xml"), key=lambda f: ("Views" not in f.stem, f))
+
+
 def plugin_file() -> Path:
     return data_folder("plugin") / "TopoHotspots.py"
 

@@ -7,7 +7,7 @@ from typing import Any
 from paraview import servermanager, simple
 
 from . import companion
-from .launch import data_folder
+from .launch import xml_files
 
 
 def load_plugin(namespace: dict[str, Any] | None = None) -> None:
@@ -17,7 +17,7 @@ def load_plugin(namespace: dict[str, Any] | None = None) -> None:
     """
     definitions = servermanager.ProxyManager().GetProxyDefinitionManager()
     if not definitions.HasDefinition("filters", "SpaceTimeKDE"):
-        files = sorted(map(str, data_folder("xml").glob("*.xml")))
+        files = map(str, xml_files())
         simple.LoadPlugins(*files, ns=vars(simple))
     if namespace is not None:
         simple.LoadPlugins(ns=namespace)

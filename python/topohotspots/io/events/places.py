@@ -159,7 +159,13 @@ def _origin_is_far(x: Array, y: Array, zero: Array) -> bool:
 def _warn_if_degrees(x: Array, y: Array, source: str) -> None:
     (east, width), (north, height) = _middle(x), _middle(y)
     small = 0 < 2 * max(width, height) < max(abs(east), abs(north))
-    if small and abs(east) <= 180 and abs(north) <= 90:
+    # Whole degrees would be too coarse for events.
+    if (
+        small
+        and (np.nan_to_num(x[:1000], posinf=0, neginf=0) % 1).any()
+        and abs(east) <= 180
+        and abs(north) <= 90
+    ):
         warn(
             f"x and y of {source} are taken as planar, but could be longitude and latitude. "
             f"Set the coordinates to {DEGREES} or {PLANAR}."
