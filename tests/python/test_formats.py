@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 import pyvista
 from harness.programs import command
-from harness.reading import assert_rows
+from harness.reading import assert_rows, read
 
 import topohotspots as th
 from topohotspots.analysis.reading import EventReading
@@ -176,5 +176,5 @@ def test_categories_stay_text(tmp_path):
 @pytest.mark.parametrize("page", ["cp1251", "koi8_r"])
 def test_a_code_page_is_told_by_the_letters(page, tmp_path):
     content = "x,y,type\n1,2,кража со взломом\n3,4,нарушение общественного порядка\n"
-    with pytest.warns(TopoHotspotsWarning, match=f"read as {page}"):
+    with pytest.warns(th.TopoHotspotsWarning, match=f"read as {page}"):
         assert read(tmp_path, content.encode(page)).categories[0] == "кража со взломом"
