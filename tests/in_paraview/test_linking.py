@@ -180,10 +180,11 @@ def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, t
     assert {"Least cost", "By hand"} <= set(gui.run(drawn))
 
     gui.run("plan.SelectionAction = 'Highlight'; RenderAllViews()")  # As Apply does.
-    # The view's rectangle tool, and a drag along the fifth axis, which is the cost.
+    # The view's rectangle tool, and a drag along the axis of the cost.
     views = "servermanager.ProxyManager().GetProxiesInGroup('views').items()"
     (chart,) = gui.run(f"result = [n for (n, _), v in {views} if 'Parallel' in v.GetXMLName()]")
-    axis = "axis = view.GetClientSideObject().GetContextItem().GetAxis(4)\n"
+    axis = "chart = view.GetClientSideObject().GetContextItem()\n"
+    axis += "(axis,) = [a for a in map(chart.GetAxis, range(7)) if a.GetTitle() == 'cost']\n"
     axis += "(x, low), (_, high) = axis.GetPoint1(), axis.GetPoint2()\n"
     axis += "wanted = x, low + {} * (high - low)"
     gui.point_at_pixel(chart, axis.format(0.7))

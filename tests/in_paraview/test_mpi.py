@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 import socket
 import subprocess
 from pathlib import Path
@@ -78,6 +79,8 @@ pickle.dump(found, open("found.pickle", "wb"))
 
 def run(code, ranks, folder, display, *arguments):
     _, log = run_pvpython(HELPERS + code, folder, display, on_ranks(ranks, *arguments))
+    # ParaView 6.1's pvbatch warns of VTK's own textures, in a script that takes a screenshot.
+    log = [line for line in log if not re.search("vtkOpenGLState.*texture", line)]
     return pickle.loads((folder / "found.pickle").read_bytes()), log
 
 
