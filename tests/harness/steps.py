@@ -49,7 +49,7 @@ def graph_of(tracking):
 
 
 def assert_same_graph(found, wanted):
-    assert found.keys() == wanted.keys()
+    assert found.keys() == wanted.keys(), (list(found), list(wanted))
     for name, column in wanted.items():
         if column.dtype.kind == "f":
             np.testing.assert_allclose(found[name], column, rtol=1e-9, atol=1e-9, err_msg=name)

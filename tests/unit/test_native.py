@@ -207,8 +207,11 @@ WRONG_SIZES = {
     "step beyond": lambda: density.KernelSum([FOUR, FOUR, None, None, None], GRID, None)(
         1, 1, np.zeros((1, 9), np.float32)
     ),
-    "grid too large": lambda: topology.sweep(FOUR, None, (1, 2, 3), None),
-    "edge beyond": lambda: topology.sweep(FOUR, None, None, np.array([[0, 4]])),
+    "grid too large": lambda: topology.ascend(FOUR, None, (1, 2, 3), INDEX[:0], INDEX[:0]),
+    "edge beyond": lambda: topology.ascend(FOUR, None, None, np.array([[0, 4]]), INDEX[:0]),
+    "rim beyond": lambda: topology.ascend(FOUR, None, (1, 2, 2), INDEX[:0], INDEX + 4),
+    "basin beyond": lambda: topology.link(FOUR, None, (1, 2, 2), INDEX[:0], INDEX + 1, 1),
+    "pair beyond": lambda: topology.pair_up(1, INDEX, INDEX, INDEX + 1),
     "key beyond": lambda: topology.look_up(INDEX, INDEX + 9),
     "row beyond": lambda: topology.sum_by_row(INDEX + 5, 2, FOUR, [FOUR]),
     "short labels": lambda: tracking.label_steps(

@@ -12,10 +12,13 @@ from ..core.domain import Domain
 from ..core.errors import TopoHotspotsError, warn
 from ..core.events import Events
 from ..core.frame import Frame, format_number
+from ..core.patches.numbered import Numbered
 from ..core.topology.contents import Placed
 from ..core.topology.ordered_field import OrderedField
 from ..core.topology.recorded import other_field, with_cells
+from ..core.topology.shared import shared_tree
 from ..core.topology.tree import MergeTree, Simplified, build_tree, suggest_threshold
+from ..drawing.topology.seen import Seen, component_ids, seen_from_above
 from .base import Input, step, value_step
 from .fields import FieldSettings
 from .inputs import TIME, EventPoints, Field
@@ -95,13 +98,15 @@ class TreeAnalysis(FieldSettings, Illustrated, OnWorldMap, NamesPlaces):
                 "TTK's tree is incomplete. Connect both its nodes and its arcs."
             )
         values = given = self.reference_values()
+        about = {"name": name, "frame": self.frame, "method": str(source.metadata("Smoothing"))}
+        if isinstance(self.domain, Numbered):
+            return shared_tree(self.domain, values, self.minima, **about)
         order = source.array(f"{name}_Order", on_cells)
         if regions and name in source.names(on_cells) and name in regions.names(on_cells):
             if regions.point_count() != source.point_count():
                 raise other_field(name, "tree")
             # TTK's segmentation holds the values as TTK simplified them.
             values, order = regions.values(self.array), regions.array(f"{name}_Order", on_cells)
-        about = {"name": name, "frame": self.frame, "method": str(source.metadata("Smoothing"))}
         field = OrderedField.of(self.domain, values, order, self.minima, **about)
         tree = read_tree(field, nodes, arcs, regions) if nodes and arcs else build_tree(field)
         # Simplification leaves the maxima that it keeps as they were.
@@ -145,6 +150,15 @@ class TreeAnalysis(FieldSettings, Illustrated, OnWorldMap, NamesPlaces):
         ids = tuple(id_ for id_ in self.highlighted(len(kept)) if kept[id_])
         return ids, self.tree.field.values(level) if ids and level is not None else None
 
+    @step
+    def spotlit(self) -> Seen | None:
+        """The highlighted branches' components at the highlight level, if there is one."""
+        (highlight, level), tree = self.spotlight, self.tree
+        if level is None:
+            return None
+        ids = component_ids(self.simplified, highlight, level)
+        return seen_from_above(self.footprint, tree.field, ids, np.full(len(tree), level))
+
     def describe(self) -> list[str]:
         tree = self.tree
         return [
@@ -176,11 +190,11 @@ class TreeAnalysis(FieldSettings, Illustrated, OnWorldMap, NamesPlaces):
         (events, height), metadata = self._on_the_map(self.events), self.source.metadata
         z = events.time if events.time is not None and metadata("ZAxis") == TIME else height
         vertex = self.domain.nearest(np.column_stack([events.x, events.y, z]))
-        if (vertex < 0).all():
+        if not self.domain.comm.any((vertex >= 0).any()):
             raise TopoHotspotsError(
                 "No event lies on the field. Give events and field in the same coordinates."
             )
         if events.time is not None:
             first, last = metadata("EventsFrom", -np.inf), metadata("EventsUntil", np.inf)
             vertex[(events.time < first) | (events.time > last)] = -1
-        return Placed(vertex, events.category, events.categories, events.weight)
+        return Placed(vertex, events.category, events.categories, events.weight, self.domain.comm)

@@ -11,7 +11,7 @@ from ..core.frame import format_number
 from ..core.topology.contents import Contents, ranked
 from ..core.topology.segments import BY_CROWN, BY_LEVEL, CROWNS_MORSE, METHODS, Segments, segment
 from ..drawing.shapes import Picture
-from ..drawing.topology.seen import seen_from_above
+from ..drawing.topology.seen import Seen, seen_from_above
 from ..drawing.topology.segment_pictures import PICTURES, SegmentPictures
 from .base import step, value_step
 from .inputs import ArrayName
@@ -128,9 +128,13 @@ class SegmentationAnalysis(TreeAnalysis):
         return self.with_places(self.segments.table() | events)
 
     @step
-    def polygons(self) -> dict[int, list[Polygon]]:
+    def seen(self) -> Seen:
         segments = self.segments
-        seen = seen_from_above(self.footprint, self.tree.field, segments.ids, segments.rim)
+        return seen_from_above(self.footprint, self.tree.field, segments.ids, segments.rim)
+
+    @step
+    def polygons(self) -> dict[int, list[Polygon]]:
+        seen = self.seen
         return dict(self.footprint.regions(seen.ids, seen.margin))
 
     @step
@@ -140,7 +144,9 @@ class SegmentationAnalysis(TreeAnalysis):
         return SegmentPictures(self.segments, self.base_map, self.contents, *look)
 
     def picture(self, name: str, step: int) -> Picture:
-        return self._artist.picture(name)
+        return (
+            self._artist.map(self.seen, self.spotlit) if name == "map" else self._artist.chart(name)
+        )
 
     def describe(self) -> list[str]:
         return [f"Hotspots: {len(self.segments.present):,}", *super().describe()]

@@ -17,6 +17,7 @@ from ..core.topology.segments import MERGE_TREE, segment
 from ..drawing.pies import Categories
 from ..drawing.shapes import Picture
 from ..drawing.topology import stream_pictures as drawn
+from ..drawing.topology.seen import Seen, seen_from_above
 from ..io.values.text import UNLABELLED
 from .base import step, value_step
 from .inputs import LABELS, ArrayName, array_name, plain_name
@@ -192,6 +193,11 @@ class StreamTreeAnalysis(TreeAnalysis):
         by_row = np.r_[ranked(self._sums, self.field_rank), -1].astype(np.int32)
         return np.where(self.ids < 0, np.int32(-1), by_row[self._samples.row_of_vertex])
 
+    @step
+    def seen(self) -> Seen:
+        tree = self.tree
+        return seen_from_above(self.footprint, tree.field, self.ids, tree.base, self.leading)
+
     def likely_categories(self, placed: Placed) -> tuple[Array, Array, Array]:
         """Each event's hotspot, its component's largest labelled field, and that one's share."""
         labels, ids = self.field_names, placed.lookup(self.ids)
@@ -205,6 +211,6 @@ class StreamTreeAnalysis(TreeAnalysis):
         key = Categories(self.field_names, self.integrals.ranking)
         artist = drawn.StreamPictures(self.integrals, key, *self.spotlight, self.relative_threshold)
         if name == "map":
-            return artist.map(self.base_map, self.ids, self.leading, self.field_rank)
+            return artist.map(self.base_map, self.seen, self.spotlit, self.field_rank)
         look = self.style, self.scaling, self.glyph_value, self.colored_fields, self.max_branches
         return artist.tree(*look)

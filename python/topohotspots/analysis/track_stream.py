@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from ..core.amr import Leaves
 from ..core.arrays import Array, at_least
 from ..core.communicator import Communicator
 from ..core.domain import Domain
@@ -78,8 +79,11 @@ class TrackStream:
             domain = field.domain()
             if not np.allclose(domain.bounds, tracker.domain.bounds, rtol=1e-9, atol=0):
                 raise mesh_changed(time)
-            tracker.domain, tracker.labels, self._layout = domain, None, field.layout
-            self._last, self._points = None, field.points_checksum
+            if isinstance(domain, Leaves) and isinstance(tracker.domain, Leaves):
+                tracker.refine(domain)
+            else:
+                tracker.domain, tracker.labels = domain, None
+            self._layout, self._last, self._points = field.layout, None, field.points_checksum
         elif field.points_checksum != self._points:
             raise mesh_changed(time)
         # A copy, as the simulation goes on with its own array before the map is drawn.

@@ -15,11 +15,11 @@ from ..core.errors import TopoHotspotsError, warn
 from ..core.frame import Frame, Moment
 from ..core.series import BorrowedSeries
 from ..datasets.arrays import is_a, shallow_copy
-from ..datasets.blocks import blocks_of, is_composite
+from ..datasets.blocks import is_composite
 from ..datasets.field_files import is_paths, read_files
 from ..datasets.fields import VtkField
 from ..datasets.gridded import GriddedSteps
-from ..datasets.merging import merge
+from ..datasets.merging import as_one
 from ..datasets.series import VtkSteps, check_times
 from ..drawing.findings.words import counted_as
 from ..io.fields.arrays import from_arrays
@@ -202,11 +202,7 @@ def one_step(
     data = steps.load(step)
     if not (isinstance(steps, GriddedSteps) or is_paths(given) or is_a(given, "vtkPointSet")):
         data = snapshot(data)  # The others are copies already.
-    return (
-        VtkField(merge(blocks_of(data)).data if is_composite(data) and blocks_of(data) else data),
-        steps,
-        step,
-    )
+    return VtkField(as_one(data)), steps, step
 
 
 def field_of(given: Any) -> VtkField | None:

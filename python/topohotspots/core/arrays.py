@@ -50,6 +50,16 @@ def at_least(values: Array, level: float) -> Array:
     return values >= bound if float(bound) >= level else values > bound
 
 
+def value_range(values: Array) -> tuple[float, float]:
+    """The lowest and the highest value, passing over NaN. With no value, both are NaN."""
+    if not len(values):
+        return math.nan, math.nan
+    low, high = float(values.min()), float(values.max())
+    if math.isnan(low):  # These are slower.
+        low, high = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
+    return low, high
+
+
 def round_step(span: float) -> float:
     """The smallest 1, 2 or 5 times a power of ten that covers ``span``."""
     power = 10.0 ** math.floor(math.log10(span))

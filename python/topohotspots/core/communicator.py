@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 
 class Communicator:
-    """A communicator of one rank, and all that follows from ``all``, ``sum`` and ``swap``."""
+    """A communicator of one rank, and all that follows from its four exchanges."""
 
     rank, size, at_work = 0, 1, True
 
@@ -29,6 +29,10 @@ class Communicator:
 
     def sum(self, values: Array) -> Array:
         """Add up a contiguous array, in place."""
+        return values
+
+    def least(self, values: Array) -> Array:
+        """The least at each place of a contiguous array, in place."""
         return values
 
     def swap(self, parcels: dict[int, T]) -> dict[int, T]:
@@ -55,6 +59,10 @@ class Communicator:
 
     def joined(self, rows: Array) -> Array:
         return rows if self.size == 1 else np.concatenate(self.all(rows))
+
+    def numbered(self, count: int) -> Array:
+        """The numbers of this rank's ``count`` rows, among those of all ranks in turn."""
+        return sum(self.all(count)[: self.rank]) + np.arange(count, dtype=np.int64)
 
     def share(self, count: int, rank: int | None = None) -> slice:
         """A rank's even part of ``range(count)``."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -14,7 +13,7 @@ from .arrays import Array
 from .communicator import SERIAL, Communicator
 from .graphs import connected
 from .lazy import ndimage, spatial
-from .seams import EDGE_STEPS, UPRIGHT, Flips, Seams
+from .seams import UPRIGHT, Flips, Seams
 from .space import Space
 
 
@@ -54,20 +53,25 @@ class Domain(ABC):
         """
 
     @abstractmethod
-    def along_edges(self, values: Array) -> Iterator[tuple[Array, Array]]:
-        """The values at the two ends of the triangulation's edges, a batch at a time."""
-
-    @abstractmethod
-    def highest_around(self, values: Array) -> Array:
-        """The highest value at each vertex or at one that an edge joins to it."""
-
-    @abstractmethod
     def nearest(self, places: Array) -> Array:
         """The vertex nearest to each place, or -1 beyond the domain."""
 
     def masses(self, vertices: Array) -> tuple[Array, Array]:
         """Places and weights. On a lattice they are in cells, so that their sums are exact."""
         return self.points(vertices), self.weights[vertices]
+
+    def count(self, chosen: Array) -> int:
+        """How many vertices a mask holds, on all ranks."""
+        return int(np.count_nonzero(chosen))
+
+    def sizes(self, labels: Array, count: int) -> Array:
+        """The room that each of ``count`` labels covers, on all ranks. Label -1 is none."""
+        sums = np.zeros(count + 1)
+        step = max(2**20, 8 * count)  # In parts, as bincount would copy all labels.
+        for start in range(0, len(labels), step):
+            rows = slice(start, start + step)
+            sums += np.bincount(labels[rows] + 1, self.weights[rows], count + 1)
+        return self.comm.sum(sums)[1:]
 
     def in_degrees(self) -> tuple[Array, Array, Array] | None:
         """On the sphere: a raster's longitudes and latitudes, and its vertices in layers, or -1."""
@@ -99,19 +103,6 @@ class Grid(Domain):
         """The shape with its flat axes first, so that any plane is triangulated as x and y are."""
         counts = [count for count in self.shape if count > 1]
         return (1,) * (3 - len(counts)) + tuple(counts)
-
-    def along_edges(self, values: Array) -> Iterator[tuple[Array, Array]]:
-        block = values.reshape(self.solid_shape)
-        ends = {1: slice(None, -1), 0: slice(None), -1: slice(1, None)}
-        for step in EDGE_STEPS:
-            yield tuple(block[tuple(ends[way * s] for s in step[::-1])] for way in (1, -1))  # type: ignore[misc]
-
-    def highest_around(self, values: Array) -> Array:
-        highest = values.copy()
-        for targets, sources in zip(self.along_edges(highest), self.along_edges(values)):
-            for target, source in zip(targets, sources[::-1]):
-                np.maximum(target, source, out=target)
-        return highest
 
 
 @dataclass(eq=False)
@@ -229,11 +220,3 @@ class Mesh(_Scattered):
         labels = np.zeros(len(self), np.int32)
         labels[inside] = dense + 1
         return labels, len(parts)
-
-    def along_edges(self, values: Array) -> Iterator[tuple[Array, Array]]:
-        yield values[self.edges[:, 0]], values[self.edges[:, 1]]
-
-    def highest_around(self, values: Array) -> Array:
-        highest = values.copy()
-        np.maximum.at(highest, self.edges.ravel(), values[self.edges[:, ::-1].ravel()])
-        return highest

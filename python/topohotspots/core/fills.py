@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, value_range
+from .communicator import SERIAL, Communicator
 from .errors import warn
 
 NETCDF_FILLS = 1e20, 9.969209968386869e36
@@ -25,11 +26,12 @@ def looks_like_fill(value: float) -> bool:
     return bool(np.isclose(abs(value), _USUAL, rtol=1e-6, atol=0).any())
 
 
-def warn_of_fill(values: Array, name: str, *extremes: float) -> None:
+def warn_of_fill(values: Array, name: str, *extremes: float, comm: Communicator = SERIAL) -> None:
     """If an extreme is such a number, and lies far from all other values."""
     for extreme in filter(looks_like_fill, extremes):
-        rest = values[(values != extreme) & ~np.isnan(values)]
-        if len(rest) and np.abs(rest - extreme).min() > 3 * (float(rest.max()) - float(rest.min())):
+        ends = comm.all(value_range(values[values != extreme]))
+        low, high = np.fmin.reduce(ends, None), np.fmax.reduce(ends, None)
+        if max(low - extreme, extreme - high) > 3 * (high - low):
             warn(
                 f"{name} has the value {extreme:g}, far from all others. If that stands for "
                 f"missing data, set the fill value to {extreme:g}."

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
+from .amr import Leaves
 from .arrays import Array, best_of_each
 from .domain import Domain, Image
 from .lazy import contourpy, ndimage, require
+from .patches.directory import Post
+from .patches.patchwork import Patchwork, end_to_end
 
 Polygon = list[Array]
 """An outer ring, then its holes."""
@@ -21,9 +25,9 @@ class Footprint:
 
     def __init__(self, domain: Domain) -> None:
         self._stacks: Array | None = None
-        self._comm, self.space = domain.comm, domain.space
+        self._domain, self.space = getattr(domain, "unwrapped", domain), domain.space
         if not (raster := domain.in_degrees()):
-            self._lay_over(getattr(domain, "unwrapped", domain))
+            self._lay_over(self._domain)
             return
         self.x, self.y, self._stacks = raster
         self.axes, self.projected, self.depth = (
@@ -49,41 +53,92 @@ class Footprint:
         lattice, counts = domain.lattice, [1]
         if lattice and _upright(lattice):
             counts = [lattice.shape[2 - axis] for axis in self.axes]
-        if min(counts) > 1 and isinstance(domain, Image):
-            self._stacks = np.moveaxis(np.arange(len(domain)).reshape(domain.shape), 2 - depth, 0)
-        elif min(counts) > 1:
-            counts, self._reach = [min(n, _MOST_PIXELS) for n in counts], np.zeros(len(domain))
-        else:
-            pixel = (extent[self.axes].max() or 1.0) / _PIXELS
+        self._pixel_size = None
+        if min(counts) <= 1:
+            self._pixel_size = pixel = (extent[self.axes].max() or 1.0) / _PIXELS
             self.bounds = self.bounds + np.outer([-1, 1], extent[self.axes] < pixel) * 4 * pixel
-            counts = [int(size / pixel) + 2 for size in self.bounds[1] - self.bounds[0]]
-            self._reach = domain.weights ** (1 / max(domain.dimension, 1)) / pixel + 1
-        if self._stacks is None:
-            place = domain.points(np.arange(len(domain)))[:, self.axes] - self.bounds[0]
-            index = np.rint(place / (self.bounds[1] - self.bounds[0]) * np.subtract(counts, 1))
-            self._pixel = (index[:, 1] * counts[0] + index[:, 0]).astype(np.int64)
+            counts = [int(size / pixel + 1e-6) + 2 for size in self.bounds[1] - self.bounds[0]]
+        elif not isinstance(domain, Image):
+            counts = [min(n, _MOST_PIXELS) for n in counts]
         self.x, self.y = (np.linspace(a, b, n) for a, b, n in zip(*self.bounds, counts))
 
+    def _pixels(self, vertices: Array) -> tuple[Array, Array]:
+        """Where vertices fall, and how many pixels further they show."""
+        domain, counts = self._domain, np.array([len(self.x), len(self.y)])
+        place = domain.points(vertices)[:, self.axes] - self.bounds[0]
+        index = np.rint(place / (self.bounds[1] - self.bounds[0]) * (counts - 1))
+        reach = np.zeros(len(vertices))
+        if self._pixel_size:
+            reach = (
+                domain.weights[vertices] ** (1 / max(domain.dimension, 1)) / self._pixel_size + 1
+            )
+        return (index[:, 1] * counts[0] + index[:, 0]).astype(np.int64), reach
+
+    @cached_property
+    def _every_pixel(self) -> tuple[Array, Array]:
+        return self._pixels(np.arange(len(self._domain)))
+
+    def _highest_in_line(self, grid: Domain, values: Array) -> Array:
+        assert isinstance(grid, Image)
+        depth = sum(self.axes) - 1  # As an axis of (z, y, x).
+        index = list(np.indices(np.delete(grid.shape, depth).tolist(), sparse=True))
+        highest = 0 if grid.shape[depth] == 1 else _arg_highest(values.reshape(grid.shape), depth)
+        index.insert(depth, highest)
+        return np.ravel_multi_index(tuple(index), grid.shape)
+
     def vertices(self, values: Array) -> Array:
-        """The vertex that shows at each pixel, or -1."""
+        """The vertex that shows at each pixel, or -1. The domain must be on one rank."""
         if self._stacks is None:
-            return self._filled(self._pixel, self._reach, values)
+            if self._pixel_size is None and isinstance(self._domain, Image):
+                return self._highest_in_line(self._domain, values)
+            if isinstance(self._domain, Leaves) and self._domain.dimension == 2:
+                return self._leaves_shown
+            return self._filled(*self._every_pixel, values)
         if len(self._stacks) == 1:
             return self._stacks[0]
         highest = _heights(values)[self._stacks].argmax(0)
         return np.take_along_axis(self._stacks, highest[None], 0)[0]
 
-    def rasters(self, values: Array, ids: Array) -> tuple[Array, Array]:
-        """A field and its hotspot ids as they are seen. Ranks send only what shows of theirs."""
-        if self._comm.size == 1:
-            vertices = self.vertices(values)
+    @cached_property
+    def _leaves_shown(self) -> Array:
+        places = np.full((len(self.y), len(self.x), 3), self.depth)
+        places[..., self.axes] = np.stack(np.meshgrid(self.x, self.y), axis=-1)
+        return self._domain.nearest(places.reshape(-1, 3)).reshape(places.shape[:2])
+
+    def shown(self, priority: Array, values: Array, *labels: Array) -> list[Array]:
+        """Rasters of values and labels at the vertices of the highest priority, else NaN and -1."""
+        columns = [values, *labels]
+        if isinstance(self._domain, Patchwork):
+            pixel, reach, priority, *columns = self._from_pieces(self._domain, priority, columns)
+            vertices = self._filled(pixel, reach, priority)
         else:
-            top = best_of_each(self._pixel, _heights(values))
-            columns = self._pixel, self._reach, values, ids
-            pixel, reach, values, ids = (self._comm.joined(column[top]) for column in columns)
-            vertices = self._filled(pixel, reach, values)
-        empty = vertices < 0
-        return np.where(empty, np.nan, values[vertices]), np.where(empty, -1, ids[vertices])
+            vertices = self.vertices(priority)
+        blanks = np.nan, *[-1] * len(labels)
+        return [np.where(vertices < 0, blank, of[vertices]) for blank, of in zip(blanks, columns)]
+
+    def rasters(self, values: Array, ids: Array) -> tuple[Array, Array]:
+        """A field and its hotspot ids as they are seen."""
+        heights, shown = self.shown(values, values, ids)
+        return heights, shown
+
+    def _from_pieces(self, domain: Patchwork, priority: Array, columns: list[Array]) -> list[Array]:
+        """One row for each pixel. Ranks send only what shows of theirs."""
+        if self._pixel_size is None:
+            parts = zip(domain.domains, domain.split(priority), domain.starts)
+            vertices = end_to_end([self._highest_in_line(d, v).ravel() + at for d, v, at in parts])
+            pixel, reach = self._pixels(vertices)
+        else:
+            vertices, (pixel, reach) = np.arange(len(domain)), self._every_pixel
+        rows = [pixel, reach, priority[vertices], domain.precedence(vertices)]
+        rows += [column[vertices] for column in columns]
+
+        def best(rows: list[Array]) -> list[Array]:
+            top = best_of_each(rows[0], _heights(rows[2]), -rows[3])
+            return [column[top] for column in rows]
+
+        rows = best(rows)
+        rows = best(Post.by_number(rows[0], domain.comm).send(*rows))
+        return [domain.comm.joined(column) for column in rows[:3] + rows[4:]]
 
     def _filled(self, pixel: Array, reach: Array, values: Array) -> Array:
         top = best_of_each(pixel, _heights(values))
@@ -128,6 +183,16 @@ def margins(raster: Array, ids: Array, rim: Array) -> Array:
 
 def _heights(values: Array) -> Array:
     return np.where(np.isnan(values), -np.inf, values)
+
+
+def _arg_highest(block: Array, axis: int) -> Array:
+    """Layer by layer, as argmax would copy the volume."""
+    layers = np.moveaxis(block, axis, 0)
+    best, highest = _heights(layers[0]), np.zeros(layers.shape[1:], np.int32)
+    for index, layer in enumerate(layers):
+        np.copyto(highest, index, where=layer > best)
+        np.fmax(best, layer, out=best)
+    return highest
 
 
 def _upright(domain: Domain | None) -> bool:

@@ -19,8 +19,16 @@ from .contents import CELL, POINT, Contents
 GHOSTS = "vtkGhostType"
 
 
+def hidden_flag(on_cells: bool) -> int:
+    return int(vtkDataSetAttributes.HIDDENCELL if on_cells else vtkDataSetAttributes.HIDDENPOINT)
+
+
 def is_composite(data: Any) -> bool:
     return is_a(data, "vtkCompositeDataSet")
+
+
+def is_amr(data: Any) -> bool:
+    return is_a(data, "vtkUniformGridAMR", "vtkAMRDataObject")
 
 
 def is_structured(data: Any) -> bool:
@@ -34,8 +42,6 @@ def _has_rows(data: Any) -> bool:
 
 
 def _leaves(data: Any) -> Any:
-    if data.IsA("vtkUniformGridAMR") or data.IsA("vtkAMRDataObject"):
-        raise TopoHotspotsError("The levels of an AMR input overlap. Apply Resample To Image.")
     at = data.NewIterator()
     at.InitTraversal()
     while not at.IsDoneWithTraversal():
@@ -44,10 +50,18 @@ def _leaves(data: Any) -> Any:
         at.GoToNextItem()
 
 
+def leaves_of(data: Any) -> list[Any]:
+    return [at.GetCurrentDataObject() for at in _leaves(data)]
+
+
 def blocks_of(data: Any) -> list[Any]:
-    """Copies of the blocks that are not empty. Each has the field data of the whole as well."""
-    leaves = [at.GetCurrentDataObject() for at in _leaves(data)] if is_composite(data) else [data]
-    blocks = [block for block in map(_without_ghosts, leaves) if _has_rows(block)]
+    """Copies of the blocks that are not empty. Each has the field data of the whole as well.
+
+    AMR blocks keep their ghosts, as their data set records their extents.
+    """
+    leaves = leaves_of(data) if is_composite(data) else [data]
+    copies = map(shallow_copy if is_amr(data) else without_ghosts, leaves)
+    blocks = [block for block in copies if _has_rows(block)]
     metadata = data.GetFieldData()
     for block in blocks:
         for array in map(metadata.GetAbstractArray, range(metadata.GetNumberOfArrays())):
@@ -64,7 +78,7 @@ def with_blocks(data: Any, blocks: Sequence[Any]) -> Any:
     rest = iter(blocks)
     for at in _leaves(data):
         ghosts = _ghost_cells(at.GetCurrentDataObject())
-        if ghosts is None or not ghosts.all():
+        if ghosts is None or not ghosts.all() or is_amr(data):
             result.SetDataSet(at, next(rest))
     return result
 
@@ -75,7 +89,7 @@ def _ghost_cells(data: Any) -> Array | None:
     return ghosts if ghosts is not None and ghosts.any() else None
 
 
-def _without_ghosts(data: Any) -> Any:
+def without_ghosts(data: Any) -> Any:
     ghosts = _ghost_cells(data)
     if ghosts is None:
         return shallow_copy(data)

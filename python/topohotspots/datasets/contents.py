@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +22,14 @@ def arrays_of(data: Any, side: int) -> dict[str, Any]:
     return {array.GetName(): array for array in arrays if array.GetName()}
 
 
+def first_rows(data: Any, side: int, names: Collection[str]) -> dict[str, Array]:
+    """Of the arrays of numbers among these."""
+    arrays = ((name, array) for name, array in arrays_of(data, side).items() if name in names)
+    return {
+        name: from_array(array)[:1].copy() for name, array in arrays if array.IsA("vtkDataArray")
+    }
+
+
 def active_of(data: Any) -> dict[tuple[int, int], str]:
     sides = (POINT, CELL) if data.IsA("vtkDataSet") else ()
     arrays = {(s, r): data.GetAttributes(s).GetAttribute(r) for s in sides for r in _ROLES}
@@ -35,10 +44,10 @@ class Contents:
     active: dict[tuple[int, int], str]
 
     @classmethod
-    def of(cls, data: Any) -> Contents:
+    def of(cls, data: Any, *sides: int) -> Contents:
         arrays = {
             side: {name: from_array(array) for name, array in arrays_of(data, side).items()}
-            for side in (POINT, CELL, FIELD, ROW)
+            for side in sides or (POINT, CELL, FIELD, ROW)
         }
         return cls(arrays, active_of(data))
 

@@ -17,12 +17,14 @@ from ..core.boxes import fetch_boxes
 from ..core.communicator import SERIAL, Communicator
 from ..core.domain import Domain, Image
 from ..core.errors import TopoHotspotsError
-from ..core.pieces import Piece, Pieces
+from ..core.patches.pieces import Piece, Pieces
 from ..core.series import Series, SharedSteps
+from .amr import boxes_of
 from .arrays import add_arrays, column, shallow_copy
 from .blocks import blocks_of, is_composite, is_structured, lattice_of, with_blocks
 from .contents import FIELD, Contents
 from .domains import axes_of, cell_corners, coordinates, domain_of, image_domain, on_geometry
+from .field_piece import labelled_blocks
 from .fields import VtkField, check_field
 from .metadata import STEP_TIMES, frame_of, read_metadata
 
@@ -58,6 +60,8 @@ class DistributedField:
     def layout(self) -> str:
         """Differs for another mesh, and for one that is cut in another way. Checkpoints hold it."""
         sizes = [(b.GetNumberOfPoints(), b.GetNumberOfCells(), b.GetBounds()) for b in self._blocks]
+        if self.amr_boxes is not None:
+            sizes += self.amr_boxes.tolist()
         return hashlib.sha256(f"{self.comm.all(sizes)} {self.name.on_cells}".encode()).hexdigest()
 
     @cached_property
@@ -72,6 +76,10 @@ class DistributedField:
             for part in parts:
                 checksum = zlib.crc32(np.ascontiguousarray(part + 0).data, checksum)
         return zlib.crc32(repr(self.comm.all(checksum)).encode())
+
+    @property
+    def amr_boxes(self) -> Array | None:
+        return boxes_of(self._data)
 
     @property
     def is_plain(self) -> bool:
@@ -97,19 +105,13 @@ class DistributedField:
     def labelled(self, ids: Array, **others: Array) -> Any:
         if self._whole:
             return self._fields[0].labelled(self.name.on_cells, ids, **others)
-        blocks, on_cells = self._fields, self.name.on_cells
-        ends = np.cumsum([block.attributes(on_cells).GetNumberOfTuples() for block in blocks])
-        parts = zip(
-            blocks, *(np.split(values.ravel(), ends[:-1]) for values in (ids, *others.values()))
-        )
-        done = [
-            block.labelled(on_cells, own, **dict(zip(others, rest))) for block, own, *rest in parts
-        ]
+        done = labelled_blocks(self._fields, self.name.on_cells, ids, others)
         return with_blocks(self._data, done)
 
     def domain(self) -> Domain:
         on_cells = self.name.on_cells
-        if self._whole and (self._data.IsA("vtkImageData") or not self.is_plain):
+        as_it_is = self._data.IsA("vtkImageData") or self.amr_boxes is not None
+        if self._whole and (as_it_is or not self.is_plain):
             return self._fields[0].domain(on_cells, triangles=False)
         if not self.is_plain:
             raise TopoHotspotsError(

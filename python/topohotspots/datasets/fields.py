@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes
 
 from ..analysis.inputs import LABELS, ArrayName, FieldReading, Wanted, array_name
+from ..core.amr import Hierarchy, Leaves
 from ..core.arrays import Array
 from ..core.domain import CurvedGrid, Domain, Grid, Image
 from ..core.errors import TopoHotspotsError, listing, warn
@@ -22,7 +22,9 @@ from ..core.projection import DEGREES
 from ..core.seams import UPRIGHT
 from ..core.sphere.domains import SphereGrid
 from ..drawing.shapes import HOTSPOT_ID
+from .amr import boxes_of
 from .arrays import add_arrays, array_names, bare_copy, is_a, shallow_copy
+from .blocks import hidden_flag
 from .domains import domain_of
 from .globe import radii_of, sphere_domain
 from .metadata import TIME_START, TIME_STRETCH, frame_of, read_metadata, set_metadata
@@ -170,6 +172,8 @@ class VtkField:
                 raise TopoHotspotsError(
                     "A grid in degrees joins by itself, if it goes round the Earth. Clear periodic."
                 )
+        elif (boxes := boxes_of(self.data)) is not None and not periodic:
+            domain = Leaves(Hierarchy(boxes), on_cells, triangles)
         else:
             domain = domain_of(self.data, on_cells, triangles)
             whole = on_cells or stated is not None or self.metadata(WHOLE_CELLS, 0)
@@ -228,10 +232,6 @@ def _as_ttk_sees(domain: Domain) -> Domain:
     plain = copy.copy(domain)
     plain.seams, plain.flips = None, UPRIGHT
     return plain
-
-
-def hidden_flag(on_cells: bool) -> int:
-    return int(vtkDataSetAttributes.HIDDENCELL if on_cells else vtkDataSetAttributes.HIDDENPOINT)
 
 
 def numeric_names(attributes: Any) -> list[str]:

@@ -16,13 +16,23 @@ from ..core.arrays import Array, ranges
 from ..core.boxes import box_slices
 from ..core.communicator import SERIAL, Communicator
 from ..core.lazy import spatial
-from ..core.pieces import SAME_PLACE
+from ..core.patches.contacts import SAME_PLACE
 from ..drawing.to_vtk import cell_array, data_array, point_set
+from .amr import leaf_grid
 from .arrays import bare_copy, from_array
-from .blocks import GHOSTS, bare_image, image_geometry, is_structured, lattice_of
+from .blocks import (
+    GHOSTS,
+    bare_image,
+    blocks_of,
+    hidden_flag,
+    image_geometry,
+    is_amr,
+    is_composite,
+    is_structured,
+    lattice_of,
+)
 from .contents import CELL, FIELD, POINT, ROW, Contents
 from .domains import cell_corners, coordinates
-from .fields import hidden_flag
 
 _POLYHEDRON = 42
 _VTK = vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()
@@ -63,7 +73,9 @@ class Merged:
     """For each block: where its points and cells, or its rows, lie in ``data``."""
 
 
-def merge(blocks: Sequence[Any]) -> Merged:
+def merge(blocks: Sequence[Any], amr: bool = False) -> Merged:
+    if amr:
+        return Merged(*leaf_grid(blocks))
     if len(blocks) == 1:
         return Merged(blocks[0], [dict.fromkeys((POINT, CELL, ROW), slice(None))])
     if blocks[0].IsA("vtkTable"):
@@ -173,7 +185,7 @@ def _as_mesh(blocks: Sequence[Any]) -> Merged:
     if not events:
         tree = spatial.cKDTree(coordinates(mesh), balanced_tree=False)
         points = [tree.query(coordinates(block))[1] for block in blocks]
-        if _POLYHEDRON not in cell_types(mesh):
+        if can_renumber(mesh):
             points, cells = _restore_order(mesh, blocks, points, cells)
     return Merged(mesh, [{POINT: p, CELL: c} for p, c in zip(points, cells)])
 
@@ -191,20 +203,35 @@ def _restore_order(
     """Number points and cells as before the mesh was cut. Ties and diagonals depend on that."""
     by_point = _by_global_ids(blocks, POINT, points, mesh.GetNumberOfPoints())
     by_cell = _by_global_ids(blocks, CELL, cells, mesh.GetNumberOfCells())
+    renumber(mesh, by_point, by_cell)
     point_place, cell_place = np.argsort(by_point), np.argsort(by_cell)
-    offsets, corners = cell_corners(mesh)
-    sizes = np.diff(offsets)[by_cell]
-    corners = corners[ranges(offsets[by_cell], sizes)]
-    kinds = data_array(cell_types(mesh)[by_cell], "Types")
-    mesh.SetPoints(point_set(coordinates(mesh)[by_point]).GetPoints())
-    mesh.SetCells(kinds, cell_array(np.r_[0, np.cumsum(sizes)], point_place[corners]))
     return [point_place[at] for at in points], [cell_place[at] for at in cells]
 
 
-def gather(blocks: list[Any], comm: Communicator) -> tuple[Merged, list[int]]:
+def can_renumber(mesh: Any) -> bool:
+    return _POLYHEDRON not in cell_types(mesh)
+
+
+def renumber(mesh: Any, by_point: Array, by_cell: Array) -> None:
+    """Put a bare mesh's points and cells in these orders."""
+    offsets, corners = cell_corners(mesh)
+    sizes = np.diff(offsets)[by_cell]
+    corners = np.argsort(by_point)[corners[ranges(offsets[by_cell], sizes)]]
+    kinds = data_array(cell_types(mesh)[by_cell], "Types")
+    mesh.SetPoints(point_set(coordinates(mesh)[by_point]).GetPoints())
+    mesh.SetCells(kinds, cell_array(np.r_[0, np.cumsum(sizes)], corners))
+
+
+def as_one(data: Any) -> Any:
+    """A data set that has blocks as one without."""
+    blocks = blocks_of(data) if is_composite(data) else []
+    return merge(blocks, is_amr(data)).data if blocks else data
+
+
+def gather(blocks: list[Any], comm: Communicator, amr: bool = False) -> tuple[Merged, list[int]]:
     got = comm.swap({} if comm.is_root else {0: list(map(pack, blocks))})
     if not comm.is_root:
         return Merged(vtkPolyData(), []), []
     ranks = [0] * len(blocks) + [rank for rank, parcel in got.items() for _ in parcel]
     blocks = blocks + [unpack(*packed) for parcel in got.values() for packed in parcel]
-    return merge(blocks) if blocks else Merged(vtkPolyData(), []), ranks
+    return merge(blocks, amr) if blocks else Merged(vtkPolyData(), []), ranks

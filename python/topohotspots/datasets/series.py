@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ..analysis.inputs import LABELS, ArrayName, FieldReading, Wanted, mesh_changed
 from ..core import calendars
+from ..core.amr import Hierarchy, Leaves
 from ..core.arrays import Array
 from ..core.communicator import SERIAL, Communicator
 from ..core.domain import Domain
@@ -21,11 +22,12 @@ from ..core.series import Series
 from ..core.timeline.places import Places
 from ..io.events.choice import NONE, ColumnChoice
 from ..io.places import Layout, to_places
-from .blocks import blocks_of, is_composite
+from .amr import boxes_of, own_boxes
+from .blocks import blocks_of, is_amr, is_composite
 from .distributed_field import DistributedField
 from .events import VtkEvents, table_of
 from .fields import VtkField
-from .merging import merge
+from .merging import as_one
 from .metadata import TIME_START, TIME_STRETCH, read_metadata
 from .places import holds_places, places_from_polydata
 
@@ -64,9 +66,11 @@ class VtkSteps:
     def field(self, data: Any, wanted: Wanted) -> DistributedField:
         """Blocks that join at a seam become one data set."""
         wanted = wanted or (self.chosen and (self.chosen, None)) or None
+        if is_amr(data):
+            data = as_one(data)
         field = DistributedField(data, wanted, self.comm, self.reading)
         if self.comm.size == 1 and is_composite(data) and not field.is_plain:
-            return DistributedField(merge(blocks_of(data)).data, wanted, self.comm, self.reading)
+            return DistributedField(as_one(data), wanted, self.comm, self.reading)
         return field
 
     def names(self) -> list[str]:
@@ -117,8 +121,10 @@ class VtkSteps:
             series = field.cube_series(self.kind)
         else:
             read = partial(self.values, field.name, (field.layout, field.points_checksum))
-            times = self.checked_times() if len(self.times) else np.zeros(1)
-            series = self.kind(times, field.domain(), read, budget=budget, **field.description())
+            times, domain = self.checked_times() if len(self.times) else np.zeros(1), field.domain()
+            if isinstance(domain, Leaves) and (finest := self._finest_of_all(domain)):
+                domain, read = finest, partial(self._sampled, field.name, finest)
+            series = self.kind(times, domain, read, budget=budget, **field.description())
         if self.cube_times is not None:
             check_times(len(series.times), len(self.cube_times))
             series.times = self.checked_times()
@@ -133,9 +139,29 @@ class VtkSteps:
         """To go with another field, whose sphere it shares."""
         return self.read_as(FieldReading(like.frame.on_sphere)).series(None)
 
-    def values(self, array: ArrayName, mesh: object, step: int) -> Array:
+    def _finest_of_all(self, first: Leaves) -> Leaves | None:
+        """If the levels of AMR data move: the finest cells that any step has at each place."""
+        boxes = [first.hierarchy.boxes]
+        for step in range(len(self.times)):
+            data = self.load(step)
+            own = own_boxes(blocks_of(data))[1] if is_amr(data) else boxes_of(data)
+            if own is None or not len(own):
+                raise mesh_changed(self.times[step])
+            boxes += [] if np.array_equal(own, boxes[0]) else [own]
+        if len(boxes) == 1:
+            return None
+        return Leaves(Hierarchy(np.unique(np.concatenate(boxes), axis=0)), first.on_cells, False)
+
+    def _sampled(self, array: ArrayName, finest: Leaves, step: int) -> Array:
+        field = self._step(array, step)
+        return cast(Leaves, field.domain()).sample(field.values(), finest)
+
+    def _step(self, array: ArrayName, step: int) -> DistributedField:
         data = self.load(step) if len(self.times) else self.sample
-        field = self.field(data, (array.name, "cell" if array.on_cells else "point"))
+        return self.field(data, (array.name, "cell" if array.on_cells else "point"))
+
+    def values(self, array: ArrayName, mesh: object, step: int) -> Array:
+        field = self._step(array, step)
         if (field.layout, field.points_checksum) != mesh:
             raise mesh_changed(self.times[step])
         return field.values()

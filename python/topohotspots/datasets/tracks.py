@@ -79,7 +79,12 @@ def _with_arrays(job: Any, step: int, ids: Array, **others: Array) -> Any:
     if isinstance(steps, GriddedSteps):
         steps = steps.holding(job.series.name)
     if not job.is_cube:
-        return steps.field(steps.load(step), job.array).labelled(ids, **others)
+        field = steps.field(steps.load(step), job.array)
+        if field.amr_boxes is not None:  # The series has the finest cells of all steps.
+            own = field.domain()
+            rows = job.series.domain.nearest(own.points(np.arange(len(own))))
+            ids, others = ids[rows], {name: values[rows] for name, values in others.items()}
+        return field.labelled(ids, **others)
     cube = VtkField(steps.sample, steps.reading)
     on_cells = steps.field(steps.sample, job.array).name.on_cells
     return cube.layer(step, on_cells).labelled(on_cells, ids, **others)

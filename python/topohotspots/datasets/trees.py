@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, cast
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..analysis.stream_tree import SUM, StreamTreeAnalysis
 from ..core.topology.segments import BY_BASIN
 from ..drawing.to_vtk import HIGHLIGHTED, point_set
 from ..drawing.topology.seen import component_ids
+from .blocks import is_composite, leaves_of
 from .domains import coordinates
 from .events import VtkEvents
 from .fields import VtkField
@@ -26,9 +28,16 @@ def segmented_field(job: SegmentationAnalysis) -> Any:
     arrays = {HIGHLIGHTED: marked}
     arrays |= {"CategoryId": job.category_ids} if job.field_names else {}
     labelled = source.labelled(job.array.on_cells, ids, **arrays)
-    set_metadata(labelled, {"Categories": job.field_names, "Engine": tree.engine})
-    set_metadata(labelled, {"MorseEngine": tree.basin_engine} if job.method in BY_BASIN else {})
-    return labelled
+    about = {"Categories": job.field_names, "Engine": tree.engine}
+    about |= {"MorseEngine": tree.basin_engine} if job.method in BY_BASIN else {}
+    return described(labelled, about)
+
+
+def described(data: Any, metadata: Mapping[str, Any]) -> Any:
+    """With this field data, in its blocks too."""
+    for part in (data, *(leaves_of(data) if is_composite(data) else ())):
+        set_metadata(part, metadata)
+    return data
 
 
 def segmented_events(job: SegmentationAnalysis) -> Any:
@@ -49,9 +58,8 @@ def stream_tree_field(job: StreamTreeAnalysis) -> Any:
     arrays = {"FieldId": job.leading, HIGHLIGHTED: np.isin(ids, highlight)}
     arrays |= {SUM: field.values(field.heights)} if job.array.name == SUM else {}
     labelled = cast(VtkField, job.field).labelled(job.array.on_cells, job.ids, **arrays)
-    set_metadata(labelled, {"FieldNames": [*map(array_name, job.integrals.names)]})
-    set_metadata(labelled, {"Engine": job.tree.engine})
-    return labelled
+    names = [*map(array_name, job.integrals.names)]
+    return described(labelled, {"FieldNames": names, "Engine": job.tree.engine})
 
 
 def stream_tree_events(job: StreamTreeAnalysis) -> Any:

@@ -13,7 +13,7 @@ from ..analysis.track_stream import TrackStream
 from ..analysis.tracking import TrackingAnalysis
 from ..core.errors import TopoHotspotsError
 from ..core.series import step_at
-from ..datasets.blocks import blocks_of, is_composite
+from ..datasets.blocks import blocks_of, is_amr, is_composite
 from ..datasets.distributed_field import DistributedField
 from ..datasets.fields import VtkField
 from ..datasets.metadata import read_metadata
@@ -86,6 +86,8 @@ class ReebTracking(PictureFilter, StreamingFilter):
         return super().together(work)
 
     def _works_in_pieces(self) -> bool:
+        if is_amr(self.GetInputDataObject(0, 0)):
+            return False
         if self.is_streaming:
             return True
         upstream, job = self.upstream(), self.job
@@ -97,13 +99,17 @@ class ReebTracking(PictureFilter, StreamingFilter):
 
     def produce(self, job: TrackingAnalysis, time: float | None) -> list[Any]:
         if self.is_streaming:
-            labelled = self._stream_step(self.upstream().piece(), time)
+            upstream = self.upstream()
+            labelled = self._stream_step(
+                upstream.piece() if self.distributed else upstream.data(), time
+            )
             graph, *rest = [None] * 7 if self.labels_only else self.streamed()
         else:
             job.connect(streamed=None)
             step = 0 if time is None else step_at(job.clock, time)
-            labelled = job.cached(labelled_cube) if job.is_cube else labelled_step(job, step)
             graph, *rest = self._story(job, step)
+            # Last, so that the input is at this step when its blocks get their labels.
+            labelled = job.cached(labelled_cube) if job.is_cube else labelled_step(job, step)
         return [graph, labelled, *rest]
 
     def _story(self, job: TrackingAnalysis, step: int) -> list[Any]:
@@ -125,7 +131,7 @@ class ReebTracking(PictureFilter, StreamingFilter):
 
     def _stream_step(self, data: Any, time: float | None, save: bool = True) -> Any:
         job = self.job
-        field = DistributedField(data, job.scalars, self.comm, job.reading)
+        field = DistributedField(data, job.scalars, self.workers, job.reading)
         if field.is_cube(job.z_axis):
             raise TopoHotspotsError("A cube holds all its steps at once. Set streaming to Off.")
         threshold, key = (
@@ -135,7 +141,12 @@ class ReebTracking(PictureFilter, StreamingFilter):
         if self._stream is None or self._stream[0] != key:
             self._stream = key, TrackStream(field, job.checkpoint)
         stream = self._stream[1]
-        time, shift = self.step_time(data, field.header, time, len(stream.tracker))
+        time, shift = self.step_time(
+            data if self.distributed else self.GetInputDataObject(0, 0),
+            field.header,
+            time,
+            len(stream.tracker),
+        )
         stream.tracker.move_first(shift)
         if read_metadata(field.header, PENDING, 0):
             return field.labelled(np.full(len(field.values()), -1, np.int32))

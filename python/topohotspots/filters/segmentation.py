@@ -6,8 +6,7 @@ from typing import Any
 
 from ..analysis.segmentation import SegmentationAnalysis
 from ..datasets.arrays import to_table
-from ..datasets.metadata import set_metadata
-from ..datasets.trees import segment_outlines, segmented_events, segmented_field
+from ..datasets.trees import described, segment_outlines, segmented_events, segmented_field
 from .framework.ports import Output
 from .framework.trees import TreeFilter
 
@@ -31,7 +30,15 @@ class SFTHotspotSegmentation(TreeFilter):
 
     def produce(self, job: SegmentationAnalysis, time: float | None) -> list[Any]:
         labelled, self.notes = segmented_field(job), job.describe()
-        set_metadata(labelled, {"SuggestedThreshold": job.suggested_threshold})
-        tables = (to_table(job.table(name)) for name in job.table_names)
+        described(labelled, {"SuggestedThreshold": job.suggested_threshold})
+        tables = [job.table(name) for name in job.table_names]
+        if not self.draws():
+            return [labelled, *[None] * 8]
         outlines = segment_outlines(job) if job.pictures else None
-        return [labelled, *tables, segmented_events(job), outlines, *self.picture_ports()]
+        return [
+            labelled,
+            *map(to_table, tables),
+            segmented_events(job),
+            outlines,
+            *self.picture_ports(),
+        ]

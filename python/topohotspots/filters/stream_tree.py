@@ -29,6 +29,9 @@ class StreamTreeAttributes(TreeFilter):
     )
 
     def produce(self, job: StreamTreeAnalysis, time: float | None) -> list[Any]:
-        table, self.notes = to_table(job.attributes_table), job.describe()
+        table, self.notes = job.attributes_table, job.describe()
+        labelled, events = stream_tree_field(job), stream_tree_events(job)
+        if not self.draws():
+            return [None, None, labelled, None, None]
         tree, map_ = self.picture_ports()
-        return [tree, table, stream_tree_field(job), map_, stream_tree_events(job)]
+        return [tree, to_table(table), labelled, map_, events]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,24 +21,40 @@ def _indices(length: int, *arrays: Array) -> list[Array]:
     return [typed(array, np.int32, length) for array in arrays]
 
 
-def sweep(
-    heights: Array, tie: Array | None, shape: Sequence[int] | None, edges: Array | None
-) -> tuple[Array, ...]:
-    """Basin, maximum, saddle, parent and across, on a grid (z, y, x) and along edges."""
-    basin = np.empty(heights.size, np.int32)
-    count = np.zeros(1, np.int64)
-    handle = ctypes.c_void_p()
-    grid = None if shape is None else typed(shape[::-1], np.int64, 3)
-    pairs = typed(() if edges is None else edges, np.int32)
-    results = basin, count, ctypes.byref(handle)
-    domain = grid, pairs, pairs.size // 2
-    call("sweep", *_field_arguments(heights, tie), *domain, *results, thread_count())
-    columns = None
-    try:
-        columns = np.empty((4, count[0]), np.int64)
-    finally:
-        call("take_pairs", handle, columns)
-    return basin, *columns
+def _neighbours(shape: Sequence[int] | None, edges: Array) -> tuple[Any, ...]:
+    pairs = typed(edges, np.int32)
+    return None if shape is None else typed(shape[::-1], np.int64, 3), pairs, pairs.size // 2
+
+
+def ascend(
+    heights: Array, tie: Array | None, shape: Sequence[int] | None, edges: Array, rim: Array
+) -> tuple[Array, Array, Array]:
+    """On a grid (z, y, x) and along edges: the basins, their ends, and the ways up from the rim."""
+    basin, ends, beyond = (np.empty(of.size, np.int32) for of in (heights, heights, rim))
+    count, stops = np.zeros(1, np.int64), (typed(rim, np.int32), rim.size, beyond)
+    field = *_field_arguments(heights, tie), *_neighbours(shape, edges)
+    call("ascend", *field, *stops, basin, ends, count, thread_count())
+    return basin, ends[: count[0]].astype(np.int64), beyond
+
+
+def link(
+    heights: Array,
+    tie: Array | None,
+    shape: Sequence[int] | None,
+    edges: Array,
+    basin: Array,
+    count: int,
+) -> Array:
+    rows, used = np.empty((count, 3), np.int32), np.zeros(1, np.int64)
+    field = *_field_arguments(heights, tie), *_neighbours(shape, edges)
+    call("link", *field, *_indices(heights.size, basin), count, rows, used, thread_count())
+    return rows[: used[0]]
+
+
+def pair_up(count: int, vertex: Array, one: Array, other: Array) -> Array:
+    out, links = np.empty((3, count), np.int64), len(vertex)
+    call("pair_up", count, typed(vertex, np.int64), *_indices(links, one, other), links, out)
+    return out
 
 
 def look_up(table: Array, keys: Array) -> Array:
@@ -49,9 +64,12 @@ def look_up(table: Array, keys: Array) -> Array:
     return values
 
 
-def descend(heights: Array, tie: Array | None, start: Array, saddle: Array, parent: Array) -> Array:
-    branch = np.empty(heights.size, np.int32)
-    tree = *_indices(heights.size, start), *_indices(len(parent), saddle, parent), len(parent)
+def descend(
+    heights: Array, tie: Array | None, start: Array, base: Array, base_tie: Array, parent: Array
+) -> Array:
+    branch, count = np.empty(heights.size, np.int32), len(parent)
+    ends = typed(base, np.float64, count), *_indices(count, base_tie, parent)
+    tree = *_indices(heights.size, start), *ends, count
     call("descend", *_field_arguments(heights, tie), *tree, branch, thread_count())
     return branch
 

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
+from ..communicator import SERIAL, Communicator
 from ..memory import check_fits
 
 
@@ -19,9 +20,13 @@ class Placed:
     category: Array | None
     categories: tuple[str, ...]
     weight: Array | None
+    comm: Communicator = SERIAL
+    """All its ranks have all events, and at most one has an event's vertex."""
 
     def lookup(self, by_vertex: Array) -> Array:
-        return np.where(self.vertex < 0, -1, by_vertex[self.vertex]).astype(np.int32)
+        found, here = np.zeros(len(self.vertex), np.int32), self.vertex >= 0
+        found[here] = by_vertex[self.vertex[here]] + 1
+        return self.comm.sum(found) - 1
 
     @cached_property
     def ranking(self) -> Array:

@@ -10,11 +10,11 @@ import numpy as np
 
 from ...native import available
 from ...native import topology as kernels
-from ..arrays import Array, follow, ranges
+from ..arrays import Array, follow, ranges, value_range
 from ..errors import TopoHotspotsError, warn
 from ..memory import check_fits
 from .ordered_field import OrderedField
-from .sweep import find_rows, sum_by_row
+from .passes import find_rows, sum_by_row
 from .tree import Simplified
 
 REFUSE, ABSOLUTE, CLIP, SHIFT = NEGATIVES = ("Error", "Absolute Value", "Clip", "Shift")
@@ -35,8 +35,7 @@ class Samples:
     @classmethod
     def along(cls, simple: Simplified, count: int) -> Samples:
         tree, ids = simple.tree, simple.ids
-        heights = tree.field.heights
-        top, base = heights[tree.maximum], heights[tree.saddle]
+        top, base = map(tree.field.heights_at, (tree.maximum, tree.saddle))
         above = np.nextafter(base, np.array(np.inf, base.dtype))
         end = np.where(tree.is_root, base, above)
         forks = ids[~tree.is_root[ids]]
@@ -60,7 +59,7 @@ class Samples:
     def outlet(self) -> Array:
         """For each branch, kept or not, the row that it flows into at its end; or -1."""
         simple, tree = self.simple, self.simple.tree
-        height = np.where(simple.kept, tree.base, tree.field.heights[simple.attachment])
+        height = np.where(simple.kept, tree.base, tree.field.heights_at(simple.attachment))
         host = np.where(simple.kept, tree.parent, simple.owner)
         # A host that ends at the very same value passes it on.
         passes = (tree.base[tree.parent] == tree.base) & ~tree.is_root
@@ -84,7 +83,8 @@ class Samples:
             "Raise the persistence threshold, or lower the samples.",
         )
         sums, lowest = sum_by_row(self.row_of_vertex, len(self.level), weights, fields)
-        ids = self.simple.ids[::-1]
+        comm, ids = self.simple.tree.field.domain.comm, self.simple.ids[::-1]
+        sums, lowest = comm.sum(np.ascontiguousarray(sums, float)), np.min(comm.all(lowest), axis=0)
         if available():
             into = np.arange(1, len(sums) + 1)
             into[self.starts[ids + 1] - 1] = self.outlet[ids]
@@ -118,9 +118,9 @@ def _mended(name: str, values: Array, field: OrderedField, negative: str) -> Arr
     values = np.where(inside, values, np.nan).astype(float)
     if np.isinf(values).any():
         raise TopoHotspotsError(f"The field {name!r} has infinite values. Replace them first.")
-    if gaps := int(np.count_nonzero(np.isnan(values) & inside)):
+    if gaps := field.domain.count(np.isnan(values) & inside):
         warn(f"The field {name!r} has no value at {gaps:,} places. They add nothing to it.")
-    lowest = float(np.fmin.reduce(values))
+    lowest = float(np.fmin.reduce(field.domain.comm.all(value_range(values)[0])))
     if lowest < 0 and negative == REFUSE:
         raise TopoHotspotsError(
             f"The field {name!r} has negative values, down to {lowest:.6g}, and a share cannot be "

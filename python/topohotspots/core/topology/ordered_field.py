@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...native.library import MOST_VERTICES
-from ..arrays import Array
+from ..arrays import Array, value_range
+from ..communicator import SERIAL, Communicator
 from ..domain import Domain, Grid
 from ..errors import TopoHotspotsError
 from ..fills import warn_of_fill
@@ -42,19 +43,7 @@ class OrderedField:
     def of(
         cls, domain: Domain, values: Array, order: Array | None, minima: bool, **about: Any
     ) -> OrderedField:
-        low, high = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
-        if not np.isfinite(high - low):
-            cause = "has no value at all" if np.isnan(low) else "has infinite values"
-            raise TopoHotspotsError(
-                f"The array {about['name']!r} {cause}. Give numbers, with NaN where there are none."
-            )
-        if len(values) > MOST_VERTICES:
-            raise TopoHotspotsError(
-                f"The field has {len(values):,} values, and the limit for a merge tree is "
-                f"{MOST_VERTICES:,}. Resample it, or extract a part."
-            )
-        if about["name"]:
-            warn_of_fill(values, about["name"], low, high)
+        low, high = checked_range(values, about["name"])
         tie = None if order is None else _permutation(order)
         if isinstance(domain, Grid):
             wraps = list(domain.seams.wraps) if domain.seams else []
@@ -78,13 +67,15 @@ class OrderedField:
     def ties(self, vertices: Array) -> Array:
         return vertices if self.tie is None else self.tie[vertices]
 
+    def heights_at(self, vertices: Array) -> Array:
+        return self.heights[vertices]
+
+    def points(self, vertices: Array) -> Array:
+        return self.domain.points(vertices)
+
     def descending(self, vertices: Array) -> Array:
         """The order that sorts vertices from the highest down."""
-        return np.lexsort((-self.ties(vertices), -self.heights[vertices]))
-
-    def above(self, vertices: Array, others: Array) -> Array:
-        one, other = self.heights[vertices], self.heights[others]
-        return (one > other) | (one == other) & (self.ties(vertices) > self.ties(others))
+        return np.lexsort((-self.ties(vertices), -self.heights_at(vertices)))
 
     def values(self, heights: Any) -> Any:
         """Heights as values of the field, or the other way round."""
@@ -93,7 +84,26 @@ class OrderedField:
     @cached_property
     def has_floor(self) -> bool:
         """Whether several vertices share the lowest value. They are the background."""
-        return int(np.count_nonzero(self.heights == self.low)) > 1
+        return self.domain.count(self.heights == self.low) > 1
+
+
+def checked_range(values: Array, name: str, comm: Communicator = SERIAL) -> tuple[float, float]:
+    """The lowest and the highest value on all ranks."""
+    ends = comm.all(value_range(values))
+    low, high = float(np.fmin.reduce(ends, None)), float(np.fmax.reduce(ends, None))
+    if not np.isfinite(high - low):
+        cause = "has no value at all" if np.isnan(low) else "has infinite values"
+        raise TopoHotspotsError(
+            f"The array {name!r} {cause}. Give numbers, with NaN where there are none."
+        )
+    if len(values) > MOST_VERTICES:
+        raise TopoHotspotsError(
+            f"The field has {len(values):,} values in one process, and the limit for a merge tree "
+            f"is {MOST_VERTICES:,}. Resample it, extract a part, or run on more MPI ranks."
+        )
+    if name:
+        warn_of_fill(values, name, low, high, comm=comm)
+    return low, high
 
 
 def mirrored(grid: Grid, flips: Flips) -> Array:

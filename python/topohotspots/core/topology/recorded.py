@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array, best_of_each, follow
 from ..errors import TopoHotspotsError
 from .ordered_field import OrderedField
-from .sweep import pair_up, steepest_ascent
+from .sweep import Neighbours, pair_up, steepest_ascent
 from .tree import TTK, MergeTree, build_tree, by_persistence
 
 
@@ -79,7 +79,8 @@ def with_cells(tree: MergeTree, cells: Array) -> MergeTree:
         basin[vertices] = ascent[summit][np.searchsorted(cells[summit], cells[vertices])]
         basin[tree.maximum] = np.arange(len(tree))
         if len(vertices) < len(cells):
-            up = np.where(cells < 0, steepest_ascent(field)[2], np.arange(len(ascent)))
+            up = steepest_ascent(field.heights, field.tie, Neighbours.of(field.domain))[1]
+            up = np.where(cells < 0, up, np.arange(len(ascent)))
             basin = basin[follow(up)]
         return basin, across
 

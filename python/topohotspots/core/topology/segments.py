@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array, follow, run_starts
-from .sweep import paint
+from .passes import paint
 from .tree import Simplified
 
 SUPERLEVEL, MERGE_TREE, LEAVES, CROWNS = "Superlevel", "Merge Tree", "Leaves", "Crowns"
@@ -40,24 +40,33 @@ class Segments:
     def ids(self) -> Array:
         """The hotspot at each vertex, or -1."""
         tree = self.simple.tree
-        field, cut, tie = tree.field, self.cut, self.tie
-        if field.has_floor:
-            cut, tie = np.maximum(cut, field.low), np.where(cut <= field.low, _LAST_TIE, tie)
         key = tree.basins[0] if self.method in BY_BASIN else tree.branch
         # Morse cells have one cut for all, which spares finding the branches.
         branch = key if self.method == MORSE else tree.branch
-        return paint(field, key, self.target, branch, cut, tie)
+        return self._painted(tree.field.heights, tree.field.tie, key, branch)
+
+    @cached_property
+    def at_maxima(self) -> Array:
+        """For each branch, the hotspot that holds its maximum, or -1."""
+        tree = self.simple.tree
+        own = np.arange(len(tree), dtype=np.int32)
+        return self._painted(tree.top, tree.field.ties(tree.maximum), own, own)
+
+    def _painted(self, heights: Array, ties: Array | None, key: Array, branch: Array) -> Array:
+        field, cut, tie = self.simple.tree.field, self.cut, self.tie
+        if field.has_floor:
+            cut, tie = np.maximum(cut, field.low), np.where(cut <= field.low, _LAST_TIE, tie)
+        return paint(heights, ties, key, self.target, branch, cut, tie)
 
     @cached_property
     def area(self) -> Array:
         """By id."""
-        tree = self.simple.tree
-        return np.bincount(self.ids + 1, tree.field.domain.weights, len(tree) + 1)[1:]
+        return self.simple.tree.field.domain.sizes(self.ids, len(self.cut))
 
     @cached_property
     def present(self) -> Array:
         """The ids in use. A hotspot always holds its own maximum."""
-        return np.flatnonzero(self.ids[self.simple.tree.maximum] == np.arange(len(self.cut)))
+        return np.flatnonzero(self.at_maxima == np.arange(len(self.cut)))
 
     @cached_property
     def rim(self) -> Array:
@@ -70,7 +79,7 @@ class Segments:
     def table(self) -> dict[str, Array]:
         tree, ids = self.simple.tree, self.present
         field = tree.field
-        places = field.domain.points(tree.maximum[ids])
+        places = field.points(tree.maximum[ids])
         return {
             "hotspot_id": ids,
             "area": self.area[ids],
@@ -110,7 +119,7 @@ def segment(
 
     # A removed branch is flat at its attachment, so it is in or out as a whole.
     owner, vertex = simple.owner, simple.attachment
-    flat = tree.field.heights[vertex]
+    flat = tree.field.heights_at(vertex)
     inside = (flat > cut[owner]) | (flat == cut[owner]) & (tree.field.ties(vertex) >= tie[owner])
     cut = np.where(simple.kept, cut, np.where(inside, -np.inf, np.inf))
     target = simple.basin_owner if method in BY_BASIN else np.where(simple.sunk, -1, target[owner])

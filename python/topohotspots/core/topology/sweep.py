@@ -1,21 +1,66 @@
-"""The passes over all vertices that a merge tree needs: each by the native library, or by NumPy."""
+"""A merge tree from basins and the links between them: by the native library, or by NumPy."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import chain
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...native import available
 from ...native import topology as kernels
 from ..arrays import Array, follow
-from ..domain import Grid, Mesh
-from ..graphs import spanning
+from ..domain import Domain, Grid, Mesh
+from ..graphs import connected, spanning
+from ..seams import EDGE_STEPS
 from .ordered_field import OrderedField, mirrored
 
-_NO_EDGES = np.zeros((0, 2), np.int64)
+_NO_VERTICES = np.zeros(0, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbours:
+    """Those of a triangulated grid, if there is a ``shape`` (z, y, x), and those along edges."""
+
+    shape: tuple[int, ...] | None
+    edges: Array = field(default_factory=lambda: np.zeros((0, 2), np.int64))
+
+    @classmethod
+    def of(cls, domain: Domain) -> Neighbours:
+        if isinstance(domain, Mesh):
+            return cls(None, domain.edges)
+        assert isinstance(domain, Grid)
+        return cls(domain.solid_shape)
+
+    def in_grid(self, values: Array) -> Iterator[tuple[Array, Array]]:
+        """Views of the values at the two ends of the grid's edges, a direction at a time."""
+        ends = {1: slice(None, -1), 0: slice(None), -1: slice(1, None)}
+        for step in EDGE_STEPS if self.shape else ():
+            block = values.reshape(self.shape or ())
+            one, other = (block[tuple(ends[way * s] for s in step[::-1])] for way in (1, -1))
+            yield one, other
+
+    def at_ends(self, values: Array) -> Iterator[tuple[Array, Array]]:
+        yield from self.in_grid(values)
+        yield values[self.edges[:, 0]], values[self.edges[:, 1]]
+
+    def highest_around(self, values: Array) -> Array:
+        highest = values.copy()
+        for targets, sources in zip(self.in_grid(highest), self.in_grid(values)):
+            for target, source in zip(targets, sources[::-1]):
+                np.maximum(target, source, out=target)
+        np.maximum.at(highest, self.edges.ravel(), values[self.edges[:, ::-1].ravel()])
+        return highest
+
+
+class Ascent(NamedTuple):
+    basin: Array
+    """For each vertex, which of the ends steepest ascent reaches, or -1."""
+    ends: Array
+    """The maxima and the rim's vertices, from the highest down."""
+    beyond: Array
+    """For each vertex of the rim, the highest of itself and its neighbours."""
 
 
 @dataclass(frozen=True)
@@ -32,46 +77,66 @@ class Sweep:
     """The basin on the saddle's other side. Like ``parent``, a root points to itself."""
 
 
-def steepest_ascent(field: OrderedField, seam: Array = _NO_EDGES) -> tuple[Array, Array, Array]:
-    """The vertices from the lowest up, the place of each among them, and its highest neighbour."""
-    heights = field.heights
-    keys = (heights,) if field.tie is None else (field.tie, heights)
+def sweep(whole: OrderedField) -> Sweep:
+    grid, heights, tie = whole.domain, whole.heights, whole.tie
+    neighbours, twin = Neighbours.of(grid), None
+    if grid.seams:
+        neighbours = replace(neighbours, edges=grid.seams.edges(whole.flips, heights, tie))
+    if isinstance(grid, Grid) and any(whole.flips):
+        twin = mirrored(grid, whole.flips)
+        heights, tie = heights[twin], whole.ties(twin)
+        neighbours = replace(neighbours, edges=twin[neighbours.edges])
+    basin, maximum, _ = ascend(heights, tie, neighbours)
+    links = link(heights, tie, neighbours, basin, len(maximum))
+    saddle, parent, across = pairs_of(len(maximum), *links.T)
+    if twin is not None:
+        basin, (maximum, saddle) = basin[twin], twin[[maximum, saddle]].astype(np.int64)
+    return Sweep(basin, maximum, saddle, parent, across)
+
+
+def _ranked(heights: Array, tie: Array | None) -> tuple[Array, Array]:
+    """The vertices from the lowest up, and the place of each among them."""
+    keys = (heights,) if tie is None else (tie, heights)
     order = np.lexsort(keys)[: np.count_nonzero(~np.isnan(heights))]
     rank = np.full(len(heights), -1, np.int32)
     rank[order] = np.arange(len(order))
-    highest = field.domain.highest_around(rank)
-    np.maximum.at(highest, seam.ravel(), rank[seam[:, ::-1].ravel()])
-    up = np.where(rank < 0, np.arange(len(rank)), order[highest])
-    return order, rank, up
+    return order, rank
 
 
-def sweep(field: OrderedField) -> Sweep:
-    grid = field.domain
-    seam = grid.seams.edges(field.flips, field.heights, field.tie) if grid.seams else _NO_EDGES
-    if not (isinstance(grid, Grid) and any(field.flips)):
-        return _sweep(field, seam)
-    twin = mirrored(grid, field.flips)
-    swept = _sweep(replace(field, heights=field.heights[twin], tie=field.ties(twin)), twin[seam])
-    ends = {name: twin[getattr(swept, name)].astype(np.int64) for name in ("maximum", "saddle")}
-    return replace(swept, basin=swept.basin[twin], **ends)
+def steepest_ascent(heights: Array, tie: Array | None, around: Neighbours) -> tuple[Array, Array]:
+    """The vertices from the lowest up, and the highest of each one's neighbours and itself."""
+    order, rank = _ranked(heights, tie)
+    up = np.arange(len(rank))
+    up[order] = order[around.highest_around(rank)[order]]
+    return order, up
 
 
-def _sweep(field: OrderedField, seam: Array) -> Sweep:
-    """``seam`` has the edges that a grid has besides those between its rows and columns."""
+def ascend(
+    heights: Array, tie: Array | None, around: Neighbours, rim: Array = _NO_VERTICES
+) -> Ascent:
+    """Ascent stops at the ``rim``, where another piece may hold a higher neighbour."""
     if available():
-        shape = field.domain.solid_shape if isinstance(field.domain, Grid) else None
-        edges = field.domain.edges if isinstance(field.domain, Mesh) else seam
-        return Sweep(*kernels.sweep(field.heights, field.tie, shape, edges))
-    order, rank, up = steepest_ascent(field, seam)
-    maximum = order[up[order] == order][::-1]
-    number = np.full(len(rank), -1, np.int32)
-    number[maximum] = np.arange(len(maximum))
-    basin = number[follow(up)]
+        return Ascent(*kernels.ascend(heights, tie, around.shape, around.edges, rim))
+    order, up = steepest_ascent(heights, tie, around)
+    beyond, up[rim] = up[rim], rim
+    ends = order[up[order] == order][::-1]
+    number = np.full(len(up), -1, np.int32)
+    number[ends] = np.arange(len(ends))
+    return Ascent(number[follow(up)], ends, beyond)
 
+
+def link(heights: Array, tie: Array | None, around: Neighbours, basin: Array, count: int) -> Array:
+    """Rows of a vertex, its basin and the basin beyond.
+
+    First come the links that join basins, from the highest down. Then comes the lowest vertex of
+    each connected part, with its basin twice.
+    """
+    if available():
+        return kernels.link(heights, tie, around.shape, around.edges, basin, count)
+    order, rank = _ranked(heights, tie)
     # Two basins meet at the lower end of an edge between them.
     lower, other = [], []
-    ends = (chain(field.domain.along_edges(of), [of[seam.T]]) for of in (basin, rank))
-    for (one, two), (rank1, rank2) in zip(*ends):
+    for (one, two), (rank1, rank2) in zip(around.at_ends(basin), around.at_ends(rank)):
         differ = (one != two) & (one >= 0) & (two >= 0)
         rank1, rank2 = rank1[differ], rank2[differ]
         lower.append(np.minimum(rank1, rank2))
@@ -79,16 +144,28 @@ def _sweep(field: OrderedField, seam: Array) -> Sweep:
     meeting, beyond = np.concatenate(lower), np.concatenate(other)
     by_height = np.lexsort((beyond, -meeting))
     vertex, beyond = order[meeting[by_height]], beyond[by_height]
-    used = spanning(len(maximum), basin[vertex], beyond)
-    saddle, parent, across = pair_up(len(maximum), vertex[used], basin[vertex[used]], beyond[used])
+    used = spanning(count, basin[vertex], beyond)
+    vertex, beyond = vertex[used], beyond[used]
+    part = connected(count, basin[vertex], beyond)
+    lowest = order[np.unique(part[basin[order]], return_index=True)[1]]
+    vertex = np.r_[vertex, lowest]
+    return np.column_stack([vertex, basin[vertex], np.r_[beyond, basin[lowest]]])
 
-    roots, first = np.unique(follow(parent)[basin[order]], return_index=True)
-    saddle[roots] = order[first]
-    return Sweep(basin, maximum, saddle, parent, across)
+
+def pairs_of(count: int, vertex: Array, own: Array, beyond: Array) -> tuple[Array, Array, Array]:
+    """Saddle, parent and across, from rows of `link`. A part's last lowest vertex counts."""
+    saddle, parent, across = pair_up(count, vertex, own, beyond)
+    ends = np.flatnonzero(own == beyond)[::-1]
+    roots, last = np.unique(follow(parent)[own[ends]], return_index=True)
+    saddle[roots] = vertex[ends[last]]
+    return saddle, parent, across
 
 
 def pair_up(count: int, vertex: Array, one: Array, other: Array) -> tuple[Array, Array, Array]:
     """The elder rule: at each link, from the highest down, the lower of two maxima ends."""
+    if available():
+        saddles, parents, sides = kernels.pair_up(count, vertex, one, other)
+        return saddles, parents, sides
     leader, across, saddle = list(range(count)), list(range(count)), [-1] * count
     parent = list(range(count))
 
@@ -103,72 +180,7 @@ def pair_up(count: int, vertex: Array, one: Array, other: Array) -> tuple[Array,
         if elder != younger:
             leader[younger] = parent[younger] = elder
             saddle[younger], across[younger] = where, side
-    saddles, parents = np.array(saddle), np.array(parent)
+    saddles, parents = np.array(saddle, np.int64), np.array(parent, np.int64)
     # Where three or more meet, all join the eldest.
     together = saddles[parents] == saddles
     return saddles, parents[follow(np.where(together, parents, np.arange(count)))], np.array(across)
-
-
-def descend(field: OrderedField, start: Array, saddle: Array, parent: Array) -> Array:
-    """Each vertex's branch: the first on the way down from ``start`` that ends below the vertex."""
-    if available():
-        return kernels.descend(field.heights, field.tie, start, saddle, parent)
-    branch = start.copy()
-    is_root = parent == np.arange(len(parent))
-
-    def ended(branches: Array, vertices: Array) -> Array:
-        return ~is_root[branches] & ~field.above(vertices, saddle[branches])
-
-    vertices = np.flatnonzero(start >= 0)
-    vertices = vertices[ended(start[vertices], vertices)]
-    jumps, last = [parent], start[vertices]
-    while not is_root[jumps[-1]].all():
-        jumps.append(jumps[-1][jumps[-1]])
-    for jump in reversed(jumps):
-        last = np.where(ended(jump[last], vertices), jump[last], last)
-    branch[vertices] = parent[last]
-    return branch
-
-
-def look_up(table: Array, keys: Array) -> Array:
-    """``table[keys]``, and -1 for -1."""
-    if available():
-        return kernels.look_up(table, keys)
-    return np.r_[table, -1].astype(np.int32)[keys]
-
-
-def paint(
-    field: OrderedField, key: Array, ids: Array, branch: Array, cut: Array, tie: Array
-) -> Array:
-    """``ids[key]`` at each vertex that is no lower than its branch's cut and tie, else -1."""
-    if available():
-        return kernels.paint(field.heights, field.tie, key, ids, branch, cut, tie)
-    bound = cut[branch]
-    inside = field.heights > bound
-    level = np.flatnonzero(field.heights == bound)
-    inside[level] = field.ties(level) >= tie[branch[level]]
-    return np.where(inside, ids.astype(np.int32)[key], np.int32(-1))
-
-
-def find_rows(heights: Array, branch: Array, starts: Array, levels: Array, beyond: Array) -> Array:
-    """For each height, the first level of its branch that it reaches, else ``beyond``."""
-    if available():
-        return kernels.find_rows(heights, branch, starts, levels, beyond)
-    distinct, place = np.unique(levels, return_inverse=True)
-    size = len(distinct) + 1
-    keys = np.repeat(np.arange(len(starts) - 1), np.diff(starts)) * size - place
-    reached = np.searchsorted(distinct, heights, "right") - 1
-    rows = np.searchsorted(keys, branch.astype(np.int64) * size - reached)
-    rows = np.where(rows < starts[branch + 1], rows, beyond[branch])
-    return np.where(branch < 0, -1, rows).astype(np.int32)
-
-
-def sum_by_row(
-    rows: Array, count: int, weights: Array, fields: Sequence[Array]
-) -> tuple[Array, Array]:
-    """Weighted sums, rows × fields, and each field's lowest value. Row -1 adds to no sum."""
-    if available():
-        return kernels.sum_by_row(rows, count, weights, fields)
-    bins = rows.astype(np.intp) + 1
-    sums = np.column_stack([np.bincount(bins, field * weights, count + 1)[1:] for field in fields])
-    return sums, np.array([field.min() for field in fields], float)

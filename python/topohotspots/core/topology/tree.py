@@ -11,7 +11,8 @@ import numpy as np
 
 from ..arrays import Array, follow, subtree_sums
 from .ordered_field import OrderedField
-from .sweep import descend, look_up, sweep
+from .passes import descend, look_up
+from .sweep import Sweep, sweep
 
 BUILT_IN, TTK = "TopoHotspots", "TTK"
 
@@ -43,11 +44,11 @@ class MergeTree:
 
     @cached_property
     def top(self) -> Array:
-        return self.field.heights[self.maximum].astype(float)
+        return self.field.heights_at(self.maximum).astype(float)
 
     @cached_property
     def base(self) -> Array:
-        return self.field.heights[self.saddle].astype(float)
+        return self.field.heights_at(self.saddle).astype(float)
 
     @cached_property
     def persistence(self) -> Array:
@@ -72,13 +73,13 @@ class MergeTree:
         """The branch of each vertex, or -1."""
         if self.find_branches:
             return self.find_branches()
-        return descend(self.field, self.basins[0], self.saddle, self.parent)
+        field, ends = self.field, (self.base, self.field.ties(self.saddle), self.parent)
+        return descend(field.heights, field.tie, self.basins[0], *ends)
 
     @cached_property
     def area(self) -> Array:
         """The size of each branch's superlevel component, just before it ends."""
-        areas = np.bincount(self.branch + 1, self.field.domain.weights, len(self) + 1)
-        return subtree_sums(self.parent, areas[1:])
+        return subtree_sums(self.parent, self.field.domain.sizes(self.branch, len(self)))
 
 
 def by_persistence(field: OrderedField, maximum: Array, saddle: Array) -> tuple[Array, Array]:
@@ -86,7 +87,7 @@ def by_persistence(field: OrderedField, maximum: Array, saddle: Array) -> tuple[
 
     The places end with -1, so that -1 stays -1.
     """
-    persistence = field.heights[maximum].astype(float) - field.heights[saddle]
+    persistence = field.heights_at(maximum).astype(float) - field.heights_at(saddle)
     order = np.argsort(-persistence, kind="stable")
     place = np.full(len(order) + 1, -1, np.int32)
     place[order] = np.arange(len(order))
@@ -94,7 +95,10 @@ def by_persistence(field: OrderedField, maximum: Array, saddle: Array) -> tuple[
 
 
 def build_tree(field: OrderedField) -> MergeTree:
-    swept = sweep(field)
+    return tree_of(field, sweep(field))
+
+
+def tree_of(field: OrderedField, swept: Sweep) -> MergeTree:
     order, place = by_persistence(field, swept.maximum, swept.saddle)
     basins = look_up(place, swept.basin), place[swept.across[order]]
     ends = swept.maximum[order], swept.saddle[order]

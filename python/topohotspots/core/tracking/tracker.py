@@ -42,6 +42,7 @@ class Tracker:
         """The parts of the last step, from 1. None once they are lost."""
         self._columns = {name: _Growing(empty) for name, empty in COLUMNS.items()}
         self._next_id = 0
+        self._before: tuple[Domain, Array] | None = None
         self.unchanged = 0
         """Falls to the first step that is dropped. A checkpoint raises it to what it holds."""
 
@@ -66,7 +67,18 @@ class Tracker:
         """``block`` is steps × vertices."""
         if self.labels is None:
             self.labels = self._labels_at_anchors()
-        self.record(times, level, *label_steps(self.domain, block, level, self.labels))
+        counts, nodes, links = label_steps(self.domain, block, level, self.labels)
+        if self._before:
+            links = _overlaps_across(*self._before, self.domain, self.labels)
+            counts[0, 1], self._before = len(links), None
+        self.record(times, level, counts, nodes, links)
+
+    def refine(self, domain: Domain) -> None:
+        """Go on with other cells, each of which holds some of the present ones or lies in one."""
+        if self.labels is not None:
+            self._before = self._before or (self.domain, self.labels)
+            self.labels = np.zeros(len(domain), np.int32)
+        self.domain = domain
 
     def record(self, times: Array, level: float, counts: Array, nodes: Nodes, links: Array) -> None:
         last = self.since(max(len(self) - 1, 0))
@@ -87,6 +99,7 @@ class Tracker:
         slack = 1e-6 * (times[-1] - times[-2]) if len(times) > 1 else 0.0
         step = int(np.searchsorted(times, time - slack))
         if step < len(times):
+            self._before = None
             if times[step] <= time + slack and self._repeats(step, values, level):
                 return
             self._keep(step)
@@ -139,3 +152,15 @@ class Tracker:
             vertices = self.domain.nearest(anchors)
             labels[vertices[vertices >= 0]] = 1 + np.flatnonzero(vertices >= 0)
         return labels
+
+
+def _overlaps_across(old: Domain, before: Array, new: Domain, now: Array) -> Array:
+    """Pairs of parts, from 0. Where two cells overlap, one holds the centre of the other."""
+
+    def found(own: Domain, labels: Array, other: Domain, theirs: Array) -> Array:
+        inside = np.flatnonzero(labels)
+        there = other.nearest(own.points(inside))
+        return np.column_stack([labels[inside], np.where(there < 0, 0, theirs[there])])
+
+    pairs = np.vstack([found(old, before, new, now), found(new, now, old, before)[:, ::-1]])
+    return np.unique(pairs[pairs.all(axis=1)], axis=0).astype(np.int64) - 1

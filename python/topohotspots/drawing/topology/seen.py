@@ -22,33 +22,33 @@ class Seen(NamedTuple):
     heights: Array
     ids: Array
     margin: Array
-    vertices: Array
+    others: list[Array]
 
 
-def seen_from_above(footprint: Footprint, field: OrderedField, ids: Array, rim: Array) -> Seen:
-    """``rim`` is the height at which each id ends."""
-    # In a volume, a hotspot shows even if something higher that is none lies in line with it.
-    priority = field.heights + (ids >= 0) * field.span if footprint.projected else field.heights
-    vertices = footprint.vertices(priority)
-    heights = np.where(vertices < 0, np.nan, field.heights[vertices].astype(float))
-    shown = np.where(vertices < 0, -1, ids[vertices])
-    return Seen(heights, shown, margins(heights, shown, rim), vertices)
+def seen_from_above(
+    footprint: Footprint, field: OrderedField, ids: Array, rim: Array, *others: Array
+) -> Seen:
+    """``rim`` is the height at which each id ends, and ``others`` are more labels."""
+    priority = field.heights
+    if footprint.projected:
+        # In a volume, a hotspot shows even if something higher that is none lies in line with it.
+        priority = priority.astype(float)
+        np.add(priority, field.span, out=priority, where=ids >= 0)
+    heights, shown, *rest = footprint.shown(priority, field.heights, ids, *others)
+    heights = heights.astype(float)
+    return Seen(heights, shown, margins(heights, shown, rim), rest)
 
 
 def component_ids(simple: Simplified, branches: Sequence[int], level: float) -> Array:
     """The component of {height ≥ level} around each of these maxima, labelled by its branch."""
-    ids = segment(simple, SUPERLEVEL, level).ids
+    segments = segment(simple, SUPERLEVEL, level)
     labels = np.full(len(simple.tree) + 1, -1, np.int32)
-    labels[ids[simple.tree.maximum[list(branches)]]] = branches
+    labels[segments.at_maxima[list(branches)]] = branches
     labels[-1] = -1
-    return labels[ids]
+    return labels[segments.ids]
 
 
-def component_shapes(
-    base: Map, simple: Simplified, branches: Sequence[int], level: float, hatched: bool
-) -> list[Shape]:
-    ids = component_ids(simple, branches, level)
-    seen = seen_from_above(base.footprint, simple.tree.field, ids, np.full(len(simple.tree), level))
+def component_shapes(base: Map, seen: Seen, branches: Sequence[int], hatched: bool) -> list[Shape]:
     shapes = base.spotlight(seen.ids, seen.margin, branches)
     borders = [replace(border, color=THRESHOLD, width=2.0) for border in shapes[1::2]]
     return [*shapes[::2] * hatched, *borders]

@@ -23,7 +23,7 @@ from ..symbols import symbol_entry
 from . import persistence
 from .peaks import MOST_NUMBERS, named_peaks, numbered
 from .persistence import REMOVED, THRESHOLD
-from .seen import component_shapes, seen_from_above
+from .seen import Seen, component_shapes
 from .tree_layout import TreeLayout, format_amount, subtitle, with_ancestors
 
 PICTURES = ("map", "merge_tree", "persistence_diagram", "persistence_curve")
@@ -44,12 +44,12 @@ class SegmentPictures:
     highlight_level: float | None
     relative: bool
 
-    def picture(self, name: str) -> Picture:
+    def chart(self, name: str) -> Picture:
         if name.startswith("persistence"):
             draw = persistence.diagram if name.endswith("diagram") else persistence.curve
             drawn = draw(self.segments.simple, self._colors, self._hotspots, self.relative)
         else:
-            drawn = self._map() if name == "map" else self._tree()
+            drawn = self._tree()
         return replace(drawn, highlight=self.highlight)
 
     @cached_property
@@ -59,10 +59,9 @@ class SegmentPictures:
             return None
         return Categories(placed.categories, placed.ranking)
 
-    @cached_property
+    @property
     def _hotspots(self) -> Array:
-        """For each branch, the hotspot that holds its maximum, or -1."""
-        return self.segments.ids[self.segments.simple.tree.maximum]
+        return self.segments.at_maxima
 
     @cached_property
     def _categories(self) -> Array:
@@ -110,15 +109,15 @@ class SegmentPictures:
         none = [swatch("none", OUTSIDE)] * bool((self._categories < 0).any())
         return [Entry(name), *entries, *none]
 
-    def _map(self) -> Picture:
+    def map(self, seen: Seen, spotlit: Seen | None) -> Picture:
+        """``spotlit`` has the components at the highlight level."""
         segments, base = self.segments, self.base
         tree, present = segments.simple.tree, segments.present
-        seen = seen_from_above(base.footprint, tree.field, segments.ids, segments.rim)
         drawn = np.where(seen.ids <= present[:_MOST_OUTLINES].max(initial=-1), seen.ids, -1)
         bands, lines = base.shading(seen.heights, tree.field.low, tree.field.high)
         fills, borders = base.regions(drawn, seen.margin, self._colors.__getitem__, 0.62)
         bar, bar_box = base.scale_bar()
-        peaks = base.place(tree.field.domain.points(tree.maximum[present]))
+        peaks = base.place(tree.field.points(tree.maximum[present]))
         rows, columns = np.nonzero(seen.ids >= 0)
         ink = base.plot(np.column_stack([base.footprint.x[columns], base.footprint.y[rows]]))
         named = np.union1d(named_peaks(peaks, present, self.highlight), self._pie_rows)
@@ -128,10 +127,7 @@ class SegmentPictures:
         numbers = numbered(base, peaks[named], present[named], blocked, ink)
         shapes = [*base.ground([*bands, *fills], self.highlight), lines, *borders, base.outlines]
         shapes += base.spotlight(seen.ids, seen.margin, self.highlight)
-        if self.highlight_level is not None:
-            shapes += component_shapes(
-                base, segments.simple, self.highlight, self.highlight_level, False
-            )
+        shapes += component_shapes(base, spotlit, self.highlight, False) if spotlit else []
         shapes += [*placer.leaders, *glyphs, *numbers, *bar, *base.axes()]
 
         count = f"{len(present):,} hotspot{'s' * (len(present) != 1)}"
@@ -144,7 +140,7 @@ class SegmentPictures:
         about = f"{count}; {subtitle(segments.simple, self.relative)}"
         entries = [keys, self._color_entries(used)]
         sheet = Sheet.around(base.plot.box, about, entries, base.notes() + notes)
-        return base.picture(sheet, self._title(), shapes)
+        return replace(base.picture(sheet, self._title(), shapes), highlight=self.highlight)
 
     @cached_property
     def _pie_rows(self) -> Array:

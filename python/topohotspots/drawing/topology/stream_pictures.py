@@ -18,7 +18,7 @@ from ..pies import Categories, pie
 from ..shapes import HOTSPOT_ID, Area, Picture, Ribbons, Shape, Strokes
 from .peaks import named_peaks, numbered
 from .persistence import THRESHOLD
-from .seen import component_shapes, seen_from_above
+from .seen import Seen, component_shapes
 from .tree_layout import TreeLayout, subtitle, with_ancestors
 
 STREAM, DONUT, PIE = STYLES = ("Stream", "Donut", "Pie")
@@ -154,12 +154,10 @@ class StreamPictures:
             return np.average((values[1:] + values[:-1]) / 2, axis=0, weights=steps)
         return values[0] if summary == AT_POINT else values[-1]
 
-    def map(self, base: Map, ids: Array, leading: Array, rank: int) -> Picture:
-        """``ids`` and ``leading`` give each vertex's branch, and the field that colours it."""
-        tree, key = self._simple.tree, self.key
-        seen = seen_from_above(base.footprint, tree.field, ids, tree.base)
+    def map(self, base: Map, seen: Seen, spotlit: Seen | None, rank: int) -> Picture:
+        """``seen`` has the branches, and as its other labels the fields that colour them."""
+        tree, key, (field,) = self._simple.tree, self.key, seen.others
         present = np.flatnonzero(self.integrals.passed)
-        field = np.where(seen.vertices < 0, -1, leading[seen.vertices])
         # One region for each pair of a branch and a field, so that both can be picked.
         branch = np.where(seen.ids <= present[:_MOST_REGIONS].max(initial=-1), seen.ids, -1)
         pair = (branch.astype(np.int64) + 1) * len(key.colors) + field + 1
@@ -178,14 +176,12 @@ class StreamPictures:
             rings = base.rings(polygons)
             borders.append(Strokes(base.rims(rings), mix(INK, 0.7), 0.8, {HOTSPOT_ID: hotspot}))
         shapes = [*base.ground([*bands, *fills], self.highlight), lines, *borders, base.outlines]
-        if self.highlight_level is None:
-            shapes += base.spotlight(seen.ids, seen.margin, self.highlight)
+        if spotlit:
+            shapes += component_shapes(base, spotlit, self.highlight, True)
         else:
-            shapes += component_shapes(
-                base, self._simple, self.highlight, self.highlight_level, True
-            )
+            shapes += base.spotlight(seen.ids, seen.margin, self.highlight)
         bar, bar_box = base.scale_bar()
-        peaks = base.place(tree.field.domain.points(tree.maximum[present]))
+        peaks = base.place(tree.field.points(tree.maximum[present]))
         named = named_peaks(peaks, present, self.highlight)
         shapes += numbered(base, peaks[named], present[named], [bar_box], None)
         shapes += [*bar, *base.axes()]

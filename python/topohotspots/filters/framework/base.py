@@ -15,7 +15,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from ...analysis.base import Analysis
 from ...analysis.settings import AUTOMATIC
 from ...core.arrays import Array
-from ...core.communicator import Communicator
+from ...core.communicator import SERIAL, Communicator
 from ...core.errors import TopoHotspotsError, collected_warnings, warn
 from ...core.progress import reporting_to
 from ...datasets.blocks import bare_image, image_geometry, is_structured
@@ -117,6 +117,11 @@ class Filter(VTKPythonAlgorithmBase):
     @property
     def comm(self) -> Communicator:
         return communicator_of(self._controller)
+
+    @property
+    def workers(self) -> Communicator:
+        """The ranks that run ``produce``."""
+        return self.comm if self.distributed else SERIAL
 
     def GetSummary(self) -> str:
         return "" if self.error else "\n".join(self.notes)

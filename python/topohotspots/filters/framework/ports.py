@@ -135,6 +135,10 @@ class Upstream:
             self._comm.first((self._port, time))
         return self._gatherer.whole(self._port, self.piece(time), self._comm)
 
+    def everywhere(self) -> Any:
+        """All of the data in one piece, on all ranks."""
+        return self._gatherer.everywhere(self._port, self.piece(), self._comm)
+
     def steps(self, distributed: bool) -> VtkSteps:
         """The input at all of its times: this rank's piece, or else the whole."""
         pull, comm = (self.piece, self._comm) if distributed else (self.data, SERIAL)

@@ -44,7 +44,7 @@ class StreamingFilter(Filter):
         time, shift = info.Get(key) if info.Has(key) else asked, 0.0
         if time is None and len(times := self.upstream().times):
             time = times[-1]
-        time, stated = map(self.comm.first, (time, read_metadata(header, STEP_TIME, None)))
+        time, stated = map(self.workers.first, (time, read_metadata(header, STEP_TIME, None)))
         if asked is not None and (cycle := StreamingFilter.cycle()) is not None:
             time, shift = self._clock.read(time or 0.0, cycle)
             if self._clock.doubt and stated is None:

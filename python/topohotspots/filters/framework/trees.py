@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar
+from dataclasses import replace
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...datasets.events import VtkEvents
+from ...datasets.field_piece import FieldPiece, works_in_pieces
 from .pictures import PictureFilter
 from .ports import InputPort
 
+T = TypeVar("T")
 _TTK = "of TTK's merge tree."
 _MORSE = "The Segmentation of TTK's Path Compression or Morse-Smale Complex."
 
@@ -29,6 +32,44 @@ class TreeFilter(PictureFilter):
         InputPort("MorseSegmentation", _MORSE, "morse_segmentation", optional=True),
     )
 
+    def together(self, work: Callable[[], T]) -> T:
+        """Ranks share a plain field. With TTK's tree, or on a sphere, it is gathered."""
+        self.distributed = self.comm.size > 1
+        if self.distributed:
+            self.distributed = super().together(self._works_in_pieces)
+        return super().together(work)
+
+    def _works_in_pieces(self) -> bool:
+        if any(map(self.GetNumberOfInputConnections, range(2, len(self.inputs)))):
+            return False
+        piece = self.upstream().piece()
+        reading = replace(self.job.reading, from_netcdf=self.upstream().reading(piece).from_netcdf)
+        return not self.comm.any(not works_in_pieces(piece, reading))
+
+    def connected(self) -> Any:
+        if not self.distributed:
+            return super().connected()
+        field, piece = self.upstream(0), self.upstream(0).piece()
+        self.job.connect(**{port.role: None for port in self.inputs[2:]})
+        # The versions are those of all ranks, as all must compute again if one does.
+        self._feed(
+            "source",
+            tuple(self.comm.all(_version(piece))),
+            lambda: FieldPiece.of(piece, field.reading(piece), self.comm),
+        )
+        if not self.GetNumberOfInputConnections(1):
+            return self.job.connect(events=None)
+        events = self.upstream(1)
+        version = tuple(self.comm.all(_version(events.piece())))
+        self._feed("events", version, lambda: VtkEvents(events.everywhere()))
+        return self.job
+
+    def draws(self) -> bool:
+        """All ranks find what the map shows of their pieces, and the first draws it."""
+        if self.job.pictures:
+            self.job.cached("seen"), self.job.cached("spotlit")
+        return self.workers.is_root
+
     @classmethod
     def on_selection(cls, arrays: Mapping[str, Array], now: Callable[[str], Any]) -> dict[str, Any]:
         """A piece of one branch has a level too."""
@@ -38,3 +79,7 @@ class TreeFilter(PictureFilter):
         if len(changes["Highlight"]) != 1 or not len(levels):
             return changes | {"HighlightLevel": 0.0}
         return changes | {"HighlightLevel": float(levels.max() if now("Minima") else levels.min())}
+
+
+def _version(data: Any) -> tuple[int, int]:
+    return data.GetMTime(), data.GetUpdateTime()

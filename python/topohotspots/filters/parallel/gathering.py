@@ -9,9 +9,9 @@ from typing import Any
 from ...core.communicator import Communicator
 from ...core.errors import TopoHotspotsError
 from ...datasets.arrays import from_array, shallow_copy
-from ...datasets.blocks import blocks_of, is_composite, with_blocks
+from ...datasets.blocks import blocks_of, is_amr, is_composite, with_blocks
 from ...datasets.contents import CELL, FIELD, POINT, Contents, active_of, arrays_of
-from ...datasets.merging import Merged, gather
+from ...datasets.merging import Merged, gather, pack, unpack
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +40,14 @@ class Gatherer:
         if comm.any(port not in self._ports or self._ports[port].version != version):
             self._ports.pop(port, None)
             blocks = blocks_of(data)
-            self._ports[port] = _Gathered(version, blocks, *gather(blocks, comm))
+            self._ports[port] = _Gathered(version, blocks, *gather(blocks, comm, is_amr(data)))
         return self._ports[port].merged.data
+
+    def everywhere(self, port: int, data: Any, comm: Communicator) -> Any:
+        """All ranks give their ``data``, and all get all of it."""
+        whole = self.whole(port, data, comm)
+        packed = comm.first(pack(whole) if comm.is_root else None)
+        return whole if comm.is_root else unpack(*packed)
 
     def last(self, port: int) -> Any:
         """For what ParaView asks of the first rank alone."""

@@ -58,10 +58,16 @@ class MpiCommunicator(Communicator):
         return self._exchange(None, value)
 
     def sum(self, values: Array) -> Array:
+        return self._reduced(values, "SUM")
+
+    def least(self, values: Array) -> Array:
+        return self._reduced(values, "MIN")
+
+    def _reduced(self, values: Array, how: str) -> Array:
         self.check()
         flat, mpi = values.reshape(-1), require("mpi4py.MPI")
         for start in range(0, len(flat), _MOST_VALUES):
-            self._own.Allreduce(mpi.IN_PLACE, flat[start : start + _MOST_VALUES])
+            self._own.Allreduce(mpi.IN_PLACE, flat[start : start + _MOST_VALUES], getattr(mpi, how))
         return values
 
     def swap(self, parcels: dict[int, T]) -> dict[int, T]:

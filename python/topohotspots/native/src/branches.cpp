@@ -17,9 +17,9 @@ TH_API int th_look_up(const i32* keys, i64 count, const i32* table, i64 size, i3
 
 // Each vertex's branch: the first on the way down from `start` that ends below the vertex.
 TH_API int th_descend(const void* heights, i64 bytes, const i32* ties, i64 count, const i32* start,
-                      const i32* saddle, const i32* parent, i64 branches, i32* out, i64 threads) {
+                      const double* base, const i32* base_tie, const i32* parent, i64 branches,
+                      i32* out, i64 threads) {
   return guarded([&] {
-    check_range(saddle, branches, 0, count);
     with_field(heights, bytes, ties, count, [&](auto field) {
       // Skew-binary jumps reach any ancestor in logarithmic time.
       struct Branch {
@@ -33,7 +33,7 @@ TH_API int th_descend(const void* heights, i64 bytes, const i32* ties, i64 count
         if (parent[b] == b) continue;
         const Branch &near = tree[parent[b]], &far = tree[near.jump];
         const bool even = near.depth - far.depth == far.depth - tree[far.jump].depth;
-        tree[b] = {field.height[saddle[b]], field.tie(saddle[b]), parent[b], even ? far.jump : parent[b], near.depth + 1};
+        tree[b] = {base[b], base_tie[b], parent[b], even ? far.jump : parent[b], near.depth + 1};
       }
       in_pieces(threads, count, kVerticesAPiece, [&](i64 begin, i64 end) {
         vectorised([&] { check_range(start + begin, end - begin, -1, branches); });

@@ -1,0 +1,1 @@
+"""Domains that are cut into pieces, on one rank or many."""

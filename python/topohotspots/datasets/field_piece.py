@@ -1,0 +1,104 @@
+"""One rank's blocks of a field, as the `Field` that a merge tree reads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..analysis.inputs import ArrayName, FieldReading, Wanted
+from ..core.arrays import Array
+from ..core.communicator import Communicator
+from ..core.domain import Domain
+from ..core.errors import TopoHotspotsError
+from ..core.frame import Frame
+from ..core.patches.patchwork import end_to_end
+from .arrays import vertex_set
+from .blocks import blocks_of, is_amr, with_blocks
+from .contents import CELL, FIELD, POINT, Contents, active_of, arrays_of, first_rows
+from .domains import axes_of
+from .fields import VtkField
+from .numbering import numbered_domain
+
+
+@dataclass(frozen=True, eq=False)
+class FieldPiece:
+    """All ranks must ask for values and for the domain together."""
+
+    data: Any
+    blocks: list[VtkField]
+    header: VtkField
+    """A single point, with the arrays that all blocks of all ranks have."""
+    comm: Communicator
+
+    @classmethod
+    def of(cls, data: Any, reading: FieldReading, comm: Communicator) -> FieldPiece:
+        blocks = blocks_of(data)
+        names = [{side: set(arrays_of(b, side)) for side in (POINT, CELL)} for b in blocks]
+        names = [own for share in comm.all(names) for own in share]
+        if not names:
+            raise TopoHotspotsError("The field is empty. Check the input and any filter before it.")
+        sample = None
+        if blocks:
+            common = {
+                side: set.intersection(*(own[side] for own in names)) for side in (POINT, CELL)
+            }
+            arrays = {side: first_rows(blocks[0], side, common[side]) for side in common}
+            active = {
+                key: name for key, name in active_of(blocks[0]).items() if name in common[key[0]]
+            }
+            sample = Contents(arrays | {FIELD: Contents.of(blocks[0], FIELD).arrays[FIELD]}, active)
+        header = comm.first(sample).add_to(vertex_set(np.zeros((1, 3))))
+        return cls(data, [VtkField(b, reading) for b in blocks], VtkField(header, reading), comm)
+
+    def read_as(self, reading: FieldReading) -> FieldPiece:
+        blocks = [block.read_as(reading) for block in self.blocks]
+        return replace(self, blocks=blocks, header=self.header.read_as(reading))
+
+    def find(self, wanted: Wanted) -> ArrayName:
+        return self.header.find(wanted)
+
+    def names(self, on_cells: bool) -> list[str]:
+        return self.header.names(on_cells)
+
+    def metadata(self, name: str, default: Any = "") -> Any:
+        return self.header.metadata(name, default)
+
+    def frame(self) -> Frame:
+        return self.header.frame()
+
+    def values(self, name: ArrayName) -> Array:
+        values = end_to_end([block.values(name) for block in self.blocks], np.float32)
+        double = self.comm.any(values.dtype != np.float32)
+        return values.astype(float, copy=False) if double else values
+
+    def domain(self, on_cells: bool) -> Domain:
+        return numbered_domain([block.data for block in self.blocks], on_cells, self.comm)
+
+    def labelled(self, on_cells: bool, ids: Array, **others: Array) -> Any:
+        return with_blocks(self.data, labelled_blocks(self.blocks, on_cells, ids, others))
+
+
+def labelled_blocks(
+    blocks: list[VtkField], on_cells: bool, ids: Array, others: dict[str, Array]
+) -> list[Any]:
+    side = CELL if on_cells else POINT
+    ends = np.cumsum([block.data.GetNumberOfElements(side) for block in blocks], dtype=np.int64)
+    parts = zip(blocks, *(np.split(of.ravel(), ends[:-1]) for of in (ids, *others.values())))
+    return [block.labelled(on_cells, own, **dict(zip(others, rest))) for block, own, *rest in parts]
+
+
+def works_in_pieces(data: Any, reading: FieldReading) -> bool:
+    """Whether this rank's data can have a merge tree where it lies."""
+
+    def fits(field: VtkField) -> bool:
+        axes = axes_of(field.data) if field.data.IsA("vtkRectilinearGrid") else None
+        backwards = any(axis[0] > axis[-1] for axis in axes or ())
+        names = field.names(False) + field.names(True)
+        ordered_by_ttk = any(f"{name}_Order" in names for name in names)
+        return field.is_plain and not (backwards or ordered_by_ttk)
+
+    blocks = blocks_of(data)
+    are_fields = all(block.IsA("vtkDataSet") for block in blocks) and not is_amr(data)
+    return are_fields and all(fits(VtkField(block, reading)) for block in blocks)
