@@ -71,6 +71,8 @@ ghosts.UpdatePipeline(19830)
 found["tables"] += ({"age": array(servermanager.Fetch(ghosts, idx=1), "Age")},)
 found["tables"] += (table(ProjectedTimeline(Input=outbreak, CellSize=20_000), 0),)
 found["tables"] += (table(ConservationPortfolio(Input=SimulatedParcels(Across=6)), 2),)
+findings = HotspotAnalysis(Input=events, Replicates=19, Pictures=0)
+found["outbreaks"] = {n: table(findings, 2)[n] for n in ("observed", "p_value")}
 parts.PersistenceThreshold = 0.5
 found["fewer"] = by_place(parts, "HotspotId")
 pickle.dump(found, open("found.pickle", "wb"))
@@ -104,6 +106,8 @@ def test_ranks_give_the_serial_answer(pipelines):
 def assert_serial(found, wanted, ranks):
     assert found["ranks with events"] == ranks
     np.testing.assert_equal(found["events"], wanted["events"])
+    assert len(wanted["outbreaks"]["p_value"])
+    np.testing.assert_equal(found["outbreaks"], wanted["outbreaks"])
     for mode in ("Time Series", "Space-Time Cube"):
         one, other = found[mode], wanted[mode]
         top = other["density"].max()
@@ -193,9 +197,9 @@ def test_pieces_of_every_kind_and_errors_on_one_rank(display, tmp_path):
     found, log = run(PIECES, 3, tmp_path, display, "--sym")
     errors = found.pop("errors")
     assert len(found) == 8
-    for graphs, labels, once in found.values():
+    for case, (graphs, labels, once) in found.items():
         assert_same_graph(*graphs)
-        assert all(whole == parts for whole, parts in labels)
+        assert [set(whole) ^ set(parts) for whole, parts in labels] == [set(), set()], case
         assert once == [True, False, False]
     assert errors[0] == errors[1] == errors[2]
     causes = (
@@ -207,6 +211,48 @@ def test_pieces_of_every_kind_and_errors_on_one_rank(display, tmp_path):
     )
     assert all(cause in error for cause, error in zip(causes, errors[0])), errors[0]
     assert len(log) == 4, log
+
+
+TREES = """
+from mpi4py import MPI
+from harness.amr import amr, random_levels
+from harness.data import run
+from harness.pieces import KINDS
+from harness.ranks import compare_trees, on
+from topohotspots import filters
+from topohotspots.core.communicator import SERIAL
+from topohotspots.datasets.blocks import leaves_of
+from topohotspots.filters.parallel.mpi import communicator_of
+comm = communicator_of()
+try:
+    # Between them the seeds have ties, gaps, ghosts and an empty first rank.
+    for seed, (kind, on_cells) in zip((7, 25, 19, 13), CASES):
+        compare_trees(seed, kind, on_cells, comm)
+    levels = random_levels(5, 2, 2)
+    whole, own = (
+        leaves_of(output(run(on(c, filters.SFTHotspotSegmentation), amr(levels, c.rank, c.size)),
+                         "Segmentation"))
+        for c in (SERIAL, comm)
+    )
+    for wanted, block in zip(whole[comm.rank :: comm.size], own, strict=True):
+        np.testing.assert_array_equal(array(block, "HotspotId"), array(wanted, "HotspotId"))
+except BaseException:
+    import traceback
+    traceback.print_exc()
+    MPI.COMM_WORLD.Abort(1)
+if comm.is_root:
+    pickle.dump(comm.size, open("found.pickle", "wb"))
+"""
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 3, 8])
+def test_merge_trees_on_pieces(ranks, display, tmp_path):
+    cases = [("image", False), ("unstructured", False), ("image", True), ("unstructured", True)]
+    size, log = run(
+        f"CASES = {cases[: 4 if ranks > 1 else 1]}" + TREES, ranks, tmp_path, display, "--sym"
+    )
+    assert size == ranks
+    assert log == []
 
 
 def test_files_are_shared_out_with_the_choices_of_the_whole(display, tmp_path):

@@ -98,6 +98,33 @@ def test_any_bandwidth_equals_the_sum(seed, spatial, temporal, hs, ht):
     assert not found[wanted == 0].any()
 
 
+@pytest.mark.parametrize("whole_days", [False, True])
+@pytest.mark.parametrize("temporal", TEMPORAL)
+def test_a_burst_leaves_no_trace_in_running_sums(temporal, whole_days):
+    x, y, t, weight = scatter(5, 40, 400)
+    t, weight[t < 30] = np.floor(t) if whole_days else t, 1e6
+    options = {"temporal_kernel": temporal, "temporal_bandwidth": 50.3, "time_step": 1}
+    events = points(x, y, Time=t, Weight=weight)
+    cube = cube_of(events, spatial_bandwidth=6, resolution=20, **options)
+    wanted = brute_force(cube, x, y, t, weight, 6, 50.3, "Epanechnikov", temporal).reshape(-1, 400)
+    found = array(cube, "Density").reshape(wanted.shape)
+    late = slice(None if temporal == "Gaussian" else 100, None)
+    assert np.abs(found - wanted).max() < 1e-5 * wanted.max()
+    assert np.abs(found - wanted)[late].max() < 1e-5 * wanted[late].max()
+    assert not found[wanted == 0].any()
+
+
+@pytest.mark.parametrize("cells", [2.1, 4, 30])
+def test_many_gaussians_equal_the_sum(cells):
+    """They are stamped on a coarse lattice, and blurred."""
+    x, y, t, weight = scatter(6, 400, 6)
+    options = {"spatial_kernel": "Gaussian", "temporal_kernel": "Gaussian", "time_step": 1}
+    options |= {"spatial_bandwidth": cells, "temporal_bandwidth": 2, "bounds": (5, 44, 5, 44)}
+    cube = cube_of(points(x, y, Time=t, Weight=weight), resolution=40, **options)
+    wanted = brute_force(cube, x, y, t, weight, cells, 2, "Gaussian", "Gaussian")
+    assert np.abs(array(cube, "Density") - wanted).max() < 2e-6 * wanted.max()
+
+
 @pytest.mark.parametrize(
     ("spatial", "temporal"),
     [*((s, "Triangular") for s in SPATIAL), *(("Epanechnikov", t) for t in TEMPORAL)],

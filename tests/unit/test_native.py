@@ -82,14 +82,14 @@ def fields(side):
     st.sampled_from(list(SPATIAL)),
     st.sampled_from(list(TEMPORAL)),
     st.sampled_from([2.31, 9.07, 70.3]),
-    st.sampled_from([0.6, 3, 14.5]),
+    st.sampled_from([0.6, 3, 14.5, 61]),
     st.sampled_from([(2, 2), (17, 40), (140, 19), (20, 150)]),
     st.sampled_from([1, 9, 400]),
     st.sampled_from(["exact", "whole days", "coincident"]),
 )
 def test_densities_agree(seed, spatial, temporal, reach, duration, grid, count, kind):
     random = np.random.default_rng(seed)
-    x, y, time, weight = random.uniform(0.1, [[50], [50], [35], [3]], (4, count))
+    x, y, time, weight = random.uniform(0.1, [[50], [50], [max(35, 2 * duration)], [3]], (4, count))
     x[0], y[0], time[0] = 0.3, 0.2, 4
     time = time if kind == "exact" else np.floor(time)
     if kind == "coincident":
@@ -109,9 +109,13 @@ def test_densities_agree(seed, spatial, temporal, reach, duration, grid, count, 
     np.testing.assert_allclose(native, twin, rtol=0, atol=1e-5 * twin.max())
 
 
-def test_a_slice_has_the_bits_of_the_cube():
+@pytest.mark.parametrize("kernel", ["Triangular", "Gaussian"])
+@pytest.mark.parametrize("days", [9, 70])
+def test_a_slice_has_the_bits_of_the_cube(kernel, days):
     x, y, time = np.random.default_rng(0).uniform(0, [[50], [50], [300]], (3, 40_000))
-    kde = SpaceTimeKDE(spatial_bandwidth=6, temporal_bandwidth=9, time_step=1, resolution=40)
+    kde = SpaceTimeKDE(spatial_bandwidth=6, temporal_bandwidth=days, time_step=1, resolution=40)
+    kde.job.update({"temporal_kernel": kernel})
+    kde.job.update({"spatial_kernel": kernel} if kernel == "Gaussian" else {})
     estimate = job_of(kde, points(x, y, Time=time)).estimate
     cube = estimate.cube()["Density"]
     for step in (200, 3, 4, 5, 6, 7, 300):

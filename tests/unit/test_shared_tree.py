@@ -15,21 +15,23 @@ from hypothesis import strategies as st
 
 from topohotspots.core.communicator import SERIAL
 from topohotspots.core.domain import Image
+from topohotspots.core.outbreaks import scan
 from topohotspots.core.patches.directory import places_in_order
 from topohotspots.core.patches.numbered import Numbered
 from topohotspots.core.patches.numbers import BoxNumbers
+from topohotspots.core.progress import batches
 from topohotspots.core.topology.ordered_field import OrderedField
 from topohotspots.core.topology.shared import shared_tree
 from topohotspots.core.topology.tree import build_tree
 from topohotspots.datasets.arrays import add_arrays, from_array
-from topohotspots.filters import SFTHotspotSegmentation
+from topohotspots.filters import HotspotAnalysis, SFTHotspotSegmentation, SimulatedOutbreak
 
 HALVES = np.array([[[0, 0, 0], [5, 8, 0]], [[5, 0, 0], [10, 8, 0]]])
 
 
 @pytest.mark.parametrize("on_cells", [False, True])
 @pytest.mark.parametrize("kind", KINDS)
-@examples(3)
+@examples(2)
 @given(st.integers(0, 2**31), st.sampled_from([2, 3, 8]))
 def test_pairs_labels_and_integrals(kind, on_cells, seed, ranks):
     on_threads(ranks, lambda comm: compare_trees(seed, kind, on_cells, comm))
@@ -139,3 +141,16 @@ def test_places_in_order(shares):
     np.testing.assert_array_equal(
         np.concatenate(found), np.argsort(np.argsort(keys, kind="stable"))
     )
+
+
+def test_each_rank_permutes_its_share_of_the_dates(monkeypatch):
+    events, shares, real = run(SimulatedOutbreak(count=300)).GetOutputDataObject(0), [], batches
+    monkeypatch.setattr(scan, "batches", lambda *job: (shares.append(job[1]), real(*job))[1])
+
+    def work(comm):
+        findings = on(comm, HotspotAnalysis, replicates=20, pictures=False)
+        run(findings, composite([events] * comm.is_root))
+        return findings.job.null.maxima if comm.is_root else None
+
+    np.testing.assert_array_equal(on_threads(3, work)[0], work(SERIAL))
+    assert sorted(shares) == [6, 7, 7, 20]

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.communicator import Communicator, alone
 from ..core.errors import TopoHotspotsError, warn
 from ..core.footprint import Polygon
 from ..core.outbreaks.evidence import EvidenceField, outline_of
@@ -56,6 +59,9 @@ class OutbreakAnalysis(StandingAnalysis):
     )
     max_outbreaks = Integer(100, "The most outbreaks to list.", minimum=1, **_RARELY)
 
+    on_all_ranks: Callable[[Callable[[Communicator], Any]], Any] = staticmethod(alone)
+    """Under MPI this job runs on the first rank, and this calls the others in."""
+
     @value_step
     def cycle(self) -> int:
         """Dates are exchanged only among steps that lie a multiple of this apart."""
@@ -93,7 +99,7 @@ class OutbreakAnalysis(StandingAnalysis):
 
     @step
     def null(self) -> NullMaxima:
-        return self.scan.null_maxima(self.replicates, self.seed)
+        return self.on_all_ranks(partial(self.scan.null_maxima, self.replicates, self.seed))
 
     def incidents(self, outbreak: Outbreak) -> Array:
         """How many of its events each place and instant has. A count is no incident."""

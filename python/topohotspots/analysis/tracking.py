@@ -338,8 +338,9 @@ class TrackingAnalysis(SeriesAnalysis, StreamSettings, NamesPlaces):
         )
         rows = np.flatnonzero((vertices >= 0) & during & np.isin(steps, self.tracking.graph.step))
         rows = rows[np.argsort(steps[rows], kind="stable")]
+        tracking = self.tracking
         for own in np.split(rows, run_starts(steps[rows])[1:]) if len(rows) else ():
-            ids[own] = self.tracking.hotspot_ids(int(steps[own[0]]))[vertices[own]]
+            ids[own] = tracking.hotspot_ids(int(steps[own[0]]))[vertices[own]]
         return ids
 
     def largest_share(self, events: Events) -> float:

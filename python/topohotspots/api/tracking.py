@@ -19,7 +19,8 @@ from ..core.errors import TopoHotspotsError
 from ..core.events import Events
 from ..core.frame import Amount, Moment
 from ..core.lazy import pd
-from ..core.progress import counted
+from ..core.memory import without_collection
+from ..core.progress import batches
 from ..core.projection import METRES_A_DEGREE
 from ..datasets.field_files import is_field_file
 from ..datasets.files import write_dataset
@@ -30,7 +31,7 @@ from ..drawing.report.content import Report
 from ..io.events.choice import ColumnChoice
 from ..io.fields.results import Labels
 from ..io.files import PathLike, write_json
-from ..io.geojson import feature
+from ..io.geojson import features
 from .fields import steps_of
 from .inputs import events_of
 from .keywords import Names, takes
@@ -161,17 +162,22 @@ class Tracks(Reported, Labelled, IllustratedResult):
         start, end = (dates.timestamps(t) if job.frame.dated else t.tolist() for t in (times, ends))
         cell = np.diff(job.footprint.x).max() / (1 if job.frame.on_sphere else METRES_A_DEGREE)
         digits = int(np.clip(3 - np.log10(cell), 4, 7))  # A hundredth of a cell, or finer.
-        steps = np.unique(job.tracking.graph.step).tolist()
-        features = [
-            feature(polygons, {key: id_, "start": start[at], "end": end[at]}, job.frame, digits)
-            for at in (steps[index] for index in counted("Outlining each step", len(steps)))
-            for id_, polygons in job.tracking.outlines_at(at).items()
-        ]
-        return {"type": "FeatureCollection", "features": features}
+        tracking, found = job.tracking, list[Any]()
+        steps = np.unique(tracking.graph.step)
+        with without_collection():
+            for batch in batches("Outlining each step", len(steps), 32):
+                shapes, rows = [], []
+                for at in steps[batch].tolist():
+                    outlines = tracking.outlines_at(at)
+                    shapes += outlines.values()
+                    rows += [{key: id_, "start": start[at], "end": end[at]} for id_ in outlines]
+                found += features(shapes, rows, tracking.series.frame, digits)
+        return {"type": "FeatureCollection", "features": found}
 
     def _save_data(self, folder: Path) -> None:
         if not self._job.footprint.projected:
-            write_json(folder / "outlines.geojson", self.__geo_interface__, indent=None)
+            with without_collection():
+                write_json(folder / "outlines.geojson", self.__geo_interface__, indent=None)
         write_dataset(folder / "graph.vtp", graph_polydata(self._job.tracking))
         self._save_labels(folder)
 

@@ -18,6 +18,15 @@ def run_starts(keys: Array) -> Array:
     )
 
 
+def stable_order(keys: Array) -> Array:
+    """A stable argsort, through NumPy's quick one. That pays if few keys are equal."""
+    order = np.argsort(keys)
+    equal = np.diff(keys[order]) == 0
+    tied = np.flatnonzero(np.r_[equal, False] | np.r_[False, equal]) if len(keys) else order
+    order[tied] = order[tied][np.lexsort((order[tied], keys[order[tied]]))]
+    return order
+
+
 def best_of_each(groups: Array, *scores: Array) -> Array:
     """Index of the highest-scoring row of each group, by group.
 

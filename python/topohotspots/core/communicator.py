@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -81,3 +81,7 @@ class Communicator:
 
 
 SERIAL = Communicator()
+
+
+def alone(work: Callable[[Communicator], T]) -> T:
+    return work(SERIAL)

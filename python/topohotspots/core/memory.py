@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import gc
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from .errors import TopoHotspotsError
@@ -34,3 +37,15 @@ def check_fits(size: float, what: str, cure: str) -> None:
             f"{what} needs {size / 2**30:,.1f} GiB of memory, and the limit here is "
             f"{allowed / 2**30:,.1f} GiB (half of the machine's). {cure}"
         )
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """While millions of small lists are made, which the collector would search again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

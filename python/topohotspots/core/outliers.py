@@ -17,17 +17,23 @@ PLACEHOLDER_DAYS = 15 * YEAR
 
 
 def far_off(
-    columns: Sequence[Array], comm: Communicator, fence: float, few: float = 0.02, least: float = 0
+    columns: Sequence[Array],
+    whole: float,
+    comm: Communicator,
+    fence: float,
+    few: float = 0.02,
+    least: float = 0,
 ) -> Array | None:
     """Events beyond the range of most by ``fence`` times that range, if they double it.
 
-    The range leaves out the share ``few`` at each end, and the fence is at least ``least`` away.
+    ``whole`` is the widest column's range. That of most leaves out the share ``few`` at each end,
+    and the fence is at least ``least`` away.
     """
     if (count := comm.total(len(columns[0]))) < _LEAST_EVENTS:
         return None
     samples = [comm.sample(column, _SAMPLE) for column in columns]
     trim = max(int(few * len(samples[0])), 1)
-    ends = [np.partition(some, [trim, -1 - trim])[[trim, -1 - trim]] for some in samples]
+    ends = [np.sort(some)[[trim, -1 - trim]] for some in samples]
     # Few events say little about their range.
     reach = max(map(np.ptp, ends)) * max(fence, 100 / count)
     reach = reach and max(reach, least)
@@ -38,7 +44,7 @@ def far_off(
             [(a < low - reach) | (a > high + reach) for a, (low, high) in pairs]
         )
 
-    whole, near = max(comm.extent(column).width for column in columns), ~beyond(samples)
+    near = ~beyond(samples)
     # The thin tail of a real distribution is not reported.
     if not reach or whole <= 2 * max(np.ptp(some[near]) for some in samples):
         return None
@@ -46,11 +52,11 @@ def far_off(
     return far if whole > 2 * max(comm.extent(column[~far]).width for column in columns) else None
 
 
-def far_in_time(time: Array, dated: bool, comm: Communicator) -> Array | None:
+def far_in_time(time: Array, whole: float, dated: bool, comm: Communicator) -> Array | None:
     """A placeholder such as 1900-01-01 may stand in many rows, but it lies decades away."""
-    far = far_off([time], comm, 2)
-    if dated and comm.extent(time).width > PLACEHOLDER_DAYS:
-        many = far_off([time], comm, 8, 0.24, PLACEHOLDER_DAYS)
+    far = far_off([time], whole, comm, 2)
+    if dated and whole > PLACEHOLDER_DAYS:
+        many = far_off([time], whole, comm, 8, 0.24, PLACEHOLDER_DAYS)
         far = far if many is None else many if far is None else far | many
     return far
 
@@ -58,7 +64,8 @@ def far_in_time(time: Array, dated: bool, comm: Communicator) -> Array | None:
 def in_period(events: Events) -> Array:
     """Which events a series counts. The others are reported."""
     assert events.time is not None
-    far = far_in_time(events.time, events.frame.dated, events.comm)
+    whole = events.comm.extent(events.time).width
+    far = far_in_time(events.time, whole, events.frame.dated, events.comm)
     if far is None:
         return np.ones(len(events), bool)
     warn(

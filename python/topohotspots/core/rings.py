@@ -12,6 +12,8 @@ from .projection import Chart
 
 _LONGEST_TURN = 2.0
 """In degrees of longitude. Near a pole, a side that is straight on the map is a curve."""
+_WITHIN = (-179.9999999, -90), (179.9999999, 90)
+"""A corner on the antimeridian itself would belong to neither side."""
 _CORNERS = {180: (180, 90), 540: (-180, 90), 720: (-180, -90), 1080: (180, -90)}
 """By how far they lie around the world's rim, counter-clockwise from the south-east."""
 
@@ -42,6 +44,22 @@ def in_degrees(polygon: Polygon, projection: Chart) -> list[Polygon]:
     return parts
 
 
+def all_in_degrees(polygons: list[Polygon], projection: Chart) -> list[list[Polygon]]:
+    """`in_degrees` of each. Those with short sides and no antimeridian are projected together."""
+    rings = [ring for polygon in polygons for ring in polygon]
+    if not rings:
+        return []
+    places = np.column_stack(projection.inverse(*np.concatenate(rings).T))
+    placed = iter(np.split(np.clip(places, *_WITHIN), np.cumsum([len(ring) for ring in rings])))
+    found = [[next(placed) for _ in polygon] for polygon in polygons]
+    return [
+        [own]
+        if all(np.abs(ring[1:, 0] - ring[:-1, 0]).max() <= _LONGEST_TURN for ring in own)
+        else in_degrees(polygon, projection)
+        for polygon, own in zip(polygons, found)
+    ]
+
+
 def onto_sphere(polygons: list[Polygon], projection: Chart) -> list[Polygon]:
     """In degrees, with sides so short that they bend with any map."""
 
@@ -65,8 +83,7 @@ def _degrees(ring: Array, projection: Chart) -> Array:
         if not len(long):
             break
         ring = np.insert(ring, long + 1, (ring[long] + ring[long + 1]) / 2, axis=0)
-    # A corner on the line itself would belong to neither side.
-    return np.clip(places, [-179.9999999, -90], [179.9999999, 90])
+    return np.clip(places, *_WITHIN)
 
 
 def _chains(ring: Array) -> list[Array]:

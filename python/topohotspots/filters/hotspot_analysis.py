@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from ..analysis.findings import FindingsAnalysis
@@ -15,6 +16,7 @@ from ..drawing.shapes import OUTBREAK_ID
 from .framework.base import OutputInformation
 from .framework.pictures import PictureFilter, dated_tables, selected_ids
 from .framework.ports import EVENTS, Output
+from .parallel.gathering import on_all_ranks
 
 _MAP = "HotspotMapView"
 _IMAGE = (
@@ -51,6 +53,7 @@ class HotspotAnalysis(PictureFilter):
         return OutputInformation(image=image_of(self.connected().standing.lattice.domain))
 
     def produce(self, job: FindingsAnalysis, time: float | None) -> list[Any]:
+        job.on_all_ranks = partial(on_all_ranks, self.comm)
         self.notes = job.describe()
         # ParaView allows ten outputs, so one shows the history of whatever is selected.
         of_outbreak = job.outbreaks.listed and (job.highlight_outbreaks or not job.highlight)

@@ -13,7 +13,7 @@ from ..core.arrays import Array
 from ..core.footprint import Polygon
 from ..core.frame import Frame
 from ..core.lazy import require
-from ..core.rings import in_degrees, oriented
+from ..core.rings import all_in_degrees, oriented
 
 
 def feature_collection(
@@ -23,24 +23,32 @@ def feature_collection(
     key: str = "hotspot_id",
 ) -> dict[str, Any]:
     """A feature for each row of a table, in degrees if the frame knows them."""
-    features = []
-    for values in zip(*(column.tolist() for column in table.values())):
-        row = {name: value if value == value else None for name, value in zip(table, values)}
-        features.append(feature(outlines.get(row[key], []), row, frame))  # type: ignore[arg-type]
-    return {"type": "FeatureCollection", "features": features}
+    values = zip(*(column.tolist() for column in table.values()))
+    rows = [{name: v if v == v else None for name, v in zip(table, row)} for row in values]
+    shapes = [outlines.get(row[key], []) for row in rows]  # type: ignore[arg-type]
+    return {"type": "FeatureCollection", "features": features(shapes, rows, frame)}
 
 
-def feature(
-    polygons: Sequence[Polygon], properties: dict[str, Any], frame: Frame, digits: int = 7
-) -> dict[str, Any]:
-    parts = list(filter(None, map(oriented, polygons)))
-    if frame.projection:
-        placed = (part for polygon in parts for part in in_degrees(polygon, frame.projection))
-        parts = [[_without_repeats(ring.round(digits)) for ring in part] for part in placed]
-        parts = list(filter(None, map(oriented, parts)))
-    coordinates = [[ring.tolist() for ring in part] for part in _mended(parts)]
-    geometry = {"type": "MultiPolygon", "coordinates": coordinates} if coordinates else None
-    return {"type": "Feature", "properties": properties, "geometry": geometry}
+def features(
+    shapes: Sequence[Sequence[Polygon]],
+    rows: Sequence[dict[str, Any]],
+    frame: Frame,
+    digits: int = 7,
+) -> list[dict[str, Any]]:
+    """Many at once, as projecting a small ring takes as long as a large one."""
+    upright = [list(filter(None, map(oriented, polygons))) for polygons in shapes]
+    flat = [polygon for parts in upright for polygon in parts]
+    placed = iter(all_in_degrees(flat, frame.projection) if frame.projection else ())
+    found = []
+    for parts, row in zip(upright, rows):
+        if frame.projection:
+            cut = (part for _ in parts for part in next(placed))
+            parts = [[_without_repeats(ring.round(digits)) for ring in part] for part in cut]
+            parts = list(filter(None, map(oriented, parts)))
+        coordinates = [[ring.tolist() for ring in part] for part in _mended(parts)]
+        geometry = {"type": "MultiPolygon", "coordinates": coordinates} if coordinates else None
+        found.append({"type": "Feature", "properties": row, "geometry": geometry})
+    return found
 
 
 def _without_repeats(ring: Array) -> Array:

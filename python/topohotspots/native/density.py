@@ -48,7 +48,7 @@ class KernelSum:
         self,
         events: Sequence[Array | None],
         grid: tuple[Array, Array, float, str],
-        clock: tuple[Array, float, str, int] | None,
+        clock: tuple[Array, float, str, int, bool] | None,
     ) -> None:
         assert events[0] is not None
         count = len(events[0])
@@ -61,13 +61,26 @@ class KernelSum:
         self._fixed = [*columns, count, heaviest, x, len(x), y, len(y)]
         self._fixed += [float(grid[2]), SPATIAL.index(grid[3])]
         if clock is None:
-            self._fixed += [None, 1, 1.0, -1, 1]
+            self._fixed += [None, 1, 1.0, -1, 1, 0]
         else:
             times = typed(clock[0], np.float64)
-            self._fixed += [times, len(times), float(clock[1]), TEMPORAL.index(clock[2]), clock[3]]
+            self._fixed += [times, len(times), float(clock[1]), TEMPORAL.index(clock[2])]
+            self._fixed += clock[3:]
 
     def __call__(self, first: int, scale: float, out: Array) -> None:
         """Fill ``out``, steps × points, from step ``first`` on."""
         need(out.dtype == np.float32)
         steps = first, first + len(out)
         call("density", *self._fixed, float(scale), *steps, out, out.size, thread_count())
+
+
+def blur(
+    coarse: Array, lattice: Sequence[Array], grid: Sequence[Array], deviation: float, out: Array
+) -> None:
+    """Fill ``out``, steps × points of the grid, with a Gaussian blur of the lattice's steps."""
+    axes = [typed(axis, np.float64) for axis in (*lattice, *grid)]
+    columns, rows, nx, ny = map(len, axes)
+    need(out.dtype == np.float32 and out.size == len(out) * nx * ny)
+    given = typed(coarse, np.float32, len(out) * rows * columns)
+    lines = (each for axis in axes for each in (axis, len(axis)))
+    call("blur", given, len(out), *lines, float(deviation), out, thread_count())

@@ -100,15 +100,18 @@ class Estimate:
         )
         cubes = {name: np.empty((end - first, self.size), np.float32) for name in self._sums}
         at_once = max(_BATCH_POINTS // self.size, 128)
+        if self.comm.size == 1:  # Whole blocks, and enough of them for the threads.
+            block = self._sums[DENSITY].block
+            at_once = block * max(at_once // block, 8 * (block > 128), 1)
         for steps in batches("Estimating density", self.steps, at_once):
             low, high = max(steps.start, first), min(steps.stop, end)
             for name, cube in cubes.items():
                 if (low, high) == (steps.start, steps.stop):
                     self._fill(low, name, cube[low - first : high - first])
                     continue
-                block = self._block(steps.start, steps.stop - steps.start, name)
+                every = self._block(steps.start, steps.stop - steps.start, name)
                 if low < high:
-                    cube[low - first : high - first] = block[low - steps.start : high - steps.start]
+                    cube[low - first : high - first] = every[low - steps.start : high - steps.start]
         ratio = (
             {RATIO: self._ratio(cubes.pop(RATIO), cubes[DENSITY])} if self._want.ratio_of else {}
         )
@@ -122,7 +125,7 @@ class Estimate:
         return self._fill(first, name, np.empty((count, self.size), np.float32))
 
     def _fill(self, first: int, name: str, block: Array) -> Array:
-        self._sums[name](first, self._scale, block)
+        self._sums[name].fill(first, self._scale, block)
         if self._in_space is not None:
             block *= self._in_space
         if self._in_time is not None:

@@ -131,10 +131,15 @@ class Survey:
     def _how_many(self, rows: Array) -> str:
         return f"{self._comm.total(rows.sum()):,} of {self._count:,} events"
 
+    def _far_in_time(self) -> Array | None:
+        time, whole = self._columns["time"], self.extent("time").width
+        return far_in_time(time, whole, self.frame.dated, self._comm)
+
     def _drop_outliers(self, scope: Scope) -> None:
         """They still add density where they lie, but they set no default."""
         x, y, dropped = self._columns["x"], self._columns["y"], []
-        if (far := far_off([x, y], self._comm, 0.5)) is not None:
+        whole = max(self.extent(name).width for name in "xy")
+        if (far := far_off([x, y], whole, self._comm, 0.5)) is not None:
             if box := scope.bounds:
                 inside = (x >= box[0]) & (x <= box[1]) & (y >= box[2]) & (y <= box[3])
                 # Bounds around the far-off events mean that those are what the user is after.
@@ -149,11 +154,8 @@ class Survey:
                     "outliers."
                 )
             dropped.append(far)
-        time = self._columns.get("time", x)
-        if (
-            not scope.all_time
-            and (far := far_in_time(time, self.frame.dated, self._comm)) is not None
-        ):
+        if not scope.all_time and (far := self._far_in_time()) is not None:
+            time = self._columns["time"]
             early = time < np.median(self.sample("time"))
             far &= np.where(early, scope.start_time is None, scope.end_time is None)
             if self._comm.any(far.any()):

@@ -17,6 +17,7 @@ import numpy as np
 from ...native import available, thread_count
 from ...native import scan as kernels
 from ..arrays import Array, best_of_each, ranges, run_starts
+from ..communicator import SERIAL, Communicator
 from ..lazy import special
 from ..progress import batches
 from ..significance import NullMaxima, excess_score
@@ -132,18 +133,23 @@ class Scan:
     def _rule(self) -> tuple[Any, ...]:
         return self.before, self.longest, self.prospective, self.ladder
 
-    def null_maxima(self, replicates: int, seed: int) -> NullMaxima:
-        """The highest score of any window, for each of some permutations of the dates."""
-        maxima, discs = np.empty(replicates), self.discs
-        for part in batches("Permuting the dates", replicates, 4 * thread_count()):
+    def null_maxima(self, replicates: int, seed: int, comm: Communicator = SERIAL) -> NullMaxima:
+        """The highest score of any window, for each of some permutations of the dates.
+
+        A permutation depends on the seed and its number alone, so ranks can share them out.
+        """
+        own, discs = comm.share(replicates), self.discs
+        maxima = np.zeros(replicates)
+        for batch in batches("Permuting the dates", own.stop - own.start, 4 * thread_count()):
+            first, end = own.start + batch.start, own.start + batch.stop
             if available():
                 given: Any = discs.starts, discs.members, self.step, *self._rule()
-                maxima[part] = kernels.permuted_maxima(*given, seed, part.start, part.stop)
+                maxima[first:end] = kernels.permuted_maxima(*given, seed, first, end)
                 continue
-            for index in range(part.start, part.stop):
+            for index in range(first, end):
                 shuffled = replace(self, step=permuted(self.step, self.cycle, seed, index))
                 maxima[index] = shuffled.windows(0.0).score.max(initial=0)
-        return NullMaxima(maxima)
+        return NullMaxima(comm.sum(maxima))
 
     def windows(self, floor: float) -> Windows:
         """Those that score over ``floor``. Of windows that are much alike, the best is kept."""

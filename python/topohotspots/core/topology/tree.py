@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, follow, subtree_sums
+from ..arrays import Array, follow, stable_order, subtree_sums
 from .ordered_field import OrderedField
 from .passes import descend, look_up
 from .sweep import Sweep, sweep
@@ -88,7 +88,7 @@ def by_persistence(field: OrderedField, maximum: Array, saddle: Array) -> tuple[
     The places end with -1, so that -1 stays -1.
     """
     persistence = field.heights_at(maximum).astype(float) - field.heights_at(saddle)
-    order = np.argsort(-persistence, kind="stable")
+    order = stable_order(-persistence)
     place = np.full(len(order) + 1, -1, np.int32)
     place[order] = np.arange(len(order))
     return order, place

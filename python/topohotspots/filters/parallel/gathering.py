@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from ...core.communicator import Communicator
 from ...core.errors import TopoHotspotsError
@@ -12,6 +12,8 @@ from ...datasets.arrays import from_array, shallow_copy
 from ...datasets.blocks import blocks_of, is_amr, is_composite, with_blocks
 from ...datasets.contents import CELL, FIELD, POINT, Contents, active_of, arrays_of
 from ...datasets.merging import Merged, gather, pack, unpack
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,5 +84,11 @@ def on_first_rank(comm: Communicator, work: Callable[[], Any], pull: Callable[..
         comm.first(())
         return result
     while order := comm.first(None):
-        pull(*order)
+        order(comm) if callable(order) else pull(*order)
     return None
+
+
+def on_all_ranks(comm: Communicator, work: Callable[[Communicator], T]) -> T:
+    """Within `on_first_rank`: the others are sent ``work``, and all do it together."""
+    comm.first(work)
+    return work(comm)

@@ -7,7 +7,8 @@
 namespace th {
 namespace {
 
-constexpr i64 kPiece = 1 << 17, kBuckets = 1024;
+constexpr i64 kPiece = 1 << 17;
+constexpr i64 kBuckets = 8192;  // Each day of twenty years gets its own, and needs no more sorting.
 
 struct Column {
   const double* values;
@@ -126,8 +127,8 @@ TH_API int th_sort_columns(const double* const* given, const i64* strides, doubl
       }
     });
     std::vector<Scratch> scratch(threads);
-    parallel(count > kPiece ? threads : 1, kBuckets, [&](i64 b, i64 worker) {
-      sort_bucket(sorted, width, starts[b], starts[b + 1], scratch[worker]);
+    parallel(count > kPiece ? threads : 1, kBuckets / 64, [&](i64 task, i64 worker) {
+      for (i64 b = 64 * task; b < 64 * task + 64; ++b) sort_bucket(sorted, width, starts[b], starts[b + 1], scratch[worker]);
     });
   });
 }

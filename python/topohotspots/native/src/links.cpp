@@ -57,6 +57,47 @@ class Links {
     }
   }
 
+  // The edges from a row's saddles up. Elsewhere the higher neighbours have already met, and the
+  // vertex is in the basin of one of them, unless it climbs out of the piece or over a seam.
+  void add_saddles(const Shape& shape, i64 row) {
+    const i64 start = row * shape.nx;
+    higher_.assign(shape.nx, 0);
+    i64 offsets[kNeighbours] = {};
+    vectorised([&] {
+      for (int bit = 0; bit < kNeighbours; ++bit) {
+        along(shape, row, kSteps[bit / 2], bit % 2 ? -1 : 1, [&](i64 first, i64 end, i64 offset) {
+          const T* __restrict height = field_.height;
+          const i32* __restrict tie = field_.ties;
+          i32* __restrict higher = higher_.data();
+          const i32* __restrict basin = basin_;
+          const i32 other = 1 << bit, same = other | kClimbsHere;
+          auto note = [&](auto wins_tie) {
+            TH_SIMD for (i64 v = first; v < end; ++v) {
+              const bool above = (height[v + offset] > height[v]) | ((height[v + offset] == height[v]) & wins_tie(v));
+              higher[v - start] |= -i32(above) & (basin[v + offset] == basin[v] ? same : other);
+            }
+          };
+          offsets[bit] = offset;
+          tie ? note([&](i64 v) { return tie[v + offset] > tie[v]; }) : note([&](i64) { return offset > 0; });
+        });
+      }
+    });
+    saddles_.resize(shape.nx);
+    const auto& is_saddle = saddle_table();
+    i64 found = 0;
+    for (i32 x = 0; x < shape.nx; ++x) saddles_[found] = x, found += higher_[x] < kClimbsHere ? higher_[x] > 0 : is_saddle[higher_[x] - kClimbsHere];
+    for (i64 i = 0; i < found; ++i) {
+      const i64 vertex = start + saddles_[i];
+      if (count_ + kNeighbours >= kept_.size()) kept_.resize(2 * count_ + (1 << 12));
+      for (std::uint64_t bits = higher_[saddles_[i]] & (kClimbsHere - 1); bits; bits &= bits - 1) {
+        const i32 beyond = basin_[vertex + offsets[lowest_bit(bits)]];
+        kept_[count_] = {field_.height[vertex], field_.tie(vertex), i32(vertex), basin_[vertex], beyond};
+        const bool again = count_ && kept_[count_ - 1].vertex == vertex && kept_[count_ - 1].beyond == beyond;
+        count_ += (beyond != basin_[vertex]) & ((beyond | basin_[vertex]) >= 0) & !again;
+      }
+    }
+  }
+
   std::vector<Link<T>>& sorted() {
     kept_.resize(count_);
     for (const auto& slot : recent_)
@@ -66,12 +107,13 @@ class Links {
   }
 
  private:
-  static constexpr int kBits = 14;
+  static constexpr int kBits = 14, kClimbsHere = 1 << kNeighbours;
   static constexpr Link<T> kNone{0, 0, -1, -1, -1};
   OrderedField<T> field_;
   const i32* basin_;
   std::vector<Link<T>> recent_, kept_;
   size_t count_ = 0;
+  std::vector<i32> higher_, saddles_;
 };
 
 // Keeps the links that join what was still apart, and returns each basin's leader.
@@ -147,6 +189,8 @@ TH_API int th_link(const void* heights, i64 bytes, const i32* ties, i64 count, c
           if (found.apart(edge[0], edge[1])) found.add(edge[0], edge[1]);
         if (!counts_xyz) return;
         const Shape shape(counts_xyz);
+        // On a smooth field, most runs lie within one basin and are quickly passed.
+        if (basins > count / 64) return found.add_saddles(shape, task);
         for (const auto& step : kSteps)
           along(shape, task, step, 1, [&](i64 from, i64 to, i64 offset) { found.add_run(from, to, offset); });
       });

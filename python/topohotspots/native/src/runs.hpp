@@ -4,6 +4,9 @@
 #include <cmath>
 #include <cstring>
 #include <numeric>
+#ifndef __GNUC__
+#include <intrin.h>
+#endif
 
 #include "common.hpp"
 
@@ -21,6 +24,22 @@ struct Run {
   i32 row, begin, end, part;
 };
 
+// 64 bytes that are 0 or 1, as the bits of one number.
+TH_INLINE std::uint64_t packed(const unsigned char* bytes) {
+  std::uint64_t bits = 0, eight;
+  for (int i = 0; i < 8; ++i) std::memcpy(&eight, bytes + 8 * i, 8), bits |= eight * 0x0102040810204080u >> 56 << 8 * i;
+  return bits;
+}
+
+TH_INLINE int lowest_bit(std::uint64_t bits) {
+#ifdef __GNUC__
+  return __builtin_ctzll(bits);
+#else
+  unsigned long index;
+  return _BitScanForward64(&index, bits), int(index);
+#endif
+}
+
 class Runs {
  public:
   std::vector<Run> all;
@@ -34,9 +53,8 @@ class Runs {
     leader_.resize(all.size());
     std::iota(leader_.begin(), leader_.end(), 0);
     const i64 ny = shape_.ny;
-    for (i64 row = 0; row < ny * shape_.nz; ++row) {
+    for (i64 row = 0, y = 0; row < ny * shape_.nz; ++row, y = y + 1 < ny ? y + 1 : 0) {
       if (starts_[row] == starts_[row + 1]) continue;
-      const i64 y = row % ny;
       if (y > 0) join(row, row - 1);
       for (i64 dy = -1; dy <= 1 && row >= ny; ++dy)
         if (y + dy >= 0 && y + dy < ny) join(row, row - ny + dy);
@@ -64,7 +82,7 @@ class Runs {
     const i64 nx = shape_.nx, rows = shape_.ny * shape_.nz;
     all.clear();
     starts_.resize(rows + 1);
-    mask_.assign(nx + 1, 0);
+    mask_.assign(nx / 64 * 64 + 64, 0);
     vectorised([&] {
       unsigned char* __restrict mask = mask_.data();
       const i64 width = nx;
@@ -72,11 +90,16 @@ class Runs {
       for (i64 row = 0; row < rows; ++row) {
         starts_[row] = static_cast<i32>(all.size());
         const T* __restrict line = values + row * width;
-        TH_SIMD for (i64 i = 0; i < width; ++i) mask[i] = line[i] >= least;
-        for (i64 end = 0; const void* found = std::memchr(mask + end, 1, width - end);) {
-          const i64 begin = static_cast<const unsigned char*>(found) - mask;
-          end = static_cast<const unsigned char*>(std::memchr(found, 0, width + 1 - begin)) - mask;
-          all.push_back({i32(row), i32(begin), i32(end), 0});
+        unsigned char any = 0;
+        for (i64 i = 0; i < width; ++i) any |= mask[i] = line[i] >= least;
+        i32 begin = -1;
+        for (i64 start = 0; any && start <= width; start += 64) {
+          const std::uint64_t inside = packed(mask + start);
+          for (std::uint64_t edges = inside ^ (inside << 1 | (begin >= 0)); edges; edges &= edges - 1) {
+            const i32 x = i32(start) + lowest_bit(edges);
+            if (begin >= 0) all.push_back({i32(row), begin, x, 0});
+            begin = begin < 0 ? x : -1;
+          }
         }
       }
     });

@@ -3,6 +3,7 @@
 // Between its breaks a temporal kernel is a polynomial in the event's time. So within a stretch of
 // events that no break of any step divides, every step's sum is a combination of the same few
 // layers: those of the events weighted by a Lagrange basis. Nothing is binned or moved.
+// A bell has no breaks, and is as good as a polynomial within a bandwidth.
 #pragma once
 
 #include <cmath>
@@ -13,7 +14,7 @@ namespace th {
 
 enum Temporal { kAllTime = -1, kTriangular, kParabola, kBox, kBell, kPastOnly };
 constexpr double kBellReach = 6, kBellTop = 0.3989422804014327;
-constexpr int kMostLayers = 10;
+constexpr int kMostLayers = 8;
 
 struct Clock {
   const double* events;  // Rising.
@@ -43,13 +44,13 @@ struct Clock {
     return std::lower_bound(events, events + count, steps[step] + reach()) - events;
   }
 
-  // How many nodes give the kernel over a span of time: exactly, or a bell to 1e-8.
+  // How many nodes give the kernel over a span of time: exactly, or a bell to 4e-7.
   int nodes(double span) const {
     if (span == 0 || kernel == kBox) return 1;
     if (kernel != kBell) return kernel == kParabola ? 3 : 2;
     int needed = 2;
     const double quarter = span / bandwidth / 4;
-    for (double error = 3 * quarter * quarter; error > 1e-8 && needed < kMostLayers;)
+    for (double error = 3 * quarter * quarter; error > 4e-7 && needed < kMostLayers;)
       error *= quarter / std::sqrt(++needed);
     return needed;
   }
@@ -57,21 +58,24 @@ struct Clock {
 
 struct Stretch {
   i64 begin, end, first_step, end_step;
+  i64 turn_step = 0;  // The first that is not before these events.
   int layers = 1;
   bool direct = false;  // So few steps that each has a layer of its own.
-  double node[kMostLayers] = {}, divisor[kMostLayers] = {};
+  double node[kMostLayers] = {}, divisor[kMostLayers] = {1}, per_bandwidth = 1;
 
-  // An event's share in each layer.
-  TH_INLINE void shares(const Clock& clock, i64 event, double* share) const {
-    if (layers == 1 && !direct) {
-      share[0] = 1;
-      return;
-    }
-    const double time = clock.events[event];
+  // The events' weights, shared out among the layers.
+  template <int Count>
+  TH_INLINE void share(const Clock& clock, const double* __restrict time, const double* __restrict weight, float (*out)[Count]) const {
     for (int j = 0; j < layers; ++j) {
-      share[j] = direct ? clock.weight(time, first_step + j) : divisor[j];
-      for (int other = 0; other < layers && !direct; ++other)
-        if (other != j) share[j] *= (time - node[other]) / clock.bandwidth;
+      alignas(64) double own[Count];
+      TH_SIMD for (int i = 0; i < Count; ++i) own[i] = weight[i] * divisor[j];
+      for (int i = 0; direct && i < Count; ++i) own[i] = weight[i] * clock.weight(time[i], first_step + j);
+      for (int other = 0; other < layers && !direct; ++other) {
+        if (other == j) continue;
+        const double at = node[other], scale = per_bandwidth;
+        TH_SIMD for (int i = 0; i < Count; ++i) own[i] *= (time[i] - at) * scale;
+      }
+      TH_SIMD for (int i = 0; i < Count; ++i) out[j][i] = static_cast<float>(own[i]);
     }
   }
 
@@ -80,13 +84,14 @@ struct Stretch {
   }
 };
 
-inline Stretch stretch_of(const Clock& clock, i64 begin, i64 end, i64 first_step, i64 end_step) {
+inline Stretch stretch_of(const Clock& clock, i64 begin, i64 end, i64 first_step, i64 end_step, bool running) {
   Stretch stretch{begin, end, first_step, end_step};
   const double from = clock.events[begin], to = clock.events[end - 1];
   const int layers = stretch.layers = clock.nodes(to - from);
-  stretch.node[0] = from;
+  stretch.node[0] = from, stretch.per_bandwidth = 1 / clock.bandwidth;
+  stretch.turn_step = std::lower_bound(clock.steps + first_step, clock.steps + end_step, to) - clock.steps;
   if (layers == 1) return stretch;
-  if (end_step - first_step <= layers) {
+  if (end_step - first_step <= layers && !running) {
     stretch.layers = static_cast<int>(end_step - first_step), stretch.direct = true;
     return stretch;
   }
@@ -103,8 +108,20 @@ inline Stretch stretch_of(const Clock& clock, i64 begin, i64 end, i64 first_step
   return stretch;
 }
 
+// Where a bell's stretches end. Few distinct times, such as whole days, get one each.
+inline std::vector<i64> bell_cuts(const Clock& clock, i64 begin, i64 stop) {
+  std::vector<i64> cuts{begin};
+  for (i64 end; begin < stop; begin = end) {
+    end = std::clamp(clock.after(clock.events[begin] + clock.bandwidth), begin + 1, stop);
+    const size_t before = cuts.size(), most = before + clock.nodes(clock.events[end - 1] - clock.events[begin]);
+    while (cuts.back() < end && cuts.size() < most) cuts.push_back(std::clamp(clock.after(clock.events[cuts.back()]), cuts.back() + 1, end));
+    if (cuts.back() < end) cuts.resize(before), cuts.push_back(end);
+  }
+  return cuts;
+}
+
 // The stretches of a block of steps, in time order.
-inline std::vector<Stretch> stretches(const Clock& clock, i64 first_step, i64 end_step) {
+inline std::vector<Stretch> stretches(const Clock& clock, i64 first_step, i64 end_step, bool running) {
   if (clock.kernel == kAllTime) return {Stretch{0, clock.count, 0, 1}};
   std::vector<i64> firsts, ends, cuts;
   for (i64 step = first_step; step < end_step; ++step) {
@@ -112,19 +129,19 @@ inline std::vector<Stretch> stretches(const Clock& clock, i64 first_step, i64 en
     ends.push_back(std::max(clock.end(step), firsts.back()));
     if (clock.kernel == kTriangular) cuts.push_back(clock.after(clock.steps[step]));
   }
-  cuts.insert(cuts.end(), firsts.begin(), firsts.end());
-  cuts.insert(cuts.end(), ends.begin(), ends.end());
-  std::sort(cuts.begin(), cuts.end());
+  if (clock.kernel == kBell) {
+    cuts = bell_cuts(clock, firsts.front(), ends.back());
+  } else {
+    cuts.insert(cuts.end(), firsts.begin(), firsts.end());
+    cuts.insert(cuts.end(), ends.begin(), ends.end());
+    std::sort(cuts.begin(), cuts.end());
+  }
   std::vector<Stretch> found;
   for (size_t cut = 1; cut < cuts.size(); ++cut) {
-    const i64 stop = cuts[cut];
-    const i64 from = std::lower_bound(ends.begin(), ends.end(), stop) - ends.begin();
-    const i64 to = std::upper_bound(firsts.begin(), firsts.end(), cuts[cut - 1]) - firsts.begin();
-    for (i64 begin = cuts[cut - 1], end; begin < stop && from < to; begin = end) {
-      end = clock.kernel == kBell ? clock.after(clock.events[begin] + clock.bandwidth) : stop;
-      end = std::clamp(end, begin + 1, stop);
-      found.push_back(stretch_of(clock, begin, end, first_step + from, first_step + to));
-    }
+    const i64 begin = cuts[cut - 1], end = cuts[cut];
+    const i64 from = std::upper_bound(ends.begin(), ends.end(), begin) - ends.begin();
+    const i64 to = std::lower_bound(firsts.begin(), firsts.end(), end) - firsts.begin();
+    if (begin < end && from < to) found.push_back(stretch_of(clock, begin, end, first_step + from, first_step + to, running));
   }
   return found;
 }

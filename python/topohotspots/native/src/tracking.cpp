@@ -26,6 +26,31 @@ struct Step {
 };
 using Steps = std::vector<Step>;
 
+// A run's sum and its highest value. The order of the additions is the same on all processors.
+template <class T>
+TH_INLINE std::pair<double, T> sum_and_peak(const T* line, i64 count, const T* limit) {
+  constexpr int kWide = 16;
+  alignas(64) double sums[kWide] = {};
+  alignas(64) T peaks[kWide], copy[kWide];
+  std::fill_n(peaks, kWide, line[0]);
+  for (i64 start = 0; start < count; start += kWide) {
+    const int left = static_cast<int>(std::min<i64>(count - start, kWide));
+    const T* from = line + start;
+    if (limit - from < kWide) std::fill(std::copy_n(from, left, copy), copy + kWide, T(0)), from = copy;
+    alignas(64) T own[kWide];
+    TH_SIMD for (int i = 0; i < kWide; ++i) {
+      const T value = from[i];
+      own[i] = i < left ? value : 0, peaks[i] = (i < left) & (value > peaks[i]) ? value : peaks[i];
+    }
+    TH_SIMD for (int i = 0; i < kWide; ++i) sums[i] += own[i];
+  }
+  auto fold = [&](int half) {
+    for (int i = 0; i < half; ++i) sums[i] += sums[i + half], peaks[i] = std::max(peaks[i], peaks[i + half]);
+  };
+  fold(8), fold(4), fold(2), fold(1);
+  return {sums[0], peaks[0]};
+}
+
 // Sums of eighths are exact, so they come out the same in any order.
 template <class T>
 std::vector<Node> measure(const Runs& runs, const T* values, const Shape& shape, const i64* halved,
@@ -36,7 +61,7 @@ std::vector<Node> measure(const Runs& runs, const T* values, const Shape& shape,
   };
   for (const Run& run : runs.all) {
     Node& node = nodes[run.part];
-    const i64 y = run.row % shape.ny, z = run.row / shape.ny, last = run.end - 1;
+    const i64 z = run.row / i32(shape.ny), y = run.row - z * shape.ny, last = run.end - 1;
     const double weight = share(1, y, shape.ny) * share(2, z, shape.nz);
     double mass = run.end - run.begin, moment = mass * (run.begin + last) / 2;
     if (halved[0] && run.begin == 0) mass -= 0.5;
@@ -46,8 +71,8 @@ std::vector<Node> measure(const Runs& runs, const T* values, const Shape& shape,
     node.centre[1] += weight * mass * y;
     node.centre[2] += weight * mass * z;
     const T* line = values + run.row * shape.nx;
-    double sum = 0;
-    for (i64 x = run.begin; x < run.end; ++x) sum += line[x], node.peak = std::max<double>(node.peak, line[x]);
+    auto [sum, peak] = sum_and_peak(line + run.begin, run.end - run.begin, values + shape.size());
+    node.peak = std::max<double>(node.peak, peak);
     if (halved[0] && run.begin == 0) sum -= 0.5 * line[0];
     if (halved[0] && run.end == shape.nx) sum -= 0.5 * line[last];
     node.integral += weight * sum;
@@ -57,9 +82,11 @@ std::vector<Node> measure(const Runs& runs, const T* values, const Shape& shape,
   std::vector<double> nearest(runs.count, INFINITY);
   for (const Run& run : runs.all) {
     Node& node = nodes[run.part];
-    for (int side = 0; side < 2; ++side) {
+    const i32 z = run.row / i32(shape.ny), y = run.row - z * i32(shape.ny);
+    const double aside = (y - node.centre[1]) * spacing[1];
+    for (int side = 0; side < 2 && aside * aside < nearest[run.part]; ++side) {
       const double x = std::clamp<double>(i64(node.centre[0]) + side, run.begin, run.end - 1);
-      const double vertex[3] = {x, double(run.row % shape.ny), double(run.row / shape.ny)};
+      const double vertex[3] = {x, double(y), double(z)};
       double distance = 0;
       for (int axis = 0; axis < 3; ++axis) {
         const double offset = (vertex[axis] - node.centre[axis]) * spacing[axis];
@@ -71,14 +98,27 @@ std::vector<Node> measure(const Runs& runs, const T* values, const Shape& shape,
   return nodes;
 }
 
-std::vector<std::pair<i32, i32>> overlaps(const Runs& runs, const i32* before, i64 nx) {
+// The runs of labels that count from 1, with parts that count from 0.
+std::vector<Run> runs_of(const i32* labels, const Shape& shape) {
+  std::vector<Run> runs;
+  for (i32 row = 0; row < shape.ny * shape.nz; ++row, labels += shape.nx) {
+    for (i32 begin = 0, end; begin < shape.nx; begin = end) {
+      for (end = begin + 1; end < shape.nx && labels[end] == labels[begin];) ++end;
+      if (labels[begin] > 0) runs.push_back({row, begin, end, labels[begin] - 1});
+    }
+  }
+  return runs;
+}
+
+std::vector<std::pair<i32, i32>> overlaps(const std::vector<Run>& before, const Runs& runs) {
   std::vector<std::pair<i32, i32>> links;
-  std::vector<i32> latest(runs.count, 0);
-  for (const Run& run : runs.all) {
-    const i32* line = before + run.row * nx;
-    for (i32 x = run.begin; x < run.end; ++x)
-      if (line[x] > 0 && line[x] != latest[run.part])
-        links.emplace_back((latest[run.part] = line[x]) - 1, run.part);
+  std::vector<i32> latest(runs.count, -1);
+  auto place = [](i32 row, i32 x) { return i64(row) << 32 | x; };
+  for (auto a = before.begin(), b = runs.all.begin(); a != before.end() && b != runs.all.end();) {
+    const i64 end_a = place(a->row, a->end), end_b = place(b->row, b->end);
+    if ((place(a->row, a->begin) < end_b) & (place(b->row, b->begin) < end_a) & (latest[b->part] != a->part))
+      links.emplace_back(latest[b->part] = a->part, b->part);
+    a += end_a <= end_b, b += end_b <= end_a;
   }
   std::sort(links.begin(), links.end());
   links.erase(std::unique(links.begin(), links.end()), links.end());
@@ -99,22 +139,19 @@ TH_API int th_label_steps(const void* values, i64 bytes, i64 steps, const i64* c
     const Shape shape(counts_xyz);
     check(steps >= 1);
     auto found = std::make_unique<Steps>(steps);
-    const std::vector<i32> earlier(labels, labels + shape.size());
+    const std::vector<Run> earlier = runs_of(labels, shape);
     const i64 batch = std::clamp<i64>(steps / (4 * std::max<i64>(threads, 1)), 8, 64);
     with_type(bytes, [&](auto type) {
       const auto* fields = static_cast<const decltype(type)*>(values);
       in_pieces(threads, steps, batch, [&](i64 begin, i64 end) {
         Runs now(shape), last(shape);
-        std::vector<i32> painted(begin == 0 && end == 1 ? 0 : shape.size());
         auto from_one = [](i32 part) { return part + 1; };
         if (begin) last.label(fields + (begin - 1) * shape.size(), level);
         for (i64 step = begin; step < end; ++step, std::swap(now, last)) {
           now.label(fields + step * shape.size(), level);
-          last.paint(painted.data(), from_one);
           Step& own = (*found)[step];
-          own.nodes = measure(now, fields + step * shape.size(), shape, halved, spacing);
-          own.links = overlaps(now, step ? painted.data() : earlier.data(), shape.nx);
-          last.paint(painted.data(), [](i32) { return 0; });
+          vectorised([&] { own.nodes = measure(now, fields + step * shape.size(), shape, halved, spacing); });
+          own.links = overlaps(step ? last.all : earlier, now);
           counts[2 * step] = own.nodes.size(), counts[2 * step + 1] = own.links.size();
         }
         if (end == steps) std::fill_n(labels, shape.size(), 0), last.paint(labels, from_one);
