@@ -16,6 +16,8 @@ from .space import on_sphere
 
 _EARTH_KM, _IN_TOWN_KM, _PEOPLE_A_KM2, _CITY = MEAN_RADIUS / 1000, 2.0, 1500, 200_000
 _FAR_KM = 1000
+_FEW = 200
+"""So many places are looked up sooner than a search tree is built."""
 _COMPASS = "north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"
 
 
@@ -37,13 +39,19 @@ class Towns:
     def _tree(self) -> Any:
         return spatial.cKDTree(self._directions, balanced_tree=False)
 
+    def _nearest(self, places: Array) -> tuple[Array, Array]:
+        if len(places) > _FEW:
+            return self._tree.query(places)
+        nearest = np.array([(self._directions @ place).argmax() for place in places], np.int64)
+        return np.linalg.norm(self._directions[nearest] - places, axis=1), nearest
+
     def name_of(self, longitude: Array, latitude: Array, country: bool = False) -> list[str]:
         """Such as "8 km south-east of Penrith", or for a district "Cicero, Chicago area".
 
         Places that lie far apart get their country in any case.
         """
         places, cities = on_sphere(longitude, latitude), int((self.people >= _CITY).sum())
-        chords, nearest = self._tree.query(places)
+        chords, nearest = self._nearest(places)
         radius = np.sqrt(self.people[:cities] / _PEOPLE_A_KM2 / np.pi)
         names, country = [], country or np.ptp(places, axis=0).max() * _EARTH_KM > _FAR_KM
         for place, east, north, chord, town in zip(places, longitude, latitude, chords, nearest):

@@ -23,14 +23,13 @@ def find_header(rows: Sequence[Sequence[str]], recognize: Recognizer) -> tuple[i
     """The header's row, if there is one, and the first row of data."""
     rows = rows[:TITLE_ROWS]
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
-    values = [sum(bool(_VALUE.match(cell)) for cell in row) for row in rows]
     widths = Counter(filter(None, filled))
     full = max(widths, key=lambda width: (widths[width], width), default=1)
-    named = [index for index, row in enumerate(rows) if filled[index] and recognize(row)]
-    if named:
-        # A note above the table may speak of latitude and longitude too.
-        best = next((index for index in named if filled[index] >= full), named[0])
-        return best, best + 1
+    # A note above the table may speak of latitude and longitude too, so full rows come first.
+    for index in sorted(range(len(rows)), key=lambda index: filled[index] < full):
+        if filled[index] and recognize(rows[index]):
+            return index, index + 1
+    values = [sum(bool(_VALUE.match(cell)) for cell in row) for row in rows]
     wide = [index for index, count in enumerate(filled) if count > full / 2]
     first = next((i for i in wide if values[i] >= 2 or (values[i] and filled[i] >= full)), None)
     above = [index for index in wide if first is None or index < first]

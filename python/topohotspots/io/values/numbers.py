@@ -43,13 +43,25 @@ def _readings(text: str) -> dict[str, float]:
 
 def decimal_evidence(values: Iterable[Any]) -> str | None:
     """The decimal mark of most of the values that fit only one."""
-    parsed = [_readings(_plain(value)) for value in values if isinstance(value, str)]
-    sure = [mark for readings in parsed if len(readings) == 1 for mark in readings]
-    return max(DECIMAL_MARKS, key=sure.count) if sure else None
+    point, comma = (_FORMS[mark].fullmatch for mark in DECIMAL_MARKS)
+    texts = (_plain(value) for value in values if isinstance(value, str))
+    leans = [bool(comma(text)) - bool(point(text)) for text in texts]
+    return (COMMA if sum(leans) > 0 else POINT) if any(leans) else None
 
 
 def is_number(value: Any) -> bool:
-    return not isinstance(value, bool | np.bool_) and bool(_readings(_plain(as_text(value))))
+    text = "" if isinstance(value, bool | np.bool_) else _plain(as_text(value))
+    return bool(_FORMS[POINT].fullmatch(text) or _FORMS[COMMA].fullmatch(text))
+
+
+def mostly_numbers(values: Array) -> bool:
+    """Whether over half are. It looks no further than it must."""
+    numbers, others, half = 0, 0, len(values) / 2
+    for value in values:
+        numbers, others = (numbers + 1, others) if is_number(value) else (numbers, others + 1)
+        if numbers > half or others >= half:
+            break
+    return numbers > half
 
 
 def parse_numbers(

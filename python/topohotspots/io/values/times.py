@@ -12,7 +12,7 @@ from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError, warn
 from .calendar import days_of, month_number, parts_of, today
 from .date_text import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, Traits, read_clocks, read_dates
-from .numbers import is_number, parse_numbers
+from .numbers import mostly_numbers, parse_numbers
 from .text import as_text, distinct, fold, is_blank
 
 DATE, CLOCK, NUMBER = "date", "clock", "number"
@@ -52,7 +52,7 @@ def kind_of(sample: Array) -> str | None:
         return None
     if isinstance(sample[0], np.datetime64):
         return DATE
-    if isinstance(sample[0], np.number) or sum(map(is_number, sample)) > len(sample) / 2:
+    if isinstance(sample[0], np.number) or mostly_numbers(sample):
         return NUMBER
     texts = np.array([as_text(value) for value in sample], object)
     if np.isfinite(list(read_dates(texts).values())).any(axis=0).mean() >= 0.5:
