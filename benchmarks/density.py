@@ -12,8 +12,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from measure import Row, megabytes, on_numpy, seconds
+from measure import Row, Seconds, in_new_process, in_turn, megabytes, on_numpy, seconds
 from simulated import DAYS, EVENTS, city, density
+
+import topohotspots as th
 
 
 def cube_work() -> Callable[[], Any]:
@@ -21,33 +23,43 @@ def cube_work() -> Callable[[], Any]:
     return partial(density, city())
 
 
+def fill() -> Any:
+    return np.full(128 * 128 * DAYS, 1, np.float32)
+
+
+def first_call(ours: bool) -> float:
+    """With the imports that the call sets off."""
+    return seconds(partial(density, city()) if ours else (city(), fill)[1], 1)
+
+
 def rows() -> Iterator[Row]:
     events, timed = city(), city(whole_days=False)
-    fill = seconds(partial(np.full, 128 * 128 * DAYS, 1, np.float32), 9)
-    cube = seconds(partial(density, events), 9)
-    yield Row("Chicago cube", cube, "`np.full`", fill, 5)
+    plain, bells = (
+        partial(density, events),
+        {f"{of}_kernel": "gaussian" for of in ("spatial", "temporal")},
+    )
+    cube, filled = in_turn([plain, fill], 15)
+    yield Row("Chicago cube", cube, "`np.full`", filled, 2.5)
+    firsts = [[in_new_process(first_call, ours) for ours in (True, False)] for _ in range(5)]
+    ours, theirs = map(Seconds.of, zip(*firsts))
+    yield Row("The same, as a new process's first call", ours, "a first `np.full`", theirs, 3)
     others = {
-        "times of day": partial(density, timed),
+        "times of day": (partial(density, timed), 3),
         **{
-            f"kernel {name}": partial(density, events, spatial_kernel=name)
+            f"kernel {name}": (partial(density, events, spatial_kernel=name), 3)
             for name in ("radial Epanechnikov", "linear", "quartic", "uniform")
         },
+        "bandwidth 32 cells": (partial(density, events, 32), None),
+        "bandwidth 30 days": (partial(density, events, 9, 30), None),
+        "bandwidth 365 days": (partial(density, events, 9, 365), 2),
+        "Gaussians of 4 cells and 3 days, times of day": (
+            partial(density, timed, 4, 3, **bells),
+            4,
+        ),
     }
-    for name, work in others.items():
-        yield Row(f"The same, {name}", seconds(work), "Chicago cube", cube, 3)
-    yield Row(
-        "The same, bandwidth 32 cells", seconds(partial(density, events, 32)), "Chicago cube", cube
-    )
-    yield Row(
-        "The same, bandwidth 365 days",
-        seconds(partial(density, events, 9, 365)),
-        "Chicago cube",
-        cube,
-    )
-    gaussian = partial(density, timed, 4, 3, spatial_kernel="gaussian", temporal_kernel="gaussian")
-    yield Row(
-        "The same, Gaussians of 4 cells and 3 days", seconds(gaussian, 2), "Chicago cube", cube
-    )
+    for name, (work, target) in others.items():
+        ours, theirs = in_turn([work, plain], 7)
+        yield Row(f"The same, {name}", ours, "Chicago cube", theirs, target)
     yield Row("Chicago cube", cube, "our NumPy path", on_numpy(partial(density, events)))
     yield Row(
         "Chicago cube",
@@ -81,22 +93,24 @@ def _slider() -> Iterator[Row]:
 
 
 def _libkdv(libkdv: Any) -> Row:
-    """A month only, as it is slow. Its time includes its text output; it doubles its bandwidth."""
-    events = city(EVENTS * 30 // DAYS, 30)
+    """A month only, as it is slow. It doubles its bandwidth.
+
+    Its library answers only in text. The time for as much text, of three events, is taken off.
+    """
+    events, call = city(EVENTS * 30 // DAYS, 30), importlib.import_module("libkdv.compute_kdv")
     x, y, _ = events.points.T / 1112  # Cells of 100 m, at the equator.
-    # As JSON, because libkdv 1.1 does not know the data frames of pandas 3.
-    table = pd.DataFrame({"lon": x, "lat": y, "t": events["Time"] * 86_400}).to_json()
+    table = pd.DataFrame({"lon": x, "lat": y, "t": events["Time"] * 86_400})
 
-    def theirs() -> Any:
+    def theirs(rows: Any, reach: float, days: float) -> Callable[[], Any]:
         sizes = {"row_pixels": 128, "col_pixels": 128, "t_pixels": 30}
-        with contextlib.redirect_stdout(io.StringIO()):
-            return libkdv.kdv(
-                io.StringIO(table), KDV_type="STKDV", bandwidth=450, bandwidth_t=3, **sizes
-            ).compute()
+        how = {"bandwidth": reach, "bandwidth_t": days, "num_threads": th.get_threads()}
+        # As JSON, because libkdv 1.1 does not know the data frames of pandas 3.
+        job = libkdv.kdv(io.StringIO(rows.to_json()), KDV_type="STKDV", **how, **sizes)
+        job.omit_zero = 0
+        job.set_args()
+        return partial(call.compute_kdv, job.args)
 
-    return Row(
-        "30 days of the Chicago cube",
-        seconds(partial(density, events)),
-        "libkdv",
-        seconds(theirs, 1),
-    )
+    few = table.loc[[table["t"].idxmin(), table["t"].idxmax(), table["lon"].idxmax()]]
+    whole, text = in_turn([theirs(table, 450, 3), theirs(few, 50_000, 100)], 3)
+    ours = seconds(partial(density, events))
+    return Row("30 days of the Chicago cube", ours, "libkdv, less its text", whole - text)

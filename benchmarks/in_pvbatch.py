@@ -5,13 +5,16 @@ from __future__ import annotations
 import itertools
 import json
 import os
+import pickle
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numpy as np
+from measure import status
 from mpi4py import MPI
 from paraview.catalyst import bridge
 from scipy import ndimage
@@ -19,20 +22,21 @@ from vtkmodules.vtkCommonDataModel import vtkImageData, vtkPartitionedDataSet
 
 from topohotspots.datasets.arrays import add_arrays
 from topohotspots.drawing.to_vtk import point_set
-from topohotspots.filters import ReebTracking, SpaceTimeKDE
+from topohotspots.filters import ReebTracking, SFTHotspotSegmentation, SpaceTimeKDE
+from topohotspots.filters.parallel.mpi import MpiCommunicator
 from topohotspots.pv.launch import plugin_file
 
 WORLD = MPI.COMM_WORLD
 
 
-def best(work: Callable[[], Any]) -> float:
+def timed(work: Callable[[], Any]) -> list[float]:
     times = []
     for _ in range(4):
         WORLD.Barrier()
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
-    return min(times)
+    return times
 
 
 def update(algorithm: Any, data: Any, at: float = 0) -> None:
@@ -49,28 +53,79 @@ def image(values: Any, first: int = 0) -> vtkImageData:
     return data
 
 
-def density() -> float:
+def density() -> list[float]:
     x, y, day = np.random.default_rng(WORLD.rank).random((3, 30_000_000 // WORLD.size))
     events = point_set(np.column_stack([x, y]) * 127)
     add_arrays(events.GetPointData(), {"Time": day * 364})
     settings = {"spatial_bandwidth": 9, "temporal_bandwidth": 3, "bounds": (0, 127, 0, 127)}
-    return best(lambda: update(SpaceTimeKDE(mode="cube", time_step=1, **settings), events))
+    return timed(lambda: update(SpaceTimeKDE(mode="cube", time_step=1, **settings), events))
 
 
-def field() -> float:
+def field() -> list[float]:
     values = ndimage.gaussian_filter(np.random.default_rng(0).random((256,) * 3, np.float32), 4)
     pieces, level = vtkPartitionedDataSet(), float(np.quantile(values[::8], 0.95))
     for index, first in enumerate((0, 128)[WORLD.rank :: WORLD.size]):
         pieces.SetPartition(index, image(values[first : first + 129], first))
     tracking = ReebTracking(streaming="on", threshold=level, relative_threshold=False)
     tracking.labels_only, steps = True, itertools.count()
-    return best(lambda: update(tracking, pieces, next(steps)))
+    return timed(lambda: update(tracking, pieces, next(steps)))
+
+
+def waves(side: int) -> vtkImageData:
+    """This rank's box of a smooth field with thousands of peaks. No rank makes any more of it."""
+    cuts = MPI.Compute_dims(WORLD.size, 3)
+    ends = [
+        np.linspace(0, side - 1, count + 1).astype(np.int64)[at : at + 2]
+        for at, count in zip(np.unravel_index(WORLD.rank, cuts), cuts)
+    ]
+    z, y, x = (np.arange(low, high + 1) for low, high in ends)
+    random = np.random.default_rng(0)
+    rates, shifts = random.uniform(0.03, 0.2, (3, 12, 1)), random.uniform(0, 7, (3, 12, 1))
+    across, along, up = (np.sin(r * at + s) for r, at, s in zip(rates, (x, y, z), shifts))
+    values = np.empty((len(z), len(y), len(x)), np.float32)
+    for layer, weights in zip(values, up.T):
+        layer[:] = np.einsum("ky,kx->yx", along * weights[:, None], across)
+    data = image(values)
+    data.SetExtent(np.ravel(ends[::-1]).tolist())
+    return data
+
+
+def tree() -> dict[str, Any]:
+    """The memory counts the field, and is that of the rank which needs most."""
+    update(SFTHotspotSegmentation(pictures=False), waves(24))
+    Path("/proc/self/clear_refs").write_text("5")
+    idle, data, peaks = status("VmRSS"), waves(int(sys.argv[2])), []
+
+    def work() -> None:
+        update(cut := SFTHotspotSegmentation(pictures=False), data)
+        peaks.append(len(cut.job.tree))
+
+    times, held = timed(work), status("VmHWM") - idle
+    return {"times": times, "memory": max(WORLD.allgather(held)), "peaks": peaks[0], **sent(work)}
+
+
+def sent(work: Callable[[], Any]) -> dict[str, float]:
+    """The most megabytes that a rank gets from all others, and that it sends to single ones."""
+    sizes, every, swap = (
+        {"gathered": 0.0, "swapped": 0.0},
+        MpiCommunicator.all,
+        MpiCommunicator.swap,
+    )
+
+    def counted_all(comm: MpiCommunicator, value: Any) -> Any:
+        sizes["gathered"] += len(pickle.dumps(values := every(comm, value), 5)) / 2**20
+        return values
+
+    def counted_swap(comm: MpiCommunicator, parcels: Any) -> Any:
+        sizes["swapped"] += len(pickle.dumps(parcels, 5)) / 2**20
+        return swap(comm, parcels)
+
+    with mock.patch.multiple(MpiCommunicator, all=counted_all, swap=counted_swap):
+        work()
+    return {name: max(WORLD.allgather(size)) for name, size in sizes.items()}
 
 
 def stream() -> dict[str, float]:
-    def megabytes() -> float:
-        return int(Path("/proc/self/statm").read_text().split()[1]) * 4096 / 2**20
-
     options = "--no-relative-threshold --threshold 0.6 --checkpoint saved --write-every 0"
     os.environ["TOPOHOTSPOTS_CATALYST"] = f"{options} --no-pictures"
     bridge.initialize()
@@ -82,8 +137,8 @@ def stream() -> dict[str, float]:
         start = time.perf_counter()
         bridge.coprocess(step, step, data)
         times.append(time.perf_counter() - start)
-        before = megabytes() if step == 500 else before
-    added = megabytes() - before
+        before = status("VmRSS") if step == 500 else before
+    added = status("VmRSS") - before
     bridge.finalize()
     graph = sum(file.stat().st_size for file in Path("saved").iterdir()) * 0.9 / 2**20
     early, late = (float(np.median(times[first:][:256])) for first in (372, 4744))

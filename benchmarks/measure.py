@@ -5,14 +5,27 @@ from __future__ import annotations
 import gc
 import multiprocessing
 import os
+import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from unittest import mock
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+class Seconds(float):
+    """The best of several runs, which also knows their median."""
+
+    median: float
+
+    @classmethod
+    def of(cls, runs: Sequence[float]) -> Seconds:
+        best = cls(min(runs))
+        best.median = statistics.median(runs)
+        return best
 
 
 @dataclass(frozen=True)
@@ -32,12 +45,14 @@ class Row:
 
     def __str__(self) -> str:
         target = "" if self.target is None else f"{self.target:.3g}{'' if self.met else ', missed'}"
+        ours, other = (getattr(figure, "median", None) for figure in (self.ours, self.other))
         cells = (
             self.work,
-            f"{self.ours:.3g} {self.unit}",
+            f"{_digits(self.ours)} {self.unit}" + (f" ({_digits(ours)})" if ours else ""),
             self.against,
-            f"{self.other:.3g} {self.unit}",
-            f"{self.ours / self.other:.2g}",
+            f"{_digits(self.other)} {self.unit}" + (f" ({_digits(other)})" if other else ""),
+            _digits(self.ours / self.other, 2)
+            + (f" ({_digits(ours / other, 2)})" if ours and other else ""),
             target,
         )
         return f"| {' | '.join(cells)} |"
@@ -46,19 +61,26 @@ class Row:
 HEADER = "| Work | Ours | Against | That | Ratio | At most |\n" + "| --- " * 6 + "|"
 
 
-def seconds(work: Callable[[], Any], repeat: int = 5) -> float:
-    """The best of several runs, or of fewer if they are long."""
-    best, spent = float("inf"), 0.0
-    for _ in range(repeat):
-        gc.collect()
-        start = time.perf_counter()
-        result = work()
-        taken = time.perf_counter() - start
-        del result
-        best, spent = min(best, taken), spent + taken
-        if spent > 15:
-            break
-    return best
+def _digits(number: float, count: int = 3) -> str:
+    return f"{float(f'{number:.{count}g}'):,g}"
+
+
+def seconds(work: Callable[[], Any], repeat: int = 5) -> Seconds:
+    """Of several runs, or of fewer if they are long."""
+    return in_turn([work], repeat)[0]
+
+
+def in_turn(works: Sequence[Callable[[], Any]], repeat: int = 5) -> list[Seconds]:
+    """Turn by turn, so that a machine whose speed drifts treats all alike."""
+    runs: list[list[float]] = [[] for _ in works]
+    while len(runs[0]) < repeat and sum(map(sum, runs)) < 15 * len(works):
+        for work, own in zip(works, runs):
+            gc.collect()
+            start = time.perf_counter()
+            result = work()
+            own.append(time.perf_counter() - start)
+            del result
+    return list(map(Seconds.of, runs))
 
 
 def on_numpy(work: Callable[[], Any]) -> float:
@@ -66,7 +88,7 @@ def on_numpy(work: Callable[[], Any]) -> float:
         return seconds(work, 1)
 
 
-def _status(name: str) -> float:
+def status(name: str) -> float:
     lines = Path("/proc/self/status").read_text().splitlines()
     return next(int(line.split()[1]) for line in lines if line.startswith(name)) / 1024
 
@@ -75,12 +97,16 @@ def _measured(prepare: Callable[..., Callable[[], Any]], *arguments: Any) -> flo
     work = prepare(*arguments)
     gc.collect()
     Path("/proc/self/clear_refs").write_text("5")
-    before = _status("VmRSS")
+    before = status("VmRSS")
     work()
-    return _status("VmHWM") - before
+    return status("VmHWM") - before
+
+
+def in_new_process(work: Callable[..., Any], *arguments: Any) -> Any:
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(work, arguments)
 
 
 def megabytes(prepare: Callable[..., Callable[[], Any]], *arguments: Any) -> float:
     """The most memory that the prepared work adds, in a fresh process. Linux only."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(_measured, (prepare, *arguments))
+    return in_new_process(_measured, prepare, *arguments)

@@ -9,6 +9,7 @@ from measure import HEADER
 
 PARTS = (
     "findings",
+    "real_files",
     "density",
     "tracking",
     "fields",

@@ -27,7 +27,8 @@ def rows() -> Iterator[Row]:
     if HOUSTON.exists():
         table, work = pd.read_csv(HOUSTON), partial(th.point_density, th.read_events(HOUSTON), 1000)
         places = on_sphere(table["lon"].to_numpy(), table["lat"].to_numpy())
-        counts = partial(cKDTree(places).query_ball_point, places, chord(1000), return_length=True)
+        how = {"return_length": True, "workers": th.get_threads()}
+        counts = partial(cKDTree(places).query_ball_point, places, chord(1000), **how)
         theirs = seconds(counts, 3)
         yield Row("Point density of Houston, 1 km", seconds(work), "`cKDTree` counts", theirs, 2)
         yield Row("The same on the NumPy path", on_numpy(work), "`cKDTree` counts", theirs, 2)

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from measure import Row, megabytes, seconds
+from measure import Row, in_turn, megabytes, seconds
 from scipy import ndimage
 from simulated import DAYS, city, density
 
@@ -28,9 +28,14 @@ def rows() -> Iterator[Row]:
         def label(level: float = level, touching: Any = touching) -> int:
             return sum(ndimage.label(values >= level, touching)[1] for values in slices)
 
-        ours = seconds(lambda threshold=threshold: th.track_hotspots(cube, threshold))  # type: ignore[misc]
+        works = (
+            partial(th.track_hotspots, cube, threshold),
+            partial(np.greater_equal, slices, level),
+        )
+        ours, compared = in_turn(works, 9)
         work = f"Reeb graph of the Chicago cube at {threshold}, {label():,} nodes"
         yield Row(work, ours, "`ndimage.label`", seconds(label, 3), 0.5)
+        yield Row("The same", ours, "`cube >= level`", compared, 1.25)
     tenth = seconds(partial(th.track_hotspots, density(city(168_039, DAYS // 10))))
     yield Row("The same", ours, "a tenth of the steps", tenth, 12)
     held = megabytes(series_work, DAYS)

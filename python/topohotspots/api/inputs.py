@@ -22,7 +22,7 @@ from ..io.events.choice import ColumnChoice
 
 def is_table(given: Any) -> bool:
     """A path or a data frame."""
-    return isinstance(given, str | os.PathLike) or hasattr(given, "iloc")
+    return isinstance(given, str | os.PathLike) or hasattr(type(given), "iloc")
 
 
 def snapshot(given: Any, copy: bool = True) -> Any:

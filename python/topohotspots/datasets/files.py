@@ -9,14 +9,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from vtkmodules import vtkIOXML
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes
-from vtkmodules.vtkIOLegacy import vtkDataSetReader
 
 from ..analysis.inputs import array_name, plain_name
 from ..core import dates
 from ..core.errors import TopoHotspotsError
+from ..core.lazy import require
 from ..drawing.to_matplotlib import DPI
 from ..io.files import PathLike, existing_file, replacing, write_csv
 from .arrays import add_arrays, array_names, from_array, is_a, shallow_copy
@@ -31,10 +30,17 @@ _ENDINGS = {"ImageData": "i", "RectilinearGrid": "r", "StructuredGrid": "s", "Po
 _ENDINGS["UnstructuredGrid"] = "u"
 
 
+def _io(module: str, name: str) -> Any:
+    """Loaded on demand, as most calls touch no VTK file."""
+    return getattr(require(f"vtkmodules.vtkIO{module}"), f"vtk{name}")()
+
+
 def read_dataset(path: PathLike) -> Any:
     file = existing_file(path)
     is_legacy = file.suffix.lower() == ".vtk"
-    reader = vtkDataSetReader() if is_legacy else vtkIOXML.vtkXMLGenericDataObjectReader()
+    reader = (
+        _io("Legacy", "DataSetReader") if is_legacy else _io("XML", "XMLGenericDataObjectReader")
+    )
     reader.SetFileName(str(file))
     if is_legacy:
         reader.ReadAllScalarsOn()
@@ -80,7 +86,7 @@ def write_dataset(path: PathLike, data: Any) -> None:
             f"Cannot write {path}: VTK has no file for a {data.GetClassName()}. "
             "Convert it to an unstructured grid."
         )
-    writer, data = getattr(vtkIOXML, f"vtkXML{kind}Writer")(), shallow_copy(data)
+    writer, data = _io("XML", f"XML{kind}Writer"), shallow_copy(data)
     for arrays in (data.GetPointData(), data.GetCellData(), data.GetFieldData()):
         for name in array_names(arrays):
             if array_name(name) != name:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -59,12 +59,15 @@ _PERIODS = (
     rf"{_NAME} +{_D} {_CLOCK} {_Y}",
     rf"{_Y}-{_M}-{_D}(?:t{_CLOCK})?(?:/|--| to | - (?=0000))(?P<end>0[-0t:.z+]*)",
 )
-_FORMS = [
-    re.compile(rf"\s*{lead}{form}\s*", re.ASCII)
-    for lead in ("", rf"(?P<lead>{_WORD})\.?,? ")
-    for form in (*(date + _AFTER_DATE for date in _DATES), *_PERIODS)
-]
+_compiled = cache(re.compile)
 _CLOCK_ALONE = re.compile(rf"\s*{_CLOCK}\s*", re.ASCII)
+
+
+def _forms() -> Iterator[re.Pattern[str]]:
+    """Each is compiled when it is first needed, as all of them would delay every start."""
+    for lead in ("", rf"(?P<lead>{_WORD})\.?,? "):
+        for form in (*(date + _AFTER_DATE for date in _DATES), *_PERIODS):
+            yield _compiled(rf"\s*{lead}{form}\s*", re.ASCII)
 
 
 def _word(match: re.Match[str], group: str) -> str:
@@ -73,7 +76,7 @@ def _word(match: re.Match[str], group: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _match(shape: str, clock: bool) -> re.Match[str] | None:
-    for form in [_CLOCK_ALONE] if clock else _FORMS:
+    for form in [_CLOCK_ALONE] if clock else _forms():
         if match := form.fullmatch(shape):
             name, lead, zone = (_word(match, group) for group in ("name", "lead", "zone"))
             known = (not name or month_number(name)) and (not lead or is_weekday(lead))

@@ -29,6 +29,8 @@ _SPACE = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 
 
 def is_blank(value: Any) -> bool:
+    if isinstance(value, float | int | np.number):  # Without importing pandas, which takes long.
+        return bool(value != value)
     return not value.strip() if isinstance(value, str) else pd.isna(value) is True
 
 
