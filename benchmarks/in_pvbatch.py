@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import itertools
 import json
 import os
@@ -31,7 +32,8 @@ WORLD = MPI.COMM_WORLD
 
 def timed(work: Callable[[], Any]) -> list[float]:
     times = []
-    for _ in range(4):
+    for _ in range(3):
+        gc.collect()
         WORLD.Barrier()
         start = time.perf_counter()
         work()
@@ -100,8 +102,9 @@ def tree() -> dict[str, Any]:
         update(cut := SFTHotspotSegmentation(pictures=False), data)
         peaks.append(len(cut.job.tree))
 
-    times, held = timed(work), status("VmHWM") - idle
-    return {"times": times, "memory": max(WORLD.allgather(held)), "peaks": peaks[0], **sent(work)}
+    work()
+    found = {"memory": max(WORLD.allgather(status("VmHWM") - idle)), "peaks": peaks[0]}
+    return found | ({"times": timed(work)} if WORLD.size <= 2 else sent(work))
 
 
 def sent(work: Callable[[], Any]) -> dict[str, float]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -43,6 +44,7 @@ def rows() -> Iterator[Row]:
     against = "a process that reads it with pandas"
     yield Row("`topohotspots inspect` on the Chicago file", inspected, against, theirs)
     yield Row("`topohotspots track` on the Chicago file", tracked, against, theirs, 4)
+    warnings.simplefilter("ignore", th.TopoHotspotsWarning)  # Of Houston's few stray events.
     for place, name in FILES.items():
         yield from _steps(place, SHARED / "events" / name)
 

@@ -105,12 +105,19 @@ class Footprint:
         places[..., self.axes] = np.stack(np.meshgrid(self.x, self.y), axis=-1)
         return self._domain.nearest(places.reshape(-1, 3)).reshape(places.shape[:2])
 
+    @cached_property
+    def _is_the_raster(self) -> bool:
+        plain = self._stacks is None and self._pixel_size is None
+        return plain and isinstance(self._domain, Image) and not self.projected
+
     def shown(self, priority: Array, values: Array, *labels: Array) -> list[Array]:
         """Rasters of values and labels at the vertices of the highest priority, else NaN and -1."""
         columns = [values, *labels]
         if isinstance(self._domain, Patchwork):
             pixel, reach, priority, *columns = self._from_pieces(self._domain, priority, columns)
             vertices = self._filled(pixel, reach, priority)
+        elif self._is_the_raster:
+            return [column.reshape(len(self.y), len(self.x)).copy() for column in columns]
         else:
             vertices = self.vertices(priority)
         blanks = np.nan, *[-1] * len(labels)
