@@ -2,7 +2,7 @@
 <ServerManagerConfiguration>
   <ProxyGroup name="filters">
     <SourceProxy name="EventAggregation" label="Event Aggregation" class="topohotspots.pv.proxies.EventAggregation" si_class="vtkSIPythonSourceProxy">
-      <Documentation short_help="Count events by region or by chains of neighbours, and suppress the groups that are small." long_help="Count events by region or by chains of neighbours, and suppress the groups that are small.">Count events by region or by chains of neighbours, and suppress the groups that are small. Method: Maciejewski et al. (2009).</Documentation>
+      <Documentation short_help="Count events by region, by chains of neighbours or in cells, and suppress small groups." long_help="Count events by region, by chains of neighbours or in cells, and suppress small groups.">Count events by region, by chains of neighbours or in cells, and suppress small groups. Method: Maciejewski et al. (2009).</Documentation>
       <InputProperty name="Input" command="SetInputConnection" port_index="0">
         <ProxyGroupDomain name="groups">
           <Group name="sources" />
@@ -24,8 +24,9 @@
           <String value="Regions" />
           <String value="Neighbor Groups" />
           <String value="Opacity Circles" />
+          <String value="Smallest Cells" />
         </StringListDomain>
-        <Documentation>Unset, Regions if there are any, else Neighbor Groups. Opacity Circles draws every event for comparison, and protects nobody.</Documentation>
+        <Documentation>Unset, Regions if there are any, Neighbor Groups if there is a distance, else Smallest Cells. Opacity Circles draws every event for comparison, and protects nobody.</Documentation>
       </StringVectorProperty>
       <DoubleVectorProperty name="Distance" command="SetDistance" number_of_elements="1" default_values="0.0" panel_visibility="default">
         <Documentation>Events under this far apart are in one group; or the radius of an opacity circle. Unset (0 in ParaView), 1/150 of the events' extent.</Documentation>

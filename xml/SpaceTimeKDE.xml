@@ -46,8 +46,9 @@
           <String value="Quartic" />
           <String value="Uniform" />
           <String value="Gaussian" />
+          <String value="Zhang 2022" />
         </StringListDomain>
-        <Documentation>The shape of an event in space. Epanechnikov is the product of one along each axis; the others are round.</Documentation>
+        <Documentation>The shape of an event in space. Epanechnikov is the product of one along each axis; the others are round. Zhang 2022 is Linear, with that thesis's finer default bandwidth.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="TemporalKernel" command="SetTemporalKernel" number_of_elements="1" default_values="Triangular" panel_visibility="default">
         <StringListDomain name="list">

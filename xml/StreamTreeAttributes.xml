@@ -200,11 +200,12 @@
         </Hints>
         <Documentation>Streams along the branches, or glyphs at their ends.</Documentation>
       </StringVectorProperty>
-      <StringVectorProperty name="Scaling" command="SetScaling" number_of_elements="1" default_values="Local" panel_visibility="default">
+      <StringVectorProperty name="Scaling" command="SetScaling" number_of_elements="1" default_values="Edge" panel_visibility="default">
         <StringListDomain name="list">
           <String value="Global" />
           <String value="Local" />
           <String value="Fixed" />
+          <String value="Edge" />
         </StringListDomain>
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
@@ -213,13 +214,15 @@
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
-        <Documentation>Global: one scale for all streams. Local: each fills its room at its widest. Fixed: each fills it at every level, and shows shares.</Documentation>
+        <Documentation>Global: one scale for all streams. Local: each fills its room at its widest. Fixed: each fills it at every level, and shows shares. Edge: each fills it just before every saddle.</Documentation>
       </StringVectorProperty>
-      <StringVectorProperty name="GlyphValue" command="SetGlyphValue" number_of_elements="1" default_values="Branch Maximum" panel_visibility="default">
+      <StringVectorProperty name="GlyphValue" command="SetGlyphValue" number_of_elements="1" default_values="Edge Maximum" panel_visibility="default">
         <StringListDomain name="list">
           <String value="At Point" />
           <String value="Branch Maximum" />
           <String value="Branch Mean" />
+          <String value="Edge Maximum" />
+          <String value="Edge Mean" />
         </StringListDomain>
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
@@ -229,7 +232,7 @@
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
-        <Documentation>What the glyph at a maximum shows: the point itself, or its branch's maximum or mean.</Documentation>
+        <Documentation>What a glyph shows: the point itself, or the maximum or mean along its whole branch, or along its edge, which ends at the next saddle.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="ColoredFields" command="SetColoredFields" number_of_elements="1" default_values="5" panel_visibility="default">
         <IntRangeDomain name="range" min="1" max="12" />

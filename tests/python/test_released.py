@@ -1,6 +1,7 @@
 """Whatever a release offered is still there, and gives what it gave."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -8,11 +9,20 @@ from harness import surface
 
 RELEASE = Path(__file__).resolve().parents[1] / "recordings" / "release_1"
 SURFACE, RESULTS = (json.loads((RELEASE / f"{n}.json").read_text()) for n in ("surface", "results"))
+# Defaults under which the main hotspot could not be read. docs/install.md tells of them.
+CORRECTED = re.compile(
+    "(?i)scaling(/default)? was 'Local', and is 'Edge'"
+    "|glyph_?value(/default)? was 'Branch Maximum', and is 'Edge Maximum'"
+)
 pytestmark = pytest.mark.filterwarnings("ignore::topohotspots.TopoHotspotsWarning")
 
 
+def breaks(released, now):
+    return [change for change in surface.differences(released, now) if not CORRECTED.search(change)]
+
+
 def test_the_released_names_defaults_and_orders_stand():
-    assert list(surface.differences(SURFACE, surface.surface())) == []
+    assert breaks(SURFACE, surface.surface()) == []
 
 
 def test_the_functions_take_every_released_keyword_and_give_the_released_results():
@@ -25,7 +35,7 @@ def test_the_filters_give_the_released_results():
 
 
 def test_the_commands_write_the_released_files(tmp_path):
-    assert list(surface.differences(RESULTS["commands"], surface.command_results(tmp_path))) == []
+    assert breaks(RESULTS["commands"], surface.command_results(tmp_path)) == []
 
 
 def test_a_loss_a_change_and_a_reordering_are_noticed():

@@ -2,6 +2,8 @@ import json
 
 import numpy as np
 import pandas as pd
+import pytest
+from harness.pictures import texts
 from harness.programs import command
 
 import topohotspots as th
@@ -42,3 +44,44 @@ def test_chicago_by_district(shared, tmp_path):
         pd.read_csv(tmp_path / "alerts/alerts.csv")["time"].str.fullmatch(r"201\d-\d\d-\d\d").all()
     )
     assert len(pd.read_csv(tmp_path / "point-density/point_density.csv")) == 148_636
+
+
+@pytest.mark.parametrize("name", ["houston_crime.csv.gz", "chicago_assaults.csv.gz", "fmd.csv"])
+def test_default_groups_are_small_and_hold_most_events(shared, name):
+    events = th.read_events(shared / "data/events" / name)
+    count = th.aggregate_events(events).groups["count"]
+    assert len(count) >= 20
+    assert count.sum() >= 0.8 * events.n_points
+    assert count.between(5, events.n_points / 4).all()
+
+
+def test_without_a_grouping_the_command_watches_the_standing_hotspots(shared, tmp_path):
+    file = shared / "data/events/fmd.csv"
+    assert command("alerts", file, "--out", tmp_path).returncode == 0
+    counts = pd.read_csv(tmp_path / "hotspots/series.csv").groupby("group_id")["count"].sum()
+    np.testing.assert_allclose(counts, th.find_hotspots(file).hotspots["event_count"], rtol=0.05)
+    assert set(pd.read_csv(tmp_path / "series.csv")["group"]) == {"All events"}
+
+
+def test_the_thesis_smoothing_and_the_suggested_persistence_on_chicago(shared):
+    events = th.read_events(shared / "data/events/chicago_assaults.csv.gz")
+    fine, usual = (
+        th.space_time_kde(events, mode="all_time", resolution=256, spatial_kernel=kernel)
+        for kernel in ("zhang", "epanechnikov")
+    )
+    deviation = np.sqrt(events.points[:, :2].var(axis=0).mean())
+    assert fine["SpatialBandwidth"][0] == round(deviation * (4 / 3 / events.n_points) ** 0.2) == 716
+    linear = th.space_time_kde(
+        events, 716, mode="all_time", resolution=256, spatial_kernel="linear"
+    )
+    np.testing.assert_array_equal(fine["Density"], linear["Density"])
+    assert len(th.segment_hotspots(fine).hotspots) >= 24
+    parts = th.segment_hotspots(usual)
+    assert len(parts.with_settings(persistence=parts.suggested_persistence).hotspots) == 6
+
+
+def test_running_totals_are_noticed(shared):
+    with pytest.warns(th.TopoHotspotsWarning, match="they are running totals"):
+        found = th.projected_timeline(shared / "data/regions/covid_us.csv")
+    words = texts(found._draw(["timeline"])[0])
+    assert {"Running total", "Los Angeles"} <= set(words)

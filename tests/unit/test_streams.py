@@ -173,6 +173,38 @@ def test_a_point_on_a_branch_shows_its_component():
     )
 
 
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_a_glyph_by_edge_is_the_integral_over_that_edges_component(seed):
+    f, a, b = (smooth((30, 24), 3 * seed + n) for n in range(3))
+    data, weights = image(f, a=a, b=b), trapezoid_weights(f.shape, (1, 1))
+    job = job_of(StreamTreeAttributes(reference="f", style="pie", persistence_threshold=0), data)
+    job.update({"max_branches": 99})
+    merge, around, checked = job.tree, grid_neighbours(f.shape), 0
+    saddles = merge.base[~merge.is_root]
+    wedges = [s.tags for s in job.picture("tree", 0).shapes if "Share" in getattr(s, "tags", {})]
+    for tags in wedges:
+        branch, level = tags["HotspotId"], tags["Level"]
+        below = saddles[(merge.parent[~merge.is_root] == branch) & (saddles < level)]
+        end = below.max(initial=-np.inf if merge.is_root[branch] else merge.base[branch])
+        part = list(flood(around, int(merge.maximum[branch]), lambda v, end=end: f.flat[v] > end))
+        wanted = np.array([of.ravel()[part] @ weights[part] for of in (a, b)])
+        np.testing.assert_allclose(tags["Value"], wanted[tags["FieldId"]])
+        checked += branch == 0 and len(below) > 0
+    assert checked
+
+
+def test_if_one_field_leads_everywhere_the_map_shows_what_stands_out():
+    fields = {"theft": [0, 9, 9, 0, 8, 8, 0], "arson": [0, 2, 2, 0, 0, 0, 0]}
+    fields["fraud"] = [0, 0, 0, 0, 2, 2, 0]
+    data = image([[0, 9, 8, 0, 6, 7, 0]] * 2, **{name: row * 2 for name, row in fields.items()})
+    found = streams(data, pictures=True)
+    assert set(array(output(found, "Segmentation"), "FieldId")) == {-1, 0}
+    areas = (getattr(shape, "tags", {}) for shape in found.drawn[1].shapes)
+    shown = {(tags["HotspotId"], tags["FieldId"]) for tags in areas if "FieldId" in tags}
+    assert shown == {(0, 1), (1, 2)}
+    assert "The largest nearly everywhere is theft." in " ".join(texts(found.drawn[1]))
+
+
 def many_fields():
     data = image(np.random.default_rng(0).random((60, 60)))
     add_arrays(

@@ -13,10 +13,16 @@ from scipy.cluster import hierarchy
 
 from topohotspots import TopoHotspotsError
 from topohotspots.core.classes import class_breaks, class_of
+from topohotspots.core.events import Events
+from topohotspots.core.frame import Frame
 from topohotspots.core.surveillance.aggregation import chains
+from topohotspots.core.surveillance.cells import smallest_cells
 from topohotspots.core.surveillance.cusum import cusum
+from topohotspots.core.surveillance.point_density import point_density
+from topohotspots.core.surveillance.tendency import clear_tendencies
 from topohotspots.datasets.arrays import from_array, to_table
 from topohotspots.datasets.domains import coordinates
+from topohotspots.drawing.shapes import Patches
 from topohotspots.filters import (
     CusumAlerts,
     EventAggregation,
@@ -188,6 +194,75 @@ def test_groups_hold_no_event_and_small_ones_are_suppressed():
         assert places[:, 0].max() < 200
 
 
+@examples(25)
+@given(st.integers(0, 2**31), st.sampled_from([2, 5, 20]), st.booleans())
+def test_the_smallest_cells_hide_their_events(seed, least, with_cases):
+    random = np.random.default_rng(seed)
+    x, y = (random.normal(0, 1, (2, 900)) * random.choice([1, 30], 900)).round(1)
+    is_case = (random.random(900) < 0.4) * with_cases
+    cell, boxes = smallest_cells(x, y, np.ones(900), 1.0 * is_case, (least, 2), 0.25)
+    places = np.column_stack([x, y])
+    within = ((places >= boxes[:, None, 0]) & (places < boxes[:, None, 1])).all(axis=2)
+    np.testing.assert_array_equal(within, cell == np.arange(len(boxes))[:, None])
+    for own in within:
+        assert own.sum() >= least
+        assert len(np.unique(places[own], axis=0)) >= 2
+        assert not 0 < is_case[own].sum() < least
+    assert not (boxes % 0.25).any()
+    assert (cell >= 0).mean() > 0.8
+    assert len(boxes) > 1
+
+
+def test_a_cell_does_not_close_in_on_one_address():
+    x, y = np.random.default_rng(0).normal(1234.5, 0.01, (2, 500))
+    found = run(EventAggregation(length_unit="m"), to_table({"x": x, "y": y}))
+    assert columns(output(found, "Groups"))["area"].tolist() == [2500]
+
+
+def test_a_citywide_alert_singles_out_no_place():
+    random = np.random.default_rng(0)
+    time = np.r_[np.repeat(np.arange(60.0), 4), np.full(40, 50.0)]
+    found = run(CusumAlerts(), points(*random.random((2, len(time))), Time=time))
+    picture = found.job.picture("map", 50)
+    assert any(text.startswith("Alert for the whole area") for text in texts(picture))
+    (squares,) = (s for s in picture.shapes if isinstance(s, Patches) and len(s.corners) > 20)
+    assert np.ptp(squares.color, axis=1).max() < 25  # Only greys.
+
+
+def test_clear_tendencies_are_rare_in_shuffled_dates_and_find_a_late_district():
+    def signs(seed, delay):
+        x, y, time = np.random.default_rng(seed).random((3, 1500))
+        late = np.hypot(x - 0.3, y - 0.3) < 0.15
+        time[late] += delay
+        near = point_density(Events(x, y, time, frame=Frame()), 0.08, None, 1)
+        return clear_tendencies(near.count, near.mean, time), late
+
+    assert sum(signs(seed, 0)[0].any() for seed in range(100)) <= 8
+    found, late = signs(0, 0.5)
+    assert (found[late] == 1).mean() > 0.8
+    assert found[~late].astype(bool).mean() < 0.05
+
+
+def test_lone_events_get_no_tendency_colour_and_the_classes_apply():
+    x, y, time = np.random.default_rng(0).random((3, 400))
+    x[0], y[0], time[0] = 1.3, 1.3, 1
+
+    def dots(**settings):
+        found = run(PointDensity(radius=0.2, **settings), points(x, y, Time=time))
+        return next(s for s in found.drawn[1].shapes if "Time" in getattr(s, "tags", {}))
+
+    assert np.ptp(dots().color[dots().tags["Time"] == 1]) < 20
+    assert len(np.unique(dots(class_count=3).color, axis=0)) == 3 + 1
+    assert not np.array_equal(dots(classes="ramp").color, dots().color)
+
+
+def test_the_slope_per_day_is_that_against_the_weeks_first_days():
+    found = run(PointDensity(), SimulatedOutbreak())
+    weeks = columns(output(found, "Histogram"))["count"][: found.job.cached("_counts").whole]
+    wanted = np.polyfit(7 * np.arange(len(weeks)), weeks, 1)[0]
+    assert columns(output(found, "Trends"))["slope_per_day"] == pytest.approx([wanted])
+
+
 def test_rates_by_region(tmp_path, vtk_log):
     hole = [square(0, 0)[0], square(4, 4, 2)[0]]
     shapes = [hole, square(10, 0), square(20, 0), square(30, 0)]
@@ -321,6 +396,7 @@ def test_periods_three_fields_and_a_threshold():
     [
         (PointDensity, {"group_by": "category", "highlight": [2]}),
         (EventAggregation, {"cases": ["pigs"]}),
+        (EventAggregation, {}),
         (EventAggregation, {"method": "circles"}),
         (CusumAlerts, {}),
         (CusumAlerts, {"group_by": "category", "highlight": [1]}),

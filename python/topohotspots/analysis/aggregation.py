@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..core.arrays import Array, round_step
 from ..core.errors import TopoHotspotsError, listing, warn
+from ..core.frame import METRES
 from ..core.polygons import Polygons
-from ..core.surveillance.aggregation import Aggregated, by_chain, by_region
+from ..core.surveillance.aggregation import Aggregated, by_cell, by_chain, by_region
 from ..drawing.shapes import Picture, circle
 from ..drawing.surveillance import rates
 from ..io.events.selection import Selection
@@ -20,8 +21,11 @@ from .pictures import DRAWN, Classed, MapArea, Table, area_around
 from .settings import Choice, Integer, Number, Quantity, Text, Texts
 
 REGIONS, NEIGHBORS, CIRCLES = "Regions", "Neighbor Groups", "Opacity Circles"
+CELLS = "Smallest Cells"
 _DEFAULT_STEPS = 150
 """Unless it is given, the distance is the events' extent over this."""
+_MOST_CELLS_ACROSS, _LEAST_CELL_METRES = 256, 50
+"""A smaller cell would not show on a map, and could point to one address."""
 
 
 class AggregationAnalysis(RegionAnalysis, Classed):
@@ -29,10 +33,15 @@ class AggregationAnalysis(RegionAnalysis, Classed):
 
     method = Choice(
         None,
-        (REGIONS, NEIGHBORS, CIRCLES),
-        "Unset, Regions if there are any, else Neighbor Groups. Opacity Circles draws every event "
-        "for comparison, and protects nobody.",
-        aliases={"neighbors": NEIGHBORS, "neighbours": NEIGHBORS, "circles": CIRCLES},
+        (REGIONS, NEIGHBORS, CIRCLES, CELLS),
+        "Unset, Regions if there are any, Neighbor Groups if there is a distance, else Smallest "
+        "Cells. Opacity Circles draws every event for comparison, and protects nobody.",
+        aliases={
+            "neighbors": NEIGHBORS,
+            "neighbours": NEIGHBORS,
+            "circles": CIRCLES,
+            "cells": CELLS,
+        },
     )
     distance = Quantity(
         "Events under this far apart are in one group; or the radius of an opacity circle. "
@@ -57,7 +66,7 @@ class AggregationAnalysis(RegionAnalysis, Classed):
 
     @property
     def method_in_use(self) -> str:
-        return self.method or (REGIONS if self.regions else NEIGHBORS)
+        return self.method or (REGIONS if self.regions else NEIGHBORS if self.distance else CELLS)
 
     @property
     def _per(self) -> float:
@@ -73,8 +82,19 @@ class AggregationAnalysis(RegionAnalysis, Classed):
     def _link_length(self) -> float:
         if self.distance is not None:
             return self.frame.length(self.distance, "distance")
-        extent = max(np.ptp(np.percentile(xy, [1, 99])) for xy in (self.events.x, self.events.y))
-        return float(f"{extent / _DEFAULT_STEPS or 1:.2g}")
+        return float(f"{self._extent / _DEFAULT_STEPS or 1:.2g}")
+
+    @property
+    def _extent(self) -> float:
+        return max(np.ptp(np.percentile(xy, [1, 99])) for xy in (self.events.x, self.events.y))
+
+    def _by_cell(self) -> Aggregated:
+        unit = METRES.get(self.frame.length_unit)
+        finest = max(self._extent / _MOST_CELLS_ACROSS, _LEAST_CELL_METRES / unit if unit else 0)
+        cells = by_cell(self.events, self._is_case, self.minimum_size, round_step(finest or 1))
+        if not len(cells.count):
+            warn("There are too few events or places for any cell. Lower the minimum size.")
+        return cells
 
     @step
     def aggregated(self) -> Aggregated | None:
@@ -82,10 +102,14 @@ class AggregationAnalysis(RegionAnalysis, Classed):
             raise TopoHotspotsError("Only regions have a population. Give some, or clear it.")
         if self.method_in_use == CIRCLES:
             return None
+        if self.method_in_use == CELLS:
+            return self._by_cell()
         if self.method_in_use == NEIGHBORS:
             chains = by_chain(self.events, self._link_length, self._is_case, self.minimum_size)
             if not len(chains.count):
                 warn("Every group is suppressed. Raise the distance, or lower the minimum size.")
+            elif self.distance is None and chains.count[0] > chains.count.sum() / 2:
+                warn(f"One chain holds most events. Set a smaller distance, or choose {CELLS}.")
             return chains
         (groups, features, owner), people = self.by_region, None
         if self.population:
@@ -124,6 +148,7 @@ class AggregationAnalysis(RegionAnalysis, Classed):
             "rate": totals.rate * self._per,
             **dict(zip("xy", totals.centres.T)),
             **self.frame.degrees(totals.centres),
+            "area": self.shapes.areas if self.method_in_use == CELLS else None,
         }
         return {name: column for name, column in columns.items() if column is not None}
 
@@ -131,6 +156,8 @@ class AggregationAnalysis(RegionAnalysis, Classed):
     def map_area(self) -> MapArea:
         if self.aggregated is None:
             return area_around(np.column_stack([self.events.x, self.events.y]), self.frame, True)
+        if self.method_in_use == CELLS and len(self.shapes) > 40:  # The outermost can be vast.
+            return area_around(self.shapes.points, self.frame, True)
         # The map's own edges must not tell where the outermost event lies.
         return area_around(self.shapes.points if len(self.shapes) else np.eye(2), self.frame)
 
@@ -141,5 +168,8 @@ class AggregationAnalysis(RegionAnalysis, Classed):
             places = places if self._is_case is None else places[self._is_case]
             return rates.circles(self.base_map, places, self._link_length, self.opacity, what)
         about = rates.About(what, self._per, self.minimum_size, self._link_length)
+        if self.method_in_use == CELLS:
+            look = self.breaks_of, about, self.highlight or ()
+            return rates.cell_map(self.base_map, totals, self.shapes, *look)
         breaks, highlight = self.breaks_of(totals.rate * self._per), self.highlight or ()
         return rates.rate_map(self.base_map, totals, self.shapes, breaks, about, highlight)

@@ -11,7 +11,7 @@ import numpy as np
 from ..core.communicator import Communicator
 from ..core.density.edges import factors_in_space, factors_in_time
 from ..core.density.estimate import Estimate
-from ..core.density.kernels import SPATIAL, TEMPORAL
+from ..core.density.kernels import SPATIAL, TEMPORAL, ZHANG
 from ..core.density.ordered import Ordered, with_reach
 from ..core.density.plan import NORMALIZATIONS, PROBABILITY, Plan, Settings, plan_density, plan_step
 from ..core.density.survey import Scope, Survey
@@ -57,10 +57,10 @@ class DensityAnalysis(EventAnalysis, StreamSettings):
     )
     spatial_kernel = Choice(
         "Epanechnikov",
-        tuple(SPATIAL),
+        (*SPATIAL, ZHANG),
         "The shape of an event in space. Epanechnikov is the product of one along each axis; "
-        "the others are round.",
-        aliases={"Product Epanechnikov": "Epanechnikov"},
+        f"the others are round. {ZHANG} is Linear, with that thesis's finer default bandwidth.",
+        aliases={"Product Epanechnikov": "Epanechnikov", "zhang": ZHANG},
         group="Smoothing",
     )
     temporal_kernel = Choice(

@@ -6,9 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..core.arrays import Array
+from ..core.classes import BY_HAND, EQUAL_COUNT, class_breaks
 from ..core.errors import TopoHotspotsError, warn
 from ..core.surveillance.groups import ALL_EVENTS, Counts, Groups, count_steps
 from ..core.surveillance.point_density import Neighbourhoods, point_density
+from ..core.surveillance.tendency import breaks_around, least_count
 from ..core.surveillance.trend import linear_trends
 from ..drawing.shapes import Picture
 from ..drawing.surveillance import tendency
@@ -77,11 +80,13 @@ class PointDensityAnalysis(GroupAnalysis, Classed):
     def trends_table(self) -> Table:
         if (counts := self._counts) is None:
             return {}
+        fit = linear_trends(counts.values[:, : counts.whole], counts.missing[: counts.whole])
         return {
             "group_id": np.arange(len(counts.values)) - 1,
             "group": np.array(self._row_names, object),
             "count": counts.values.sum(axis=1),
-            **linear_trends(counts.values[:, : counts.whole], counts.missing[: counts.whole]),
+            **fit,
+            **({"slope_per_day": fit["slope"] / counts.step} if self.frame.dated else {}),
         }
 
     @property
@@ -105,11 +110,24 @@ class PointDensityAnalysis(GroupAnalysis, Classed):
         highlighted = self.highlighted(len(self._row_names) - 1)
         return tendency.PointMaps(self.base_map, self.events, self.groups, self.reach, highlighted)
 
+    def _tendency_classes(self) -> tuple[Array, int]:
+        """The breaks, and the fewest events that get a colour. Breaks by hand are of counts."""
+        mean, time = self.neighbourhoods.mean, self.events.time
+        if mean is None or time is None:
+            return np.zeros(0), 1
+        method = EQUAL_COUNT if self.classes == BY_HAND else self.classes
+        breaks = breaks_around(
+            time.mean(), mean, self.class_count, lambda values, n: class_breaks(values, method, n)
+        )
+        if self.minimum_count > 1:
+            return breaks, self.minimum_count
+        return breaks, least_count(self.neighbourhoods.count, time, breaks)
+
     def picture(self, name: str, step: int) -> Picture:
         near = self.neighbourhoods
         if name == "count":
             return self._artist.count(near.count, self.breaks_of(near.count))
         if name == "tendency":
-            return self._artist.tendency(near.mean, self.minimum_count)
+            return self._artist.tendency(near, *self._tendency_classes())
         group, *_ = self.highlighted(len(self._row_names) - 1) or [-1]
         return tendency.trend(self._counts, group + 1, self._row_names, self.frame)

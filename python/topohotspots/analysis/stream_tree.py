@@ -44,17 +44,19 @@ class StreamTreeAnalysis(TreeAnalysis):
         drawn.STREAM, drawn.STYLES, "Streams along the branches, or glyphs at their ends.", **DRAWN
     )
     scaling = Choice(
-        drawn.LOCAL,
+        drawn.BY_EDGE,
         drawn.SCALINGS,
         "Global: one scale for all streams. Local: each fills its room at its widest. "
-        "Fixed: each fills it at every level, and shows shares.",
+        "Fixed: each fills it at every level, and shows shares. Edge: each fills it just before "
+        "every saddle.",
         group=PICTURES_GROUP,
         when=("Style", (drawn.STREAM,)),
     )
     glyph_value = Choice(
-        drawn.MAXIMUM,
+        drawn.EDGE_MAXIMUM,
         drawn.SUMMARIES,
-        "What the glyph at a maximum shows: the point itself, or its branch's maximum or mean.",
+        "What a glyph shows: the point itself, or the maximum or mean along its whole branch, or "
+        "along its edge, which ends at the next saddle.",
         aliases={"point": drawn.AT_POINT, "maximum": drawn.MAXIMUM, "mean": drawn.MEAN},
         group=PICTURES_GROUP,
         when=("Style", (drawn.DONUT, drawn.PIE)),
@@ -190,13 +192,23 @@ class StreamTreeAnalysis(TreeAnalysis):
     @step
     def leading(self) -> Array:
         """At each vertex, the field of the chosen rank in its component."""
-        by_row = np.r_[ranked(self._sums, self.field_rank), -1].astype(np.int32)
+        return self._at_vertices(ranked(self._sums, self.field_rank))
+
+    def _at_vertices(self, by_row: Array) -> Array:
+        by_row = np.r_[by_row, -1].astype(np.int32)
         return np.where(self.ids < 0, np.int32(-1), by_row[self._samples.row_of_vertex])
+
+    @property
+    def _everywhere(self) -> int | None:
+        """A map of the largest field would have the one colour of this."""
+        return self.integrals.leads_everywhere if self.field_rank == 1 else None
 
     @step
     def seen(self) -> Seen:
-        tree = self.tree
-        return seen_from_above(self.footprint, tree.field, self.ids, tree.base, self.leading)
+        tree, fields = self.tree, self.leading
+        if self._everywhere is not None:
+            fields = self._at_vertices(self.integrals.most_above_their_share())
+        return seen_from_above(self.footprint, tree.field, self.ids, tree.base, fields)
 
     def likely_categories(self, placed: Placed) -> tuple[Array, Array, Array]:
         """Each event's hotspot, its component's largest labelled field, and that one's share."""
@@ -211,6 +223,8 @@ class StreamTreeAnalysis(TreeAnalysis):
         key = Categories(self.field_names, self.integrals.ranking)
         artist = drawn.StreamPictures(self.integrals, key, *self.spotlight, self.relative_threshold)
         if name == "map":
-            return artist.map(self.base_map, self.seen, self.spotlit, self.field_rank)
+            return artist.map(
+                self.base_map, self.seen, self.spotlit, self.field_rank, self._everywhere
+            )
         look = self.style, self.scaling, self.glyph_value, self.colored_fields, self.max_branches
         return artist.tree(*look)

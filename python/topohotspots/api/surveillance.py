@@ -91,7 +91,7 @@ def aggregate_events(
     basemap_credit: str | None = None,
     geography: bool = True,
 ) -> Aggregation:
-    """Count events by region, or else by chains of neighbours, and suppress small groups.
+    """Count events by region, by chains of neighbours or in cells, and suppress small groups.
 
     Parameters
     ----------

@@ -12,11 +12,15 @@ from ..analysis.aggregation import AggregationAnalysis
 from ..analysis.alerts import AlertAnalysis
 from ..analysis.base import Analysis
 from ..analysis.columns import ColumnSettings
+from ..analysis.findings import FindingsAnalysis
 from ..analysis.inputs import EventTable
 from ..analysis.point_density import PointDensityAnalysis
 from ..analysis.reading import EventReading
 from ..api.point_density import Tendency
 from ..api.surveillance import Aggregation, Alerts
+from ..core.errors import TopoHotspotsError, collected_warnings
+from ..datasets.fields import VtkField
+from ..datasets.findings import findings_image
 from .options import EVENT_OPTIONS, JobCommand, Option, options_for, time_option
 from .run import Run, print_rows, settings_of
 
@@ -29,14 +33,38 @@ def _command(name: str, analysis: type[Analysis], main: str, *more: Option) -> C
     return click.command(name, cls=JobCommand, params=[events], main=main, options=options)
 
 
-def _survey(options: dict[str, Any], analysis: Any, kind: Any, proxy: str, table: str) -> None:
+def _survey(
+    options: dict[str, Any], analysis: Any, kind: Any, proxy: str, table: str, more: Any = None
+) -> None:
+    """``more`` may do further work on the result, and gives counts for the summary."""
     run = Run(options)
     events = run.events(run.job(EventReading, file_name=options["events"]))
     result = kind(job := run.job(analysis).connect(source=EventTable(events)))
     click.echo(f"{table.title()}: {len(rows := getattr(result, table)):,}")
     print_rows(rows, 25)
     run.in_paraview("result", proxy, job, Input="events")
-    run.finish(result, settings_of(job), **{table: len(rows)})
+    counts = {table: len(rows)} | (more(run, job) if more else {})
+    run.finish(result, settings_of(job), **counts)
+
+
+def _watch_hotspots(run: Run, job: AlertAnalysis) -> dict[str, int]:
+    """An outbreak in one district can be lost in the whole area's series."""
+    if job.group_by or job.regions:
+        return {}
+    try:
+        with collected_warnings():  # The events have just been warned of.
+            standing = FindingsAnalysis().connect(source=job.source)
+            if standing.on_sphere or not len(standing.standing):
+                return {}
+            field = VtkField(findings_image(standing))
+            found = Alerts(job.with_settings().connect(hotspots=field))
+    except TopoHotspotsError as error:
+        click.echo(f"No standing hotspots are watched. {error}")
+        return {}
+    found.save(run.folder / "hotspots", formats=sorted({"png", *run.options["formats"]}))
+    count = len(standing.standing)
+    click.echo(f"Alerts in {count:,} standing hotspots: {len(found.alerts):,}, in hotspots/")
+    return {"hotspots": count, "hotspot_alerts": len(found.alerts)}
 
 
 @_command("point-density", PointDensityAnalysis, "radius minimum_count regions group_by")
@@ -55,5 +83,8 @@ def aggregate(**options: Any) -> None:
     "alerts", AlertAnalysis, "regions group_by time_step threshold baseline", time_option("score")
 )
 def alerts(**options: Any) -> None:
-    """Raise outbreak alerts for files of EVENTS."""
-    _survey(options, AlertAnalysis, Alerts, "CusumAlerts", "alerts")
+    """Raise outbreak alerts for files of EVENTS.
+
+    With no grouping, the whole area is watched, and each standing hotspot as well.
+    """
+    _survey(options, AlertAnalysis, Alerts, "CusumAlerts", "alerts", _watch_hotspots)

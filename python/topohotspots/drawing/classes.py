@@ -33,10 +33,17 @@ def class_colors(ramp: Ramp, count: int, none: str = PAPER) -> Array:
 
 
 def class_entries(
-    title: str, ramp: Ramp, breaks: Array, label: Callable[[float], str] = format_number
+    title: str,
+    ramp: Ramp,
+    breaks: Array,
+    label: Callable[[float], str] = format_number,
+    most: float | None = None,
 ) -> list[Entry]:
+    """With ``most``, the top class tells how high the values go."""
     texts = list(map(label, breaks))
     if len(set(texts)) < len(texts) and label is format_number:
         texts = [f"{value:.6g}" for value in breaks]
     names = [f"under {texts[0]}", *(f"from {text}" for text in texts)] if texts else ["all alike"]
+    if texts and most is not None and most > breaks[-1]:
+        names[-1] = f"{texts[-1]} to {label(most)}"
     return [Entry(title), *map(swatch, names, class_colors(ramp, len(names)))]

@@ -146,6 +146,8 @@ class Map:
         unit, factor = frame.length_unit, 1.0
         if unit == "m" and scale.high - scale.low >= 3000:
             unit, factor = "km", 1000.0
+        elif max(-scale.low, scale.high) >= 1e6:  # Or the ticks would have exponents.
+            unit, factor = "km" if unit == "m" else f"thousand {unit}".strip(), 1000.0
         name = "xyz"[self.footprint.axes[index]]
         return number_ticks(scale, pixels, factor), f"{name} ({unit})" if unit else name
 

@@ -13,13 +13,15 @@ from .framework.ports import EVENTS, Output
 
 
 class EventAggregation(PictureFilter):
-    """Count events by region or by chains of neighbours, and suppress the groups that are small."""
+    """Count events by region, by chains of neighbours or in cells, and suppress small groups."""
 
     analysis, label, id_name = AggregationAnalysis, "Event Aggregation", GROUP_ID
     paper = "Maciejewski et al. (2009)"
     inputs = (EVENTS,)
     outputs = (
-        Output("Areas", "vtkPolyData", "Regions or circles, with Count and Rate.", hidden=True),
+        Output(
+            "Areas", "vtkPolyData", "Regions, cells or circles, with Count and Rate.", hidden=True
+        ),
         Output.table("Groups", "Each group's count and rate; NaN if suppressed."),
         Output.picture("Map", "The rates on the map.", "HotspotMapView"),
     )

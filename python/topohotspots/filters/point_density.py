@@ -11,6 +11,15 @@ from .framework.pictures import PictureFilter, dated_tables
 from .framework.ports import EVENTS, HOTSPOTS, Output
 
 
+def _tables(job: PointDensityAnalysis) -> list[Any]:
+    trends, histogram = dated_tables(job)
+    # The released columns keep their places.
+    if (daily := trends.GetColumnByName("slope_per_day")) is not None:
+        trends.RemoveColumnByName("slope_per_day")
+        trends.AddColumn(daily)
+    return [trends, histogram]
+
+
 class PointDensity(PictureFilter):
     """Count the events around each event, and tell where things heat up and cool down."""
 
@@ -31,4 +40,4 @@ class PointDensity(PictureFilter):
     )
 
     def produce(self, job: PointDensityAnalysis, time: float | None) -> list[Any]:
-        return [counted_events(job), *job.cached(dated_tables), *self.picture_ports()]
+        return [counted_events(job), *job.cached(_tables), *self.picture_ports()]

@@ -109,7 +109,7 @@ def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
     place, labels = _identify(names, bool(levels), bool(dates), locations)
     series = row if dates else place
     clock = clock_of(time, times.dated)
-    value, notes = _settled(series, time, value, layout.cumulative)
+    value, notes, are_totals = _settled(series, time, value, layout.cumulative)
     count = len(labels[-1].codes)
     locations, population = locations.means(place, count), None
     if people:
@@ -129,6 +129,12 @@ def to_places(table: Table, choice: ColumnChoice, layout: Layout) -> Places:
     kept, quantity = value != 0, "Value" if dates else measures[0] if measures else "Rows"
     if layout.cumulative:
         quantity = "Rise" if dates else f"Rise of {quantity}"
+    elif are_totals:
+        warn(
+            f"The values of {table.source} hardly ever fall, so they are running totals. "
+            "To see what was added at each step, turn cumulative on."
+        )
+        quantity = "Running total" if dates else f"Running total of {quantity}"
     entries = place[row[kept]], time[kept], value[kept]
     frame = Frame(places.unit, projection, times.dated)
     return Places(locations, labels, *entries, clock, frame, quantity, population, tuple(notes))
@@ -206,8 +212,13 @@ def _positions(locations: Locations, name: Array | None) -> Array:
     return np.where(single[name], 0, position)
 
 
-def _settled(series: Array, time: Array, value: Array, cumulative: bool) -> tuple[Array, list[str]]:
-    """Values without gaps; for running totals, the rise since the last one that is known."""
+def _settled(
+    series: Array, time: Array, value: Array, cumulative: bool
+) -> tuple[Array, list[str], bool]:
+    """Values without gaps, notes, and whether the values were running totals.
+
+    With ``cumulative``, a value is the rise since the last one that is known.
+    """
     known, notes = np.flatnonzero(~np.isnan(value)), []
     if len(known) < len(value):
         effect = "the next value takes their rise" if cumulative else "they count as 0"
@@ -217,13 +228,13 @@ def _settled(series: Array, time: Array, value: Array, cumulative: bool) -> tupl
     rise = np.diff(value[order], prepend=0)
     up, down = (int((goes_on & moves).sum()) for moves in (rise > 0, rise < 0))
     if not cumulative:
-        if up > 20 * down + 100:
-            notes.append("The values hardly ever fall. For running totals, turn Cumulative on.")
-        return np.nan_to_num(value), notes
+        are_totals = up > 20 * down + 100
+        notes += ["The values hardly ever fall. For their rise, turn Cumulative on."] * are_totals
+        return np.nan_to_num(value), notes, are_totals
     notes += [f"{down:,} totals fall, as after corrections; those steps are negative."] * bool(down)
     rises = np.zeros(len(value))
     rises[order] = np.where(goes_on, rise, value[order])
-    return rises, notes
+    return rises, notes, True
 
 
 def read_flows(given: Any) -> tuple[list[str], list[str], Array]:

@@ -66,6 +66,9 @@ SPATIAL = {
     "Gaussian": SpatialKernel(_bell, True, 1.0, reach=GAUSSIAN_REACH, margin=4.0),
 }
 
+ZHANG = "Zhang 2022"
+"""The Linear kernel, with a default bandwidth of its own."""
+
 TEMPORAL = {
     "Triangular": TemporalKernel(
         lambda u: 1 - np.abs(u), (-1, 0, 1), (Polynomial([1, 1]), Polynomial([1, -1])), 6**-0.5

@@ -16,7 +16,7 @@ from ..gaps import warn_of_gaps
 from ..memory import check_fits
 from ..projection import EARTH_RADIUS, METRES_A_DEGREE
 from ..time_steps import Spacing, natural_spacing, resolving
-from .kernels import SPATIAL, TEMPORAL
+from .kernels import SPATIAL, TEMPORAL, ZHANG
 from .survey import Scope, Survey
 
 PROBABILITY, INTENSITY, UNIT_RANGE = NORMALIZATIONS = ("Probability", "Intensity", "Unit Range")
@@ -124,6 +124,9 @@ def plan_density(survey: Survey, settings: Settings, on_sphere: bool = False) ->
         raise TopoHotspotsError(f"No event lies in the time range. {survey.missed}")
     if survey.missed:
         warn("No event lies in the time range, so only events near its ends can add density.")
+    if settings.spatial_kernel == ZHANG:
+        given = settings.spatial_bandwidth or _zhang_bandwidth(survey) or None
+        settings = replace(settings, spatial_kernel="Linear", spatial_bandwidth=given)
     if on_sphere and settings.spatial_kernel == "Epanechnikov":  # No square lies on a sphere.
         settings = replace(settings, spatial_kernel="Radial Epanechnikov")
     bandwidth, frame = _spatial_bandwidth(survey, settings, on_sphere), survey.frame
@@ -137,6 +140,7 @@ def plan_density(survey: Survey, settings: Settings, on_sphere: bool = False) ->
 
 def plan_step(frame: Frame, want: Settings, now: float) -> Plan:
     """The latest slice that a stream's events up to ``now`` settle."""
+    want = replace(want, spatial_kernel="Linear") if want.spatial_kernel == ZHANG else want
     lasts = want.all_time or want.temporal_bandwidth
     if want.bounds is None or want.spatial_bandwidth is None or not lasts:
         raise TopoHotspotsError(
@@ -156,6 +160,12 @@ def plan_step(frame: Frame, want: Settings, now: float) -> Plan:
     x, y = _axes(want.bounds, bandwidth, want, frame)
     settings = replace(want, normalization=INTENSITY)
     return Plan(x, y, bandwidth, clock, frame, (-math.inf, math.inf), settings)
+
+
+def _zhang_bandwidth(survey: Survey) -> float:
+    """Equation 3.3 of Zhang (2022), with the mean of the two axes' variances."""
+    deviation = math.hypot(survey.deviation("x"), survey.deviation("y")) / math.sqrt(2)
+    return float(f"{deviation * (4 / 3 / survey.effective_count) ** 0.2:.3g}")
 
 
 def _spatial_bandwidth(survey: Survey, want: Settings, on_sphere: bool) -> float:

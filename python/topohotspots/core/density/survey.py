@@ -62,14 +62,17 @@ class Survey:
     def sample(self, name: str, most: int = _SPREAD_SAMPLE) -> Array:
         return self._comm.sample(self._columns[name], most)
 
+    def deviation(self, name: str) -> float:
+        values = self.sample(name)
+        weight = self.sample("weight") if "weight" in self._columns else None
+        mean = np.average(values, weights=weight)
+        return math.sqrt(np.average((values - mean) ** 2, weights=weight))
+
     def spread(self, name: str) -> float:
         """Silverman's robust spread: the deviation, or IQR / 1.349 where that is smaller."""
         if name not in self._spreads:
-            values = self.sample(name)
-            weight = self.sample("weight") if "weight" in self._columns else None
-            mean = np.average(values, weights=weight)
-            deviation = math.sqrt(np.average((values - mean) ** 2, weights=weight))
-            lower, upper = np.percentile(values, [25, 75])
+            deviation = self.deviation(name)
+            lower, upper = np.percentile(self.sample(name), [25, 75])
             self._spreads[name] = min(deviation, (upper - lower) / 1.349) or deviation
         return self._spreads[name]
 

@@ -10,6 +10,8 @@ from ..arrays import Array
 from ..events import Events
 from ..graphs import connected
 from ..lazy import pd, spatial
+from ..polygons import Polygons
+from .cells import first_at_each_place, smallest_cells
 from .groups import Groups
 
 _LEAST_PLACES = 3
@@ -57,7 +59,7 @@ def by_chain(events: Events, distance: float, chosen: Array | None, least: int) 
     """The groups that are large enough, the largest first."""
     chain = chains(events.x, events.y, distance)
     size = np.bincount(chain)
-    first_at_place = np.unique(pd.factorize(events.x + 1j * events.y)[0], return_index=True)[1]
+    first_at_place = first_at_each_place(events.x, events.y)
     places, weight = np.bincount(chain[first_at_place]), np.bincount(chain, events.weight)
     kept = np.flatnonzero((weight >= least) & (places >= min(least, _LEAST_PLACES)))
     kept = kept[np.argsort(-weight[kept], kind="stable")]
@@ -66,6 +68,17 @@ def by_chain(events: Events, distance: float, chosen: Array | None, least: int) 
     centres = np.column_stack([np.bincount(chain, axis) / size for axis in (events.x, events.y)])
     groups = Groups("group", [f"Group {index}" for index in range(len(kept))], number[chain])
     return _rates(events, groups, chosen, None, least, centres[kept], len(size) - len(kept))
+
+
+def by_cell(events: Events, chosen: Array | None, least: int, finest: float) -> Aggregated:
+    """The smallest cells that hide their events."""
+    weight = np.ones(len(events)) if events.weight is None else events.weight
+    cases, needs = weight * (0 if chosen is None else chosen), (least, min(least, _LEAST_PLACES))
+    cell, boxes = smallest_cells(events.x, events.y, weight, cases, needs, finest)
+    corners = np.stack([boxes[:, [0, 1, 1, 0], 0], boxes[:, [0, 0, 1, 1], 1]], axis=-1)
+    names, shapes = [f"Cell {index}" for index in range(len(boxes))], Polygons.alike(corners)
+    groups = Groups("cell", names, cell, shapes)
+    return _rates(events, groups, chosen, None, least, boxes.mean(axis=1), 0)
 
 
 def _rates(

@@ -18,6 +18,7 @@ from .passes import find_rows, sum_by_row
 from .tree import Simplified
 
 REFUSE, ABSOLUTE, CLIP, SHIFT = NEGATIVES = ("Error", "Absolute Value", "Clip", "Shift")
+_EVERYWHERE, _LEAST_EXCESS = 0.95, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +69,12 @@ class Samples:
         nowhere = np.full(len(tree), -1)
         rows = find_rows(height.astype(self.level.dtype), host, self.starts, self.level, nowhere)
         return np.where(simple.kept & tree.is_root, -1, rows)
+
+    def edge_ends(self, branches: Array) -> Array:
+        """For each row, the last one of its edge: that before the next of these branches joins."""
+        joins = self.outlet[branches]
+        firsts = np.unique(np.r_[self.starts, joins[joins >= 0]])
+        return firsts[np.searchsorted(firsts, np.arange(len(self.level)), "right")] - 1
 
     @cached_property
     def row_of_vertex(self) -> Array:
@@ -144,6 +151,23 @@ class Integrals:
     def ranking(self) -> Array:
         """The fields by their largest integral, which is the stacking order."""
         return np.argsort(-self.values.max(axis=0, initial=0), kind="stable")
+
+    @cached_property
+    def leads_everywhere(self) -> int | None:
+        """The one of several fields that is the largest in nearly every component, if any is."""
+        leaders = self.values[self.values.any(axis=1)].argmax(axis=1)
+        if len(self.names) < 2 or not len(leaders):
+            return None
+        counts = np.bincount(leaders)
+        return int(counts.argmax()) if counts.max() >= _EVERYWHERE * len(leaders) else None
+
+    def most_above_their_share(self) -> Array:
+        """For each row, the field whose share most exceeds that in the whole; or -1."""
+        simple, totals = self.samples.simple, self.values.sum(axis=1, keepdims=True)
+        roots = simple.ids[simple.tree.is_root[simple.ids]]
+        whole = self.values[self.samples.starts[roots + 1] - 1].sum(axis=0)
+        excess = self.values / np.where(totals > 0, totals, np.inf) - whole / whole.sum()
+        return np.where(excess.max(axis=1) >= _LEAST_EXCESS, excess.argmax(axis=1), -1)
 
     def table(self) -> dict[str, Array]:
         samples = self.samples

@@ -169,15 +169,16 @@ class Simplified:
 
 
 def suggest_threshold(tree: MergeTree) -> float:
-    """The knee of the persistence curve, or the widest plateau past it if one stands out."""
+    """The knee of the persistence curve, or the first long plateau past it if there is one."""
     rising = tree.persistence[tree.persistence > 0][::-1]
     if len(rising) < 3:
         return 0.0
-    # The highest peak is left out of the scale, as it always spans the whole range.
-    knee = int(np.argmin(rising[:-1] / rising[-2] + np.linspace(1, 0, len(rising) - 1)))
+    # The highest peak always spans the whole range, and a second as high would dwarf all others.
+    scale = min(rising[-2], tree.field.span / 4)
+    knee = int(np.argmin(rising[:-1] / scale + np.linspace(1, 0, len(rising) - 1)))
     gaps = rising[knee + 1 : -1] / rising[knee:-2]
     if gaps.max(initial=0) >= 2:
-        knee += int(np.argmax(gaps))
+        knee += int(np.argmax(gaps >= 2))
     # A peak of a quarter of the range is no noise, however few peaks there are.
     knee = min(knee, int(np.searchsorted(rising, tree.field.span / 4)) - 1)
     return 0.0 if knee < 0 else float(np.sqrt(rising[knee] * rising[knee + 1]))

@@ -22,7 +22,7 @@ from ..shapes import Box, Label, Picture, Raster, Shape, Strokes, bars, line
 PLACE_ID, DRILL_ID = "PlaceId", "DrillId"
 """A drill id is one more than a place's, so that the root has 0."""
 WIDTH, HEIGHT, NEXUS = 1250.0, 480.0, "#1565c0"
-_ROW, _NAMES, _BAR, _NOTHING = 18.0, 84.0, 9.0, "#fbfbf9"
+_ROW, _NAMES, _BAR, _NOTHING = 18.0, 100.0, 9.0, "#fbfbf9"
 _GREYS = "#f1f1f1", "#111111"
 
 
@@ -39,6 +39,13 @@ def pixels_of(arranged: Arrangement) -> tuple[Array, Array]:
     """Each place's column and each step's row. Pixels are wide, so that a small view loses none."""
     steps = len(arranged.tree.times[arranged.active])
     return pixel_of(len(arranged.rows), int(WIDTH / 2.5)), pixel_of(steps, int(HEIGHT / 2.5))
+
+
+def _fitted(name: str, room: float) -> str:
+    """A name such as Cook, Illinois, US loses whole parts from its end, before any word is cut."""
+    while ", " in name and text.width(name, 11) > room:
+        name = name.rpartition(", ")[0]
+    return text.shorten(name, 11, room)
 
 
 class Matrix:
@@ -114,7 +121,7 @@ class Matrix:
         centres = self._x(np.arange(self._count) + 0.5)
         while free.any():
             at = int(np.where(free, peaks, -np.inf).argmax())
-            name = text.shorten(arranged.level.names[arranged.rows[at]], 11, _NAMES - 8)
+            name = _fitted(arranged.level.names[arranged.rows[at]], _NAMES - 8)
             labels.append(Label(centres[at], bottom + 4, name, 11, INK, 0, True))
             free &= np.abs(centres - centres[at]) >= (12 if self._count <= WIDTH / 12 else 22)
         return labels
@@ -173,7 +180,10 @@ class Matrix:
         columns = self._columns(0, above + _NAMES - 2, PAPER)
         shapes = [columns, self._raster, distances, *self._names(above), *icicle]
         shapes += plot.axes([], ticks, "", time_title(times[0], times[-1], self.frame))
-        entries = [class_entries(about(arranged), self.ramp, self.breaks), distance_keys]
+        entries = [
+            class_entries(about(arranged), self.ramp, self.breaks, most=arranged.values.max()),
+            distance_keys,
+        ]
         entries[1] += [swatch("nexus", NEXUS), swatch("in the detail", RULE)]
         entries[1].append(stroke("current time", INK, 1.2))
         if self._hotspots is not None:

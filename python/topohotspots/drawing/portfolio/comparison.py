@@ -96,7 +96,9 @@ def draw(canvas: Canvas, plans: Sequence[Plan], names: Sequence[str]) -> Picture
     kinds = "plan", "optimum", "limit"
     amounts = [table[kind][row] for table, row in zip(totals, rows) for kind in kinds]
     most = 1.1 * np.nanmax(amounts, axis=0)
-    bottom = 2 * _RADII[0] + 30
+    # One plan has its rings beside its map, and several have them below.
+    alone, across = len(plans) == 1, 2 * _RADII[0] + 24
+    bottom = across - _MAP - 24 if alone else across + 6
     for index, plan in enumerate(plans):
         left, pixels = index * _COLUMN - 70, canvas.painted(state_colors(plan))[::2, ::2]
         scale = _MAP / max(pixels.shape[:2])
@@ -114,7 +116,7 @@ def draw(canvas: Canvas, plans: Sequence[Plan], names: Sequence[str]) -> Picture
         if broken := int((~totals[index]["met"]).sum()):
             warning = f"{broken} limit{'s' * (broken > 1)} broken"
             shapes.append(Label(x, bottom + 10, warning, 12, "#d1352b"))
-        centre = np.array([left + _COLUMN / 2 - 12, _RADII[0] + 12])
+        centre = np.array([left + _COLUMN * (0.5 + alone) - 12, _RADII[0] + 12])
         shapes += _glyph(parcels, plan, plans[0], names, centre)
     keys = [
         swatch(name, CATEGORY_CYCLE[index % len(CATEGORY_CYCLE)])

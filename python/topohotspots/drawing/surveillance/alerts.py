@@ -11,7 +11,7 @@ from ...core.arrays import Array
 from ...core.events import Events
 from ...core.frame import format_number
 from ...core.surveillance.cusum import Watch
-from ...core.surveillance.groups import Groups
+from ...core.surveillance.groups import ALL_EVENTS, Groups
 from .. import text
 from ..axes import Plot, Scale, Sheet, cursor, number_ticks, time_ticks, time_title
 from ..captions import names_within
@@ -62,12 +62,18 @@ class AlertPictures:
         base, groups, watch, state = self._base, self._groups, self._watch, self._state[:, step]
         notes, entries = outside_note(groups) + base.notes(), self._entries
         marks: list[Shape]
+        is_overall = False
         if groups.shapes:
             page = on_page(base, groups.shapes)
             tags = {"Count": watch.counts.values[:, step], "Score": watch.score[:, step]}
             marks = base.ground(fills(page, _COLORS[state], tags), ())
             marks += borders(base, page, OUTLINE, highlighted)
             marks += names_within(page, groups.names, _COLORS[state])
+        elif is_overall := list(groups.names) == [ALL_EVENTS]:
+            marks = self._whole_area(step, state[0])
+            entries = [swatch("events now", SOFT_INK), swatch("at other times", FAINT)]
+            entries += [Entry("Frame:"), *self._entries[2:]]
+            notes.append("All events are watched as one series, so no place is singled out.")
         else:
             corners, dot = self._dots
             current = watch.counts.step_of_event == step
@@ -84,9 +90,20 @@ class AlertPictures:
         count = int(watch.alert[:, step].sum())
         when = self._frame.format_time(self._times[step])
         title = f"{count or 'No'} alert{'s' * (count != 1)}: {when}"
+        if is_overall:
+            title = f"{'Alert' if count else 'No alert'} for the whole area: {when}"
         sheet = Sheet.around(base.plot.box, self._rule, [entries], notes)
         shapes = [*marks, base.outlines, *base.scale_bar()[0], *base.axes()]
         return base.picture(sheet, title, shapes)
+
+    def _whole_area(self, step: int, state: int) -> list[Shape]:
+        (corners, dot), box = self._dots, self._base.plot.box
+        now = np.isin(np.arange(len(corners)), dot[self._watch.counts.step_of_event == step])
+        colors = np.where(now[:, None], rgb(SOFT_INK), rgb(FAINT))
+        inner = Box(box.left + 4, box.bottom + 4, box.right - 4, box.top - 4).border(INK)
+        frame = Strokes(inner.segments, _COLORS[state], 8.0, {GROUP_ID: 0})
+        squares = Patches(corners, colors, {GROUP_ID: 0})
+        return [*self._base.ground([], ()), squares, *[frame] * int(state > 1)]
 
     def _span(self, steps: slice) -> tuple[float, float]:
         half = self._watch.counts.step / 2

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,9 +20,9 @@ from ..legend import swatch
 from ..maps import OUTLINE, Map
 from ..palette import INK, RULE, mix, rgb
 from ..shapes import Patches, Picture, Raster, Shape, circle
-from .marks import GROUP_ID, borders, fills, on_page, outside_note
+from .marks import GROUP_ID, borders, fills, on_page, outside_note, squares
 
-_SMALLEST_CIRCLE = 2.0
+_SMALLEST_CIRCLE, _MOST_BORDERED = 2.0, 500
 
 
 class About(NamedTuple):
@@ -44,7 +44,7 @@ def rate_map(
     colors = class_colors(COOL, len(breaks) + 1, RULE)[class_of(rate, breaks)]
     as_share = result.population is None
     columns = {"Count": result.count, "Share" if as_share else "Rate": rate}
-    label = (lambda v: f"{100 * v:.3g}%") if as_share else format_number
+    label = _percent if as_share else format_number
     entries = class_entries("Rate", COOL, breaks, label)
     entries += [swatch("suppressed, or no rate", RULE)] * bool(np.isnan(rate).any())
     notes = [f"Counts under {about.least} are suppressed: {result.suppressed:,} of them."]
@@ -76,6 +76,44 @@ def rate_map(
     sheet = Sheet.around(base.plot.box, subtitle, [entries], notes)
     shown = [*marks, base.outlines, *base.scale_bar()[0], *base.axes()]
     return base.picture(sheet, f"Rates by {result.groups.noun}", shown)
+
+
+def cell_map(
+    base: Map,
+    result: Aggregated,
+    cells: Polygons,
+    breaks_of: Callable[[Array], Array],
+    about: About,
+    highlighted: Sequence[int],
+) -> Picture:
+    """All cells hold few events, so without cases it is their density that differs."""
+    unit, box = base.frame.length_unit, base.plot.box
+    unit, factor = ("km", 1e6) if unit == "m" else (unit or "unit", 1.0)
+    values = result.rate if about.cases else result.count / cells.areas * factor
+    breaks, label = breaks_of(values), _percent if about.cases else format_number
+    colors = class_colors(COOL, len(breaks) + 1, RULE)[class_of(values, breaks)]
+    title = "Rate" if about.cases else f"Events per {unit}²"
+    entries = class_entries(title, COOL, breaks, label, np.fmax.reduce(values, initial=0))
+    entries += [swatch("suppressed", RULE)] * bool(np.isnan(values).any())
+    page = on_page(base, cells)
+    corners = page.points.reshape(-1, 5, 2)[:, :4].clip(box[:2], box[2:])
+    shown = np.flatnonzero(np.ptp(corners, axis=1).all(axis=1))
+    tags = {GROUP_ID: np.arange(len(cells)), "Count": result.count, "Share": result.rate}
+    marks = base.ground([squares(corners, colors, shown, tags)], ())
+    marks += borders(base, page, OUTLINE, highlighted)[int(len(cells) > _MOST_BORDERED) :]
+    notes = [f"A cell is halved while both halves keep {about.least} events or more."]
+    if left := np.count_nonzero(result.groups.of_event < 0):
+        notes.append(f"{left:,} events lie too sparsely for any cell, and are left out.")
+    if beyond := len(cells) - len(shown):
+        notes.append(f"{beyond:,} far-off cells lie outside the map.")
+    subtitle = f"{about.cases} as a share of all events there" if about.cases else ""
+    sheet = Sheet.around(box, subtitle or f"{len(cells):,} cells", [entries], notes + base.notes())
+    shapes = [*marks, base.outlines, *base.scale_bar()[0], *base.axes()]
+    return base.picture(sheet, "Rates by cell" if about.cases else "Density by cell", shapes)
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.3g}%"
 
 
 def circles(base: Map, places: Array, radius: float, opacity: float, what: str) -> Picture:

@@ -7,22 +7,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.arrays import Array, best_of_each
 from ...core.classes import class_of
 from ...core.events import Events
+from ...core.footprint import contours
 from ...core.frame import Frame, format_number
+from ...core.lazy import ndimage
 from ...core.surveillance.groups import Counts, Groups
+from ...core.surveillance.point_density import Neighbourhoods
+from ...core.surveillance.tendency import clear_tendencies
 from ...core.surveillance.trend import linear_trends
 from ..axes import Plot, Sheet, number_ticks, time_ticks, time_title
 from ..classes import COOL_TO_WARM, WARM, class_colors, class_entries
 from ..legend import Entry, stroke, swatch
 from ..maps import OUTLINE, Map
-from ..palette import CYCLE, INK, OUTSIDE, PAPER, mix
-from ..shapes import Picture, Shape, Strokes, bars, line
-from .marks import GROUP_ID, borders, dots, fills, on_page, outside_note, squares
+from ..palette import CYCLE, INK, OUTSIDE, PAPER, mix, rgb
+from ..shapes import Picture, Shape, Strokes, bars, circle, clipped, line, segments
+from .marks import GROUP_ID, borders, fills, on_page, outside_note, squares
 
 _DARKER = (WARM[1], *WARM[2:])  # Single dots need more ink than areas.
-_NO_TIMES = "The events have no times."
+_NO_TIMES, _UNSURE = "The events have no times.", "#8b9199"
+_OUTLINED = (1, "heating up", "#6e0b16"), (-1, "cooling down", "#0b2f5e")
 
 
 class PointMaps:
@@ -33,53 +38,88 @@ class PointMaps:
         self._events = events
         self._groups = groups
         self._highlighted = highlighted
-        size = 3 if len(events) > 5000 else 5
-        self._corners, self._dot = dots(base, events.x, events.y, size)
+        self._page = base.plot(np.column_stack([events.x, events.y]))
+        self._inside: Array = np.asarray(
+            ((self._page >= 0) & (self._page < base.plot.box[2:])).all(axis=1)
+        )
+        self._reach = radius / base.pixel
         self._within = f"within {events.frame.format_length(radius)}"
 
-    def _means(self, values: Array) -> Array:
-        known = (self._dot >= 0) & ~np.isnan(values)
-        sums = np.bincount(self._dot[known], values[known], len(self._corners))
-        counts = np.bincount(self._dot[known], minlength=len(self._corners))
-        return sums / np.where(counts, counts, np.nan)
+    def _dots(self, priority: Array) -> Array:
+        """The events to draw, in painting order. Of those at one spot, the foremost will do."""
+        rows = np.flatnonzero(self._inside)
+        x, y = (self._page[rows] / 1.5).astype(np.int64).T
+        rows = rows[best_of_each(y * (x.max(initial=0) + 1) + x, priority[rows])]
+        return rows[np.argsort(priority[rows], kind="stable")]
 
     def count(self, count: Array, breaks: Array) -> Picture:
-        means = self._means(count.astype(float))
-        colors = class_colors(_DARKER, len(breaks) + 1)[class_of(means, breaks)]
-        entries = class_entries("Events", _DARKER, breaks, lambda n: f"{np.ceil(n):,.0f}")
+        colors = class_colors(_DARKER, len(breaks) + 1)[class_of(count, breaks)]
+        entries = class_entries(
+            "Events", _DARKER, breaks, lambda n: f"{np.ceil(n):,.0f}", count.max()
+        )
         subtitle = f"Each event is coloured by the number of events {self._within}"
-        return self._picture("Point density", subtitle, colors, {"Count": means}, entries)
+        marks = self._dots(count), colors, {"Count": count}
+        return self._picture("Point density", subtitle, *marks, [entries])
 
-    def tendency(self, mean: Array | None, least: int) -> Picture:
+    def tendency(self, near: Neighbourhoods, breaks: Array, least: int) -> Picture:
+        """Events with under ``least`` around them are grey."""
         time, frame = self._events.time, self._events.frame
-        if mean is None or time is None:
-            grey = class_colors(WARM, 0, OUTSIDE)[np.full(len(self._corners), -1)]
-            return self._picture("Temporal tendency", _NO_TIMES, grey, {}, [])
-        means, middle = self._means(mean), float(time.mean())
-        known = np.abs(means[~np.isnan(means)] - middle)
-        reach = (float(np.percentile(known, 85)) if len(known) else 0) or 1.0
-        breaks = middle + reach * np.array([-1, -0.6, -0.2, 0.2, 0.6, 1])
-        colors = class_colors(COOL_TO_WARM, 7, "#555b63")[class_of(means, breaks)]
+        if near.mean is None or time is None:
+            marks = (
+                self._dots(near.count),
+                np.tile(rgb(_UNSURE), (len(near.count), 1)),
+                dict[str, Array](),
+            )
+            return self._picture("Temporal tendency", _NO_TIMES, *marks, [])
+        classes = np.where(near.count < least, -1, class_of(near.mean, breaks))
+        colors = class_colors(COOL_TO_WARM, len(breaks) + 1, _UNSURE)[classes]
+        by_day = frame.dated and np.diff(breaks).min(initial=np.inf) > 1
 
         def label(when: float) -> str:
-            return frame.format_time(round(when) if frame.dated and reach > 3 else when)
+            return frame.format_time(round(when) if by_day else when)
 
         entries = class_entries("Mean time", COOL_TO_WARM, breaks, label)
         entries[1] = replace(entries[1], name=entries[1].name.replace("under", "before"))
-        entries += [swatch(f"under {least} events", "#555b63")] * (least > 1)
-        subtitle = f"Mean time of the events {self._within}; of all, {label(middle)}"
+        entries += [swatch(f"under {least} events", _UNSURE)] * bool((classes < 0).any())
+        lines, keys = self._outlines(clear_tendencies(near.count, near.mean, time))
+        subtitle = f"Mean time of the events {self._within}; of all, {label(time.mean())}"
         title = "Heating up (red) and cooling down (blue)"
-        return self._picture(title, subtitle, colors, {"Time": means}, entries)
+        marks = self._dots(near.count), colors, {"Time": near.mean}
+        return self._picture(title, subtitle, *marks, [entries, keys], lines)
+
+    def _outlines(self, sign: Array) -> tuple[list[Shape], list[Entry]]:
+        """Around the ground where most events have a clear tendency one way."""
+        box, page, blur = self._base.plot.box, self._page[self._inside], max(self._reach / 6, 1)
+        edges = [np.arange(-3, end + 6, 3.0) for end in (box.top, box.right)]
+        y, x = (axis[:-1] + 1.5 for axis in edges)
+
+        def smoothed(weights: Array) -> Array:
+            sums = np.histogramdd(page[:, ::-1], edges, weights=weights[self._inside])[0]
+            return ndimage.gaussian_filter(sums, blur, mode="constant")
+
+        # Half of one event's peak keeps an outline from running out over empty ground.
+        every, floor = smoothed(np.ones(len(sign))), 0.25 / (np.pi * blur**2)
+        lines, keys = list[Shape](), list[Entry]()
+        for way, words, color in _OUTLINED:
+            if found := contours(x, y, smoothed(1.0 * (sign == way)) - every / 2 - floor, 0):
+                lines.append(Strokes(clipped(segments(found), box), color, 1.6))
+                keys.append(stroke(f"{words} beyond chance", color, 1.6))
+        return lines, keys
 
     def _picture(
-        self, title: str, subtitle: str, colors: Array, tags: dict[str, Array], entries: list[Entry]
+        self,
+        title: str,
+        subtitle: str,
+        rows: Array,
+        colors: Array,
+        tags: dict[str, Array],
+        entries: list[list[Entry]],
+        lines: Sequence[Shape] = (),
     ) -> Picture:
-        base, groups, shown = self._base, self._groups, self._dot >= 0
-        group = np.full(len(self._corners), -1)
-        if groups.noun in ("region", "hotspot"):
-            group[self._dot[shown]] = groups.of_event[shown]
+        base, groups, shown = self._base, self._groups, self._inside
+        group = groups.of_event if groups.noun in ("region", "hotspot") else np.full(len(shown), -1)
         under: list[Shape] = base.ground([], ())
-        over: list[Shape] = [base.outlines]
+        over: list[Shape] = [*lines, base.outlines]
         if groups.shapes:
             page = on_page(base, groups.shapes)
             page = page.moved(*page.points.clip(base.plot.box[:2], base.plot.box[2:]).T)
@@ -87,8 +127,9 @@ class PointMaps:
             over += borders(base, on_page(base, groups.shapes), OUTLINE, self._highlighted)
         notes = base.notes() + outside_note(groups)
         notes += [f"{(~shown).sum():,} far-off events lie outside the map."] * int(not shown.all())
-        marks = squares(self._corners, colors, np.arange(len(colors)), {GROUP_ID: group, **tags})
-        sheet = Sheet.around(base.plot.box, subtitle, [entries], notes)
+        dot = circle(4) * 1.7 if len(shown) > 5000 else circle(8) * 2.6
+        marks = squares(self._page[:, None] + dot, colors, rows, {GROUP_ID: group, **tags})
+        sheet = Sheet.around(base.plot.box, subtitle, entries, notes)
         shapes = [*under, marks, *over, *base.scale_bar()[0], *base.axes()]
         return base.picture(sheet, title, shapes)
 
@@ -118,7 +159,9 @@ def trend(counts: Counts | None, row: int, names: Sequence[str], frame: Frame) -
             format_number(fit[n]).replace("-", "−") for n in ("slope", "standard_error", "t")
         )
         chance = "p < 0.0001" if fit["p"] < 1e-4 else f"p = {fit['p']:.2g}"
-        subtitle = f"Slope {slope} per {bin_}; standard error {error}; t = {t}; {chance}"
+        daily = f" ({format_number(fit['slope'] / step)} per day)".replace("-", "−")
+        subtitle = f"Slope {slope} per {bin_}{daily * (frame.dated and step != 1)}; "
+        subtitle += f"standard error {error}; t = {t}; {chance}"
         entries.append(stroke("least-squares line", INK, 2))
     entries += [swatch("incomplete, and left out of the line", OUTSIDE)] * (whole < len(times))
     shapes += plot.axes(x_ticks, y_ticks, time_title(times[0], times[-1], frame), "Events")

@@ -11,7 +11,7 @@ from ...core.frame import format_number
 from ...core.topology.integrals import Integrals
 from ...core.topology.tree import Simplified
 from ..axes import Sheet
-from ..legend import Entry, stroke
+from ..legend import Entry, stroke, swatch
 from ..maps import BANDS, CONTOUR, Map
 from ..palette import INK, OUTSIDE, RULE, mix, rgb
 from ..pies import Categories, pie
@@ -22,13 +22,18 @@ from .seen import Seen, component_shapes
 from .tree_layout import TreeLayout, subtitle, with_ancestors
 
 STREAM, DONUT, PIE = STYLES = ("Stream", "Donut", "Pie")
-GLOBAL, LOCAL, FIXED = SCALINGS = ("Global", "Local", "Fixed")
-AT_POINT, MAXIMUM, MEAN = SUMMARIES = ("At Point", "Branch Maximum", "Branch Mean")
+GLOBAL, LOCAL, FIXED, BY_EDGE = SCALINGS = ("Global", "Local", "Fixed", "Edge")
+AT_POINT, MAXIMUM, MEAN = "At Point", "Branch Maximum", "Branch Mean"
+EDGE_MAXIMUM, EDGE_MEAN = _OF_EDGES = "Edge Maximum", "Edge Mean"
+SUMMARIES = AT_POINT, MAXIMUM, MEAN, *_OF_EDGES
 _SIZE, _LARGEST_GLYPH, _WIDEST, _MOST_REGIONS = (820.0, 470.0), 19.0, 150.0, 400
 _NOTES = {
     GLOBAL: "Width is the integral over the component above each level; the widest is {}.",
     LOCAL: "Width is the integral over the component above each level, scaled branch by branch.",
     FIXED: "Width is the share of the component above each level.",
+    BY_EDGE: "Width is the integral over the component above each level, scaled edge by edge.",
+    EDGE_MAXIMUM: "Each glyph shows its component just before the next saddle below.",
+    EDGE_MEAN: "Each glyph shows its component's mean down to the next saddle.",
     AT_POINT: "Each glyph shows the shares of the component at its maximum or saddle.",
     MAXIMUM: "A glyph at a maximum shows its whole branch; one at a saddle, the component there.",
     MEAN: "A glyph at a maximum shows its branch's mean; one at a saddle, the component there.",
@@ -88,14 +93,15 @@ class StreamPictures:
     ) -> tuple[list[Shape], Array, str]:
         samples, values, key = self.integrals.samples, self.integrals.values, self.key
         widest = float(values[samples.starts[shown + 1] - 1].sum(axis=1).max(initial=0))
-        room = min(layout.slot * 0.86, _WIDEST)
+        room, last_rows = min(layout.slot * 0.86, _WIDEST), samples.edge_ends(layout.ids)
         shapes: list[Shape] = []
         used = [np.zeros(0, np.int64)]
         for branch, x in zip(shown.tolist(), layout.x_of(shown)):
             rows = samples.rows(branch)
             stack = key.stack(values[rows], colored, by=values[rows][-1])
             total = stack.sum(axis=1, keepdims=True)
-            full = {GLOBAL: widest, LOCAL: total[-1], FIXED: total}[scaling]
+            of_edge = total[last_rows[rows] - rows.start]
+            full = {GLOBAL: widest, LOCAL: total[-1], FIXED: total, BY_EDGE: of_edge}[scaling]
             width = stack / np.where(full > 0, full, 1) * room
             layers = np.flatnonzero(stack[-1] > 0)
             right = (x + np.cumsum(width, axis=1))[:, layers].T.ravel()
@@ -125,12 +131,18 @@ class StreamPictures:
         radius: float,
     ) -> tuple[list[Shape], Array, str]:
         samples, values, tree = self.integrals.samples, self.integrals.values, self._simple.tree
-        wanted = [(b, tree.top[b], self._summary(b, summary), radius) for b in shown.tolist()]
+        by_edge, wanted = summary in _OF_EDGES, []
+        ends = samples.edge_ends(layout.ids if by_edge else shown[:0])
+        for branch in shown.tolist():
+            row = samples.rows(branch).start
+            wanted.append(
+                (branch, tree.top[branch], self._summary(row, ends[row], summary), radius)
+            )
         for branch in shown.tolist():
             row = samples.rows(branch).stop - 1 if tree.is_root[branch] else samples.outlet[branch]
             if samples.branch[row] in shown:
-                parent = int(samples.branch[row])
-                wanted.append((parent, tree.base[branch], values[row], radius * 0.72))
+                amounts = self._summary(row, ends[row], summary) if by_edge else values[row]
+                wanted.append((int(samples.branch[row]), tree.base[branch], amounts, radius * 0.72))
         shapes: list[Shape] = []
         used, taken = [np.zeros(0, np.int64)], np.zeros((0, 3))
         for branch, level, amounts, size in wanted:
@@ -146,16 +158,21 @@ class StreamPictures:
         note = _NOTES[summary] + f" {hidden} saddles have no room for one." * bool(hidden)
         return shapes, np.concatenate(used), note
 
-    def _summary(self, branch: int, summary: str) -> Array:
-        rows = self.integrals.samples.rows(branch)
+    def _summary(self, first: int, last: int, summary: str) -> Array:
+        rows = slice(first, last + 1)
         values = self.integrals.values[rows]
         steps = -np.diff(self.integrals.samples.level[rows].astype(float))
-        if summary == MEAN and len(steps):
+        if summary in (MEAN, EDGE_MEAN) and len(steps):
             return np.average((values[1:] + values[:-1]) / 2, axis=0, weights=steps)
         return values[0] if summary == AT_POINT else values[-1]
 
-    def map(self, base: Map, seen: Seen, spotlit: Seen | None, rank: int) -> Picture:
-        """``seen`` has the branches, and as its other labels the fields that colour them."""
+    def map(
+        self, base: Map, seen: Seen, spotlit: Seen | None, rank: int, everywhere: int | None
+    ) -> Picture:
+        """``seen`` has the branches, and as its other labels the fields that colour them.
+
+        If one field is the largest ``everywhere``, they are those that stand out from the whole.
+        """
         tree, key, (field,) = self._simple.tree, self.key, seen.others
         present = np.flatnonzero(self.integrals.passed)
         # One region for each pair of a branch and a field, so that both can be picked.
@@ -191,7 +208,11 @@ class StreamPictures:
         ]
         entries: list[list[Entry]] = [key.entries(field[field >= 0]), keys]
         about = subtitle(self._simple, self.relative)
-        sheet = Sheet.around(base.plot.box, about, entries, base.notes())
-        which = "Largest field" if rank == 1 else f"Field of rank {rank}"
+        which, notes = "Largest field" if rank == 1 else f"Field of rank {rank}", base.notes()
         title = f"{which} in each component"
+        if everywhere is not None:
+            title = "Field that is most above its overall share"
+            entries[0].append(swatch("as in the whole", OUTSIDE))
+            notes.insert(0, f"The largest nearly everywhere is {key.names[everywhere]}.")
+        sheet = Sheet.around(base.plot.box, about, entries, notes)
         return replace(base.picture(sheet, title, shapes), highlight=self.highlight)
