@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import numpy as np
+import pytest
 import pyvista
 from harness.effort import VARIABLE
 
@@ -87,3 +88,28 @@ def test_a_filter_takes_no_array_from_the_source_that_happens_to_be_active(pvpyt
     result += [made.HeightBy[1], timeline.job.hotspot_ids.nnz > 0]
     """
     assert pvpython(code) == ["(active)"] * 3 + ["(flat)", True]
+
+
+def test_paraviews_own_amr_source_is_cut_at_its_finest_level(pvpython):
+    kind, peaks, highest, area = pvpython("""
+        from paraview import servermanager
+        from topohotspots import pv
+        pulse = AMRGaussianPulseSource(Dimension=2)
+        pulse.UpdatePipeline()
+        name = ["CELLS", "Gaussian-Pulse"]
+        parts = SFTHotspotSegmentation(Input=pulse, Scalars=name, Method="Morse")
+        SaveScreenshot("amr.png", pv.show(parts))
+        table = servermanager.Fetch(parts, idx=2)
+        peak, area = (table.GetColumnByName(name) for name in ("peak", "area"))
+        west, east, south, north, *_ = pulse.GetDataInformation().GetBounds()
+        rows = range(table.GetNumberOfRows())
+        result = (
+            parts.GetClientSideObject().GetOutputDataObject(0).GetClassName(),
+            [peak.GetValue(row) for row in rows],
+            pulse.CellData["Gaussian-Pulse"].GetRange()[1],
+            sum(area.GetValue(row) for row in rows) / ((east - west) * (north - south)),
+        )
+    """)
+    assert kind == "vtkOverlappingAMR"
+    assert peaks == [pytest.approx(highest)]
+    assert area == pytest.approx(1, abs=0.01)
