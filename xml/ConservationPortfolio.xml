@@ -56,6 +56,10 @@
       <DoubleVectorProperty name="BoundaryPenalty" command="SetBoundaryPenalty" number_of_elements="1" default_values="0.0" panel_visibility="default">
         <Documentation>For compact plans: what a unit of outer border costs, in the objective's unit.</Documentation>
       </DoubleVectorProperty>
+      <IntVectorProperty name="Connected" command="SetConnected" number_of_elements="1" default_values="0" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Documentation>The plan must be of one piece, whose parcels share borders.</Documentation>
+      </IntVectorProperty>
       <IntVectorProperty name="UseBlm" command="SetUseBlm" number_of_elements="1" default_values="1" panel_visibility="advanced">
         <BooleanDomain name="bool" />
         <Documentation>Where no boundary penalty is given, take the BLM of Marxan's input.dat.</Documentation>
@@ -155,7 +159,7 @@
         <Documentation>A Marxan solution or a list of ids to adjust.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="SweepSteps" command="SetSweepSteps" number_of_elements="1" default_values="0" panel_visibility="default">
-        <Documentation>How many budgets the trade-off curve tries.</Documentation>
+        <Documentation>For how many budgets the trade-off curve has a plan solved. With 0 it is a quick bound.</Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="PortfolioFile" command="SetPortfolioFile" number_of_elements="1" default_values="" panel_visibility="default">
         <FileListDomain name="files" />
@@ -192,6 +196,18 @@
           </PropertyWidgetDecorator>
         </Hints>
         <Documentation>The attribute to colour by. Unset, the cost.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="Layers" command="AddLayers" number_of_elements="0" panel_visibility="default" clean_command="ClearLayers" repeat_command="1" number_of_elements_per_command="1">
+        <Hints>
+          <NoDefault />
+          <ShowLabel />
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>Up to 3 attributes to stack on the map, each in an ink of its own. They take the place of Color By.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="ShowPlan" command="SetShowPlan" number_of_elements="1" default_values="1" panel_visibility="default">
         <BooleanDomain name="bool" />
@@ -249,6 +265,16 @@
           </PropertyWidgetDecorator>
         </Hints>
         <Documentation>The saved plans to compare. Unset, the last three.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="BasePlan" command="SetBasePlan" number_of_elements="1" default_values="" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>The plan that the others are compared with: its name, or # and its place from the left. Unset, the first. In ParaView, select its map in the comparison.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="Classes" command="SetClasses" number_of_elements="1" default_values="Equal Count" panel_visibility="default">
         <StringListDomain name="list">
@@ -356,6 +382,7 @@
         <Property name="Constraints" />
         <Property name="Objective" />
         <Property name="BoundaryPenalty" />
+        <Property name="Connected" />
         <Property name="UseBlm" />
         <Property name="TimeLimit" />
         <Property name="Gap" />
@@ -388,11 +415,13 @@
       <PropertyGroup label="Pictures">
         <Property name="ColorBy" />
         <Property name="Attribute" />
+        <Property name="Layers" />
         <Property name="ShowPlan" />
         <Property name="ShowLocks" />
         <Property name="ShowBorders" />
         <Property name="Attributes" />
         <Property name="Compare" />
+        <Property name="BasePlan" />
         <Property name="Classes" />
         <Property name="ClassCount" />
         <Property name="ClassBreaks" />

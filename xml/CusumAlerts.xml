@@ -71,6 +71,9 @@
         </StringListDomain>
         <Documentation>What gets a series of its own. Unset, the regions or hotspots if there are any.</Documentation>
       </StringVectorProperty>
+      <StringVectorProperty name="DrawnArea" command="SetDrawnArea" number_of_elements="1" default_values="" panel_visibility="default">
+        <Documentation>The corners of an area that gets one more series, such as: -87.7 41.8, -87.6 41.8, -87.6 41.9. They are degrees if the events have those. In ParaView, Ctrl-drag on the map.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="Regions" command="SetRegions" number_of_elements="1" default_values="" panel_visibility="default">
         <FileListDomain name="files" />
         <Hints>
@@ -266,6 +269,7 @@
       </PropertyGroup>
       <PropertyGroup label="Groups">
         <Property name="GroupBy" />
+        <Property name="DrawnArea" />
         <Property name="Regions" />
         <Property name="RegionName" />
       </PropertyGroup>

@@ -26,10 +26,10 @@
           <String value="Opacity Circles" />
           <String value="Smallest Cells" />
         </StringListDomain>
-        <Documentation>Unset, Regions if there are any, Neighbor Groups if there is a distance, else Smallest Cells. Opacity Circles draws every event for comparison, and protects nobody.</Documentation>
+        <Documentation>Unset, Regions if there are any, Neighbor Groups if there is a distance or a heat map, else Smallest Cells. Opacity Circles draws every event for comparison, and protects nobody.</Documentation>
       </StringVectorProperty>
       <DoubleVectorProperty name="Distance" command="SetDistance" number_of_elements="1" default_values="0.0" panel_visibility="default">
-        <Documentation>Events under this far apart are in one group; or the radius of an opacity circle. Unset (0 in ParaView), 1/150 of the events' extent.</Documentation>
+        <Documentation>Events under this far apart are in one group; or the radius of an opacity circle. Unset (0 in ParaView), 1/150 of the events' extent, unless one chain would then hold most events, or hardly any would show.</Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="MinimumSize" command="SetMinimumSize" number_of_elements="1" default_values="5" panel_visibility="default">
         <IntRangeDomain name="range" min="2" max="100" />
@@ -42,6 +42,13 @@
         </Hints>
         <Documentation>The categories whose rate is wanted. Unset, all events.</Documentation>
       </StringVectorProperty>
+      <IntVectorProperty name="OverTime" command="SetOverTime" number_of_elements="1" default_values="0" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Documentation>Count each time step on its own, so that the map follows the clock.</Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="TimeStep" command="SetTimeStep" number_of_elements="1" default_values="0.0" panel_visibility="default">
+        <Documentation>The time that one map covers. It implies Over Time. Unset (0 in ParaView), a day, a week, a month or more, so that a step has enough events.</Documentation>
+      </DoubleVectorProperty>
       <StringVectorProperty name="Population" command="SetPopulation" number_of_elements="1" default_values="" panel_visibility="default">
         <Documentation>The regions' property to divide by. Unset, the rate is over all events.</Documentation>
       </StringVectorProperty>
@@ -179,6 +186,17 @@
         </Hints>
         <Documentation>Of one opacity circle.</Documentation>
       </DoubleVectorProperty>
+      <IntVectorProperty name="HeatMap" command="SetHeatMap" number_of_elements="1" default_values="0" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>Draw the density of the events under the neighbour groups.</Documentation>
+      </IntVectorProperty>
       <StringVectorProperty name="Classes" command="SetClasses" number_of_elements="1" default_values="Equal Count" panel_visibility="default">
         <StringListDomain name="list">
           <String value="Equal Count" />
@@ -270,6 +288,9 @@
         </Hints>
         <Documentation>Draw coasts, borders and towns on maps of data in degrees. It needs no network.</Documentation>
       </IntVectorProperty>
+      <DoubleVectorProperty name="TimestepValues" information_only="1" repeatable="1">
+        <TimeStepsInformationHelper />
+      </DoubleVectorProperty>
       <PropertyGroup label="Groups">
         <Property name="Population" />
         <Property name="RatePer" />
@@ -296,6 +317,7 @@
       </PropertyGroup>
       <PropertyGroup label="Pictures">
         <Property name="Opacity" />
+        <Property name="HeatMap" />
         <Property name="Classes" />
         <Property name="ClassCount" />
         <Property name="ClassBreaks" />

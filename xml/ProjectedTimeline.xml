@@ -28,6 +28,20 @@
         </Hints>
         <Documentation>A tracking's Hotspots, to draw on the matrix.</Documentation>
       </InputProperty>
+      <InputProperty name="Second" command="SetInputConnection" port_index="2">
+        <ProxyGroupDomain name="groups">
+          <Group name="sources" />
+          <Group name="filters" />
+        </ProxyGroupDomain>
+        <DataTypeDomain name="input_type">
+          <DataType value="vtkDataSet" />
+          <DataType value="vtkTable" />
+        </DataTypeDomain>
+        <Hints>
+          <Optional />
+        </Hints>
+        <Documentation>A second variable at the same places, for the map and the detail.</Documentation>
+      </InputProperty>
       <OutputPort name="Places" index="0" />
       <OutputPort name="Scores" index="1" />
       <OutputPort name="Trendsetters" index="2" />
@@ -89,6 +103,17 @@
       <DoubleVectorProperty name="RatePer" command="SetRatePer" number_of_elements="1" default_values="100000.0" panel_visibility="advanced">
         <Documentation>If places have a population: for how many a value is given.</Documentation>
       </DoubleVectorProperty>
+      <StringVectorProperty name="SecondScalars" command="SetSecondScalars" number_of_elements="5" default_values="0;0;0;0;(none)" panel_visibility="advanced" element_types="0 0 0 0 2" default_values_delimiter=";">
+        <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(none)">
+          <RequiredProperties>
+            <Property function="Input" name="Input" />
+          </RequiredProperties>
+        </ArrayListDomain>
+        <Hints>
+          <NoDefault />
+        </Hints>
+        <Documentation>For a field: the array of a second variable, which the map and the detail show too.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="LevelOrders" command="AddLevelOrders" number_of_elements="0" panel_visibility="advanced" clean_command="ClearLevelOrders" repeat_command="1" number_of_elements_per_command="1">
         <Hints>
           <NoDefault />
@@ -124,6 +149,17 @@
       <IntVectorProperty name="Neighbors" command="SetNeighbors" number_of_elements="1" default_values="0" panel_visibility="advanced">
         <Documentation>k of the scores. Unset (0 in ParaView), 8 on a grid and else 5.</Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="SimilarInPeriod" command="SetSimilarInPeriod" number_of_elements="1" default_values="0" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Documentation>DTW and First Passing judge the series only from Zoom Start to Zoom End.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="StressScale" command="SetStressScale" number_of_elements="1" default_values="Best Fit" panel_visibility="advanced">
+        <StringListDomain name="list">
+          <String value="Best Fit" />
+          <String value="Largest Distance" />
+        </StringListDomain>
+        <Documentation>How the metric stress brings the row and the map to one scale. Franke et al. (2021) divide each by its largest distance.</Documentation>
+      </StringVectorProperty>
       <IntVectorProperty name="Geographic" command="SetGeographic" number_of_elements="1" default_values="0" panel_visibility="default">
         <BooleanDomain name="bool" />
         <Documentation>x and y are longitude and latitude: areas are true, in m², and the grid joins at its seam and its poles. A field that says so itself needs no setting.</Documentation>
@@ -154,6 +190,38 @@
         </Hints>
         <Documentation>How far from the nexus the detail reaches. Unset (0 in ParaView), to ten places.</Documentation>
       </DoubleVectorProperty>
+      <StringVectorProperty name="LevelRadii" command="AddLevelRadii" number_of_elements="0" panel_visibility="advanced" clean_command="ClearLevelRadii" repeat_command="1" number_of_elements_per_command="1">
+        <Hints>
+          <NoDefault />
+          <ShowLabel />
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>Radii for single levels, from the top. The rest take Radius.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="FromPlace" command="SetFromPlace" number_of_elements="1" default_values="" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>The first place of a range in the row, which the map and the detail then show. In ParaView, Ctrl-drag on the timeline.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="ToPlace" command="SetToPlace" number_of_elements="1" default_values="" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>The last place of that range.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="ZoomStart" command="SetZoomStart" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PlaceholderText>2001-03-24, or a number</PlaceholderText>
@@ -163,7 +231,7 @@
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
-        <Documentation>The first date or time of the detail.</Documentation>
+        <Documentation>The first date or time of the detail and the map.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="ZoomEnd" command="SetZoomEnd" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
@@ -174,7 +242,7 @@
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
-        <Documentation>The last date or time of the detail.</Documentation>
+        <Documentation>The last date or time of the detail and the map.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="ShowPath" command="SetShowPath" number_of_elements="1" default_values="0" panel_visibility="default">
         <BooleanDomain name="bool" />
@@ -303,6 +371,7 @@
         <Property name="TimeStep" />
         <Property name="Scalars" />
         <Property name="RatePer" />
+        <Property name="SecondScalars" />
       </PropertyGroup>
       <PropertyGroup label="Ordering">
         <Property name="LevelOrders" />
@@ -311,6 +380,8 @@
         <Property name="Flows" />
         <Property name="Threshold" />
         <Property name="Neighbors" />
+        <Property name="SimilarInPeriod" />
+        <Property name="StressScale" />
       </PropertyGroup>
       <PropertyGroup label="Field">
         <Property name="Geographic" />
@@ -320,6 +391,9 @@
       <PropertyGroup label="Pictures">
         <Property name="Nexus" />
         <Property name="Radius" />
+        <Property name="LevelRadii" />
+        <Property name="FromPlace" />
+        <Property name="ToPlace" />
         <Property name="ZoomStart" />
         <Property name="ZoomEnd" />
         <Property name="ShowPath" />

@@ -14,6 +14,20 @@
         <InputArrayDomain name="input_array" number_of_components="1" />
         <Documentation>A space-time cube, or a 2D or 3D field with time steps.</Documentation>
       </InputProperty>
+      <InputProperty name="Events" command="SetInputConnection" port_index="1">
+        <ProxyGroupDomain name="groups">
+          <Group name="sources" />
+          <Group name="filters" />
+        </ProxyGroupDomain>
+        <DataTypeDomain name="input_type">
+          <DataType value="vtkDataSet" />
+          <DataType value="vtkTable" />
+        </DataTypeDomain>
+        <Hints>
+          <Optional />
+        </Hints>
+        <Documentation>The events whose density the field is, for Draw Events.</Documentation>
+      </InputProperty>
       <OutputPort name="Graph" index="0" />
       <OutputPort name="Hotspots" index="1" />
       <OutputPort name="Critical Nodes" index="2" />
@@ -197,6 +211,28 @@
       <StringVectorProperty name="Checkpoint" command="SetCheckpoint" number_of_elements="1" default_values="" panel_visibility="advanced">
         <Documentation>A folder in which a stream saves itself at each step, and from which a restart goes on.</Documentation>
       </StringVectorProperty>
+      <IntVectorProperty name="DrawEvents" command="SetDrawEvents" number_of_elements="1" default_values="0" panel_visibility="default">
+        <BooleanDomain name="bool" />
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>Draw the events that count at the map's time. They may identify people.</Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="Borderline" command="SetBorderline" number_of_elements="1" default_values="0.0" panel_visibility="default">
+        <DoubleRangeDomain name="range" min="0" max="0.5" />
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>Darken the ground that is short of the threshold by at most this fraction of it.</Documentation>
+      </DoubleVectorProperty>
       <StringVectorProperty name="ZoomStart" command="SetZoomStart" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PlaceholderText>2001-03-24, or a number</PlaceholderText>
@@ -229,6 +265,16 @@
           <ShowLabel />
         </Hints>
         <Documentation>Ids to highlight in every picture. In ParaView, a selection sets them.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="ContourCount" command="SetContourCount" number_of_elements="1" default_values="0" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>How many contour lines the map has. Unset (0 in ParaView), seven, or on the sphere some round values.</Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="Outlines" command="SetOutlines" number_of_elements="1" default_values="" panel_visibility="default">
         <FileListDomain name="files" />
@@ -324,10 +370,13 @@
         <Property name="Checkpoint" />
       </PropertyGroup>
       <PropertyGroup label="Pictures">
+        <Property name="DrawEvents" />
+        <Property name="Borderline" />
         <Property name="ZoomStart" />
         <Property name="ZoomEnd" />
         <Property name="Pictures" />
         <Property name="Highlight" />
+        <Property name="ContourCount" />
       </PropertyGroup>
       <PropertyGroup label="Map Context">
         <Property name="Outlines" />

@@ -212,6 +212,17 @@
         </Hints>
         <Documentation>How many categories a pie shows apart.</Documentation>
       </IntVectorProperty>
+      <DoubleVectorProperty name="Opacity" command="SetOpacity" number_of_elements="1" default_values="0.62" panel_visibility="default">
+        <DoubleRangeDomain name="range" min="0" max="1" />
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>How strong the hotspots' colours are on the map.</Documentation>
+      </DoubleVectorProperty>
       <DoubleVectorProperty name="HighlightLevel" command="SetHighlightLevel" number_of_elements="1" default_values="0" panel_visibility="advanced">
         <Documentation>A value of the field at which to show the highlighted branch's whole component. Unset (0 in ParaView), the hotspot itself shows.</Documentation>
       </DoubleVectorProperty>
@@ -225,6 +236,16 @@
           <ShowLabel />
         </Hints>
         <Documentation>Ids to highlight in every picture. In ParaView, a selection sets them.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="ContourCount" command="SetContourCount" number_of_elements="1" default_values="0" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>How many contour lines the map has. Unset (0 in ParaView), seven, or on the sphere some round values.</Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="Outlines" command="SetOutlines" number_of_elements="1" default_values="" panel_visibility="default">
         <FileListDomain name="files" />
@@ -312,9 +333,11 @@
         <Property name="ColorBy" />
         <Property name="Pies" />
         <Property name="PieSlices" />
+        <Property name="Opacity" />
         <Property name="HighlightLevel" />
         <Property name="Pictures" />
         <Property name="Highlight" />
+        <Property name="ContourCount" />
       </PropertyGroup>
       <PropertyGroup label="Map Context">
         <Property name="Outlines" />

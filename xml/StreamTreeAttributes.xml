@@ -270,6 +270,16 @@
         </Hints>
         <Documentation>Ids to highlight in every picture. In ParaView, a selection sets them.</Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="ContourCount" command="SetContourCount" number_of_elements="1" default_values="0" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>How many contour lines the map has. Unset (0 in ParaView), seven, or on the sphere some round values.</Documentation>
+      </IntVectorProperty>
       <StringVectorProperty name="Outlines" command="SetOutlines" number_of_elements="1" default_values="" panel_visibility="default">
         <FileListDomain name="files" />
         <Hints>
@@ -369,6 +379,7 @@
         <Property name="HighlightLevel" />
         <Property name="Pictures" />
         <Property name="Highlight" />
+        <Property name="ContourCount" />
       </PropertyGroup>
       <PropertyGroup label="Map Context">
         <Property name="Outlines" />

@@ -17,6 +17,7 @@ from .core.version import __version__ as __version__
 from .core.vtk_check import explaining_two_vtks
 
 if TYPE_CHECKING:
+    from .api.bandwidths import BandwidthTracks, track_bandwidths
     from .api.density import DensitySeries, space_time_kde
     from .api.events import read_events, simulated_outbreak
     from .api.fields import FieldSeries, read_field
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Aggregation",
     "Alerts",
+    "BandwidthTracks",
     "DensitySeries",
     "FieldSeries",
     "Findings",
@@ -76,6 +78,7 @@ __all__ = [
     "space_time_kde",
     "stream_tree",
     "temporal_tendency",
+    "track_bandwidths",
     "track_hotspots",
     "track_nested",
     "write_geotiff",
@@ -84,6 +87,7 @@ __all__ = [
 
 # Loaded on first use, because ParaView imports this package and has no PyVista.
 _MODULES = {
+    "api.bandwidths": "BandwidthTracks track_bandwidths",
     "api.density": "DensitySeries space_time_kde",
     "api.events": "read_events simulated_outbreak",
     "api.fields": "FieldSeries read_field",

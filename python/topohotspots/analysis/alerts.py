@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.surveillance.cusum import Watch, watch
-from ..core.surveillance.groups import Counts, count_steps
+from ..core.surveillance.groups import Counts
 from ..drawing.shapes import Picture
 from ..drawing.surveillance.alerts import AlertPictures
 from .base import step, value_step
@@ -43,15 +43,15 @@ class AlertAnalysis(GroupAnalysis):
     chart_steps = Integer(120, "How many steps the control chart shows.", minimum=2, **DRAWN)
 
     def run(self) -> Watch:
-        return self._scores
+        return self.scores
 
     @step
     def _counts(self) -> Counts:
         width = self.frame.duration(self.time_step or 0, "time step")
-        return count_steps(self.events, self.groups, width, self.time_step != 1, self.gaps)
+        return self.counts_of(self.groupings, self.events, width, self.time_step != 1)
 
     @step
-    def _scores(self) -> Watch:
+    def scores(self) -> Watch:
         rule = self.baseline, self.guard_band, self.minimum_deviation, self.k, self.threshold
         return watch(self._counts, *rule)
 
@@ -61,20 +61,20 @@ class AlertAnalysis(GroupAnalysis):
 
     @value_step
     def peak_step(self) -> int:
-        return int(np.nan_to_num(self._scores.score, nan=-1).max(axis=0).argmax())
+        return int(np.nan_to_num(self.scores.score, nan=-1).max(axis=0).argmax())
 
     @step
     def alerts_table(self) -> Table:
-        runs = self._scores.alerts()
-        return {"group": np.array(self.groups.names, object)[runs["group_id"]], **runs}
+        runs = self.scores.alerts()
+        return {"group": np.array(self.id_names, object)[runs["group_id"]], **runs}
 
     @step
     def series_table(self) -> Table:
-        scores, group = self._scores, np.repeat(np.arange(len(self.groups)), len(self.times))
+        scores, group = self.scores, np.repeat(np.arange(len(self.id_names)), len(self.times))
         return {
-            "group": np.array(self.groups.names, object)[group],
+            "group": np.array(self.id_names, object)[group],
             "group_id": group,
-            "time": np.tile(self.times, len(self.groups)),
+            "time": np.tile(self.times, len(self.id_names)),
             "count": scores.counts.values.ravel(),
             "expected": scores.mean.ravel(),
             "deviation": scores.std.ravel(),
@@ -89,11 +89,11 @@ class AlertAnalysis(GroupAnalysis):
         return area_around(places, self.frame, trim=shapes is None)
 
     @step
-    def _artist(self) -> AlertPictures:
-        return AlertPictures(self.base_map, self.events, self.groups, self._scores)
+    def artist(self) -> AlertPictures:
+        return AlertPictures(self.base_map, self.events, self.groups, self.drawn, self.scores)
 
     def picture(self, name: str, step: int) -> Picture:
-        highlighted = self.highlighted(len(self.groups))
+        highlighted = self.highlighted(len(self.id_names))
         if name == "chart":
-            return self._artist.chart(step, highlighted, self.chart_steps)
-        return (self._artist.map if name == "map" else self._artist.history)(step, highlighted)
+            return self.artist.chart(step, highlighted, self.chart_steps)
+        return (self.artist.map if name == "map" else self.artist.history)(step, highlighted)

@@ -15,7 +15,7 @@ from ..core.events import Events
 from ..core.footprint import Footprint
 from ..core.frame import Frame
 from ..core.polygons import Polygons
-from ..core.surveillance.groups import EMPTY, MISSING, Groups
+from ..core.surveillance.groups import EMPTY, MISSING, Counts, Groups, count_steps
 from ..drawing.shapes import HOTSPOT_ID
 from ..io.events.choice import ColumnChoice
 from ..io.features import Features, read_features
@@ -24,7 +24,7 @@ from .base import Input, step
 from .columns import SHAPES, EventAnalysis
 from .inputs import TIME, Field
 from .pictures import Illustrated
-from .settings import Choice, File, Text
+from .settings import Choice, Corners, File, Text
 
 OVERALL, REGION, CATEGORY, HOTSPOT = "Overall", "Region", "Category", "Hotspot"
 GROUPS = "Groups"
@@ -82,6 +82,11 @@ class GroupAnalysis(RegionAnalysis):
         "What gets a series of its own. Unset, the regions or hotspots if there are any.",
         group=GROUPS,
     )
+    drawn_area = Corners(
+        "The corners of an area that gets one more series, such as: -87.7 41.8, -87.6 41.8, -87.6 "
+        "41.9. They are degrees if the events have those. In ParaView, Ctrl-drag on the map.",
+        group=GROUPS,
+    )
     gaps = Choice(
         None,
         (EMPTY, MISSING),
@@ -103,9 +108,38 @@ class GroupAnalysis(RegionAnalysis):
             raise TopoHotspotsError("The events have no categories. Choose the category column.")
         return Groups("category", events.categories, events.category)
 
+    @step
+    def drawn(self) -> Groups | None:
+        if self.drawn_area is None:
+            return None
+        events, (x, y) = self.events, np.reshape(Corners.numbers(self.drawn_area), (-1, 2)).T
+        if projection := events.frame.projection:
+            if (np.abs(y) > 90).any():
+                raise TopoHotspotsError(
+                    "The drawn area has a latitude beyond 90°. Give each corner as its longitude "
+                    "and its latitude."
+                )
+            x, y = projection.forward(x, y)
+        shape = Polygons.alike(np.column_stack([x, y])[None])
+        if ((inside := shape.locate(events.x, events.y)) < 0).all():
+            warn("No event lies in the drawn area. Give each corner as x and y, in that order.")
+        return Groups("area", ["Drawn area"], inside, shape)
+
+    @property
+    def groupings(self) -> list[Groups]:
+        """Each gives series of its own. An event may count in both."""
+        return [self.groups, self.drawn] if self.drawn else [self.groups]
+
+    def counts_of(
+        self, groupings: Sequence[Groups], events: Events, width: float, asked: bool
+    ) -> Counts:
+        """Their rows, one after the other."""
+        parts = [count_steps(events, groups, width, asked, self.gaps) for groups in groupings]
+        return replace(parts[0], values=np.concatenate([part.values for part in parts]))
+
     @property
     def id_names(self) -> Sequence[str]:
-        return self.groups.names
+        return [name for groups in self.groupings for name in groups.names]
 
     def _by_tags(self) -> Groups:
         if not {HOTSPOT_ID, "hotspot_id"} & set(self.column_names()):

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Array
 from ..core.classes import class_of
+from ..core.density.estimate import DENSITY
 from ..core.errors import TopoHotspotsError
 from ..core.footprint import Footprint
 from ..core.frame import Frame, Moment
@@ -48,6 +51,8 @@ class _Variable:
 class LayeredMapAnalysis(SeriesSettings, Classed, OnWorldMap):
     picture_names = ("map",)
     source = Input[FieldSteps]()
+    floor = Input[float | None]()
+    """Densities under this count as 0, so that a report shows no single event."""
 
     scalars = FieldArray("The field that gives the colours. Unset, the active scalars.")
     minimum_value = Text("Show no colour under this value.", group=_COLORS)
@@ -83,6 +88,9 @@ class LayeredMapAnalysis(SeriesSettings, Classed, OnWorldMap):
     )
     classes = classes_choice("Exponential")
 
+    def run(self) -> Series:
+        return self._series
+
     @step
     def _series(self) -> Series:
         return self.source.read_as(self.reading).series(self.scalars)
@@ -91,11 +99,15 @@ class LayeredMapAnalysis(SeriesSettings, Classed, OnWorldMap):
         series = self.source.read_as(self.reading).series(wanted) if wanted else self._series
         if len(series.domain) != len(self._series.domain):
             raise TopoHotspotsError("The layers must all be point arrays, or all cell arrays.")
-        return series
+        if (floor := self.floor) is None or not series.name.startswith(DENSITY):
+            return series
+        return replace(
+            series, read=partial(_from_floor, series, floor), whole=None, read_block=None
+        )
 
     @step
     def _colors(self) -> _Variable:
-        return _Variable(self._series, self.color_start, self.color_end)
+        return _Variable(self._series_of(None), self.color_start, self.color_end)
 
     @step
     def _contours(self) -> _Variable:
@@ -151,6 +163,10 @@ class LayeredMapAnalysis(SeriesSettings, Classed, OnWorldMap):
 
     def picture(self, name: str, step: int) -> Picture:
         return layered_map(self.layers(step))
+
+
+def _from_floor(series: Series, floor: float, step: int) -> Array:
+    return np.where((values := series.values(step)) < floor, 0, values)
 
 
 def _sample(series: Series) -> Array:

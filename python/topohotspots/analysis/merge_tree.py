@@ -22,7 +22,7 @@ from ..drawing.topology.seen import Seen, component_ids, seen_from_above
 from .base import Input, step, value_step
 from .fields import FieldSettings
 from .inputs import TIME, EventPoints, Field
-from .pictures import PICTURES_GROUP, Illustrated, MapArea, OnWorldMap, Table
+from .pictures import PICTURES_GROUP, Contoured, Illustrated, MapArea, OnWorldMap, Table
 from .places import NamesPlaces
 from .settings import Flag, Number
 from .ttk import read_cells, read_tree
@@ -31,7 +31,7 @@ SIMPLIFY = "Simplification"
 TTK_INPUTS = "tree_nodes", "tree_arcs", "tree_segmentation", "morse_segmentation"
 
 
-class TreeAnalysis(FieldSettings, Illustrated, OnWorldMap, NamesPlaces):
+class TreeAnalysis(FieldSettings, Illustrated, OnWorldMap, NamesPlaces, Contoured):
     source, events = Input[Field](), Input[EventPoints | None]()
     tree_nodes, tree_arcs = Input[Field | None](), Input[Field | None]()
     tree_segmentation, morse_segmentation = Input[Field | None](), Input[Field | None]()
@@ -174,13 +174,7 @@ class TreeAnalysis(FieldSettings, Illustrated, OnWorldMap, NamesPlaces):
     def _on_the_map(self, points: EventPoints) -> tuple[Events, Array]:
         """The events in the field's coordinates, and their z."""
         places, events = points.in_order()
-        x, y = events.frame.carried_to(self.frame, places[:, 0], places[:, 1])
-        return replace(
-            events,
-            x=x,
-            y=y,
-            frame=events.frame.in_degrees() if self.frame.on_sphere else events.frame,
-        ), places[:, 2]
+        return replace(events, x=places[:, 0], y=places[:, 1]).on_map_of(self.frame), places[:, 2]
 
     @step
     def placed(self) -> Placed | None:

@@ -14,6 +14,7 @@ from ..core.domain import Domain, Image
 from ..core.errors import TopoHotspotsError
 from ..core.footprint import Footprint
 from ..core.frame import Frame
+from ..core.series import step_at
 from ..drawing.basemap import PIXELS_A_UNIT, Basemap
 from ..drawing.maps import Map
 from ..drawing.shapes import Picture
@@ -69,8 +70,9 @@ class Illustrated(Analysis):
     )
 
     def __getstate__(self) -> dict[str, Any]:
-        """A step named ``_artist`` may hold functions, which do not pickle. It is made again."""
-        return vars(self) | {"_cache": {k: v for k, v in self._cache.items() if k != "_artist"}}
+        """A step named "…artist" may hold functions, which do not pickle. It is made again."""
+        kept = {key: step for key, step in self._cache.items() if not str(key).endswith("artist")}
+        return vars(self) | {"_cache": kept}
 
     def picture(self, name: str, step: int) -> Picture:
         raise NotImplementedError
@@ -79,6 +81,9 @@ class Illustrated(Analysis):
         """By default all pictures, at the step of the highest value."""
         step = self.peak_step if step is None else step
         return [self.picture(name, step) for name in names or self.picture_names]
+
+    def step_at(self, time: float) -> int:
+        return step_at(self.times, time)
 
     def table(self, name: str) -> Table:
         return dict(getattr(self, f"{name}_table"))
@@ -100,6 +105,7 @@ class Illustrated(Analysis):
         if (middle := getattr(self, "central_longitude", None)) is not None:
             frame = replace(frame, central_longitude=(middle + 180) % 360 - 180)
         base = Map(footprint, frame, lines)
+        base.contour_count = getattr(self, "contour_count", None)
         if self.basemap_url:
             base.basemap = self._basemap(self.basemap_url, base)
         base.geography = geography_of(base) if self.geography else None
@@ -132,6 +138,19 @@ class OnWorldMap(Analysis):
         "The longitude in the middle of a world map. Unset, 0, or for events one that suits them.",
         advanced=True,
         **_MAPPED,
+    )
+
+
+class Contoured(Analysis):
+    """A job whose map shades a field."""
+
+    contour_count = Integer(
+        None,
+        "How many contour lines the map has. Unset (0 in ParaView), seven, or on the sphere some "
+        "round values.",
+        minimum=1,
+        maximum=100,
+        **DRAWN,
     )
 
 

@@ -56,6 +56,9 @@ class Planning(Analysis):
         minimum=0,
         group=SOLVING,
     )
+    connected = Flag(
+        False, "The plan must be of one piece, whose parcels share borders.", group=SOLVING
+    )
     use_blm = Flag(
         True,
         "Where no boundary penalty is given, take the BLM of Marxan's input.dat.",

@@ -9,7 +9,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.classes import BY_HAND, EQUAL_COUNT, class_breaks
 from ..core.errors import TopoHotspotsError, warn
-from ..core.surveillance.groups import ALL_EVENTS, Counts, Groups, count_steps
+from ..core.surveillance.groups import ALL_EVENTS, Counts, Groups
 from ..core.surveillance.point_density import Neighbourhoods, point_density
 from ..core.surveillance.tendency import breaks_around, least_count
 from ..core.surveillance.trend import linear_trends
@@ -39,7 +39,7 @@ class PointDensityAnalysis(GroupAnalysis, Classed):
     time_step = Quantity("The width of the histogram's bins. Unset (0 in ParaView), a week.")
 
     def run(self) -> object:
-        return self.neighbourhoods, self.groups, self._counts
+        return self.neighbourhoods, self.groups, self.counts
 
     @value_step
     def reach(self) -> float:
@@ -57,7 +57,7 @@ class PointDensityAnalysis(GroupAnalysis, Classed):
         return point_density(self.events, self.reach, grid, self.minimum_count)
 
     @step
-    def _counts(self) -> Counts | None:
+    def counts(self) -> Counts | None:
         """A row for all events, then one for each group."""
         events = replace(self.events, weight=None)
         if events.time is None:
@@ -65,25 +65,25 @@ class PointDensityAnalysis(GroupAnalysis, Classed):
         width = 7.0 if events.frame.dated else float(np.ptp(events.time)) / 50 or 1.0
         if self.time_step is not None:
             width = events.frame.duration(self.time_step, "time step")
-        rows = [Groups.one(events), *[self.groups] * (list(self.groups.names) != [ALL_EVENTS])]
-        parts = [
-            count_steps(events, groups, width, self.time_step is not None, self.gaps)
-            for groups in rows
-        ]
-        return replace(parts[0], values=np.concatenate([part.values for part in parts]))
+        return self.counts_of(self._rows, events, width, self.time_step is not None)
 
     @property
-    def _row_names(self) -> list[str]:
-        return [ALL_EVENTS, *self.groups.names][: len(self._counts.values) if self._counts else 0]
+    def _rows(self) -> list[Groups]:
+        parts = (groups for groups in self.groupings if list(groups.names) != [ALL_EVENTS])
+        return [Groups.one(self.events), *parts]
+
+    @property
+    def row_names(self) -> list[str]:
+        return [name for groups in self._rows for name in groups.names] if self.counts else []
 
     @property
     def trends_table(self) -> Table:
-        if (counts := self._counts) is None:
+        if (counts := self.counts) is None:
             return {}
         fit = linear_trends(counts.values[:, : counts.whole], counts.missing[: counts.whole])
         return {
             "group_id": np.arange(len(counts.values)) - 1,
-            "group": np.array(self._row_names, object),
+            "group": np.array(self.row_names, object),
             "count": counts.values.sum(axis=1),
             **fit,
             **({"slope_per_day": fit["slope"] / counts.step} if self.frame.dated else {}),
@@ -91,12 +91,12 @@ class PointDensityAnalysis(GroupAnalysis, Classed):
 
     @property
     def histogram_table(self) -> Table:
-        if (counts := self._counts) is None:
+        if (counts := self.counts) is None:
             return {}
         row = np.repeat(np.arange(len(counts.values)), len(counts.times))
         return {
             "group_id": row - 1,
-            "group": np.array(self._row_names, object)[row],
+            "group": np.array(self.row_names, object)[row],
             "time": np.tile(counts.times, len(counts.values)),
             "count": counts.values.ravel(),
         }
@@ -106,9 +106,10 @@ class PointDensityAnalysis(GroupAnalysis, Classed):
         return area_around(np.column_stack([self.events.x, self.events.y]), self.frame, trim=True)
 
     @step
-    def _artist(self) -> tendency.PointMaps:
-        highlighted = self.highlighted(len(self._row_names) - 1)
-        return tendency.PointMaps(self.base_map, self.events, self.groups, self.reach, highlighted)
+    def artist(self) -> tendency.PointMaps:
+        highlighted = self.highlighted(len(self.row_names) - 1)
+        groups = self.groups, self.drawn
+        return tendency.PointMaps(self.base_map, self.events, *groups, self.reach, highlighted)
 
     def _tendency_classes(self) -> tuple[Array, int]:
         """The breaks, and the fewest events that get a colour. Breaks by hand are of counts."""
@@ -123,11 +124,15 @@ class PointDensityAnalysis(GroupAnalysis, Classed):
             return breaks, self.minimum_count
         return breaks, least_count(self.neighbourhoods.count, time, breaks)
 
-    def picture(self, name: str, step: int) -> Picture:
+    def map_of(self, artist: tendency.PointMaps, name: str) -> Picture:
         near = self.neighbourhoods
         if name == "count":
-            return self._artist.count(near.count, self.breaks_of(near.count))
-        if name == "tendency":
-            return self._artist.tendency(near, *self._tendency_classes())
-        group, *_ = self.highlighted(len(self._row_names) - 1) or [-1]
-        return tendency.trend(self._counts, group + 1, self._row_names, self.frame)
+            return artist.count(near.count, self.breaks_of(near.count))
+        return artist.tendency(near, *self._tendency_classes())
+
+    def picture(self, name: str, step: int) -> Picture:
+        if name != "trend":
+            return self.map_of(self.artist, name)
+        count = len(self.row_names) - 1
+        group, *_ = self.highlighted(count) or [count - 1 if self.drawn else -1]
+        return tendency.trend(self.counts, group + 1, self.row_names, self.frame)

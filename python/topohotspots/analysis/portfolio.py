@@ -11,11 +11,13 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError, listing, warn
 from ..core.frame import Frame
+from ..core.portfolio import trade_off
+from ..core.portfolio.connected import piece_count, solve_connected
 from ..core.portfolio.limits import format_total
 from ..core.portfolio.optimise import Optimum
 from ..core.portfolio.parcels import LOCKED_IN, LOCKED_OUT
 from ..core.portfolio.plan import Plan
-from ..drawing.portfolio import charts, comparison, parcel_map
+from ..drawing.portfolio import charts, comparison, parallel, parcel_map
 from ..drawing.shapes import Picture
 from ..io.portfolio.store import read_choice, read_plans, save_plan
 from .base import step, value_step
@@ -30,7 +32,7 @@ RESULTS = "Rank", "Eligible", "Optimum", "Selected"
 
 
 class PortfolioAnalysis(Planning, Classed):
-    picture_names = "map", "totals", "distributions", "trade_off", "comparison"
+    picture_names = "map", "totals", "distributions", "trade_off", "comparison", "attributes"
     table_names = "parcels", "totals", "trade_off"
     group_order = SOLVING, SCREENING, *Classed.group_order
 
@@ -50,7 +52,11 @@ class PortfolioAnalysis(Planning, Classed):
         advanced=True,
     )
     sweep_steps = Integer(
-        0, "How many budgets the trade-off curve tries.", minimum=0, maximum=200, group=_ADJUST
+        0,
+        "For how many budgets the trade-off curve has a plan solved. With 0 it is a quick bound.",
+        minimum=0,
+        maximum=200,
+        group=_ADJUST,
     )
     portfolio_file = File(
         "json", "Portfolios", "The file that holds the saved plans.", group=_SAVED, may_be_new=True
@@ -60,6 +66,11 @@ class PortfolioAnalysis(Planning, Classed):
     )
     color_by = Choice(CHOICE, (CHOICE, RANK, ATTRIBUTE), "What the map's colours tell.", **DRAWN)
     attribute = Text("The attribute to colour by. Unset, the cost.", **DRAWN)
+    layers = Texts(
+        f"Up to {len(parcel_map.INKS)} attributes to stack on the map, each in an ink of its own. "
+        "They take the place of Color By.",
+        **DRAWN,
+    )
     show_plan = Flag(True, "Layer: the outline of the plan.", **DRAWN)
     show_locks = Flag(True, "Layer: locked parcels.", **DRAWN)
     show_borders = Flag(True, "Layer: the parcels' borders.", **DRAWN)
@@ -69,9 +80,14 @@ class PortfolioAnalysis(Planning, Classed):
         **DRAWN,
     )
     compare = Texts("The saved plans to compare. Unset, the last three.", advanced=True, **DRAWN)
+    base_plan = Text(
+        "The plan that the others are compared with: its name, or # and its place from the left. "
+        "Unset, the first. In ParaView, select its map in the comparison.",
+        **DRAWN,
+    )
 
     def run(self) -> object:
-        return self.plan, self.sweep
+        return self.plan, self.sweep_steps and self.sweep
 
     @property
     def frame(self) -> Frame:
@@ -79,7 +95,14 @@ class PortfolioAnalysis(Planning, Classed):
 
     @step
     def _optimum(self) -> Optimum:
-        return self.problem.solve()
+        if not self.connected:
+            return self.problem.solve()
+        if (borders := self.parcels.borders) is None:
+            raise TopoHotspotsError(
+                "A connected plan needs polygons, or Marxan's bound.dat. Give those, or allow a "
+                "plan in pieces."
+            )
+        return solve_connected(self.problem, borders, self.measures[0])
 
     @step
     def saved_plans(self) -> list[Plan]:
@@ -115,6 +138,9 @@ class PortfolioAnalysis(Planning, Classed):
                 f"The plan goes against the locks of {against.sum():,} parcels: "
                 f"{self.named(against)}."
             )
+        borders = self.parcels.borders if self.connected else None
+        if borders and (pieces := piece_count(borders, chosen)) > 1:
+            warn(f"The plan is to be connected, but as it was adjusted it has {pieces:,} pieces.")
         names = (name for name in self.settings() if name in Planning.settings())
         settings = {name: value for name in names if (value := getattr(self, name)) is not None}
         masks = screened.searched, screened.eligible, optimum.chosen, chosen
@@ -123,10 +149,9 @@ class PortfolioAnalysis(Planning, Classed):
 
     @step
     def sweep(self) -> Table:
-        problem, (cost, area) = self.problem, self.measures
-        least = problem.total(cost, problem.fixed)
-        most = problem.total(cost, problem.fixed | problem.free)
-        return problem.sweep(cost, area, np.linspace(least, most, self.sweep_steps + 1)[1:])
+        if self.sweep_steps:
+            return trade_off.sweep(self.problem, *self.measures, self.sweep_steps)
+        return trade_off.bound(self.problem, *self.measures)
 
     def total(self, attribute: str) -> float:
         return self.problem.total(attribute, self.plan.chosen)
@@ -141,7 +166,7 @@ class PortfolioAnalysis(Planning, Classed):
         if name == "totals":
             return self.plan.totals(parcels)
         if name == "trade_off":
-            return self.sweep if self.sweep_steps else {}
+            return self.sweep
         head = {"id": parcels.ids, **{n.lower(): 1 * a for n, a in self.per_parcel.items()}}
         head |= self.frame.degrees(parcels.centres) or dict(zip("xy", parcels.centres.T))
         return head | {f"{n}_given" if n in head else n: a for n, a in parcels.attributes.items()}
@@ -189,17 +214,37 @@ class PortfolioAnalysis(Planning, Classed):
         return area_around(shapes.points if shapes else self.parcels.centres, self.frame)
 
     @step
-    def _canvas(self) -> parcel_map.Canvas:
+    def canvas(self) -> parcel_map.Canvas:
         return parcel_map.Canvas(self.parcels, self.base_map)
 
-    def _coloring(self) -> tuple[str, Array, Array] | None:
-        if self.color_by == CHOICE:
-            return None
-        name, values = "Median rank", self.screened.rank
-        if self.color_by == ATTRIBUTE:
-            name = self.parcels.name_of(self.attribute or self.plan.cost)
-            values = self.parcels.attributes[name]
-        return name, values, self.breaks_of(values[self.plan.searched])
+    def layer(self, name: str, values: Array) -> parcel_map.Layer:
+        return parcel_map.Layer(name, values, self.breaks_of(values[self.plan.searched]))
+
+    def _layers(self) -> list[parcel_map.Layer]:
+        parcels = self.parcels
+        if not self.layers and self.color_by != ATTRIBUTE:
+            return [self.layer("Median rank", self.screened.rank)] if self.color_by == RANK else []
+        names = dict.fromkeys(
+            map(parcels.name_of, self.layers or [self.attribute or self.plan.cost])
+        )
+        if len(names) > (most := len(parcel_map.INKS)):
+            raise TopoHotspotsError(
+                f"{len(names)} layers cannot be told apart on one map. Give at most {most}."
+            )
+        return [self.layer(name, parcels.attributes[name]) for name in names]
+
+    @step
+    def compared(self) -> tuple[list[Plan], int]:
+        """The plans side by side, and the place of the base among them."""
+        plan, wanted = self.plan, self.base_plan or "#1"
+        plans = list(map(self._saved, self.compare)) if self.compare else self.saved_plans[-3:]
+        twins = [at for at, saved in enumerate(plans) if np.array_equal(saved.chosen, plan.chosen)]
+        plans = [*plans, *[plan] * (not twins)]
+        places = {f"#{at + 1}": at for at in range(len(plans))} | {
+            _CURRENT: [*twins, -1][0] % len(plans)
+        }
+        places |= {one.name: at for at, one in enumerate(plans)}
+        return (plans, places[wanted]) if wanted in places else ([self._saved(wanted), *plans], 0)
 
     def picture(self, name: str, step: int) -> Picture:
         parcels, plan = self.parcels, self.plan
@@ -207,13 +252,13 @@ class PortfolioAnalysis(Planning, Classed):
         if name == "map":
             locks = self.locks if self.show_locks else None
             layers = locks, marked, self.show_plan, self.show_borders
-            return parcel_map.draw(self._canvas, plan, self._coloring(), *layers)
+            return parcel_map.draw(self.canvas, plan, self._layers(), *layers)
         if name == "totals":
             return charts.totals(parcels, plan)
         if name == "distributions":
             return charts.distributions(parcels, plan, self.shown_attributes, marked)
         if name == "trade_off":
-            return charts.trade_off(parcels, plan, self.sweep)
-        plans = list(map(self._saved, self.compare)) if self.compare else self.saved_plans[-3:]
-        is_new = not any(np.array_equal(saved.chosen, plan.chosen) for saved in plans)
-        return comparison.draw(self._canvas, [*plans, *[plan] * is_new], self.shown_attributes)
+            return charts.trade_off(parcels, plan, self.sweep, not self.sweep_steps)
+        if name == "attributes":
+            return parallel.draw(parcels, plan, self.shown_attributes, marked)
+        return comparison.draw(self.canvas, *self.compared, self.shown_attributes)

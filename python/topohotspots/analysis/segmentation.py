@@ -66,6 +66,14 @@ class SegmentationAnalysis(TreeAnalysis):
     pie_slices = Integer(
         3, "How many categories a pie shows apart.", minimum=1, maximum=12, **DRAWN
     )
+    opacity = Number(
+        0.62,
+        "How strong the hotspots' colours are on the map.",
+        minimum=0,
+        maximum=1,
+        slider=(0, 1),
+        **DRAWN,
+    )
 
     def run(self) -> object:
         return self.segments, self.contents
@@ -141,7 +149,7 @@ class SegmentationAnalysis(TreeAnalysis):
     def _artist(self) -> SegmentPictures:
         rank = self.category_rank if self.color_by == BY_CATEGORY else None
         look = rank, (self.pies, self.pie_slices), *self.spotlight, self.relative_threshold
-        return SegmentPictures(self.segments, self.base_map, self.contents, *look)
+        return SegmentPictures(self.segments, self.base_map, self.contents, *look, self.opacity)
 
     def picture(self, name: str, step: int) -> Picture:
         return (

@@ -214,6 +214,27 @@ class OptionalNumber(Setting[float | None]):
             raise self.refuse(value, "a number") from None
 
 
+class Corners(Text):
+    """The corners of a polygon: pairs of numbers, or one text such as ``0 0, 4 0, 4 3``."""
+
+    annotation, metavar = "Ring", "CORNERS"
+
+    def stored(self, value: Any) -> Any:
+        if isinstance(value, str) or not np.iterable(value):
+            return value
+        return ", ".join(" ".join(map(str, np.ravel(corner))) for corner in value)
+
+    def check(self, value: Any) -> str | None:
+        numbers = self.numbers(value)
+        if str(value).strip() and (len(numbers) < 6 or len(numbers) % 2):
+            raise self.refuse(value, "three or more corners, such as 0 0, 4 0, 4 3")
+        return str(value).strip() or None
+
+    @staticmethod
+    def numbers(text: str) -> tuple[float, ...]:
+        return _finite_numbers(re.sub(r"[,;]", " ", str(text)).split())
+
+
 class AxisNames(Text):
     annotation, metavar = "Names", "AXES"
 

@@ -2,41 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array, round_step
+from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError, listing, warn
-from ..core.events import Events
-from ..core.footprint import Footprint
-from ..core.frame import Frame
 from ..core.lazy import sparse
-from ..core.projection import map_for
-from ..core.series import Series
 from ..core.timeline.arrangement import Arrangement, flows_between
-from ..core.timeline.hierarchy import COLUMNS, KINDS, ROOT, Hierarchy, build_hierarchy
+from ..core.timeline.focus import Focus, around, on_range, peak_of
+from ..core.timeline.hierarchy import ROOT
 from ..core.timeline.orders import HILBERT, LINKAGES, METHODS, Rules
-from ..core.timeline.places import (
-    Places,
-    binned_events,
-    binned_places,
-    cells_of,
-    clock_of,
-    in_their_period,
-)
+from ..core.timeline.quality import BEST_FIT, SCALES
+from ..core.timeline.second import Second, on_show
 from ..drawing.places import comparison, detail, place_map
 from ..drawing.places.matrix import Matrix
 from ..drawing.shapes import HOTSPOT_ID, Picture
 from ..io.places import read_flows
 from .base import Input, step, value_step
-from .fields import FieldSettings
-from .inputs import FieldSteps, plain_name
+from .inputs import FieldSteps
 from .pictures import DRAWN, Classed, MapArea, Table, area_around, classes_choice
 from .settings import (
     Choice,
-    FieldArray,
     Flag,
     Integer,
     Number,
@@ -46,15 +33,16 @@ from .settings import (
     Texts,
     Time,
 )
+from .timeline_places import PlacesAnalysis
 
-_PLACES, _ORDER = "Places", "Ordering"
-_CELLS_ACROSS = 48
+_ORDER = "Ordering"
 
 
-class TimelineAnalysis(FieldSettings, Classed):
+class TimelineAnalysis(PlacesAnalysis, Classed):
     picture_names = "map", "timeline", "detail", "orders", "selection"
     table_names = "places", "scores", "trendsetters"
-    source, hotspots = Input[Places | FieldSteps](), Input[FieldSteps | None]()
+    group_order = "Places", *Classed.group_order
+    hotspots = Input[FieldSteps | None]()
 
     order = Choice(
         HILBERT,
@@ -66,32 +54,6 @@ class TimelineAnalysis(FieldSettings, Classed):
     subtree = Text("The place to drill down to: a name, or a path such as New York/Kings.")
     level = Integer(
         None, "The level to show, from 1 at the top. Unset (0 in ParaView), the lowest.", minimum=1
-    )
-    hierarchy = Choice(
-        COLUMNS,
-        KINDS,
-        "The input's own levels, nested grid cells, clusters, or none.",
-        group=_PLACES,
-    )
-    cell_size = Quantity(
-        "Sum up the input in square cells of this size. Events and fields always are; unset (0 in "
-        "ParaView), in about 48 across.",
-        group=_PLACES,
-    )
-    time_step = Quantity(
-        "The time that one row sums up. Unset (0 in ParaView), the input's own.", group=_PLACES
-    )
-    scalars = FieldArray(
-        "For a field: its array. Unset, the active scalars.",
-        group=_PLACES,
-        advanced=True,
-    )
-    rate_per = Number(
-        100_000.0,
-        "If places have a population: for how many a value is given.",
-        minimum=1,
-        group=_PLACES,
-        advanced=True,
     )
     level_orders = Texts(
         "Orders for single levels, from the top. The rest take Order.", group=_ORDER, advanced=True
@@ -121,6 +83,19 @@ class TimelineAnalysis(FieldSettings, Classed):
         group=_ORDER,
         advanced=True,
     )
+    similar_in_period = Flag(
+        False,
+        "DTW and First Passing judge the series only from Zoom Start to Zoom End.",
+        group=_ORDER,
+    )
+    stress_scale = Choice(
+        BEST_FIT,
+        SCALES,
+        "How the metric stress brings the row and the map to one scale. Franke et al. (2021) "
+        "divide each by its largest distance.",
+        group=_ORDER,
+        advanced=True,
+    )
     nexus = Text(
         "The place in the middle of the detail. Unset, the highlighted one, or the highest.",
         **DRAWN,
@@ -128,8 +103,17 @@ class TimelineAnalysis(FieldSettings, Classed):
     radius = Quantity(
         "How far from the nexus the detail reaches. Unset (0 in ParaView), to ten places.", **DRAWN
     )
-    zoom_start = Time("The first date or time of the detail.", **DRAWN)
-    zoom_end = Time("The last date or time of the detail.", **DRAWN)
+    level_radii = Texts(
+        "Radii for single levels, from the top. The rest take Radius.", advanced=True, **DRAWN
+    )
+    from_place = Text(
+        "The first place of a range in the row, which the map and the detail then show. In "
+        "ParaView, Ctrl-drag on the timeline.",
+        **DRAWN,
+    )
+    to_place = Text("The last place of that range.", **DRAWN)
+    zoom_start = Time("The first date or time of the detail and the map.", **DRAWN)
+    zoom_end = Time("The last date or time of the detail and the map.", **DRAWN)
     show_path = Flag(False, "Draw the order's path on the map.", **DRAWN)
     sort_by = Choice(
         "M1", tuple(comparison.TITLES), "The score that the orders are listed by.", **DRAWN
@@ -137,32 +121,7 @@ class TimelineAnalysis(FieldSettings, Classed):
     classes = classes_choice("Ramp")
 
     def run(self) -> object:
-        return self.arranged, self.hotspot_ids
-
-    @step
-    def _given_places(self) -> Places | Events | Series:
-        source = self.source
-        if isinstance(source, Places):
-            return source
-        given = source.as_places()
-        return source.read_as(self.reading).series(self.scalars) if given is None else given
-
-    @step
-    def _places(self) -> Places:
-        given, cell = self._given_places, self.cell_size
-        size = None if cell is None else given.frame.length(cell, "cell size")
-        if isinstance(given, Series):
-            return _binned_field(given, size)
-        if isinstance(given, Events):
-            size = size or _default_cell(np.column_stack([given.x, given.y]))
-            return in_their_period(binned_events(given, size))
-        return in_their_period(binned_places(given, size) if size else given)
-
-    @step
-    def tree(self) -> Hierarchy:
-        places, given = self._places, self.time_step
-        width = places.clock[2] if given is None else places.frame.duration(given, "time step")
-        return build_hierarchy(places, self.hierarchy, width)
+        return self.arranged, self.hotspot_ids, self.second_sums
 
     @step
     def _flows(self) -> Any:
@@ -184,7 +143,24 @@ class TimelineAnalysis(FieldSettings, Classed):
         return flows_between(self.tree, source[known], target[known], amount[known])
 
     def rules(self, on_a_grid: bool) -> Rules:
-        return Rules(self.linkage, self.optimal_leaves, self.neighbors or (8 if on_a_grid else 5))
+        k, period = (
+            self.neighbors or (8 if on_a_grid else 5),
+            self.similar_in_period and self._steps,
+        )
+        return Rules(self.linkage, self.optimal_leaves, k, self.stress_scale, period or None)
+
+    @value_step
+    def _steps(self) -> slice | None:
+        if self.zoom_start is None and self.zoom_end is None:
+            return None
+        (first, last), times = self.frame.period(self.zoom_start, self.zoom_end), self.times
+        steps = np.flatnonzero((times >= first) & (times <= last)).tolist()
+        if not steps:
+            begin, end = map(self.frame.format_time, times[[0, -1]])
+            raise TopoHotspotsError(
+                f"The detail's time range holds no step. Choose one from {begin} to {end}."
+            )
+        return slice(steps[0], steps[-1] + 1)
 
     @step
     def arranged(self) -> Arrangement:
@@ -204,16 +180,8 @@ class TimelineAnalysis(FieldSettings, Classed):
         return arranged
 
     @property
-    def frame(self) -> Frame:
-        return self._places.frame
-
-    @property
-    def times(self) -> Array:
-        return self.tree.times
-
-    @property
     def peak_step(self) -> int:
-        return self.arranged.peak[1]
+        return peak_of(self.arranged, self._range, self._steps)[1]
 
     @property
     def id_names(self) -> Any:
@@ -222,10 +190,22 @@ class TimelineAnalysis(FieldSettings, Classed):
     def table(self, name: str) -> Table:
         if name == "scores":
             return self.arranged.comparison.scores
-        return self.arranged.table() if name == "places" else self.arranged.trendsetters()
+        if name == "trendsetters":
+            return self.arranged.trendsetters()
+        second = self.second_shown
+        more = {"second_total": np.asarray(second.values.sum(axis=1)).ravel()} if second else {}
+        return self.arranged.table() | more
 
     @step
-    def _points(self) -> Array:
+    def second_shown(self) -> Second | None:
+        if (given := self.second_sums) is None:
+            return None
+        name, per = given[0], self.arranged.per
+        name = "second variable" if name == self.tree.places.quantity else name
+        return Second(name + f" per {per or 0:,.0f}" * bool(per), on_show(self.arranged, given[1]))
+
+    @step
+    def points(self) -> Array:
         """Where the places on show lie on the map; NaN if that is not known."""
         return self.tree.places.on_map(self.arranged.level.locations.take(self.arranged.rows))
 
@@ -234,7 +214,7 @@ class TimelineAnalysis(FieldSettings, Classed):
         """Sparse, places on show × steps: one more than the id of the hotspot there."""
         if self.hotspots is None:
             return None
-        series, points, times = self.hotspots.series((HOTSPOT_ID, None)), self._points, self.times
+        series, points, times = self.hotspots.series((HOTSPOT_ID, None)), self.points, self.times
         known = np.flatnonzero(~np.isnan(points[:, 0]))
         x, y = self.frame.carried_to(series.frame, *points[known].T)
         vertex = series.domain.nearest(np.column_stack([x, y, 0 * x + series.domain.bounds[0, 2]]))
@@ -256,63 +236,68 @@ class TimelineAnalysis(FieldSettings, Classed):
 
     @value_step
     def map_area(self) -> MapArea:
-        known = self._points[~np.isnan(self._points[:, 0])]
+        known = self.points[~np.isnan(self.points[:, 0])]
+        if self._range is not None and not np.isnan(chosen := self.points[self._range]).all():
+            return area_around(chosen[~np.isnan(chosen[:, 0])], self.frame, trim=True)
         return area_around(known if len(known) else np.eye(2), self.frame, trim=True)
 
     @step
-    def _matrix(self) -> Matrix:
+    def matrix(self) -> Matrix:
         values = self.arranged.values.data
         return Matrix(self.arranged, self.breaks_of(values[values > 0]), self.hotspot_ids)
 
+    def _position(self, name: str, what: str) -> int:
+        arranged = self.arranged
+        alike = [n.casefold() == name.casefold() for n in arranged.level.names[arranged.rows]]
+        matches = np.flatnonzero(alike if any(alike) else arranged.ids == self.tree.find(name))
+        if not len(matches):
+            raise TopoHotspotsError(
+                f"The {what} {name!r} is not on show. Change it, the level or the subtree."
+            )
+        return int(matches[0])
+
     @step
-    def _focus(self) -> tuple[Array, int, Array, float, int]:
-        """The highlighted positions, the nexus, and what `Arrangement.around` says of it."""
-        arranged, name = self.arranged, self.nexus
-        highlighted = matches = np.flatnonzero(np.isin(arranged.ids, self.highlight or ()))
-        if name is not None and not len(highlighted):
-            alike = [n.casefold() == name.casefold() for n in arranged.level.names[arranged.rows]]
-            matches = np.flatnonzero(alike if any(alike) else arranged.ids == self.tree.find(name))
-            if not len(matches):
-                raise TopoHotspotsError(
-                    f"The nexus {name!r} is not on show. Change it, the level or the subtree."
-                )
-        nexus = int(matches[0]) if len(matches) else arranged.peak[0]
-        radius = None if self.radius is None else self.frame.length(self.radius, "radius")
-        return highlighted, nexus, *arranged.around(nexus, radius)
+    def _highlighted(self) -> Array:
+        return np.flatnonzero(np.isin(self.arranged.ids, self.highlight or ()))
+
+    @step
+    def _range(self) -> Array | None:
+        """The positions of several highlighted places, or else of those between the named ones."""
+        if len(self._highlighted) or not (self.from_place or self.to_place):
+            return self._highlighted if len(self._highlighted) > 1 else None
+        given = zip((self.from_place, self.to_place), (0, len(self.arranged.rows) - 1))
+        first, last = sorted(self._position(name, "place") if name else end for name, end in given)
+        return np.arange(first, last + 1)
+
+    def _radius(self) -> float | None:
+        radii, depth = self.level_radii or (), self.arranged.depth
+        if len(radii) > (count := len(self.tree.levels)):
+            raise TopoHotspotsError(f"The hierarchy has {count} levels. Give no more Level Radii.")
+        radius = radii[depth] if depth < len(radii) else self.radius
+        return None if radius is None else self.frame.length(radius, "radius")
+
+    @step
+    def focus(self) -> Focus:
+        arranged, highlighted, steps = self.arranged, self._highlighted, self._steps
+        if self._range is not None:
+            return on_range(arranged, self._range, steps)
+        if len(highlighted):
+            nexus = int(highlighted[0])
+        else:
+            name = self.nexus
+            nexus = self._position(name, "nexus") if name else peak_of(arranged, None, steps)[0]
+        return around(arranged, nexus, self._radius(), steps)
 
     def picture(self, name: str, step: int) -> Picture:
-        arranged, (highlighted, nexus, near, radius, within) = self.arranged, self._focus
+        arranged, focus, second = self.arranged, self.focus, self.second_shown
+        step = min(max(step, focus.steps.start), focus.steps.stop - 1) if focus.steps else step
         if name == "map":
-            marks = self._points, step, nexus, radius, self.show_path
-            return place_map.draw(self.base_map, self._matrix, *marks)
+            marks = self.points, step, focus, second, self.show_path
+            return place_map.draw(self.base_map, self.matrix, *marks)
         if name == "timeline":
-            return self._matrix.at(step, nexus, np.union1d(near, highlighted))
+            return self.matrix.at(step, focus)
         if name == "detail":
-            period = self.frame.period(self.zoom_start, self.zoom_end)
-            return detail.draw(arranged, near, nexus, radius, within, period, step)
+            return detail.draw(arranged, focus, second, step)
         if name == "orders":
             return comparison.orders(arranged, self.sort_by)
-        return comparison.selection(arranged, near, nexus, self.sort_by)
-
-
-def _default_cell(points: Array) -> float:
-    extent = float(np.ptp(np.percentile(points, [0.5, 99.5], axis=0), axis=0).max())
-    return round_step(extent / _CELLS_ACROSS) if extent else 1.0
-
-
-def _binned_field(series: Series, size: float | None) -> Places:
-    """The mean of a field in each square cell."""
-    points, frame = series.domain.points(np.arange(len(series.domain)))[:, :2], series.frame
-    if frame.on_sphere:  # Cells are square on a map, and only there of one size.
-        frame = replace(frame, projection=map_for(Footprint(series.domain).covered()))
-        points = np.column_stack(series.frame.carried_to(frame, *points.T))
-    cell, locations, labels = cells_of(points, size or _default_cell(points), frame)
-    sizes, entries = np.bincount(cell), []
-    for steps, block in series.blocks(f"Reading {series.name}"):
-        for time, values in zip(series.times[steps], block):
-            means = np.bincount(cell, np.nan_to_num(values)) / sizes
-            cells = np.flatnonzero(means)
-            entries.append((cells, np.full(len(cells), time), means[cells]))
-    place, times, value = map(np.concatenate, zip(*entries))
-    clock, name = clock_of(series.times, series.frame.dated), plain_name(series.name)
-    return Places(locations, [labels], place, times, value, clock, frame, name)
+        return comparison.selection(arranged, focus.detail, focus.nexus, self.sort_by)

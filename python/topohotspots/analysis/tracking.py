@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.arrays import Array, run_starts
+from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
 from ..core.events import Events
 from ..core.frame import Frame
@@ -15,15 +15,15 @@ from ..core.tracking.levels import LevelCounts, count_by_level
 from ..core.tracking.linking import Linking
 from ..core.tracking.tables import features_table, lifetimes_table, statistics_table
 from ..core.tracking.tracking import Seen, Tracking, check_finite, follow, track
-from ..core.wide import on_the_sphere
 from ..drawing.shapes import Picture
 from ..drawing.tracking.levels import level_chart
 from ..drawing.tracking.pictures import PICTURES, TrackPictures
 from ..drawing.tracking.story import Story
+from ..io.events.choice import ColumnChoice
 from .base import Input, step, value_step
 from .fields import Alongside, SeriesSettings
-from .inputs import SPACE, TIME, Bound, FieldSteps, Wanted
-from .pictures import DRAWN, Illustrated, MapArea, OnWorldMap, Table
+from .inputs import SPACE, TIME, Bound, EventSource, FieldSteps, Wanted
+from .pictures import DRAWN, Contoured, Illustrated, MapArea, OnWorldMap, Table
 from .places import NamesPlaces
 from .settings import Choice, FieldArray, FieldArrays, Flag, Integer, Number, Quantity, Time
 from .streaming import StreamSettings
@@ -38,6 +38,8 @@ class SeriesAnalysis(SeriesSettings, Illustrated, OnWorldMap):
     """A job that follows the peaks of a field over time."""
 
     source = Input[FieldSteps]()
+    counted_events = Input[EventSource | None]()
+    """Those whose density the field is."""
 
     scalars = FieldArray(
         "The field to track. Unset, the active scalars. A vector gives its magnitude, and so do "
@@ -97,17 +99,20 @@ class SeriesAnalysis(SeriesSettings, Illustrated, OnWorldMap):
     def level_counts(self) -> LevelCounts:
         return count_by_level(self.series, self.sign, self.minimum_hotspot_size)
 
+    @step
+    def events(self) -> Events | None:
+        """On the field's map."""
+        source = self.counted_events
+        return None if source is None else source.read(ColumnChoice()).on_map_of(self.frame)
 
-class TrackingAnalysis(SeriesAnalysis, StreamSettings, NamesPlaces):
+
+class TrackingAnalysis(SeriesAnalysis, StreamSettings, NamesPlaces, Contoured):
     picture_names, table_names = PICTURES, ("critical_nodes", "features", "lifetimes")
     further_pictures, time_columns = ("levels",), ("time", "start", "end", "peak_time")
     streamed = Input[Tracking | None]()
     """The graph of a stream so far, in the place of a source."""
     bound = Input[Bound | None]()
     """A threshold field that is no array of the source."""
-
-    counted_events = Input[Events | None]()
-    """Those whose density the field is, for a report."""
 
     threshold = Number(
         0.12, "The value from which a place counts as part of a hotspot.", slider=(0, 1)
@@ -201,6 +206,19 @@ class TrackingAnalysis(SeriesAnalysis, StreamSettings, NamesPlaces):
         group=_LINKS,
         advanced=True,
     )
+    draw_events = Flag(
+        False,
+        "Draw the events that count at the map's time. They may identify people.",
+        **DRAWN,
+    )
+    borderline = Number(
+        0.0,
+        "Darken the ground that is short of the threshold by at most this fraction of it.",
+        minimum=0,
+        maximum=1,
+        slider=(0, 0.5),
+        **DRAWN,
+    )
 
     def run(self) -> Tracking:
         return self.tracking
@@ -216,7 +234,8 @@ class TrackingAnalysis(SeriesAnalysis, StreamSettings, NamesPlaces):
     @property
     def in_pieces(self) -> bool:
         """Whether ranks can share the work that the settings ask for."""
-        return not (self._rule or self.weighs_overlaps or self.max_gap or self.statistics)
+        linked = self.weighs_overlaps or self.max_gap
+        return not (self._rule or linked or self.statistics or self.draw_events)
 
     @value_step
     def _rule(self) -> str:
@@ -317,50 +336,24 @@ class TrackingAnalysis(SeriesAnalysis, StreamSettings, NamesPlaces):
     def critical_nodes_table(self) -> Table:
         return self.with_places(self.tracking.critical_table())
 
-    def _nearest(self, events: Events) -> tuple[Array, Array]:
-        """Each event's step, and its vertex or -1."""
-        assert events.time is not None
-        series = self.tracking.series
-        steps = np.searchsorted((series.times[1:] + series.times[:-1]) / 2, events.time)
-        events = on_the_sphere(events) if series.frame.on_sphere else events
-        vertices = series.domain.nearest(np.column_stack([events.x, events.y, 0 * events.x]))
-        return steps, vertices
-
-    def hotspots_of(self, events: Events) -> Array:
-        """The hotspot that each event lies in at its own step, or -1."""
-        if events.time is None:
-            raise TopoHotspotsError("Tracked hotspots need events with times. Set the time column.")
-        series, ids = self.tracking.series, np.full(len(events), -1, np.int32)
-        steps, vertices = self._nearest(events)
-        slack = np.diff(series.times).max(initial=1)
-        during = (events.time >= series.times[0] - slack / 2) & (
-            events.time < series.times[-1] + slack
-        )
-        rows = np.flatnonzero((vertices >= 0) & during & np.isin(steps, self.tracking.graph.step))
-        rows = rows[np.argsort(steps[rows], kind="stable")]
-        tracking = self.tracking
-        for own in np.split(rows, run_starts(steps[rows])[1:]) if len(rows) else ():
-            ids[own] = tracking.hotspot_ids(int(steps[own[0]]))[vertices[own]]
-        return ids
-
-    def largest_share(self, events: Events) -> float:
-        """About what share of the events lies in one hotspot, judged at up to 60 steps."""
-        shares = np.zeros(self.tracking.graph.hotspot_count + 1)
-        steps, vertices = self._nearest(events)
-        sampled = np.sort(steps)[((np.arange(60) + 0.5) * len(steps) / 60).astype(np.int64)]
-        for index, weight in zip(*np.unique(sampled, return_counts=True)):
-            at = vertices[steps == index]
-            ids = np.where(at < 0, -1, self.tracking.hotspot_ids(int(index))[at])
-            shares += np.bincount(ids + 1, minlength=len(shares)) * weight / len(ids) / len(sampled)
-        return float(shares[1:].max(initial=0))
-
     @value_step
     def map_area(self) -> MapArea:
         return self.tracking.series.domain, self.frame
 
     @step
     def _artist(self) -> TrackPictures:
-        return TrackPictures(Story(self.tracking, self.zoom_start, self.zoom_end), self.base_map)
+        story = Story(self.tracking, self.zoom_start, self.zoom_end)
+        return TrackPictures(story, self.base_map, self._drawn_events(), self.borderline)
+
+    def _drawn_events(self) -> Events | None:
+        if not self.draw_events:
+            return None
+        if (events := self.events) is None or events.time is None:
+            raise TopoHotspotsError(
+                "There are no events with times to draw. Give them as the Events input (in "
+                "ParaView: Change Input), or do not draw the events."
+            )
+        return events
 
     def picture(self, name: str, step: int, seen: Seen | None = None) -> Picture:
         """``seen`` gives the map's rasters, where other ranks have a part in them."""

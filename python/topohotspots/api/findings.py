@@ -19,7 +19,6 @@ from ..analysis.study import TooFewEventsError
 from ..core import dates
 from ..core.density.estimate import DENSITY
 from ..core.errors import TopoHotspotsError, listing, warn
-from ..core.events import Events
 from ..core.frame import Amount, Moment
 from ..core.lazy import pd
 from ..datasets.files import pickled, write_dataset, write_events
@@ -50,9 +49,6 @@ class Findings(Reported, IllustratedResult):
 
     def _report(self, privacy: Privacy) -> Report:
         return findings_report(self._job, privacy)
-
-    def _source_events(self) -> Events | None:
-        return self._job.events
 
     def __repr__(self) -> str:
         return f"<Findings: {_counts(self)}>"
@@ -153,9 +149,6 @@ class FindingsByCategory(Reported, Result, Mapping[str, Findings]):
 
     def _report(self, privacy: Privacy) -> Report:
         return report_by_category({name: part._job for name, part in self.items()}, privacy)
-
-    def _source_events(self) -> Events | None:
-        return self._job.events
 
     def __getstate__(self) -> bytes:
         return pickled((self._job, {name: part._job for name, part in self._parts.items()}))

@@ -46,6 +46,10 @@ def events_of(given: Any, copy: bool = True) -> EventTable | VtkEvents:
     return EventTable(given) if is_table(given) or isinstance(given, Events) else VtkEvents(given)
 
 
+def events_read(given: Any) -> EventTable | None:
+    return None if given is None else EventTable(events_of(given).read(ColumnChoice()))
+
+
 def event_points(given: Any) -> VtkEvents | None:
     if isinstance(source := events_of(given), EventTable):
         return VtkEvents(events_to_polydata(source.read(ColumnChoice())))

@@ -17,10 +17,12 @@ from ..io.files import PathLike
 P = ParamSpec("P")
 R = TypeVar("R")
 Names = str | Sequence[str]
+Ring = str | Sequence[Sequence[float]]
 Paths = PathLike | Sequence[PathLike]
 PARAVIEW_ONLY = "pictures", "streaming", "checkpoint", "selection_action", "file_name"
 _TYPES = {"Amount": "float or str", "Moment": "date, str or float", "Names": "str or list of str"}
 _TYPES |= {"PathLike": "path", "Paths": "path or list of paths"}
+_TYPES |= {"Ring": "str or list of pairs"}
 
 
 def takes(

@@ -8,26 +8,35 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..analysis.nesting import NestingAnalysis
+from ..analysis.report.details import Privacy
+from ..analysis.report.nesting import nesting_report
 from ..core.frame import Moment
 from ..core.lazy import pd
 from ..datasets.files import write_dataset
 from ..datasets.tracks import nested_polydata, nested_step
+from ..drawing.report.content import Report
 from ..io.files import PathLike
 from .fields import steps_of
+from .inputs import events_read
 from .keywords import Names, takes
+from .reports import Reported
 from .result import IllustratedResult, nearest_step, wrap
 
 if TYPE_CHECKING:
     import pyvista
 
 
-class NestedTracks(IllustratedResult):
+class NestedTracks(IllustratedResult, Reported):
     """Hotspots at several levels through time, as `track_nested` returns them.
 
     Its pictures are ``"map"``, ``"streams"`` and ``"levels"``.
     """
 
     _main = "streams", "features"
+    _function = "track_nested(field"
+
+    def _report(self, privacy: Privacy) -> Report:
+        return nesting_report(self._job, privacy)
 
     def __repr__(self) -> str:
         levels = ", ".join(f"{level:g}" for level in self.levels)
@@ -78,12 +87,13 @@ def track_nested(
     basemap_credit: str | None = None,
     geography: bool = True,
     central_longitude: float | None = None,
+    events: Any = None,
 ) -> NestedTracks:
     """Follow hotspots at several levels at once, each within one of the level before.
 
     Parameters
     ----------
-    field, times : any
+    field, times, events : any
         As in `track_hotspots`.
 
     Returns
@@ -98,4 +108,5 @@ def track_nested(
     [2.0, 5.0]
     """
     source = steps_of(field, times, scalars)
-    return NestedTracks(NestingAnalysis.of({**locals(), "cache_size": 0}, source=source))
+    job = NestingAnalysis.of({**locals(), "cache_size": 0}, source=source)
+    return NestedTracks(job.connect(counted_events=events_read(events)))

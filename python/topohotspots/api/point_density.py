@@ -8,27 +8,35 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..analysis.point_density import PointDensityAnalysis
+from ..analysis.report.details import Privacy
+from ..analysis.report.surveillance import tendency_report
 from ..core.frame import Amount
 from ..core.lazy import pd
 from ..datasets.files import write_events
 from ..datasets.surveillance import counted_events
+from ..drawing.report.content import Report
 from ..io.files import PathLike
 from .fields import field_of
 from .inputs import events_of
-from .keywords import takes
+from .keywords import Ring, takes
+from .reports import Reported
 from .result import IllustratedResult, wrap
 
 if TYPE_CHECKING:
     import pyvista
 
 
-class Tendency(IllustratedResult):
+class Tendency(IllustratedResult, Reported):
     """Point density with its trends, as `temporal_tendency` returns it.
 
     Its pictures are ``"count"``, ``"tendency"`` and ``"trend"``.
     """
 
     _main = "tendency", "trends"
+    _function = "temporal_tendency(events"
+
+    def _report(self, privacy: Privacy) -> Report:
+        return tendency_report(self._job, privacy)
 
     def __repr__(self) -> str:
         radius = self._job.frame.format_length(self._job.reach)
@@ -136,6 +144,7 @@ def temporal_tendency(
     basemap_url: str | None = None,
     basemap_credit: str | None = None,
     geography: bool = True,
+    drawn_area: Ring | None = None,
 ) -> Tendency:
     """Give `point_density` its pictures, and find the weekly trend of any region or hotspot.
 

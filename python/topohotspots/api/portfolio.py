@@ -11,14 +11,18 @@ import numpy as np
 
 from ..analysis.planning import Planning
 from ..analysis.portfolio import PortfolioAnalysis
+from ..analysis.report.details import Privacy
+from ..analysis.report.portfolio import portfolio_report
 from ..core.lazy import pd
 from ..core.portfolio.limits import format_total
 from ..datasets.files import write_dataset
 from ..datasets.parcels import parcels_to_polydata
+from ..drawing.report.content import Report
 from ..io.files import PathLike, write_json
 from ..io.geojson import feature_collection
 from .keywords import Names, takes
 from .parcels import parcels_of
+from .reports import Reported
 from .result import IllustratedResult, wrap
 
 if TYPE_CHECKING:
@@ -66,14 +70,27 @@ _NO_PENALTY = float("0")
 """Equals any other 0, but only one that the caller gives overrides Marxan's BLM."""
 
 
-class Portfolio(IllustratedResult):
+class Portfolio(IllustratedResult, Reported):
     """A plan, as `plan_portfolio` returns it.
 
-    Its pictures are ``"map"``, ``"totals"``, ``"distributions"``, ``"trade_off"`` and
-    ``"comparison"``.
+    Its pictures are ``"map"``, ``"totals"``, ``"distributions"``, ``"trade_off"``,
+    ``"comparison"`` and ``"attributes"``.
     """
 
     _main = "map", "totals"
+    _function = "plan_portfolio(parcels"
+
+    def _report(self, privacy: Privacy) -> Report:
+        return portfolio_report(self._job)
+
+    def _source_events(self) -> None:
+        return None
+
+    def _read(self, events: object) -> list[str]:
+        return [f"Parcels: {len(self._job.parcels):,}", *self._job.parcels.notes]
+
+    def _privacy_note(self, privacy: Privacy) -> str:
+        return "The page holds each parcel's id, and its attributes that the charts and limits use."
 
     def __repr__(self) -> str:
         sums = f"cost {format_total(self.cost)}, area {format_total(self.area)}"
@@ -117,7 +134,7 @@ class Portfolio(IllustratedResult):
 
     @cached_property
     def trade_off(self) -> pd.DataFrame:
-        """With ``sweep_steps``: the most area for each budget."""
+        """The most area for each budget: of solved plans with ``sweep_steps``, or else a bound."""
         return pd.DataFrame(self._job.sweep)
 
     @cached_property
@@ -206,6 +223,9 @@ def plan_portfolio(
     basemap_url: str | None = None,
     basemap_credit: str | None = None,
     geography: bool = True,
+    connected: bool = False,
+    layers: Names | None = None,
+    base_plan: str | None = None,
 ) -> Portfolio:
     """Choose the most area within a budget, or the least cost that meets all targets.
 

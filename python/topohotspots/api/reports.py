@@ -27,7 +27,10 @@ class Reported:
         raise NotImplementedError
 
     def _source_events(self) -> Events | None:
-        raise NotImplementedError
+        return self._job.events
+
+    def _privacy_note(self, privacy: Privacy) -> str:
+        return _privacy_note(privacy, self._source_events())
 
     def report(self, path: PathLike, *, minimum_size: int = 5, show_events: bool = False) -> None:
         """Write one HTML file with the findings, the maps and the tables, which works offline.
@@ -68,7 +71,7 @@ class Reported:
             ASSUMED: [f"{events.skipped:,} rows were skipped."]
             if events and events.skipped
             else [],
-            "Privacy": [_privacy_note(privacy, events)],
+            "Privacy": [self._privacy_note(privacy)],
             SETTINGS: [", ".join(chosen) or "All are at their defaults."],
             AGAIN: [f"th.{', '.join([self._function, *chosen])}).report(path)"],
             "Version": [f"TopoHotspots {__version__}"],

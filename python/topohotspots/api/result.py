@@ -40,15 +40,19 @@ def nearest_step(job: Illustrated, time: Moment | None) -> int | None:
         return None
     if (times := job.times) is None:
         raise TypeError("These pictures have no time. Leave it out.")
-    return step_near(job.frame, times, time)
+    return job.step_at(_within(job.frame, times, time))
 
 
 def step_near(frame: Frame, times: Array, time: Moment) -> int:
+    return step_at(times, _within(frame, times, time))
+
+
+def _within(frame: Frame, times: Array, time: Moment) -> float:
     moment, slack = frame.moment(time, "The time"), np.diff(times).max(initial=0)
     if not times[0] - slack <= moment <= times[-1] + slack:
         first, last = map(frame.format_time, times[[0, -1]])
         raise TopoHotspotsError(f"There is no step at {time}. Choose from {first} to {last}.")
-    return step_at(times, moment)
+    return moment
 
 
 class Result:

@@ -7,18 +7,25 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ..analysis.aggregation import AggregationAnalysis
 from ..analysis.alerts import AlertAnalysis
 from ..analysis.layered_map import LayeredMapAnalysis
+from ..analysis.report.details import Privacy
+from ..analysis.report.rates import aggregation_report
+from ..analysis.report.surveillance import alert_report
 from ..core.frame import Amount, Moment
 from ..core.lazy import pd
 from ..datasets.surveillance import aggregated_areas
+from ..drawing.report.content import Report
 from ..io.files import PathLike, write_json
 from ..io.geojson import feature_collection
 from .fields import field_of, steps_of
 from .figures import present
 from .inputs import events_of
-from .keywords import Names, takes
+from .keywords import Names, Ring, takes
+from .reports import Reported
 from .result import IllustratedResult, nearest_step, wrap
 
 if TYPE_CHECKING:
@@ -26,30 +33,48 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Aggregation(IllustratedResult):
+class Aggregation(IllustratedResult, Reported):
     """Counts and rates by area, as `aggregate_events` returns them. Its picture is ``"map"``."""
 
     _main = "map", "groups"
+    _function = "aggregate_events(events"
+
+    def _report(self, privacy: Privacy) -> Report:
+        return aggregation_report(self._job, privacy)
 
     def __repr__(self) -> str:
         return f"<Aggregation by {self._job.method_in_use} into {len(self.groups):,} groups>"
 
     @cached_property
     def groups(self) -> pd.DataFrame:
-        """A row for each group: count, cases, rate and centre. What is suppressed is NaN."""
+        """A row for each group: count, cases, rate and centre. What is suppressed is NaN.
+
+        Over time, each step has its own rows, with the ``time`` at which it begins.
+        """
         return self._data_frame("groups")
 
     @cached_property
     def areas(self) -> pyvista.PolyData:
-        """The regions, or a circle for each group, with ``Count`` and ``Rate``."""
-        return wrap(aggregated_areas(self._job))
+        """The regions, cells or circles, with ``Count`` and ``Rate``. See also `areas_at`."""
+        return wrap(aggregated_areas(self._job, self._job.peak_step))
+
+    def areas_at(self, time: Moment) -> pyvista.PolyData:
+        """Over time: those of the step that holds a time. `areas` has that with the most events."""
+        return wrap(aggregated_areas(self._job, nearest_step(self._job, time) or 0))
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         """The areas and the table as GeoJSON."""
-        shapes = self._job.shapes
-        outlines = {index: shapes.parts(index) for index in range(len(shapes))}
-        return feature_collection(outlines, self._job.groups_table, self._job.frame, "group_id")
+        job, found = self._job, list[Any]()
+        for step, shapes in enumerate(job.shapes):
+            outlines, table = (
+                dict(enumerate(map(shapes.parts, range(len(shapes))))),
+                job.groups_at(step),
+            )
+            if "time" in table and job.frame.dated:
+                table["time"] = np.array(job.frame.iso(table["time"]), object)
+            found += feature_collection(outlines, table, job.frame, "group_id")["features"]
+        return {"type": "FeatureCollection", "features": found}
 
     def _save_data(self, folder: Path) -> None:
         write_json(folder / "groups.geojson", self.__geo_interface__, indent=None)
@@ -90,6 +115,9 @@ def aggregate_events(
     basemap_url: str | None = None,
     basemap_credit: str | None = None,
     geography: bool = True,
+    over_time: bool = False,
+    time_step: Amount | None = None,
+    heat_map: bool = False,
 ) -> Aggregation:
     """Count events by region, by chains of neighbours or in cells, and suppress small groups.
 
@@ -114,16 +142,20 @@ def aggregate_events(
     return Aggregation(AggregationAnalysis.of(locals(), source=events_of(events)))
 
 
-class Alerts(IllustratedResult):
+class Alerts(IllustratedResult, Reported):
     """Outbreak alerts, as `cusum_alerts` returns them.
 
     Its pictures are ``"map"``, ``"history"`` and ``"chart"``.
     """
 
     _main = "history", "alerts"
+    _function = "cusum_alerts(events"
+
+    def _report(self, privacy: Privacy) -> Report:
+        return alert_report(self._job, privacy)
 
     def __repr__(self) -> str:
-        return f"<{len(self.alerts):,} alerts in {len(self._job.groups):,} series>"
+        return f"<{len(self.alerts):,} alerts in {len(self._job.id_names):,} series>"
 
     @cached_property
     def alerts(self) -> pd.DataFrame:
@@ -171,6 +203,7 @@ def cusum_alerts(
     basemap_url: str | None = None,
     basemap_credit: str | None = None,
     geography: bool = True,
+    drawn_area: Ring | None = None,
 ) -> Alerts:
     """Watch the counts of events against their own moving baseline.
 

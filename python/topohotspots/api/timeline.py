@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..analysis.reading import PlaceReading
+from ..analysis.report.details import Privacy
+from ..analysis.report.timeline import timeline_report
 from ..analysis.timeline import TimelineAnalysis
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
@@ -20,21 +22,38 @@ from ..core.timeline.orders import Siblings, order_of
 from ..core.timeline.quality import OrderScorer
 from ..datasets.field_files import is_field_file
 from ..datasets.files import FIELD_ENDINGS
+from ..drawing.report.content import Report
 from ..io.files import PathLike
 from .fields import steps_of
 from .inputs import is_table, snapshot
 from .keywords import Names, takes
+from .reports import Reported
 from .result import IllustratedResult
 from .tracking import Tracks
 
 
-class Timeline(IllustratedResult):
+class Timeline(IllustratedResult, Reported):
     """Places in their order, as `projected_timeline` returns them.
 
     Its pictures are ``"timeline"``, ``"map"``, ``"detail"``, ``"orders"`` and ``"selection"``.
     """
 
     _main = "timeline", "places"
+    _function = "projected_timeline(source"
+
+    def _report(self, privacy: Privacy) -> Report:
+        return timeline_report(self._job, privacy)
+
+    def _source_events(self) -> None:
+        return None
+
+    def _read(self, events: object) -> list[str]:
+        return [f"Places: {len(self._job.tree.levels[-1]):,}", *self.notes]
+
+    def _privacy_note(self, privacy: Privacy) -> str:
+        if self._job.counts_events and privacy.least:
+            return f"Counts under {privacy.least} in one place and step are withheld."
+        return "The values are shown as they are, and nothing is withheld."
 
     def __repr__(self) -> str:
         places, steps = self._job.arranged.values.shape
@@ -130,6 +149,14 @@ def projected_timeline(
     geographic: bool = False,
     periodic: Names | None = None,
     fill_value: float | None = None,
+    second: Any = None,
+    second_column: str | None = None,
+    second_scalars: str | None = None,
+    from_place: str | None = None,
+    to_place: str | None = None,
+    level_radii: Names | None = None,
+    similar_in_period: bool = False,
+    stress_scale: str = "Best Fit",
 ) -> Timeline:
     """Put places in a row that keeps neighbours together, with time running down from it.
 
@@ -142,6 +169,10 @@ def projected_timeline(
         As the ``method`` of `order_places`.
     hotspots : Tracks, optional
         Tracked hotspots, to be drawn on the matrix.
+    second : path, data frame, point set or field over time, optional
+        A second variable at the same places, for the map and the detail. It is read as the first.
+    second_column : str, optional
+        A long table's column of the second variable: in ``second``, or else in ``source``.
 
     Returns
     -------
@@ -164,9 +195,23 @@ def projected_timeline(
         raise TypeError(f"{unused[0]} says how a table is read, and this source is none. Drop it.")
     else:
         job.connect(source=steps_of(source, None, scalars))
+    if second is not None or second_column:
+        other = source if second is None else second
+        job.connect(second=second_places(reading, other, second_column, second_scalars))
     if isinstance(hotspots, Tracks):
         return Timeline(job.connect(hotspots=hotspots._labelled_steps()))
     return Timeline(job.connect(hotspots=None if hotspots is None else steps_of(hotspots)))
+
+
+def second_places(
+    reading: PlaceReading, given: Any, column: str | None, scalars: str | None
+) -> Any:
+    if is_table(given) and not _is_gridded(given):
+        other = reading.with_settings(**{"value_column": column} if column else {})
+        return other.connect(source=snapshot(given)).run()
+    if column:
+        raise TopoHotspotsError("A second column needs a table. For a field, give second scalars.")
+    return steps_of(given, None, scalars)
 
 
 def _is_gridded(source: Any) -> bool:
@@ -260,6 +305,7 @@ def order_quality(
     *,
     k: int | None = None,
     geographic: bool = False,
+    stress_scale: str = "Best Fit",
 ) -> dict[str, float]:
     """Score how well an order keeps neighbours together.
 
@@ -273,6 +319,9 @@ def order_quality(
         How many neighbours count. By default 8 on a grid, and else 5.
     geographic : bool
         x and y are longitude and latitude, and distances run along great circles.
+    stress_scale : str
+        How the metric stress brings row and map to one scale: ``"best_fit"``, or as in Franke et
+        al. (2021), ``"largest_distance"``.
 
     Returns
     -------
@@ -289,5 +338,5 @@ def order_quality(
     places, given = _locations(x, y, geographic), np.asarray(order)
     if not places.known.all() or not np.array_equal(np.sort(given), np.arange(len(places))):
         raise TopoHotspotsError("Give a position for every place, and an order that has each once.")
-    neighbors = TimelineAnalysis(neighbors=k).neighbors or (8 if places.on_a_grid() else 5)
-    return OrderScorer(places, neighbors).scores(given.astype(np.int64))
+    rules = TimelineAnalysis(neighbors=k, stress_scale=stress_scale).rules(places.on_a_grid())
+    return OrderScorer(places, rules.k).scores(given.astype(np.int64), rules.stress_scale)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,7 +15,6 @@ from ..analysis.tracking import TrackingAnalysis
 from ..core import dates
 from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
-from ..core.events import Events
 from ..core.frame import Amount, Moment
 from ..core.lazy import pd
 from ..core.memory import without_collection
@@ -28,12 +26,11 @@ from ..datasets.gridded import Beside, GriddedSteps
 from ..datasets.series import VtkSteps
 from ..datasets.tracks import graph_polydata, labelled_cube, labelled_step
 from ..drawing.report.content import Report
-from ..io.events.choice import ColumnChoice
 from ..io.fields.results import Labels
 from ..io.files import PathLike, write_json
 from ..io.geojson import features
 from .fields import steps_of
-from .inputs import events_of
+from .inputs import events_read
 from .keywords import Names, takes
 from .labels import Labelled
 from .reports import Reported
@@ -53,17 +50,6 @@ class Tracks(Reported, Labelled, IllustratedResult):
 
     def _report(self, privacy: Privacy) -> Report:
         return tracking_report(self._job, self._source_events(), privacy)
-
-    def _source_events(self) -> Events | None:
-        if (events := self._job.counted_events) is None:
-            return None
-        x, y = events.frame.carried_to(self._job.frame, events.x, events.y)
-        return replace(
-            events,
-            x=x,
-            y=y,
-            frame=events.frame.in_degrees() if self._job.frame.on_sphere else events.frame,
-        )
 
     def __repr__(self) -> str:
         graph = self._job.tracking.graph
@@ -237,6 +223,9 @@ def track_hotspots(
     fill_value: float | None = None,
     time_units: str | None = None,
     central_longitude: float | None = None,
+    draw_events: bool = False,
+    borderline: float = 0.0,
+    contour_count: int | None = None,
 ) -> Tracks:
     """Follow the places where a field is at least a threshold through time.
 
@@ -260,7 +249,7 @@ def track_hotspots(
         The time of each step. By default the field's own, or else 0, 1, 2 and so on.
     events : point set, data frame or path, optional
         The events whose density the field is. The report then counts them in each hotspot, and
-        withholds hotspots that rest on a few.
+        withholds hotspots that rest on a few. The map can draw them.
 
     Returns
     -------
@@ -276,5 +265,4 @@ def track_hotspots(
     settings, source = {**locals(), "cache_size": 0}, steps_of(field, times, scalars)
     bound = bound_of(settings, source)
     job = TrackingAnalysis.of(settings, source=source, bound=bound)
-    counted = None if events is None else events_of(events).read(ColumnChoice())
-    return Tracks(job.connect(counted_events=counted))
+    return Tracks(job.connect(counted_events=events_read(events)))

@@ -202,6 +202,8 @@ def segment_hotspots(
     fill_value: float | None = None,
     time: Moment | None = None,
     central_longitude: float | None = None,
+    contour_count: int | None = None,
+    opacity: float = 0.62,
 ) -> Segmentation:
     """Cut a scalar field into hotspots along its merge tree and its Morse cells.
 
@@ -283,6 +285,7 @@ def stream_tree(
     fill_value: float | None = None,
     time: Moment | None = None,
     central_longitude: float | None = None,
+    contour_count: int | None = None,
 ) -> StreamTree:
     """Integrate many fields over every superlevel component of a reference field.
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,9 @@ import click
 
 from ..analysis import settings as kinds
 from ..analysis.base import Analysis
+from ..analysis.columns import ColumnSettings
 from ..analysis.pictures import PICTURES_GROUP
+from ..analysis.reading import EventReading
 from ..analysis.settings import Setting
 from ..io.files import FORMATS
 
@@ -115,3 +117,14 @@ REPORT_OPTIONS = (
         help="Draw the events themselves in the report. It may then identify people.",
     ),
 )
+
+
+def event_command(
+    name: str, analysis: type[Analysis], main: str, *more: Option
+) -> Callable[[Any], Any]:
+    options = options_for(analysis, "Analysis", ColumnSettings.settings())
+    options += [*more, *options_for(EventReading, "Reading")]
+    options += [option for option in REPORT_OPTIONS if option.name not in analysis.settings()]
+    events = click.Argument(["events"], type=Path, nargs=-1, required=True)
+    main = f"{main} {EVENT_OPTIONS}"
+    return click.command(name, cls=JobCommand, params=[events], main=main, options=options)

@@ -133,7 +133,7 @@ class Run:
         write_json(self.folder / "summary.json", self.summary | {"settings": settings} | counts)
         wrote = "pictures, tables and summary.json"
         if isinstance(result, Reported):
-            self._write_report(result, settings)
+            self.write_report(result, settings, self.folder)
             wrote = f"report.html, {wrote}"
         if self.frame.projection and isinstance(result, Findings | TreeResult) and not can_write():
             click.echo("For GeoTIFF files too, install the extra: pip install 'topohotspots[geo]'")
@@ -144,7 +144,7 @@ class Run:
             write_text(script, "\n".join([*self._script, show]))
             launch.run("paraview", [*launch.without_welcome(), f"--script={script.resolve()}"])
 
-    def _write_report(self, result: Reported, settings: dict[str, Any]) -> None:
+    def write_report(self, result: Reported, settings: dict[str, Any], folder: Path) -> None:
         meta = click.get_current_context().meta
         in_use = (
             f"{n.replace('_', ' ')}: {_brief(v)}"
@@ -158,7 +158,7 @@ class Run:
         }
         about |= {READ: self._read} if self._read else {}
         privacy = self.options.get("minimum_size") or 5, bool(self.options.get("show_events"))
-        write_text(self.folder / "report.html", result._page(*privacy, about))
+        write_text(folder / "report.html", result._page(*privacy, about))
 
 
 def _brief(value: Any) -> str:

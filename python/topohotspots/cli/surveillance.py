@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import click
 
 from ..analysis.aggregation import AggregationAnalysis
 from ..analysis.alerts import AlertAnalysis
-from ..analysis.base import Analysis
-from ..analysis.columns import ColumnSettings
 from ..analysis.findings import FindingsAnalysis
 from ..analysis.inputs import EventTable
 from ..analysis.point_density import PointDensityAnalysis
@@ -21,16 +17,11 @@ from ..api.surveillance import Aggregation, Alerts
 from ..core.errors import TopoHotspotsError, collected_warnings
 from ..datasets.fields import VtkField
 from ..datasets.findings import findings_image
-from .options import EVENT_OPTIONS, JobCommand, Option, options_for, time_option
+from .options import (
+    event_command,
+    time_option,
+)
 from .run import Run, print_rows, settings_of
-
-
-def _command(name: str, analysis: type[Analysis], main: str, *more: Option) -> Callable[[Any], Any]:
-    options = options_for(analysis, "Analysis", ColumnSettings.settings())
-    options += [*more, *options_for(EventReading, "Reading")]
-    events = click.Argument(["events"], type=Path, nargs=-1, required=True)
-    main = f"{main} {EVENT_OPTIONS}"
-    return click.command(name, cls=JobCommand, params=[events], main=main, options=options)
 
 
 def _survey(
@@ -62,24 +53,30 @@ def _watch_hotspots(run: Run, job: AlertAnalysis) -> dict[str, int]:
         click.echo(f"No standing hotspots are watched. {error}")
         return {}
     found.save(run.folder / "hotspots", formats=sorted({"png", *run.options["formats"]}))
+    run.write_report(found, settings_of(found._job), run.folder / "hotspots")
     count = len(standing.standing)
     click.echo(f"Alerts in {count:,} standing hotspots: {len(found.alerts):,}, in hotspots/")
     return {"hotspots": count, "hotspot_alerts": len(found.alerts)}
 
 
-@_command("point-density", PointDensityAnalysis, "radius minimum_count regions group_by")
+@event_command("point-density", PointDensityAnalysis, "radius minimum_count regions group_by")
 def point_density(**options: Any) -> None:
     """Count the neighbours of each event in files of EVENTS, and find their trends."""
     _survey(options, PointDensityAnalysis, Tendency, "PointDensity", "trends")
 
 
-@_command("aggregate", AggregationAnalysis, "regions distance minimum_size cases population")
+@event_command(
+    "aggregate",
+    AggregationAnalysis,
+    "regions distance minimum_size cases population",
+    time_option("count"),
+)
 def aggregate(**options: Any) -> None:
     """Map the rates in files of EVENTS, so that no single event shows."""
     _survey(options, AggregationAnalysis, Aggregation, "EventAggregation", "groups")
 
 
-@_command(
+@event_command(
     "alerts", AlertAnalysis, "regions group_by time_step threshold baseline", time_option("score")
 )
 def alerts(**options: Any) -> None:

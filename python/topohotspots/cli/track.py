@@ -10,6 +10,7 @@ import numpy as np
 
 from ..analysis.columns import ColumnSettings
 from ..analysis.density import DensityAnalysis
+from ..analysis.inputs import EventTable
 from ..analysis.nesting import NestingAnalysis
 from ..analysis.reading import EventReading, OutbreakSimulation
 from ..analysis.tracking import TrackingAnalysis
@@ -19,6 +20,7 @@ from ..api.nesting import NestedTracks
 from ..api.tracking import Tracks, bound_of
 from ..core.errors import TopoHotspotsError
 from ..core.tracking.graph import KINDS
+from ..core.tracking.members import largest_share
 from ..datasets.field_files import is_field_file
 from .analyze import find
 from .fields import VERTICAL_LEVEL, load_field, no_field_options, open_field
@@ -99,6 +101,7 @@ def _density(run: Run, files: tuple[Path, ...]) -> DensityAnalysis:
         *options_for(DensityAnalysis, "Density", _FOR_FIELDS),
         CORRECT_EDGES,
         *options_for(EventReading, "Reading"),
+        *REPORT_OPTIONS,
     ],
 )
 @_FILES
@@ -108,7 +111,8 @@ def nested(files: tuple[Path, ...], **options: Any) -> None:
     if is_field := is_field_file(files):
         steps = load_field(run, files, options["scalars"], True, DensityAnalysis, EventReading)
     else:
-        steps = steps_of(DensitySeries(_density(run, files)))
+        steps = steps_of(DensitySeries(density := _density(run, files)))
+        job.connect(counted_events=EventTable(density.events))
     result = NestedTracks(job.connect(source=steps))
     click.echo("\n".join(job.describe()))
     if is_field:
@@ -139,8 +143,8 @@ def demo(analyze: bool, **options: Any) -> None:
 
 def _track_events(run: Run, density: DensityAnalysis) -> None:
     job = run.job(TrackingAnalysis).connect(source=steps_of(DensitySeries(density)))
-    tracks = Tracks(job.connect(counted_events=density.events))
-    if (share := job.largest_share(density.events)) > 0.5:
+    tracks = Tracks(job.connect(counted_events=EventTable(density.events)))
+    if (share := largest_share(job.tracking, density.events.on_map_of(job.frame))) > 0.5:
         click.echo(
             f"One hotspot holds about {share:.0%} of the events, so this mostly shows where events "
             "are at all. For hotspots and outbreaks that are tested against chance, run: "
@@ -155,7 +159,8 @@ def _finish(run: Run, tracks: Tracks, settings: dict[str, Any], **more: Any) -> 
     counts = {f"{kind}s": int((nodes["kind"] == kind).sum()) for kind in KINDS}
     click.echo(f"Hotspots: {hotspots:,}; " + ", ".join(f"{k}: {n:,}" for k, n in counts.items()))
     print_rows(nodes[["time", "kind", "hotspot_id"]], 20)
-    run.in_paraview("result", "ReebTracking", tracks._job, Input="field")
+    events = {"Events": "events"} if tracks._job.counted_events else {}
+    run.in_paraview("result", "ReebTracking", tracks._job, Input="field", **events)
     # A superlevel method's level is a setting, and else the level is the threshold as a value.
     level = {} if np.isnan(tracks.level) else {"level": tracks.level}
     run.finish(tracks, settings | level, hotspots=hotspots, **counts, **more)

@@ -7,19 +7,30 @@ from typing import Any
 
 import click
 
+from ..analysis.bandwidths import BandwidthAnalysis
 from ..analysis.base import Analysis
 from ..analysis.columns import ColumnSettings
 from ..analysis.density import ALL_TIME, DensityAnalysis
+from ..analysis.inputs import EventTable
 from ..analysis.reading import EventReading
 from ..analysis.segmentation import SegmentationAnalysis
 from ..analysis.stream_tree import StreamTreeAnalysis
 from ..api import trees
+from ..api.bandwidths import BandwidthTracks
 from ..api.fields import FieldSeries
 from ..core.density.estimate import CATEGORY_PREFIX
 from ..datasets.density import density_image
 from ..datasets.field_files import is_field_file
 from .fields import VERTICAL_LEVEL, load_field, no_field_options, open_field
-from .options import CORRECT_EDGES, EVENT_OPTIONS, REPORT_OPTIONS, JobCommand, Option, options_for
+from .options import (
+    CORRECT_EDGES,
+    EVENT_OPTIONS,
+    REPORT_OPTIONS,
+    JobCommand,
+    Option,
+    event_command,
+    options_for,
+)
 from .run import Run, settings_of
 
 _TIMED = ("mode", "by_category", "temporal_bandwidth", "temporal_kernel", "time_step")
@@ -103,3 +114,17 @@ def stream_tree(files: tuple[Path, ...], engine: str, **options: Any) -> None:
     branches = int(tree.attributes["hotspot_id"].nunique())
     click.echo(f"Branches: {branches:,}")
     _finish(run, tree, "StreamTreeAttributes", branches=branches)
+
+
+@event_command(
+    "bandwidths", BandwidthAnalysis, "widest narrowest persistence_threshold spatial_bandwidth"
+)
+def bandwidths(**options: Any) -> None:
+    """Follow the hotspots in files of EVENTS as the bandwidth shrinks, and see where they split."""
+    events = (run := Run(options)).events(run.job(EventReading, file_name=options["events"]))
+    result = BandwidthTracks(job := run.job(BandwidthAnalysis).connect(source=EventTable(events)))
+    click.echo("\n".join(job.describe()))
+    run.in_paraview("result", "BandwidthTracking", job, Input="events")
+    run.finish(
+        result, settings_of(job), hotspots=len(result.hotspots), bandwidths=result.bandwidths
+    )

@@ -48,3 +48,11 @@ class Events:
             name: getattr(self, name) for name in ("x", "y", "time", "weight", "category", "reach")
         }
         return replace(self, **{name: c[rows] for name, c in columns.items() if c is not None})
+
+    def on_map_of(self, frame: Frame) -> Events:
+        """In the coordinates of a field with that frame."""
+        x, y = self.frame.carried_to(frame, self.x, self.y)
+        own = self.frame.in_degrees() if frame.on_sphere else self.frame
+        if own.projection and frame.projection:
+            own = replace(own, projection=frame.projection)
+        return replace(self, x=x, y=y, frame=own)

@@ -43,6 +43,8 @@ class Series:
     """For a climatology: "month" or "dayofyear", which its times count."""
     read_block: Callable[[slice], Array] | None = None
     """Several steps at once, where that is faster."""
+    reach: float = 0
+    """For a density: how long before and after an event it counts."""
     _cache: dict[int, Array] = field(default_factory=dict, init=False, repr=False)
     _peaks: Array | None = field(default=None, init=False, repr=False)
 

@@ -154,3 +154,20 @@ class Steps:
     @cached_property
     def counts(self) -> Array:
         return np.bincount(self.of_event, minlength=len(self))
+
+
+def round_steps(span: float, dated: bool) -> list[float]:
+    """From a day up, or else from a 500th of a span; at least four of each fit in it."""
+    if not dated or span < 4:
+        return (
+            sorted({round_step(span / n) for n in (500, 200, 100, 50, 20, 10)}) if span else [1.0]
+        )
+    ladder = [1.0, 7.0, *(months * dates.MONTH for months in (1, 3, 12, 60, 120))]
+    return [step for step in ladder if 4 * step <= span]
+
+
+def step_for(time: Array, dated: bool, events: float) -> float:
+    """A round step that holds about so many events, or else the longest."""
+    span = float(np.ptp(np.percentile(time, [0.1, 99.9])))
+    wanted, ladder = span * max(events / len(time), 1 / 500), round_steps(span, dated)
+    return next((step for step in ladder if step >= wanted), ladder[-1])

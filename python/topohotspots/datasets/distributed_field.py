@@ -93,7 +93,8 @@ class DistributedField:
         """What a `Series` says of its values."""
         method = str(read_metadata(self.header, "Smoothing"))
         frame = self._fields[0].frame() if self._whole else frame_of(self.header)
-        return {"frame": frame, "name": self.name.name, "method": method}
+        reach = float(read_metadata(self.header, "TemporalBandwidth", 0))
+        return {"frame": frame, "name": self.name.name, "method": method, "reach": reach}
 
     def _parts(self) -> list[Array]:
         return [field.values(self.name) for field in self._fields]

@@ -10,6 +10,7 @@ from vtkmodules.vtkCommonDataModel import vtkStructuredGrid
 from ..analysis.aggregation import AggregationAnalysis
 from ..analysis.point_density import PointDensityAnalysis
 from ..core.arrays import Array
+from ..core.polygons import Polygons
 from ..drawing.classes import LIGHT_WARM, class_colors
 from ..drawing.surveillance.layers import Layers
 from ..drawing.surveillance.marks import GROUP_ID
@@ -32,10 +33,10 @@ def counted_events(job: PointDensityAnalysis) -> Any:
     return points
 
 
-def aggregated_areas(job: AggregationAnalysis) -> Any:
-    table = job.groups_table
+def aggregated_areas(job: AggregationAnalysis, step: int) -> Any:
+    table, shapes = job.groups_at(step), job.shapes[step] if job.shapes else Polygons.of([])
     arrays = {n.title(): table[n] for n in ("count", "cases", "population", "rate") if n in table}
-    data = feature_polydata(job.shapes, {GROUP_ID: np.arange(len(job.shapes)), **arrays})
+    data = feature_polydata(shapes, {GROUP_ID: np.arange(len(shapes)), **arrays})
     set_metadata(data, frame_metadata(job.frame))
     return data
 

@@ -37,6 +37,9 @@ class Scale:
     def __call__(self, value: Any) -> Any:
         return self.start + (value - self.low) * self.slope
 
+    def inverse(self, place: Any) -> Any:
+        return self.low + (place - self.start) / self.slope
+
     @property
     def slope(self) -> float:
         return (self.end - self.start) / (self.high - self.low)

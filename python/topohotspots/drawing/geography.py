@@ -15,7 +15,19 @@ from . import text
 from .axes import Plot, Ticks
 from .captions import Placer, label_boxes, spread_out
 from .palette import INK, PAPER, SOFT_INK, rgb
-from .shapes import Area, Box, Label, Patches, Raster, Shape, Strokes, circle, clipped, segments
+from .shapes import (
+    Area,
+    Box,
+    Label,
+    Patches,
+    Raster,
+    Ribbons,
+    Shape,
+    Strokes,
+    circle,
+    clipped,
+    segments,
+)
 
 WATER, COAST, GRATICULE = "#e3eef6", "#6f97b3", "#d3d9df"
 BORDERS = {"states": ("#c2b8c9", 0.7), "countries": ("#94839f", 1.0)}
@@ -127,6 +139,8 @@ class Geography:
         for marks in (s for s in shapes if isinstance(s, Patches) and len(s.corners) < 200):
             ends = np.hstack([marks.corners.min(axis=1), marks.corners.max(axis=1)])
             taken += [Box(*end) for end in ends if max(end[2:] - end[:2]) < 150]
+        pies = (s.right for s in shapes if isinstance(s, Ribbons) and "Share" in s.tags)
+        taken += [Box(*rim.min(axis=0), *rim.max(axis=0)) for rim in pies]
         rims = (ring for s in shapes if isinstance(s, Area) and s.tags for ring in s.rings)
         busy = np.concatenate([np.zeros((0, 2)), *rims])
         placer, named = (

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from . import text
-from .palette import Color
+from .palette import OUTSIDE, Color, rgb
 from .shapes import Box, Label, Shape, Strokes, Tags, dashed, line
 
 _SIZE, _ROW, _GAP, _LONGEST = 12.0, 20.0, 14.0, 260.0
@@ -21,7 +21,11 @@ class Entry:
 
 
 def swatch(name: str, color: Color, tags: Tags | None = None) -> Entry:
-    return Entry(name, lambda x, y: [Box(x - 6, y - 6, x + 6, y + 6).fill(color, tags)])
+    def key(x: float, y: float) -> list[Shape]:
+        box, is_pale = Box(x - 6, y - 6, x + 6, y + 6), bool(rgb(color).min() > 228)
+        return [box.fill(color, tags), *[box.border(OUTSIDE)] * is_pale]
+
+    return Entry(name, key)
 
 
 def stroke(name: str, color: Color, width: float = 1.5, dashes: bool = False) -> Entry:

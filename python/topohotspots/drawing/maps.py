@@ -21,7 +21,7 @@ from .scanlines import hatching
 from .shapes import HOTSPOT_ID, Area, Box, Label, Picture, Shape, Strokes, clipped, segments
 
 HEIGHT = 470.0
-BANDS = 8
+_CONTOURS, _MOST_DOTS = 7, 30_000
 CONTOUR, OUTLINE = "#8f979f", "#59616b"
 _DEGREES_UP_TO = 1e6
 _ANGLES = "Longitude", "Latitude"
@@ -32,6 +32,7 @@ class Map:
         self.footprint, self.frame = footprint, frame
         self.basemap: Basemap | None = None
         self.geography: Geography | None = None
+        self.contour_count: int | None = None
         self.chart, self.bounds, self.middle = (
             frame.projection,
             footprint.bounds,
@@ -115,6 +116,13 @@ class Map:
         """Points of the domain on the page."""
         return self.plot(points[..., self.footprint.axes])
 
+    def dots(self, x: Array, y: Array, size: float) -> Strokes:
+        """One for each spot on the page that has any of these places."""
+        spots = np.unique(self.plot(np.column_stack([x, y])).round(), axis=0)
+        spots = spots[((spots >= 0) & (spots <= self.plot.box[2:])).all(axis=1)]
+        spots = spots[:: len(spots) // _MOST_DOTS + 1]
+        return Strokes(spots[:, None] + [[0, 0], [0.1, 0]], INK, size)
+
     @property
     def width(self) -> float:
         """In metres."""
@@ -169,17 +177,22 @@ class Map:
         shapes = [box.fill(PAPER), Strokes(segments([bar]), INK, 1.4), Label(end + 6, 15, name, 12)]
         return shapes, box  # type: ignore[return-value]
 
+    @property
+    def _has_round_levels(self) -> bool:
+        """As on a weather chart."""
+        return self.frame.on_sphere and not self.frame.density.unit and not self.contour_count
+
     def band_levels(self, low: float, high: float) -> Array:
-        """On the sphere they are round numbers, as on a weather chart."""
         if not high > low:
             return np.zeros(0)
-        if self.frame.on_sphere and not self.frame.density.unit:
-            return round_values(low, high, BANDS + 2)[0]
-        return np.linspace(low, high, BANDS + 1)[1:-1]
+        if self._has_round_levels:
+            return round_values(low, high, _CONTOURS + 3)[0]
+        return np.linspace(low, high, (self.contour_count or _CONTOURS) + 2)[1:-1]
 
     def contour_key(self, low: float, high: float, name: str) -> Entry:
-        levels, words = self.band_levels(low, high), f"contours, {BANDS} even bands"
-        if self.frame.on_sphere and not self.frame.density.unit and len(levels) > 1:
+        levels = self.band_levels(low, high)
+        words = f"contours, {(self.contour_count or _CONTOURS) + 1} even bands"
+        if self._has_round_levels and len(levels) > 1:
             words = f"contours every {self.frame.format_value(levels[1] - levels[0], name)}"
         return stroke(words, CONTOUR, 1.0)
 
@@ -189,8 +202,9 @@ class Map:
         if self.frame.on_sphere and not self.frame.density.unit and self.basemap is None:
             # Water that showed through where the field is low would pass for a value.
             bands.append(self.area(np.where(np.isnan(raster), np.nan, 1.0), 0, PAPER))
+        darker = 0.035 * (_CONTOURS / self.contour_count if self.contour_count else 1)
         bands += [
-            self.area(raster, level, mix(SOFT_INK, 0.05 + 0.035 * n))
+            self.area(raster, level, mix(SOFT_INK, 0.05 + darker * n))
             for n, level in enumerate(levels)
         ]
         return bands, Strokes(self.contours(raster, levels), CONTOUR, 0.55)

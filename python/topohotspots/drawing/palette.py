@@ -24,17 +24,13 @@ def _colors(codes: str) -> Array:
 CYCLE = _colors(
     "0072b2 e69f00 009e73 cc79a7 56b4e9 d55e00 332288 999933 882255 44aa99 ddcc77 aa4499"
 )
-# A second set, so that a category is not taken for a hotspot.
 CATEGORY_CYCLE = _colors(
     "4477aa ee6677 228833 ccbb44 66ccee aa3377 ee7733 44bb99 332288 ffaabb bbcc33 8c5a2b"
 )
-
-
-def category_colors(ranking: Array) -> Array:
-    """A colour for each category, given them from the largest down. The small ones share one."""
-    colors = np.tile(rgb(OTHER), (len(ranking), 1))
-    colors[ranking[: len(CATEGORY_CYCLE)]] = CATEGORY_CYCLE[: len(ranking)]
-    return colors
+BESIDE_HOTSPOTS = _colors(
+    "6b3f14 f2ee2a 16181b b00010 f4f1ea 7a1fff 7de000 0c3b1c ff1f8f 00a000 c9a6ff 7dffd0 8b8b8b"
+)
+"""For categories on a map of hotspots: far from each of their colours. The last is for others."""
 
 
 def id_colors(ids: Array | int) -> Array:

@@ -1,26 +1,39 @@
-"""What a point of a picture's polydata stands for, in words."""
+"""What a point of a picture's polydata stands for, and what can be done there."""
 
 from __future__ import annotations
 
+import json
 from typing import Any
 
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonDataModel import vtkPolyData
 
 from ..core import dates
-from ..core.arrays import Array
+from ..core.arrays import Array, ranges
 from ..core.frame import format_number
-from .shapes import HOTSPOT_ID
+from .gestures import Gesture
+from .shapes import HOTSPOT_ID, Picture
+from .to_vtk import cell_array, point_set
 
 FIELD_NAMES, DATED, ID_NAME, NAMES = "FieldNames", "Dated", "IdName", "Names"
+GESTURES = "Gestures"
 _OF_HOTSPOTS = "Time", "Level", "Value", "Share", "Size", "Peak", "Persistence"
 _IN_TOOLTIP = (*_OF_HOTSPOTS, "Count", "Rate", "Score", "Cost", "Area")
+
+
+def written_gestures(picture: Picture) -> str:
+    gestures = list(map(vars, picture.gestures))
+    return json.dumps([picture.scale, list(picture.offset), gestures]) if gestures else ""
 
 
 class Picker:
     def __init__(self, picture: Any) -> None:
         self._data, named = picture, picture.GetFieldData().GetAbstractArray(ID_NAME)
         self._id = HOTSPOT_ID if named is None else named.GetValue(0)
+        held = picture.GetFieldData().GetAbstractArray(GESTURES)
+        self._scale, self._offset, gestures = json.loads(held.GetValue(0) if held else "[1, 0, []]")
+        self.gestures = [Gesture(**one) for one in gestures]
         self._low = self._high = np.zeros((0, 2))
         if picture.GetNumberOfPoints():
             self._corners = vtk_to_numpy(picture.GetPoints().GetData())[:, :2]
@@ -41,6 +54,24 @@ class Picker:
             if self._value(self._id, cell) >= 0 and ((turns >= 0).all() or (turns <= 0).all()):
                 return int(cell)
         return None
+
+    def on_page(self, points: Array) -> Array:
+        return (points - self._offset) / self._scale
+
+    def id_at(self, point: Array) -> int:
+        cell = self.cell_at(point)
+        return -1 if cell is None else int(self._value(self._id, cell))
+
+    def parts_of(self, id_: int) -> vtkPolyData:
+        """The bare cells that show an id."""
+        ids = self._data.GetCellData().GetArray(self._id)
+        if ids is None or not len(self._low):
+            return vtkPolyData()
+        cells = np.flatnonzero(vtk_to_numpy(ids) == id_)
+        sides = np.diff(self._offsets)[cells]
+        parts = point_set(self._corners[ranges(self._offsets[cells], sides)])
+        parts.SetPolys(cell_array(np.r_[0, np.cumsum(sides)], np.arange(sides.sum())))
+        return parts
 
     def describe(self, point: Array) -> list[str]:
         cell, facts = self.cell_at(point), self._data.GetFieldData()

@@ -8,19 +8,21 @@ import numpy as np
 
 from ..core.arrays import Array, ranges
 from .legend import Entry, swatch
-from .palette import CATEGORY_CYCLE, OTHER, PAPER, category_colors, rgb
+from .palette import CATEGORY_CYCLE, OTHER, PAPER, Color, rgb
 from .shapes import Ribbons, Shape, Tags, circle
 
-_SIDES = 40
+_SIDES, _PALETTE = 40, np.vstack([CATEGORY_CYCLE, rgb(OTHER)])
 
 
 class Categories:
     """Names with one colour each and one stacking order: that of ``ranking``, then "other"."""
 
-    def __init__(self, names: Sequence[str], ranking: Array) -> None:
+    def __init__(self, names: Sequence[str], ranking: Array, palette: Array = _PALETTE) -> None:
+        """The palette's last colour is that of the small ones."""
         self.names = names
-        self.order = np.r_[ranking[: len(CATEGORY_CYCLE)], -1].astype(np.int64)
-        self.colors = np.vstack([category_colors(ranking), rgb(OTHER)])
+        self.order = np.r_[ranking[: len(palette) - 1], -1].astype(np.int64)
+        self.colors = np.tile(palette[-1], (len(ranking) + 1, 1))
+        self.colors[self.order[:-1]] = palette[: len(self.order) - 1]
 
     def stack(self, amounts: Array, most: int, by: Array | None = None) -> Array:
         """Rows of amounts in stacking order. All but the ``most`` largest of ``by`` are "other"."""
@@ -34,11 +36,19 @@ class Categories:
         """For the categories among ``used``; -1 is "other"."""
         named = [int(index) for index in self.order[:-1] if index in used]
         entries = [swatch(self.names[index], self.colors[index]) for index in named]
-        return entries + [swatch("all others", OTHER)] * (len(named) < len(np.unique(used)))
+        return entries + [swatch("all others", self.colors[-1])] * (
+            len(named) < len(np.unique(used))
+        )
 
 
 def pie(
-    centre: Sequence[float], radius: float, hole: float, stack: Array, key: Categories, tags: Tags
+    centre: Sequence[float],
+    radius: float,
+    hole: float,
+    stack: Array,
+    key: Categories,
+    tags: Tags,
+    edge: Color = PAPER,
 ) -> list[Shape]:
     """Clockwise from the top. ``hole`` is a donut's inner radius."""
     total = stack.sum()
@@ -56,6 +66,6 @@ def pie(
     closed = np.arange(len(rim)) < _SIDES
     inner, outer = way * hole + centre, way * radius + centre
     return [
-        Ribbons(rim * max(hole - 1, 0) + centre, rim * (radius + 1) + centre, closed, PAPER, tags),
+        Ribbons(rim * max(hole - 1, 0) + centre, rim * (radius + 1) + centre, closed, edge, tags),
         Ribbons(inner, outer, along < 1, key.colors[field], {**tags, **about}),
     ]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Array, ranges
+from .gestures import Gesture
 from .palette import INK, PAPER, Color, mix, rgb
 
 HOTSPOT_ID, OUTBREAK_ID = "HotspotId", "OutbreakId"
@@ -131,6 +132,7 @@ class Picture:
     """If there are any, all other hotspots fade."""
     clock: tuple[float, ...] | None = None
     """If time runs along it: the first and the last time, and the box that they span."""
+    gestures: Sequence[Gesture] = ()
 
     def highlighted(self, shape: Shape) -> Array | None:
         """Which parts of a shape belong to a highlighted hotspot; None if it shows no hotspot."""

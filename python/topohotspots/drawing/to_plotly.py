@@ -13,8 +13,9 @@ from ..core.arrays import Array
 from ..core.lazy import require
 from .palette import Color, rgb
 from .shapes import HOTSPOT_ID, OUTBREAK_ID, Area, Label, Patches, Raster, Ribbons, Shape, Strokes
+from .surveillance.marks import GROUP_ID
 
-PREFIXES = {HOTSPOT_ID: "h", OUTBREAK_ID: "o"}
+PREFIXES = {HOTSPOT_ID: "h", OUTBREAK_ID: "o", GROUP_ID: "g"}
 _FINEST = 0.35
 """Of a page unit. Corners that lie closer together than this are thinned out."""
 
@@ -32,7 +33,7 @@ def layers(shapes: Iterable[Shape]) -> dict[str, list[Any]]:
             look = shape.size, css(shape.color), shape.align, shape.upright, shape.bold
             drawn["texts"].append([*place, shape.text, *look])
         elif isinstance(shape, Raster):
-            drawn["images"].append([*map(float, shape.box), _png(shape.color)])
+            drawn["images"].append([*map(float, shape.box), as_png(shape.color)])
         else:
             drawn["paths"] += [p for p in _paths(shape) if p[0]]
     return drawn
@@ -89,6 +90,6 @@ def _outline(lines: Iterable[Array], closing: str) -> str:
     return "".join(text + closing for text in texts)
 
 
-def _png(pixels: Array) -> str:
+def as_png(pixels: Array) -> str:
     require("PIL.Image").fromarray(pixels[::-1]).save(content := io.BytesIO(), "PNG")
     return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"

@@ -2,6 +2,7 @@
 
 from .aggregation import EventAggregation
 from .alerts import CusumAlerts
+from .bandwidth_tracking import BandwidthTracking
 from .hotspot_analysis import HotspotAnalysis
 from .layered_map import LayeredMap
 from .nested_tracking import NestedTracking
@@ -15,6 +16,7 @@ from .space_time_kde import SpaceTimeKDE
 from .stream_tree import StreamTreeAttributes
 
 __all__ = [
+    "BandwidthTracking",
     "ConservationPortfolio",
     "CusumAlerts",
     "EventAggregation",

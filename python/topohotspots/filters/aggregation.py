@@ -8,6 +8,7 @@ from ..analysis.aggregation import AggregationAnalysis
 from ..datasets.arrays import to_table
 from ..datasets.surveillance import aggregated_areas
 from ..drawing.surveillance.marks import GROUP_ID
+from .framework.base import OutputInformation
 from .framework.pictures import PictureFilter
 from .framework.ports import EVENTS, Output
 
@@ -26,6 +27,15 @@ class EventAggregation(PictureFilter):
         Output.picture("Map", "The rates on the map.", "HotspotMapView"),
     )
 
+    def announce(self) -> OutputInformation | None:
+        follows = self.job.over_time or self.job.time_step
+        return OutputInformation(self.connected().times) if follows else None
+
     def produce(self, job: AggregationAnalysis, time: float | None) -> list[Any]:
         job.run()
-        return [aggregated_areas(job), to_table(job.groups_table), *self.picture_ports()]
+        step = job.peak_step if time is None else job.step_at(time)
+        return [
+            aggregated_areas(job, step),
+            to_table(job.groups_at(step)),
+            *self.picture_ports(time),
+        ]

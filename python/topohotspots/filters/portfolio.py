@@ -16,6 +16,7 @@ from ..core.portfolio.plan import Plan
 from ..datasets.arrays import to_table
 from ..datasets.parcels import parcels_from_data, parcels_to_polydata
 from ..drawing import text
+from ..drawing.portfolio.comparison import PLAN_ID
 from ..drawing.portfolio.parcel_map import PARCEL_ID
 from .framework.base import Filter
 from .framework.pictures import PictureFilter
@@ -63,6 +64,8 @@ class ConservationPortfolio(PictureFilter):
 
     @classmethod
     def on_selection(cls, arrays: Mapping[str, Array], now: Callable[[str], Any]) -> dict[str, Any]:
+        if (plans := arrays.get(PLAN_ID, np.zeros(0))).max(initial=-1) >= 0:
+            return {"BasePlan": f"#{int(plans.max()) + 1}"}
         ids, action = super().on_selection(arrays, now)[HIGHLIGHT], now("SelectionAction")
         if action == HIGHLIGHT or not ids:
             return {HIGHLIGHT: ids}
@@ -94,4 +97,6 @@ class ConservationPortfolio(PictureFilter):
         columns = dict(zip(names, columns.values())) | {"parcel_id": np.arange(len(parcels))}
         searched = {name: values[plan.searched] for name, values in columns.items()}
         tables = map(to_table, (job.table("totals"), searched, job.sweep))
-        return [parcels_to_polydata(parcels, job.per_parcel), *tables, *self.picture_ports()]
+        # ParaView's own chart stands in for the last picture.
+        pictures = self.packed(job.draw(job.picture_names[:-1])) if job.pictures else [None] * 5
+        return [parcels_to_polydata(parcels, job.per_parcel), *tables, *pictures]

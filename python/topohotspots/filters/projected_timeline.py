@@ -15,14 +15,17 @@ from ..core.timeline.orders import METHODS
 from ..datasets.metadata import set_metadata
 from ..datasets.series import VtkSteps
 from ..datasets.tracks import PEAK_TIME
+from ..drawing.gestures import Gesture
 from ..drawing.places import comparison
-from ..drawing.places.matrix import DRILL_ID, PLACE_ID, pixels_of
+from ..drawing.places.icicle import DRILL_ID, PLACE_ID
+from ..drawing.places.matrix import pixels_of
 from ..drawing.to_vtk import to_image
 from .framework.base import OutputInformation
 from .framework.pictures import PictureFilter, dated_tables
 from .framework.ports import InputPort, Output
 
 _SOURCE = "Places with series, events, or a field over time."
+_SECOND = "A second variable at the same places, for the map and the detail."
 _TRACKS = "A tracking's Hotspots, to draw on the matrix."
 
 
@@ -34,6 +37,7 @@ class ProjectedTimeline(PictureFilter):
     inputs = (
         InputPort("Input", _SOURCE, "source", VtkSteps, takes_tables=True),
         InputPort("Hotspots", _TRACKS, "hotspots", VtkSteps, optional=True),
+        InputPort("Second", _SECOND, "second", VtkSteps, optional=True, takes_tables=True),
     )
     outputs = (
         Output.table("Places", "The places on show, in their order."),
@@ -57,6 +61,18 @@ class ProjectedTimeline(PictureFilter):
         if (order >= 0).any():
             return {"Order": METHODS[int(order.max())], "LevelOrders": []}
         return super().on_selection(arrays, now)
+
+    @classmethod
+    def on_gesture(
+        cls, gesture: Gesture, values: Array, now: Callable[[str], Any]
+    ) -> dict[str, Any]:
+        """A box selects places and a period. A mere click clears both."""
+        if len(values) < 2:
+            return {"Highlight": [], "ZoomStart": "", "ZoomEnd": ""}
+        ends = np.minimum(np.sort(values, axis=0), (len(gesture.ids) - 1, len(gesture.times) - 1))
+        (left, first), (right, last) = ends.astype(np.int64).tolist()
+        period = {"ZoomStart": gesture.times[first], "ZoomEnd": gesture.times[last]}
+        return {"Highlight": gesture.ids[left : right + 1], **period}
 
     def announce(self) -> OutputInformation:
         job, image = self.connected(), vtkImageData()

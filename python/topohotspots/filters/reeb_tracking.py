@@ -15,6 +15,7 @@ from ..core.errors import TopoHotspotsError
 from ..core.series import step_at
 from ..datasets.blocks import blocks_of, is_amr, is_composite
 from ..datasets.distributed_field import DistributedField
+from ..datasets.events import VtkEvents
 from ..datasets.fields import VtkField
 from ..datasets.metadata import read_metadata
 from ..datasets.series import VtkSteps
@@ -33,6 +34,7 @@ from .framework.streaming import PENDING, StreamingFilter
 
 T = TypeVar("T")
 FIELD = "A space-time cube, or a 2D or 3D field with time steps."
+_EVENTS = "The events whose density the field is, for Draw Events."
 
 
 def _graph_and_table(job: TrackingAnalysis) -> list[Any]:
@@ -56,7 +58,10 @@ class ReebTracking(PictureFilter, StreamingFilter):
 
     analysis, label, keeps_input_visible = TrackingAnalysis, "Reeb Tracking", True
     paper = "Lukasczyk, Maciejewski, Garth and Hagen (2015), algorithm 1"
-    inputs = (InputPort("Input", FIELD, adapter=VtkSteps),)
+    inputs = (
+        InputPort("Input", FIELD, adapter=VtkSteps),
+        InputPort("Events", _EVENTS, "counted_events", VtkEvents, True, True),
+    )
     outputs = (
         Output(
             "Graph",
@@ -78,10 +83,14 @@ class ReebTracking(PictureFilter, StreamingFilter):
     def announce(self) -> OutputInformation | None:
         return None if self.is_streaming else cube_times(self)
 
+    def uses(self, port: InputPort) -> bool:
+        return not port.optional or (self.job.draw_events and not self.distributed)
+
     def together(self, work: Callable[[], T]) -> T:
         """Ranks share a plain threshold on a plain grid. Anything else is gathered."""
-        self.distributed = True
+        self.distributed = self.is_streaming or not self.job.draw_events
         if self.comm.size > 1 or is_composite(self.GetInputDataObject(0, 0)):
+            self.distributed = True
             self.distributed = super().together(self._works_in_pieces)
         return super().together(work)
 

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ..analysis.segmentation import SegmentationAnalysis
+from ..core.arrays import Array
 from ..datasets.arrays import to_table
 from ..datasets.trees import described, segment_outlines, segmented_events, segmented_field
+from ..drawing.gestures import Gesture
 from .framework.ports import Output
 from .framework.trees import TreeFilter
 
@@ -27,6 +32,20 @@ class SFTHotspotSegmentation(TreeFilter):
         Output.picture("Diagram", "The persistence diagram.", "PersistenceDiagramView"),
         Output.picture("Curve", "The persistence curve.", "PersistenceCurveView"),
     )
+
+    @classmethod
+    def on_gesture(
+        cls, gesture: Gesture, values: Array, now: Callable[[str], Any]
+    ) -> dict[str, Any]:
+        """The end of a crown that has a height of its own moves alone."""
+        relative, setting = now("RelativeThreshold"), cls.analysis.settings()[gesture.setting]
+        least = -np.inf if setting.name == "level" and not relative else 0
+        value = float(f"{np.clip(values[-1, 0], least, 1 if relative else np.inf):.4g}")
+        own = np.reshape(list(now("CrownHeights")), (-1, 2))
+        if (is_dragged := np.isin(own[:, 0], gesture.ids)).any():
+            own[is_dragged, 1] = value
+            return {"CrownHeights": own.ravel().tolist()}
+        return {setting.vtk_name: value}
 
     def produce(self, job: SegmentationAnalysis, time: float | None) -> list[Any]:
         labelled, self.notes = segmented_field(job), job.describe()

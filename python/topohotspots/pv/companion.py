@@ -1,6 +1,6 @@
 """Watches the client's proxies, and does what XML hints cannot.
 
-That is framing, layout, colours, tooltips, linked selection and sliders that act at once.
+That is framing, layout, colours, tooltips, dragging, linked selection and sliders that act at once.
 """
 
 from __future__ import annotations
@@ -15,10 +15,13 @@ from vtkmodules.util.misc import calldata_type
 from vtkmodules.vtkCommonCore import VTK_STRING
 
 from . import framing, layouts, styling
+from .box_plots import BoxPlots
 from .display import in_gui
+from .dragging import Drag
 from .hover import Tooltip
 from .linking import Link, follow_slider
 from .names import VIEWS
+from .pointing import Shown
 from .proxy_tools import (
     data_representations,
     filter_class,
@@ -35,6 +38,7 @@ _watched: set[tuple[str, str]] = set()
 _busy: set[object] = set()
 _opening: list[layouts.Tab] = []
 tooltips: dict[tuple[str, str], Tooltip] = {}
+box_plots: dict[tuple[str, str], BoxPlots] = {}
 _installed = False
 
 
@@ -54,20 +58,29 @@ def install() -> None:
 
 
 def _observe(
-    subject: Any, event: str, proxy: Any, react: Callable[[Any], None], about: str | None = None
+    subject: Any,
+    event: str,
+    proxy: Any,
+    react: Callable[[Any], object],
+    about: str | None = None,
+    first: bool = False,
 ) -> None:
-    """Call ``react`` with the proxy, but not for events that the reaction itself causes."""
+    """Call ``react`` with the proxy, but not for events that the reaction itself causes.
+
+    If it comes ``first`` and returns True, no other observer gets the event.
+    """
     # Held by its id, or the observer would keep its own subject alive.
     id_ = proxy.GetGlobalID()
 
-    def callback(*_: object) -> None:
+    def callback(caller: Any = None, *_: object) -> None:
         connection = servermanager.ActiveConnection
         alive = connection and connection.Session.GetRemoteObject(id_)
         if react in _busy or not alive or alive.GetSessionProxyManager().GetInLoadXMLState():
             return
         _busy.add(react)
         try:
-            react(wrapped(alive))
+            if react(wrapped(alive)) and first:
+                caller.GetCommand(tag).SetAbortFlag(1)
         finally:
             _busy.discard(react)
 
@@ -76,7 +89,7 @@ def _observe(
         if name == about:
             callback()
 
-    subject.AddObserver(event, if_named if about else callback)
+    tag = subject.AddObserver(event, if_named if about else callback, 10.0 * first)
 
 
 def _key(proxy: Any) -> tuple[str, str]:
@@ -96,13 +109,15 @@ def _scan(*_: object) -> None:
     fresh = [proxy for key, proxy in now.items() if key not in _watched]
     _watched.clear()
     _watched.update(now)
-    for key in set(tooltips) - _watched:
-        del tooltips[key]
+    for key in {*tooltips, *box_plots} - _watched:
+        tooltips.pop(key, None), box_plots.pop(key, None)
     for proxy in fresh:
         if proxy.IsA("vtkSMRenderViewProxy"):
             _watch_view(proxy)
         elif proxy.GetXMLName() == "ParallelCoordinatesChartView":
             _observe(proxy, "UpdateEvent", proxy, styling.choose_axes)
+            box_plots[_key(proxy)] = boxes = BoxPlots()
+            _observe(proxy, "StartEvent", proxy, boxes.update)
         elif filter_class(proxy) and proxy.GetProperty("Highlight"):
             _watch_filter(proxy)
 
@@ -116,7 +131,7 @@ def _watch_view(view: Any) -> None:
             _observe(view, "UpdateEvent", view, _single_samples)
         _observe(view, "ResetCameraEvent", view, framing.forget)
         if in_gui():
-            _observe(view, "EndEvent", view, _add_tooltip)
+            _observe(view, "EndEvent", view, _follow_mouse)
             _observe(view, "EndEvent", view, _free_corner)
 
 
@@ -133,13 +148,24 @@ def _free_corner(view: Any) -> None:
             renderer.SetViewport(0.999, 0.999, 1, 1)
 
 
-def _add_tooltip(view: Any) -> None:
+def _follow_mouse(view: Any) -> None:
     """A view has its interactor only once it has a widget."""
     interactor, key = view.GetInteractor(), _key(view.SMProxy)
     if interactor and key not in tooltips:
-        tooltips[key] = tooltip = Tooltip()
-        _observe(interactor, "MouseMoveEvent", view.SMProxy, tooltip.move)
-        _observe(interactor, "LeaveEvent", view.SMProxy, tooltip.hide)
+        drag = Drag(shown := Shown())
+        tooltips[key] = tooltip = Tooltip(shown, _with_tooltips)
+        for event, react in (
+            ("MouseMoveEvent", tooltip.move),
+            ("LeaveEvent", tooltip.hide),
+            ("LeftButtonPressEvent", drag.press),
+            ("MouseMoveEvent", drag.move),
+            ("LeftButtonReleaseEvent", drag.release),
+        ):
+            _observe(interactor, event, view.SMProxy, react, first=True)
+
+
+def _with_tooltips() -> list[tuple[Any, Tooltip]]:
+    return [(wrapped(v), tooltips[_key(v)]) for v in registered("views") if _key(v) in tooltips]
 
 
 def _watch_filter(source: Any) -> None:

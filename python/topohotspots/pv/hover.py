@@ -1,22 +1,21 @@
-"""A tooltip for whatever part of a picture is under the mouse.
+"""What is under the mouse gets a tooltip, and is darkened in all pictures of its filter.
 
 ParaView's own Hover Cells tool works too, but it shows numbers where this shows names and dates.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from typing import Any
 
-import numpy as np
-from paraview import servermanager
 from vtkmodules.vtkRenderingCore import vtkTextActor
 
-from ..drawing.picking import Picker
-from .proxy_tools import data_information, data_representations, input_of, is_picture
+from .pointing import Marks, Shown, lay_over, pointer
 
 
 class Tooltip:
-    def __init__(self) -> None:
+    def __init__(self, shown: Shown, every: Callable[[], Iterable[tuple[Any, Tooltip]]]) -> None:
+        """``every`` gives all views that have a tooltip, with theirs."""
         self.actor = vtkTextActor()
         self.actor.SetVisibility(False)
         self.actor.PickableOff()
@@ -26,47 +25,41 @@ class Tooltip:
         look.SetBackgroundColor(0.12, 0.14, 0.16)
         look.SetBackgroundOpacity(1)
         look.SetLineSpacing(1.15)
-        self._picker: tuple[int, Picker] | None = None
-        self._text = ""
+        self.marks, self._shown, self._every = Marks(0.4), shown, every
+        self._text, self._id = "", -1
 
     def hide(self, view: Any) -> None:
-        self._show(view, "")
+        self._show(view, "", None, -1)
 
     def move(self, view: Any) -> None:
-        x, y = view.GetInteractor().GetEventPosition()
-        size = np.maximum(view.GetRenderWindow().GetSize(), 1)
-        camera, text = view.GetActiveCamera(), ""
-        pixel = 2 * camera.GetParallelScale() / size[1]
-        point = (np.array([x, y]) + 0.5 - size / 2) * pixel + camera.GetFocalPoint()[:2]
-        for representation in filter(is_picture, data_representations(view)):
-            source, port = input_of(representation)
-            age = data_information(representation).GetMTime()
-            if self._picker is None or self._picker[0] != age:
-                # With a remote server the data is not here.
-                local = source.GetClientSideObject()
-                data = (
-                    local.GetOutputDataObject(port)
-                    if local
-                    else servermanager.Fetch(source, idx=port)
-                )
-                self._picker = age, Picker(data)
-            text = "\n".join(self._picker[1].describe(point))
-        if text != self._text:
-            left, below = x > size[0] / 2, y > size[1] / 2
-            look = self.actor.GetTextProperty()
+        # A dragged picture changes under the marks.
+        if not (found := self._shown.of(view)) or self._shown.is_grabbed:
+            return self.hide(view)
+        (source, picker), point = found, pointer(view)
+        if (text := "\n".join(picker.describe(point))) != self._text:
+            x, y = view.GetInteractor().GetEventPosition()
+            width, height = view.GetRenderWindow().GetSize()
+            left, below, look = x > width / 2, y > height / 2, self.actor.GetTextProperty()
             look.SetJustification(2 * int(left))
             look.SetVerticalJustification(2 * int(below))
             self.actor.SetDisplayPosition(x + (-14 if left else 14), y + (-14 if below else 14))
-        self._show(view, text)
+        return self._show(view, text, source, picker.id_at(point))
 
-    def _show(self, view: Any, text: str) -> None:
-        if text == self._text:
+    def _show(self, view: Any, text: str, source: Any, id_: int) -> None:
+        if (text, id_) == (self._text, self._id):
             return
-        self._text = text
-        renderer = view.GetClientSideObject().GetNonCompositedRenderer()
-        if not renderer.HasViewProp(self.actor):
-            renderer.AddViewProp(self.actor)
+        for other, tooltip in self._every() if id_ != self._id else ():
+            if tooltip._darken(other, source, id_) and tooltip is not self:
+                other.StillRender()
+        self._text, self._id = text, id_
+        lay_over(view, self.actor)
         # VTK would read dollar signs as mathematics, and bars as columns.
         self.actor.SetInput(text.replace("$", r"\$").replace("|", "¦"))
         self.actor.SetVisibility(bool(text))
         view.StillRender()
+
+    def _darken(self, view: Any, source: Any, id_: int) -> bool:
+        found = self._shown.of(view) if id_ >= 0 else None
+        return self.marks.show(
+            view, found[1].parts_of(id_) if found and found[0] == source else None
+        )

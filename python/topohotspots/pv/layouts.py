@@ -53,6 +53,7 @@ LAYOUTS: dict[str, Split | str] = {
         _rows(0.78, _MAPS, "Hotspots"),
         _rows(0.52, "Merge Tree", _columns(0.5, "Diagram", "Curve")),
     ),
+    "BandwidthTracking": _rows(0.74, _columns(0.44, "Map", "Tree"), "Hotspots"),
     "StreamTreeAttributes": _columns(0.4, _MAPS, "Tree"),
     "PointDensity": _rows(
         0.64, _columns(0.5, "Count Map", "Tendency Map"), _columns(0.62, "Trend", "Trends")

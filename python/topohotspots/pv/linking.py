@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from paraview import servermanager, simple
@@ -44,15 +45,24 @@ def _selected(source: Any, port: int) -> dict[str, Array]:
     return numbers
 
 
-def _apply(source: Any, arrays: dict[str, Array]) -> None:
+def picture_filter(source: Any) -> type[PictureFilter]:
     owner = filter_class(source)
     assert owner is not None
     assert issubclass(owner, PictureFilter)
-    changes = owner.on_selection(arrays, source.GetPropertyValue)
-    for target in (source, *_on_the_same_regions(source)):
-        for name, value in changes.items():
-            setattr(target, name, value)
-        render_views_of(target)
+    return owner
+
+
+def _apply(source: Any, arrays: dict[str, Array]) -> None:
+    changes = picture_filter(source).on_selection(arrays, source.GetPropertyValue)
+    change([source, *_on_the_same_regions(source)], changes)
+
+
+def change(sources: Sequence[Any], properties: Mapping[str, Any]) -> None:
+    for source in sources:
+        for name, value in properties.items():
+            setattr(source, name, value)
+        render_views_of(source)
+        source.SMProxy.UpdatePropertyInformation()
 
 
 def _on_the_same_regions(source: Any) -> list[Any]:

@@ -79,7 +79,8 @@ def analyze(source: Any = None, **properties: Any) -> Any:
 
 def track(source: Any = None, **properties: Any) -> Any:
     """Track events or a field, by default the active source, and lay out the views."""
-    return finish("ReebTracking", Input=field_and_events(source)[0], **properties)
+    field, events = field_and_events(source)
+    return finish("ReebTracking", Input=field, **(events | properties))
 
 
 def segment(source: Any = None, **properties: Any) -> Any:
@@ -95,15 +96,19 @@ def stream_tree(source: Any = None, **properties: Any) -> Any:
 
 
 def surveillance(source: Any = None, **properties: Any) -> Any:
-    """Lay out the rates and the alerts of events. A property goes to each filter that has it."""
+    """Lay out the rates and the alerts of events. A property goes to each filter that has it.
+
+    ``TimeStep`` is that of the alerts. The rates follow the clock, unless ``OverTime`` is 0.
+    """
     source = _selected(source)
     if not _holds_events(source):
         raise TopoHotspotsError("Surveillance needs events. Select their reader in the pipeline.")
     of_rates = {p.vtk_name for p in EventAggregation.analysis.settings().values()}
     of_alerts = {p.vtk_name for p in CusumAlerts.analysis.settings().values()}
-    rates = create(
-        "EventAggregation", Input=source, **{n: v for n, v in properties.items() if n in of_rates}
-    )
+    # The alerts' steps are too short for rates, most of which would be suppressed.
+    of_rates.remove("TimeStep")
+    own = {"OverTime": 1} | {name: v for name, v in properties.items() if name in of_rates}
+    rates = create("EventAggregation", Input=source, **own)
     rest = {
         name: value
         for name, value in properties.items()

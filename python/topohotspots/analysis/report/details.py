@@ -55,7 +55,7 @@ class Details:
         """Of the events in ``rows``."""
         charts = [self._compared(title, *kind, rows) for title, kind in self._kinds.items()]
         if (time := self.events.time) is not None and len(self._moments) > 1 and len(rows):
-            edges = self._edges(len(rows))
+            edges = self.edges(len(rows))
             seen, everywhere = (np.histogram(t, edges)[0] for t in (time[rows], time))
             charts.insert(0, self.over_time(edges, seen, everywhere * len(rows) / len(time)))
         return charts
@@ -70,7 +70,7 @@ class Details:
     def _moments(self) -> Array:
         return np.unique(self.events.time)  # type: ignore[arg-type]
 
-    def _edges(self, count: int) -> Array:
+    def edges(self, count: int) -> Array:
         moments, bars = self._moments, int(np.clip(count // _EVENTS_A_BAR, 4, _MOST_BARS))
         if np.ptp(gaps := np.diff(moments)) < 0.2 * gaps.min() and gaps.min() > 1:
             # Weekly, monthly or yearly dates keep their rhythm.

@@ -15,8 +15,8 @@ from ...core.tracking.graph import ReebGraph
 from ...drawing.findings.maps import Ground
 from ...drawing.findings.words import counted_as, format_point
 from ...drawing.maps import Map
-from ...drawing.palette import INK
-from ...drawing.shapes import Picture, Strokes
+from ...drawing.shapes import Picture
+from ...io import atlas
 from ..places import NamesPlaces
 from .details import Cell, Privacy, number
 
@@ -24,7 +24,7 @@ UNTESTED = (
     "These hotspots are peaks of the field as it is, and are not tested against chance. For "
     "events, the command analyze gives those that are."
 )
-_EVEN_STOPS, _OWN_STOPS, _MOST_EVENTS_SHOWN = 120, 60, 30_000
+_EVEN_STOPS, _OWN_STOPS = 120, 60
 
 
 def place_cell(table: Mapping[str, Array], row: int, frame: Frame) -> Cell:
@@ -53,14 +53,8 @@ def with_events(picture: Picture, base: Map, events: Events | None, privacy: Pri
     """If that is asked for: one dot for each spot on the page that has an event."""
     if events is None or not privacy.show_events:
         return picture
-    spots = np.unique(
-        base.plot(np.column_stack(events.frame.carried_to(base.frame, events.x, events.y))).round(),
-        axis=0,
-    )
-    spots = spots[((spots >= 0) & (spots <= base.plot.box[2:])).all(axis=1)]
-    spots = spots[:: len(spots) // _MOST_EVENTS_SHOWN + 1]
-    dots = Strokes(spots[:, None] + [[0, 0], [0.1, 0]], INK, 1.5)
-    at = next(i for i, shape in enumerate(picture.shapes) if shape is base.outlines)
+    dots = base.dots(*events.frame.carried_to(base.frame, events.x, events.y), 1.5)
+    at = next((i for i, shape in enumerate(picture.shapes) if shape is base.outlines), -1)
     return replace(picture, shapes=[*picture.shapes[:at], dots, *picture.shapes[at:]])
 
 
@@ -78,3 +72,24 @@ def left_out(withheld: int, surplus: int, privacy: Privacy) -> list[str]:
     small = f"{counted_as(withheld, 'hotspot')} of under {privacy.minimum_size} events"
     lines = [f"This report leaves out {small}."] * (withheld > 0)
     return lines + [f"The smallest {surplus:,} are left out for room."] * (surplus > 0)
+
+
+def even_steps(count: int, most: int, *wanted: int) -> list[int]:
+    return sorted({*np.linspace(0, count - 1, most).round().astype(np.int64).tolist(), *wanted})
+
+
+def count_cell(count: float, privacy: Privacy) -> Cell:
+    is_hidden = np.isnan(count) or privacy.is_small(count)
+    return ("withheld", -1.0) if is_hidden else number(count, format_number(count))
+
+
+def plain_cell(value: float) -> Cell:
+    return number(value, format_number(value).replace("-", "−"))
+
+
+def near_towns(points: Array, frame: Frame) -> dict[str, Array]:
+    """For a job that has no regions to name places by."""
+    table = {"x": points[:, 0], "y": points[:, 1], **frame.degrees(points)}
+    if towns := frame.projection and len(points) and atlas.towns():
+        table["place"] = np.array(towns.name_of(table["longitude"], table["latitude"]), object)
+    return table

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.arrays import Array, best_of_each
 from ...core.events import Events
+from ...core.tracking.members import hotspots_of
 from ...drawing.findings.words import at_place, counted_as, format_period
 from ...drawing.report.content import Json, Report, State, Stop, View
 from ...drawing.report.maps import alive, areas_of, hotspot_map
@@ -33,7 +34,7 @@ def tracking_report(job: TrackingAnalysis, events: Events | None, privacy: Priva
     graph = tracking.graph
     order = np.argsort(-np.bincount(graph.hotspot, graph.size), kind="stable")
     if events is not None:
-        ids = job.hotspots_of(events)
+        ids = hotspots_of(tracking, events)
         counts = np.bincount(ids + 1, minlength=len(order) + 1)[1:]
         order = order[counts[order] >= privacy.least]
     shown = order[:MOST_ITEMS].tolist()

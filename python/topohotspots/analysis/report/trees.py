@@ -10,8 +10,9 @@ from ...core.arrays import Array
 from ...core.errors import TopoHotspotsError, collected_warnings
 from ...core.events import Events
 from ...core.progress import counted
+from ...core.topology.segments import BY_CROWN, BY_LEVEL
 from ...drawing.findings.words import at_place, counted_as
-from ...drawing.report.content import Json, Report, State, Stop, View
+from ...drawing.report.content import Choice, Json, Report, State, Stop, View
 from ...drawing.report.maps import areas_of, hotspot_map
 from ...drawing.shapes import HOTSPOT_ID, Area, Picture
 from ...drawing.topology.tree_layout import format_amount, subtitle
@@ -22,7 +23,8 @@ from .shared import UNTESTED, ground_of, left_out, named_places, peak_cell, plac
 
 _SHARES = 0.005, 0.01, 0.02, 0.04, 0.08, 0.15, 0.3
 """Of the field's range."""
-_MOST_ITEMS, _LARGE_FIELD = 100, 2_000_000
+_CUTS = {"crown_height": (0.1, 0.2, 0.4), "level": (0.25, 0.5, 0.75)}
+_MOST_ITEMS, _SMALL_FIELD, _LARGE_FIELD, _SETTING = 100, 200_000, 2_000_000, "persistence_threshold"
 
 
 def tree_report(job: TreeAnalysis, privacy: Privacy) -> Report:
@@ -32,22 +34,43 @@ def tree_report(job: TreeAnalysis, privacy: Privacy) -> Report:
     thresholds = sorted({own, *(share * unit for share in shares)})
     events = job.placed_events()
     details = None if events is None else Details(events, privacy)
-    report = Report("Hotspots and their tree", [], [], "Persistence")
+    report = Report("Hotspots and their tree", [], [], "Persistence", setting=_SETTING)
+    report.choices, cuts = _cuts(job)
     for threshold in (thresholds[i] for i in counted("Writing the report", len(thresholds))):
-        other = job.with_settings(persistence_threshold=threshold, highlight=None)
+        simple = job.with_settings(persistence_threshold=threshold, highlight=None)
         try:
             with collected_warnings():  # They would speak of settings that nobody chose.
-                state, sentences = _state(other, events, details, privacy)
+                amount = format_amount(simple.simplified.threshold, field, job.relative_threshold)
+                made = [
+                    _state(simple.with_settings(**cut), events, details, privacy) for cut in cuts
+                ]
         except TopoHotspotsError:
             if threshold == own:
                 raise
             continue
         if threshold == own:
-            report.sentences, report.first_stop = sentences, len(report.stops)
-        amount = format_amount(other.simplified.threshold, field, job.relative_threshold)
-        report.stops.append(Stop(f"at least {amount}", len(report.states)))
-        report.states.append(state)
+            report.sentences = made[sum(choice.first for choice in report.choices)][1]
+            report.first_stop = len(report.stops)
+        report.stops.append(Stop(f"at least {amount}", len(report.states), value=threshold))
+        report.states += [state for state, _ in made]
+    if isinstance(job, SegmentationAnalysis):
+        report.hint += " Drag the dashed red lines, and the ends of the crowns."
     return report
+
+
+def _cuts(job: TreeAnalysis) -> tuple[list[Choice], list[dict[str, float]]]:
+    """The crown heights or the levels that the report holds."""
+    field, relative = job.tree.field, job.relative_threshold
+    is_cut = isinstance(job, SegmentationAnalysis) and job.method in (*BY_CROWN, *BY_LEVEL)
+    if not is_cut or len(field.domain) > _SMALL_FIELD:
+        return [], [{}]
+    name = "crown_height" if job.method in BY_CROWN else "level"  # type: ignore[attr-defined]
+    least = min(field.values(field.low), field.values(field.high)) * (name == "level")
+    others = (share if relative else least + share * field.span for share in _CUTS[name])
+    values = sorted({own := getattr(job, name), *others})
+    labels = [format_amount(v * (field.span if relative else 1), field, relative) for v in values]
+    choice = Choice(name.replace("_", " ").capitalize(), labels, values.index(own), name, values)
+    return [choice], [{name: value} for value in values]
 
 
 def _state(
@@ -88,6 +111,10 @@ def _state(
     views = [
         View("Map", picture, True),
         View("Tree", job.picture("merge_tree" if is_cut else "tree", 0)),
+    ]
+    views += [
+        View(name.replace("_", " ").capitalize(), job.picture(name, 0))
+        for name in ("persistence_diagram", "persistence_curve") * is_cut
     ]
     sentences = [f"{field.name} has {titles[0]} ({titles[1].partition('; ')[2]})."]
     if len(shown):

@@ -71,13 +71,20 @@ class Estimate:
         field = self._sum_at(step, name)
         return field / self._highest if self._want.normalization == UNIT_RANGE else field.copy()
 
+    @property
+    def _one_event(self) -> float:
+        clock, kernel, zero = self.plan.clock, SPATIAL[self._want.spatial_kernel], np.zeros(1)
+        one = kernel.profile(zero) ** (1 + kernel.separable) * self._scale
+        return float((one * (TEMPORAL[clock.kernel].profile(zero) if clock else 1))[0])
+
+    def of_events(self, count: float) -> float:
+        """The most that so many events of weight 1 can give."""
+        is_scaled = self._want.normalization == UNIT_RANGE
+        return count * self._one_event / (float(self._highest) if is_scaled else 1)
+
     def _ratio(self, part: Array, whole: Array) -> Array:
         """NaN where the whole is less than so many events would give at their own place."""
-        plan, zero = self.plan, np.zeros(1)
-        kernel = SPATIAL[self._want.spatial_kernel]
-        one = kernel.profile(zero) ** (1 + kernel.separable) * self._scale
-        one *= TEMPORAL[plan.clock.kernel].profile(zero) if plan.clock else 1
-        enough = (whole > 0) & (whole >= float(self._want.ratio_minimum * one[0] * (1 - 1e-6)))
+        enough = (whole > 0) & (whole >= self._want.ratio_minimum * self._one_event * (1 - 1e-6))
         return np.minimum(part / np.where(enough, whole, np.float32("nan")), 1)
 
     def _sum_at(self, step: int, name: str) -> Array:

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import TopoHotspotsError, listing, warn
 from ..lazy import require, sparse
-from ..progress import counted, silenced_stdout
+from ..progress import silenced_stdout
 from .limits import AT_LEAST, AT_MOST, Limit, format_total
 from .parcels import Borders
 
@@ -21,6 +21,10 @@ _TIME_UP, _INFEASIBLE = 1, 2
 
 class InfeasibleError(TopoHotspotsError):
     """No choice of parcels meets all constraints."""
+
+
+class OutOfTimeError(TopoHotspotsError):
+    """The solver has neither found a plan nor ruled one out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +50,13 @@ class Problem:
     gap: float
     seconds: float
     solver: Callable[..., Any] | None = None
+    further: tuple[Any, Array] | None = None
+    """More constraints: a sparse matrix with a column for each parcel, and upper bounds."""
+
+    def worth(self, chosen: Array) -> float:
+        """What is minimised."""
+        border = self.borders.around(chosen) if self.borders else 0.0
+        return self.sense * self.total(self.objective, chosen) + self.penalty * border
 
     def total(self, name: str, chosen: Array) -> float:
         return float(np.nansum(self.attributes[name][chosen]))
@@ -77,6 +88,13 @@ class Problem:
             parts += [each[count:] - each[column[end[inner]]] for end in (first, second)]
             low = np.r_[low, np.full(2 * inner.sum(), -np.inf)]
             high = np.r_[high, np.zeros(2 * inner.sum())]
+        if self.further is not None:
+            parts.append(self.further[0].tocsc()[:, rows].tocsr())
+            parts[-1].resize(parts[-1].shape[0], len(cost))
+            low, high = (
+                np.r_[low, np.full(parts[-1].shape[0], -np.inf)],
+                np.r_[high, self.further[1]],
+            )
         least = np.r_[self.fixed[rows], np.zeros(len(cost) - count)]
         return {
             "c": cost / _unit(cost),
@@ -92,13 +110,13 @@ class Problem:
     def attempt(self) -> Optimum | None:
         """None if there is no plan."""
         if not self.free.any():
-            return None if self._broken(self.fixed) else Optimum(self.fixed, 0.0)
-        result = (self.solver or _quiet_milp)(**self.model())
+            return None if self.broken(self.fixed) else Optimum(self.fixed, 0.0)
+        result = (self.solver or quiet_milp)(**self.model())
         status, x = getattr(result, "status", 0), getattr(result, "x", result)
         if x is None and (status == _INFEASIBLE or result is None):
             return None
         if x is None and status == _TIME_UP:
-            raise TopoHotspotsError(
+            raise OutOfTimeError(
                 f"No plan was found in {self.seconds:g} seconds. Raise the time limit, "
                 "or screen out more parcels."
             )
@@ -107,15 +125,15 @@ class Problem:
             cause = getattr(result, "message", "It must return a value for each variable")
             raise TopoHotspotsError(f"The solver gave no plan. {cause}.")
         chosen[chosen] = np.asarray(x)[: chosen.sum()] > 0.5
-        if self.solver and (self._broken(chosen, 1e-6) or (self.fixed & ~chosen).any()):
+        if self.solver and (self.broken(chosen, 1e-6) or (self.fixed & ~chosen).any()):
             raise TopoHotspotsError(
-                f"The solver's plan breaks {listing(self._broken(chosen, 1e-6) or ['a lock'])}. "
+                f"The solver's plan breaks {listing(self.broken(chosen, 1e-6) or ['a lock'])}. "
                 "Check the solver."
             )
         gap = getattr(result, "mip_gap", None)
         return Optimum(chosen, math.nan if gap is None else float(gap), status == _TIME_UP)
 
-    def _broken(self, chosen: Array, slack: float = 1e-9) -> list[Limit]:
+    def broken(self, chosen: Array, slack: float = 1e-9) -> list[Limit]:
         return [
             limit for limit in self.limits if not limit.holds(self.total(limit.name, chosen), slack)
         ]
@@ -153,23 +171,8 @@ class Problem:
             )
         return _refusal(limit, total, f"together with {listing(before, 4)}")
 
-    def sweep(self, cost: str, area: str, budgets: Array) -> dict[str, Array]:
-        """The most area for each budget. NaN where the other constraints cost more than that."""
-        others = [limit for limit in self.limits if limit.name not in (cost, area)]
-        rows = np.full((len(budgets), 3), np.nan)
-        seconds = self.seconds / max(len(budgets), 1)
-        penalty = self.penalty * (self.objective == area)
-        for index in counted("Sweeping the budget", len(budgets)):
-            limits = [Limit(cost, AT_MOST, budgets[index]), *others]
-            problem = replace(
-                self, objective=area, sense=-1, limits=limits, seconds=seconds, penalty=penalty
-            )
-            if best := problem.attempt():
-                rows[index] = self.total(cost, best.chosen), self.total(area, best.chosen), best.gap
-        return {"budget": budgets, **dict(zip(("cost", "area", "gap"), rows.T))}
 
-
-def _quiet_milp(**model: Any) -> Any:
+def quiet_milp(**model: Any) -> Any:
     """Some versions of HiGHS print debugging lines from C, whatever they are told."""
     with silenced_stdout():
         return require("scipy.optimize").milp(**model)

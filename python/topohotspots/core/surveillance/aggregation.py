@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -30,6 +31,11 @@ class Aggregated:
     centres: Array
     suppressed: int
 
+    @classmethod
+    def of_no_events(cls, noun: str, has_cases: bool) -> Aggregated:
+        none, groups = np.zeros(0), Groups(noun, [], np.zeros(0, np.int64))
+        return cls(groups, none, none if has_cases else None, None, none, np.zeros((0, 2)), 0)
+
 
 def chains(x: Array, y: Array, distance: float) -> Array:
     """Events under ``distance`` apart, and so on from each to the next, get the same number."""
@@ -46,6 +52,25 @@ def chains(x: Array, y: Array, distance: float) -> Array:
         links = np.column_stack([order[:-1], order[1:]])
     short = np.hypot(*(points[links[:, 0]] - points[links[:, 1]]).T) < distance
     return connected(len(points), *links[short].T)[place]
+
+
+def usable_distance(events: Events, usual: float, finest: float, least: int) -> float:
+    """The usual one, unless a chain would hold most events, or hardly any would show.
+
+    Then it is the longest at which no chain has over a quarter.
+    """
+
+    def sizes(distance: float) -> Array:
+        return np.bincount(chains(events.x, events.y, distance))
+
+    if 2 * (size := sizes(usual)).max() > len(events):
+        shorter = (float(f"{usual * 0.7**n:.2g}") for n in range(1, 12))
+        fitting = (d for d in shorter if d >= finest and 4 * sizes(d).max() <= len(events))
+        return next(fitting, usual)
+    if 5 * size[size >= least].sum() >= len(events):
+        return usual
+    longer = (float(f"{usual * 1.2**n:.2g}") for n in range(1, 20))
+    return max(takewhile(lambda d: 4 * sizes(d).max() <= len(events), longer), default=usual)
 
 
 def by_region(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,10 +14,19 @@ from ..lazy import sparse, spatial
 from ..progress import counted
 from .curves import curve_keys
 from .hierarchy import ROOT, Hierarchy, Level
-from .orders import BEST, CURVES, FLOW, HILBERT, METHODS, Rules, Siblings, first_passing, order_of
+from .orders import (
+    BEST,
+    CURVES,
+    FLOW,
+    HILBERT,
+    METHODS,
+    Rules,
+    Siblings,
+    first_passing,
+    order_of,
+    order_to_compare,
+)
 from .quality import SCORES, OrderScorer
-
-_MOST_IN_DETAIL = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +39,7 @@ class Comparison:
     """Each is a permutation of ``rows``' places."""
     scores: dict[str, Array]
     note: str
+    sketched: Sequence[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +76,10 @@ class Arrangement:
         flows = None if self.flows is None else self.flows[ids, ids]
         return Siblings(level.locations, values, passed, flows)
 
+    def _compared(self, depth: int) -> Siblings:
+        everyone, period = self.siblings(depth), self.rules.period
+        return everyone if period is None else replace(everyone, values=everyone.values[:, period])
+
     @cached_property
     def shown(self) -> Siblings:
         return self.siblings(self.depth)
@@ -80,7 +94,7 @@ class Arrangement:
         if method in CURVES:
             keys = curve_keys(level.locations.take(rows), group, method == HILBERT)
             return rows[np.lexsort((keys, group))]
-        order, everyone = np.argsort(group, kind="stable"), self.siblings(depth)
+        order, everyone = np.argsort(group, kind="stable"), self._compared(depth)
         families = np.split(rows[order], run_starts(group[order])[1:])
         for index in counted(f"Ordering by {method}", len(families)):
             if len(kin := families[index]) > 1:
@@ -124,50 +138,29 @@ class Arrangement:
         return self.level.locations.between(self.rows[:-1], self.rows[1:])
 
     @cached_property
-    def peak(self) -> tuple[int, int]:
-        """The position and the step of the highest value."""
-        entries = self.values.tocoo()
-        at = int(entries.data.argmax()) if entries.nnz else None
-        return (0, 0) if at is None else (int(entries.row[at]), int(entries.col[at]))
-
-    @cached_property
     def comparison(self) -> Comparison:
-        everyone, rows = self.siblings(self.top), self.rows_by_level[self.top]
+        everyone, rows = self._compared(self.top), self.rows_by_level[self.top]
         rows = rows[everyone.locations.known[rows]]
         given = np.sort(rows)  # Ties must not depend on the current order.
-        scorer, orders, skipped = OrderScorer(everyone.locations.take(given), self.rules.k), {}, []
+        scorer, orders, sketched = OrderScorer(everyone.locations.take(given), self.rules.k), {}, []
         for method in METHODS:
             if method == BEST or (method == FLOW and self.flows is None) or not len(rows):
                 continue
             places = everyone.take(given, method)
             if method == self.methods[self.top]:
                 orders[method] = np.searchsorted(given, rows)
-            elif places.affordable(method):
-                orders[method] = order_of(places, method, self.rules)
             else:
-                skipped.append(method)
-        results = [scorer.scores(order) for order in orders.values()]
+                orders[method], is_sketch = order_to_compare(places, method, self.rules)
+                sketched += [method] * is_sketch
+        results = [scorer.scores(order, self.rules.stress_scale) for order in orders.values()]
         scores = {name: np.array([row[name] for row in results]) for name in SCORES}
         note = f"{len(rows):,} places; k = {max(scorer.k, 0)}."
         if len(scorer.rows) < len(rows):
             note += f" Scored on a seeded sample of {len(scorer.rows):,}."
-        note += f" Too many to try {', '.join(skipped)}." * bool(skipped)
+        note += f" Sketched from a sample: {', '.join(sketched)}." * bool(sketched)
         orders = {method: given[order] for method, order in orders.items()}
-        return Comparison(rows, orders, {"order": np.array(list(orders), object), **scores}, note)
-
-    def around(self, nexus: int, radius: float | None) -> tuple[Array, float, int]:
-        """The detail timeline's positions, its radius, and how many places lie within that.
-
-        Those before the nexus come by falling distance, and those after it by rising distance.
-        """
-        apart = np.nan_to_num(self.level.locations.between(self.rows[nexus], self.rows), nan=np.inf)
-        apart[nexus] = -1
-        nearest = np.argsort(apart, kind="stable")[:_MOST_IN_DETAIL]
-        if radius is None:
-            radius = max(float(apart[nearest[:11]][apart[nearest[:11]] < np.inf].max()), 0)
-        near = nearest[apart[nearest] <= radius]
-        positions = np.r_[near[near < nexus][::-1], near[near >= nexus]]
-        return positions, radius, int((apart <= radius).sum())
+        scores = {"order": np.array(list(orders), object), **scores}
+        return Comparison(rows, orders, scores, note, sketched)
 
     def trendsetters(self) -> dict[str, Array]:
         """Places that pass the threshold no later than their k nearest, half of which follow."""

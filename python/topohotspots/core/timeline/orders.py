@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import TopoHotspotsError
-from ..lazy import require, spatial
+from ..lazy import require, sparse, spatial
 from ..memory import check_fits
 from .curves import curve_keys
 from .locations import Locations
-from .quality import OrderScorer
+from .quality import BEST_FIT, OrderScorer
 from .warping import warping_distances
 
 HILBERT = "Hilbert"
@@ -26,6 +26,9 @@ LINKAGES = ("Single", "Complete", "Average", "Median", "Centroid", "Ward")
 CURVES = HILBERT, MORTON
 METHODS = (*CURVES, *LINKAGES, FLOW, DTW, FIRST, BEST)
 _MOST_FOR_OPTIMAL, _MOST_TO_COMPARE, _MOST_CELLS_TO_COMPARE = 5000, 3000, 4e9
+_MOST_UNSKETCHED, _SKETCH = 4000, 1500
+_WARPED_SKETCH = 500, 64
+"""Places and steps."""
 _SPLIT = (
     "Give the places a hierarchy, by columns, grid cells or clusters, or order them by Hilbert."
 )
@@ -37,6 +40,9 @@ class Rules:
     """For flows and for warping."""
     optimal: bool
     k: int
+    stress_scale: str = BEST_FIT
+    period: slice | None = None
+    """The steps in which series are compared, if not all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +110,29 @@ def order_of(places: Siblings, method: str, rules: Rules) -> Array:
     if method == FLOW:
         return _leaves(_by_flow(places), rules.linkage, rules.optimal)
     return _leaves(locations.pairwise(), method, rules.optimal)
+
+
+def order_to_compare(places: Siblings, method: str, rules: Rules) -> tuple[Array, bool]:
+    """And whether it is a sketch: the order of a sample, with each other place by its nearest."""
+    if places.affordable(method) or (method != DTW and len(places) <= _MOST_UNSKETCHED):
+        return order_of(places, method, rules), False
+    points, most = places.locations.points, _SKETCH
+    if method == DTW:
+        count, most = places.values.shape[1], _WARPED_SKETCH[0]
+        coarse = np.arange(count) * min(_WARPED_SKETCH[1], count) // count
+        pooling = sparse.csr_matrix((np.ones(count), (np.arange(count), coarse)))
+        places = replace(places, values=places.values @ pooling)
+        points = places.values.toarray()
+    sample = np.sort(np.random.RandomState(0).permutation(len(places))[:most])
+    sample = sample[order_of(places.take(sample, method), method, rules)]
+    if method == DTW:  # A search tree is of no use in so many dimensions.
+        halves = np.square(ends := points[sample]).sum(axis=1) / 2
+        parts = np.array_split(points, len(points) // 4096 + 1)
+        nearest = np.concatenate([(halves - part @ ends.T).argmin(axis=1) for part in parts])
+    else:
+        nearest = spatial.cKDTree(points[sample]).query(points)[1]
+    along = order_of(places, HILBERT, rules)
+    return along[np.argsort(nearest[along], kind="stable")], True
 
 
 def _check_room(count: int, rules: Rules) -> None:

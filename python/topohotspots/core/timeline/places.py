@@ -22,6 +22,8 @@ from ..time_steps import Spacing, natural_spacing
 from .locations import Locations
 
 MOST_STEPS = 1_000_000
+COUNTS = "Events", "Rows"
+"""The quantities that count single events."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +132,23 @@ def binned_places(places: Places, size: float) -> Places:
         )
     cell, locations, labels = cells_of(places.on_map(places.locations), size, places.frame)
     people = None if places.population is None else np.bincount(cell, places.population)
+    quantity = "Events" if places.quantity in COUNTS else places.quantity
+    binned = replace(places, locations=locations, labels=[labels], place=cell[places.place])
+    return replace(binned, population=people, quantity=quantity)
+
+
+def without_small(places: Places, step: float, least: float) -> Places:
+    """Without the counts under ``least``, and without the places that have no other."""
+    times, sums = places.steps(step)
+    entries = sums.tocoo()
+    large = entries.data >= least
+    rows, place = np.unique(entries.row[large], return_inverse=True)
     return replace(
-        places, locations=locations, labels=[labels], place=cell[places.place], population=people
+        places,
+        locations=places.locations.take(rows),
+        labels=[replace(level, codes=level.codes[rows]) for level in places.labels],
+        place=place,
+        time=times[entries.col[large]],
+        value=entries.data[large],
+        population=None if places.population is None else places.population[rows],
     )

@@ -13,6 +13,7 @@ from .locations import Locations
 
 SAMPLE = 400
 SCORES = ("m1", "m2", "metric_stress", "non_metric_stress")
+BEST_FIT, LARGEST = SCALES = "Best Fit", "Largest Distance"
 _MOST_RANKS = 2**22
 
 
@@ -57,12 +58,13 @@ class OrderScorer:
         m1, m2 = (1 - scale * np.maximum(r - k, 0).sum(dtype=float) for r in (intruders, along))
         return float(m1), float(m2)
 
-    def scores(self, order: Array) -> dict[str, float]:
+    def scores(self, order: Array, scale: str = BEST_FIT) -> dict[str, float]:
         true = self._locations.take(self.rows).pairwise()
         along = spatial.distance.pdist(np.argsort(order)[self.rows, None])
         stress = [math.nan, math.nan]
         if true.any():
-            scaled = true * (true @ along) / (true @ true)
+            fit = (true @ along) / (true @ true) if scale == BEST_FIT else along.max() / true.max()
+            scaled = true * fit
             rising = along[np.lexsort((along, np.round(true / true.max(), 11)))]
             residuals = along - scaled, rising - _isotonic(rising)
             stress = [math.sqrt(error @ error / (along @ along)) for error in residuals]

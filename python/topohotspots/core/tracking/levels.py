@@ -57,7 +57,10 @@ class LevelCounts:
     def _round(self, index: float) -> float:
         unit = round_step(abs(self.levels[1] - self.levels[0]) / 2)
         level = np.interp(index, np.arange(len(self.levels)), self.levels)
-        return round(round(level / unit) * unit, 1 - math.floor(math.log10(unit))) + 0.0
+        steps, mildest = round(level / unit), 1.5 * self.levels[0] - 0.5 * self.levels[1]
+        # At the field's own lowest value, everything would be one hotspot.
+        steps += self.sign * (self.sign * (steps * unit - mildest) < unit / 100)
+        return round(int(steps) * unit, 1 - math.floor(math.log10(unit))) + 0.0
 
     @property
     def suggested(self) -> float:

@@ -14,7 +14,7 @@ from ..legend import stroke, swatch
 from ..palette import INK, RULE, SOFT_INK, rgb
 from ..shapes import Box, Label, Picture, Raster, Shape, Strokes, segments
 from ..symbols import symbols
-from .matrix import NEXUS
+from .icicle import NEXUS
 
 ORDER_ID = "OrderId"
 TITLES = dict(zip(("M1", "M2", "Metric Stress", "Non-Metric Stress"), SCORES))
@@ -29,7 +29,15 @@ def _rows(arranged: Arrangement, sort_by: str) -> tuple[Array, Array, list[Shape
     order = np.argsort(scores[TITLES[sort_by]] * (1 if "Stress" in sort_by else -1), kind="stable")
     y, now = (len(order) - 0.5 - np.arange(len(order))) * _ROW, arranged.methods[arranged.top]
     names = [
-        Label(_LEFT - 6, at, name, 12, _CURRENT if name == now else INK, 1, bold=name == now)
+        Label(
+            _LEFT - 6,
+            at,
+            "≈ " * (name in arranged.comparison.sketched) + name,
+            12,
+            _CURRENT if name == now else INK,
+            1,
+            bold=name == now,
+        )
         for at, name in zip(y, scores["order"][order])
     ]
     return order, y, list(names)
@@ -59,7 +67,9 @@ def orders(arranged: Arrangement, sort_by: str) -> Picture:
         shapes.append(Label(x, top + 8, head, 11, SOFT_INK, 1, bold=title == sort_by))
     keys = [swatch("first in the current order", _SPECTRUM[0]), swatch("last", _SPECTRUM[-1])]
     notes = ["High M1 and M2 keep neighbours together; low stress keeps distances."]
-    subtitle = f"By {arranged.tree.levels[arranged.top].title}: {compared.note}"
+    notes += ["≈ is sketched from a sample of the places."] * bool(compared.sketched)
+    note = compared.note.partition(" Sketched")[0]
+    subtitle = f"By {arranged.tree.levels[arranged.top].title}: {note}"
     box = Box(0, 0, _LEFT + _WIDTH + 4 * _COLUMN, top + 14)
     sheet = Sheet.around(box, subtitle, [keys], notes, below=6)
     return sheet.picture("Orders compared", shapes)

@@ -1,43 +1,37 @@
-"""The nexus and the places around it, each as a chart that runs downwards."""
+"""The nexus and the places around it, or those of a range, each as a chart that runs downwards."""
 
 from __future__ import annotations
+
+from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.errors import TopoHotspotsError
 from ...core.frame import format_number
 from ...core.timeline.arrangement import Arrangement
+from ...core.timeline.focus import Focus
+from ...core.timeline.second import Second
 from .. import text
-from ..axes import Plot, Scale, Sheet, time_ticks
+from ..axes import Plot, Scale, Sheet, time_ticks, time_title
 from ..legend import stroke, swatch
 from ..palette import FAINT, INK, PAPER, SOFT_INK, rgb
 from ..pooling import pooled
-from ..shapes import Label, Picture, Ribbons, Shape, Strokes, bars, line
-from .matrix import NEXUS, PLACE_ID, about
+from ..shapes import Label, Picture, Ribbons, Shape, Strokes, bars, line, segments
+from .icicle import NEXUS, PLACE_ID
+from .matrix import about, fitted
 
-_WIDTH, _HEIGHT, _OTHERS = 760.0, 250.0, "#dc6a3f"
+_WIDTH, _HEIGHT, _OTHERS, _SECOND = 760.0, 250.0, "#dc6a3f", "#14482f"
 
 
-def draw(
-    arranged: Arrangement,
-    near: Array,
-    nexus: int,
-    radius: float,
-    within: int,
-    period: tuple[float, float],
-    step: int,
-) -> Picture:
+def draw(arranged: Arrangement, focus: Focus, second: Second | None, step: int) -> Picture:
     times, frame, level = arranged.tree.times, arranged.tree.places.frame, arranged.level
-    steps = np.flatnonzero((times >= period[0]) & (times <= period[1]))
-    if period == (-np.inf, np.inf):
-        steps = steps[arranged.active]
-    if not len(steps):
-        first, last = (frame.format_time(time) for time in times[[0, -1]])
-        raise TopoHotspotsError(
-            f"The detail's time range holds no step. Choose one from {first} to {last}."
-        )
-    values = pooled(arranged.values[near][:, steps].toarray(), (len(near), int(_HEIGHT))).clip(0)
+    near, nexus = focus.detail, focus.nexus
+    steps = np.arange(len(times))[focus.steps or arranged.active]
+
+    def series_of(every: Any) -> Array:
+        return pooled(every[near][:, steps].toarray(), (len(near), int(_HEIGHT))).clip(0)
+
+    values = series_of(arranged.values)
     length = times[1] - times[0] if len(times) > 1 else 1.0
     time = Scale(times[steps[0]], times[steps[-1]] + length, _HEIGHT, 0)
     plot = Plot(Scale(0, len(near), 0, _WIDTH), time)
@@ -58,24 +52,36 @@ def draw(
         tags = {PLACE_ID: arranged.ids[position], "Value": series}
         shapes.append(Ribbons(*rails, np.arange(len(y)) < len(y) - 1, color, tags))
         shapes.append(Strokes(line(x + 2, 0, x + 2, _HEIGHT), FAINT))
-        name = text.shorten(name, 11, 76 if upright else width - 4)
+        name = fitted(name, 76 if upright else width - 4)
         lift, align = (5, 0) if upright else (10, 0.5)
         shapes.append(Label(x + width / 2, _HEIGHT + lift, name, 11, INK, align, upright))
         distance = frame.format_length(gap) if gap > 0 else ""
-        if 0 < text.width(distance, 10) < width - 2:
+        if focus.radius is not None and 0 < text.width(distance, 10) < width - 2:
             shapes.append(Label(x + width / 2, -11, distance, 10, SOFT_INK, 0.5))
+    keys = [
+        swatch("highest" if focus.radius is None else "nexus", NEXUS),
+        swatch(f"{about(arranged)}; a full width is {format_number(top)}", _OTHERS),
+    ]
+    if second:
+        others = np.repeat(series_of(second.values), 2, axis=1)
+        edges = left[:, None] + 2 + others / (others.max() or 1) * (width - 5)
+        shapes.append(Strokes(segments([np.column_stack([x, y]) for x in edges]), _SECOND, 1.0))
+        keys.append(
+            stroke(f"{second.name}; a full width is {format_number(others.max())}", _SECOND)
+        )
     if steps[0] <= step <= steps[-1]:
         now = plot.y(times[step] + length / 2)
         shapes.append(Strokes(line(0, now, _WIDTH, now), INK, 1.0))
     ticks = time_ticks(Scale(plot.y.low, plot.y.high, 0, _HEIGHT * 1.8), frame)
     shapes += plot.axes([], ticks, "", "")
-    subtitle = f"{within:,} places within {frame.format_length(radius)}"
-    subtitle += f", of which the nearest {len(near)} show" * (within > len(near))
-    keys = [
-        swatch("nexus", NEXUS),
-        swatch(f"{about(arranged)}; a full width is {format_number(top)}", _OTHERS),
-        stroke("current time", INK, 1.0),
-    ]
+    within, title = len(focus.chosen), f"Around {level.names[arranged.rows[nexus]]}"
+    if focus.radius is None:
+        subtitle, which = time_title(times[steps[0]], times[steps[-1]], frame), "highest"
+        title = f"{within:,} selected places"
+    else:
+        subtitle, which = f"{within:,} places within {frame.format_length(focus.radius)}", "nearest"
+    subtitle += f"; the {which} {len(near)} show" * (within > len(near))
+    keys.append(stroke("current time", INK, 1.0))
     box = plot.box._replace(top=_HEIGHT + (82 if upright else 18))
     sheet = Sheet.around(box, subtitle, [keys], below=22)
-    return sheet.picture(f"Around {level.names[arranged.rows[nexus]]}", shapes)
+    return sheet.picture(title, shapes)

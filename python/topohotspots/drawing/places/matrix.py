@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,19 +11,20 @@ import numpy as np
 from ...core.arrays import Array, run_starts
 from ...core.classes import class_of
 from ...core.timeline.arrangement import Arrangement
+from ...core.timeline.focus import Focus
 from ...core.timeline.hierarchy import ROOT
 from .. import text
 from ..axes import Plot, Scale, Sheet, time_ticks, time_title
 from ..classes import WARM, class_colors, class_entries, ramp_colors
+from ..gestures import RANGE, Gesture
 from ..legend import Entry, stroke, swatch
-from ..palette import INK, PAPER, RULE, SOFT_INK, id_colors, rgb
+from ..palette import INK, PAPER, RULE, id_colors, rgb
 from ..pooling import pixel_of
 from ..shapes import Box, Label, Picture, Raster, Shape, Strokes, bars, line
+from .icicle import NEXUS, PLACE_ID, Icicle
 
-PLACE_ID, DRILL_ID = "PlaceId", "DrillId"
-"""A drill id is one more than a place's, so that the root has 0."""
-WIDTH, HEIGHT, NEXUS = 1250.0, 480.0, "#1565c0"
-_ROW, _NAMES, _BAR, _NOTHING = 18.0, 100.0, 9.0, "#fbfbf9"
+WIDTH, HEIGHT = 1250.0, 480.0
+_NAMES, _BAR, _NOTHING = 100.0, 9.0, "#fbfbf9"
 _GREYS = "#f1f1f1", "#111111"
 
 
@@ -41,7 +43,7 @@ def pixels_of(arranged: Arrangement) -> tuple[Array, Array]:
     return pixel_of(len(arranged.rows), int(WIDTH / 2.5)), pixel_of(steps, int(HEIGHT / 2.5))
 
 
-def _fitted(name: str, room: float) -> str:
+def fitted(name: str, room: float) -> str:
     """A name such as Cook, Illinois, US loses whole parts from its end, before any word is cut."""
     while ", " in name and text.width(name, 11) > room:
         name = name.rpartition(", ")[0]
@@ -61,6 +63,7 @@ class Matrix:
         time = Scale(times[0], times[-1] + step, HEIGHT, 0)
         self._plot = Plot(Scale(0, self._count, 0, WIDTH), time)
         self._column, self._row = pixels_of(arranged)
+        self.icicle = Icicle(arranged, self._plot.x, HEIGHT + 2 + _BAR + _NAMES)
         self.ramp = WARM if hotspots is None else ("#e4e6e9", "#3c434b")
 
     def colors(self, values: Array) -> Array:
@@ -121,61 +124,17 @@ class Matrix:
         centres = self._x(np.arange(self._count) + 0.5)
         while free.any():
             at = int(np.where(free, peaks, -np.inf).argmax())
-            name = _fitted(arranged.level.names[arranged.rows[at]], _NAMES - 8)
+            name = fitted(arranged.level.names[arranged.rows[at]], _NAMES - 8)
             labels.append(Label(centres[at], bottom + 4, name, 11, INK, 0, True))
             free &= np.abs(centres - centres[at]) >= (12 if self._count <= WIDTH / 12 else 22)
         return labels
-
-    def _band(self, y: float, ids: Array, edges: Array) -> list[Shape]:
-        """A row of the icicle."""
-        shade = np.where(np.arange(len(ids))[:, None] % 2, rgb("#d5dbe2"), rgb("#edf0f3"))
-        left, width = edges[:-1], np.diff(edges)
-        tags = {DRILL_ID: ids + 1, PLACE_ID: ids}
-        cells = bars(left, width, y, np.full(len(ids), y + _ROW - 2), shade, tags, 0)
-        shapes: list[Shape] = [cells]
-        for at in np.flatnonzero(width > 26):
-            whole = "All places" if ids[at] == ROOT else self.arranged.tree.names[ids[at]]
-            fits = text.width(whole, 11) < width[at] - 4
-            name = whole if fits else whole.removeprefix("Cluster ")
-            if (name := text.shorten(name, 11, width[at] - 4))[-1:] != "…" or len(name) > 4:
-                shapes.append(Label(left[at] + width[at] / 2, y + _ROW / 2 - 1, name, 11, INK, 0.5))
-        return shapes
-
-    def _icicle(self, y: float) -> tuple[list[Shape], float]:
-        """From below: the levels within the subtree, its ancestors, and a minimap of everything."""
-        arranged, tree, shapes = self.arranged, self.arranged.tree, []
-        for depth in range(arranged.depth - 1, arranged.top - 1, -1):
-            above = tree.ancestors(arranged.rows, arranged.depth, depth)
-            starts = run_starts(above)
-            ids = above[starts] + tree.levels[depth].first_id
-            shapes += self._band(y, ids, self._x(np.r_[starts, self._count]))
-            y += _ROW
-        path = tree.path(arranged.subtree)
-        for id_ in reversed([ROOT, *path] if len(tree.levels) > 1 else []):
-            shapes += self._band(y, np.array([id_]), np.array([0, WIDTH]))
-            y += _ROW
-        if path:
-            rows, leaves = np.zeros(1, np.int64), np.arange(len(tree.levels[-1]))
-            start, scale = 0.0, WIDTH / len(leaves)
-            for depth, id_ in enumerate(path):
-                rows, level = arranged.ordered(depth, rows), tree.levels[depth]
-                sizes = np.bincount(tree.ancestors(leaves, len(tree.levels) - 1, depth))[rows]
-                edges = start + np.r_[0, np.cumsum(sizes)] * scale
-                shapes += self._band(y + 6, rows + level.first_id, edges) if depth == 0 else []
-                at = int(np.flatnonzero(rows == id_ - level.first_id)[0])
-                start, end, rows = edges[at], edges[at + 1], rows[at : at + 1]
-            window = Box(start, y + 5, end, y + 5 + _ROW)
-            shapes.append(Strokes(window.border(NEXUS).segments, NEXUS, 2.0))
-            shapes.append(Label(-7, y + 5 + _ROW / 2, "Minimap", 12, SOFT_INK, 1))
-            y += _ROW + 6
-        return shapes, y
 
     @cached_property
     def _still(self) -> tuple[list[Shape], Sheet]:
         arranged, plot, times = self.arranged, self._plot, self._times
         distances, distance_keys = self._distances()
         above = HEIGHT + 2 + _BAR
-        icicle, top = self._icicle(above + _NAMES)
+        icicle, top = self.icicle.shapes, self.icicle.top
         ticks = time_ticks(Scale(plot.y.low, plot.y.high, 0, HEIGHT * 1.6), self.frame)
         columns = self._columns(0, above + _NAMES - 2, PAPER)
         shapes = [columns, self._raster, distances, *self._names(above), *icicle]
@@ -194,17 +153,48 @@ class Matrix:
         notes = list(arranged.tree.places.notes)
         if self._raster.color[..., 0].size < self._count * len(times):
             notes.append("Where places or steps share a pixel, the highest value shows.")
+        notes += ["Under a parent's name is its places' mean at the current time."] * bool(icicle)
         subtitle = f"{self._count:,} × {arranged.level.title}, {len(times):,} steps; "
         subtitle += f"ordered by {format_orders(arranged)}"
         return shapes, Sheet.around(plot.box._replace(top=top), subtitle, entries, notes, below=14)
 
-    def at(self, step: int, nexus: int, near: Array) -> Picture:
-        (shapes, sheet), arranged = self._still, self.arranged
-        y, width = self._plot.y(arranged.tree.times[step] + self._half), max(WIDTH / self._count, 3)
-        order = np.r_[near, nexus].astype(np.int64)
-        colors = np.where((order == nexus)[:, None], rgb(NEXUS), rgb(RULE))
-        left, tags = self._x(order + 0.5) - width / 2, {PLACE_ID: arranged.ids[order]}
-        marks = bars(left, width, -9, np.full(len(order), -2.0), colors, tags, 0)
-        now = Strokes(line(-4, y, WIDTH + 4, y)[: int(0 <= y <= HEIGHT)], INK, 1.2)
+    @cached_property
+    def gesture(self) -> Gesture:
+        """It gives a position and a step."""
+        times, count = self._times, self._count
+        names = self.frame.iso(times) if self.frame.dated else list(map(repr, times.tolist()))
+
+        def place_and_step(x: Array, y: Array) -> tuple[Array, Array]:
+            return x / WIDTH * count, (1 - y / HEIGHT) * len(times)
+
+        ids = self.arranged.ids
+        return replace(
+            Gesture.over(RANGE, "highlight", self._plot.box, place_and_step, ids=ids), times=names
+        )
+
+    def _window(self, focus: Focus) -> list[Shape]:
+        """Around a selected period, and around a range if it is all of a piece."""
+        whole = focus.radius is None and np.ptp(focus.chosen) < len(focus.chosen)
+        if not (whole or focus.steps):
+            return []
+        x = self._x(focus.chosen[[0, -1]] + [0, 1]) if whole else (0, WIDTH)
+        times = self.arranged.tree.times[focus.steps or slice(None)][[-1, 0]] + [2 * self._half, 0]
+        y = self._plot.y(times).clip(0, HEIGHT)
+        return [replace(Box(x[0], y[0], x[1], y[1]).border(NEXUS), width=2.0)]
+
+    def at(self, step: int | None, focus: Focus | None) -> Picture:
+        """With no step and no focus, it is the bare matrix."""
+        (shapes, sheet), arranged, marks = self._still, self.arranged, list[Shape]()
+        if focus:
+            order, width = np.r_[focus.detail, focus.nexus], max(WIDTH / self._count, 3)
+            colors = np.where((order == focus.nexus)[:, None], rgb(NEXUS), rgb(RULE))
+            left, tags = self._x(order + 0.5) - width / 2, {PLACE_ID: arranged.ids[order]}
+            marks += [bars(left, width, -9, np.full(len(order), -2.0), colors, tags, 0)]
+            marks += self._window(focus)
+        if step is not None:
+            y = self._plot.y(arranged.tree.times[step] + self._half)
+            marks.append(Strokes(line(-4, y, WIDTH + 4, y)[: int(0 <= y <= HEIGHT)], INK, 1.2))
+            marks += self.icicle.values(step, self.colors)
         where = "" if arranged.subtree == ROOT else f" in {arranged.tree.names[arranged.subtree]}"
-        return sheet.picture(f"{about(arranged)}{where}", [*shapes, marks, now])
+        picture = sheet.picture(f"{about(arranged)}{where}", [*shapes, *marks])
+        return replace(picture, gestures=[self.gesture])

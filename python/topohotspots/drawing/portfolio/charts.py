@@ -102,7 +102,7 @@ def distributions(
     return sheet.picture("Before and after screening", shapes)
 
 
-def trade_off(parcels: Parcels, plan: Plan, sweep: Mapping[str, Array]) -> Picture:
+def trade_off(parcels: Parcels, plan: Plan, sweep: Mapping[str, Array], is_bound: bool) -> Picture:
     sums = [
         [np.nansum(parcels.attributes[n][mask]) for n in (plan.cost, plan.area)]
         for mask in (plan.optimum, plan.chosen)
@@ -112,20 +112,25 @@ def trade_off(parcels: Parcels, plan: Plan, sweep: Mapping[str, Array]) -> Pictu
     plot = Plot.sized(250, 170, (0, most[0] or 1), (0, most[1] or 1))
     in_metres = plan.area == "area" and parcels.shapes and parcels.frame.length_unit == "m"
     square = 1e6 if in_metres else 1
-    x_ticks, y_ticks = number_ticks(plot.x, 70), number_ticks(plot.y, 40, square)
+    million = 1e6 if most[0] >= 1e6 else 1
+    x_ticks, y_ticks = number_ticks(plot.x, 70, million), number_ticks(plot.y, 40, square)
     shapes: list[Shape] = [plot.grid(x_ticks, y_ticks)]
     shapes.append(Strokes(segments([plot(curve)]), SOFT_INK, 1.6))
     shapes += symbols("disc", plot(curve), SOFT_INK, 1.5)
     shapes += symbols("diamond", plot(np.array(sums[:1])), RULE, 5)
     shapes += symbols("disc", plot(np.array(sums[1:])), GREEN, 3.5)
-    shapes += plot.axes(x_ticks, y_ticks, plan.cost, plan.area + " (km²)" * (square > 1))
+    shapes += plot.axes(
+        x_ticks,
+        y_ticks,
+        plan.cost + " (million)" * (million > 1),
+        plan.area + " (km²)" * (square > 1),
+    )
     keys = [
         symbol_entry("plan", "disc", GREEN),
         symbol_entry("optimum", "diamond", RULE),
-        stroke("best for each budget", SOFT_INK),
+        stroke(f"{'most possible' if is_bound else 'best'} for each budget", SOFT_INK),
     ]
     short = len(sweep["cost"]) - len(curve)
     subtitle = f"{len(curve)} budgets" + f"; too small for any plan: {short}" * bool(short)
-    subtitle = subtitle if len(sweep["cost"]) else "Set the sweep steps for a curve"
     sheet = Sheet.around(plot.box, subtitle, [keys[: 2 + bool(len(curve))]])
     return sheet.picture("Trade-off", shapes)

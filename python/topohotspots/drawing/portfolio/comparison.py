@@ -18,6 +18,7 @@ from ..shapes import Box, Label, Picture, Raster, Ribbons, Shape
 from .charts import LIMIT_KEYS, gauge
 from .parcel_map import Canvas, format_amount, state_colors, state_entries, states
 
+PLAN_ID = "PlanId"
 _COLUMN, _RADII, _MAP, _LEAST_COLUMNS = 310.0, (128.0, 104.0, 80.0), 150.0, 2
 
 
@@ -85,7 +86,7 @@ def _glyph(
     return shapes
 
 
-def draw(canvas: Canvas, plans: Sequence[Plan], names: Sequence[str]) -> Picture:
+def draw(canvas: Canvas, plans: Sequence[Plan], base: int, names: Sequence[str]) -> Picture:
     parcels, shapes = canvas.parcels, list[Shape]()
     totals = [plan.totals(parcels) for plan in plans]
     rows = [
@@ -103,8 +104,10 @@ def draw(canvas: Canvas, plans: Sequence[Plan], names: Sequence[str]) -> Picture
         left, pixels = index * _COLUMN - 70, canvas.painted(state_colors(plan))[::2, ::2]
         scale = _MAP / max(pixels.shape[:2])
         box = Box(left, bottom, left + pixels.shape[1] * scale, bottom + pixels.shape[0] * scale)
-        shapes.append(Raster(box, pixels))
-        title = text.shorten(plan.name, 14, _COLUMN - 20, True)
+        shapes.append(Raster(box, pixels, {PLAN_ID: np.full(pixels.shape[:2], index)}))
+        title = text.shorten(plan.name, 14, _COLUMN - 80, True) + " (base)" * (
+            index == base and not alone
+        )
         shapes.append(Label(left, bottom + _MAP + 12, title, 14, bold=True))
         x = left + _MAP + 8
         shapes.append(Label(x, bottom + 138, f"{plan.chosen.sum():,} parcels", 12))
@@ -117,7 +120,7 @@ def draw(canvas: Canvas, plans: Sequence[Plan], names: Sequence[str]) -> Picture
             warning = f"{broken} limit{'s' * (broken > 1)} broken"
             shapes.append(Label(x, bottom + 10, warning, 12, "#d1352b"))
         centre = np.array([left + _COLUMN * (0.5 + alone) - 12, _RADII[0] + 12])
-        shapes += _glyph(parcels, plan, plans[0], names, centre)
+        shapes += _glyph(parcels, plan, plans[base], names, centre)
     keys = [
         swatch(name, CATEGORY_CYCLE[index % len(CATEGORY_CYCLE)])
         for index, name in enumerate(text.shorten_all(names, 12, 170))
@@ -127,7 +130,7 @@ def draw(canvas: Canvas, plans: Sequence[Plan], names: Sequence[str]) -> Picture
         "Attributes run clockwise from the top, each from its least to its most in the search "
         "area. A tint is the range, on the outer ring that of the screening."
     ]
-    subtitle = f"+, − and = compare each mean with that of {plans[0].name} (•)"
+    subtitle = f"+, − and = compare each mean with that of {plans[base].name} (•)"
     box = Box(0, 0, max(len(plans), _LEAST_COLUMNS) * _COLUMN - 100, bottom + _MAP + 16)
     entries = [keys, state_entries(used) + LIMIT_KEYS[2:]]
     sheet = Sheet.around(box, subtitle, entries, notes, below=0)

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +15,7 @@ from ...core.frame import format_number
 from ...core.lazy import spatial
 from ...core.portfolio.parcels import Parcels
 from ...core.portfolio.plan import Plan
+from .. import text
 from ..axes import Sheet
 from ..classes import COOL, class_colors, class_entries
 from ..legend import Entry, stroke, swatch
@@ -20,7 +24,7 @@ from ..palette import INK, PAPER, mix, rgb
 from ..shapes import Picture, Raster, Shape, Strokes
 
 PARCEL_ID = "ParcelId"
-GREEN, _BRUSH, _PLAN = "#2e9163", "#d81b8c", "#e06c00"
+GREEN, BRUSH, _PLAN = "#2e9163", "#d81b8c", "#e06c00"
 _STATES = {
     "not searched": "#f1f2f4",
     "screened out": "#dcdfe3",
@@ -30,6 +34,7 @@ _STATES = {
     "removed by hand": "#f0876a",
 }
 _LOCKS = {"locked in": "#14482f", "locked out": "#7b828b"}
+INKS = "#35b6e8", "#f06ab0", "#f7df3c"
 _PIXELS_A_UNIT, _MOST_SIDES = 1.5, 60_000
 
 
@@ -98,10 +103,40 @@ class Canvas:
         return [Strokes(self.base.plot(shapes.edges[0]), "#a9afb7", 0.5)]
 
 
+class Layer(NamedTuple):
+    name: str
+    values: Array
+    breaks: Array
+
+    def tints(self, ink: str) -> Array:
+        """Where there is no value, there is no ink."""
+        return class_colors((PAPER, ink), len(self.breaks) + 1)[class_of(self.values, self.breaks)]
+
+
+def _stacked(layers: Sequence[Layer], searched: Array) -> tuple[Array, list[list[Entry]]]:
+    """As inks mix on paper, so that each can still be read through the others."""
+    light = np.prod([layer.tints(ink) / 255 for layer, ink in zip(layers, INKS)], axis=0)
+    colors = np.where(searched[:, None], np.rint(255 * light), rgb(_STATES["not searched"]))
+    names = text.shorten_all([layer.name for layer in layers], 12, 110)
+    legends = [
+        class_entries(name, (PAPER, ink), layer.breaks)
+        for name, layer, ink in zip(names, layers, INKS)
+    ]
+    mixed = [Entry("High in")]
+    for some in (*combinations(range(len(layers)), 2), *[(0, 1, 2)] * (len(layers) == 3)):
+        paint = np.rint(255 * np.prod([rgb(INKS[at]) / 255 for at in some], axis=0)).astype(
+            np.uint8
+        )
+        mixed.append(
+            swatch(" and ".join(names[at] for at in some) if len(some) < 3 else "all", paint)
+        )
+    return colors.astype(np.uint8), [*legends, mixed]
+
+
 def draw(
     canvas: Canvas,
     plan: Plan,
-    colored: tuple[str, Array, Array] | None,
+    colored: Sequence[Layer],
     locks: tuple[Array, Array] | None,
     highlighted: Array | None,
     outlined: bool,
@@ -110,12 +145,15 @@ def draw(
     parcels, base, keys = canvas.parcels, canvas.base, list[Entry]()
     colors, entries = state_colors(plan), state_entries(np.unique(states(plan)))
     columns = {"Cost": parcels.attributes[plan.cost], "Area": parcels.attributes[plan.area]}
+    legends = [entries]
     if colored:
-        name, columns["Value"], breaks = colored
+        name, columns["Value"], breaks = colored[0]
         classes = class_of(np.where(plan.searched, columns["Value"], np.nan), breaks)
         colors = class_colors(COOL, len(breaks) + 1, _STATES["not searched"])[classes]
-        entries = class_entries(name, COOL, breaks)
-        entries += [swatch("none", _STATES["not searched"])] * bool((classes < 0).any())
+        legends = [class_entries(name, COOL, breaks)]
+        legends[0] += [swatch("none", _STATES["not searched"])] * bool((classes < 0).any())
+    if len(colored) > 1:
+        colors, legends = _stacked(colored, plan.searched)
     for mask, (name, color) in zip(locks or (), _LOCKS.items()):
         locked = mask & (plan.chosen == (color == _LOCKS["locked in"]))
         colors[locked] = rgb(color)
@@ -128,16 +166,16 @@ def draw(
     shapes: list[Shape] = [Raster(base.plot.box, pixels, tags), *canvas.borders * bordered]
     fine = len(parcels) > 6000
     if outlined and (colored or not fine):
-        ink = _PLAN if colored else INK
+        ink = _PLAN if len(colored) == 1 else INK
         shapes.append(Strokes(canvas.outline(plan.chosen), ink, 0.7 if fine else 1.3))
         keys.append(stroke("the plan", ink, 1.3))
     if highlighted is not None:
-        shapes.append(Strokes(canvas.outline(highlighted), _BRUSH, 1.2))
-        keys.append(stroke("highlighted", _BRUSH, 1.2))
+        shapes.append(Strokes(canvas.outline(highlighted), BRUSH, 1.2))
+        keys.append(stroke("highlighted", BRUSH, 1.2))
     sums = (
         f"{n} {format_amount(parcels, plan, n, np.nansum(parcels.attributes[n][plan.chosen]))}"
         for n in (plan.cost, plan.area)
     )
-    sheet = Sheet.around(base.plot.box, "; ".join(sums), [entries, keys], base.notes())
+    sheet = Sheet.around(base.plot.box, "; ".join(sums), [*legends, keys], base.notes())
     title = f"{plan.chosen.sum():,} of {plan.searched.sum():,} parcels"
     return base.picture(sheet, title, [*shapes, base.outlines, *base.scale_bar()[0], *base.axes()])

@@ -1,7 +1,8 @@
-"""What a report holds. An item is a hotspot or an outbreak, and its key links all views."""
+"""What a report holds. An item is a hotspot, a group or the like, and its key links all views."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +16,10 @@ class View:
     name: str
     picture: Picture
     is_map: bool = False
+    targets: Sequence[Shape] = ()
+    """They are not drawn, but can be chosen."""
+    is_minor: bool = False
+    """It comes after the details of what is chosen."""
 
 
 @dataclass
@@ -33,6 +38,7 @@ class State:
     tables: list[Table]
     items: dict[str, Json]
     """By key: a title, facts, charts and a history."""
+    extra: Json = field(default_factory=dict)
 
 
 @dataclass
@@ -42,8 +48,22 @@ class Stop:
     label: str
     state: int = 0
     time: float | None = None
-    marks: list[Shape] = field(default_factory=list)
+    marks: list[Shape] | None = None
     """What is alive at that time. It goes over the last map."""
+    value: float | None = None
+    """That of the report's ``setting``."""
+
+
+@dataclass
+class Choice:
+    """A drop-down list. The states of a stop run through all choices, the last one fastest."""
+
+    name: str
+    labels: list[str]
+    first: int = 0
+    setting: str = ""
+    values: Sequence[float] = ()
+    """Those of the setting, whose line in a picture can then be dragged."""
 
 
 @dataclass
@@ -56,3 +76,9 @@ class Report:
     first_stop: int = 0
     about: dict[str, list[str]] = field(default_factory=dict)
     """The closing sections, by their headings."""
+    setting: str = ""
+    """The one that the slider changes."""
+    choices: list[Choice] = field(default_factory=list)
+    hint: str = "Choose a hotspot in a picture or a table to see it everywhere."
+    extra: Json = field(default_factory=dict)
+    """For the script that its ``kind`` names, which draws in the browser."""

@@ -12,16 +12,21 @@ from ..captions import label_boxes, place_captions, spread_out
 from ..findings.maps import Ground
 from ..legend import Entry
 from ..maps import Map
-from ..palette import INK, id_colors, mix
+from ..palette import INK, Color, id_colors, mix
 from ..shapes import HOTSPOT_ID, Area, Picture, Shape, Strokes
 from ..symbols import symbols
 
 _MOST_NUMBERS, _SMALL = 16, 7.0
 
 
-def areas_of(base: Map, outlines: Mapping[int, list[Polygon]], tag: str = HOTSPOT_ID) -> list[Area]:
+def areas_of(
+    base: Map,
+    outlines: Mapping[int, list[Polygon]],
+    tag: str = HOTSPOT_ID,
+    color: Color | None = None,
+) -> list[Area]:
     return [
-        Area(base.rings(parts), mix(id_colors(id_), 0.62), {tag: id_})
+        Area(base.rings(parts), mix(id_colors(id_), 0.62) if color is None else color, {tag: id_})
         for id_, parts in outlines.items()
         if parts
     ]
@@ -54,6 +59,8 @@ def hotspot_map(
     title: str,
     subtitle: str,
     sign: int = 1,
+    keys: Sequence[Entry] = (),
+    over: Sequence[Shape] = (),
 ) -> Picture:
     """Over the greys of the events' density, or else over those of a ``field``."""
     base, greys, key = ground.base, ground.greys, ground.grey_key
@@ -65,5 +72,7 @@ def hotspot_map(
     named = spread_out(places, 16, _MOST_NUMBERS)
     ids = np.array(list(peaks), np.int64)[named]
     dots = symbols("disc", places[named], INK, 0.4, {HOTSPOT_ID: ids})
-    shapes = [*base.ground(greys, ()), *areas, *ground.borders, *rims, *dots]
-    return ground.picture(title, subtitle, shapes, (places[named], list(map(str, ids))), [key], [])
+    shapes = [*base.ground(greys, ()), *areas, *ground.borders, *rims, *over, *dots]
+    return ground.picture(
+        title, subtitle, shapes, (places[named], list(map(str, ids))), [key, list(keys)], []
+    )

@@ -5,9 +5,10 @@ from __future__ import annotations
 import html
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ...core.lazy import require
 from ...core.version import __version__
@@ -15,6 +16,7 @@ from ..shapes import Shape
 from ..to_plotly import layers
 from .content import Json, Report, State, View
 
+T = TypeVar("T")
 FORMAT_VERSION = 1
 _HERE = Path(__file__).parent
 
@@ -24,16 +26,24 @@ def as_html(report: Report) -> str:
     data = {
         "formatVersion": FORMAT_VERSION,
         "states": [_state(state, pool) for state in report.states],
+        "choices": list(map(vars, report.choices)),
+        "setting": report.setting,
+        "extra": report.extra,
         "slider": report.slider,
         "firstStop": report.first_stop,
-        "stops": [vars(stop) | {"marks": pool.layers(stop.marks)} for stop in report.stops],
+        "stops": [
+            vars(stop) | {"marks": None if stop.marks is None else pool.layers(stop.marks)}
+            for stop in report.stops
+        ],
         "pool": list(pool.index),
+        "parts": pool.parts,
     }
     about = (
         f"<h3>{html.escape(heading)}</h3><ul>{_tagged('li', lines)}</ul>"
         for heading, lines in report.about.items()
         if lines
     )
+    scripts = "report", "pointer", *filter(None, [report.extra.get("kind")]), "start"
     fields = {
         "title": html.escape(report.title),
         "version": __version__,
@@ -42,7 +52,9 @@ def as_html(report: Report) -> str:
         # With no "<" in it, no text of a user's can end the script.
         "data": json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
         "plotly": require("plotly.offline").get_plotlyjs(),
-        **{name: (_HERE / f"report.{name}").read_text("utf-8") for name in ("css", "js")},
+        "hint": html.escape(report.hint),
+        "css": (_HERE / "report.css").read_text("utf-8"),
+        "js": "".join((_HERE / f"{name}.js").read_text("utf-8") for name in scripts),
     }
     template = (_HERE / "report.html").read_text("utf-8")
     return re.sub(r"\{\{(\w+)\}\}", lambda name: fields[name[1]], template)
@@ -57,6 +69,15 @@ class _Pool:
 
     def __init__(self) -> None:
         self.index: dict[str, int] = {}
+        self.parts: list[Any] = []
+        self._places: dict[int, int] = {}
+
+    def part(self, part: T, written: Callable[[T], Any]) -> int:
+        """The place of a view, a table or the items, which several states may share."""
+        if id(part) not in self._places:
+            self._places[id(part)] = len(self.parts)
+            self.parts.append(written(part))
+        return self._places[id(part)]
 
     def layers(self, shapes: Sequence[Shape]) -> dict[str, list[Any]]:
         drawn = layers(shapes)
@@ -67,8 +88,12 @@ class _Pool:
 
 
 def _state(state: State, pool: _Pool) -> Json:
-    views = [_view(view, pool) for view in state.views]
-    return {"views": views, "tables": list(map(vars, state.tables)), "items": state.items}
+    return {
+        "views": [pool.part(view, partial(_view, pool=pool)) for view in state.views],
+        "tables": [pool.part(table, vars) for table in state.tables],
+        "items": pool.part(state.items, dict),
+        "extra": state.extra,
+    }
 
 
 def _view(view: View, pool: _Pool) -> Json:
@@ -76,7 +101,10 @@ def _view(view: View, pool: _Pool) -> Json:
     return {
         "name": view.name,
         "isMap": view.is_map,
+        "isMinor": view.is_minor,
         "page": list(map(float, picture.page)),
         "clock": picture.clock and list(map(float, picture.clock)),
+        "gestures": [vars(one) | {"ids": [], "times": []} for one in picture.gestures],
+        "targets": pool.layers(view.targets)["paths"],
         **pool.layers(picture.shapes[1:]),
     }

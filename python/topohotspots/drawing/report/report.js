@@ -10,11 +10,24 @@ const LEAST_SCALE = 0.72; // Under this, labels are too small to read, so a pict
 const WIDE_MAP = 1050; // Only a map of the world has so wide a page, and it gets a row of its own.
 const PRINT_WIDTH = 670; // Two maps go side by side on paper.
 const pen = document.createElement("canvas").getContext("2d");
-const now = { stop: report.firstStop, chosen: null, sorting: {}, timer: null };
+const now = {
+  stop: report.firstStop, choices: report.choices.map((choice) => choice.first),
+  chosen: null, hovered: null, sorting: {}, timer: null,
+};
+/** What a job's own script adds. Each is optional. */
+const extra = {};
+
+for (const one of report.states) {
+  for (const name of ["views", "tables"]) one[name] = one[name].map((index) => report.parts[index]);
+  one.items = report.parts[one.items];
+}
 
 const stop = () => report.stops[now.stop] ?? { state: 0, time: null, marks: null };
-const state = () => report.states[stop().state];
+const chosenState = () => now.choices.reduce((sum, at, index) => sum * report.choices[index].labels.length + at, 0);
+const state = () => report.states[stop().state + chosenState()];
 const isPlaying = () => stop().time !== null;
+const plots = () => [...byId("views").children].map((figure) => figure.firstChild);
+const written = (number) => number.toLocaleString("en", Math.abs(number) < 1000 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
 
 /** Plotly reads tags and entities in any text. */
 const plain = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
@@ -29,10 +42,12 @@ function element(tag, properties = {}, ...children) {
 
 /** What a view shows now. The marks of a moment go over the last map. */
 function contents(view) {
-  const isLive = isPlaying() && view === state().views.findLast((other) => other.isMap);
+  const isLive = !!stop().marks && view === state().views.findLast((other) => other.isMap);
   const marks = isLive ? stop().marks : { paths: [], texts: [] };
   return { isLive, marks: marks.paths, texts: [...view.texts, ...marks.texts] };
 }
+
+const pickable = (view) => [...view.targets, ...(contents(view).isLive ? stop().marks : view).paths];
 
 function shapesOf(view, scale) {
   const { isLive, marks } = contents(view);
@@ -40,8 +55,9 @@ function shapesOf(view, scale) {
     type: "path", path: report.pool[outline], layer: "below", opacity,
     fillcolor: width ? "rgba(0,0,0,0)" : color, line: { color, width: width * scale },
   });
-  const own = (isLive ? marks : view.paths).filter((path) => path[3] === now.chosen);
-  const strength = (key) => (key && own.length && key !== now.chosen ? 0.45 : 1);
+  const chosen = state().items[now.chosen]?.shows ?? now.chosen;
+  const own = pickable(view).filter((path) => path[3] === chosen);
+  const strength = (key) => (key && own.length && key !== chosen ? 0.45 : 1);
   const tint = (path) => (view.images.length && path[3] && !path[2] ? 0.75 : 1);
   const shapes = [
     ...view.paths.map((path) => shape(path, isLive && path[3] ? 0.14 : strength(path[3]) * tint(path))),
@@ -66,8 +82,10 @@ function drawView(plot, view) {
   const room = byId("board").clientWidth;
   const [first] = state().views;
   const hasWideMap = first.isMap && first.page[2] - first.page[0] > WIDE_MAP;
-  const isPaired = room > 1000 && !hasWideMap && (view.isMap || !state().views[1]?.isMap && state().views.length === 2);
-  const pair = state().views.slice(0, 2).reduce((sum, { page }) => sum + page[2] - page[0], 0);
+  const firstTwo = state().views.slice(0, 2);
+  const pair = firstTwo.reduce((sum, { page }) => sum + page[2] - page[0], 0);
+  const fitsBeside = state().views.length === 2 && first.isMap || firstTwo.at(-1).isMap && first.isMap || room - 24 > LEAST_SCALE * pair;
+  const isPaired = room > 1000 && !hasWideMap && firstTwo.includes(view) && fitsBeside;
   const beside = isPaired ? ((room - 24) * (right - left)) / pair : room;
   const fitting = Math.min(beside / (right - left), hasWideMap && view.isMap ? 1.25 : 1.05);
   const scale = view.isMap ? fitting : Math.max(fitting, LEAST_SCALE);
@@ -91,7 +109,8 @@ function drawView(plot, view) {
     xaxis: axis([left, right]), yaxis: { ...axis([bottom, top]), ...(canZoom && { scaleanchor: "x" }) },
     plot_bgcolor: "rgba(0,0,0,0)", shapes: shapesOf(view, scale),
     annotations: texts.filter((text) => text[6]).map((text) => ({
-      x: text[0], y: text[1], text: words(text), textangle: -90, showarrow: false,
+      x: text[0], y: text[1], text: words(text), textangle: -90, showarrow: false, borderpad: 0,
+      yanchor: ["bottom", "middle", "top"][text[5] * 2],
       font: { size: text[3] * scale, color: text[4] },
     })),
     images: view.images.map(([x, y0, x1, y, source]) => ({
@@ -99,20 +118,8 @@ function drawView(plot, view) {
       sizing: "stretch", layer: "below",
     })),
   }, CONFIG);
-}
-
-/** The key of what lies under the pointer, or close by. The topmost wins. */
-function keyAt(plot, event) {
-  const box = plot.getBoundingClientRect();
-  const [[x0, x1], [y0, y1]] = [plot.layout.xaxis.range, plot.layout.yaxis.range];
-  const x = x0 + ((event.clientX - box.left) / plot.layout.width) * (x1 - x0);
-  const y = y1 - ((event.clientY - box.top) / plot.layout.height) * (y1 - y0);
-  const { isLive, marks } = contents(plot.view);
-  const paths = (isLive ? marks : plot.view.paths).filter((path) => path[3] in state().items).reverse();
-  const traced = (path) => (path.traced ??= new Path2D(report.pool[path[0]]));
-  const inside = paths.find((path) => !path[2] && pen.isPointInPath(traced(path), x, y, "evenodd"));
-  pen.lineWidth = (12 * (x1 - x0)) / plot.layout.width;
-  return (inside ?? paths.find((path) => pen.isPointInStroke(traced(path), x, y)))?.[3] ?? null;
+  plot.removeAllListeners("plotly_relayout");
+  plot.on("plotly_relayout", paint);
 }
 
 function drawViews() {
@@ -120,24 +127,17 @@ function drawViews() {
   state().views.forEach((view, index) => {
     if (!figures.children[index]) {
       const plot = element("div");
-      figures.append(element("figure", {}, plot));
-      let pressed = null;
-      plot.addEventListener("pointerdown", (event) => (pressed = event), true);
-      // Plotly lays a cover over the page while a button is down, so the release is the window's.
-      addEventListener("pointerup", (event) => {
-        const moved = pressed && Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY);
-        const key = pressed && moved < 5 && keyAt(plot, event);
-        pressed = null;
-        if (key) setTimeout(() => choose(key, true));
-      }, true);
-      plot.addEventListener("pointermove", (event) => plot.classList.toggle("pointing", !!keyAt(plot, event)));
+      figures.append(element("figure", {}, plot, element("canvas")));
+      listenTo(plot);
     }
     const figure = figures.children[index];
+    figure.style.order = Number(view.isMinor);
     figure.setAttribute("role", "img");
     figure.setAttribute("aria-label", `${view.name}. The tables below hold the same findings.`);
     drawView(figure.firstChild, view);
   });
   while (figures.children.length > state().views.length) figures.lastChild.remove();
+  paint();
 }
 
 // The chosen hotspot
@@ -182,7 +182,7 @@ function drawDetails() {
   const section = byId("details");
   section.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
   const item = state().items[now.chosen];
-  if (!item) return section.replaceChildren();
+  if (!item) return extra.details ? extra.details(section) : section.replaceChildren();
   const table = state().tables.find((one) => one.rows.some(([key]) => key === now.chosen));
   const cells = table.rows.find(([key]) => key === now.chosen)[1];
   const facts = cells.map(([text], index) => text && `${table.columns[index]}: ${text}`).slice(1);
@@ -227,7 +227,8 @@ function tableOf(table) {
   const kind = (column) => (typeof table.rows[0][1][column][1] === "number" ? "number" : "");
   const body = element("tbody");
   const fill = () => body.replaceChildren(...sortedRows(table).map(([key, cells]) => {
-    const row = element("tr", { onclick: () => choose(key), onkeydown: onRowKey },
+    const pointing = { onpointerenter: () => hover(key), onpointerleave: () => hover(null) };
+    const row = element("tr", { onclick: () => choose(key), onkeydown: onRowKey, ...pointing },
       ...cells.map(([text], column) => element("td", { className: kind(column) }, text)));
     row.dataset.key = key;
     return row;
@@ -252,7 +253,7 @@ function tableOf(table) {
 }
 
 function markRows() {
-  const alive = new Set(isPlaying() ? stop().marks.paths.map((path) => path[3]) : []);
+  const alive = new Set(stop().marks?.paths.map((path) => path[3]));
   for (const body of document.querySelectorAll("tbody")) {
     const rows = [...body.children];
     const entry = rows.find((row) => row.dataset.key === now.chosen) ?? rows[0];
@@ -268,6 +269,9 @@ function markRows() {
 
 function choose(key, reveal = false) {
   now.chosen = key;
+  extra.choose?.(key);
+  const time = state().items[key]?.time;
+  if (time !== undefined) moveTo(Math.max(report.stops.findIndex((one) => one.time >= time), 0));
   drawViews();
   drawDetails();
   markRows();
@@ -275,17 +279,20 @@ function choose(key, reveal = false) {
   if (row) row.closest(".scroll").scrollTop = row.offsetTop - 80;
 }
 
-function moveTo(index, isFirst = false) {
-  const before = state();
+function moveTo(index, choices = now.choices, isFirst = false) {
+  const [before, wasPlaying] = [state(), isPlaying()];
+  now.choices = choices;
   now.stop = byId("slider").value = index;
   byId("stop").textContent = stop().label ?? "";
   byId("slider").setAttribute("aria-valuetext", stop().label ?? "");
-  if (isFirst || state() !== before) {
+  document.querySelectorAll("#controls select").forEach((list, at) => (list.selectedIndex = choices[at]));
+  if (isFirst || state().tables.length !== before.tables.length || state().tables.some((table, at) => table !== before.tables[at])) {
     now.sorting = {};
     byId("tables").replaceChildren(...state().tables.flatMap(tableOf));
-    drawDetails();
   }
-  drawViews();
+  if (isFirst || state() !== before) drawDetails();
+  if (isFirst || state() !== before || wasPlaying || isPlaying()) drawViews();
+  else paint();
   markRows();
 }
 
@@ -294,18 +301,6 @@ function play(isOn) {
   now.timer = isOn ? setTimeout(() => {
     moveTo((now.stop + 1) % report.stops.length);
     play(now.stop < report.stops.length - 1);
-  }, report.slider === "Time" ? 90 : 900) : null;
+  }, report.slider === "Time" && report.stops.length > 40 ? 90 : 900) : null;
   byId("play").textContent = isOn ? "Pause" : "Play";
 }
-
-byId("controls").hidden = report.stops.length < 2;
-byId("slider-name").textContent = report.slider;
-byId("slider").max = report.stops.length - 1;
-byId("slider").oninput = (event) => { play(false); moveTo(Number(event.target.value)); };
-byId("play").onclick = () => play(now.timer === null);
-addEventListener("keydown", (event) => event.key === "Escape" && choose(null));
-let drawnWidth = innerWidth;
-addEventListener("resize", () => {
-  if (drawnWidth !== (drawnWidth = innerWidth)) choose(now.chosen);
-});
-moveTo(now.stop, true);

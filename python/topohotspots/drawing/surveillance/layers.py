@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -140,11 +140,11 @@ def layered_map(layers: Layers) -> Picture:
     base, color, lines, height = layers.base, layers.color, layers.lines, layers.height
     keys: list[Entry] = []
     if lines:
-        keys.append(
-            stroke(
-                f"{lines.title}, at {base.frame.format_value(layers.level, lines.name)}", _LINE, 2.2
-            )
-        )
+        name = replace(lines, when="").title if lines.when == color.when else lines.title
+        keys += [
+            stroke(name, _LINE, 2.2),
+            Entry(f"at {base.frame.format_value(layers.level, lines.name)}"),
+        ]
         ghosts = len(lines.rasters) - 1
         keys += [stroke(f"the {ghosts} steps before, fading", mix(_LINE, 0.45), 1.2)] * (ghosts > 0)
     notes = base.notes()

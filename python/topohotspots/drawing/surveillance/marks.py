@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.polygons import Polygons
 from ...core.surveillance.groups import Groups
+from ..gestures import AREA, Gesture
+from ..legend import Entry, stroke
 from ..maps import Map
-from ..palette import INK, Color
-from ..shapes import Area, Patches, Shape, Strokes, clipped
+from ..palette import INK, PAPER, Color
+from ..shapes import Area, Patches, Picture, Shape, Strokes, clipped
 
-GROUP_ID = "GroupId"
+GROUP_ID, _DRAWN = "GroupId", "#6a1fb5"
 _SQUARE = np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]])
 
 
@@ -21,7 +24,7 @@ def on_page(base: Map, shapes: Polygons) -> Polygons:
     return shapes.moved(*base.plot(shapes.points).T)
 
 
-def fills(shapes: Polygons, colors: Array, columns: Mapping[str, Array]) -> list[Shape]:
+def fills(shapes: Polygons, colors: Array, columns: Mapping[str, Array]) -> list[Area]:
     tags = {GROUP_ID: np.arange(len(shapes)), **columns}
     return [
         Area(shapes.rings(index), colors[index], {name: tag[index] for name, tag in tags.items()})
@@ -54,3 +57,28 @@ def outside_note(groups: Groups) -> list[str]:
 
 def squares(corners: Array, colors: Array, order: Array, tags: Mapping[str, Array]) -> Patches:
     return Patches(corners[order], colors[order], {name: tag[order] for name, tag in tags.items()})
+
+
+def drawn_outline(base: Map, drawn: Groups | None) -> tuple[list[Shape], list[Entry]]:
+    if drawn is None or drawn.shapes is None:
+        return [], []
+    sides = clipped(on_page(base, drawn.shapes).edges[0], base.plot.box)
+    return [Strokes(sides, PAPER, 4.6), Strokes(sides, _DRAWN, 2.4)], [
+        stroke("drawn area", _DRAWN, 2.4)
+    ]
+
+
+def to_draw_on(picture: Picture, base: Map) -> Picture:
+    """An area that is drawn on it comes in degrees, if those are known."""
+
+    def places(x: Array, y: Array) -> tuple[Array, Array]:
+        x, y = base.plot.x.inverse(x), base.plot.y.inverse(y)
+        if base.chart is None:
+            return x, y
+        east, north = base.chart.inverse(x, y)
+        middle = east[len(east) // 2, len(east) // 2]
+        return np.nan_to_num((east - middle + 180) % 360 - 180 + middle), np.nan_to_num(north)
+
+    return replace(
+        picture, gestures=[Gesture.over(AREA, "drawn_area", base.plot.box, places, points=17)]
+    )

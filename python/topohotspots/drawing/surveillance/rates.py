@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.classes import class_of
-from ...core.frame import format_number
+from ...core.frame import Frame, format_number
 from ...core.lazy import ndimage
 from ...core.polygons import Polygons
 from ...core.surveillance.aggregation import Aggregated
 from ..axes import Sheet
 from ..captions import names_within
 from ..classes import COOL, class_colors, class_entries
-from ..legend import swatch
+from ..legend import Entry, swatch
 from ..maps import OUTLINE, Map
 from ..palette import INK, RULE, mix, rgb
-from ..shapes import Patches, Picture, Raster, Shape, circle
+from ..shapes import Picture, Raster, Shape, circle
 from .marks import GROUP_ID, borders, fills, on_page, outside_note, squares
 
-_SMALLEST_CIRCLE, _MOST_BORDERED = 2.0, 500
+_SMALLEST_CIRCLE, _MOST_BORDERED, _MOST_OVER_HEAT = 2.0, 500, 150
 
 
 class About(NamedTuple):
@@ -30,22 +30,45 @@ class About(NamedTuple):
     per: float
     least: int
     distance: float
+    when: str
+
+
+class Shown(NamedTuple):
+    result: Aggregated
+    shapes: Polygons
+    values: Array
+
+
+class Classes(NamedTuple):
+    breaks: Array
+    most: float
+
+
+def area_unit(frame: Frame) -> tuple[str, float]:
+    """The side of the area that a density is given for, and that area in the data's unit."""
+    return ("km", 1e6) if frame.length_unit == "m" else (frame.length_unit or "unit", 1.0)
+
+
+def _titled(title: str, when: str) -> str:
+    return title + f": {when}" * bool(when)
 
 
 def rate_map(
     base: Map,
-    result: Aggregated,
-    shapes: Polygons,
-    breaks: Array,
+    groups: Shown,
+    classes: Classes,
     about: About,
     highlighted: Sequence[int],
+    heat: Sequence[Shape] = (),
+    heat_entries: Sequence[Entry] = (),
 ) -> Picture:
-    rate, page = result.rate * about.per, on_page(base, shapes)
+    (result, shapes, rate), breaks = groups, classes.breaks
+    page = on_page(base, shapes)
     colors = class_colors(COOL, len(breaks) + 1, RULE)[class_of(rate, breaks)]
     as_share = result.population is None
     columns = {"Count": result.count, "Share" if as_share else "Rate": rate}
     label = _percent if as_share else format_number
-    entries = class_entries("Rate", COOL, breaks, label)
+    entries = class_entries("Rate", COOL, breaks, label, classes.most)
     entries += [swatch("suppressed, or no rate", RULE)] * bool(np.isnan(rate).any())
     notes = [f"Counts under {about.least} are suppressed: {result.suppressed:,} of them."]
     notes = notes * bool(result.suppressed) + outside_note(result.groups) + base.notes()
@@ -55,7 +78,9 @@ def rate_map(
         marks += borders(base, page, OUTLINE, highlighted)
         marks += names_within(page, result.groups.names, colors)
     else:
-        radius = np.maximum(np.sqrt(page.areas / np.pi), _SMALLEST_CIRCLE)
+        # Over a heat map they are smaller, so that it shows between them.
+        radius = np.sqrt(page.areas / np.pi) * (0.55 if heat_entries else 1)
+        radius, box = np.maximum(radius, _SMALLEST_CIRCLE), base.plot.box
         ids = np.arange(len(page))
         rim = np.where(np.isin(ids, highlighted), 2.8, 0.7)
         # Each rim, then its disc, from the largest down.
@@ -63,7 +88,16 @@ def rate_map(
         paints = np.stack([np.broadcast_to(rgb(INK), colors.shape), colors], axis=1).reshape(-1, 3)
         corners = np.repeat(page.centres, 2, axis=0)[:, None] + circle(32) * radii[:, None, None]
         tags = {name: np.repeat(tag, 2) for name, tag in {GROUP_ID: ids, **columns}.items()}
-        marks = [*base.ground([], ()), Patches(corners, paints, tags)]
+        inside = np.flatnonzero(
+            ((corners >= box[:2]) & (corners <= box[2:])).all(axis=2).any(axis=1)
+        )
+        if beyond := len(page) - len(np.unique(inside // 2)):
+            notes.append(f"{beyond:,} far-off groups lie outside the map.")
+        if heat_entries and len(page) > _MOST_OVER_HEAT:
+            inside = inside[inside < 2 * _MOST_OVER_HEAT]
+            notes.append(f"The {_MOST_OVER_HEAT} largest of {len(page):,} groups are drawn.")
+        discs = squares(corners.clip(box[:2], box[2:]), paints, inside, tags)
+        marks = [*base.ground(heat, ()), discs]
         gap, most = base.frame.format_length(about.distance), result.count.max(initial=0)
         note = f"A circle is a chain of events under {gap} apart; its area is their count"
         notes.insert(0, f"{note}, up to {most:,.0f}.")
@@ -73,27 +107,19 @@ def rate_map(
         subtitle = f"{what} as a share of all events there"
     elif as_share:
         subtitle = "Share of all events"
-    sheet = Sheet.around(base.plot.box, subtitle, [entries], notes)
+    sheet = Sheet.around(base.plot.box, subtitle, [entries, heat_entries], notes)
     shown = [*marks, base.outlines, *base.scale_bar()[0], *base.axes()]
-    return base.picture(sheet, f"Rates by {result.groups.noun}", shown)
+    return base.picture(sheet, _titled(f"Rates by {result.groups.noun}", about.when), shown)
 
 
 def cell_map(
-    base: Map,
-    result: Aggregated,
-    cells: Polygons,
-    breaks_of: Callable[[Array], Array],
-    about: About,
-    highlighted: Sequence[int],
+    base: Map, groups: Shown, classes: Classes, about: About, highlighted: Sequence[int]
 ) -> Picture:
-    """All cells hold few events, so without cases it is their density that differs."""
-    unit, box = base.frame.length_unit, base.plot.box
-    unit, factor = ("km", 1e6) if unit == "m" else (unit or "unit", 1.0)
-    values = result.rate if about.cases else result.count / cells.areas * factor
-    breaks, label = breaks_of(values), _percent if about.cases else format_number
+    (result, cells, values), breaks, box = groups, classes.breaks, base.plot.box
+    unit, label = area_unit(base.frame)[0], _percent if about.cases else format_number
     colors = class_colors(COOL, len(breaks) + 1, RULE)[class_of(values, breaks)]
     title = "Rate" if about.cases else f"Events per {unit}²"
-    entries = class_entries(title, COOL, breaks, label, np.fmax.reduce(values, initial=0))
+    entries = class_entries(title, COOL, breaks, label, classes.most)
     entries += [swatch("suppressed", RULE)] * bool(np.isnan(values).any())
     page = on_page(base, cells)
     corners = page.points.reshape(-1, 5, 2)[:, :4].clip(box[:2], box[2:])
@@ -109,14 +135,17 @@ def cell_map(
     subtitle = f"{about.cases} as a share of all events there" if about.cases else ""
     sheet = Sheet.around(box, subtitle or f"{len(cells):,} cells", [entries], notes + base.notes())
     shapes = [*marks, base.outlines, *base.scale_bar()[0], *base.axes()]
-    return base.picture(sheet, "Rates by cell" if about.cases else "Density by cell", shapes)
+    title = "Rates by cell" if about.cases else "Density by cell"
+    return base.picture(sheet, _titled(title, about.when), shapes)
 
 
 def _percent(share: float) -> str:
     return f"{100 * share:.3g}%"
 
 
-def circles(base: Map, places: Array, radius: float, opacity: float, what: str) -> Picture:
+def circles(
+    base: Map, places: Array, radius: float, opacity: float, what: str, when: str
+) -> Picture:
     box, reach = base.plot.box, min(max(radius / base.pixel, 1.5), 60)
     ranges = (0, box.height), (0, box.width)
     bins = (int(box.height), int(box.width))
@@ -134,4 +163,4 @@ def circles(base: Map, places: Array, radius: float, opacity: float, what: str) 
     notes = ["This map shows single events. Do not publish it.", *base.notes()]
     sheet = Sheet.around(box, subtitle, [entries], notes)
     shapes = [Raster(box, base.through(pixels)), base.outlines, *base.scale_bar()[0], *base.axes()]
-    return base.picture(sheet, "Additive opacity", shapes)
+    return base.picture(sheet, _titled("Additive opacity", when), shapes)

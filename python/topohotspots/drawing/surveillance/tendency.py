@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -22,8 +23,16 @@ from ..classes import COOL_TO_WARM, WARM, class_colors, class_entries
 from ..legend import Entry, stroke, swatch
 from ..maps import OUTLINE, Map
 from ..palette import CYCLE, INK, OUTSIDE, PAPER, mix, rgb
-from ..shapes import Picture, Shape, Strokes, bars, circle, clipped, line, segments
-from .marks import GROUP_ID, borders, fills, on_page, outside_note, squares
+from ..shapes import Patches, Picture, Shape, Strokes, bars, circle, clipped, line, segments
+from .marks import (
+    GROUP_ID,
+    borders,
+    drawn_outline,
+    fills,
+    on_page,
+    outside_note,
+    to_draw_on,
+)
 
 _DARKER = (WARM[1], *WARM[2:])  # Single dots need more ink than areas.
 _NO_TIMES, _UNSURE = "The events have no times.", "#8b9199"
@@ -31,12 +40,20 @@ _OUTLINED = (1, "heating up", "#6e0b16"), (-1, "cooling down", "#0b2f5e")
 
 
 class PointMaps:
+    _coloured = "Each event is coloured by the number"
+
     def __init__(
-        self, base: Map, events: Events, groups: Groups, radius: float, highlighted: Sequence[int]
+        self,
+        base: Map,
+        events: Events,
+        groups: Groups,
+        drawn: Groups | None,
+        radius: float,
+        highlighted: Sequence[int],
     ) -> None:
         self._base = base
         self._events = events
-        self._groups = groups
+        self._groups, self._drawn = groups, drawn
         self._highlighted = highlighted
         self._page = base.plot(np.column_stack([events.x, events.y]))
         self._inside: Array = np.asarray(
@@ -52,12 +69,24 @@ class PointMaps:
         rows = rows[best_of_each(y * (x.max(initial=0) + 1) + x, priority[rows])]
         return rows[np.argsort(priority[rows], kind="stable")]
 
+    def _marks(self, rows: Array) -> Array:
+        dot = circle(4) * 1.7 if len(self._page) > 5000 else circle(8) * 2.6
+        return self._page[rows, None] + dot
+
+    def _shown(self, values: Array) -> Array:
+        return values
+
+    def _judged(self, near: Neighbourhoods) -> Array:
+        assert near.mean is not None
+        assert self._events.time is not None
+        return clear_tendencies(near.count, near.mean, self._events.time)
+
     def count(self, count: Array, breaks: Array) -> Picture:
-        colors = class_colors(_DARKER, len(breaks) + 1)[class_of(count, breaks)]
+        colors = class_colors(_DARKER, len(breaks) + 1)[class_of(self._shown(count), breaks)]
         entries = class_entries(
             "Events", _DARKER, breaks, lambda n: f"{np.ceil(n):,.0f}", count.max()
         )
-        subtitle = f"Each event is coloured by the number of events {self._within}"
+        subtitle = f"{self._coloured} of events {self._within}"
         marks = self._dots(count), colors, {"Count": count}
         return self._picture("Point density", subtitle, *marks, [entries])
 
@@ -71,7 +100,9 @@ class PointMaps:
                 dict[str, Array](),
             )
             return self._picture("Temporal tendency", _NO_TIMES, *marks, [])
-        classes = np.where(near.count < least, -1, class_of(near.mean, breaks))
+        classes = np.where(
+            self._shown(near.count) < least, -1, class_of(self._shown(near.mean), breaks)
+        )
         colors = class_colors(COOL_TO_WARM, len(breaks) + 1, _UNSURE)[classes]
         by_day = frame.dated and np.diff(breaks).min(initial=np.inf) > 1
 
@@ -81,7 +112,7 @@ class PointMaps:
         entries = class_entries("Mean time", COOL_TO_WARM, breaks, label)
         entries[1] = replace(entries[1], name=entries[1].name.replace("under", "before"))
         entries += [swatch(f"under {least} events", _UNSURE)] * bool((classes < 0).any())
-        lines, keys = self._outlines(clear_tendencies(near.count, near.mean, time))
+        lines, keys = self._outlines(self._judged(near))
         subtitle = f"Mean time of the events {self._within}; of all, {label(time.mean())}"
         title = "Heating up (red) and cooling down (blue)"
         marks = self._dots(near.count), colors, {"Time": near.mean}
@@ -123,15 +154,49 @@ class PointMaps:
         if groups.shapes:
             page = on_page(base, groups.shapes)
             page = page.moved(*page.points.clip(base.plot.box[:2], base.plot.box[2:]).T)
-            under = fills(page, np.tile(mix(PAPER, 1), (len(page), 1)), {}) + under
+            under = [*fills(page, np.tile(mix(PAPER, 1), (len(page), 1)), {}), *under]
             over += borders(base, on_page(base, groups.shapes), OUTLINE, self._highlighted)
         notes = base.notes() + outside_note(groups)
         notes += [f"{(~shown).sum():,} far-off events lie outside the map."] * int(not shown.all())
-        dot = circle(4) * 1.7 if len(shown) > 5000 else circle(8) * 2.6
-        marks = squares(self._page[:, None] + dot, colors, rows, {GROUP_ID: group, **tags})
-        sheet = Sheet.around(base.plot.box, subtitle, entries, notes)
-        shapes = [*under, marks, *over, *base.scale_bar()[0], *base.axes()]
-        return base.picture(sheet, title, shapes)
+        tags = {name: tag[rows] for name, tag in {GROUP_ID: group, **tags}.items()}
+        marks = Patches(self._marks(rows), colors[rows], tags)
+        drawn, keys = drawn_outline(base, self._drawn)
+        sheet = Sheet.around(base.plot.box, subtitle, [*entries, keys], notes)
+        shapes = [*under, marks, *over, *drawn, *base.scale_bar()[0], *base.axes()]
+        return to_draw_on(base.picture(sheet, title, shapes), base)
+
+
+class CellMaps(PointMaps):
+    """With one dot for each cell, at the centre of its events, so that no single event shows."""
+
+    _coloured = "A dot is a few events, coloured by the number"
+
+    def __init__(self, maps: PointMaps, cells: Groups, least: int) -> None:
+        vars(self).update(vars(maps))
+        self._cell, self._least = cells.of_event, least
+
+    def _dots(self, priority: Array) -> Array:
+        cells, first = np.unique(self._cell, return_index=True)
+        centres, rows = self._centres[first[cells >= 0]], first[cells >= 0]
+        rows = rows[((centres >= 0) & (centres <= self._base.plot.box[2:])).all(axis=1)]
+        return rows[np.argsort(self._shown(priority)[rows], kind="stable")]
+
+    @cached_property
+    def _centres(self) -> Array:
+        return np.column_stack(list(map(self._shown, self._page.T)))
+
+    def _marks(self, rows: Array) -> Array:
+        return self._centres[rows, None] + circle(8) * np.clip(90 / np.sqrt(len(rows) + 1), 2.4, 7)
+
+    def _shown(self, values: Array) -> Array:
+        known, cell = ~np.isnan(values), self._cell + 1
+        sizes = np.bincount(cell, known)
+        return (np.bincount(cell, np.where(known, values, 0)) / np.where(sizes, sizes, np.nan))[
+            cell
+        ]
+
+    def _judged(self, near: Neighbourhoods) -> Array:
+        return super()._judged(near) * (near.count >= self._least)
 
 
 def trend(counts: Counts | None, row: int, names: Sequence[str], frame: Frame) -> Picture:

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.topology.tree import Simplified, suggest_threshold
 from ..axes import Plot, Sheet, number_ticks, padded
+from ..gestures import LINE, Gesture
 from ..legend import stroke
 from ..palette import INK, RULE, SOFT_INK
 from ..shapes import HOTSPOT_ID, Picture, Shape, Strokes, clipped, dashed, line
 from ..symbols import symbols
-from .tree_layout import format_amount, subtitle, value_ticks
+from .tree_layout import format_amount, setting_unit, subtitle, value_ticks
 
 SIZE = 340.0, 230.0
 REMOVED, THRESHOLD = "#c3c8ce", "#cc3311"
-_MOST_PAIRS = 2000
+_MOST_PAIRS, _SETTING = 2000, "persistence_threshold"
 
 
 def diagram(simple: Simplified, colors: Array, hotspots: Array, relative: bool) -> Picture:
@@ -46,7 +49,12 @@ def diagram(simple: Simplified, colors: Array, hotspots: Array, relative: bool) 
     notes = [f"The first {len(ids):,} of {count:,} pairs."] * (count > len(ids))
     notes += [f"Both axes are in {field.readout.unit}."] * bool(field.readout.unit)
     sheet = Sheet.around(plot.box, subtitle(simple, relative), [keys], notes)
-    return sheet.picture("Persistence diagram", shapes)
+
+    def rise(x: Array, y: Array) -> Array:
+        return (plot.y.inverse(y) - plot.x.inverse(x)) / setting_unit(field, relative)
+
+    handles = [Gesture.over(LINE, _SETTING, plot.box, rise, ends) for ends in limit]
+    return replace(sheet.picture("Persistence diagram", shapes), gestures=handles)
 
 
 def curve(simple: Simplified, colors: Array, hotspots: Array, relative: bool) -> Picture:
@@ -82,4 +90,9 @@ def curve(simple: Simplified, colors: Array, hotspots: Array, relative: bool) ->
         stroke(f"suggested: {amount}", SOFT_INK, 1.0, dashes=True),
     ]
     sheet = Sheet.around(plot.box, subtitle(simple, relative), [keys])
-    return sheet.picture("Persistence curve", shapes)
+
+    def along(x: Array, _y: Array) -> Array:
+        return plot.x.inverse(x) / setting_unit(field, relative)
+
+    handle = Gesture.over(LINE, _SETTING, plot.box, along, line(at, 0, at, SIZE[1]))
+    return replace(sheet.picture("Persistence curve", shapes), gestures=[handle])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -14,9 +14,10 @@ from ...core.topology.contents import Contents, ranked
 from ...core.topology.segments import MORSE, Segments
 from ..axes import Sheet
 from ..captions import Placer
+from ..gestures import LINE, Gesture
 from ..legend import Entry, stroke, swatch
 from ..maps import Map
-from ..palette import INK, OUTSIDE, SOFT_INK, id_colors, rgb
+from ..palette import BESIDE_HOTSPOTS, INK, OUTSIDE, SOFT_INK, id_colors, rgb
 from ..pies import Categories, pie
 from ..shapes import HOTSPOT_ID, Box, Picture, Shape, Strokes, dashed, line
 from ..symbols import symbol_entry
@@ -24,7 +25,7 @@ from . import persistence
 from .peaks import MOST_NUMBERS, named_peaks, numbered
 from .persistence import REMOVED, THRESHOLD
 from .seen import Seen, component_shapes
-from .tree_layout import TreeLayout, format_amount, subtitle, with_ancestors
+from .tree_layout import TreeLayout, format_amount, setting_unit, subtitle, with_ancestors
 
 PICTURES = ("map", "merge_tree", "persistence_diagram", "persistence_curve")
 _TREE_SIZE, _MOST_BRANCHES = (780.0, 300.0), 100
@@ -43,6 +44,7 @@ class SegmentPictures:
     highlight: tuple[int, ...]
     highlight_level: float | None
     relative: bool
+    opacity: float
 
     def chart(self, name: str) -> Picture:
         if name.startswith("persistence"):
@@ -57,7 +59,9 @@ class SegmentPictures:
         placed = self.contents and self.contents.placed
         if not placed or not placed.categories:
             return None
-        return Categories(placed.categories, placed.ranking)
+        if self.category_rank:
+            return Categories(placed.categories, placed.ranking)
+        return Categories(placed.categories, placed.ranking, BESIDE_HOTSPOTS)
 
     @property
     def _hotspots(self) -> Array:
@@ -115,7 +119,7 @@ class SegmentPictures:
         tree, present = segments.simple.tree, segments.present
         drawn = np.where(seen.ids <= present[:_MOST_OUTLINES].max(initial=-1), seen.ids, -1)
         bands, lines = base.shading(seen.heights, tree.field.low, tree.field.high)
-        fills, borders = base.regions(drawn, seen.margin, self._colors.__getitem__, 0.62)
+        fills, borders = base.regions(drawn, seen.margin, self._colors.__getitem__, self.opacity)
         bar, bar_box = base.scale_bar()
         peaks = base.place(tree.field.points(tree.maximum[present]))
         rows, columns = np.nonzero(seen.ids >= 0)
@@ -164,7 +168,7 @@ class SegmentPictures:
                 if box:
                     stack = key.stack(contents.counts[row], self.pies[1])
                     tags = {HOTSPOT_ID: contents.present[row]}
-                    shapes += pie(box.centre, radius, 0, stack, key, tags)
+                    shapes += pie(box.centre, radius, 0, stack, key, tags, INK)
                     used.append(key.order[stack > 0])
         note = f"A pie's area is its hotspot's events; the largest has {format_number(largest)}."
         return shapes, np.concatenate(used), [note] * bool(shapes)
@@ -194,10 +198,12 @@ class SegmentPictures:
         ]
         keys = [stroke("part of a hotspot", id_colors(0), 5), stroke("kept", SOFT_INK)]
         keys.append(stroke("removed", REMOVED))
+        handles: list[Gesture] = []
         if segments.level is not None and layout.plot.y.low < segments.level < layout.plot.y.high:
             y = layout.plot.y(segments.level)
             shapes.append(dashed(Strokes(line(0, y, _TREE_SIZE[0], y), THRESHOLD, 1.4)))
             keys.append(stroke("level", THRESHOLD, dashes=True))
+            handles.append(self._level_handle(layout, y))
         if segments.crown_height is not None:
             marked = segments.cut[highlighted] > tree.base[highlighted]
             x, y = layout.x_of(highlighted[marked]), layout.plot.y(bottom[marked])
@@ -205,6 +211,7 @@ class SegmentPictures:
             tags = {HOTSPOT_ID: self._hotspots[highlighted[marked]]}
             shapes.append(Strokes(ticks, INK, 1.6, tags))
             keys.append(stroke("end of a crown", INK, 1.6))
+            handles += map(partial(self._crown_handle, layout), highlighted[marked], ticks)
         shapes += [*layout.numbers(kept, 8 + width / 2), *axes]
         chosen = kept[np.isin(kept, self.highlight)]
         shapes += layout.level_marks(chosen, self.highlight_level, THRESHOLD)
@@ -212,4 +219,21 @@ class SegmentPictures:
         notes = [f"{hidden:,} less persistent branches are left out."] * (hidden > 0)
         entries = [keys, self._color_entries(np.zeros(0, np.int64))]
         sheet = Sheet.around(layout.plot.box, subtitle(simple, self.relative), entries, notes, 8)
-        return sheet.picture("Merge tree", shapes)
+        return replace(sheet.picture("Merge tree", shapes), gestures=handles)
+
+    def _level_handle(self, layout: TreeLayout, at: float) -> Gesture:
+        field, plot = layout.tree.field, layout.plot
+        least = min(field.values(field.low), field.values(field.high)) * self.relative
+
+        def level(_x: Array, y: Array) -> Array:
+            return (field.values(plot.y.inverse(y)) - least) / setting_unit(field, self.relative)
+
+        return Gesture.over(LINE, "level", plot.box, level, line(0, at, plot.box.right, at))
+
+    def _crown_handle(self, layout: TreeLayout, id_: int, tick: Array) -> Gesture:
+        top, unit = layout.tree.top[id_], setting_unit(layout.tree.field, self.relative)
+
+        def depth(_x: Array, y: Array) -> Array:
+            return (top - layout.plot.y.inverse(y)) / unit
+
+        return Gesture.over(LINE, "crown_height", layout.plot.box, depth, tick, [id_])

@@ -12,7 +12,7 @@ from ...core.topology.integrals import Integrals
 from ...core.topology.tree import Simplified
 from ..axes import Sheet
 from ..legend import Entry, stroke, swatch
-from ..maps import BANDS, CONTOUR, Map
+from ..maps import Map
 from ..palette import INK, OUTSIDE, RULE, mix, rgb
 from ..pies import Categories, pie
 from ..shapes import HOTSPOT_ID, Area, Picture, Ribbons, Shape, Strokes
@@ -204,7 +204,7 @@ class StreamPictures:
         shapes += [*bar, *base.axes()]
         keys = [
             stroke("border of a branch", INK, 0.8),
-            stroke(f"contours, {BANDS} even bands", CONTOUR, 1),
+            base.contour_key(tree.field.low, tree.field.high, tree.field.name),
         ]
         entries: list[list[Entry]] = [key.entries(field[field >= 0]), keys]
         about = subtitle(self._simple, self.relative)

@@ -140,6 +140,11 @@ def value_ticks(scale: Scale, field: OrderedField, pixels: float) -> Ticks:
     return [(field.values(value), label) for value, label in ticks]
 
 
+def setting_unit(field: OrderedField, relative: bool) -> float:
+    """What 1 is in a threshold, a level or a height."""
+    return (field.span or 1.0) if relative else 1.0
+
+
 def format_amount(amount: float, field: OrderedField, relative: bool) -> str:
     share = f"{amount / (field.span or 1) * 100:.3g}%"
     return share if relative else field.frame.format_value(amount, field.name)

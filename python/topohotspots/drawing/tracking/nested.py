@@ -32,7 +32,7 @@ class NestedPictures:
 
     def __init__(self, nesting: Nesting, story: Story, base: Map) -> None:
         self._nesting, self.story, self._base = nesting, story, base
-        self._colors = ramp_colors(WARM, np.linspace(0.17, 0.85, len(nesting.trackings)))
+        self.colors = ramp_colors(WARM, np.linspace(0.17, 0.85, len(nesting.trackings)))
         graph, leading = nesting.graph, story.ranking[:_MOST_STREAMS]
         self._shown = nesting.family(leading.tolist()) & np.isin(graph.step, story.steps)
         self._plot = Plot.sized(
@@ -40,12 +40,12 @@ class NestedPictures:
         )
 
     @property
-    def _keys(self) -> list[Entry]:
+    def keys(self) -> list[Entry]:
         name, sign = self.story.tracking.series.name, "≥" if self._nesting.graph.sign > 0 else "≤"
         levels = (
             f"{sign} {self.story.frame.format_value(level, name)}" for level in self._nesting.levels
         )
-        return [Entry(name), *map(swatch, levels, self._colors)]
+        return [Entry(name), *map(swatch, levels, self.colors)]
 
     def _marked(self, highlight: Sequence[int]) -> tuple[int, ...]:
         """A hotspot is highlighted with all that ever lies in it."""
@@ -56,7 +56,7 @@ class NestedPictures:
     def map(self, step: int, highlight: Sequence[int]) -> Picture:
         nesting, base, frame = self._nesting, self._base, self.story.frame
         fills, borders, spots = list[Shape](), list[Shape](), list[Shape]()
-        for tracking, first, color in zip(nesting.trackings, nesting.id_starts, self._colors):
+        for tracking, first, color in zip(nesting.trackings, nesting.id_starts, self.colors):
             _, ids, margin = tracking.seen(base.footprint, step)
             ids = np.where(ids < 0, -1, ids + first)
             areas, rims = base.regions(
@@ -85,7 +85,7 @@ class NestedPictures:
             *base.axes(),
         ]
         about = "Numbers are those of the outer streams"
-        sheet = Sheet.around(base.plot.box, about, [self._keys], base.notes())
+        sheet = Sheet.around(base.plot.box, about, [self.keys], base.notes())
         title = f"Hotspots {'of' if frame.dated else 'at'} {frame.format_time(graph.times[step])}"
         return replace(base.picture(sheet, title, shapes), highlight=marked)
 
@@ -105,7 +105,7 @@ class NestedPictures:
     @cached_property
     def _streams(self) -> tuple[tuple[list[Shape], list[Shape]], Sheet]:
         nesting, story, plot = self._nesting, self.story, self._plot
-        ticks, entries = time_ticks(plot.x, story.frame), [self._keys]
+        ticks, entries = time_ticks(plot.x, story.frame), [self.keys]
         under: list[Shape] = [plot.grid(ticks, [])]
         over = plot.axes(ticks, [], time_title(story.first, story.last, story.frame), "")
         if self._shown.any():
@@ -135,7 +135,7 @@ class NestedPictures:
             filter(
                 None,
                 [
-                    f"{story.tracking.series.name} at {len(self._colors)} levels",
+                    f"{story.tracking.series.name} at {len(self.colors)} levels",
                     story.tracking.series.method,
                 ],
             )
@@ -158,7 +158,7 @@ class NestedPictures:
         carrier = np.array(
             [index.get(tuple(pair), -1) for pair in nesting.parent[edges].tolist()], np.int64
         )
-        for level in range(len(self._colors) - 1, 0, -1):
+        for level in range(len(self.colors) - 1, 0, -1):
             rows = np.flatnonzero((nesting.depth[edges[:, 0]] == level) & (carrier >= 0))
             np.minimum.at(slots[..., 0], carrier[rows], slots[rows, :, 0])
             np.maximum.at(slots[..., 1], carrier[rows], slots[rows, :, 1])
@@ -190,7 +190,7 @@ class NestedPictures:
             )
         xs, ys, nodes, ids = map(np.concatenate, zip(*runs))
         shapes: list[Shape] = []
-        for level, color in enumerate(self._colors):
+        for level, color in enumerate(self.colors):
             rows = np.flatnonzero(nesting.depth[nodes] == level)
             rails = [np.stack([xs[rows], ys[rows, :, side]], axis=-1) for side in (0, 1)]
             of = np.repeat(nodes[rows], len(along))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from ...core.events import Events
 from ...core.tracking.tracking import Seen
 from ..maps import Map
 from ..shapes import Picture
@@ -17,8 +18,10 @@ PICTURES = ("map", "timeline", "peaks")
 
 
 class TrackPictures:
-    def __init__(self, story: Story, base: Map) -> None:
-        self.story, self._base = story, base
+    def __init__(
+        self, story: Story, base: Map, events: Events | None = None, borderline: float = 0.0
+    ) -> None:
+        self.story, self._base, self._on_the_map = story, base, (events, borderline)
 
     def picture(
         self,
@@ -34,7 +37,7 @@ class TrackPictures:
 
     @cached_property
     def map(self) -> FlowMap:
-        return FlowMap(self.story, self._base)
+        return FlowMap(self.story, self._base, *self._on_the_map)
 
     @cached_property
     def timeline(self) -> Timeline:

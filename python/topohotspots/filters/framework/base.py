@@ -80,10 +80,14 @@ class Filter(VTKPythonAlgorithmBase):
         """None passes on what the input announces."""
         return None
 
+    def uses(self, port: InputPort) -> bool:
+        """Whether the settings need an input, if it is connected."""
+        return True
+
     def connected(self) -> Any:
         """The analysis, with the inputs as they are now."""
         for index, port in enumerate(self.inputs):
-            if not self.GetNumberOfInputConnections(index):
+            if not (self.GetNumberOfInputConnections(index) and self.uses(port)):
                 self.job.connect(**{port.role: None})
             elif port.adapter is VtkSteps:
                 upstream = self.upstream(index)

@@ -9,17 +9,18 @@ import numpy as np
 
 from ...analysis.pictures import Illustrated
 from ...core.arrays import Array
-from ...core.series import step_at
 from ...datasets.arrays import dated_table
 from ...datasets.coasts import vtk_coasts
 from ...datasets.metadata import set_metadata
-from ...drawing.picking import DATED, FIELD_NAMES, ID_NAME, NAMES
+from ...drawing.gestures import Gesture
+from ...drawing.picking import DATED, FIELD_NAMES, GESTURES, ID_NAME, NAMES, written_gestures
 from ...drawing.shapes import HOTSPOT_ID, Picture
 from ...drawing.to_vtk import to_polydata
 from ...io import atlas
 from .base import Filter
 
 atlas.coarse_coasts = vtk_coasts
+_MOST_CORNERS = 100
 
 
 class PictureFilter(Filter):
@@ -33,19 +34,32 @@ class PictureFilter(Filter):
         """The properties that change, given the arrays of what is selected."""
         return {"Highlight": selected_ids(arrays, cls.id_name)}
 
+    @classmethod
+    def on_gesture(
+        cls, gesture: Gesture, values: Array, now: Callable[[str], Any]
+    ) -> dict[str, Any]:
+        """The properties that change, given what the points of the mouse's way stand for.
+
+        Here they are the corners of an area. A mere click clears it.
+        """
+        name, encloses = cls.analysis.settings()[gesture.setting].vtk_name, len(values) > 2
+        corners = (f"{x:.9g} {y:.9g}" for x, y in values[:: len(values) // _MOST_CORNERS + 1])
+        return {name: ", ".join(corners) * encloses, "Highlight": []}
+
     def picture_ports(self, time: float | None = None) -> list[Any]:
         job = self.job
         if not job.pictures:
             return [None] * len(job.picture_names)
         timeless = time is None or job.times is None
-        return self.packed(job.draw(step=None if timeless else step_at(job.times, time or 0)))
+        return self.packed(job.draw(step=None if timeless else job.step_at(time)))
 
     def packed(self, pictures: Sequence[Picture]) -> list[Any]:
         """The pictures, with what a tooltip needs to put their numbers into words."""
         self.drawn, ports, job = pictures, list(map(to_polydata, pictures)), self.job
         legend = {FIELD_NAMES: job.field_names, DATED: [1] * job.frame.dated}
-        for data in ports:
-            set_metadata(data, legend | {ID_NAME: [self.id_name], NAMES: job.id_names})
+        legend |= {ID_NAME: [self.id_name], NAMES: job.id_names}
+        for data, picture in zip(ports, pictures):
+            set_metadata(data, legend | {GESTURES: written_gestures(picture)})
         return ports
 
 

@@ -1,0 +1,209 @@
+"""Hotspots across bandwidths."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.density.estimate import DENSITY
+from ..core.density.kernels import SPATIAL
+from ..core.errors import TopoHotspotsError
+from ..core.frame import Frame
+from ..core.progress import counted
+from ..core.topology.lineage import Lineage, Peaks, lineage_of
+from ..core.topology.ordered_field import OrderedField
+from ..core.topology.segments import CROWNS_MORSE, segment
+from ..core.topology.tree import MergeTree, Simplified, build_tree
+from ..drawing.shapes import Picture
+from ..drawing.topology import lineage_pictures
+from ..drawing.topology.seen import Seen, seen_from_above
+from .base import step, value_step
+from .columns import EventAnalysis
+from .density import ALL_TIME, DensityAnalysis
+from .inputs import EventTable
+from .pictures import DRAWN, Contoured, Illustrated, MapArea, Table
+from .places import NamesPlaces
+from .settings import Choice, Integer, Number, Quantity
+
+_RANGE, _SPREAD, _CROWN = "Bandwidths", 4.0, 0.2
+
+
+class BandwidthAnalysis(Illustrated, EventAnalysis, NamesPlaces, Contoured):
+    picture_names, table_names = ("map", "tree"), ("hotspots", "peaks")
+
+    persistence_threshold = Number(
+        0.04,
+        "Peaks that rise less than this fraction of their own bandwidth's range count as part of "
+        "a neighbour.",
+        minimum=0,
+        maximum=1,
+        slider=(0, 0.5),
+        alias="persistence",
+    )
+    minimum_count = Integer(1, "A peak needs this many events in its Morse cell.", minimum=1)
+    widest = Quantity(
+        f"The first bandwidth. Unset (0 in ParaView), {_SPREAD:g} times that of Silverman's rule.",
+        group=_RANGE,
+    )
+    narrowest = Quantity(
+        f"The last. Unset (0 in ParaView), 1/{_SPREAD:g} of that rule's, or what the grid can "
+        "show.",
+        group=_RANGE,
+    )
+    bandwidth_count = Integer(
+        17, "How many bandwidths, at equal ratios.", minimum=2, maximum=200, group=_RANGE
+    )
+    spatial_kernel = Choice(
+        "Gaussian",
+        tuple(SPATIAL),
+        "The shape of an event. With others than Gaussian, the kernel's own edge makes peaks.",
+        group=_RANGE,
+        advanced=True,
+    )
+    resolution = Integer(256, "Grid points along each side.", minimum=8, group=_RANGE)
+    spatial_bandwidth = Quantity(
+        "The map shows the nearest to this. Unset (0 in ParaView), the one in the middle.", **DRAWN
+    )
+
+    def run(self) -> Lineage:
+        return self.lineage
+
+    @step
+    def _density(self) -> DensityAnalysis:
+        """At the bandwidth of the rule, whose grid serves all."""
+        grid = {"spatial_kernel": self.spatial_kernel, "resolution": self.resolution}
+        job = DensityAnalysis(mode=ALL_TIME, **grid).connect(source=EventTable(self.events))
+        if job.on_sphere:
+            raise TopoHotspotsError(
+                "The events span the globe, and bandwidths are compared on a flat map. Select an "
+                "area of them."
+            )
+        x, y = job.plan.x, job.plan.y
+        return job.with_settings(
+            bounds=(x[0], x[-1], y[0], y[-1]), spatial_bandwidth=job.plan.bandwidth
+        )
+
+    @value_step
+    def bandwidths(self) -> tuple[float, ...]:
+        plan, frame = self._density.plan, self.frame
+        finest = 0.8 * plan.domain.spacing[:2].max() / SPATIAL[self.spatial_kernel].deviation
+        wide = (
+            plan.bandwidth * _SPREAD if self.widest is None else frame.length(self.widest, "widest")
+        )
+        narrow = min(max(plan.bandwidth / _SPREAD, finest), wide / 2)
+        narrow = narrow if self.narrowest is None else frame.length(self.narrowest, "narrowest")
+        if narrow >= wide:
+            raise TopoHotspotsError(
+                f"The narrowest bandwidth must be under the widest, which is "
+                f"{frame.format_length(wide)}. Change one of them."
+            )
+        rounded = (
+            float(f"{size:.3g}") for size in np.geomspace(wide, narrow, self.bandwidth_count)
+        )
+        return tuple(dict.fromkeys(rounded))
+
+    @step
+    def _trees(self) -> list[MergeTree]:
+        sizes, trees = self.bandwidths, []
+        for index in counted("Trying each bandwidth", len(sizes)):
+            estimate = self._density.with_settings(spatial_bandwidth=sizes[index]).estimate
+            frame = replace(self.frame, density=estimate.readout)
+            about = {"name": DENSITY, "frame": frame, "method": estimate.plan.smoothing}
+            trees.append(
+                build_tree(
+                    OrderedField.of(estimate.plan.domain, estimate.field(0), None, False, **about)
+                )
+            )
+        return trees
+
+    @step
+    def _at_events(self) -> Array:
+        events = self.events
+        return self._density.plan.domain.nearest(
+            np.column_stack([events.x, events.y, 0 * events.x])
+        )
+
+    @step
+    def steps(self) -> list[Peaks]:
+        share = self.persistence_threshold
+        kept = (Simplified(tree, share * tree.field.span, 0.0) for tree in self._trees)
+        return [Peaks.of(simple, self._at_events, self.minimum_count) for simple in kept]
+
+    @step
+    def lineage(self) -> Lineage:
+        return lineage_of(self.steps)
+
+    @property
+    def frame(self) -> Frame:
+        return self.events.frame
+
+    @value_step
+    def map_area(self) -> MapArea:
+        return self._density.plan.domain, self.frame
+
+    @property
+    def peak_step(self) -> int:
+        if self.spatial_bandwidth is None:
+            return len(self.bandwidths) // 2
+        wanted = self.frame.length(self.spatial_bandwidth, "spatial bandwidth")
+        return int(np.abs(np.log(np.divide(self.bandwidths, wanted))).argmin())
+
+    def ids_of_events(self, step: int) -> Array:
+        ids = self.lineage.hotspot[self.lineage.step == step]
+        return np.r_[ids, -1][np.r_[self.steps[step].cells, -1][self._at_events]]
+
+    def _where(self, nodes: Array) -> Table:
+        places = self.lineage.places[nodes]
+        return {**dict(zip("xy", places.T)), **self.frame.degrees(places)}
+
+    @step
+    def hotspots_table(self) -> Table:
+        lineage, sizes = self.lineage, np.array(self.bandwidths)
+        widest, narrowest = sizes[lineage.step[lineage.first]], sizes[lineage.step[lineage.last]]
+        return self.with_places(
+            {
+                "hotspot_id": np.arange(len(widest)),
+                "parent_id": lineage.parent,
+                "widest": widest,
+                "narrowest": narrowest,
+                "lasts": widest / narrowest,
+                "event_count": lineage.counts[lineage.first],
+                **self._where(lineage.last),
+            }
+        )
+
+    @step
+    def peaks_table(self) -> Table:
+        lineage, trees = self.lineage, [(p.simple.tree, p.branches) for p in self.steps]
+        return {
+            "bandwidth": np.array(self.bandwidths)[lineage.step],
+            "hotspot_id": lineage.hotspot,
+            "event_count": lineage.counts,
+            "peak": np.concatenate([tree.top[ids] for tree, ids in trees]),
+            "persistence": np.concatenate([t.persistence[ids] / t.field.span for t, ids in trees]),
+            **self._where(np.arange(len(lineage.step))),
+        }
+
+    def seen(self, step: int) -> tuple[Seen, Array]:
+        """The crowns at a step, by their branches; and the hotspot of each branch, or -1."""
+        peaks, field = self.steps[step], self.steps[step].simple.tree.field
+        crowns = segment(peaks.simple, CROWNS_MORSE, 0.0, _CROWN * field.span)
+        ids = np.full(len(peaks.simple.tree) + 1, -1)
+        ids[peaks.branches] = self.lineage.hotspot[self.lineage.step == step]
+        shown = np.where(ids[crowns.ids] < 0, -1, crowns.ids).astype(np.int32)
+        return seen_from_above(self.footprint, field, shown, crowns.rim), ids
+
+    def picture(self, name: str, step: int) -> Picture:
+        about = lineage_pictures.About(self.lineage, self.bandwidths, self.frame, step)
+        if name == "map":
+            drawn = lineage_pictures.splits_map(about, self.base_map, *self.seen(step))
+        else:
+            drawn = lineage_pictures.tree(about, self.hotspots_table.get("place"))
+        return replace(drawn, highlight=self.highlighted(len(self.lineage.first)))
+
+    def describe(self) -> list[str]:
+        counts = (len(self.steps[end].branches) for end in (0, -1))
+        sizes = (self.frame.format_length(self.bandwidths[end]) for end in (0, -1))
+        return [f"Hotspots at {size}: {count:,}" for size, count in zip(sizes, counts)]
