@@ -61,6 +61,16 @@ def vtk_log():
     assert log.take() == []
 
 
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    from harness.tiles import serving
+
+    monkeypatch.setenv("TOPOHOTSPOTS_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with serving() as tiles:
+        yield tiles
+
+
 @pytest.fixture(scope="session")
 def display(tmp_path_factory):
     for program in ("paraview", "pvpython", "Xvfb", "openbox", "xdotool", "import", "mpiexec"):

@@ -23,6 +23,10 @@
         <DoubleRangeDomain name="range" min="0" max="0.5" />
         <Documentation>Peaks that rise less than this fraction of their own bandwidth's range count as part of a neighbour.</Documentation>
       </DoubleVectorProperty>
+      <DoubleVectorProperty name="StandardErrors" command="SetStandardErrors" number_of_elements="1" default_values="3.0" panel_visibility="default">
+        <DoubleRangeDomain name="range" min="0" max="6" />
+        <Documentation>So do peaks that rise less than this many standard errors of the density. 0 keeps them.</Documentation>
+      </DoubleVectorProperty>
       <IntVectorProperty name="MinimumCount" command="SetMinimumCount" number_of_elements="1" default_values="1" panel_visibility="default">
         <Documentation>A peak needs this many events in its Morse cell.</Documentation>
       </IntVectorProperty>

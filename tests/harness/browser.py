@@ -17,6 +17,15 @@ _SPOT = """
             if (keyAt(plot, {clientX: x, clientY: y}) === key) spots.push([x, y]);
     return spots[spots.length >> 1].map(Math.round);
 """
+_ON_SCREEN = """
+    const plot = plots()[arguments[0]];
+    plot.scrollIntoView({block: "center"});
+    const box = plot.getBoundingClientRect(), {xaxis, yaxis, width, height} = plot.layout;
+    const share = (value, [from, to]) => (value - from) / (to - from);
+    return arguments[1].map(([x, y]) => [
+        box.left + share(x, xaxis.range) * width, box.top + (1 - share(y, yaxis.range)) * height,
+    ].map(Math.round));
+"""
 _OVERLAPS = """
     const found = [];
     for (const plot of document.querySelectorAll(".js-plotly-plot")) {
@@ -82,6 +91,37 @@ class Browser:
         actions.w3c_actions.pointer_action.move_to_location(*self.run(_SPOT, view, key)).click()
         actions.perform()
         self.wait(lambda: self.chosen_rows() == [key])
+
+    def _on_screen(self, view, points):
+        return self.run(_ON_SCREEN, view, [list(map(float, point)) for point in points])
+
+    def point_at(self, view, key):
+        actions = ActionChains(self.driver, duration=0)
+        actions.w3c_actions.pointer_action.move_to_location(*self.run(_SPOT, view, key))
+        actions.perform()
+
+    def drag(self, view, *points):
+        """Through places on a view's page. One alone is a click."""
+        actions, (first, *rest) = (
+            ActionChains(self.driver, duration=0),
+            self._on_screen(view, points),
+        )
+        mouse = actions.w3c_actions.pointer_action.move_to_location(*first).pointer_down()
+        for point in rest:
+            mouse.move_to_location(*point)
+        mouse.pointer_up()
+        actions.perform()
+
+    def painted(self):
+        """For each view, how many pixels the marks over it cover."""
+        return self.run(
+            """return [...document.querySelectorAll("figure > canvas")].map(canvas => {
+                const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+                copy.drawImage(canvas, 0, 0);
+                const {data} = copy.getImageData(0, 0, canvas.width, canvas.height);
+                return data.filter((value, at) => at % 4 === 3 && value).length;
+            })"""
+        )
 
     def press(self, *keys):
         ActionChains(self.driver).send_keys(*keys).perform()

@@ -42,7 +42,7 @@ def job_of(algorithm, *inputs):
     """A filter's analysis, connected to these data sets."""
     for port, data in enumerate(inputs):
         algorithm.SetInputDataObject(port, data)
-    return algorithm.connected()
+    return algorithm.with_inputs()
 
 
 def array(data, name):

@@ -246,6 +246,23 @@ class Gui:
         self.click()
         self.expect(selecting, False)
 
+    def drag(self, view, *points, key=None):
+        """Through places in a flat view, with a key held."""
+        self.point_at(view, *points[0])
+        code = (
+            f"v = FindView({view!r})\nresult = v.GetRenderWindow().GetSize()[1] / 2 / "
+            "v.GetActiveCamera().GetParallelScale()"
+        )
+        scale = self.run(code)
+        for action in [("keydown", key)] * bool(key) + [("mousedown", 1)]:
+            self.send(*action)
+        for (x0, y0), (x1, y1) in itertools.pairwise(points):
+            self.send(
+                "mousemove_relative", "--", round((x1 - x0) * scale), round((y0 - y1) * scale)
+            )
+        for action in [("mouseup", 1)] + [("keyup", key)] * bool(key):
+            self.send(*action)
+
     def click(self):
         """ParaView drops a release that comes while it draws for the press."""
         self.send("mousedown", 1)

@@ -27,6 +27,10 @@ HELPERS = """
         values = cells(port)[1]
         return sorted(set(values("HotspotId")[values("Highlighted") > 0].tolist()))
 """
+COMPARISON = """next(
+    name for (name, _), view in servermanager.ProxyManager().GetProxiesInGroup("views").items()
+    if any(getattr(getattr(r, "Input", None), "Port", 0) == 8 for r in view.Representations)
+)"""
 
 
 def applied(gui, label, **density):
@@ -68,11 +72,27 @@ def test_a_branch_lights_its_hotspot_on_the_map_and_back(open_gui):
     assert gui.messages() == []
 
 
-def test_a_pair_lights_its_hotspot_and_the_slider_acts_at_once(open_gui):
+def test_a_pair_lights_its_hotspot_and_the_lines_and_the_slider_act_at_once(open_gui, tmp_path):
     gui = applied(open_gui(), "SFT Hotspot Segmentation", Mode="All Time", SpatialBandwidth=4000)
     assert gui.run("result = FindSource(name).Events.GetXMLName()") == "SimulatedOutbreak"
     select(gui, "PersistenceDiagramView1", 7, 1)
     gui.expect("[lit(port) for port in (5, 6, 7, 8)]", [[1]] * 4)
+    gui.run("from topohotspots.pv.companion import tooltips; FindSource(name).Highlight = []")
+    gui.point_at("MergeTreeView1", *gui.run("result = middle_of(6, 2)"))
+    gui.expect("sum(t.marks.actor.GetVisibility() for t in tooltips.values())", 4)
+    gui.screenshot(tmp_path / "hover.png")
+
+    own = "FindSource(name).GetClientSideObject()"
+    camera = "result = FindView('PersistenceCurveView1').GetActiveCamera().GetFocalPoint()"
+    focus, (x, *_) = gui.run(camera), gui.run(f"result = {own}.drawn[3].gestures[0].line")
+    gui.drag("PersistenceCurveView1", (x, 200), (x + 10, 200), (x + 32, 190))
+    gui.expect("round(FindSource(name).PersistenceThreshold * 50)", 7)
+    assert gui.run(camera) == focus
+    left, y, right, _ = gui.run(f"result = {own}.drawn[1].gestures[0].line")
+    gui.drag("MergeTreeView1", ((left + right) / 2, y), (left, y - 26), (left, y - 52))
+    gui.expect("round(FindSource(name).CrownHeight * 20)", 8)
+    gui.run("FindSource(name).PersistenceThreshold = 0.04; RenderAllViews()")
+
     on_map = "result = len(set(cells(5)[1]('HotspotId')))"
     before = gui.run(on_map)
     # A slider sets the unchecked value as it moves.
@@ -105,6 +125,15 @@ def test_a_district_shows_its_series_and_the_cursor_is_shared(open_gui, shared, 
     gui.screenshot(tmp_path / "screen.png")
     on_map = gui.run("result = titles()[0]")
     assert on_map.endswith(": 25 May 2012")
+    rates = "FindSource('EventAggregation1').GetClientSideObject().drawn[0].shapes[-1].text"
+    assert gui.run(f"result = {rates}") == "Rates by region: month from 1 May 2012"
+
+    corners = (-4000, -9000), (4000, -9000), (4000, 0), (-4000, 0)
+    gui.drag("HotspotMapView2", *corners, key="ctrl")
+    gui.expect("titles()[2]", "Control chart: Drawn area")
+    gui.screenshot(tmp_path / "drawn.png")
+    drawn = gui.run("result = alerts.GetClientSideObject().job.drawn.shapes.bounds.tolist()")
+    assert np.abs(np.subtract(drawn, corners[::2])).max() < 400
     assert ["lie in no region" in line for line in gui.messages()] == [True, True]
 
 
@@ -140,6 +169,16 @@ def test_the_icicle_drills_down_and_the_matrix_sets_the_nexus(open_gui, shared, 
     gui.run(f"SaveScreenshot({str(tmp_path / 'matrix.png')!r}, FindView('HotspotTimelineView1'))")
     pixels = pyvista.read(tmp_path / "matrix.png").active_scalars[:, :3]
     assert (np.ptp(pixels, axis=1) > 60).mean() > 0.05
+    gui.drag("HotspotTimelineView1", (250, 240), (300, 200), (500, 120), key="ctrl")
+    gui.expect("titles()[2].endswith('selected places')", True)
+    gui.screenshot(tmp_path / "range.png")
+    chosen, steps, shape = gui.run("""
+        focus, arranged = own.job.focus, own.job.arranged
+        steps = [end - arranged.active.start for end in (focus.steps.start, focus.steps.stop)]
+        shape = arranged.values[:, arranged.active].shape
+        result = focus.chosen[[0, -1]].tolist(), list(map(int, steps)), shape
+    """)
+    assert np.abs(np.array([chosen, steps]) / np.c_[shape] - [[0.2, 0.4], [0.5, 0.75]]).max() < 0.02
     assert gui.messages() == []
 
 
@@ -196,12 +235,17 @@ def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, t
     gui.send("mousemove_relative", 0, 40)
     gui.send("mouseup", 1)
     gui.wait_for("len(plan.Highlight)")
+    gui.run("from topohotspots.pv.companion import box_plots")
+    boxes = gui.run("result = [b.numbers['cost'][0].tolist() for b in box_plots.values()]")
     gui.screenshot(tmp_path / "compared.png")
     lit = gui.run("result = plan.Highlight[:]")
     cost = np.array(
         gui.run("result = plan.GetClientSideObject().job.parcels.attributes['cost'].tolist()")
     )
     assert 100 < len(lit) < 600
+    assert np.allclose(boxes, np.percentile(cost, [0, 25, 50, 75, 100]))
+    gui.select_at(gui.run(f"result = {COMPARISON}"), 315, 360)
+    gui.expect("plan.BasePlan", "#2")
     assert lit == np.flatnonzero((cost >= cost[lit].min()) & (cost <= cost[lit].max())).tolist()
     assert gui.messages() == []
 
@@ -234,4 +278,19 @@ def test_a_nested_stream_lights_its_hotspot_and_its_cores_on_the_map(open_gui):
     gui.wait_for("lit(3)")
     (chosen,), on_map = gui.run("result = list(FindSource(name).Highlight), lit(3)")
     assert chosen in on_map
+    assert gui.messages() == []
+
+
+def test_a_bar_across_bandwidths_sets_the_map_and_its_line_can_be_dragged(open_gui, tmp_path):
+    gui = open_gui()
+    gui.run("Show(SimulatedOutbreak())")
+    gui.create("Bandwidth Tracking")
+    gui.apply()
+    gui.run("\n    name = 'BandwidthTracking1'" + HELPERS)
+    step = "FindSource(name).GetClientSideObject().job.peak_step"
+    gui.drag("MergeTreeView1", (220, 5), (300, 5), (427, 5))
+    gui.expect(step, 16)
+    gui.screenshot(tmp_path / "bandwidths.png")
+    select(gui, "MergeTreeView1", 3, 1)
+    gui.expect(f"lit(2), {step} < 16", [[1], True])
     assert gui.messages() == []

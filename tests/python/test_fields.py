@@ -78,7 +78,8 @@ def test_segment_on_chicago(shared, tmp_path):
     options = "--spatial-kernel", "linear", "--spatial-bandwidth", "800m", "--color-by", "category"
     file = shared / "data/events/chicago_assaults.csv.gz"
     done = command("segment", file, *options, "--method", "crowns", "--out", tmp_path)
-    assert (done.returncode, done.stderr) == (0, "")
+    assert done.returncode == 0
+    assert "Warning" not in done.stderr
     table, events = (
         pd.read_csv(tmp_path / f"{name}.csv") for name in ("hotspots", "tagged_events")
     )

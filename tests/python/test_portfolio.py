@@ -195,7 +195,7 @@ def test_the_comparison_marks_each_mean_against_the_first_plans(tmp_path):
     marks = [text for text in texts(picture) if text in "+−=•"]
     # Means: 3.5 of all parcels, 2.5 of the optimum, and 2 without c.
     assert marks == ["+", "=", "•", "+", "=", "−"]
-    assert {"$first$", "Current"} <= set(texts(picture))
+    assert {"$first$ (base)", "Current"} <= set(texts(picture))
 
 
 @pytest.mark.parametrize("color_by", ["choice", "rank", "attribute"])

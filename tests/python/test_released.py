@@ -9,10 +9,11 @@ from harness import surface
 
 RELEASE = Path(__file__).resolve().parents[1] / "recordings" / "release_1"
 SURFACE, RESULTS = (json.loads((RELEASE / f"{n}.json").read_text()) for n in ("surface", "results"))
-# Defaults under which the main hotspot could not be read. docs/install.md tells of them.
+# Defaults that hid the main hotspot, and the empty trade-off curve. docs/install.md tells of them.
 CORRECTED = re.compile(
     "(?i)scaling(/default)? was 'Local', and is 'Edge'"
     "|glyph_?value(/default)? was 'Branch Maximum', and is 'Edge Maximum'"
+    "|(trade_off|ConservationPortfolio/Sweep)/"
 )
 pytestmark = pytest.mark.filterwarnings("ignore::topohotspots.TopoHotspotsWarning")
 
@@ -27,11 +28,11 @@ def test_the_released_names_defaults_and_orders_stand():
 
 def test_the_functions_take_every_released_keyword_and_give_the_released_results():
     keywords = {name: owner["keywords"] for name, owner in SURFACE["filters"].items()}
-    assert list(surface.differences(RESULTS["python"], surface.python_results(keywords))) == []
+    assert breaks(RESULTS["python"], surface.python_results(keywords)) == []
 
 
 def test_the_filters_give_the_released_results():
-    assert list(surface.differences(RESULTS["filters"], surface.filter_results())) == []
+    assert breaks(RESULTS["filters"], surface.filter_results()) == []
 
 
 def test_the_commands_write_the_released_files(tmp_path):

@@ -1,13 +1,11 @@
 """What a report holds, and what it must not."""
 
-import json
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
 import pyvista
 from click.testing import CliRunner
+from harness.reports import data_of, first_state, ink_near
 from harness.towns import around, everywhere, town
 
 import topohotspots as th
@@ -16,10 +14,6 @@ from topohotspots.cli.main import main
 from topohotspots.cli.run import _command
 
 LONE = 9500, 9500
-
-
-def data_of(page):
-    return json.loads(re.search(r'type="application/json">(.*?)</script>', page)[1])
 
 
 def own_part(page):
@@ -44,18 +38,6 @@ def results(table, **settings):
     yield th.stream_tree(field, persistence=0.001, events=table)
 
 
-def ink_near(data, result, place):
-    """How many corners of what the maps draw lie within 700 m of a place."""
-    base, count = result._job.base_map, 0
-    layers = [view for state in data["states"] for view in state["views"] if view["isMap"]]
-    for layer in (*layers, *(stop["marks"] for stop in data["stops"])):
-        for outline, color, *_ in layer["paths"]:
-            corners = np.array(re.findall(r"(-?[\d.]+),(-?[\d.]+)", data["pool"][outline]), float)
-            near = np.hypot(*(corners - base.plot(np.array(place))).T) < 700 / base.pixel
-            count += near.sum() * (len(corners) > 8 and color != "#ffffff")
-    return count
-
-
 def test_no_report_shows_a_lone_event_or_a_small_count_unless_asked(table):
     for index, result in enumerate(results(table)):
         page = result._page()
@@ -68,6 +50,57 @@ def test_no_report_shows_a_lone_event_or_a_small_count_unless_asked(table):
         assert index > 2 or "rare" not in own_part(page)
         assert "of under 5 events" in page
         assert ink_near(data_of(result._page(1, True)), result, (7500, 1000)) > 0
+
+
+def small_numbers(data):
+    items = [item for state in data["states"] for item in state["items"].values()]
+    counts = [n for item in items for chart in item["charts"] for n in chart["observed"]]
+    tables = [table for state in data["states"] for table in state["tables"]]
+    for table in (table for table in tables if "Events" in table["columns"]):
+        counts += [cells[table["columns"].index("Events")][1] for _, cells in table["rows"]]
+    counts += [count for *_, count in data["extra"].get("counts", ())]
+    counts += data["extra"].get("first", {}).get("values", [])
+    return {1, 2, 3, 4} & set(counts)
+
+
+@pytest.mark.filterwarnings("ignore::topohotspots.TopoHotspotsWarning")
+def test_the_other_reports_hide_lone_events_and_small_counts_too(table):
+    cube = th.space_time_kde(table, 500, 20, keep_outliers=True)
+    for result in (
+        th.temporal_tendency(table, 500, group_by="category"),
+        th.cusum_alerts(table, group_by="category", threshold=1),
+        th.aggregate_events(table, minimum_size=2, heat_map=True),
+        th.aggregate_events(table, method="circles"),
+        th.track_bandwidths(
+            table, 900, 200, persistence=0, standard_errors=0, bandwidth_count=3, resolution=96
+        ),
+        th.track_nested(
+            cube, [cube["Density"].max() * share for share in (0.002, 0.3)], events=table
+        ),
+        th.projected_timeline(table, cell_size=500),
+    ):
+        data = data_of(result._page())
+        assert small_numbers(data) == set(), result
+        if not isinstance(result, th.Aggregation | th.Timeline):  # Those have maps of their own.
+            assert ink_near(data, result, LONE) == ink_near(data, result, (7500, 1000)) == 0, result
+        if not isinstance(result, th.Aggregation):
+            assert small_numbers(data_of(result._page(1))), result
+    assert len(data["extra"]["names"]) < len(result.places)
+    assert "Cell 19, 19" in result._page(1)
+    assert "Cell 19, 19" not in result._page()
+
+
+def test_a_layered_maps_report_leaves_out_what_a_few_events_could_give(table, tmp_path):
+    table.to_csv(tmp_path / "e.csv", index=False)
+    inked = []
+    for least in ("1", "5"):
+        words = ["layered-map", str(tmp_path / "e.csv"), "--out", str(tmp_path), "--keep-outliers"]
+        words += ["--spatial-bandwidth", "500", "--temporal-bandwidth", "20", "--time-step", "30"]
+        assert CliRunner().invoke(main, [*words, "--minimum-size", least]).exit_code == 0
+        cube = th.space_time_kde(table, 500, 20, keep_outliers=True, time_step=30)
+        data = data_of((tmp_path / "report.html").read_text("utf-8"))
+        inked.append(ink_near(data, th.track_hotspots(cube), LONE))
+    assert inked[0] > inked[1] == 0
 
 
 def test_the_charts_count_a_hotspots_own_events(table):
@@ -87,7 +120,21 @@ def test_a_lone_small_count_takes_another_with_it():
     assert shown(np.array([9, 1, 2, 7])) == [9, None, None, 7]
 
 
-@pytest.mark.parametrize("command", ["analyze", "track", "segment", "stream-tree"])
+@pytest.mark.parametrize(
+    "command",
+    [
+        "analyze",
+        "track",
+        "nested",
+        "segment",
+        "bandwidths",
+        "stream-tree",
+        "point-density",
+        "aggregate",
+        "alerts",
+        "layered-map",
+    ],
+)
 def test_it_ends_with_what_was_read_and_how_to_make_it_again(command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     table = everywhere(300, 40).assign(category=np.resize(["a", "b"], 300))
@@ -150,6 +197,6 @@ def test_any_field_that_can_be_analysed_can_be_reported_and_saved(kind, tmp_path
     for result in results:
         result.save(tmp_path, formats=[])
         data = data_of(result._page())
-        assert [len(state["views"]) for state in data["states"]] == [2] * len(data["states"])
+        assert min(len(state["views"]) for state in data["states"]) >= 2
     rows = data_of(results[0]._page())
-    assert len(rows["states"][rows["firstStop"]]["items"]) == len(results[0].hotspots)
+    assert len(first_state(rows)["items"]) == len(results[0].hotspots)

@@ -79,7 +79,7 @@ def test_a_result_does_not_follow_later_edits_of_its_input(name):
 def test_a_notebook_shows_the_report_or_a_picture_and_a_table(name):
     result = made(name)[0]
     page = result._repr_html_()
-    if hasattr(result, "report"):
+    if isinstance(result, th.Findings | th.Tracks | th.Segmentation | th.StreamTree):
         assert html.escape(result._page()) in page
         return
     assert html.escape(repr(result)[1:-1]) in page

@@ -1,10 +1,12 @@
 """Plans against exhaustive search, and ranks against SciPy's."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
 from harness.data import array, image, job_of, output, run, the_error
+from scipy.ndimage import label
 from scipy.stats import rankdata
 
 from topohotspots.core.errors import TopoHotspotsError
@@ -97,3 +99,44 @@ def test_the_rank_is_the_median_of_the_ranks_among_the_parcels_in_range(count):
     wanted = np.r_[np.nan, np.nan, np.median(ranks, axis=0), np.nan]
     np.testing.assert_array_equal(found.rank, wanted)
     np.testing.assert_array_equal(found.eligible, wanted <= 4)
+
+
+def is_of_one_piece(choices):
+    return np.array([label(choice.reshape(ROWS, COLUMNS))[1] <= 1 for choice in choices])
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_connected_optimum_is_that_of_exhaustive_search(seed, vtk_log):
+    values, settings, score = random_case(seed)
+    allowed = np.flatnonzero(np.isfinite(score))
+    score[allowed[~is_of_one_piece(EVERY[allowed])]] = np.inf
+    algorithm = ConservationPortfolio(pictures=False, connected=True, **settings)
+    if np.isinf(score.min()):
+        assert re.search(
+            "cannot be met|No connected plan meets", the_error(algorithm, vtk_log, grid(**values))
+        )
+    else:
+        found = array(output(run(algorithm, grid(**values)), "Parcels"), "Selected")
+        assert found.tolist() == EVERY[score.argmin()].tolist()
+
+
+def test_locks_that_nothing_can_join_are_named_as_the_cause(vtk_log):
+    algorithm = ConservationPortfolio(connected=True, lock_in=[0, 3], lock_out=[1, 5, 9])
+    assert "No plan can connect the locked" in the_error(algorithm, vtk_log, grid(cost=np.ones(12)))
+
+
+@pytest.mark.parametrize("constraints", [[], ["birds >= 60%"]])
+def test_the_quick_curve_is_a_close_bound_on_every_plan(constraints):
+    values = random_case(1)[0]
+    algorithm = run(
+        ConservationPortfolio(pictures=False, budget="70%", constraints=constraints), grid(**values)
+    )
+    totals, curve = {name: EVERY @ own for name, own in values.items()}, job_of(algorithm).sweep
+    allowed = totals["birds"] >= 0.6 * values["birds"].sum() * len(constraints)
+    best = [
+        totals["area"][allowed & (totals["cost"] <= b * (1 + 1e-9))].max(initial=0)
+        for b in curve["budget"]
+    ]
+    slack = (np.nan_to_num(curve["area"]) - best)[np.nonzero(best)]
+    assert len(slack) > 5
+    assert -1e-6 < slack.min() <= slack.max() < (1 + len(constraints)) * values["area"].max()

@@ -258,7 +258,7 @@ def test_lone_events_get_no_tendency_colour_and_the_classes_apply():
 
 def test_the_slope_per_day_is_that_against_the_weeks_first_days():
     found = run(PointDensity(), SimulatedOutbreak())
-    weeks = columns(output(found, "Histogram"))["count"][: found.job.cached("_counts").whole]
+    weeks = columns(output(found, "Histogram"))["count"][: found.job.counts.whole]
     wanted = np.polyfit(7 * np.arange(len(weeks)), weeks, 1)[0]
     assert columns(output(found, "Trends"))["slope_per_day"] == pytest.approx([wanted])
 

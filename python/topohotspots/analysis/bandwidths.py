@@ -42,6 +42,12 @@ class BandwidthAnalysis(Illustrated, EventAnalysis, NamesPlaces, Contoured):
         slider=(0, 0.5),
         alias="persistence",
     )
+    standard_errors = Number(
+        3.0,
+        "So do peaks that rise less than this many standard errors of the density. 0 keeps them.",
+        minimum=0,
+        slider=(0, 6),
+    )
     minimum_count = Integer(1, "A peak needs this many events in its Morse cell.", minimum=1)
     widest = Quantity(
         f"The first bandwidth. Unset (0 in ParaView), {_SPREAD:g} times that of Silverman's rule.",
@@ -105,16 +111,20 @@ class BandwidthAnalysis(Illustrated, EventAnalysis, NamesPlaces, Contoured):
         return tuple(dict.fromkeys(rounded))
 
     @step
-    def _trees(self) -> list[MergeTree]:
-        sizes, trees = self.bandwidths, []
+    def _trees(self) -> list[tuple[MergeTree, Array]]:
+        """With the standard error of each branch's persistence, for independent events."""
+        sizes, trees, weight = self.bandwidths, [], self.events.weight
+        spread = SPATIAL[self.spatial_kernel].roughness
+        spread *= 1 if weight is None else weight @ weight / weight.sum()
         for index in counted("Trying each bandwidth", len(sizes)):
             estimate = self._density.with_settings(spatial_bandwidth=sizes[index]).estimate
             frame = replace(self.frame, density=estimate.readout)
             about = {"name": DENSITY, "frame": frame, "method": estimate.plan.smoothing}
+            tree = build_tree(
+                OrderedField.of(estimate.plan.domain, estimate.field(0), None, False, **about)
+            )
             trees.append(
-                build_tree(
-                    OrderedField.of(estimate.plan.domain, estimate.field(0), None, False, **about)
-                )
+                (tree, np.sqrt(estimate.of_events(spread) * (tree.top + tree.base).astype(float)))
             )
         return trees
 
@@ -127,8 +137,10 @@ class BandwidthAnalysis(Illustrated, EventAnalysis, NamesPlaces, Contoured):
 
     @step
     def steps(self) -> list[Peaks]:
-        share = self.persistence_threshold
-        kept = (Simplified(tree, share * tree.field.span, 0.0) for tree in self._trees)
+        share, errors = self.persistence_threshold, self.standard_errors
+        kept = (
+            Simplified(t, share * t.field.span, 0.0, errors * error) for t, error in self._trees
+        )
         return [Peaks.of(simple, self._at_events, self.minimum_count) for simple in kept]
 
     @step
@@ -196,7 +208,9 @@ class BandwidthAnalysis(Illustrated, EventAnalysis, NamesPlaces, Contoured):
         return seen_from_above(self.footprint, field, shown, crowns.rim), ids
 
     def picture(self, name: str, step: int) -> Picture:
-        about = lineage_pictures.About(self.lineage, self.bandwidths, self.frame, step)
+        about = lineage_pictures.About(
+            self.lineage, self.bandwidths, self.frame, step, self.standard_errors
+        )
         if name == "map":
             drawn = lineage_pictures.splits_map(about, self.base_map, *self.seen(step))
         else:

@@ -10,7 +10,7 @@ from ..core.footprint import Polygon
 from ..core.frame import format_number
 from ..core.topology.contents import Contents, ranked
 from ..core.topology.segments import BY_CROWN, BY_LEVEL, CROWNS_MORSE, METHODS, Segments, segment
-from ..drawing.shapes import Picture
+from ..drawing.shapes import Picture, Shape
 from ..drawing.topology.seen import Seen, seen_from_above
 from ..drawing.topology.segment_pictures import PICTURES, SegmentPictures
 from .base import step, value_step
@@ -150,6 +150,11 @@ class SegmentationAnalysis(TreeAnalysis):
         rank = self.category_rank if self.color_by == BY_CATEGORY else None
         look = rank, (self.pies, self.pie_slices), *self.spotlight, self.relative_threshold
         return SegmentPictures(self.segments, self.base_map, self.contents, *look, self.opacity)
+
+    @property
+    def fills(self) -> list[Shape]:
+        """The hotspots, as the map has them."""
+        return self._artist.regions(self.seen)[0]
 
     def picture(self, name: str, step: int) -> Picture:
         return (

@@ -61,6 +61,7 @@ def track_bandwidths(
     *,
     persistence: float = 0.04,
     persistence_threshold: float | None = None,
+    standard_errors: float = 3.0,
     minimum_count: int = 1,
     bandwidth_count: int = 17,
     spatial_kernel: str = "Gaussian",
@@ -106,7 +107,7 @@ def track_bandwidths(
     Examples
     --------
     >>> import pandas, topohotspots as th
-    >>> events = pandas.DataFrame({"x": [0] * 6 + [1000] * 4, "y": [0, 50] * 5})
+    >>> events = pandas.DataFrame({"x": [0] * 60 + [1000] * 40, "y": [0, 50] * 50})
     >>> th.track_bandwidths(events, 2000, 100).hotspots["parent_id"].tolist()
     [-1, 0]
     """

@@ -50,7 +50,8 @@ class Placer:
         free = inside & ~hits.all(axis=2).any(axis=1)
         if not free.any():
             return None
-        covered = (np.abs(centres[:, None] - self._ink) < half + 3).all(axis=2).sum(axis=1)
+        near = self._ink[(np.abs(self._ink - point) < reach.max() + 2 * half + 3).all(axis=1)]
+        covered = (np.abs(centres[:, None] - near) < half + 3).all(axis=2).sum(axis=1)
         best = int(np.argmin(np.where(free, reach + 14 * np.sqrt(covered), np.inf)))
         box = Box(*low[best], *high[best])
         self.taken = np.vstack([self.taken, box])

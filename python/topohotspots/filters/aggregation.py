@@ -29,7 +29,7 @@ class EventAggregation(PictureFilter):
 
     def announce(self) -> OutputInformation | None:
         follows = self.job.over_time or self.job.time_step
-        return OutputInformation(self.connected().times) if follows else None
+        return OutputInformation(self.with_inputs().times) if follows else None
 
     def produce(self, job: AggregationAnalysis, time: float | None) -> list[Any]:
         job.run()

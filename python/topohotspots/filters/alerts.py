@@ -28,7 +28,7 @@ class CusumAlerts(PictureFilter):
     )
 
     def announce(self) -> OutputInformation:
-        return OutputInformation(self.connected().times)
+        return OutputInformation(self.with_inputs().times)
 
     def produce(self, job: AlertAnalysis, time: float | None) -> list[Any]:
         alerts, series = job.cached(dated_tables)

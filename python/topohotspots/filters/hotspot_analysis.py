@@ -50,7 +50,7 @@ class HotspotAnalysis(PictureFilter):
         return super().on_selection(arrays, now) | {"HighlightOutbreaks": outbreaks}
 
     def announce(self) -> OutputInformation:
-        return OutputInformation(image=image_of(self.connected().standing.lattice.domain))
+        return OutputInformation(image=image_of(self.with_inputs().standing.lattice.domain))
 
     def produce(self, job: FindingsAnalysis, time: float | None) -> list[Any]:
         job.on_all_ranks = partial(on_all_ranks, self.comm)

@@ -33,7 +33,7 @@ class LayeredMap(PictureFilter):
     def announce(self) -> OutputInformation | None:
         if len(self.upstream().times):
             return None
-        job = self.connected()
+        job = self.with_inputs()
         return OutputInformation(job.clock) if job.source.is_cube(job.scalars) else None
 
     def produce(self, job: LayeredMapAnalysis, time: float | None) -> list[Any]:

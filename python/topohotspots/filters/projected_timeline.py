@@ -75,7 +75,7 @@ class ProjectedTimeline(PictureFilter):
         return {"Highlight": gesture.ids[left : right + 1], **period}
 
     def announce(self) -> OutputInformation:
-        job, image = self.connected(), vtkImageData()
+        job, image = self.with_inputs(), vtkImageData()
         if job.pictures:
             image.SetDimensions(*(pixels[-1] + 2 for pixels in pixels_of(job.arranged)), 1)
         return OutputInformation(job.times, image)

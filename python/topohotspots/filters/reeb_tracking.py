@@ -49,7 +49,7 @@ def cube_times(owner: Filter) -> OutputInformation | None:
     """A cube's layers become time steps, so that the pictures follow the clock."""
     if len(owner.upstream().times) and owner.job.z_axis != TIME:
         return None
-    job = owner.connected()
+    job = owner.with_inputs()
     return OutputInformation(job.series.on_clock) if job.is_cube else None
 
 

@@ -39,7 +39,7 @@ class SpaceTimeKDE(StreamingFilter):
     )
     _stream: DensityStream | None = None
 
-    def connected(self) -> Any:
+    def with_inputs(self) -> Any:
         if not self.is_streaming:
             upstream = self.upstream()
             first, *later = upstream.times.tolist() or [None]
@@ -59,7 +59,7 @@ class SpaceTimeKDE(StreamingFilter):
             return ""
         if self.comm.size > 1:  # Only the first rank is asked.
             return super().GetSummary()
-        return self.quietly(lambda: "\n".join(self.connected().plan.describe()), "")
+        return self.quietly(lambda: "\n".join(self.with_inputs().plan.describe()), "")
 
     def request(self, upstream: Upstream) -> None:
         upstream.request_all()
@@ -67,7 +67,7 @@ class SpaceTimeKDE(StreamingFilter):
             upstream.request_time(upstream.times[0] if len(upstream.times) else None)
 
     def announce(self) -> OutputInformation:
-        job = self.connected()
+        job = self.with_inputs()
         if self.is_streaming:
             frame = self._stream.window.frame if self._stream else Frame("m", dated=True)
             plan = plan_step(frame, job.values_for(Settings), 0)

@@ -15,6 +15,10 @@ from .details import MOST_ITEMS, Cell, Details, Privacy, number, tabled
 from .shared import UNTESTED, even_steps, ground_of, left_out, place_cell, with_events
 
 _MOST_STOPS = 24
+_NOISE = (
+    "Peaks that chance would easily give are left out, but the highest always stays, and none has "
+    "a p-value. The command analyze gives hotspots that are tested."
+)
 
 
 def bandwidth_report(whole: BandwidthAnalysis, privacy: Privacy) -> Report:
@@ -49,7 +53,7 @@ def bandwidth_report(whole: BandwidthAnalysis, privacy: Privacy) -> Report:
             len(lineage.first) - len(rows),
             privacy,
         ),
-        UNTESTED,
+        _NOISE if job.standard_errors else UNTESTED,
     ]
     report.hint += " Drag the tree's black line for another bandwidth."
     tables, steps = (

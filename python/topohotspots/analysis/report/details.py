@@ -56,7 +56,11 @@ class Details:
         charts = [self._compared(title, *kind, rows) for title, kind in self._kinds.items()]
         if (time := self.events.time) is not None and len(self._moments) > 1 and len(rows):
             edges = self.edges(len(rows))
-            seen, everywhere = (np.histogram(t, edges)[0] for t in (time[rows], time))
+            seen, ends = (
+                np.histogram(time[rows], edges)[0],
+                np.r_[edges[:-1], np.nextafter(edges[-1], np.inf)],
+            )
+            everywhere = np.diff(np.searchsorted(self._in_order, ends))
             charts.insert(0, self.over_time(edges, seen, everywhere * len(rows) / len(time)))
         return charts
 
@@ -65,6 +69,17 @@ class Details:
         names = [frame.format_time(edge) for edge in edges[:-1]]
         title = f"Events per {frame.format_duration(float(f'{np.median(np.diff(edges)):.3g}'))}"
         return self._chart(title.replace("per 1 ", "per "), names, observed, expected)
+
+    @cached_property
+    def _in_order(self) -> Array:
+        return np.sort(self.events.time)  # type: ignore[arg-type]
+
+    @cached_property
+    def _totals(self) -> dict[str, Array]:
+        return {
+            title: np.bincount(kind, minlength=len(names))
+            for title, (kind, names) in self._kinds.items()
+        }
 
     @cached_property
     def _moments(self) -> Array:
@@ -98,8 +113,8 @@ class Details:
         return kinds
 
     def _compared(self, title: str, kind: Array, names: Sequence[str], rows: Array) -> Json:
-        seen, everywhere = (np.bincount(k, minlength=len(names)) for k in (kind[rows], kind))
-        due = everywhere * len(rows) / len(kind)
+        seen = np.bincount(kind[rows], minlength=len(names))
+        due = self._totals[title] * len(rows) / len(kind)
         if title != "Categories":
             return self._chart(title, names, seen, due)
         # A rare category's mere name would tell of its events.

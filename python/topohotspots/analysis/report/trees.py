@@ -11,6 +11,7 @@ from ...core.errors import TopoHotspotsError, collected_warnings
 from ...core.events import Events
 from ...core.progress import counted
 from ...core.topology.segments import BY_CROWN, BY_LEVEL
+from ...drawing.findings.maps import Ground
 from ...drawing.findings.words import at_place, counted_as
 from ...drawing.report.content import Choice, Json, Report, State, Stop, View
 from ...drawing.report.maps import areas_of, hotspot_map
@@ -34,6 +35,8 @@ def tree_report(job: TreeAnalysis, privacy: Privacy) -> Report:
     thresholds = sorted({own, *(share * unit for share in shares)})
     events = job.placed_events()
     details = None if events is None else Details(events, privacy)
+    heights = job.footprint.rasters(field.heights, job.ids)[0]  # type: ignore[attr-defined]
+    under = ground_of(job.base_map, heights, events, field.readout, privacy)
     report = Report("Hotspots and their tree", [], [], "Persistence", setting=_SETTING)
     report.choices, cuts = _cuts(job)
     for threshold in (thresholds[i] for i in counted("Writing the report", len(thresholds))):
@@ -42,7 +45,8 @@ def tree_report(job: TreeAnalysis, privacy: Privacy) -> Report:
             with collected_warnings():  # They would speak of settings that nobody chose.
                 amount = format_amount(simple.simplified.threshold, field, job.relative_threshold)
                 made = [
-                    _state(simple.with_settings(**cut), events, details, privacy) for cut in cuts
+                    _state(simple.with_settings(**cut), events, details, privacy, under)
+                    for cut in cuts
                 ]
         except TopoHotspotsError:
             if threshold == own:
@@ -74,7 +78,11 @@ def _cuts(job: TreeAnalysis) -> tuple[list[Choice], list[dict[str, float]]]:
 
 
 def _state(
-    job: TreeAnalysis, events: Events | None, details: Details | None, privacy: Privacy
+    job: TreeAnalysis,
+    events: Events | None,
+    details: Details | None,
+    privacy: Privacy,
+    under: tuple[Ground, Array | None],
 ) -> tuple[State, list[str]]:
     is_cut, field, frame = isinstance(job, SegmentationAnalysis), job.tree.field, job.frame
     ids: Array = job.ids  # type: ignore[attr-defined]
@@ -106,7 +114,13 @@ def _state(
 
     titles = counted_as(len(present), "hotspot"), subtitle(job.simplified, job.relative_threshold)
     picture = _map(
-        job, ids, dict(zip(shown.tolist(), job.base_map.place(peaks))), events, privacy, titles
+        job,
+        ids,
+        dict(zip(shown.tolist(), job.base_map.place(peaks))),
+        events,
+        privacy,
+        titles,
+        under,
     )
     views = [
         View("Map", picture, True),
@@ -135,16 +149,18 @@ def _map(
     events: Events | None,
     privacy: Privacy,
     titles: tuple[str, str],
+    under: tuple[Ground, Array | None],
 ) -> Picture:
     """With the fills of the job's own map, for the hotspots that have ``peaks``."""
     base, field = job.base_map, job.tree.field
-    plain = {"pies": 0} if isinstance(job, SegmentationAnalysis) else {}
-    shapes = job.with_settings(basemap_url=None, geography=False, **plain).picture("map", 0).shapes
+    if isinstance(job, SegmentationAnalysis):
+        shapes = job.fills
+    else:
+        shapes = job.with_settings(basemap_url=None, geography=False).picture("map", 0).shapes
     areas = [
         s for s in shapes if isinstance(s, Area) and s.tags.get(HOTSPOT_ID) in peaks and s.rings
     ]
-    heights, seen = job.footprint.rasters(field.heights, ids)
-    ground, shading = ground_of(base, heights, events, field.readout, privacy)
+    seen, (ground, shading) = job.footprint.rasters(field.heights, ids)[1], under
     if (
         shading is None
         and privacy.minimum_size > 1

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -26,6 +27,14 @@ class SpatialKernel:
     reach: float = 1.0
     margin: float = 1.0
     """Bandwidths by which default bounds are padded."""
+
+    @cached_property
+    def roughness(self) -> float:
+        """The integral of its square over its height. A density's variance goes by this."""
+        along = (np.arange(1000) + 0.5) / 1000 * self.reach
+        weights = np.ones(1000) if self.separable else along
+        values, peak = self.profile(along**2), self.profile(np.zeros(1))[0]
+        return float((weights @ values**2 / (weights @ values) / peak) ** (1 + self.separable))
 
 
 @dataclass(frozen=True)

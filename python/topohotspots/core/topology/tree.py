@@ -112,6 +112,8 @@ class Simplified:
     tree: MergeTree
     threshold: float
     minimum_area: float = 0.0
+    least: Array | None = None
+    """A further threshold for each branch. One that carries a kept branch stays."""
 
     @cached_property
     def kept(self) -> Array:
@@ -120,6 +122,8 @@ class Simplified:
         large = tree.persistence >= self.threshold
         if self.minimum_area:
             large &= tree.area >= self.minimum_area
+        if self.least is not None:
+            large = subtree_sums(tree.parent, large & (tree.persistence >= self.least)) > 0
         return (large | tree.is_root) & (tree.persistence > 0)
 
     @cached_property

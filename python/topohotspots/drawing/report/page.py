@@ -70,6 +70,7 @@ class _Pool:
     def __init__(self) -> None:
         self.index: dict[str, int] = {}
         self.parts: list[Any] = []
+        self._drawn: dict[Shape, dict[str, list[Any]]] = {}
         self._places: dict[int, int] = {}
 
     def part(self, part: T, written: Callable[[T], Any]) -> int:
@@ -80,7 +81,15 @@ class _Pool:
         return self._places[id(part)]
 
     def layers(self, shapes: Sequence[Shape]) -> dict[str, list[Any]]:
-        drawn = layers(shapes)
+        drawn: dict[str, list[Any]] = {"paths": [], "texts": [], "images": []}
+        for shape in shapes:
+            if shape not in self._drawn:
+                self._drawn[shape] = self._pooled(layers([shape]))
+            for name, rows in self._drawn[shape].items():
+                drawn[name] += rows
+        return drawn
+
+    def _pooled(self, drawn: dict[str, list[Any]]) -> dict[str, list[Any]]:
         for rows, column in ((drawn["paths"], 0), (drawn["images"], 4)):
             for row in rows:
                 row[column] = self.index.setdefault(row[column], len(self.index))

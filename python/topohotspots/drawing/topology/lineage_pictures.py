@@ -32,6 +32,7 @@ class About(NamedTuple):
     bandwidths: Sequence[float]
     frame: Frame
     step: int
+    standard_errors: float = 0.0
 
 
 def _lanes(lineage: Lineage) -> list[int]:
@@ -54,16 +55,19 @@ def _lanes(lineage: Lineage) -> list[int]:
 
 
 def tree(about: About, places: Array | None) -> Picture:
-    (lineage, sizes, frame, step), lanes = about, np.array(_lanes(about.lineage), np.int64)
+    (lineage, sizes, frame, step, errors), lanes = about, np.array(_lanes(about.lineage), np.int64)
     logs = np.log(sizes)
     half = (logs[0] - logs[-1]) / (len(logs) - 1) / 2
     along = Scale(logs[0] + half, logs[-1] - half, 0, _WIDTH)
-    plot = Plot(along, Scale(max(len(lanes), 8), 0, 0, _HEIGHT))
+    plot = Plot(along, Scale(max(len(lanes), 4), 0, 0, min(40 * max(len(lanes), 4), _HEIGHT)))
     y = np.full(len(lineage.first), np.nan)
     y[lanes] = plot.y(np.arange(len(lanes)) + 0.5)
     nodes = np.flatnonzero(np.isin(lineage.hotspot, lanes))
     ids, at, most = lineage.hotspot[nodes], logs[lineage.step[nodes]], lineage.counts.max(initial=1)
-    left, right = along(at + half), along(at - half)
+    left, right = (
+        along(at + half),
+        np.minimum(along(at - half) + 0.7, _WIDTH),
+    )  # No seam then shows.
     thick = np.maximum(_THICKEST * np.sqrt(lineage.counts[nodes] / most), 1.2) / 2
     low, high = y[ids] - thick, y[ids] + thick
     corners = np.transpose([[left, low], [right, low], [right, high], [left, high]], (2, 0, 1))
@@ -89,7 +93,7 @@ def tree(about: About, places: Array | None) -> Picture:
     for id_ in lanes.tolist():
         name = str(id_) if places is None else f"{id_}  {places[id_]}"
         shapes.append(Label(_WIDTH + 6, y[id_], text.shorten(name, 11, _NAMES + 6), 11))
-    now, box = along(logs[step]), Box(0, 0, _WIDTH, _HEIGHT + _STRIP)
+    now, box = along(logs[step]), Box(0, 0, _WIDTH, plot.box.top + _STRIP)
     shapes += cursor(now, box, frame.format_length(sizes[step]))
     keys = [
         stroke(f"this thick with {most:,} events", SOFT_INK, _THICKEST),
@@ -97,6 +101,7 @@ def tree(about: About, places: Array | None) -> Picture:
         stroke("bandwidth of the map", INK, 1.2),
     ]
     notes = ["A long bar is a hotspot that does not hang on the choice of a bandwidth."]
+    notes += [f"A peak counts where it rises {errors:g} standard errors."] * bool(errors)
     if hidden := len(lineage.first) - len(lanes):
         notes.append(f"{hidden:,} that last less are left out.")
     subtitle = f"{len(sizes)} bandwidths; " + " to ".join(

@@ -113,13 +113,17 @@ class SegmentPictures:
         none = [swatch("none", OUTSIDE)] * bool((self._categories < 0).any())
         return [Entry(name), *entries, *none]
 
+    def regions(self, seen: Seen) -> tuple[list[Shape], list[Strokes]]:
+        last = self.segments.present[:_MOST_OUTLINES].max(initial=-1)
+        drawn = np.where(seen.ids <= last, seen.ids, -1)
+        return self.base.regions(drawn, seen.margin, self._colors.__getitem__, self.opacity)
+
     def map(self, seen: Seen, spotlit: Seen | None) -> Picture:
         """``spotlit`` has the components at the highlight level."""
         segments, base = self.segments, self.base
         tree, present = segments.simple.tree, segments.present
-        drawn = np.where(seen.ids <= present[:_MOST_OUTLINES].max(initial=-1), seen.ids, -1)
         bands, lines = base.shading(seen.heights, tree.field.low, tree.field.high)
-        fills, borders = base.regions(drawn, seen.margin, self._colors.__getitem__, self.opacity)
+        fills, borders = self.regions(seen)
         bar, bar_box = base.scale_bar()
         peaks = base.place(tree.field.points(tree.maximum[present]))
         rows, columns = np.nonzero(seen.ids >= 0)

@@ -84,7 +84,7 @@ class Filter(VTKPythonAlgorithmBase):
         """Whether the settings need an input, if it is connected."""
         return True
 
-    def connected(self) -> Any:
+    def with_inputs(self) -> Any:
         """The analysis, with the inputs as they are now."""
         for index, port in enumerate(self.inputs):
             if not (self.GetNumberOfInputConnections(index) and self.uses(port)):
@@ -226,7 +226,7 @@ class Filter(VTKPythonAlgorithmBase):
         )
 
     def _produced(self, time: float | None) -> Sequence[vtkDataObject | None]:
-        results = self.together(lambda: self.produce(self.connected(), time))
+        results = self.together(lambda: self.produce(self.with_inputs(), time))
         results = list(results or [None] * len(self.outputs))
         for port, output in enumerate(self.outputs):
             if output.type is None and not self.distributed:

@@ -29,8 +29,8 @@ class StreamingFilter(Filter):
             self._was_in_situ = True  # Catalyst Live also updates between the steps.
         return self.job.streaming == ON or (self.job.streaming is None and self._was_in_situ)
 
-    def connected(self) -> Any:
-        return self.job if self.is_streaming else super().connected()
+    def with_inputs(self) -> Any:
+        return self.job if self.is_streaming else super().with_inputs()
 
     @cached_property
     def _clock(self) -> SimulationClock:

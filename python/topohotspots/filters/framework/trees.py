@@ -46,9 +46,9 @@ class TreeFilter(PictureFilter):
         reading = replace(self.job.reading, from_netcdf=self.upstream().reading(piece).from_netcdf)
         return not self.comm.any(not works_in_pieces(piece, reading))
 
-    def connected(self) -> Any:
+    def with_inputs(self) -> Any:
         if not self.distributed:
-            return super().connected()
+            return super().with_inputs()
         field, piece = self.upstream(0), self.upstream(0).piece()
         self.job.connect(**{port.role: None for port in self.inputs[2:]})
         # The versions are those of all ranks, as all must compute again if one does.
