@@ -34,6 +34,7 @@ nav:
       - Run in situ and in parallel: parallel.md
       - Check the speed: performance.md
   - Look up:
+      - The papers, figure by figure: papers.md
       - Python API: api.md
       - Filters and settings: reference.md
   - Contribute:

@@ -22,6 +22,10 @@ def keep(figure: Figure, name: str) -> None:
 def main() -> None:
     chicago = th.find_hotspots(DATA / "events" / "chicago_assaults.csv.gz")
     keep(chicago.plot("map+outbreak_map", show=False), "chicago")
+    keep(
+        th.track_bandwidths(DATA / "events" / "chicago_assaults.csv.gz").plot(show=False),
+        "bandwidths",
+    )
     heat = th.track_hotspots(th.simulated_heat(), 3, relative_threshold=False)
     keep(heat.plot("map", time="2024-07-08", show=False), "heat")
     anomalies = th.read_field(DATA / "fields" / "netcdf" / "anom_test.nc")

@@ -216,7 +216,7 @@ def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, t
     first, second = json.loads(file.read_text())["portfolios"].values()
     assert len(set(first["selected"]) ^ set(second["selected"])) == 2
     drawn = "result = [getattr(s, 'text', '') for s in plan.GetClientSideObject().drawn[-1].shapes]"
-    assert {"Least cost", "By hand"} <= set(gui.run(drawn))
+    assert {"Least cost (base)", "By hand"} <= set(gui.run(drawn))
 
     gui.run("plan.SelectionAction = 'Highlight'; RenderAllViews()")  # As Apply does.
     # The view's rectangle tool, and a drag along the axis of the cost.
@@ -243,6 +243,10 @@ def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, t
         gui.run("result = plan.GetClientSideObject().job.parcels.attributes['cost'].tolist()")
     )
     assert 100 < len(lit) < 600
+    gui.run(f"SaveScreenshot({str(tmp_path / 'axes.png')!r}, FindView({chart!r}))")
+    assert (pyvista.read(tmp_path / "axes.png").active_scalars[:, :3] == (46, 145, 99)).all(
+        axis=1
+    ).sum() > 100
     assert np.allclose(boxes, np.percentile(cost, [0, 25, 50, 75, 100]))
     gui.select_at(gui.run(f"result = {COMPARISON}"), 315, 360)
     gui.expect("plan.BasePlan", "#2")

@@ -2,64 +2,69 @@
 
 from __future__ import annotations
 
-import importlib
 from typing import Any
 
 import numpy as np
 from paraview import servermanager
+from vtkmodules.vtkRenderingContext2D import vtkPolyDataItem
+from vtkmodules.vtkRenderingCore import VTK_SCALAR_MODE_USE_CELL_DATA
 
 from ..core.arrays import Array
 from ..datasets.arrays import from_array
 from ..datasets.contents import ROW, arrays_of
-from ..drawing.palette import PAPER, rgb
+from ..drawing.palette import PAPER
 from ..drawing.portfolio.parallel import box_plot, five_numbers
 from ..drawing.portfolio.parcel_map import GREEN
-from ..drawing.shapes import Patches, Strokes
+from ..drawing.shapes import Box, Picture
+from ..drawing.to_vtk import COLOR, data_array, to_polydata
 from .proxy_tools import data_information, data_representations, filter_class, input_of
+
+_SIDES = (10, PAPER), (22, GREEN)
+"""For all parcels and for the plan: how far right of the axis, as its numbers are on the left."""
 
 
 class BoxPlots:
-    """An item of the chart's scene, which asks the axes where they are each time it is painted."""
+    """An item of the chart's scene. Where the axes lie is known only once they are drawn."""
 
     def __init__(self) -> None:
         self.numbers: dict[str, list[Array]] = {}
-        self._age, self._is_added = -1, False
+        self._item, self._age, self._placed = vtkPolyDataItem(), -1, repr([])
+        self._item.SetScalarMode(VTK_SCALAR_MODE_USE_CELL_DATA)
+        self._item.SetInteractive(False)
+        self._item.SetVisible(False)
 
-    def update(self, view: Any) -> None:
-        ours = [
-            shown
-            for shown in data_representations(view)
-            if (owner := filter_class(input_of(shown)[0]))
-            and owner.outputs[input_of(shown)[1]].chart
-        ]
-        if (age := data_information(ours[0]).GetMTime() if ours else -1) == self._age:
-            return
-        self._age, self.numbers = age, _numbers(*input_of(ours[0])) if ours else {}
-        if not self._is_added:
-            try:
-                item = importlib.import_module("vtkmodules.vtkPythonContext2D").vtkPythonItem()
-            except ImportError:  # A build may lack it, and then has the bare chart.
-                return
-            item.SetPythonObject(self)
-            item.SetInteractive(False)
-            view.GetClientSideObject().GetContextItem().AddItem(item)
-            self._is_added = True
-
-    def Initialize(self, _item: Any) -> bool:
-        return True
-
-    def Paint(self, item: Any, painter: Any) -> bool:
-        chart = item.GetParent()
+    def follow(self, view: Any) -> None:
+        """After each render. If the boxes had to move, it renders again."""
+        own = view.GetClientSideObject()
+        self._read(view)
+        chart, boxes = own.GetContextItem(), []
         for axis in map(chart.GetAxis, range(chart.GetNumberOfAxes())):
             (x, bottom), (_, top) = axis.GetPoint1(), axis.GetPoint2()
             low, high = axis.GetUnscaledMinimum(), axis.GetUnscaledMaximum()
-            for side, numbers, color in zip(
-                (10, 22), self.numbers.get(axis.GetTitle(), ()), (PAPER, GREEN)
-            ):
+            for (side, color), numbers in zip(_SIDES, self.numbers.get(axis.GetTitle(), ())):
                 heights = bottom + (numbers - low) / (high - low or 1) * (top - bottom)
-                for shape in box_plot(x + side, heights, color):
-                    _paint(painter, shape)
-        return True
+                boxes.append((x + side, heights, color))
+        if repr(boxes) == self._placed:
+            return
+        self._placed, shapes = repr(boxes), [s for box in boxes for s in box_plot(*box)]
+        self._item.SetVisible(bool(shapes))
+        if shapes:
+            data = to_polydata(Picture(Box(0, 0, 1, 1), shapes))
+            colors = from_array(data.GetCellData().GetArray(COLOR))
+            self._item.SetMappedColors(data_array(np.insert(colors, 3, 255, axis=1), COLOR))
+            self._item.SetPolyData(data)
+        if not self._item.GetScene():
+            own.GetContextView().GetScene().AddItem(self._item)
+        view.GetRenderWindow().Render()
+
+    def _read(self, view: Any) -> None:
+        for shown in data_representations(view):
+            source, port = input_of(shown)
+            if (owner := filter_class(source)) and owner.outputs[port].chart:
+                if (age := data_information(shown).GetMTime()) != self._age:
+                    self._age, self.numbers = age, _numbers(source, port)
+                return
+        self._age, self.numbers = -1, {}
 
 
 def _numbers(source: Any, port: int) -> dict[str, list[Array]]:
@@ -69,15 +74,3 @@ def _numbers(source: Any, port: int) -> dict[str, list[Array]]:
     columns = {name: 1.0 * from_array(array) for name, array in arrays_of(table, ROW).items()}
     chosen = columns.pop("selected", np.zeros(0)) > 0
     return {name: [five_numbers(v), five_numbers(v[chosen])] for name, v in columns.items()}
-
-
-def _paint(painter: Any, shape: Any) -> None:
-    pen, color = painter.GetPen(), rgb(shape.color).tolist()
-    pen.SetColor(*color, 255)
-    pen.SetWidth(float(getattr(shape, "width", 1)))
-    if isinstance(shape, Patches):
-        painter.GetBrush().SetColor(*color, 255)
-        painter.DrawQuad(*shape.corners.ravel().tolist())
-    elif isinstance(shape, Strokes):
-        for ends in shape.segments:
-            painter.DrawLine(*ends.ravel().tolist())

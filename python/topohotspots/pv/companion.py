@@ -116,8 +116,7 @@ def _scan(*_: object) -> None:
             _watch_view(proxy)
         elif proxy.GetXMLName() == "ParallelCoordinatesChartView":
             _observe(proxy, "UpdateEvent", proxy, styling.choose_axes)
-            box_plots[_key(proxy)] = boxes = BoxPlots()
-            _observe(proxy, "StartEvent", proxy, boxes.update)
+            _observe(proxy, "StartEvent", proxy, _add_box_plots)
         elif filter_class(proxy) and proxy.GetProperty("Highlight"):
             _watch_filter(proxy)
 
@@ -162,6 +161,12 @@ def _follow_mouse(view: Any) -> None:
             ("LeftButtonReleaseEvent", drag.release),
         ):
             _observe(interactor, event, view.SMProxy, react, first=True)
+
+
+def _add_box_plots(view: Any) -> None:
+    if (key := _key(view.SMProxy)) not in box_plots:
+        box_plots[key] = boxes = BoxPlots()
+        _observe(view.GetRenderWindow(), "EndEvent", view.SMProxy, boxes.follow)
 
 
 def _with_tooltips() -> list[tuple[Any, Tooltip]]:
