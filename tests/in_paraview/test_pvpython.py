@@ -3,9 +3,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 import pyvista
+from click.testing import CliRunner
 from harness.effort import VARIABLE
+from harness.towns import everywhere
 
 import topohotspots as th
+from topohotspots.cli.main import main
+from topohotspots.pv import launch
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -113,3 +117,28 @@ def test_paraviews_own_amr_source_is_cut_at_its_finest_level(pvpython):
     assert kind == "vtkOverlappingAMR"
     assert peaks == [pytest.approx(highest)]
     assert area == pytest.approx(1, abs=0.01)
+
+
+def test_the_commands_scripts_give_the_same_pictures_in_paraview(pvpython, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(launch, "run", lambda *_: None)
+    table = everywhere(900, 90).assign(category=np.resize(["a", "b"], 900))
+    table.to_csv("e.csv", index=False)
+    table[::3].to_csv("some.csv", index=False)
+    wanted = {
+        "bandwidths --widest 3000 --resolution 48 --spatial-bandwidth 3000": "at 3,000",
+        "layered-map --scalars a --contour-by b --resolution 32 --time 2015-02-01": "a, 1 Feb 2015",
+        "aggregate --time-step 1mo --heat-map --time 2015-02-20": "month from 1 Feb 2015",
+        "alerts --group-by category --drawn-area 0,0,9000,0,0,9000": "Control chart: Drawn area",
+        "timeline --cell-size 2500 --second some.csv": "Size: second variable",
+        "track --draw-events --resolution 32": "event within",
+    }
+    code = "result_texts = []\n"
+    for index, line in enumerate(wanted):
+        done = CliRunner().invoke(main, [*line.split(), "e.csv", "--out", str(index), "--open"])
+        assert done.exit_code == 0, done.output
+        code += (tmp_path / f"{index}/open_in_paraview.py").read_text()
+        code += "shapes = [s for one in result.GetClientSideObject().drawn for s in one.shapes]\n"
+        code += "result_texts.append(' '.join(getattr(s, 'text', '') for s in shapes))\n"
+    found = pvpython(code + "result = result_texts")
+    assert [part for part, text in zip(wanted.values(), found) if part not in text] == []

@@ -4,12 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+import xarray
+from click.testing import CliRunner
 from harness.pictures import texts
 from harness.towns import around, everywhere, town, write_boxes
 from scipy import ndimage
 from scipy.spatial.distance import pdist
 
 import topohotspots as th
+from topohotspots.cli.main import main
 from topohotspots.core.footprint import contains
 from topohotspots.drawing.palette import BESIDE_HOTSPOTS, CYCLE, mix
 from topohotspots.drawing.shapes import Area, Patches, Strokes
@@ -256,3 +259,21 @@ def test_box_plots_hold_the_quartiles_and_any_plan_is_the_base(tmp_path):
 
 def test_nested_levels_never_start_at_the_fields_lowest_value(shared):
     assert th.track_nested(th.space_time_kde(shared / "data/events/fmd_latlon.csv")).levels[0] > 0
+
+
+def test_a_fields_second_array_is_a_second_variable_and_a_contour(tmp_path):
+    rain = np.random.RandomState(0).rand(5, 6, 7)
+    arrays = {"rain": (("time", "y", "x"), rain), "snow": (("time", "y", "x"), 3 * rain)}
+    axes = {
+        "time": pd.date_range("2020-01-01", periods=5),
+        "y": np.arange(6.0),
+        "x": np.arange(7.0),
+    }
+    xarray.Dataset(arrays, axes).to_netcdf(tmp_path / "f.nc")
+    for command, option in (("timeline", "--second-scalars"), ("layered-map", "--contour-by")):
+        words = [command, str(tmp_path / "f.nc"), "--scalars", "rain", option, "snow"]
+        done = CliRunner().invoke(main, [*words, "--out", str(tmp_path)])
+        assert done.exit_code == 0, done.output
+    places = pd.read_csv(tmp_path / "places.csv")
+    assert places["second_total"].to_numpy() == pytest.approx(3 * places["total"].to_numpy())
+    assert "The contour shows snow" in (tmp_path / "report.html").read_text("utf-8")

@@ -20,15 +20,15 @@ from ..core.surveillance.aggregation import (
     by_region,
     usable_distance,
 )
-from ..core.surveillance.groups import EMPTY, Counts, Groups, count_steps
 from ..core.time_steps import step_for
 from ..drawing.shapes import Picture, circle
 from ..drawing.surveillance import rates
 from ..io.events.selection import Selection
 from ..io.values.numbers import parse_numbers
 from .base import step, value_step
-from .grouping import GROUPS, RegionAnalysis
+from .grouping import GROUPS
 from .heat import Heat
+from .periods import ByPeriod
 from .pictures import DRAWN, Classed, MapArea, Table, area_around
 from .settings import Choice, Flag, Integer, Number, Quantity, Text, Texts
 
@@ -38,14 +38,14 @@ _DEFAULT_STEPS = 150
 """Unless it is given, the distance is the events' extent over this."""
 _MOST_CELLS_ACROSS, _LEAST_CELL_METRES = 256, 50
 """A smaller cell would not show on a map, and could point to one address."""
-_GROUPS_A_STEP, _MOST_STEPS = 30, 2000
+_GROUPS_A_STEP = 30
 _NOTHING_SHOWS = {
     CELLS: "There are too few events or places for any cell. Lower the minimum size.",
     NEIGHBORS: "Every group is suppressed. Raise the distance, or lower the minimum size.",
 }
 
 
-class AggregationAnalysis(RegionAnalysis, Classed):
+class AggregationAnalysis(ByPeriod, Classed):
     picture_names, table_names = ("map",), ("groups",)
 
     method = Choice(
@@ -79,11 +79,6 @@ class AggregationAnalysis(RegionAnalysis, Classed):
     opacity = Number(
         0.1, "Of one opacity circle.", minimum=0.001, maximum=1, advanced=True, **DRAWN
     )
-    over_time = Flag(False, "Count each time step on its own, so that the map follows the clock.")
-    time_step = Quantity(
-        "The time that one map covers. It implies Over Time. Unset (0 in ParaView), a day, a week, "
-        "a month or more, so that a step has enough events.",
-    )
     heat_map = Flag(False, "Draw the density of the events under the neighbour groups.", **DRAWN)
 
     def run(self) -> object:
@@ -104,56 +99,10 @@ class AggregationAnalysis(RegionAnalysis, Classed):
         chosen = Selection(categories=self.cases).by_category(events.category, events.categories)
         return None if chosen is True else np.asarray(chosen)
 
-    @step
-    def _clock(self) -> Counts | None:
-        events, given = self.events, self.time_step
-        if not (self.over_time or given):
-            return None
-        width = 1.0 if given is None else self.frame.duration(given, "time step")
-        if given is None and events.time is not None:
-            groups = len(self.by_region[0]) if self.method_in_use == REGIONS else _GROUPS_A_STEP
-            time = events.time if self._is_case is None else events.time[self._is_case]
-            width = step_for(time, self.frame.dated, 3 * self.minimum_size * groups)
-        clock = count_steps(events, Groups.one(events), width, given is not None, EMPTY)
-        if len(clock.times) > _MOST_STEPS:
-            raise TopoHotspotsError(
-                f"That makes {len(clock.times):,} maps, and the limit is {_MOST_STEPS:,}. "
-                "Raise the time step."
-            )
-        return clock
-
-    @property
-    def times(self) -> Array | None:
-        return self._clock.times if self._clock else None
-
-    def step_at(self, time: float) -> int:
-        """The one that holds the time."""
-        return (
-            max(int(np.searchsorted(self._clock.times, time, "right")) - 1, 0) if self._clock else 0
-        )
-
-    @property
-    def peak_step(self) -> int:
-        return int(self._clock.values.argmax()) if self._clock else 0
-
-    def period(self, step: int) -> str:
-        if (clock := self._clock) is None:
-            return ""
-        length = self.frame.format_duration(clock.step).removeprefix("1 ")
-        start = self.frame.format_time(clock.times[step])
-        return start if length == "day" else f"{length} from {start}"
-
-    @step
-    def _rows(self) -> Sequence[Array | slice]:
-        """The events of each step."""
-        if (clock := self._clock) is None:
-            return [slice(None)]
-        order = np.argsort(clock.step_of_event, kind="stable")
-        starts = np.searchsorted(clock.step_of_event[order], np.arange(len(clock.times)))
-        return np.split(order, starts)[1:]
-
-    def events_at(self, step: int) -> Events:
-        return self.events.take(self._rows[step])
+    def _usual_step(self, time: Array) -> float:
+        groups = len(self.by_region[0]) if self.method_in_use == REGIONS else _GROUPS_A_STEP
+        cases = time if self._is_case is None else time[self._is_case]
+        return step_for(cases, self.frame.dated, 3 * self.minimum_size * groups)
 
     def _cases_at(self, step: int | None) -> Events:
         rows = slice(None) if step is None else self._rows[step]
@@ -318,7 +267,7 @@ class AggregationAnalysis(RegionAnalysis, Classed):
         marks = self.base_map, shown, self._classes, about, self.highlight or ()
         if self.method_in_use == CELLS:
             return rates.cell_map(*marks)
-        if self.heat_map:
+        if self.heat_map and self._largest:
             return rates.rate_map(
                 *marks, self._heat_artist.areas(self._cases_at(step)), self._heat_artist.entries
             )

@@ -6,7 +6,9 @@ from typing import Any
 
 from ..analysis.aggregation import AggregationAnalysis
 from ..datasets.arrays import to_table
+from ..datasets.metadata import set_metadata
 from ..datasets.surveillance import aggregated_areas
+from ..datasets.tracks import PEAK_TIME
 from ..drawing.surveillance.marks import GROUP_ID
 from .framework.base import OutputInformation
 from .framework.pictures import PictureFilter
@@ -34,8 +36,10 @@ class EventAggregation(PictureFilter):
     def produce(self, job: AggregationAnalysis, time: float | None) -> list[Any]:
         job.run()
         step = job.peak_step if time is None else job.step_at(time)
+        areas = aggregated_areas(job, step)
+        set_metadata(areas, {PEAK_TIME: () if job.times is None else job.times[[job.peak_step]]})
         return [
-            aggregated_areas(job, step),
+            areas,
             to_table(job.groups_at(step)),
             *self.picture_ports(time),
         ]

@@ -12,13 +12,14 @@ from vtkmodules.vtkRenderingCore import VTK_SCALAR_MODE_USE_CELL_DATA
 from ..core.arrays import Array
 from ..datasets.arrays import from_array
 from ..datasets.contents import ROW, arrays_of
-from ..drawing.palette import PAPER
+from ..drawing.palette import PAPER, SOFT_INK
 from ..drawing.portfolio.parallel import box_plot, five_numbers
 from ..drawing.portfolio.parcel_map import GREEN
-from ..drawing.shapes import Box, Picture
+from ..drawing.shapes import Box, Label, Picture
 from ..drawing.to_vtk import COLOR, data_array, to_polydata
 from .proxy_tools import data_information, data_representations, filter_class, input_of
 
+_LEGEND = "Box plots of all parcels (white), and of the plan (green)"
 _SIDES = (10, PAPER), (22, GREEN)
 """For all parcels and for the plan: how far right of the axis, as its numbers are on the left."""
 
@@ -49,6 +50,8 @@ class BoxPlots:
         self._placed, shapes = repr(boxes), [s for box in boxes for s in box_plot(*box)]
         self._item.SetVisible(bool(shapes))
         if shapes:
+            top = chart.GetAxis(0).GetPoint2()[1]
+            shapes.append(Label(boxes[0][0], top + 12, _LEGEND, 11, SOFT_INK))
             data = to_polydata(Picture(Box(0, 0, 1, 1), shapes))
             colors = from_array(data.GetCellData().GetArray(COLOR))
             self._item.SetMappedColors(data_array(np.insert(colors, 3, 255, axis=1), COLOR))

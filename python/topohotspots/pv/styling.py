@@ -44,9 +44,6 @@ def choose_axes(view: Any) -> None:
         names = [rows.GetArrayInformation(n).GetName() for n in range(rows.GetNumberOfArrays())]
         if not shown.SMProxy.HasAnnotation(_AXES):
             shown.Color = [0.35, 0.38, 0.42]
-            if not view.ChartTitle:
-                view.ChartTitle = "Box plots of all parcels (white), and of the plan (green)"
-                view.ChartTitleFontSize = 12
         if shown.SMProxy.GetAnnotation(_AXES) != repr(names):
             shown.SMProxy.SetAnnotation(_AXES, repr(names))
             shown.SeriesVisibility = [name for name in names if name != "parcel_id"]

@@ -10,7 +10,6 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.classes import class_of
 from ...core.frame import Frame, format_number
-from ...core.lazy import ndimage
 from ...core.polygons import Polygons
 from ...core.surveillance.aggregation import Aggregated
 from ..axes import Sheet
@@ -152,14 +151,17 @@ def circles(
     counts = np.histogramdd(base.plot(places)[:, ::-1], bins, ranges)[0]
     offsets = np.arange(-int(reach), int(reach) + 1)
     disc = 1.0 * (np.hypot(*np.meshgrid(offsets, offsets)) <= reach)
-    cover = ndimage.convolve(counts, disc, mode="constant")
+    size, edge = np.add(bins, len(disc)).tolist(), int(reach)
+    cover = np.fft.irfft2(np.fft.rfft2(counts, size) * np.fft.rfft2(disc, size), size, (0, 1))
+    cover = cover[edge:, edge:][: bins[0], : bins[1]]
     clear = np.round((1 - opacity) ** np.rint(cover) * 32)[..., None] / 32
     pixels = np.rint(255 * clear + rgb(INK) * (1.0 - clear)).astype(np.uint8)
     entries = [
         swatch(f"{n} event{'s' * (n > 1)}", mix(INK, 1 - (1 - opacity) ** n)) for n in (1, 5, 20)
     ]
-    size = base.frame.format_length(reach * base.pixel)
-    subtitle = f"{what or 'Events'}, each a circle of {size}"
+    subtitle = (
+        f"{what or 'Events'}, each a circle of {base.frame.format_length(reach * base.pixel)}"
+    )
     notes = ["This map shows single events. Do not publish it.", *base.notes()]
     sheet = Sheet.around(box, subtitle, [entries], notes)
     shapes = [Raster(box, base.through(pixels)), base.outlines, *base.scale_bar()[0], *base.axes()]

@@ -120,7 +120,11 @@ class PointMaps:
 
     def _outlines(self, sign: Array) -> tuple[list[Shape], list[Entry]]:
         """Around the ground where most events have a clear tendency one way."""
-        box, page, blur = self._base.plot.box, self._page[self._inside], max(self._reach / 6, 1)
+        box, page, blur = (
+            self._base.plot.box,
+            self._page[self._inside],
+            np.clip(self._reach / 6, 1, 50),
+        )
         edges = [np.arange(-3, end + 6, 3.0) for end in (box.top, box.right)]
         y, x = (axis[:-1] + 1.5 for axis in edges)
 
