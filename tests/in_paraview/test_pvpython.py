@@ -126,7 +126,7 @@ def test_the_commands_scripts_give_the_same_pictures_in_paraview(pvpython, tmp_p
     table.to_csv("e.csv", index=False)
     table[::3].to_csv("some.csv", index=False)
     wanted = {
-        "bandwidths --widest 3000 --resolution 48 --spatial-bandwidth 3000": "at 3,000",
+        "bandwidths --widest 3000 --resolution 48 --spatial-bandwidth 3000": "at 3 km",
         "layered-map --scalars a --contour-by b --resolution 32 --time 2015-02-01": "a, 1 Feb 2015",
         "aggregate --time-step 1mo --heat-map --time 2015-02-20": "month from 1 Feb 2015",
         "alerts --group-by category --drawn-area 0,0,9000,0,0,9000": "Control chart: Drawn area",
