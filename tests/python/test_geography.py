@@ -5,12 +5,16 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from harness.data import array, output, run
 from harness.pictures import assert_legible, texts
 from harness.towns import around, everywhere, town, write_boxes
+from vtkmodules.util.numpy_support import vtk_to_numpy
 
 import topohotspots as th
 from topohotspots.core.footprint import contains
 from topohotspots.drawing.geography import COAST, WATER
+from topohotspots.drawing.picking import Picker
+from topohotspots.filters import ReebTracking, SFTHotspotSegmentation
 from topohotspots.io import atlas
 
 
@@ -106,6 +110,24 @@ def test_densities_read_as_events_per_area_and_time(normalization):
         " ".join(texts(th.track_hotspots(cube, 0.5)._draw(["map"])[0])),
     )
     assert float(note[1]) == pytest.approx(1.1, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("kind", "mode", "port", "per", "expected"),
+    [
+        (ReebTracking, "cube", "Timeline", " per day", 2),
+        (SFTHotspotSegmentation, "all_time", "Diagram", "", 140),
+    ],
+)
+def test_a_tooltip_has_the_units_of_the_axes(kind, mode, port, per, expected):
+    density = th.space_time_kde(everywhere(14_000, 70), 2000, 14, mode=mode, resolution=41)
+    picture = output(run(kind(), density), port)
+    cell = int(np.flatnonzero(array(picture, "Peak") > 0)[-1])
+    middle = vtk_to_numpy(picture.GetCell(cell).GetPoints().GetData()).mean(axis=0)
+    words = "\n".join(Picker(picture).describe(middle[:2]))
+    peak = re.search(rf"^Peak: ([\d.]+) events per km²{per}$", words, re.MULTILINE)
+    assert float(peak[1]) == pytest.approx(expected, rel=0.5)
+    assert not re.search(r"\de[-+]", words)
 
 
 def test_no_picture_of_a_density_has_a_power_of_ten():

@@ -13,6 +13,7 @@ from ..core.errors import TopoHotspotsError, warn
 from ..core.events import Events
 from ..core.frame import Frame, format_number
 from ..core.patches.numbered import Numbered
+from ..core.readout import Readout
 from ..core.topology.contents import Placed
 from ..core.topology.ordered_field import OrderedField
 from ..core.topology.recorded import other_field, with_cells
@@ -84,6 +85,11 @@ class TreeAnalysis(FieldSettings, Illustrated, OnWorldMap, NamesPlaces, Contoure
     @property
     def frame(self) -> Frame:
         return self.field.frame()
+
+    @property
+    def readouts(self) -> dict[str, Readout]:
+        field = self.tree.field
+        return field.frame.readouts(field.name, field.domain.dimension)
 
     @value_step
     def map_area(self) -> MapArea:

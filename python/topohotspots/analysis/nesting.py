@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.frame import Frame
+from ..core.readout import Readout
 from ..core.tracking.finders import Threshold
 from ..core.tracking.linking import Linking
 from ..core.tracking.nesting import Nesting, nest
@@ -49,6 +50,10 @@ class NestingAnalysis(SeriesAnalysis):
     @property
     def frame(self) -> Frame:
         return self.series.frame
+
+    @property
+    def readouts(self) -> dict[str, Readout]:
+        return self.series.readouts
 
     @property
     def times(self) -> Array:

@@ -48,6 +48,7 @@ class Illustrated(Analysis):
     peak_step: Any = 0
     id_names: Any = ()
     field_names: Any = ()
+    readouts: Any = None
 
     pictures = Flag(True, "Draw the pictures.", group=PICTURES_GROUP, advanced=True)
     highlight = Ids(

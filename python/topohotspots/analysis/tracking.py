@@ -8,6 +8,7 @@ from ..core.arrays import Array
 from ..core.errors import TopoHotspotsError
 from ..core.events import Events
 from ..core.frame import Frame
+from ..core.readout import Readout
 from ..core.series import Series
 from ..core.topology.segments import BY_CROWN, BY_LEVEL, METHODS
 from ..core.tracking.finders import BeyondField, Finder, Labelled, Segmented, Threshold
@@ -319,6 +320,10 @@ class TrackingAnalysis(SeriesAnalysis, StreamSettings, NamesPlaces, Contoured):
     @property
     def frame(self) -> Frame:
         return self.tracking.series.frame
+
+    @property
+    def readouts(self) -> dict[str, Readout]:
+        return self.tracking.series.readouts
 
     @property
     def times(self) -> Array:

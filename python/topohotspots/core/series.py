@@ -17,6 +17,7 @@ from .domain import Domain
 from .errors import TopoHotspotsError
 from .frame import Frame
 from .progress import batches
+from .readout import Readout
 
 _POINTS_AT_ONCE = 2**19
 
@@ -94,6 +95,10 @@ class Series:
     @property
     def on_clock(self) -> Array:
         return self.times if self.clock is None else self.clock
+
+    @property
+    def readouts(self) -> dict[str, Readout]:
+        return self.frame.readouts(self.name, self.domain.dimension)
 
     def step_at(self, time: float) -> int:
         return step_at(self.times, time)

@@ -17,7 +17,7 @@ from .shapes import HOTSPOT_ID, Picture
 from .to_vtk import cell_array, point_set
 
 FIELD_NAMES, DATED, ID_NAME, NAMES = "FieldNames", "Dated", "IdName", "Names"
-GESTURES = "Gestures"
+GESTURES, UNITS = "Gestures", "TooltipUnits"
 _OF_HOTSPOTS = "Time", "Level", "Value", "Share", "Size", "Peak", "Persistence"
 _IN_TOOLTIP = (*_OF_HOTSPOTS, "Count", "Rate", "Score", "Cost", "Area")
 
@@ -34,6 +34,8 @@ class Picker:
         held = picture.GetFieldData().GetAbstractArray(GESTURES)
         self._scale, self._offset, gestures = json.loads(held.GetValue(0) if held else "[1, 0, []]")
         self.gestures = [Gesture(**one) for one in gestures]
+        units = picture.GetFieldData().GetAbstractArray(UNITS)
+        self._units = json.loads(units.GetValue(0)) if units else {}
         self._low = self._high = np.zeros((0, 2))
         if picture.GetNumberOfPoints():
             self._corners = vtk_to_numpy(picture.GetPoints().GetData())[:, :2]
@@ -86,7 +88,9 @@ class Picker:
             lines.append("Field: all others")
         for name in _IN_TOOLTIP:
             if not np.isnan(value := self._value(name, cell)):
-                words = f"{value:.1%}" if name == "Share" else format_number(value)
+                factor, unit = self._units.get(name, (1, ""))
+                words = f"{format_number(value * factor)} {unit}".strip()
+                words = f"{value:.1%}" if name == "Share" else words
                 dated = name == "Time" and facts.HasArray(DATED)
                 lines.append(f"{name}: {dates.spoken(value) if dated else words}")
         return lines

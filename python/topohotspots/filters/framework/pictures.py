@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
@@ -13,7 +14,7 @@ from ...datasets.arrays import dated_table
 from ...datasets.coasts import vtk_coasts
 from ...datasets.metadata import set_metadata
 from ...drawing.gestures import Gesture
-from ...drawing.picking import DATED, FIELD_NAMES, GESTURES, ID_NAME, NAMES, written_gestures
+from ...drawing.picking import DATED, FIELD_NAMES, GESTURES, ID_NAME, NAMES, UNITS, written_gestures
 from ...drawing.shapes import HOTSPOT_ID, Picture
 from ...drawing.to_vtk import to_polydata
 from ...io import atlas
@@ -58,6 +59,7 @@ class PictureFilter(Filter):
         self.drawn, ports, job = pictures, list(map(to_polydata, pictures)), self.job
         legend = {FIELD_NAMES: job.field_names, DATED: [1] * job.frame.dated}
         legend |= {ID_NAME: [self.id_name], NAMES: job.id_names}
+        legend[UNITS] = json.dumps(job.readouts) if job.readouts else ""
         for data, picture in zip(ports, pictures):
             set_metadata(data, legend | {GESTURES: written_gestures(picture)})
         return ports
