@@ -307,7 +307,8 @@ def test_filters_and_views_work_through_a_server(server, open_gui, tmp_path):
     gui.wait_for("len(FindSource('SFTHotspotSegmentation1').Highlight)")
     remote, lit, told = gui.run("""
         from topohotspots.pv.companion import tooltips
-        tips = [t._picker[1].describe([80_000, 85_000]) for t in tooltips.values() if t._picker]
+        pickers = [tooltip._shown._picker for tooltip in tooltips.values()]
+        tips = [picker.describe([80_000, 85_000]) for _, picker in filter(None, pickers)]
         lit = FindSource("SFTHotspotSegmentation1").Highlight
         result = servermanager.ActiveConnection.IsRemote(), list(lit), tips
     """)

@@ -13,7 +13,7 @@ STATES = ROOT / "state_files"
 RELEASED = sorted(ROOT.glob("tests/recordings/release_*/state_files/*"))
 VIEWS = {"tracking": 3, "segmentation": 4, "stream_trees": 4, "field_3d": 3, "ttk_chain": 4}
 VIEWS |= {"surveillance": 8, "timeline": 5, "portfolio": 6, "analysis": 5}
-GREY = {"portfolio": 2}  # The trade-off curve and the parallel coordinates.
+GREY = {"portfolio": 1}  # The trade-off curve.
 RENDER = """
     result = []
     for index, view in enumerate(GetViews()):

@@ -10,6 +10,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 
 from ...analysis.streaming import ON, SimulationClock
 from ...core.errors import warn
+from ...datasets.blocks import is_amr
 from ...datasets.metadata import read_metadata
 from .base import Filter
 
@@ -42,8 +43,12 @@ class StreamingFilter(Filter):
         """The time of the input's step, and how far the stream's first step must move."""
         info, key = data.GetInformation(), vtkDataObject.DATA_TIME_STEP()
         time, shift = info.Get(key) if info.Has(key) else asked, 0.0
-        if time is None and len(times := self.upstream().times):
+        times = self.upstream().times
+        if time is None and len(times):
             time = times[-1]
+        # In ParaView 5.11, AMR data keeps its first time unless its source states another.
+        if is_amr(data) and asked is not None and asked in times:
+            time = asked
         time, stated = map(self.workers.first, (time, read_metadata(header, STEP_TIME, None)))
         if asked is not None and (cycle := StreamingFilter.cycle()) is not None:
             time, shift = self._clock.read(time or 0.0, cycle)
