@@ -53,6 +53,7 @@ JOBS = """
 """
 
 
+@pytest.mark.long
 def test_the_main_filters_need_no_scipy(pvpython, shared):
     farms, quakes = (
         shared / "data/events/fmd_latlon.csv",
@@ -69,6 +70,7 @@ def test_the_main_filters_need_no_scipy(pvpython, shared):
         np.testing.assert_allclose(found[name], numbers, rtol=1e-5, err_msg=name)
 
 
+@pytest.mark.long
 def test_the_cure_for_a_missing_scipy_works(pvpython, tmp_path):
     code = """
     plan = ConservationPortfolio(Input=SimulatedParcels(Across=6), Budget="20%")

@@ -146,6 +146,7 @@ def test_a_state_from_the_gui_runs_in_situ(simulate, open_gui, fingers, tmp_path
     assert (np.ptp(pixels, axis=1) > 60).sum() > 500
 
 
+@pytest.mark.long
 def test_a_killed_run_ends_with_the_same_graph(simulate, tmp_path):
     arguments = SPOTS, script("track"), "--steps=150", "--size=48"
     assert simulate(*arguments, options=f"{TRACK} --write-every 999 --out whole") == []

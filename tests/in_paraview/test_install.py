@@ -38,6 +38,7 @@ def repository(tmp_path_factory):
     [("wheel", QUICK), ("git", NO_COMPILER), ("git", "-DCMAKE_MAKE_PROGRAM=/missing/nmake")],
     ids=["wheel", "git without a compiler", "git without a make program"],
 )
+@pytest.mark.long
 def test_a_pip_install_works(route, option, repository, tmp_path, pvpython, monkeypatch):
     compiled = option == QUICK
     monkeypatch.setenv("CMAKE_ARGS", option)

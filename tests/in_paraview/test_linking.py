@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pytest
 import pyvista
 
 import topohotspots as th
@@ -47,6 +48,7 @@ def select(gui, view, port, id_):
     gui.select_at(view, *gui.run(f"result = middle_of({port}, {id_})"))
 
 
+@pytest.mark.long
 def test_a_branch_lights_its_hotspot_on_the_map_and_back(open_gui):
     gui = applied(open_gui(), "Stream Tree Attributes", Mode="All Time", ByCategory=1)
     gui.point_at("StreamTreeView1", *gui.run("result = middle_of(0, 1, field=2)"))
@@ -110,6 +112,7 @@ def test_an_arc_of_the_timeline_lights_its_hotspot(open_gui):
     assert gui.messages() == []
 
 
+@pytest.mark.long
 def test_a_district_shows_its_series_and_the_cursor_is_shared(open_gui, shared, tmp_path):
     gui, regions = open_gui(), shared / "data/regions/chicago_districts.geojson"
     gui.run(f"""
@@ -137,6 +140,7 @@ def test_a_district_shows_its_series_and_the_cursor_is_shared(open_gui, shared, 
     assert ["lie in no region" in line for line in gui.messages()] == [True, True]
 
 
+@pytest.mark.long
 def test_the_icicle_drills_down_and_the_matrix_sets_the_nexus(open_gui, shared, tmp_path):
     gui, file = open_gui(), shared / "data/regions/covid_us.csv"
     levels = ["Province_State", "Admin2"]
@@ -182,6 +186,7 @@ def test_the_icicle_drills_down_and_the_matrix_sets_the_nexus(open_gui, shared, 
     assert gui.messages() == []
 
 
+@pytest.mark.long
 def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, tmp_path):
     folder, file = shared / "data/planning", tmp_path / "plans.json"
     layers = {"rasters": [folder / "tas_features.tif"], "statistic": "sum", "patch_size": 100}
@@ -254,6 +259,7 @@ def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, t
     assert gui.messages() == []
 
 
+@pytest.mark.long
 def test_a_selected_outbreak_or_hotspot_gets_its_history(open_gui, shared):
     gui = open_gui()
     gui.run(f"Show(EventReader(FileName={str(shared / 'data/events/fmd.csv')!r}))")
@@ -274,6 +280,7 @@ def test_a_selected_outbreak_or_hotspot_gets_its_history(open_gui, shared):
     assert gui.messages() == []
 
 
+@pytest.mark.long
 def test_a_nested_stream_lights_its_hotspot_and_its_cores_on_the_map(open_gui):
     gui = applied(open_gui(), "Nested Tracking")
     gui.run("GetAnimationScene().AnimationTime = 19825")
@@ -285,6 +292,7 @@ def test_a_nested_stream_lights_its_hotspot_and_its_cores_on_the_map(open_gui):
     assert gui.messages() == []
 
 
+@pytest.mark.long
 def test_a_bar_across_bandwidths_sets_the_map_and_its_line_can_be_dragged(open_gui, tmp_path):
     gui = open_gui()
     gui.run("Show(SimulatedOutbreak())")

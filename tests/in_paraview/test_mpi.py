@@ -245,7 +245,7 @@ if comm.is_root:
 """
 
 
-@pytest.mark.parametrize("ranks", [1, 2, 3, 8])
+@pytest.mark.parametrize("ranks", [1, 2, 3, pytest.param(8, marks=pytest.mark.long)])
 def test_merge_trees_on_pieces(ranks, display, tmp_path):
     cases = [("image", False), ("unstructured", False), ("image", True), ("unstructured", True)]
     size, log = run(
@@ -275,7 +275,7 @@ pickle.dump(found, open("found.pickle", "wb"))
     assert log == []
 
 
-@pytest.fixture(params=[1, 2])
+@pytest.fixture(params=[pytest.param(1, marks=pytest.mark.long), 2])
 def server(request, display):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))

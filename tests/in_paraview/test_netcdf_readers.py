@@ -74,6 +74,7 @@ def test_the_readers_output_is_tracked_as_the_file_is(pvpython, shared):
         assert_same(rows, wanted, "nemo" not in file)
 
 
+@pytest.mark.long
 def test_the_other_filters_take_it_and_the_clock_stays_the_readers(pvpython, shared):
     file = str(shared / "data/fields/netcdf/anom_test.nc")
     found = pvpython(f"""{READ}

@@ -14,6 +14,7 @@ from topohotspots.pv import launch
 ROOT = Path(__file__).resolve().parents[2]
 
 
+@pytest.mark.long
 def test_the_unit_tests_pass_on_the_stack_of_paraview(pvpython):
     arguments = [str(ROOT / "tests/unit"), "-q", "-p", "no:cacheprovider", "--capture=sys"]
     code = f"""
@@ -119,6 +120,7 @@ def test_paraviews_own_amr_source_is_cut_at_its_finest_level(pvpython):
     assert area == pytest.approx(1, abs=0.01)
 
 
+@pytest.mark.long
 def test_the_commands_scripts_give_the_same_pictures_in_paraview(pvpython, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(launch, "run", lambda *_: None)

@@ -53,7 +53,11 @@ def test_the_released_states_are_found():
     assert sum(file.parents[1].name == "release_1" for file in RELEASED) == 8
 
 
-@pytest.mark.parametrize("file", distinct_states(), ids=label)
+@pytest.mark.parametrize(
+    "file",
+    [pytest.param(f, marks=[] if f in RELEASED else pytest.mark.long) for f in distinct_states()],
+    ids=label,
+)
 def test_a_state_loads_and_renders(file, pvpython, tmp_path, request):
     name = file.stem
     environment = request.getfixturevalue("with_ttk") if name == "ttk_chain" else None

@@ -5,6 +5,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import pytest
 from click.testing import CliRunner
 
 from topohotspots.cli.main import main
@@ -13,6 +14,7 @@ from topohotspots.pv import launch
 PAGE = (Path(__file__).resolve().parents[2] / "docs/tutorial.md").read_text("utf-8")
 
 
+@pytest.mark.long
 def test_it_leads_from_the_download_to_the_report_and_into_paraview(
     shared, browser, pvpython, tmp_path, monkeypatch
 ):
