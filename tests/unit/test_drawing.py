@@ -1,3 +1,6 @@
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from harness.data import image, job_of
@@ -8,7 +11,7 @@ from hypothesis import strategies as st
 from topohotspots.drawing.captions import place_captions
 from topohotspots.drawing.shapes import Box
 from topohotspots.drawing.tessellate import trapezoids
-from topohotspots.drawing.text import shorten_all, width
+from topohotspots.drawing.text import glyph, shorten_all, width
 from topohotspots.filters import ReebTracking
 
 
@@ -39,6 +42,21 @@ def test_no_text_overlaps_or_leaves_the_page(size):
     tracking = ReebTracking(z_axis="time", threshold=0.8)
     for picture in job_of(tracking, cube).draw(step=1):
         assert_legible(picture)
+
+
+def test_threads_get_their_own_letters():
+    def corners(letter):
+        return np.concatenate(glyph.__wrapped__(letter, False)[0]).tolist()
+
+    digits, interval = "0123456789" * 200, sys.getswitchinterval()
+    wanted = {digit: corners(digit) for digit in set(digits)}
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            found = list(pool.map(corners, digits))
+    finally:
+        sys.setswitchinterval(interval)
+    assert sum(shape != wanted[digit] for digit, shape in zip(digits, found)) == 0
 
 
 def test_shortened_names_stay_distinct():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -16,6 +17,7 @@ from ..core.lazy import require
 MIDLINE = 0.36
 """Height of the middle of a digit above the baseline, in font sizes."""
 _OUTLINE_SIZE = 24.0  # Large enough for smooth curves, small enough to keep them few.
+_one_glyph = threading.Lock()  # A font holds only the glyph that was loaded last.
 
 
 @cache
@@ -36,8 +38,9 @@ def glyph(letter: str, bold: bool) -> tuple[list[Array], float]:
     """A letter's rings and its advance, at font size 1."""
     module, font = require("matplotlib.ft2font"), _font(bold)
     flags = module.LoadFlags.NO_HINTING if hasattr(module, "LoadFlags") else module.LOAD_NO_HINTING
-    advance = font.load_glyph(font.get_char_index(ord(letter)), flags).linearHoriAdvance / 65536
-    points, codes = font.get_path()
+    with _one_glyph:
+        advance = font.load_glyph(font.get_char_index(ord(letter)), flags).linearHoriAdvance / 65536
+        points, codes = font.get_path()
     rings = []
     if len(points):
         path = require("matplotlib.path").Path(points / 4, codes)
