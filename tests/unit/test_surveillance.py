@@ -6,7 +6,7 @@ from harness.data import array, columns, image, output, points, run, the_error
 from harness.effort import examples
 from harness.pictures import assert_legible, texts
 from harness.steps import Steps
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy import stats
 from scipy.cluster import hierarchy
@@ -196,6 +196,7 @@ def test_groups_hold_no_event_and_small_ones_are_suppressed():
 
 @examples(25)
 @given(st.integers(0, 2**31), st.sampled_from([2, 5, 20]), st.booleans())
+@example(0, 20, False)
 def test_the_smallest_cells_hide_their_events(seed, least, with_cases):
     random = np.random.default_rng(seed)
     x, y = (random.normal(0, 1, (2, 900)) * random.choice([1, 30], 900)).round(1)
@@ -209,7 +210,7 @@ def test_the_smallest_cells_hide_their_events(seed, least, with_cases):
         assert len(np.unique(places[own], axis=0)) >= 2
         assert not 0 < is_case[own].sum() < least
     assert not (boxes % 0.25).any()
-    assert (cell >= 0).mean() > 0.8
+    assert (cell >= 0).sum() >= 720
     assert len(boxes) > 1
 
 

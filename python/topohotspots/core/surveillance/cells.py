@@ -11,6 +11,8 @@ from ..lazy import pd
 
 _MOST_LOST = 0.1
 """Of a cell's events. A half that is too small is given up, so that the other can go on."""
+_MOST_LOST_IN_ALL = 0.2
+"""Of all events, as the losses of many halvings add up."""
 
 
 def first_at_each_place(x: Array, y: Array) -> Array:
@@ -43,6 +45,7 @@ def smallest_cells(
     of_event, boxes = np.full(len(x), -1), np.zeros((0, 2, 2))
     if judge(rows, cell, 1)[0][0] < least[0] or is_first.sum() < least[1]:
         return of_event, boxes
+    spare = _MOST_LOST_IN_ALL * weight.sum()
     while len(rows):
         axis = int(size[1] > size[0])
         step = size / 2 * (np.arange(2) == axis)
@@ -50,6 +53,9 @@ def smallest_cells(
         total, hides = (of.reshape(-1, 2) for of in judge(rows, part, 2 * len(low)))
         lost = (total * ~hides).sum(axis=1)
         splits = (lost <= _MOST_LOST * total.sum(axis=1)) & (step[axis] >= finest)
+        cheapest = np.argsort(lost / total.sum(axis=1), kind="stable")
+        splits[cheapest] &= np.cumsum((lost * splits)[cheapest]) <= spare
+        spare = max(spare - lost[splits].sum(), 0)
         done = ~splits[cell]
         of_event[rows[done]] = len(boxes) + (np.cumsum(~splits) - 1)[cell[done]]
         boxes = np.concatenate([boxes, np.stack([low, low + size], axis=1)[~splits]])
