@@ -74,6 +74,7 @@ def test_a_branch_lights_its_hotspot_on_the_map_and_back(open_gui):
     assert gui.messages() == []
 
 
+@pytest.mark.long
 def test_a_pair_lights_its_hotspot_and_the_lines_and_the_slider_act_at_once(open_gui, tmp_path):
     gui = applied(open_gui(), "SFT Hotspot Segmentation", Mode="All Time", SpatialBandwidth=4000)
     assert gui.run("result = FindSource(name).Events.GetXMLName()") == "SimulatedOutbreak"

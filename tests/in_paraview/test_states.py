@@ -71,6 +71,7 @@ def test_a_state_loads_and_renders(file, pvpython, tmp_path, request):
     assert sum((np.ptp(shot, axis=1) > 60).sum() <= 200 for shot in shots) == GREY.get(name, 0)
 
 
+@pytest.mark.long
 def test_a_saved_state_gives_the_same_data_and_picture(pvpython, tmp_path):
     save = """
     for name, port in (("StreamTreeAttributes1", 1), ("SFTHotspotSegmentation1", 2)):

@@ -83,6 +83,7 @@ def test_the_python_engine(pvpython, with_ttk):
     assert found == [["TTK", "TTK"], True, True]
 
 
+@pytest.mark.long
 def test_every_macro_runs_and_a_missing_ttk_is_one_line(pvpython):
     views, log = pvpython(
         f"""
