@@ -59,7 +59,7 @@ class PictureFilter(Filter):
         self.drawn, ports, job = pictures, list(map(to_polydata, pictures)), self.job
         legend = {FIELD_NAMES: job.field_names, DATED: [1] * job.frame.dated}
         legend |= {ID_NAME: [self.id_name], NAMES: job.id_names}
-        legend[UNITS] = json.dumps(job.readouts) if job.readouts else ""
+        legend[UNITS] = json.dumps(units) if (units := job.readouts) else ""
         for data, picture in zip(ports, pictures):
             set_metadata(data, legend | {GESTURES: written_gestures(picture)})
         return ports
