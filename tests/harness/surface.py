@@ -270,6 +270,17 @@ def differences(released, now, path=""):
         yield f"{path} was {released!r}, and is {now!r}"
 
 
+def record(folder, names, results):
+    for stem, content in (("surface", names), ("results", results)):
+        lines = (
+            f"{json.dumps(part)}: {{\n"
+            + ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in items.items())
+            + "\n}"
+            for part, items in content.items()
+        )
+        (folder / f"{stem}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     names = surface()
@@ -279,11 +290,4 @@ if __name__ == "__main__":
             "filters": filter_results(),
             "commands": command_results(Path(scratch)),
         }
-    for stem, content in (("surface", names), ("results", results)):
-        lines = (
-            f"{json.dumps(part)}: {{\n"
-            + ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in items.items())
-            + "\n}"
-            for part, items in content.items()
-        )
-        Path(sys.argv[1], f"{stem}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    record(Path(sys.argv[1]), names, results)

@@ -50,7 +50,8 @@ def test_there_is_a_state_for_each_workflow_and_none_holds_a_path():
 
 
 def test_the_released_states_are_found():
-    assert sum(file.parents[1].name == "release_1" for file in RELEASED) == 8
+    releases = [file.parents[1].name for file in RELEASED]
+    assert (releases.count("release_1"), releases.count("release_2")) == (8, 9)
 
 
 @pytest.mark.parametrize(
