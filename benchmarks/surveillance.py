@@ -13,7 +13,7 @@ from scipy.spatial import cKDTree
 from simulated import city
 
 import topohotspots as th
-from topohotspots.core.space import chord, on_sphere
+from topohotspots.core.geo.space import chord, on_sphere
 
 HOUSTON = SHARED / "events/houston_crime.csv.gz"
 

@@ -9,9 +9,9 @@ from typing import Any
 from proxy_xml import NOTICE, filter_xml, views_xml
 
 from topohotspots import filters
-from topohotspots.analysis import settings as kinds
 from topohotspots.filters.framework.base import Filter
 from topohotspots.io.files import write_text
+from topohotspots.jobs.framework import settings as kinds
 
 ROOT = Path(__file__).resolve().parent.parent
 FILTERS: list[type[Filter]] = [getattr(filters, name) for name in filters.__all__]

@@ -12,7 +12,7 @@ from typing import Any
 
 import griffe
 
-TAKES = "topohotspots.api.keywords.takes"
+TAKES = "topohotspots.jobs.framework.keywords.takes"
 
 
 class LiveDocstrings(griffe.Extension):

@@ -11,29 +11,32 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .core.errors import TopoHotspotsError, TopoHotspotsWarning
-from .core.threads import get_threads, set_threads
-from .core.version import __version__ as __version__
-from .core.vtk_check import explaining_two_vtks
+from .core.support.errors import TopoHotspotsError, TopoHotspotsWarning
+from .core.support.threads import get_threads, set_threads
+from .core.support.version import __version__ as __version__
+from .core.support.vtk_check import explaining_two_vtks
+from .jobs.framework.registry import JOBS
 
 if TYPE_CHECKING:
-    from .api.bandwidths import BandwidthTracks, track_bandwidths
-    from .api.density import DensitySeries, space_time_kde
-    from .api.events import read_events, simulated_outbreak
-    from .api.fields import FieldSeries, read_field
-    from .api.figures import hotspot_colors
-    from .api.findings import Findings, FindingsByCategory, find_hotspots
-    from .api.nesting import NestedTracks, track_nested
-    from .api.parcels import downscale, read_parcels, simulated_parcels
-    from .api.point_density import Tendency, point_density, temporal_tendency
-    from .api.portfolio import Portfolio, plan_portfolio, screen_parcels
-    from .api.rasters import write_geotiff
-    from .api.simulated import simulated_heat
-    from .api.surveillance import Aggregation, Alerts, aggregate_events, cusum_alerts, layered_map
-    from .api.timeline import Timeline, order_places, order_quality, projected_timeline
-    from .api.tracking import Tracks, track_hotspots
-    from .api.trees import Segmentation, StreamTree, segment_hotspots, stream_tree
-    from .core.surveillance.cusum import cusum
+    from .jobs.density.result.density import DensitySeries, space_time_kde, write_geotiff
+    from .jobs.density.result.layered_map import layered_map
+    from .jobs.findings.result import Findings, FindingsByCategory, find_hotspots
+    from .jobs.framework.figures import hotspot_colors
+    from .jobs.portfolio.result.parcels import downscale, read_parcels, simulated_parcels
+    from .jobs.portfolio.result.portfolio import Portfolio, plan_portfolio, screen_parcels
+    from .jobs.reading.result.events import read_events, simulated_outbreak
+    from .jobs.reading.result.fields import FieldSeries, read_field
+    from .jobs.reading.result.simulated import simulated_heat
+    from .jobs.surveillance.result.aggregation import Aggregation, aggregate_events
+    from .jobs.surveillance.result.alerts import Alerts, cusum_alerts
+    from .jobs.surveillance.result.point_density import Tendency, point_density, temporal_tendency
+    from .jobs.timeline.result.orders import order_places, order_quality
+    from .jobs.timeline.result.timeline import Timeline, projected_timeline
+    from .jobs.tracking.result.nesting import NestedTracks, track_nested
+    from .jobs.tracking.result.tracking import Tracks, track_hotspots
+    from .jobs.trees.result.bandwidths import BandwidthTracks, track_bandwidths
+    from .jobs.trees.result.trees import Segmentation, StreamTree, segment_hotspots, stream_tree
+    from .methods.surveillance.cusum import cusum
 
 
 __all__ = [
@@ -87,24 +90,9 @@ __all__ = [
 
 # Loaded on first use, because ParaView imports this package and has no PyVista.
 _MODULES = {
-    "api.bandwidths": "BandwidthTracks track_bandwidths",
-    "api.density": "DensitySeries space_time_kde",
-    "api.events": "read_events simulated_outbreak",
-    "api.fields": "FieldSeries read_field",
-    "api.figures": "hotspot_colors",
-    "api.findings": "Findings FindingsByCategory find_hotspots",
-    "api.nesting": "NestedTracks track_nested",
-    "api.parcels": "downscale read_parcels simulated_parcels",
-    "api.point_density": "Tendency point_density temporal_tendency",
-    "api.portfolio": "Portfolio plan_portfolio screen_parcels",
-    "api.rasters": "write_geotiff",
-    "api.simulated": "simulated_heat",
-    "api.surveillance": "Aggregation Alerts aggregate_events cusum_alerts layered_map",
-    "api.timeline": "Timeline order_places order_quality projected_timeline",
-    "api.tracking": "Tracks track_hotspots",
-    "api.trees": "Segmentation StreamTree segment_hotspots stream_tree",
-    "core.surveillance.cusum": "cusum",
+    f"jobs.{n}.{room}": names for n, job in JOBS.items() for room, names in job.names.items()
 }
+_MODULES |= {"jobs.framework.figures": "hotspot_colors", "methods.surveillance.cusum": "cusum"}
 
 
 def __getattr__(name: str) -> Any:

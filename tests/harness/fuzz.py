@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from topohotspots import TopoHotspotsError, TopoHotspotsWarning
-from topohotspots.analysis.reading import EventReading, ParcelReading
+from topohotspots.jobs.portfolio.analysis.parcels import ParcelReading
+from topohotspots.jobs.reading.analysis.events import EventReading
 
 ROWS = [(n, 11 + n / 50, 48 + n / 70, n + 13) for n in range(12)]
 

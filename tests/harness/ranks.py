@@ -11,11 +11,11 @@ from unittest import mock
 import numpy as np
 
 from topohotspots import filters
-from topohotspots.core.communicator import SERIAL, Communicator
-from topohotspots.core.topology.segments import METHODS
+from topohotspots.core.parallel.communicator import SERIAL, Communicator
 from topohotspots.datasets.arrays import add_arrays
 from topohotspots.datasets.blocks import blocks_of
 from topohotspots.datasets.domains import coordinates
+from topohotspots.methods.topology.segments import METHODS
 
 from .data import array, columns, output, points, run
 from .pieces import boxes, cell_counts, composite, piece

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from topohotspots.analysis.reading import EventReading
+from topohotspots.jobs.reading.analysis.events import EventReading
 
 
 def read(folder, content, name="events.csv", **settings):

@@ -13,7 +13,7 @@ from scipy.spatial.distance import pdist
 
 import topohotspots as th
 from topohotspots.cli.main import main
-from topohotspots.core.footprint import contains
+from topohotspots.core.grids.footprint import contains
 from topohotspots.drawing.palette import BESIDE_HOTSPOTS, CYCLE, mix
 from topohotspots.drawing.shapes import Area, Patches, Strokes
 

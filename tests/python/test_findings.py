@@ -13,9 +13,9 @@ from harness.towns import around, everywhere, town, write_boxes
 
 import topohotspots as th
 from topohotspots.cli.main import main
-from topohotspots.core.outbreaks.scan import Scan
-from topohotspots.core.polygons import Polygons
+from topohotspots.core.geo.polygons import Polygons
 from topohotspots.filters import HotspotAnalysis
+from topohotspots.methods.outbreaks.scan import Scan
 
 PICTURES = "map", "outbreak_map", "timeline", "outbreak_chart", "trend", "bandwidth"
 

@@ -16,7 +16,7 @@ from harness.programs import command
 from harness.reading import assert_rows, read
 
 import topohotspots as th
-from topohotspots.analysis.reading import EventReading
+from topohotspots.jobs.reading.analysis.events import EventReading
 
 FRAME = pd.DataFrame(
     {

@@ -11,7 +11,7 @@ from harness.towns import around, everywhere, town, write_boxes
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 import topohotspots as th
-from topohotspots.core.footprint import contains
+from topohotspots.core.grids.footprint import contains
 from topohotspots.drawing.geography import COAST, WATER
 from topohotspots.drawing.picking import Picker
 from topohotspots.filters import ReebTracking, SFTHotspotSegmentation

@@ -13,8 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import topohotspots as th
-from topohotspots.core.projection import Projection
-from topohotspots.core.rings import in_degrees, oriented
+from topohotspots.core.geo.projection import Projection
+from topohotspots.core.geo.rings import in_degrees, oriented
 
 EARTH = pyproj.Geod(ellps="WGS84")
 PLACES = {"Fiji": (180, -17), "north pole": (30, 90), "south pole": (0, -89.8), "Paris": (2, 49)}

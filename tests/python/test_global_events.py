@@ -8,9 +8,9 @@ from harness.grids import RADIUS, great_circle
 from harness.pictures import assert_legible
 
 import topohotspots as th
-from topohotspots.core.density.kernels import SPATIAL
-from topohotspots.core.outbreaks.scan import discs_over
-from topohotspots.core.standing.globe import GlobeLattice
+from topohotspots.methods.density.kernels import SPATIAL
+from topohotspots.methods.outbreaks.scan import discs_over
+from topohotspots.methods.standing.globe import GlobeLattice
 
 
 def everywhere(count, seed=0, most=90):

@@ -15,7 +15,7 @@ from harness.grids import DEGREES, RADIUS, block, marked, on_earth
 
 import topohotspots as th
 from topohotspots.cli.main import main
-from topohotspots.core import calendars
+from topohotspots.core.time import calendars
 
 FILES = "anom_test.nc", "ostia_monthly.nc", "A1B_north_america.nc", "Pstorm.cdf"
 FILES += ("nemo_1m_20150101-20150201_grid-T.nc",)

@@ -10,10 +10,10 @@ from harness.pictures import assert_legible
 from harness.towns import write_boxes
 
 import topohotspots as th
-from topohotspots.analysis.layered_map import LayeredMapAnalysis
-from topohotspots.analysis.pictures import MAP_GROUP, PICTURES_GROUP, Illustrated
-from topohotspots.api.fields import steps_of
 from topohotspots.drawing.to_matplotlib import to_figure
+from topohotspots.jobs.density.analysis.layered_map import LayeredMapAnalysis
+from topohotspots.jobs.framework.illustrated import MAP_GROUP, PICTURES_GROUP, Illustrated
+from topohotspots.jobs.reading.result.fields import steps_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::topohotspots.TopoHotspotsWarning")
 

@@ -2,7 +2,7 @@ import numpy as np
 import pyproj
 import pytest
 
-from topohotspots.core.projection import Projection
+from topohotspots.core.geo.projection import Projection
 
 
 @pytest.mark.parametrize("centre", [(-3, 54.8), (179.5, -17), (0, 0), (20, 85)])

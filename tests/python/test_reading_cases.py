@@ -13,11 +13,11 @@ import pytest
 from click.testing import CliRunner
 
 import topohotspots as th
-from topohotspots.analysis.reading import EventReading
 from topohotspots.cli.main import main
-from topohotspots.core import dates
-from topohotspots.core.errors import collected_warnings
-from topohotspots.io.portfolio.store import save_plan
+from topohotspots.core.support.errors import collected_warnings
+from topohotspots.core.time import dates
+from topohotspots.jobs.portfolio.files.store import save_plan
+from topohotspots.jobs.reading.analysis.events import EventReading
 
 CASES = Path(__file__).resolve().parents[3] / "shared/cases"
 # What is assumed in these is said. The others are read without a word.

@@ -9,9 +9,9 @@ from harness.reports import data_of, first_state, ink_near
 from harness.towns import around, everywhere, town
 
 import topohotspots as th
-from topohotspots.analysis.report.details import Privacy
 from topohotspots.cli.main import main
 from topohotspots.cli.run import _command
+from topohotspots.jobs.framework.report.details import Privacy
 
 LONE = 9500, 9500
 

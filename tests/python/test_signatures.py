@@ -9,10 +9,10 @@ import pytest
 from click.testing import CliRunner
 
 import topohotspots as th
-from topohotspots.analysis.settings import Choice
-from topohotspots.api.keywords import PARAVIEW_ONLY
 from topohotspots.cli.main import main
 from topohotspots.cli.options import JobCommand
+from topohotspots.jobs.framework.keywords import PARAVIEW_ONLY
+from topohotspots.jobs.framework.settings import Choice
 
 FUNCTIONS = {name: f for name in th.__all__ if inspect.isfunction(f := getattr(th, name))}
 WITH_SETTINGS = [name for name, function in FUNCTIONS.items() if hasattr(function, "settings")]

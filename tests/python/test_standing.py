@@ -6,9 +6,9 @@ import pytest
 from harness.towns import START, around, events, everywhere, nearest, town, write_boxes
 
 import topohotspots as th
-from topohotspots.core.frame import Frame
-from topohotspots.core.standing.trends import hotspot_trends
-from topohotspots.core.time_steps import Steps
+from topohotspots.core.geo.frame import Frame
+from topohotspots.core.time.steps import Steps
+from topohotspots.methods.standing.trends import hotspot_trends
 
 CHANGING = ["new", "intensifying", "diminishing", "former"]
 PLACE = ["easting", "northing"]

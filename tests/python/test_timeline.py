@@ -11,10 +11,10 @@ from sklearn.isotonic import IsotonicRegression
 from sklearn.manifold import trustworthiness
 
 import topohotspots as th
-from topohotspots.core import memory
-from topohotspots.core.timeline.orders import METHODS
-from topohotspots.core.timeline.warping import warping_distances
+from topohotspots.core.support import memory
 from topohotspots.drawing.to_vtk import to_image
+from topohotspots.methods.timeline.orders import METHODS
+from topohotspots.methods.timeline.warping import warping_distances
 
 RANDOM = np.random.default_rng(0).random((2, 90))
 FIRE_LEVELS = ["cell_100km", "cell_10km", "cell_1km"]

@@ -10,8 +10,8 @@ from harness.pictures import assert_legible
 from scipy import ndimage
 
 import topohotspots as th
-from topohotspots.core.topology.segments import METHODS
-from topohotspots.drawing.tracking.nested_layout import lay_out
+from topohotspots.jobs.tracking.pictures.nested_layout import lay_out
+from topohotspots.methods.topology.segments import METHODS
 
 
 def track(field, level=0.5, **settings):

@@ -10,7 +10,7 @@ from harness.steps import Steps, assert_same_graph
 from hypothesis import given
 from hypothesis import strategies as st
 
-from topohotspots.core.communicator import SERIAL
+from topohotspots.core.parallel.communicator import SERIAL
 from topohotspots.datasets.arrays import add_arrays
 from topohotspots.datasets.blocks import leaves_of
 from topohotspots.datasets.domains import coordinates

@@ -10,9 +10,9 @@ from harness.effort import examples
 from hypothesis import given
 from hypothesis import strategies as st
 
-from topohotspots.analysis.base import Analysis, Input, step, value_step
-from topohotspots.analysis.settings import File, Flag, Integer, Texts
-from topohotspots.core.errors import TopoHotspotsError, TopoHotspotsWarning, warn
+from topohotspots.core.support.errors import TopoHotspotsError, TopoHotspotsWarning, warn
+from topohotspots.jobs.framework.settings import File, Flag, Integer, Texts
+from topohotspots.jobs.framework.steps import Analysis, Input, step, value_step
 
 CALLS = Counter()
 

@@ -10,11 +10,11 @@ import pytest
 from harness.effort import examples
 from harness.reading import read
 
-from topohotspots.core import dates
-from topohotspots.core.errors import TopoHotspotsError, collected_warnings
-from topohotspots.core.gaps import gaps_in
-from topohotspots.core.time_steps import Steps
-from topohotspots.core.zones import to_local, to_utc
+from topohotspots.core.support.errors import TopoHotspotsError, collected_warnings
+from topohotspots.core.time import dates
+from topohotspots.core.time.gaps import gaps_in
+from topohotspots.core.time.steps import Steps
+from topohotspots.core.time.zones import to_local, to_utc
 from topohotspots.io.events.reading import column_names
 from topohotspots.io.tables.table import FileFormat
 

@@ -13,9 +13,6 @@ from hypothesis import strategies as st
 from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 
 import topohotspots as th
-from topohotspots.core.density.kernels import SPATIAL, TEMPORAL
-from topohotspots.core.outbreaks.scan import Scan, discs_over
-from topohotspots.core.timeline.warping import warping_distances
 from topohotspots.filters import (
     PointDensity,
     ReebTracking,
@@ -23,6 +20,9 @@ from topohotspots.filters import (
     SpaceTimeKDE,
     StreamTreeAttributes,
 )
+from topohotspots.methods.density.kernels import SPATIAL, TEMPORAL
+from topohotspots.methods.outbreaks.scan import Scan, discs_over
+from topohotspots.methods.timeline.warping import warping_distances
 from topohotspots.native import density, library, threads, topology, tracking
 
 pytestmark = pytest.mark.filterwarnings("ignore::topohotspots.TopoHotspotsWarning")

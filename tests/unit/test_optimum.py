@@ -9,7 +9,7 @@ from harness.data import array, image, job_of, output, run, the_error
 from scipy.ndimage import label
 from scipy.stats import rankdata
 
-from topohotspots.core.errors import TopoHotspotsError
+from topohotspots.core.support.errors import TopoHotspotsError
 from topohotspots.datasets.arrays import add_arrays
 from topohotspots.filters import ConservationPortfolio
 

@@ -19,13 +19,13 @@ from hypothesis import strategies as st
 from test_reading_forms import CLEAN, ROWS, SAME, dated
 
 from topohotspots import TopoHotspotsError, TopoHotspotsWarning
-from topohotspots.analysis.density import DensityAnalysis
-from topohotspots.analysis.inputs import EventTable
-from topohotspots.analysis.reading import EventReading
-from topohotspots.core.errors import collected_warnings
-from topohotspots.core.wide import warn_if_wide
+from topohotspots.core.events.wide import warn_if_wide
+from topohotspots.core.support.errors import collected_warnings
 from topohotspots.filters import EventReader
 from topohotspots.io import limits
+from topohotspots.io.inputs import EventTable
+from topohotspots.jobs.density.analysis.density import DensityAnalysis
+from topohotspots.jobs.reading.analysis.events import EventReading
 
 PEOPLE = """date,lon,lat,type,age,sex
 2020-01-01 08:00,179.9,-16.5,flu,70,F

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from topohotspots.core.outbreaks.scan import Scan, discs_over, permuted, weekdays_matter
-from topohotspots.core.significance import NullMaxima, false_discovery_rates
+from topohotspots.methods.outbreaks.scan import Scan, discs_over, permuted, weekdays_matter
+from topohotspots.methods.significance import NullMaxima, false_discovery_rates
 
 SEEDS = st.integers(0, 2**31)
 

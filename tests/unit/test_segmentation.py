@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from topohotspots.analysis import merge_tree
 from topohotspots.datasets.arrays import add_arrays
 from topohotspots.datasets.metadata import read_metadata
 from topohotspots.filters import SFTHotspotSegmentation, SimulatedOutbreak, SpaceTimeKDE
+from topohotspots.jobs.trees.analysis import merge_tree
 
 ABSOLUTE = {"relative_threshold": False, "pictures": False}
 

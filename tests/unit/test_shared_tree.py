@@ -13,18 +13,18 @@ from harness.steps import assert_same_graph
 from hypothesis import given
 from hypothesis import strategies as st
 
-from topohotspots.core.communicator import SERIAL
-from topohotspots.core.domain import Image
-from topohotspots.core.outbreaks import scan
-from topohotspots.core.patches.directory import places_in_order
-from topohotspots.core.patches.numbered import Numbered
-from topohotspots.core.patches.numbers import BoxNumbers
-from topohotspots.core.progress import batches
-from topohotspots.core.topology.ordered_field import OrderedField
-from topohotspots.core.topology.shared import shared_tree
-from topohotspots.core.topology.tree import build_tree
+from topohotspots.core.grids.domain import Image
+from topohotspots.core.grids.patches.numbered import Numbered
+from topohotspots.core.grids.patches.numbers import BoxNumbers
+from topohotspots.core.parallel.communicator import SERIAL
+from topohotspots.core.parallel.directory import places_in_order
+from topohotspots.core.support.progress import batches
 from topohotspots.datasets.arrays import add_arrays, from_array
 from topohotspots.filters import HotspotAnalysis, SFTHotspotSegmentation, SimulatedOutbreak
+from topohotspots.methods.outbreaks import scan
+from topohotspots.methods.topology.ordered_field import OrderedField
+from topohotspots.methods.topology.shared import shared_tree
+from topohotspots.methods.topology.tree import build_tree
 
 HALVES = np.array([[[0, 0, 0], [5, 8, 0]], [[5, 0, 0], [10, 8, 0]]])
 

@@ -12,12 +12,12 @@ from test_segmentation import fields
 from test_ttk_outputs import OWN, tree
 from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 
-from topohotspots.core.topology.integrals import Samples
 from topohotspots.datasets.arrays import add_arrays
 from topohotspots.datasets.metadata import read_metadata
 from topohotspots.drawing.picking import Picker
-from topohotspots.drawing.topology.tree_layout import TreeLayout
 from topohotspots.filters import SFTHotspotSegmentation, StreamTreeAttributes
+from topohotspots.jobs.trees.pictures.tree_layout import TreeLayout
+from topohotspots.methods.topology.integrals import Samples
 
 
 def streams(data, *more, **options):

@@ -12,16 +12,11 @@ from scipy import stats
 from scipy.cluster import hierarchy
 
 from topohotspots import TopoHotspotsError
-from topohotspots.core.classes import class_breaks, class_of
-from topohotspots.core.events import Events
-from topohotspots.core.frame import Frame
-from topohotspots.core.surveillance.aggregation import chains
-from topohotspots.core.surveillance.cells import smallest_cells
-from topohotspots.core.surveillance.cusum import cusum
-from topohotspots.core.surveillance.point_density import point_density
-from topohotspots.core.surveillance.tendency import clear_tendencies
+from topohotspots.core.events.events import Events
+from topohotspots.core.geo.frame import Frame
 from topohotspots.datasets.arrays import from_array, to_table
 from topohotspots.datasets.domains import coordinates
+from topohotspots.drawing.classes import class_breaks, class_of
 from topohotspots.drawing.shapes import Patches
 from topohotspots.filters import (
     CusumAlerts,
@@ -32,6 +27,11 @@ from topohotspots.filters import (
     SimulatedOutbreak,
     SpaceTimeKDE,
 )
+from topohotspots.methods.surveillance.aggregation import chains
+from topohotspots.methods.surveillance.cells import smallest_cells
+from topohotspots.methods.surveillance.cusum import cusum
+from topohotspots.methods.surveillance.point_density import point_density
+from topohotspots.methods.surveillance.tendency import clear_tendencies
 
 
 def haversine(longitude, latitude):

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from topohotspots.core.density.estimate import Estimate
-from topohotspots.core.tracking import tracker
 from topohotspots.drawing.palette import id_colors
 from topohotspots.filters import EventReader, ReebTracking, SimulatedOutbreak, SpaceTimeKDE
+from topohotspots.methods.density.estimate import Estimate
+from topohotspots.methods.tracking import tracker
 
 
 def track(cube, **options):

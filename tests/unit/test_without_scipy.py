@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage, spatial, special
 
-from topohotspots.core import graphs
-from topohotspots.core.without_scipy import graphs as our_graphs
-from topohotspots.core.without_scipy import ndimage as our_ndimage
-from topohotspots.core.without_scipy import spatial as our_spatial
-from topohotspots.core.without_scipy import special as our_special
+from topohotspots.core.support import graphs
+from topohotspots.core.support.without_scipy import graphs as our_graphs
+from topohotspots.core.support.without_scipy import ndimage as our_ndimage
+from topohotspots.core.support.without_scipy import spatial as our_spatial
+from topohotspots.core.support.without_scipy import special as our_special
 
 RANDOM = st.integers(0, 2**31).map(np.random.default_rng)
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import click
 
-from ..analysis.columns import ColumnSettings
-from ..analysis.findings import FindingsAnalysis
-from ..analysis.inputs import EventTable
-from ..analysis.reading import EventReading
-from ..api.findings import findings_of
-from ..core.errors import TopoHotspotsError
-from ..core.events import Events
+from ..core.events.events import Events
+from ..core.support.errors import TopoHotspotsError
+from ..io.inputs import EventTable
+from ..jobs.findings.analysis.findings import FindingsAnalysis
+from ..jobs.findings.result import findings_of
+from ..jobs.reading.analysis.columns import ColumnSettings
+from ..jobs.reading.analysis.events import EventReading
 from .options import REPORT_OPTIONS, JobCommand, options_for
 from .run import Run, settings_of
 

@@ -12,8 +12,8 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..core.errors import TopoHotspotsError
-from ..core.vtk_check import two_vtks
+from ..core.support.errors import TopoHotspotsError
+from ..core.support.vtk_check import two_vtks
 from ..native.library import describe
 from ..pv.launch import environment, find_program
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..analysis.base import Analysis
-from ..api.fields import FieldSeries, steps_of
-from ..core.errors import TopoHotspotsError
+from ..core.support.errors import TopoHotspotsError
 from ..datasets.file_series import write_series
 from ..datasets.gridded import GriddedSteps
 from ..datasets.series import VtkSteps
 from ..io.fields.netcdf import Options
+from ..jobs.framework.steps import Analysis
+from ..jobs.reading.result.fields import FieldSeries, steps_of
 from .options import Option
 from .run import Run
 

@@ -9,12 +9,12 @@ from typing import Any
 import click
 import numpy as np
 
-from ..analysis.reading import EventReading
-from ..core.errors import collected_warnings, listing
-from ..core.events import Events
-from ..core.extent import extent_of
-from ..core.time_steps import natural_spacing
+from ..core.events.events import Events
+from ..core.support.errors import collected_warnings, listing
+from ..core.support.extent import extent_of
+from ..core.time.steps import natural_spacing
 from ..io import atlas
+from ..jobs.reading.analysis.events import EventReading
 from .options import options_for
 
 _ROLES = {

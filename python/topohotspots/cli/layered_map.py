@@ -7,21 +7,21 @@ from typing import Any
 
 import click
 
-from ..analysis.columns import ColumnSettings
-from ..analysis.density import DensityAnalysis
-from ..analysis.inputs import array_name
-from ..analysis.layered_map import LayeredMapAnalysis
-from ..analysis.reading import EventReading
-from ..analysis.report.details import Privacy
-from ..analysis.report.rates import layered_report
-from ..api.density import DensitySeries
-from ..api.fields import steps_of
-from ..api.reports import Reported
-from ..api.result import IllustratedResult
-from ..core.density.estimate import CATEGORY_PREFIX, DENSITY, RATIO
-from ..core.errors import TopoHotspotsError, listing
-from ..core.events import Events
+from ..core.events.events import Events
+from ..core.support.errors import TopoHotspotsError, listing
 from ..datasets.field_files import is_field_file
+from ..io.inputs import array_name
+from ..jobs.density.analysis.density import DensityAnalysis
+from ..jobs.density.analysis.layered_map import LayeredMapAnalysis
+from ..jobs.density.report import layered_report
+from ..jobs.density.result.density import DensitySeries
+from ..jobs.framework.report.details import Privacy
+from ..jobs.framework.reports import Reported
+from ..jobs.framework.result import IllustratedResult
+from ..jobs.reading.analysis.columns import ColumnSettings
+from ..jobs.reading.analysis.events import EventReading
+from ..jobs.reading.result.fields import steps_of
+from ..methods.density.estimate import CATEGORY_PREFIX, DENSITY, RATIO
 from .fields import VERTICAL_LEVEL, load_field, no_field_options, open_field
 from .options import CORRECT_EDGES, REPORT_OPTIONS, JobCommand, options_for, time_option
 from .run import Run, settings_of

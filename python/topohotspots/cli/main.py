@@ -12,9 +12,9 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..core.errors import MissingPackageError, TopoHotspotsError, TopoHotspotsWarning
-from ..core.progress import reporting_to
-from ..core.vtk_check import explaining_two_vtks
+from ..core.support.errors import MissingPackageError, TopoHotspotsError, TopoHotspotsWarning
+from ..core.support.progress import reporting_to
+from ..core.support.vtk_check import explaining_two_vtks
 from .cures import for_command
 
 ARGUMENTS, WARNINGS = "topohotspots.arguments", "topohotspots.warnings"

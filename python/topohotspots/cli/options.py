@@ -8,13 +8,13 @@ from typing import Any
 
 import click
 
-from ..analysis import settings as kinds
-from ..analysis.base import Analysis
-from ..analysis.columns import ColumnSettings
-from ..analysis.pictures import PICTURES_GROUP
-from ..analysis.reading import EventReading
-from ..analysis.settings import Setting
 from ..io.files import FORMATS
+from ..jobs.framework import settings as kinds
+from ..jobs.framework.illustrated import PICTURES_GROUP
+from ..jobs.framework.settings import Setting
+from ..jobs.framework.steps import Analysis
+from ..jobs.reading.analysis.columns import ColumnSettings
+from ..jobs.reading.analysis.events import EventReading
 
 EVENT_OPTIONS = "x_column y_column time_column since until"
 _CORRECT = "Correct the density at the edge of the --region, and at the ends of the period."

@@ -8,11 +8,10 @@ from typing import Any
 
 import click
 
-from ..analysis.downscaling import Downscaling
-from ..analysis.portfolio import PortfolioAnalysis
-from ..analysis.reading import ParcelReading
-from ..api.parcels import parcels_of
-from ..api.portfolio import Portfolio
+from ..jobs.portfolio.analysis.parcels import Downscaling, ParcelReading
+from ..jobs.portfolio.analysis.portfolio import PortfolioAnalysis
+from ..jobs.portfolio.result.parcels import parcels_of
+from ..jobs.portfolio.result.portfolio import Portfolio
 from .options import JobCommand, Option, options_for
 from .run import Run, settings_of
 

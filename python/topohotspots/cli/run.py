@@ -14,21 +14,21 @@ import click
 import numpy as np
 
 from .. import __version__
-from ..analysis import settings as kinds
-from ..analysis.base import Analysis
-from ..analysis.columns import ColumnSettings
-from ..analysis.density import DensityAnalysis
-from ..analysis.inputs import EventTable
-from ..analysis.reading import EventReading, FileReading, OutbreakSimulation
-from ..api.findings import Findings
-from ..api.reports import AGAIN, ASSUMED, READ, SETTINGS, Reported
-from ..api.trees import TreeResult
-from ..core.errors import TopoHotspotsError
-from ..core.events import Events
-from ..core.frame import Frame
-from ..core.lazy import pd
+from ..core.events.events import Events
+from ..core.geo.frame import Frame
+from ..core.support.errors import TopoHotspotsError
+from ..core.support.lazy import pd
 from ..io.files import write_json, write_text
 from ..io.geotiff import can_write
+from ..io.inputs import EventTable
+from ..jobs.density.analysis.density import DensityAnalysis
+from ..jobs.findings.result import Findings
+from ..jobs.framework import settings as kinds
+from ..jobs.framework.reports import AGAIN, ASSUMED, READ, SETTINGS, Reported
+from ..jobs.framework.steps import Analysis
+from ..jobs.reading.analysis.columns import ColumnSettings
+from ..jobs.reading.analysis.events import EventReading, FileReading, OutbreakSimulation
+from ..jobs.trees.result.trees import TreeResult
 from ..pv import launch
 from .main import ARGUMENTS, WARNINGS
 

@@ -6,21 +6,19 @@ from typing import Any
 
 import click
 
-from ..analysis.aggregation import AggregationAnalysis
-from ..analysis.alerts import AlertAnalysis
-from ..analysis.findings import FindingsAnalysis
-from ..analysis.inputs import EventTable
-from ..analysis.point_density import PointDensityAnalysis
-from ..analysis.reading import EventReading
-from ..api.point_density import Tendency
-from ..api.surveillance import Aggregation, Alerts
-from ..core.errors import TopoHotspotsError, collected_warnings
+from ..core.support.errors import TopoHotspotsError, collected_warnings
 from ..datasets.fields import VtkField
-from ..datasets.findings import findings_image
-from .options import (
-    event_command,
-    time_option,
-)
+from ..io.inputs import EventTable
+from ..jobs.findings.analysis.findings import FindingsAnalysis
+from ..jobs.findings.datasets import findings_image
+from ..jobs.reading.analysis.events import EventReading
+from ..jobs.surveillance.analysis.aggregation import AggregationAnalysis
+from ..jobs.surveillance.analysis.alerts import AlertAnalysis
+from ..jobs.surveillance.analysis.point_density import PointDensityAnalysis
+from ..jobs.surveillance.result.aggregation import Aggregation
+from ..jobs.surveillance.result.alerts import Alerts
+from ..jobs.surveillance.result.point_density import Tendency
+from .options import event_command, time_option
 from .run import Run, print_rows, settings_of
 
 

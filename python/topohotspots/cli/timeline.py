@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
-from ..analysis.reading import PlaceReading
-from ..analysis.timeline import TimelineAnalysis
-from ..api.timeline import Timeline, second_places
-from ..core.errors import TopoHotspotsError
+from ..core.support.errors import TopoHotspotsError
 from ..datasets.field_files import is_field_file
+from ..jobs.timeline.analysis.places import PlaceReading
+from ..jobs.timeline.analysis.timeline import TimelineAnalysis
+from ..jobs.timeline.result.timeline import Timeline, second_places
 from .fields import VERTICAL_LEVEL, load_field, no_field_options, open_field
 from .options import REPORT_OPTIONS, JobCommand, Option, options_for, time_option
 from .run import Run, settings_of

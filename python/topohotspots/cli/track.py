@@ -8,20 +8,20 @@ from typing import Any
 import click
 import numpy as np
 
-from ..analysis.columns import ColumnSettings
-from ..analysis.density import DensityAnalysis
-from ..analysis.inputs import EventTable
-from ..analysis.nesting import NestingAnalysis
-from ..analysis.reading import EventReading, OutbreakSimulation
-from ..analysis.tracking import TrackingAnalysis
-from ..api.density import DensitySeries
-from ..api.fields import steps_of
-from ..api.nesting import NestedTracks
-from ..api.tracking import Tracks, bound_of
-from ..core.errors import TopoHotspotsError
-from ..core.tracking.graph import KINDS
-from ..core.tracking.members import largest_share
+from ..core.support.errors import TopoHotspotsError
 from ..datasets.field_files import is_field_file
+from ..io.inputs import EventTable
+from ..jobs.density.analysis.density import DensityAnalysis
+from ..jobs.density.result.density import DensitySeries
+from ..jobs.reading.analysis.columns import ColumnSettings
+from ..jobs.reading.analysis.events import EventReading, OutbreakSimulation
+from ..jobs.reading.result.fields import steps_of
+from ..jobs.tracking.analysis.nesting import NestingAnalysis
+from ..jobs.tracking.analysis.tracking import TrackingAnalysis
+from ..jobs.tracking.result.nesting import NestedTracks
+from ..jobs.tracking.result.tracking import Tracks, bound_of
+from ..methods.tracking.graph import KINDS
+from ..methods.tracking.members import largest_share
 from .analyze import find
 from .fields import VERTICAL_LEVEL, load_field, no_field_options, open_field
 from .options import (

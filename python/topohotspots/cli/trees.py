@@ -7,20 +7,20 @@ from typing import Any
 
 import click
 
-from ..analysis.bandwidths import BandwidthAnalysis
-from ..analysis.base import Analysis
-from ..analysis.columns import ColumnSettings
-from ..analysis.density import ALL_TIME, DensityAnalysis
-from ..analysis.inputs import EventTable
-from ..analysis.reading import EventReading
-from ..analysis.segmentation import SegmentationAnalysis
-from ..analysis.stream_tree import StreamTreeAnalysis
-from ..api import trees
-from ..api.bandwidths import BandwidthTracks
-from ..api.fields import FieldSeries
-from ..core.density.estimate import CATEGORY_PREFIX
-from ..datasets.density import density_image
 from ..datasets.field_files import is_field_file
+from ..io.inputs import EventTable
+from ..jobs.density.analysis.density import ALL_TIME, DensityAnalysis
+from ..jobs.density.datasets import density_image
+from ..jobs.framework.steps import Analysis
+from ..jobs.reading.analysis.columns import ColumnSettings
+from ..jobs.reading.analysis.events import EventReading
+from ..jobs.reading.result.fields import FieldSeries
+from ..jobs.trees.analysis.bandwidths import BandwidthAnalysis
+from ..jobs.trees.analysis.segmentation import SegmentationAnalysis
+from ..jobs.trees.analysis.stream_tree import StreamTreeAnalysis
+from ..jobs.trees.result import trees
+from ..jobs.trees.result.bandwidths import BandwidthTracks
+from ..methods.density.estimate import CATEGORY_PREFIX
 from .fields import VERTICAL_LEVEL, load_field, no_field_options, open_field
 from .options import (
     CORRECT_EDGES,

@@ -1,1 +1,1 @@
-"""The methods, on NumPy arrays. Nothing here imports VTK."""
+"""The types and tools that the methods share."""

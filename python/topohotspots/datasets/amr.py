@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
 
-from ..core.amr import Hierarchy, lattice_points
-from ..core.arrays import Array
-from ..core.errors import TopoHotspotsError, warn
+from ..core.grids.amr import Hierarchy, lattice_points
+from ..core.support.arrays import Array
+from ..core.support.errors import TopoHotspotsError, warn
 from ..drawing.to_vtk import cell_array, point_set
 from .arrays import add_arrays, column
 from .blocks import GHOSTS, hidden_flag, without_ghosts

@@ -10,11 +10,11 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkAbstractArray, vtkIdList, vtkStringArray
 from vtkmodules.vtkCommonDataModel import vtkFieldData, vtkTable
 
-from ..analysis.inputs import array_name
-from ..core import dates
-from ..core.arrays import Array
-from ..core.lazy import pd
+from ..core.support.arrays import Array
+from ..core.support.lazy import pd
+from ..core.time import dates
 from ..drawing.to_vtk import cell_array, data_array, point_set
+from ..io.inputs import array_name
 
 
 def to_array(values: Array | Sequence[Any], name: str) -> vtkAbstractArray:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes, vtkImageData
 
-from ..core.arrays import Array
-from ..core.communicator import Communicator
-from ..core.errors import TopoHotspotsError
-from ..core.lazy import ndimage
+from ..core.parallel.communicator import Communicator
+from ..core.support.arrays import Array
+from ..core.support.errors import TopoHotspotsError
+from ..core.support.lazy import ndimage
 from ..drawing.to_vtk import data_array, point_set
 from .arrays import bare_copy, from_array, is_a, shallow_copy
 from .contents import CELL, POINT, Contents

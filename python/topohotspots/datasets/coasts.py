@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.lazy import require
+from ..core.support.arrays import Array
+from ..core.support.lazy import require
 from .arrays import from_array
 
 

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
-from ..analysis.inputs import TIME, ArrayName, FieldReading, Wanted
-from ..core.arrays import Array
-from ..core.boxes import fetch_boxes
-from ..core.communicator import SERIAL, Communicator
-from ..core.domain import Domain, Image
-from ..core.errors import TopoHotspotsError
-from ..core.patches.pieces import Piece, Pieces
-from ..core.series import Series, SharedSteps
+from ..core.grids.domain import Domain, Image
+from ..core.grids.patches.pieces import Piece, Pieces
+from ..core.grids.series import Series, SharedSteps
+from ..core.parallel.boxes import fetch_boxes
+from ..core.parallel.communicator import SERIAL, Communicator
+from ..core.support.arrays import Array
+from ..core.support.errors import TopoHotspotsError
+from ..io.inputs import TIME, ArrayName, FieldReading, Wanted
 from .amr import boxes_of
 from .arrays import add_arrays, column, shallow_copy
 from .blocks import blocks_of, is_composite, is_structured, lattice_of, with_blocks

@@ -11,11 +11,11 @@ from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkCellCenters
 from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 
-from ..core.arrays import Array
-from ..core.domain import CurvedGrid, Domain, Image, Mesh
-from ..core.errors import TopoHotspotsError
-from ..core.graphs import sharing
-from ..core.sphere.cells import layers_of
+from ..core.grids.domain import CurvedGrid, Domain, Image, Mesh
+from ..core.grids.sphere.cells import layers_of
+from ..core.support.arrays import Array
+from ..core.support.errors import TopoHotspotsError
+from ..core.support.graphs import sharing
 from .arrays import bare_copy
 
 

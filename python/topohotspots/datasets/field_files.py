@@ -9,11 +9,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import TopoHotspotsError
+from ..core.support.errors import TopoHotspotsError
 from ..io.fields.netcdf import Options, from_datasets, open_file
 from ..io.fields.rasters import from_rasters
 from ..io.files import existing_file
-from ..io.portfolio.rasters import TIFF
+from ..io.rasters import TIFF
 from .file_series import LISTS, read_series
 from .files import FIELD_ENDINGS
 from .gridded import GriddedSteps

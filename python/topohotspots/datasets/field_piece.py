@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.inputs import ArrayName, FieldReading, Wanted
-from ..core.arrays import Array
-from ..core.communicator import Communicator
-from ..core.domain import Domain
-from ..core.errors import TopoHotspotsError
-from ..core.frame import Frame
-from ..core.patches.patchwork import end_to_end
+from ..core.geo.frame import Frame
+from ..core.grids.domain import Domain
+from ..core.grids.patches.patchwork import end_to_end
+from ..core.parallel.communicator import Communicator
+from ..core.support.arrays import Array
+from ..core.support.errors import TopoHotspotsError
+from ..io.inputs import ArrayName, FieldReading, Wanted
 from .arrays import vertex_set
 from .blocks import blocks_of, is_amr, with_blocks
 from .contents import CELL, FIELD, POINT, Contents, active_of, arrays_of, first_rows

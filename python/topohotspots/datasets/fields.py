@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
-from ..analysis.inputs import LABELS, ArrayName, FieldReading, Wanted, array_name
-from ..core.amr import Hierarchy, Leaves
-from ..core.arrays import Array
-from ..core.domain import CurvedGrid, Domain, Grid, Image
-from ..core.errors import TopoHotspotsError, listing, warn
-from ..core.fills import NETCDF_FILLS, without
-from ..core.frame import Frame
-from ..core.periodic import PeriodicGrid
-from ..core.projection import DEGREES
-from ..core.seams import UPRIGHT
-from ..core.sphere.domains import SphereGrid
+from ..core.geo.frame import Frame
+from ..core.geo.projection import DEGREES
+from ..core.grids.amr import Hierarchy, Leaves
+from ..core.grids.domain import CurvedGrid, Domain, Grid, Image
+from ..core.grids.fills import NETCDF_FILLS, without
+from ..core.grids.periodic import PeriodicGrid
+from ..core.grids.seams import UPRIGHT
+from ..core.grids.sphere.domains import SphereGrid
+from ..core.support.arrays import Array
+from ..core.support.errors import TopoHotspotsError, listing, warn
 from ..drawing.shapes import HOTSPOT_ID
+from ..io.inputs import LABELS, ArrayName, FieldReading, Wanted, array_name
 from .amr import boxes_of
 from .arrays import add_arrays, array_names, bare_copy, is_a, shallow_copy
 from .blocks import hidden_flag

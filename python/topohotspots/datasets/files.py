@@ -12,12 +12,12 @@ import numpy as np
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes
 
-from ..analysis.inputs import array_name, plain_name
-from ..core import dates
-from ..core.errors import TopoHotspotsError
-from ..core.lazy import require
+from ..core.support.errors import TopoHotspotsError
+from ..core.support.lazy import require
+from ..core.time import dates
 from ..drawing.to_matplotlib import DPI
 from ..io.files import PathLike, existing_file, replacing, write_csv
+from ..io.inputs import array_name, plain_name
 from .arrays import add_arrays, array_names, from_array, is_a, shallow_copy
 from .blocks import blocks_of, is_composite
 from .domains import coordinates

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.domain import Domain, Mesh
-from ..core.projection import EARTH_RADIUS
-from ..core.space import in_degrees, on_sphere
-from ..core.sphere.cells import check_degrees, layers_of
-from ..core.sphere.choice import grid_of_directions, sphere_grid
-from ..core.sphere.domains import SphereMesh
+from ..core.geo.projection import EARTH_RADIUS
+from ..core.geo.space import in_degrees, on_sphere
+from ..core.grids.domain import Domain, Mesh
+from ..core.grids.sphere.cells import check_degrees, layers_of
+from ..core.grids.sphere.choice import grid_of_directions, sphere_grid
+from ..core.grids.sphere.domains import SphereMesh
+from ..core.support.arrays import Array
 from .arrays import from_array
 from .blocks import is_structured
 from .domains import axes_of, coordinates, domain_of

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkRectilinearGrid, vtkStructuredGrid
 
-from ..analysis.inputs import Wanted, array_name
-from ..core.arrays import Array
-from ..core.errors import TopoHotspotsError, listing
-from ..core.fills import without
-from ..core.frame import Frame
-from ..core.projection import DEGREES
-from ..core.series import BorrowedSeries, Series
+from ..core.geo.frame import Frame
+from ..core.geo.projection import DEGREES
+from ..core.grids.fills import without
+from ..core.grids.series import BorrowedSeries, Series
+from ..core.support.arrays import Array
+from ..core.support.errors import TopoHotspotsError, listing
 from ..drawing.to_vtk import data_array, point_set
 from ..io.fields.gridded import Geometry, Gridded, as_floats
+from ..io.inputs import Wanted, array_name
 from .arrays import add_arrays, shallow_copy
 from .blocks import bare_image
 from .fields import ROW_ORDER, WEIGHTS, WHOLE_CELLS, VtkField

@@ -12,11 +12,11 @@ from vtkmodules.vtkCommonDataModel import vtkDataObjectTypes, vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkAppendPolyData
 from vtkmodules.vtkParallelCore import vtkCommunicator
 
-from ..core.arrays import Array, ranges
-from ..core.boxes import box_slices
-from ..core.communicator import SERIAL, Communicator
-from ..core.lazy import spatial
-from ..core.patches.contacts import SAME_PLACE
+from ..core.grids.patches.contacts import SAME_PLACE
+from ..core.parallel.boxes import box_slices
+from ..core.parallel.communicator import SERIAL, Communicator
+from ..core.support.arrays import Array, ranges
+from ..core.support.lazy import spatial
 from ..drawing.to_vtk import cell_array, data_array, point_set
 from .amr import leaf_grid
 from .arrays import bare_copy, from_array

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.frame import Frame
-from ..core.projection import parse_chart
-from ..core.readout import Readout
+from ..core.geo.frame import Frame
+from ..core.geo.projection import parse_chart
+from ..core.geo.readout import Readout
 from .arrays import add_arrays, array_names
 
 STEP_TIMES, TIME_START, TIME_STRETCH = "StepTimes", "TimeStart", "TimeStretch"
@@ -48,3 +48,6 @@ def frame_of(data: Any) -> Frame:
 
 def readout_metadata(readout: Readout) -> dict[str, Any]:
     return {"ReadableFactor": readout.factor, "ReadableUnit": readout.unit} if readout.unit else {}
+
+
+PEAK_TIME = "PeakTime"

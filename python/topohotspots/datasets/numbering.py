@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
-from ..core.arrays import Array
-from ..core.communicator import Communicator
-from ..core.domain import Domain, Mesh
-from ..core.graphs import sharing
-from ..core.patches.contacts import SAME_PLACE, Contacts
-from ..core.patches.directory import Directory, Post, places_in_order
-from ..core.patches.numbered import Numbered
-from ..core.patches.numbers import BoxNumbers, ListedNumbers
-from ..core.patches.patchwork import end_to_end
+from ..core.grids.domain import Domain, Mesh
+from ..core.grids.patches.contacts import SAME_PLACE, Contacts
+from ..core.grids.patches.numbered import Numbered
+from ..core.grids.patches.numbers import BoxNumbers, ListedNumbers
+from ..core.grids.patches.patchwork import end_to_end
+from ..core.parallel.communicator import Communicator
+from ..core.parallel.directory import Directory, Post, places_in_order
+from ..core.support.arrays import Array
+from ..core.support.graphs import sharing
 from .arrays import from_array
 from .blocks import is_structured, lattice_of
 from .contents import CELL, POINT

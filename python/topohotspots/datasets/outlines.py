@@ -7,10 +7,10 @@ from collections.abc import Mapping
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 
-from ..core.arrays import Array
-from ..core.footprint import Footprint, Polygon
-from ..core.lazy import spatial
-from ..core.polygons import Polygons
+from ..core.geo.polygons import Polygons
+from ..core.grids.footprint import Footprint, Polygon
+from ..core.support.arrays import Array
+from ..core.support.lazy import spatial
 from ..drawing.palette import id_colors
 from ..drawing.shapes import HOTSPOT_ID
 from ..drawing.to_vtk import COLOR, cell_array, point_set

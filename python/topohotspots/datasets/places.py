@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import TopoHotspotsError
-from ..core.lazy import pd
-from ..core.timeline.locations import Locations
-from ..core.timeline.places import Labels, Places
+from ..core.events.locations import Locations
+from ..core.events.places import Labels, Places
+from ..core.support.errors import TopoHotspotsError
+from ..core.support.lazy import pd
 from ..drawing.to_vtk import cell_array, point_set
 from .arrays import add_arrays, coded_strings, column
 from .metadata import frame_metadata, frame_of, read_metadata, set_metadata

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.inputs import TIME
-from ..core import dates
-from ..core.errors import TopoHotspotsError, listing
+from ..core.support.errors import TopoHotspotsError, listing
+from ..core.time import dates
 from ..drawing.shapes import HOTSPOT_ID
 from ..io import geotiff
 from ..io.files import PathLike
+from ..io.inputs import TIME
 from .arrays import from_array, is_a
 from .metadata import STEP_TIMES, frame_of, read_metadata
 

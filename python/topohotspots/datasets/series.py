@@ -9,18 +9,18 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..analysis.inputs import LABELS, ArrayName, FieldReading, Wanted, mesh_changed
-from ..core import calendars
-from ..core.amr import Hierarchy, Leaves
-from ..core.arrays import Array
-from ..core.communicator import SERIAL, Communicator
-from ..core.domain import Domain
-from ..core.errors import TopoHotspotsError, listing
-from ..core.events import Events
-from ..core.frame import Frame
-from ..core.series import Series
-from ..core.timeline.places import Places
+from ..core.events.events import Events
+from ..core.events.places import Places
+from ..core.geo.frame import Frame
+from ..core.grids.amr import Hierarchy, Leaves
+from ..core.grids.domain import Domain
+from ..core.grids.series import Series
+from ..core.parallel.communicator import SERIAL, Communicator
+from ..core.support.arrays import Array
+from ..core.support.errors import TopoHotspotsError, listing
+from ..core.time import calendars
 from ..io.events.choice import NONE, ColumnChoice
+from ..io.inputs import LABELS, ArrayName, FieldReading, Wanted, mesh_changed
 from ..io.places import Layout, to_places
 from .amr import boxes_of, own_boxes
 from .blocks import blocks_of, is_amr, is_composite

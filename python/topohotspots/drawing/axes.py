@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core import dates
-from ..core.arrays import Array, round_step
-from ..core.frame import Frame
-from ..core.projection import Chart
+from ..core.geo.frame import Frame
+from ..core.geo.projection import Chart
+from ..core.support.arrays import Array, round_step
+from ..core.time import dates
 from . import text
 from .legend import Entry, legend
 from .palette import FAINT, INK, PAPER, RULE, SOFT_INK

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.footprint import contains, contours, filled
-from ..core.projection import Chart, EqualEarth
-from ..core.towns import Towns
+from ..core.geo.projection import Chart, EqualEarth
+from ..core.geo.towns import Towns
+from ..core.grids.footprint import contains, contours, filled
+from ..core.support.arrays import Array
 from . import text
 from .axes import Plot, Ticks
 from .captions import Placer, label_boxes, spread_out

@@ -9,9 +9,9 @@ import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 
-from ..core import dates
-from ..core.arrays import Array, ranges
-from ..core.frame import format_number
+from ..core.geo.frame import format_number
+from ..core.support.arrays import Array, ranges
+from ..core.time import dates
 from .gestures import Gesture
 from .shapes import HOTSPOT_ID, Picture
 from .to_vtk import cell_array, point_set

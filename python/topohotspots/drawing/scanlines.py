@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.arrays import Array, ranges
+from ..core.support.arrays import Array, ranges
 from .shapes import segments
 
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Array, ranges
+from ..core.support.arrays import Array, ranges
 from .gestures import Gesture
 from .palette import INK, PAPER, Color, mix, rgb
 
-HOTSPOT_ID, OUTBREAK_ID = "HotspotId", "OutbreakId"
+HOTSPOT_ID, OUTBREAK_ID, GROUP_ID = "HotspotId", "OutbreakId", "GroupId"
 FADED = 0.3
 
 Tags = Mapping[str, Array | float]

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from ..core.arrays import Array, ranges
+from ..core.support.arrays import Array, ranges
 from . import text
 from .shapes import Area, Label, Patches, Raster, Ribbons, Shape, Strokes, part, segments
 

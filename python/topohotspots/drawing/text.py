@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.lazy import require
+from ..core.support.arrays import Array
+from ..core.support.lazy import require
 
 MIDLINE = 0.36
 """Height of the middle of a digit above the baseline, in font sizes."""

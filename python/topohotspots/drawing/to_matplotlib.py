@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.lazy import require
+from ..core.support.arrays import Array
+from ..core.support.lazy import require
 from . import text
 from .palette import Color, rgb
 from .shapes import Area, Label, Patches, Picture, Raster, Ribbons, Shape, Strokes

@@ -9,11 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.lazy import require
+from ..core.support.arrays import Array
+from ..core.support.lazy import require
 from .palette import Color, rgb
-from .shapes import HOTSPOT_ID, OUTBREAK_ID, Area, Label, Patches, Raster, Ribbons, Shape, Strokes
-from .surveillance.marks import GROUP_ID
+from .shapes import (
+    GROUP_ID,
+    HOTSPOT_ID,
+    OUTBREAK_ID,
+    Area,
+    Label,
+    Patches,
+    Raster,
+    Ribbons,
+    Shape,
+    Strokes,
+)
 
 PREFIXES = {HOTSPOT_ID: "h", OUTBREAK_ID: "o", GROUP_ID: "g"}
 _FINEST = 0.35

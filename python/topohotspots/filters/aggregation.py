@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..analysis.aggregation import AggregationAnalysis
 from ..datasets.arrays import to_table
-from ..datasets.metadata import set_metadata
-from ..datasets.surveillance import aggregated_areas
-from ..datasets.tracks import PEAK_TIME
-from ..drawing.surveillance.marks import GROUP_ID
+from ..datasets.metadata import PEAK_TIME, set_metadata
+from ..drawing.shapes import GROUP_ID
+from ..jobs.surveillance.analysis.aggregation import AggregationAnalysis
+from ..jobs.surveillance.datasets import aggregated_areas
 from .framework.base import OutputInformation
 from .framework.pictures import PictureFilter
 from .framework.ports import EVENTS, Output

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..analysis.alerts import AlertAnalysis
-from ..datasets.metadata import set_metadata
-from ..datasets.tracks import PEAK_TIME
-from ..drawing.surveillance.marks import GROUP_ID
+from ..datasets.metadata import PEAK_TIME, set_metadata
+from ..drawing.shapes import GROUP_ID
+from ..jobs.surveillance.analysis.alerts import AlertAnalysis
 from .framework.base import OutputInformation
 from .framework.pictures import PictureFilter, dated_tables
 from .framework.ports import EVENTS, HOTSPOTS, Output

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.bandwidths import BandwidthAnalysis
-from ..core.arrays import Array
+from ..core.support.arrays import Array
 from ..drawing.gestures import Gesture
-from ..drawing.topology.lineage_pictures import BANDWIDTH
+from ..jobs.trees.analysis.bandwidths import BandwidthAnalysis
+from ..jobs.trees.pictures.lineage_pictures import BANDWIDTH
 from .framework.pictures import PictureFilter, dated_tables
 from .framework.ports import EVENTS, Output
 

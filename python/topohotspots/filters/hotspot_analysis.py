@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from ..analysis.findings import FindingsAnalysis
-from ..core.arrays import Array
-from ..datasets.findings import findings_events, findings_image, image_of
+from ..core.support.arrays import Array
 from ..datasets.metadata import set_metadata
-from ..datasets.tracks import graph_polydata
 from ..drawing.picking import ID_NAME
 from ..drawing.shapes import OUTBREAK_ID
+from ..jobs.findings.analysis.findings import FindingsAnalysis
+from ..jobs.findings.datasets import findings_events, findings_image, image_of
+from ..jobs.tracking.datasets import graph_polydata
 from .framework.base import OutputInformation
 from .framework.pictures import PictureFilter, dated_tables, selected_ids
 from .framework.ports import EVENTS, Output

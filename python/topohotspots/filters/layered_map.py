@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..analysis.layered_map import LayeredMapAnalysis
-from ..core.series import step_at
+from ..core.grids.series import step_at
 from ..datasets.series import VtkSteps
-from ..datasets.surveillance import contours_of, surface_of
-from ..drawing.surveillance.layers import layered_map
+from ..jobs.density.analysis.layered_map import LayeredMapAnalysis
+from ..jobs.density.datasets import contours_of, surface_of
+from ..jobs.density.pictures import layered_map
 from .framework.base import OutputInformation
 from .framework.pictures import PictureFilter
 from .framework.ports import InputPort, Output

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..analysis.nesting import NestingAnalysis
-from ..core.series import step_at
+from ..core.grids.series import step_at
 from ..datasets.series import VtkSteps
-from ..datasets.tracks import nested_cube, nested_polydata, nested_step, time_table
+from ..jobs.tracking.analysis.nesting import NestingAnalysis
+from ..jobs.tracking.datasets import nested_cube, nested_polydata, nested_step, time_table
 from .framework.base import OutputInformation
 from .framework.pictures import PictureFilter
 from .framework.ports import InputPort, Output

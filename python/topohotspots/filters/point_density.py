@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..analysis.point_density import PointDensityAnalysis
-from ..datasets.surveillance import counted_events
-from ..drawing.surveillance.marks import GROUP_ID
+from ..drawing.shapes import GROUP_ID
+from ..jobs.surveillance.analysis.point_density import PointDensityAnalysis
+from ..jobs.surveillance.datasets import counted_events
 from .framework.pictures import PictureFilter, dated_tables
 from .framework.ports import EVENTS, HOTSPOTS, Output
 

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 
-from ..analysis.downscaling import Downscaling
-from ..analysis.portfolio import ADD, HIGHLIGHT, SHORTLIST, PortfolioAnalysis
-from ..core.arrays import Array
-from ..core.errors import TopoHotspotsError
-from ..core.portfolio.plan import Plan
+from ..core.support.arrays import Array
+from ..core.support.errors import TopoHotspotsError
 from ..datasets.arrays import to_table
-from ..datasets.parcels import parcels_from_data, parcels_to_polydata
 from ..drawing import text
-from ..drawing.portfolio.comparison import PLAN_ID
-from ..drawing.portfolio.parcel_map import PARCEL_ID
+from ..jobs.portfolio.analysis.parcels import Downscaling
+from ..jobs.portfolio.analysis.portfolio import ADD, HIGHLIGHT, SHORTLIST, PortfolioAnalysis
+from ..jobs.portfolio.datasets import parcels_from_data, parcels_to_polydata
+from ..jobs.portfolio.pictures.comparison import PLAN_ID
+from ..jobs.portfolio.pictures.parcel_map import PARCEL_ID
+from ..methods.portfolio.plan import Plan
 from .framework.base import Filter
 from .framework.pictures import PictureFilter
 from .framework.ports import InputPort, Output

@@ -8,18 +8,17 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
-from ..analysis.timeline import TimelineAnalysis
-from ..core.arrays import Array
-from ..core.timeline.hierarchy import ROOT
-from ..core.timeline.orders import METHODS
-from ..datasets.metadata import set_metadata
+from ..core.support.arrays import Array
+from ..datasets.metadata import PEAK_TIME, set_metadata
 from ..datasets.series import VtkSteps
-from ..datasets.tracks import PEAK_TIME
 from ..drawing.gestures import Gesture
-from ..drawing.places import comparison
-from ..drawing.places.icicle import DRILL_ID, PLACE_ID
-from ..drawing.places.matrix import pixels_of
 from ..drawing.to_vtk import to_image
+from ..jobs.timeline.analysis.timeline import TimelineAnalysis
+from ..jobs.timeline.pictures import comparison
+from ..jobs.timeline.pictures.icicle import DRILL_ID, PLACE_ID
+from ..jobs.timeline.pictures.matrix import pixels_of
+from ..methods.timeline.hierarchy import ROOT
+from ..methods.timeline.orders import METHODS
 from .framework.base import OutputInformation
 from .framework.pictures import PictureFilter, dated_tables
 from .framework.ports import InputPort, Output

@@ -8,25 +8,25 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..analysis.inputs import TIME
-from ..analysis.track_stream import TrackStream
-from ..analysis.tracking import TrackingAnalysis
-from ..core.errors import TopoHotspotsError
-from ..core.series import step_at
+from ..core.grids.series import step_at
+from ..core.support.errors import TopoHotspotsError
 from ..datasets.blocks import blocks_of, is_amr, is_composite
 from ..datasets.distributed_field import DistributedField
 from ..datasets.events import VtkEvents
 from ..datasets.fields import VtkField
 from ..datasets.metadata import read_metadata
 from ..datasets.series import VtkSteps
-from ..datasets.tracks import (
+from ..drawing.shapes import flush
+from ..io.inputs import TIME
+from ..jobs.tracking.analysis.stream import TrackStream
+from ..jobs.tracking.analysis.tracking import TrackingAnalysis
+from ..jobs.tracking.datasets import (
     critical_vtk_table,
     graph_polydata,
     labelled_cube,
     labelled_step,
     time_table,
 )
-from ..drawing.shapes import flush
 from .framework.base import Filter, OutputInformation
 from .framework.pictures import PictureFilter
 from .framework.ports import InputPort, Output

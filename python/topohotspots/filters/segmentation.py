@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.segmentation import SegmentationAnalysis
-from ..core.arrays import Array
+from ..core.support.arrays import Array
 from ..datasets.arrays import to_table
-from ..datasets.trees import described, segment_outlines, segmented_events, segmented_field
 from ..drawing.gestures import Gesture
+from ..jobs.trees.analysis.segmentation import SegmentationAnalysis
+from ..jobs.trees.datasets import described, segment_outlines, segmented_events, segmented_field
 from .framework.ports import Output
 from .framework.trees import TreeFilter
 

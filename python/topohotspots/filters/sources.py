@@ -4,16 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..analysis.reading import (
-    EventReading,
-    OutbreakSimulation,
-    ParcelReading,
-    ParcelSimulation,
-    PlaceReading,
-)
 from ..datasets.events import events_to_polydata
-from ..datasets.parcels import parcels_to_polydata
 from ..datasets.places import places_to_polydata
+from ..jobs.portfolio.analysis.parcels import ParcelReading, ParcelSimulation
+from ..jobs.portfolio.datasets import parcels_to_polydata
+from ..jobs.reading.analysis.events import EventReading, OutbreakSimulation
+from ..jobs.timeline.analysis.places import PlaceReading
 from .framework.base import Filter
 from .framework.ports import Output
 

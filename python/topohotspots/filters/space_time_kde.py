@@ -7,17 +7,18 @@ from typing import Any
 
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
-from ..analysis.density import CUBE, SERIES, DensityAnalysis, DensityStream
-from ..core.density.estimate import Estimate
-from ..core.density.plan import Settings, plan_step
-from ..core.errors import warn
-from ..core.frame import Frame
-from ..core.series import step_at
+from ..core.geo.frame import Frame
+from ..core.grids.series import step_at
+from ..core.support.errors import warn
 from ..datasets.arrays import shallow_copy
 from ..datasets.blocks import blocks_of
-from ..datasets.density import density_image, frame_image
 from ..datasets.events import VtkEvents
 from ..datasets.metadata import set_metadata
+from ..jobs.density.analysis.density import CUBE, SERIES, DensityAnalysis
+from ..jobs.density.analysis.stream import DensityStream
+from ..jobs.density.datasets import density_image, frame_image
+from ..methods.density.estimate import Estimate
+from ..methods.density.plan import Settings, plan_step
 from .framework.base import OutputInformation
 from .framework.ports import EVENTS, Output, Upstream
 from .framework.streaming import PENDING, STEP_TIME, StreamingFilter

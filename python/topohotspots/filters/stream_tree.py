@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..analysis.stream_tree import StreamTreeAnalysis
 from ..datasets.arrays import to_table
-from ..datasets.trees import stream_tree_events, stream_tree_field
+from ..jobs.trees.analysis.stream_tree import StreamTreeAnalysis
+from ..jobs.trees.datasets import stream_tree_events, stream_tree_field
 from .framework.ports import Output
 from .framework.trees import TreeFilter
 

@@ -12,11 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.density.edges import covered_share
-from ..core.lazy import ndimage
-from ..core.polygons import Polygons
-from ..core.towns import Towns
+from ..core.geo.polygons import Polygons
+from ..core.geo.towns import Towns
+from ..core.support.arrays import Array
+from ..core.support.lazy import ndimage
+from ..methods.density.edges import covered_share
 
 FOLDERS_VARIABLE = "TOPOHOTSPOTS_MAP_DATA"
 """Where the data lies, for a Python that lacks the packages. Set but empty, there is none."""

@@ -6,9 +6,9 @@ import re
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.errors import TopoHotspotsError
-from ..core.lazy import require
+from ..core.support.arrays import Array
+from ..core.support.errors import TopoHotspotsError
+from ..core.support.lazy import require
 
 _WGS84 = re.compile(r"(.*EPSG:+[\d.]*:)?4326|EPSG:4326|.*CRS:?84|WGS ?84", re.IGNORECASE)
 

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array, ranges
-from ..core.errors import TopoHotspotsError, listing
-from ..core.frame import Frame
-from ..core.lazy import require
-from ..core.polygons import Polygons
+from ..core.geo.frame import Frame
+from ..core.geo.polygons import Polygons
+from ..core.support.arrays import Array, ranges
+from ..core.support.errors import TopoHotspotsError, listing
+from ..core.support.lazy import require
 from .crs import to_degrees
 from .files import PathLike, existing_file
 from .limits import check_size

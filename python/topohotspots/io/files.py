@@ -13,8 +13,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from ..core.arrays import Array
-from ..core.errors import MissingFileError, TopoHotspotsError
+from ..core.support.arrays import Array
+from ..core.support.errors import MissingFileError, TopoHotspotsError
 
 PathLike = str | os.PathLike[str]
 FORMATS = ("png", "svg", "pdf")

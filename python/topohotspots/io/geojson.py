@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.footprint import Polygon
-from ..core.frame import Frame
-from ..core.lazy import require
-from ..core.rings import all_in_degrees, oriented
+from ..core.geo.frame import Frame
+from ..core.geo.rings import all_in_degrees, oriented
+from ..core.grids.footprint import Polygon
+from ..core.support.arrays import Array
+from ..core.support.lazy import require
 
 
 def feature_collection(

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.frame import Frame
-from ..core.lazy import require
+from ..core.geo.frame import Frame
+from ..core.support.arrays import Array
+from ..core.support.lazy import require
 from .files import PathLike, replacing
 
 

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.errors import TopoHotspotsError, listing, warn
-from ..core.frame import Frame
-from ..core.projection import Projection
-from ..core.timeline.locations import Locations
-from ..core.timeline.places import Labels, Places, clock_of
+from ..core.events.locations import Locations
+from ..core.events.places import Labels, Places, clock_of
+from ..core.geo.frame import Frame
+from ..core.geo.projection import Projection
+from ..core.support.arrays import Array
+from ..core.support.errors import TopoHotspotsError, listing, warn
 from .events import vocabulary
 from .events.batch import read_times
 from .events.choice import NONE, ColumnChoice

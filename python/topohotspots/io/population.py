@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.arrays import Array, ranges
-from ..core.errors import TopoHotspotsError, listing, warn
-from ..core.frame import Frame
+from ..core.geo.frame import Frame
+from ..core.support.arrays import Array, ranges
+from ..core.support.errors import TopoHotspotsError, listing, warn
 from .crs import to_degrees
 from .features import read_features
 from .files import PathLike, existing_file
-from .portfolio.rasters import TIFF, read_raster
+from .rasters import TIFF, read_raster
 from .regions import checked_polygons
 from .values.numbers import parse_numbers
 from .values.text import words

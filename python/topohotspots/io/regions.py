@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.errors import TopoHotspotsError, warn
-from ..core.events import Events
-from ..core.footprint import contains
-from ..core.frame import Frame
-from ..core.polygons import Polygons
+from ..core.events.events import Events
+from ..core.geo.frame import Frame
+from ..core.geo.polygons import Polygons
+from ..core.grids.footprint import contains
+from ..core.support.arrays import Array
+from ..core.support.errors import TopoHotspotsError, warn
 from .features import Features, format_faults, read_features
 from .files import PathLike, existing_file
 from .values.text import as_text, clean, words

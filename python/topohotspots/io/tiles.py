@@ -14,11 +14,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.errors import TopoHotspotsError, warn
-from ..core.lazy import require
-from ..core.progress import counted
-from ..core.version import __version__
+from ..core.support.arrays import Array
+from ..core.support.errors import TopoHotspotsError, warn
+from ..core.support.lazy import require
+from ..core.support.progress import counted
+from ..core.support.version import __version__
 from .files import replacing
 
 CACHE_VARIABLE = "TOPOHOTSPOTS_CACHE"

@@ -9,14 +9,14 @@ from paraview import servermanager
 from vtkmodules.vtkRenderingContext2D import vtkPolyDataItem
 from vtkmodules.vtkRenderingCore import VTK_SCALAR_MODE_USE_CELL_DATA
 
-from ..core.arrays import Array
+from ..core.support.arrays import Array
 from ..datasets.arrays import from_array
 from ..datasets.contents import ROW, arrays_of
 from ..drawing.palette import PAPER, SOFT_INK
-from ..drawing.portfolio.parallel import box_plot, five_numbers
-from ..drawing.portfolio.parcel_map import GREEN
 from ..drawing.shapes import Box, Label, Picture
 from ..drawing.to_vtk import COLOR, data_array, to_polydata
+from ..jobs.portfolio.pictures.parallel import box_plot, five_numbers
+from ..jobs.portfolio.pictures.parcel_map import GREEN
 from .proxy_tools import data_information, data_representations, filter_class, input_of
 
 _LEGEND = "Box plots of all parcels (white), and of the plan (green)"

@@ -15,9 +15,7 @@ from paraview.catalyst import detail
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkPartitionedDataSet
 
-from ..analysis.streaming import ON
-from ..core.density.plan import INTENSITY
-from ..core.errors import TopoHotspotsError, collected_warnings
+from ..core.support.errors import TopoHotspotsError, collected_warnings
 from ..datasets.blocks import blocks_of
 from ..datasets.files import write_dataset, write_figure, write_table
 from ..drawing.to_matplotlib import to_figure
@@ -26,6 +24,8 @@ from ..filters.framework.base import Filter
 from ..filters.framework.streaming import StreamingFilter
 from ..filters.parallel.mpi import communicator_of
 from ..io.files import SCRATCH, remove_scratch
+from ..jobs.framework.streaming import ON
+from ..methods.density.plan import INTENSITY
 from .catalyst_options import parse_options, settings_for
 
 _CHAINS: dict[str, tuple[type[Filter], ...]] = {

@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ..analysis import settings as kinds
-from ..core.errors import TopoHotspotsError
+from ..core.support.errors import TopoHotspotsError
 from ..filters.framework.base import Filter
 from ..io.files import FORMATS
+from ..jobs.framework import settings as kinds
 
 VARIABLE = "TOPOHOTSPOTS_CATALYST"
 _NOT_OFFERED: tuple[str, ...] = (

@@ -9,9 +9,9 @@ from typing import Any
 
 from paraview import servermanager, simple
 
-from ..core.errors import TopoHotspotsError, listing
-from ..core.frame import Frame, Moment
-from ..datasets.tracks import PEAK_TIME
+from ..core.geo.frame import Frame, Moment
+from ..core.support.errors import TopoHotspotsError, listing
+from ..datasets.metadata import PEAK_TIME
 from ..drawing.to_vtk import COLOR
 from .display import can_draw, in_gui
 from .proxy_tools import filter_class, metadata_number, port, wrapped

@@ -7,8 +7,8 @@ from typing import Any
 
 from paraview import servermanager, simple
 
-from ..analysis.merge_tree import TreeAnalysis
-from ..core.errors import TopoHotspotsError, listing
+from ..core.support.errors import TopoHotspotsError, listing
+from ..jobs.trees.analysis.merge_tree import TreeAnalysis
 from .loading import load_plugin
 from .workflows import create, finish, one_map
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from paraview import servermanager, simple
 
-from ..analysis.stream_tree import SUM
 from ..drawing.shapes import HOTSPOT_ID
 from ..drawing.to_vtk import HIGHLIGHTED
+from ..jobs.trees.analysis.stream_tree import SUM
 from .proxy_tools import filter_class, port
 
 

@@ -8,9 +8,9 @@ from typing import Any
 from paraview import servermanager, simple
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 
-from ..analysis.density import ALL_TIME
-from ..core.errors import TopoHotspotsError
+from ..core.support.errors import TopoHotspotsError
 from ..filters import CusumAlerts, EventAggregation
+from ..jobs.density.analysis.density import ALL_TIME
 from .layouts import lay_out
 from .loading import load_plugin
 from .proxy_tools import port, wrapped

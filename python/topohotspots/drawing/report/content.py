@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from ..shapes import Picture, Shape
@@ -81,4 +82,5 @@ class Report:
     choices: list[Choice] = field(default_factory=list)
     hint: str = "Choose a hotspot in a picture or a table to see it everywhere."
     extra: Json = field(default_factory=dict)
-    """For the script that its ``kind`` names, which draws in the browser."""
+    script: Path | None = None
+    """The job's own, which draws the ``extra`` in the browser."""

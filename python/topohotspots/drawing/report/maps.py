@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.footprint import Polygon
+from ...core.grids.footprint import Polygon
+from ...core.support.arrays import Array
 from ..captions import label_boxes, place_captions, spread_out
-from ..findings.maps import Ground
+from ..ground import Ground
 from ..legend import Entry
 from ..maps import Map
 from ..palette import INK, Color, id_colors, mix

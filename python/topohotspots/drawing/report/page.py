@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ...core.lazy import require
-from ...core.version import __version__
+from ...core.support.lazy import require
+from ...core.support.version import __version__
 from ..shapes import Shape
 from ..to_plotly import layers
 from .content import Json, Report, State, View
@@ -43,7 +43,7 @@ def as_html(report: Report) -> str:
         for heading, lines in report.about.items()
         if lines
     )
-    scripts = "report", "pointer", *filter(None, [report.extra.get("kind")]), "start"
+    scripts = _HERE / "report.js", _HERE / "pointer.js", report.script, _HERE / "start.js"
     fields = {
         "title": html.escape(report.title),
         "version": __version__,
@@ -54,7 +54,7 @@ def as_html(report: Report) -> str:
         "plotly": require("plotly.offline").get_plotlyjs(),
         "hint": html.escape(report.hint),
         "css": (_HERE / "report.css").read_text("utf-8"),
-        "js": "".join((_HERE / f"{name}.js").read_text("utf-8") for name in scripts),
+        "js": "".join(script.read_text("utf-8") for script in scripts if script),
     }
     template = (_HERE / "report.html").read_text("utf-8")
     return re.sub(r"\{\{(\w+)\}\}", lambda name: fields[name[1]], template)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.lazy import require
+from ...core.support.arrays import Array
+from ...core.support.lazy import require
 from ..shapes import Picture, Raster
 from ..to_matplotlib import DPI, to_figure
 

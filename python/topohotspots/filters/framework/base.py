@@ -12,18 +12,18 @@ from vtkmodules.vtkCommonCore import vtkInformation, vtkInformationVector, vtkOu
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes, vtkImageData
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 
-from ...analysis.base import Analysis
-from ...analysis.settings import AUTOMATIC
-from ...core.arrays import Array
-from ...core.communicator import SERIAL, Communicator
-from ...core.errors import TopoHotspotsError, collected_warnings, warn
-from ...core.progress import reporting_to
+from ...core.parallel.communicator import SERIAL, Communicator
+from ...core.support.arrays import Array
+from ...core.support.errors import TopoHotspotsError, collected_warnings, warn
+from ...core.support.progress import reporting_to
 from ...datasets.blocks import bare_image, image_geometry, is_structured
 from ...datasets.events import VtkEvents
 from ...datasets.fields import VtkField
 from ...datasets.metadata import set_metadata
 from ...datasets.series import VtkSteps
 from ...io.events.choice import NONE
+from ...jobs.framework.settings import AUTOMATIC
+from ...jobs.framework.steps import Analysis
 from ..parallel.gathering import Gatherer, on_first_rank
 from ..parallel.mpi import communicator_of
 from .ports import FAILURE, InputPort, Output, Pipeline, Upstream, UpstreamError

@@ -8,8 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...analysis.pictures import Illustrated
-from ...core.arrays import Array
+from ...core.support.arrays import Array
 from ...datasets.arrays import dated_table
 from ...datasets.coasts import vtk_coasts
 from ...datasets.metadata import set_metadata
@@ -18,6 +17,7 @@ from ...drawing.picking import DATED, FIELD_NAMES, GESTURES, ID_NAME, NAMES, UNI
 from ...drawing.shapes import HOTSPOT_ID, Picture
 from ...drawing.to_vtk import to_polydata
 from ...io import atlas
+from ...jobs.framework.illustrated import Illustrated
 from .base import Filter
 
 atlas.coarse_coasts = vtk_coasts

@@ -9,14 +9,14 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm, vtkStreamingDemandDrivenPipeline
 
-from ...analysis.inputs import FieldReading
-from ...core.arrays import Array
-from ...core.communicator import SERIAL, Communicator
-from ...core.errors import TopoHotspotsError
+from ...core.parallel.communicator import SERIAL, Communicator
+from ...core.support.arrays import Array
+from ...core.support.errors import TopoHotspotsError
 from ...datasets.arrays import shallow_copy
 from ...datasets.events import VtkEvents
 from ...datasets.fields import VtkField
 from ...datasets.series import VtkSteps
+from ...io.inputs import FieldReading
 from ..parallel.gathering import Gatherer
 from .netcdf import gives_degrees
 

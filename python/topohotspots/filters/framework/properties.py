@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...analysis.settings import Files, Setting
+from ...jobs.framework.settings import Files, Setting
 
 
 class SettingProperty:

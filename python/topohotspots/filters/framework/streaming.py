@@ -8,10 +8,10 @@ from typing import Any, ClassVar
 
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 
-from ...analysis.streaming import ON, SimulationClock
-from ...core.errors import warn
+from ...core.support.errors import warn
 from ...datasets.blocks import is_amr
 from ...datasets.metadata import read_metadata
+from ...jobs.framework.streaming import ON, SimulationClock
 from .base import Filter
 
 STEP_TIME, PENDING = "StepTime", "Pending"

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core import dates
-from ...core.arrays import Array
-from ...core.errors import TopoHotspotsError, warn
-from ...core.events import Reason
-from ...core.zones import to_local
+from ...core.events.events import Reason
+from ...core.support.arrays import Array
+from ...core.support.errors import TopoHotspotsError, warn
+from ...core.time import dates
+from ...core.time.zones import to_local
 from ..tables.table import Rows, Table
 from ..values import times as when
 from ..values.calendar import parts_of, today

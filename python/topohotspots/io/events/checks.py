@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core import dates
-from ...core.arrays import Array
-from ...core.errors import warn
+from ...core.support.arrays import Array
+from ...core.support.errors import warn
+from ...core.time import dates
 from ..values.calendar import today
 
 _SAMPLE = 20_000

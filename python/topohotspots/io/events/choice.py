@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...core.events import Reason
+from ...core.events.events import Reason
 
 NONE, CHOSEN = "(none)", Reason("you chose it")
 DEGREES, PLANAR = "Degrees", "Planar"

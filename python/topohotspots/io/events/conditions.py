@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core import dates
-from ...core.arrays import Array
-from ...core.errors import TopoHotspotsError, listing, warn
+from ...core.support.arrays import Array
+from ...core.support.errors import TopoHotspotsError, listing, warn
+from ...core.time import dates
 from ..values.numbers import is_number, parse_numbers
 from ..values.text import clean, distinct
 from ..values.times import written_times

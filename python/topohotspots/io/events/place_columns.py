@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.errors import TopoHotspotsError, listing, warn
-from ...core.events import Reason
+from ...core.events.events import Reason
+from ...core.support.errors import TopoHotspotsError, listing, warn
 from ..tables.table import Table
 from ..values.text import as_text, simplify, words
 from ..values.times import NUMBER, kind_of

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.errors import TopoHotspotsError, warn
-from ...core.extent import extent_of
-from ...core.frame import METRES
+from ...core.geo.frame import METRES
+from ...core.support.arrays import Array
+from ...core.support.errors import TopoHotspotsError, warn
+from ...core.support.extent import extent_of
 from ..crs import to_degrees
 from ..tables.table import Rows, Table
 from ..values.numbers import parse_numbers

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection
 from functools import partial
 
-from ...core.errors import warn
-from ...core.events import Reason
+from ...core.events.events import Reason
+from ...core.support.errors import warn
 from ..tables.table import Table
 from ..values.text import as_text, categorize, simplify, words
 from ..values.times import NUMBER, kind_of

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.communicator import Communicator
-from ...core.errors import TopoHotspotsError, listing
-from ...core.frame import Frame, Moment
+from ...core.geo.frame import Frame, Moment
+from ...core.parallel.communicator import Communicator
+from ...core.support.arrays import Array
+from ...core.support.errors import TopoHotspotsError, listing
 from ..regions import inside_region
 from ..values.text import clean
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.errors import TopoHotspotsError
+from ...core.support.arrays import Array
+from ...core.support.errors import TopoHotspotsError
 from .gridded import Geometry, Gridded
 
 NAME = "values"

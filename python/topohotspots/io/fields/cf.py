@@ -9,9 +9,9 @@ from typing import Any, cast
 
 import numpy as np
 
-from ...core import calendars
-from ...core.arrays import Array
-from ...core.errors import TopoHotspotsError, listing
+from ...core.support.arrays import Array
+from ...core.support.errors import TopoHotspotsError, listing
+from ...core.time import calendars
 
 ALL_LEVELS = "all"
 CYCLES = "month", "dayofyear"

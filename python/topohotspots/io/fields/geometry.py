@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.errors import TopoHotspotsError, warn
-from ...core.frame import METRES
-from ...core.lazy import require
-from ...core.projection import FileChart
-from ...core.space import Sphere, in_degrees, on_sphere
-from ...core.sphere.cells import band_areas, polygon_areas
+from ...core.geo.frame import METRES
+from ...core.geo.projection import FileChart
+from ...core.geo.space import Sphere, in_degrees, on_sphere
+from ...core.grids.sphere.cells import band_areas, polygon_areas
+from ...core.support.arrays import Array
+from ...core.support.errors import TopoHotspotsError, warn
+from ...core.support.lazy import require
 from .cf import Axes, said
 from .gridded import Geometry
 

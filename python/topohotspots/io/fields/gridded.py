@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.errors import TopoHotspotsError, listing
+from ...core.support.arrays import Array
+from ...core.support.errors import TopoHotspotsError, listing
 
 
 @dataclass(eq=False)

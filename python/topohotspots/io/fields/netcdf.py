@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array, run_starts
-from ...core.errors import MissingPackageError, TopoHotspotsError, listing
-from ...core.fills import NETCDF_FILLS, without
-from ...core.lazy import require
+from ...core.grids.fills import NETCDF_FILLS, without
+from ...core.support.arrays import Array, run_starts
+from ...core.support.errors import MissingPackageError, TopoHotspotsError, listing
+from ...core.support.lazy import require
 from .arrays import NAME
 from .cf import CYCLES, Axes, axes_of, field_names, said, times_of
 from .geometry import geometry_of

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core import dates
-from ...core.arrays import Array
-from ...core.errors import TopoHotspotsError
-from ...core.lazy import require
-from ...core.memory import check_fits
+from ...core.support.arrays import Array
+from ...core.support.errors import TopoHotspotsError
+from ...core.support.lazy import require
+from ...core.support.memory import check_fits
+from ...core.time import dates
 from .geometry import place_by
 from .gridded import Geometry, Gridded
 

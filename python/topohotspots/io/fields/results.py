@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.domain import Domain, Grid
-from ...core.errors import TopoHotspotsError
-from ...core.frame import Frame
-from ...core.version import __version__
+from ...core.geo.frame import Frame
+from ...core.grids.domain import Domain, Grid
+from ...core.support.arrays import Array
+from ...core.support.errors import TopoHotspotsError
+from ...core.support.version import __version__
 from ..files import PathLike, replacing
 from .gridded import Geometry, Gridded
 from .netcdf import climate

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.errors import TopoHotspotsError, listing, warn
-from ...core.lazy import pd, require
+from ...core.support.arrays import Array
+from ...core.support.errors import TopoHotspotsError, listing, warn
+from ...core.support.lazy import pd, require
 from ..limits import check_size
 from ..values.text import simplify
 from .table import MemoryTable, Points

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.errors import TopoHotspotsError
+from ...core.support.arrays import Array
+from ...core.support.errors import TopoHotspotsError
 from ..limits import MAX_LINE_BYTES
 
 STRAY_QUOTE = "\x1f"

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.errors import TopoHotspotsError, listing
-from ...core.events import Reason
+from ...core.events.events import Reason
+from ...core.support.arrays import Array
+from ...core.support.errors import TopoHotspotsError, listing
 from ..limits import MAX_COLUMNS
 from ..values.text import clean, is_blank, simplify
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.lazy import require
+from ...core.support.arrays import Array
+from ...core.support.lazy import require
 from ..values.text import is_blank
 from .frames import choose_part, reading_as
 from .header import TITLE_ROWS, Recognizer, find_header

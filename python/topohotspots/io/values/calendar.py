@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.support.arrays import Array
 from .text import fold
 
 _MONTHS = (

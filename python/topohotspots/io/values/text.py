@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.communicator import SERIAL, Communicator
-from ...core.errors import TopoHotspotsError
-from ...core.lazy import pd
+from ...core.parallel.communicator import SERIAL, Communicator
+from ...core.support.arrays import Array
+from ...core.support.errors import TopoHotspotsError
+from ...core.support.lazy import pd
 from ..limits import MAX_CATEGORIES
 
 UNLABELLED = "(unlabelled)"

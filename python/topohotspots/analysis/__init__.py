@@ -1,1 +1,0 @@
-"""Each job's settings, and its result, computed lazily. Nothing here knows VTK."""

@@ -1,1 +1,0 @@
-"""From a result to what its report holds."""

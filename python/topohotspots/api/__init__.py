@@ -1,1 +1,0 @@
-"""The PyVista functions. Their public home is the top-level package."""

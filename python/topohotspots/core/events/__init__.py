@@ -1,0 +1,1 @@
+"""Point events, and places with a series each."""

@@ -1,0 +1,1 @@
+"""Maps, distances, units and polygons."""

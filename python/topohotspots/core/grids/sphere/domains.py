@@ -1,0 +1,126 @@
+"""What all domains on the sphere share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...geo.space import Sphere, in_degrees, on_sphere
+from ...support.arrays import Array
+from ...support.lazy import spatial
+from ..domain import Domain, Grid, Mesh
+from ..seams import Seams
+from .cells import check_degrees
+
+_MOST_PIXELS = 1440
+
+
+class _OnSphere(Domain):
+    """Vertices that know how far their cells reach, as chords of the unit sphere."""
+
+    _vectors: Array
+    _reach: Array
+
+    @cached_property
+    def _tree(self) -> Any:
+        return spatial.cKDTree(self._vectors, balanced_tree=False)
+
+    def _column_at(self, longitude: Array, latitude: Array) -> Array:
+        places, furthest = on_sphere(longitude, latitude), float(self._reach.max())
+        distance, vertex = self._tree.query(places, distance_upper_bound=furthest * 1.001)
+        return np.where(distance <= np.r_[self._reach, 0][vertex], vertex, -1)
+
+    def _resampled(self) -> tuple[Array, Array, Array]:
+        """On even degrees, about as fine as the vertices lie."""
+        longitude, latitude = in_degrees(self._vectors[self._vectors.any(axis=1)])
+        cell, east = float(np.degrees(np.median(self._reach))), np.sort(longitude)
+        gaps = np.diff(east, append=east[0] + 360)
+        west, span = east[(gaps.argmax() + 1) % len(east)], 360 - gaps.max()
+        south, north = np.clip([latitude.min() - cell, latitude.max() + cell], -90, 90)
+        if gaps.max() < max(4 * cell, 30):
+            west, span = -180, 360
+        west -= 360 * (west + span / 2 > 180)
+        cell = max(cell / 2, span / _MOST_PIXELS, (north - south) / _MOST_PIXELS)
+        x, y = (
+            np.linspace(a, a + n, int(n / cell) + 2)
+            for a, n in ((west, span), (south, north - south))
+        )
+        return x, y, self._column_at(x, y[:, None])
+
+
+class SphereMesh(Mesh, _OnSphere):
+    space = Sphere()
+
+    def __init__(self, mesh: Mesh, points: Array, weights: Array) -> None:
+        super().__init__(mesh.edges, points, weights, mesh.dimension)
+        self._vectors = on_sphere(*points.T[:2])
+        lengths = np.linalg.norm(np.subtract(*self._vectors[mesh.edges.T]), axis=1)
+        self._reach = np.full(len(points), 1e-12)
+        np.maximum.at(self._reach, mesh.edges.ravel(), np.repeat(0.75 * lengths, 2))
+
+    def nearest(self, places: Array) -> Array:
+        return self._column_at(*places.T[:2])
+
+    def in_degrees(self) -> tuple[Array, Array, Array]:
+        x, y, vertices = self._resampled()
+        return x, y, vertices[None]
+
+
+class SphereGrid(Grid, _OnSphere):
+    """Layers of rows and columns. ``areas`` is rows × columns, in m²."""
+
+    def __init__(
+        self, longitude: Array, latitude: Array, areas: Array, layers: Array, copies: int | None
+    ) -> None:
+        """``layers`` has z and the thickness of each. ``copies`` is None for a grid that does not
+        close, and else how many columns repeat others."""
+        check_degrees(longitude, latitude)
+        self.shape, self.dimension = (
+            (len(layers), len(areas), areas.shape[1]),
+            2 + (len(layers) > 1),
+        )
+        self.longitude, self.latitude = np.broadcast_arrays(longitude, latitude)
+        self.areas, self._layers, self._copies = areas, layers, copies
+        self.space = Sphere()
+
+    def _seams(self, pairs: Array | None = None, poles: Sequence[int] = ()) -> Seams | None:
+        """``pairs`` are those of one layer, and ``poles`` are rows."""
+        if self._copies is None:
+            return None
+        copies, index = self._copies, np.arange(len(self)).reshape(self.shape)
+        first, count = copies // 2, self.shape[2] - copies
+        joined = [np.column_stack([index[..., :copies].ravel(), index[..., count:].ravel()])]
+        joined += [] if pairs is None else [pairs + layer[0, 0] for layer in index]
+        rows = [layer[row].copy() for layer in index for row in poles]
+        return Seams(self.shape, {2: (first, first + count - 1)}, np.concatenate(joined), rows)
+
+    @cached_property
+    def weights(self) -> Array:
+        """Multiples of one small unit, so that their sums are exact in any order."""
+        weights = np.multiply.outer(self._layers[:, 1], self.areas).ravel()
+        unit = 2.0 ** (np.frexp(weights.sum())[1] - 52)
+        return np.rint(weights / unit) * unit
+
+    @cached_property
+    def bounds(self) -> Array:
+        axes = self.longitude, self.latitude, self._layers[:, 0]
+        return np.array([[end(values) for values in axes] for end in (np.nanmin, np.nanmax)])
+
+    def points(self, vertices: Array) -> Array:
+        layer, row, column = np.unravel_index(vertices, self.shape)
+        places = self.longitude[row, column], self.latitude[row, column], self._layers[layer, 0]
+        return np.column_stack(places)
+
+    def nearest(self, places: Array) -> Array:
+        column = self._column_at(*places.T[:2])
+        layer = (
+            np.abs(places[:, 2:] - self._layers[:, 0]).argmin(axis=1) if self.shape[0] > 1 else 0
+        )
+        return np.where(column < 0, -1, column + layer * self.areas.size)
+
+    def _stacked(self, columns: Array) -> Array:
+        below = self.areas.size * np.arange(self.shape[0])[:, None, None]
+        return np.where(columns < 0, -1, columns + below)

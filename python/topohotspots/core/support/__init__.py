@@ -1,0 +1,1 @@
+"""Arrays, errors, memory, progress and optional packages."""

@@ -1,0 +1,1 @@
+"""The density of events, and the layered map that shows it or any field."""

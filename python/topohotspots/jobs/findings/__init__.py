@@ -1,0 +1,1 @@
+"""Standing hotspots and outbreaks, tested against chance."""

@@ -1,0 +1,102 @@
+"""Where on Earth things lie: the geography under a map, and the names in a table."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...core.geo.polygons import Polygons
+from ...core.geo.projection import DEGREES
+from ...core.support.arrays import Array
+from ...core.support.errors import warn
+from ...drawing.geography import BORDERS, COAST, Geography
+from ...drawing.maps import Map
+from ...drawing.world import graticule
+from ...io import atlas
+from ...io.features import read_features
+from ...io.regions import checked_polygons, region_names
+from ..reading.analysis.columns import SHAPES
+from .settings import File, Text
+from .steps import Analysis, step
+
+_COASTS_FROM, _COARSE_COASTS_FROM, _STATES_UP_TO, _ONE_PLACE_UP_TO = 1.2e4, 8e5, 6e6, 1.5e6
+"""Widths of a map, in metres. The finest shoreline is true to about a kilometre."""
+
+
+def geography_of(base: Map) -> Geography | None:
+    """Under street tiles, only the degrees are added."""
+    if base.chart is None or base.footprint.axes != [0, 1]:
+        return None
+    world, width = Geography(base.flat_plot, base.chart), base.width
+    places, sources = (world.longitude, world.latitude), []
+    if base.basemap is None and width >= _COASTS_FROM:
+        if (land := atlas.land_share(*places)) is not None:
+            world.add_water(land)
+            for kind in list(BORDERS)[(width > _STATES_UP_TO) + base.is_world :]:
+                world.add_lines(atlas.borders(kind, *places), *BORDERS[kind])
+            sources += ["GSHHG"] * bool(world.over)
+        elif width >= _COARSE_COASTS_FROM:
+            world.add_lines(atlas.coarse_coasts(), COAST, 0.9)
+            sources += ["VTK's coasts"] * bool(world.over)
+    if base.is_world:
+        world.under.append(graticule(base.plot, base.middle))
+    elif not base.has_straight_degrees:
+        world.add_graticule()
+    if base.basemap is None and not base.is_world and (towns := atlas.towns()):
+        world.add_towns(towns)
+        sources.append("GeoNames (CC BY 4.0)")
+        if width <= _ONE_PLACE_UP_TO:
+            middle = base.chart.inverse(*base.bounds.mean(axis=0)[:, None])
+            world.notes.append(f"Centre: {towns.name_of(*middle, country=True)[0]}.")
+    world.notes += [f"Map data: {', '.join(sources)}."] * bool(sources)
+    return world
+
+
+class NamesPlaces(Analysis):
+    """A job whose tables have a ``place`` column."""
+
+    frame: Any
+
+    regions = File(
+        *SHAPES,
+        "Polygons whose names go into the tables' place column. Unset, or outside them, a place is "
+        "named by its nearest town.",
+        group="Map Context",
+    )
+    region_name = Text(
+        "The property that names a region. Unset, the one that tells the most apart.",
+        group="Map Context",
+        advanced=True,
+    )
+
+    @step
+    def _named_regions(self) -> tuple[Polygons, list[str]] | None:
+        if not self.regions:
+            return None
+        features = read_features(self.regions)
+        names = region_names(features, self.region_name) if len(features.polygons.feature) else []
+        return checked_polygons(features, self.frame, names), names
+
+    def with_places(self, table: dict[str, Array]) -> dict[str, Array]:
+        """The table as it is, if nothing is known that could name a place."""
+        projection, regions, x, y = (
+            self.frame.projection,
+            self._named_regions,
+            table["x"],
+            table["y"],
+        )
+        x, y = DEGREES.inverse(x, y) if self.frame.on_sphere else (x, y)
+        towns = atlas.towns() if projection else None
+        if not (towns or regions):
+            return table
+        index = regions[0].locate(x, y) if regions else np.full(len(x), -1)
+        if regions and len(x) and (index < 0).all():
+            warn(
+                "Nothing that was found lies in any of the regions. Check that they cover the "
+                "data, in degrees or in its own coordinates."
+            )
+        names = np.array([*(regions[1] if regions else ()), ""], object)[index]
+        if towns and projection and (rest := index < 0).any():
+            names[rest] = towns.name_of(*projection.inverse(x[rest], y[rest]))
+        return table | {"place": names}

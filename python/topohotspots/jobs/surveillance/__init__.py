@@ -1,0 +1,1 @@
+"""Point density, rates by area, and alerts."""

@@ -1,0 +1,136 @@
+"""Aggregation, alerts and layered maps."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ....core.geo.frame import Amount, Moment
+from ....core.support.lazy import pd
+from ....drawing.report.content import Report
+from ....io.files import PathLike, write_json
+from ....io.geojson import feature_collection
+from ...framework.keywords import Names, takes
+from ...framework.report.details import Privacy
+from ...framework.reports import Reported
+from ...framework.result import IllustratedResult, nearest_step, wrap
+from ...reading.result.inputs import events_of
+from ..analysis.aggregation import AggregationAnalysis
+from ..datasets import aggregated_areas
+from ..report.aggregation import aggregation_report
+
+if TYPE_CHECKING:
+    import pyvista
+
+
+class Aggregation(IllustratedResult, Reported):
+    """Counts and rates by area, as `aggregate_events` returns them. Its picture is ``"map"``."""
+
+    _main = "map", "groups"
+    _function = "aggregate_events(events"
+
+    def _report(self, privacy: Privacy) -> Report:
+        return aggregation_report(self._job, privacy)
+
+    def __repr__(self) -> str:
+        return f"<Aggregation by {self._job.method_in_use} into {len(self.groups):,} groups>"
+
+    @cached_property
+    def groups(self) -> pd.DataFrame:
+        """A row for each group: count, cases, rate and centre. What is suppressed is NaN.
+
+        Over time, each step has its own rows, with the ``time`` at which it begins.
+        """
+        return self._data_frame("groups")
+
+    @cached_property
+    def areas(self) -> pyvista.PolyData:
+        """The regions, cells or circles, with ``Count`` and ``Rate``. See also `areas_at`."""
+        return wrap(aggregated_areas(self._job, self._job.peak_step))
+
+    def areas_at(self, time: Moment) -> pyvista.PolyData:
+        """Over time: those of the step that holds a time. `areas` has that with the most events."""
+        return wrap(aggregated_areas(self._job, nearest_step(self._job, time) or 0))
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """The areas and the table as GeoJSON."""
+        job, found = self._job, list[Any]()
+        for step, shapes in enumerate(job.shapes):
+            outlines, table = (
+                dict(enumerate(map(shapes.parts, range(len(shapes))))),
+                job.groups_at(step),
+            )
+            if "time" in table and job.frame.dated:
+                table["time"] = np.array(job.frame.iso(table["time"]), object)
+            found += feature_collection(outlines, table, job.frame, "group_id")["features"]
+        return {"type": "FeatureCollection", "features": found}
+
+    def _save_data(self, folder: Path) -> None:
+        write_json(folder / "groups.geojson", self.__geo_interface__, indent=None)
+
+
+@takes(AggregationAnalysis)
+def aggregate_events(
+    events: Any,
+    regions: PathLike | None = None,
+    *,
+    method: str | None = None,
+    distance: Amount | None = None,
+    minimum_size: int = 5,
+    cases: Names | None = None,
+    population: str | None = None,
+    rate_per: float = 100000.0,
+    region_name: str | None = None,
+    x_column: str | None = None,
+    y_column: str | None = None,
+    time_column: str | None = None,
+    time_of_day_column: str | None = None,
+    category_column: str | None = None,
+    weight_column: str | None = None,
+    coordinates: str | None = None,
+    date_order: str | None = None,
+    crs: str | None = None,
+    length_unit: str | None = None,
+    time_unit: str | None = None,
+    time_origin: str | None = None,
+    decimal_mark: str | None = None,
+    time_zone: str | None = None,
+    opacity: float = 0.1,
+    classes: str = "Equal Count",
+    class_count: int = 7,
+    class_breaks: Sequence[float] | None = None,
+    highlight: int | Sequence[int] | None = None,
+    outlines: PathLike | None = None,
+    basemap_url: str | None = None,
+    basemap_credit: str | None = None,
+    geography: bool = True,
+    over_time: bool = False,
+    time_step: Amount | None = None,
+    heat_map: bool = False,
+) -> Aggregation:
+    """Count events by region, by chains of neighbours or in cells, and suppress small groups.
+
+    Parameters
+    ----------
+    events : point set, data frame or path
+        A VTK table will do too.
+
+    Returns
+    -------
+    Aggregation
+        Each group's count and rate.
+
+    Examples
+    --------
+    >>> import pandas, topohotspots as th
+    >>> events = pandas.DataFrame({"x": [0, 100, 200, 300, 5000], "y": 0})
+    >>> groups = th.aggregate_events(events, distance=200, minimum_size=3).groups
+    >>> groups[["count", "x"]].values.tolist()
+    [[4.0, 150.0]]
+    """
+    return Aggregation(AggregationAnalysis.of(locals(), source=events_of(events)))

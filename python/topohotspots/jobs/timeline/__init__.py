@@ -1,0 +1,1 @@
+"""The history of many places in one picture."""

@@ -1,0 +1,1 @@
+"""Hotspots through time, at one level or at several."""

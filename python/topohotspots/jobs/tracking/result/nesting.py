@@ -1,0 +1,112 @@
+"""Tracking at several levels at once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ....core.geo.frame import Moment
+from ....core.support.lazy import pd
+from ....datasets.files import write_dataset
+from ....drawing.report.content import Report
+from ....io.files import PathLike
+from ...framework.keywords import Names, takes
+from ...framework.report.details import Privacy
+from ...framework.reports import Reported
+from ...framework.result import IllustratedResult, nearest_step, wrap
+from ...reading.result.fields import steps_of
+from ...reading.result.inputs import events_read
+from ..analysis.nesting import NestingAnalysis
+from ..datasets import nested_polydata, nested_step
+from ..report.nesting import nesting_report
+
+if TYPE_CHECKING:
+    import pyvista
+
+
+class NestedTracks(IllustratedResult, Reported):
+    """Hotspots at several levels through time, as `track_nested` returns them.
+
+    Its pictures are ``"map"``, ``"streams"`` and ``"levels"``.
+    """
+
+    _main = "streams", "features"
+    _function = "track_nested(field"
+
+    def _report(self, privacy: Privacy) -> Report:
+        return nesting_report(self._job, privacy)
+
+    def __repr__(self) -> str:
+        levels = ", ".join(f"{level:g}" for level in self.levels)
+        return f"<NestedTracks of {self._job.nesting.id_starts[-1]:,} hotspots at {levels}>"
+
+    @property
+    def levels(self) -> list[float]:
+        """From the mildest to the most extreme."""
+        return list(self._job.chosen_levels)
+
+    @cached_property
+    def features(self) -> pd.DataFrame:
+        """As `Tracks.features`, with the ``level``, and the ``parent_id`` of the level before."""
+        return self._data_frame("features")
+
+    @cached_property
+    def graph(self) -> pyvista.PolyData:
+        """The graphs of all levels, with ``Level`` and ``ParentId``."""
+        return wrap(nested_polydata(self._job.nesting))
+
+    def hotspots_at(self, time: Moment) -> pyvista.DataSet:
+        """The field with the innermost ``HotspotId``, and its ``Depth``: 0 at the mildest level."""
+        return wrap(nested_step(self._job, nearest_step(self._job, time) or 0))
+
+    def _save_data(self, folder: Path) -> None:
+        write_dataset(folder / "graph.vtp", self.graph)
+
+
+@takes(NestingAnalysis, ignores=())
+def track_nested(
+    field: Any,
+    levels: Sequence[float] | None = None,
+    *,
+    times: Any = None,
+    scalars: str | None = None,
+    minima: bool = False,
+    z_axis: str | None = None,
+    minimum_hotspot_size: float = 0.0,
+    geographic: bool = False,
+    periodic: Names | None = None,
+    fill_value: float | None = None,
+    time_units: str | None = None,
+    zoom_start: Moment | None = None,
+    zoom_end: Moment | None = None,
+    highlight: int | Sequence[int] | None = None,
+    outlines: PathLike | None = None,
+    basemap_url: str | None = None,
+    basemap_credit: str | None = None,
+    geography: bool = True,
+    central_longitude: float | None = None,
+    events: Any = None,
+) -> NestedTracks:
+    """Follow hotspots at several levels at once, each within one of the level before.
+
+    Parameters
+    ----------
+    field, times, events : any
+        As in `track_hotspots`.
+
+    Returns
+    -------
+    NestedTracks
+        The hotspots of every level, and which lies in which.
+
+    Examples
+    --------
+    >>> import topohotspots as th
+    >>> th.track_nested(th.simulated_heat(), [2, 5]).levels
+    [2.0, 5.0]
+    """
+    source = steps_of(field, times, scalars)
+    job = NestingAnalysis.of({**locals(), "cache_size": 0}, source=source)
+    return NestedTracks(job.connect(counted_events=events_read(events)))

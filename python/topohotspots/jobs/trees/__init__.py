@@ -1,0 +1,1 @@
+"""What stands on a merge tree: segments, stream trees, and hotspots across bandwidths."""

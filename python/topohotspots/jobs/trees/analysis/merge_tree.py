@@ -1,0 +1,207 @@
+"""What the jobs share that stand on a merge tree: the tree, its simplification, the events."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ....core.events.events import Events
+from ....core.geo.frame import Frame, format_number
+from ....core.geo.readout import Readout
+from ....core.grids.domain import Domain
+from ....core.grids.patches.numbered import Numbered
+from ....core.support.arrays import Array
+from ....core.support.errors import TopoHotspotsError, warn
+from ....io.inputs import TIME, EventPoints, Field
+from ....methods.topology.contents import Placed
+from ....methods.topology.ordered_field import OrderedField
+from ....methods.topology.recorded import other_field, with_cells
+from ....methods.topology.shared import shared_tree
+from ....methods.topology.tree import MergeTree, Simplified, build_tree, suggest_threshold
+from ...framework.illustrated import (
+    PICTURES_GROUP,
+    Contoured,
+    Illustrated,
+    MapArea,
+    OnWorldMap,
+    Table,
+)
+from ...framework.places import NamesPlaces
+from ...framework.settings import Flag, Number
+from ...framework.steps import Input, step, value_step
+from ...reading.analysis.fields import FieldSettings
+from ..pictures.seen import Seen, component_ids, seen_from_above
+from .ttk import read_cells, read_tree
+
+SIMPLIFY = "Simplification"
+TTK_INPUTS = "tree_nodes", "tree_arcs", "tree_segmentation", "morse_segmentation"
+
+
+class TreeAnalysis(FieldSettings, Illustrated, OnWorldMap, NamesPlaces, Contoured):
+    source, events = Input[Field](), Input[EventPoints | None]()
+    tree_nodes, tree_arcs = Input[Field | None](), Input[Field | None]()
+    tree_segmentation, morse_segmentation = Input[Field | None](), Input[Field | None]()
+    origin = Input[Any]()
+    """The steps that the field is from, and its number there."""
+    time_columns = ()  # A field may be named time.
+    array: Any
+    """The name of the array whose tree it is."""
+
+    persistence_threshold = Number(
+        0.04,
+        "Peaks that rise less than this above their saddle count as part of a neighbour.",
+        minimum=0,
+        slider=(0, 0.5),
+        alias="persistence",
+    )
+    relative_threshold = Flag(
+        True,
+        "Read thresholds, levels and heights as fractions of the field's range.",
+        group=SIMPLIFY,
+    )
+    minimum_area = Number(
+        0.0,
+        "Peaks that cover less area (or volume) than this above their saddle are removed too.",
+        minimum=0,
+        group=SIMPLIFY,
+    )
+    minima = Flag(False, "Find cold spots: pits in place of peaks.", group=SIMPLIFY)
+    highlight_level = Number(
+        None,
+        "A value of the field at which to show the highlighted branch's whole component. "
+        "Unset (0 in ParaView), the hotspot itself shows.",
+        group=PICTURES_GROUP,
+        advanced=True,
+    )
+
+    @step
+    def field(self) -> Field:
+        return self.source.read_as(
+            replace(self.reading, as_ttk=bool(self.tree_nodes or self.morse_segmentation))
+        )
+
+    def reference_values(self) -> Array:
+        return self.field.values(self.array)
+
+    @step
+    def domain(self) -> Domain:
+        return self.field.domain(self.array.on_cells)
+
+    @property
+    def frame(self) -> Frame:
+        return self.field.frame()
+
+    @property
+    def readouts(self) -> dict[str, Readout]:
+        field = self.tree.field
+        return field.frame.readouts(field.name, field.domain.dimension)
+
+    @value_step
+    def map_area(self) -> MapArea:
+        return self.domain, self.frame
+
+    @step
+    def tree(self) -> MergeTree:
+        source, nodes, arcs = self.source, self.tree_nodes, self.tree_arcs
+        (name, on_cells), regions = self.array, self.tree_segmentation
+        if (nodes or arcs or regions) and not (nodes and arcs):
+            raise TopoHotspotsError(
+                "TTK's tree is incomplete. Connect both its nodes and its arcs."
+            )
+        values = given = self.reference_values()
+        about = {"name": name, "frame": self.frame, "method": str(source.metadata("Smoothing"))}
+        if isinstance(self.domain, Numbered):
+            return shared_tree(self.domain, values, self.minima, **about)
+        order = source.array(f"{name}_Order", on_cells)
+        if regions and name in source.names(on_cells) and name in regions.names(on_cells):
+            if regions.point_count() != source.point_count():
+                raise other_field(name, "tree")
+            # TTK's segmentation holds the values as TTK simplified them.
+            values, order = regions.values(self.array), regions.array(f"{name}_Order", on_cells)
+        field = OrderedField.of(self.domain, values, order, self.minima, **about)
+        tree = read_tree(field, nodes, arcs, regions) if nodes and arcs else build_tree(field)
+        # Simplification leaves the maxima that it keeps as they were.
+        if (given[tree.maximum] != values[tree.maximum]).any():
+            raise other_field(name, "tree")
+        morse = self.morse_segmentation
+        return with_cells(tree, read_cells(field, morse)) if morse else tree
+
+    def absolute(self, value: float, name: str) -> float:
+        """A threshold or a height, in the field's own unit."""
+        if self.relative_threshold and not 0 <= value <= 1:
+            raise TopoHotspotsError(
+                f"The {name} is a fraction of the field's range, so it must lie between 0 and 1, "
+                f"not {value:g}. For a value of the field itself, turn the relative threshold off."
+            )
+        return value * self.tree.field.span if self.relative_threshold else value
+
+    @step
+    def simplified(self) -> Simplified:
+        tree = self.tree
+        threshold = self.absolute(self.persistence_threshold, "persistence threshold")
+        simplified = Simplified(tree, threshold, self.minimum_area)
+        if not len(simplified.ids):
+            warn(f"There are no hotspots: {tree.field.name} is flat. Choose another array.")
+        return simplified
+
+    @property
+    def pairs_table(self) -> Table:
+        return self.simplified.pairs_table()
+
+    @property
+    def suggested_threshold(self) -> float:
+        """In the unit of the persistence threshold."""
+        unit = (self.tree.field.span or 1.0) if self.relative_threshold else 1
+        return float(f"{suggest_threshold(self.tree) / unit:.3g}")
+
+    @property
+    def spotlight(self) -> tuple[tuple[int, ...], float | None]:
+        """The highlighted ids that are still there, and the highlight level as a height."""
+        kept, level = self.simplified.kept, self.highlight_level
+        ids = tuple(id_ for id_ in self.highlighted(len(kept)) if kept[id_])
+        return ids, self.tree.field.values(level) if ids and level is not None else None
+
+    @step
+    def spotlit(self) -> Seen | None:
+        """The highlighted branches' components at the highlight level, if there is one."""
+        (highlight, level), tree = self.spotlight, self.tree
+        if level is None:
+            return None
+        ids = component_ids(self.simplified, highlight, level)
+        return seen_from_above(self.footprint, tree.field, ids, np.full(len(tree), level))
+
+    def describe(self) -> list[str]:
+        tree = self.tree
+        return [
+            f"Peaks kept: {len(self.simplified.ids):,} of {np.count_nonzero(tree.persistence):,}",
+            f"Suggested persistence threshold: {format_number(self.suggested_threshold)}",
+            f"Merge tree by: {tree.engine}",
+        ]
+
+    def placed_events(self) -> Events | None:
+        """In the order of ``placed``, and on the field's map."""
+        return None if self.events is None else self._on_the_map(self.events)[0]
+
+    def _on_the_map(self, points: EventPoints) -> tuple[Events, Array]:
+        """The events in the field's coordinates, and their z."""
+        places, events = points.in_order()
+        return replace(events, x=places[:, 0], y=places[:, 1]).on_map_of(self.frame), places[:, 2]
+
+    @step
+    def placed(self) -> Placed | None:
+        """Where each event lies in the field."""
+        if self.events is None:
+            return None
+        (events, height), metadata = self._on_the_map(self.events), self.source.metadata
+        z = events.time if events.time is not None and metadata("ZAxis") == TIME else height
+        vertex = self.domain.nearest(np.column_stack([events.x, events.y, z]))
+        if not self.domain.comm.any((vertex >= 0).any()):
+            raise TopoHotspotsError(
+                "No event lies on the field. Give events and field in the same coordinates."
+            )
+        if events.time is not None:
+            first, last = metadata("EventsFrom", -np.inf), metadata("EventsUntil", np.inf)
+            vertex[(events.time < first) | (events.time > last)] = -1
+        return Placed(vertex, events.category, events.categories, events.weight, self.domain.comm)

@@ -1,0 +1,1 @@
+"""The papers' mathematics on NumPy arrays: no settings, files or pictures."""

@@ -1,0 +1,105 @@
+"""How many hotspots each level gives at each step, and where that hardly hangs on the level."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...core.grids.series import Series
+from ...core.support.arrays import Array, round_step
+from ...core.support.errors import TopoHotspotsError
+from ...core.support.progress import counted
+from .finders import signed
+from .labelling import parts_at
+from .tracking import check_finite
+
+_LEVELS, _NEAR = 48, 2
+_MOST_STEPS, _MOST_VALUES = 200, 2**25
+
+
+@dataclass(frozen=True, eq=False)
+class LevelCounts:
+    """Levels run from the mildest to the most extreme."""
+
+    series: Series
+    sign: int
+    steps: Array
+    levels: Array
+    counts: Array
+    """Levels × steps."""
+    covered: Array
+    """At each level, the share of the vertices that lie in a hotspot."""
+
+    @cached_property
+    def steadiness(self) -> Array:
+        """At each level, the fewest hotspots of the levels around it over the most."""
+        fewest, most = self._around
+        return fewest / np.maximum(most, 1e-9)
+
+    @property
+    def _around(self) -> tuple[Array, Array]:
+        padded = np.pad(self.counts, ((_NEAR, _NEAR), (0, 0)))
+        near = np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEAR + 1, axis=0)
+        return near.min(axis=2).mean(axis=1), near.max(axis=2).mean(axis=1)
+
+    @cached_property
+    def _best(self) -> int:
+        """One hotspot is steady at almost any level, so more of them count for more."""
+        score = (
+            self.steadiness**2 * np.log1p(self._around[0]) * np.where(self.covered > 0.5, 1e-3, 1)
+        )
+        plateau = np.flatnonzero(score >= score.max() * (1 - 1e-9))
+        return int(plateau[len(plateau) // 2])
+
+    def _round(self, index: float) -> float:
+        unit = round_step(abs(self.levels[1] - self.levels[0]) / 2)
+        level = np.interp(index, np.arange(len(self.levels)), self.levels)
+        steps, mildest = round(level / unit), 1.5 * self.levels[0] - 0.5 * self.levels[1]
+        # At the field's own lowest value, everything would be one hotspot.
+        steps += self.sign * (self.sign * (steps * unit - mildest) < unit / 100)
+        return round(int(steps) * unit, 1 - math.floor(math.log10(unit))) + 0.0
+
+    @property
+    def suggested(self) -> float:
+        return self._round(self._best)
+
+    @property
+    def suggested_levels(self) -> list[float]:
+        """Three, of which each covers about a third of the one before, so that all can be seen."""
+        first, mean = self._best, self.counts.mean(axis=1)
+        if mean[first] < 1.5 and (wide := (self.covered <= 0.5) & (self.covered >= 0.05)).any():
+            first = int(np.argmax(mean * wide))  # One steady hotspot would leave nothing to nest.
+        shares = self.covered[first] / np.array([3, 9])
+        later = np.interp(-shares, -self.covered, np.arange(_LEVELS)).tolist()
+        return list(dict.fromkeys(map(self._round, [first, *later])))
+
+
+def count_by_level(series: Series, sign: int, minimum_size: float = 0.0) -> LevelCounts:
+    """At up to 200 even steps, and fewer of a large field."""
+    domain, total = series.domain, len(series.times)
+    most = int(np.clip(_MOST_VALUES // len(domain), 8, _MOST_STEPS))
+    steps = np.unique(np.linspace(0, total - 1, most).round().astype(np.int64))
+    ends = [(np.fmin.reduce(v), np.fmax.reduce(v)) for v in map(series.values, steps.tolist())]
+    low, high = np.fmin.reduce(ends)[0], np.fmax.reduce(ends)[1]
+    check_finite(np.array([low, high]), series.name)
+    if not low < high:
+        raise TopoHotspotsError(
+            f"{series.name} is flat, so it has no levels. Choose another array."
+        )
+    levels = np.linspace(float(low), float(high), 2 * _LEVELS + 1)[1::2][::sign]
+    counts, covered, known = np.zeros((_LEVELS, len(steps)), np.int64), np.zeros(_LEVELS), 0
+    for column in counted("Counting the hotspots at each level", len(steps)):
+        heights = signed(series.values(int(steps[column])), sign)[None]
+        known += int(np.count_nonzero(~np.isnan(heights)))
+        for row, level in enumerate(levels):
+            labels, (count,) = parts_at(domain, heights, sign * level)
+            if not count:
+                break
+            if minimum_size:
+                count = (np.bincount(labels[0], domain.weights)[1:] >= minimum_size).sum()
+            counts[row, column] = count
+            covered[row] += np.count_nonzero(labels)
+    return LevelCounts(series, sign, steps, levels, counts, covered / known)
