@@ -35,6 +35,7 @@ nav:
       - Check the speed: performance.md
   - Look up:
       - The papers, figure by figure: papers.md
+      - Glossary: glossary.md
       - Python API: api.md
       - Filters and settings: reference.md
   - Contribute:

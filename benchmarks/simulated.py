@@ -29,7 +29,9 @@ def city(count: int = EVENTS, days: int = DAYS, whole_days: bool = True) -> Any:
 
 def density(events: Any, space: float = 9, time: float = 3, **settings: Any) -> Any:
     """On 128 × 128 points, a unit is a cell."""
-    return th.space_time_kde(events, space, time, bounds=(0, 127, 0, 127), time_step=1, **settings)
+    return th.space_time_kde(
+        events, space, time, grid_bounds=(0, 127, 0, 127), time_step=1, **settings
+    )
 
 
 def noise(shape: tuple[int, ...], smoothing: float) -> Any:

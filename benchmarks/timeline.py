@@ -22,14 +22,14 @@ LEVELS = ["cell_100km", "cell_10km", "cell_1km"]
 
 def hourly_work() -> Callable[[], Any]:
     th.projected_timeline(COVID).places.head()
-    return lambda: th.projected_timeline(FIRES, levels=LEVELS, time_step="1h").places
+    return lambda: th.projected_timeline(FIRES, hierarchy_columns=LEVELS, time_step="1h").places
 
 
 def rows() -> Iterator[Row]:
     if not FIRES.exists():
         print(f"The timeline part needs {SHARED}.", file=sys.stderr)
         return
-    fires, changed = th.projected_timeline(FIRES, levels=LEVELS), itertools.count(1)
+    fires, changed = th.projected_timeline(FIRES, hierarchy_columns=LEVELS), itertools.count(1)
     # Any new setting of the ordering starts it anew, on the hierarchy that was read.
     ours = seconds(lambda: fires.with_settings(neighbors=next(changed)), 9)
     read = seconds(partial(pd.read_csv, FIRES))

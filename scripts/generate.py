@@ -21,7 +21,8 @@ _HEAD = f"""<!-- {NOTICE} -->
 
 Each filter is a ParaView proxy and a class in `topohotspots.filters`. A setting has one name in
 three spellings: `SpatialBandwidth` in ParaView (and `SetSpatialBandwidth` in VTK),
-`spatial_bandwidth` in Python, and `--spatial-bandwidth` on the command line. In a choice, letter
+`spatial_bandwidth` in Python, and `--spatial-bandwidth` on the command line. A few properties keep
+a [former name](glossary.md#former-names), and their rows give the Python one. In a choice, letter
 case, spaces and punctuation do not matter.
 """
 
@@ -33,6 +34,8 @@ def _row(setting: kinds.Setting[Any]) -> str:
     if isinstance(setting, kinds.Number | kinds.Integer):
         for word, limit in (("least", setting.minimum), ("most", setting.maximum)):
             about += "" if limit is None else f" At {word} {limit:,}."
+    if setting.former:
+        about += f" In Python it is `{setting.name}`."
     default = "unset" if setting.default is None else setting.default
     return f"| `{setting.vtk_name}` | {default} | {about} |"
 
@@ -45,7 +48,7 @@ def _section(owner: type[Filter]) -> str:
         lines.append(f"| in {index} | {port.name} | {'Optional. ' * port.optional}{port.help} |")
     lines += [f"| out {i} | {port.name} | {port.help} |" for i, port in enumerate(owner.outputs)]
     lines += ["", "| Setting | Default | Meaning |", "| --- | --- | --- |"]
-    lines += map(_row, owner.analysis.settings().values())
+    lines += map(_row, owner.analysis.declared().values())
     lines += [
         f"| `{name}()` | a button | {inspect.getdoc(getattr(owner, name))} |"
         for name in owner.actions

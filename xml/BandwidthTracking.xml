@@ -166,11 +166,7 @@
       </StringVectorProperty>
       <DoubleVectorProperty name="SpatialBandwidth" command="SetSpatialBandwidth" number_of_elements="1" default_values="0.0" panel_visibility="default">
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>The map shows the nearest to this. Unset (0 in ParaView), the one in the middle.</Documentation>
       </DoubleVectorProperty>
@@ -187,11 +183,7 @@
       </IntVectorProperty>
       <IntVectorProperty name="ContourCount" command="SetContourCount" number_of_elements="1" default_values="0" panel_visibility="default">
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>How many contour lines the map has. Unset (0 in ParaView), seven, or on the sphere some round values.</Documentation>
       </IntVectorProperty>
@@ -199,29 +191,22 @@
         <FileListDomain name="files" />
         <Hints>
           <FileChooser extensions="geojson json" file_description="GeoJSON" />
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>Borders or roads to draw on the map.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="BasemapUrl" command="SetBasemapUrl" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>A tile server to draw under the map, as https://HOST/{z}/{x}/{y}.png. The server learns which area you look at. Unset, nothing is fetched.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="BasemapCredit" command="SetBasemapCredit" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
+            <Expression type="and">
               <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="BasemapUrl" value="" inverse="1" />
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
@@ -230,11 +215,7 @@
       <IntVectorProperty name="Geography" command="SetGeography" number_of_elements="1" default_values="1" panel_visibility="advanced">
         <BooleanDomain name="bool" />
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>Draw coasts, borders and towns on maps of data in degrees. It needs no network.</Documentation>
       </IntVectorProperty>
@@ -246,6 +227,9 @@
         <Documentation>Polygons whose names go into the tables' place column. Unset, or outside them, a place is named by its nearest town.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="RegionName" command="SetRegionName" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Regions" value="" inverse="1" />
+        </Hints>
         <Documentation>The property that names a region. Unset, the one that tells the most apart.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="Summary" command="GetSummary" information_only="1" number_of_elements="1" panel_visibility="default">

@@ -29,6 +29,24 @@
         <Documentation>Unset, Regions if there are any, Neighbor Groups if there is a distance or a heat map, else Smallest Cells. Opacity Circles draws every event for comparison, and protects nobody.</Documentation>
       </StringVectorProperty>
       <DoubleVectorProperty name="Distance" command="SetDistance" number_of_elements="1" default_values="0.0" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="CompositeDecorator">
+                <Expression type="or">
+                  <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Neighbor Groups" />
+                  <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Opacity Circles" />
+                </Expression>
+              </PropertyWidgetDecorator>
+              <PropertyWidgetDecorator type="CompositeDecorator">
+                <Expression type="and">
+                  <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="(automatic)" />
+                  <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Regions" value="" />
+                </Expression>
+              </PropertyWidgetDecorator>
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
         <Documentation>Events under this far apart are in one group; or the radius of an opacity circle. Unset (0 in ParaView), 1/150 of the events' extent, unless one chain would then hold most events, or hardly any would show.</Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="MinimumSize" command="SetMinimumSize" number_of_elements="1" default_values="5" panel_visibility="default">
@@ -44,6 +62,9 @@
       </StringVectorProperty>
       <IntVectorProperty name="OverTime" command="SetOverTime" number_of_elements="1" default_values="0" panel_visibility="default">
         <BooleanDomain name="bool" />
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="TimeStep" value="0" />
+        </Hints>
         <Documentation>Count each time step on its own, so that the map follows the clock.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="TimeStep" command="SetTimeStep" number_of_elements="1" default_values="0.0" panel_visibility="default">
@@ -53,6 +74,9 @@
         <Documentation>The regions' property to divide by. Unset, the rate is over all events.</Documentation>
       </StringVectorProperty>
       <DoubleVectorProperty name="RatePer" command="SetRatePer" number_of_elements="1" default_values="100000.0" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Population" value="" inverse="1" />
+        </Hints>
         <Documentation>How many of the population a rate is given for.</Documentation>
       </DoubleVectorProperty>
       <StringVectorProperty name="Regions" command="SetRegions" number_of_elements="1" default_values="" panel_visibility="default">
@@ -63,6 +87,9 @@
         <Documentation>A file of polygons, in degrees or in the events' coordinates.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="RegionName" command="SetRegionName" number_of_elements="1" default_values="" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Regions" value="" inverse="1" />
+        </Hints>
         <Documentation>The property that names a region; polygons of one name are one region. Unset, the one that tells the most apart.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="XColumn" command="SetXColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
@@ -179,8 +206,9 @@
       <DoubleVectorProperty name="Opacity" command="SetOpacity" number_of_elements="1" default_values="0.1" panel_visibility="advanced">
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
+            <Expression type="and">
               <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Opacity Circles" />
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
@@ -189,11 +217,7 @@
       <IntVectorProperty name="HeatMap" command="SetHeatMap" number_of_elements="1" default_values="0" panel_visibility="default">
         <BooleanDomain name="bool" />
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>Draw the density of the events under the neighbour groups.</Documentation>
       </IntVectorProperty>
@@ -226,11 +250,7 @@
         <Hints>
           <NoDefault />
           <ShowLabel />
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="By Hand" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="By Hand" />
         </Hints>
         <Documentation>The values at which the colour changes.</Documentation>
       </DoubleVectorProperty>
@@ -249,29 +269,22 @@
         <FileListDomain name="files" />
         <Hints>
           <FileChooser extensions="geojson json" file_description="GeoJSON" />
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>Borders or roads to draw on the map.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="BasemapUrl" command="SetBasemapUrl" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>A tile server to draw under the map, as https://HOST/{z}/{x}/{y}.png. The server learns which area you look at. Unset, nothing is fetched.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="BasemapCredit" command="SetBasemapCredit" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
+            <Expression type="and">
               <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="BasemapUrl" value="" inverse="1" />
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
@@ -280,11 +293,7 @@
       <IntVectorProperty name="Geography" command="SetGeography" number_of_elements="1" default_values="1" panel_visibility="advanced">
         <BooleanDomain name="bool" />
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>Draw coasts, borders and towns on maps of data in degrees. It needs no network.</Documentation>
       </IntVectorProperty>

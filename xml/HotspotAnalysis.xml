@@ -83,6 +83,9 @@
         <Documentation>The people at risk: regions with a population, or a raster of people in each cell. Hotspots are then those of the relative risk.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="PopulationAttribute" command="SetPopulationAttribute" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Population" value="" inverse="1" />
+        </Hints>
         <Documentation>The attribute or band that holds the population. Unset, it is found by name.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="Controls" command="AddControls" number_of_elements="0" panel_visibility="default" clean_command="ClearControls" repeat_command="1" number_of_elements_per_command="1">
@@ -240,43 +243,26 @@
         </Hints>
         <Documentation>Ids to highlight in every picture. In ParaView, a selection sets them.</Documentation>
       </IntVectorProperty>
-      <StringVectorProperty name="Regions" command="SetRegions" number_of_elements="1" default_values="" panel_visibility="default">
-        <FileListDomain name="files" />
-        <Hints>
-          <FileChooser extensions="geojson json gpkg shp zip" file_description="Polygons" />
-        </Hints>
-        <Documentation>Polygons whose names go into the tables' place column. Unset, or outside them, a place is named by its nearest town.</Documentation>
-      </StringVectorProperty>
-      <StringVectorProperty name="RegionName" command="SetRegionName" number_of_elements="1" default_values="" panel_visibility="advanced">
-        <Documentation>The property that names a region. Unset, the one that tells the most apart.</Documentation>
-      </StringVectorProperty>
       <StringVectorProperty name="Outlines" command="SetOutlines" number_of_elements="1" default_values="" panel_visibility="default">
         <FileListDomain name="files" />
         <Hints>
           <FileChooser extensions="geojson json" file_description="GeoJSON" />
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>Borders or roads to draw on the map.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="BasemapUrl" command="SetBasemapUrl" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>A tile server to draw under the map, as https://HOST/{z}/{x}/{y}.png. The server learns which area you look at. Unset, nothing is fetched.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="BasemapCredit" command="SetBasemapCredit" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
+            <Expression type="and">
               <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="BasemapUrl" value="" inverse="1" />
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
@@ -285,21 +271,26 @@
       <IntVectorProperty name="Geography" command="SetGeography" number_of_elements="1" default_values="1" panel_visibility="advanced">
         <BooleanDomain name="bool" />
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>Draw coasts, borders and towns on maps of data in degrees. It needs no network.</Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="Regions" command="SetRegions" number_of_elements="1" default_values="" panel_visibility="default">
+        <FileListDomain name="files" />
+        <Hints>
+          <FileChooser extensions="geojson json gpkg shp zip" file_description="Polygons" />
+        </Hints>
+        <Documentation>Polygons whose names go into the tables' place column. Unset, or outside them, a place is named by its nearest town.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="RegionName" command="SetRegionName" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Regions" value="" inverse="1" />
+        </Hints>
+        <Documentation>The property that names a region. Unset, the one that tells the most apart.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="CentralLongitude" command="SetCentralLongitude" number_of_elements="1" default_values="" panel_visibility="advanced">
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>The longitude in the middle of a world map. Unset, 0, or for events one that suits them.</Documentation>
       </StringVectorProperty>
@@ -359,12 +350,12 @@
         <Property name="Highlight" />
       </PropertyGroup>
       <PropertyGroup label="Map Context">
-        <Property name="Regions" />
-        <Property name="RegionName" />
         <Property name="Outlines" />
         <Property name="BasemapUrl" />
         <Property name="BasemapCredit" />
         <Property name="Geography" />
+        <Property name="Regions" />
+        <Property name="RegionName" />
         <Property name="CentralLongitude" />
       </PropertyGroup>
       <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />

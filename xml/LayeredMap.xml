@@ -60,6 +60,14 @@
       </DoubleVectorProperty>
       <IntVectorProperty name="GhostSteps" command="SetGhostSteps" number_of_elements="1" default_values="0" panel_visibility="default">
         <IntRangeDomain name="range" min="0" max="30" />
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="and">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="ContourStart" value="" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="ContourEnd" value="" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
         <Documentation>How many earlier steps' contours show, fading.</Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="ContourStart" command="SetContourStart" number_of_elements="1" default_values="" panel_visibility="default">
@@ -127,11 +135,7 @@
         <Hints>
           <NoDefault />
           <ShowLabel />
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="By Hand" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="By Hand" />
         </Hints>
         <Documentation>The values at which the colour changes.</Documentation>
       </DoubleVectorProperty>
@@ -150,29 +154,22 @@
         <FileListDomain name="files" />
         <Hints>
           <FileChooser extensions="geojson json" file_description="GeoJSON" />
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>Borders or roads to draw on the map.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="BasemapUrl" command="SetBasemapUrl" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>A tile server to draw under the map, as https://HOST/{z}/{x}/{y}.png. The server learns which area you look at. Unset, nothing is fetched.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="BasemapCredit" command="SetBasemapCredit" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
+            <Expression type="and">
               <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="BasemapUrl" value="" inverse="1" />
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
@@ -181,21 +178,13 @@
       <IntVectorProperty name="Geography" command="SetGeography" number_of_elements="1" default_values="1" panel_visibility="advanced">
         <BooleanDomain name="bool" />
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>Draw coasts, borders and towns on maps of data in degrees. It needs no network.</Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="CentralLongitude" command="SetCentralLongitude" number_of_elements="1" default_values="" panel_visibility="advanced">
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>The longitude in the middle of a world map. Unset, 0, or for events one that suits them.</Documentation>
       </StringVectorProperty>

@@ -53,12 +53,39 @@
           <String value="Maximum" />
           <String value="Sum" />
         </StringListDomain>
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="DistanceTo" value="null" inverse="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Rasters" value="null" inverse="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Field" value="null" inverse="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
         <Documentation>How a parcel's patches are summed up. In a sum, a patch has its share of a raster's cell, and a field is integrated.</Documentation>
       </StringVectorProperty>
       <DoubleVectorProperty name="PatchSize" command="SetPatchSize" number_of_elements="1" default_values="30.0" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="DistanceTo" value="null" inverse="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Rasters" value="null" inverse="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Field" value="null" inverse="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
         <Documentation>The side of a patch; in metres, if the coordinates are known.</Documentation>
       </DoubleVectorProperty>
       <StringVectorProperty name="Prefix" command="SetPrefix" number_of_elements="1" default_values="" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="DistanceTo" value="null" inverse="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Rasters" value="null" inverse="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Field" value="null" inverse="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
         <Documentation>Put before the new names, such as for a second statistic of the same layer.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />

@@ -151,6 +151,14 @@
       </IntVectorProperty>
       <IntVectorProperty name="SimilarInPeriod" command="SetSimilarInPeriod" number_of_elements="1" default_values="0" panel_visibility="default">
         <BooleanDomain name="bool" />
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="ZoomStart" value="" inverse="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="ZoomEnd" value="" inverse="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
         <Documentation>DTW and First Passing judge the series only from Zoom Start to Zoom End.</Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="StressScale" command="SetStressScale" number_of_elements="1" default_values="Best Fit" panel_visibility="advanced">
@@ -173,8 +181,10 @@
       <StringVectorProperty name="Nexus" command="SetNexus" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
+            <Expression type="and">
               <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="FromPlace" value="" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="ToPlace" value="" />
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
@@ -183,8 +193,10 @@
       <DoubleVectorProperty name="Radius" command="SetRadius" number_of_elements="1" default_values="0.0" panel_visibility="default">
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
+            <Expression type="and">
               <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="FromPlace" value="" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="ToPlace" value="" />
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
@@ -195,8 +207,10 @@
           <NoDefault />
           <ShowLabel />
           <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
+            <Expression type="and">
               <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="FromPlace" value="" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="ToPlace" value="" />
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
@@ -205,8 +219,9 @@
       <StringVectorProperty name="FromPlace" command="SetFromPlace" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
+            <Expression type="and">
               <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Highlight" value="null" />
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
@@ -215,8 +230,9 @@
       <StringVectorProperty name="ToPlace" command="SetToPlace" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
+            <Expression type="and">
               <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Highlight" value="null" />
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
@@ -225,33 +241,21 @@
       <StringVectorProperty name="ZoomStart" command="SetZoomStart" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PlaceholderText>2001-03-24, or a number</PlaceholderText>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>The first date or time of the detail and the map.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="ZoomEnd" command="SetZoomEnd" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PlaceholderText>2001-03-24, or a number</PlaceholderText>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>The last date or time of the detail and the map.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="ShowPath" command="SetShowPath" number_of_elements="1" default_values="0" panel_visibility="default">
         <BooleanDomain name="bool" />
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>Draw the order's path on the map.</Documentation>
       </IntVectorProperty>
@@ -263,11 +267,7 @@
           <String value="Non-Metric Stress" />
         </StringListDomain>
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>The score that the orders are listed by.</Documentation>
       </StringVectorProperty>
@@ -300,11 +300,7 @@
         <Hints>
           <NoDefault />
           <ShowLabel />
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="By Hand" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Classes" value="By Hand" />
         </Hints>
         <Documentation>The values at which the colour changes.</Documentation>
       </DoubleVectorProperty>
@@ -323,29 +319,22 @@
         <FileListDomain name="files" />
         <Hints>
           <FileChooser extensions="geojson json" file_description="GeoJSON" />
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>Borders or roads to draw on the map.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="BasemapUrl" command="SetBasemapUrl" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>A tile server to draw under the map, as https://HOST/{z}/{x}/{y}.png. The server learns which area you look at. Unset, nothing is fetched.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="BasemapCredit" command="SetBasemapCredit" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
+            <Expression type="and">
               <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="BasemapUrl" value="" inverse="1" />
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
@@ -354,11 +343,7 @@
       <IntVectorProperty name="Geography" command="SetGeography" number_of_elements="1" default_values="1" panel_visibility="advanced">
         <BooleanDomain name="bool" />
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>Draw coasts, borders and towns on maps of data in degrees. It needs no network.</Documentation>
       </IntVectorProperty>

@@ -38,10 +38,28 @@
       <OutputPort name="Lifetimes" index="7" />
       <DoubleVectorProperty name="Threshold" command="SetThreshold" number_of_elements="1" default_values="0.12" panel_visibility="default">
         <DoubleRangeDomain name="range" min="0" max="1" />
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="and">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Percentile" value="0" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="(automatic)" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Labels" value="(none)" index="4" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="ThresholdField" value="(none)" index="4" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
         <Documentation>The value from which a place counts as part of a hotspot.</Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="RelativeThreshold" command="SetRelativeThreshold" number_of_elements="1" default_values="1" panel_visibility="default">
         <BooleanDomain name="bool" />
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="and">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Percentile" value="0" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Labels" value="(none)" index="4" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
         <Documentation>Read the threshold as a fraction of the highest value.</Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="RelativeTo" command="SetRelativeTo" number_of_elements="1" default_values="All Steps" panel_visibility="advanced">
@@ -52,7 +70,25 @@
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
             <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="RelativeThreshold" value="1" />
+              <PropertyWidgetDecorator type="CompositeDecorator">
+                <Expression type="and">
+                  <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="RelativeThreshold" value="1" />
+                  <PropertyWidgetDecorator type="CompositeDecorator">
+                    <Expression type="or">
+                      <PropertyWidgetDecorator type="CompositeDecorator">
+                        <Expression type="and">
+                          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Percentile" value="0" />
+                          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="(automatic)" />
+                          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Labels" value="(none)" index="4" />
+                          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="ThresholdField" value="(none)" index="4" />
+                        </Expression>
+                      </PropertyWidgetDecorator>
+                      <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="(automatic)" inverse="1" />
+                    </Expression>
+                  </PropertyWidgetDecorator>
+                </Expression>
+              </PropertyWidgetDecorator>
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Percentile" value="0" inverse="1" />
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
@@ -110,17 +146,7 @@
       </StringVectorProperty>
       <DoubleVectorProperty name="PersistenceThreshold" command="SetPersistenceThreshold" number_of_elements="1" default_values="0.04" panel_visibility="default">
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Superlevel" />
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Merge Tree" />
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Leaves" />
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Crowns" />
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Morse" />
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Superlevel Morse" />
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="Crowns Morse" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="(automatic)" inverse="1" />
         </Hints>
         <Documentation>With a method: peaks that rise less than this count as part of a neighbour. If the threshold is relative, it is a fraction of the field's range, as are the next two.</Documentation>
       </DoubleVectorProperty>
@@ -158,6 +184,9 @@
         <Documentation>In the place of the threshold: an array that numbers each step's segments, such as TTK's.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="BackgroundLabel" command="SetBackgroundLabel" number_of_elements="1" default_values="-1" panel_visibility="advanced">
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Labels" value="(none)" inverse="1" index="4" />
+        </Hints>
         <Documentation>The label of what is no segment. Negative labels are none either.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="MinimumLifetime" command="SetMinimumLifetime" number_of_elements="1" default_values="1" panel_visibility="default">
@@ -214,11 +243,7 @@
       <IntVectorProperty name="DrawEvents" command="SetDrawEvents" number_of_elements="1" default_values="0" panel_visibility="default">
         <BooleanDomain name="bool" />
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>Draw the events that count at the map's time. They may identify people.</Documentation>
       </IntVectorProperty>
@@ -226,8 +251,11 @@
         <DoubleRangeDomain name="range" min="0" max="0.5" />
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
+            <Expression type="and">
               <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="(automatic)" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Labels" value="(none)" index="4" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="ThresholdField" value="(none)" index="4" />
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
@@ -236,22 +264,14 @@
       <StringVectorProperty name="ZoomStart" command="SetZoomStart" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PlaceholderText>2001-03-24, or a number</PlaceholderText>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>The first date or time that the pictures show.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="ZoomEnd" command="SetZoomEnd" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PlaceholderText>2001-03-24, or a number</PlaceholderText>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>The last date or time that the pictures show.</Documentation>
       </StringVectorProperty>
@@ -268,11 +288,7 @@
       </IntVectorProperty>
       <IntVectorProperty name="ContourCount" command="SetContourCount" number_of_elements="1" default_values="0" panel_visibility="default">
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>How many contour lines the map has. Unset (0 in ParaView), seven, or on the sphere some round values.</Documentation>
       </IntVectorProperty>
@@ -280,29 +296,22 @@
         <FileListDomain name="files" />
         <Hints>
           <FileChooser extensions="geojson json" file_description="GeoJSON" />
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>Borders or roads to draw on the map.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="BasemapUrl" command="SetBasemapUrl" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>A tile server to draw under the map, as https://HOST/{z}/{x}/{y}.png. The server learns which area you look at. Unset, nothing is fetched.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="BasemapCredit" command="SetBasemapCredit" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
+            <Expression type="and">
               <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="BasemapUrl" value="" inverse="1" />
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
@@ -311,21 +320,13 @@
       <IntVectorProperty name="Geography" command="SetGeography" number_of_elements="1" default_values="1" panel_visibility="advanced">
         <BooleanDomain name="bool" />
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>Draw coasts, borders and towns on maps of data in degrees. It needs no network.</Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="CentralLongitude" command="SetCentralLongitude" number_of_elements="1" default_values="" panel_visibility="advanced">
         <Hints>
-          <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
-            </Expression>
-          </PropertyWidgetDecorator>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
         </Hints>
         <Documentation>The longitude in the middle of a world map. Unset, 0, or for events one that suits them.</Documentation>
       </StringVectorProperty>
@@ -337,6 +338,9 @@
         <Documentation>Polygons whose names go into the tables' place column. Unset, or outside them, a place is named by its nearest town.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="RegionName" command="SetRegionName" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Regions" value="" inverse="1" />
+        </Hints>
         <Documentation>The property that names a region. Unset, the one that tells the most apart.</Documentation>
       </StringVectorProperty>
       <DoubleVectorProperty name="TimestepValues" information_only="1" repeatable="1">

@@ -72,9 +72,15 @@
         <Documentation>Widen each event's kernel to reach this many other events, where they are sparse. Unset (0 in ParaView), all have the same bandwidth.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="Resolution" command="SetResolution" number_of_elements="1" default_values="128" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="CellSize" value="0" />
+        </Hints>
         <Documentation>Grid points along each side.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="ResolutionY" command="SetResolutionY" number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="CellSize" value="0" />
+        </Hints>
         <Documentation>Grid points along y. Unset (0 in ParaView), it is the same as along x.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="CellSize" command="SetCellSize" number_of_elements="1" default_values="0.0" panel_visibility="advanced">
@@ -102,13 +108,13 @@
         <Hints>
           <PlaceholderText>2001-03-24, or a number</PlaceholderText>
         </Hints>
-        <Documentation>The first date or time. Unset, that of the first event.</Documentation>
+        <Documentation>The first date or time of the density. Earlier events still count in it. Unset, that of the first event.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="EndTime" command="SetEndTime" number_of_elements="1" default_values="" panel_visibility="default">
         <Hints>
           <PlaceholderText>2001-03-24, or a number</PlaceholderText>
         </Hints>
-        <Documentation>The last date or time. Unset, that of the last event.</Documentation>
+        <Documentation>The last date or time of the density. Unset, that of the last event.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="Normalization" command="SetNormalization" number_of_elements="1" default_values="Probability" panel_visibility="default">
         <StringListDomain name="list">
@@ -130,6 +136,9 @@
         <Documentation>Add the field Ratio: the density of these categories over that of all events.</Documentation>
       </StringVectorProperty>
       <DoubleVectorProperty name="RatioMinimum" command="SetRatioMinimum" number_of_elements="1" default_values="5.0" panel_visibility="advanced">
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="RatioOf" value="null" inverse="1" />
+        </Hints>
         <Documentation>The ratio is NaN where the density is less than this many events give at their own place.</Documentation>
       </DoubleVectorProperty>
       <StringVectorProperty name="Region" command="SetRegion" number_of_elements="1" default_values="" panel_visibility="default">
@@ -153,7 +162,7 @@
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
-        <Documentation>Correct the density near the first and the last event, where a part of the temporal kernel has no data. Unset, it is on if there is a region.</Documentation>
+        <Documentation>Correct the density near the first and the last event, where a part of the temporal kernel has no data. Unset, it is on if there are such polygons.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="XColumn" command="SetXColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">

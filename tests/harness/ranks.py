@@ -151,7 +151,7 @@ def _assert_alike(shared, alone, tables, comm):
     if comm.is_root:
         tagged = (array(output(of, "Tagged Events"), "HotspotId") for of in (shared, alone))
         np.testing.assert_array_equal(*tagged)
-    if comm.is_root and alone.job.pictures:
+    if comm.is_root and alone.pictures:
         for name in ("seen", "spotlit"):
             found, wanted = (algorithm.job.cached(name) for algorithm in (shared, alone))
             np.testing.assert_equal(found and found[:2], wanted and wanted[:2])

@@ -136,7 +136,9 @@ def test_a_district_shows_its_series_and_the_cursor_is_shared(open_gui, shared, 
     gui.drag("HotspotMapView2", *corners, key="ctrl")
     gui.expect("titles()[2]", "Control chart: Drawn area")
     gui.screenshot(tmp_path / "drawn.png")
-    drawn = gui.run("result = alerts.GetClientSideObject().job.drawn.shapes.bounds.tolist()")
+    drawn = gui.run(
+        "result = alerts.GetClientSideObject().job.grouping.drawn.shapes.bounds.tolist()"
+    )
     assert np.abs(np.subtract(drawn, corners[::2])).max() < 400
     assert ["lie in no region" in line for line in gui.messages()] == [True, True]
 
@@ -207,7 +209,7 @@ def test_tasmania_from_its_layers_to_two_compared_portfolios(open_gui, shared, t
         result = []
         for mask in (chosen.eligible & ~chosen.chosen, chosen.chosen):
             big = mask & (plan.GetClientSideObject().job.parcels.attributes["area"] > 6e7)
-            big &= ~plan.GetClientSideObject().job.problem.fixed
+            big &= ~plan.GetClientSideObject().job.planning.problem.fixed
             own = np.flatnonzero(values("ParcelId") == (row := int(np.flatnonzero(big)[3])))
             box = data.GetCell(int(own[len(own) // 2])).GetBounds()
             result.append([row, (box[0] + box[1]) / 2, (box[2] + box[3]) / 2])

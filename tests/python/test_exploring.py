@@ -13,13 +13,13 @@ from scipy.spatial.distance import pdist
 
 import topohotspots as th
 from topohotspots.cli.main import main
-from topohotspots.core.grids.footprint import contains
+from topohotspots.core.geo.polygons import contains
 from topohotspots.drawing.palette import BESIDE_HOTSPOTS, CYCLE, mix
 from topohotspots.drawing.shapes import Area, Patches, Strokes
 
 
 def drawn(result, name, time=None, **settings):
-    return result.with_settings(**settings)._draw([name], time)[0]
+    return result.with_settings(**settings)._pictures([name], time)[0]
 
 
 @pytest.fixture(scope="module")
@@ -189,9 +189,9 @@ def test_a_second_variable_is_matched_by_name_and_summed_up(towns):
 
 @pytest.mark.parametrize("order", ["dtw", "first passing"])
 def test_similarity_can_be_that_within_the_period(order, towns):
-    found = timeline(towns, order=order, levels="town", threshold=30, similar_in_period=True)
+    found = timeline(towns, order=order, levels="town", threshold=30)
     for period, alike in (({"zoom_end": 9}, "1357"), ({"zoom_start": 10}, "0123")):
-        row = "".join(found.with_settings(**period).places["place"].str[1])
+        row = "".join(found.with_settings(similar_in_period=True, **period).places["place"].str[1])
         assert alike in ("".join(sorted(row[:4])), "".join(sorted(row[4:])))
 
 

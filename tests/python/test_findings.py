@@ -54,7 +54,7 @@ def test_degrees_are_given_where_they_are_known(table):
 @pytest.mark.parametrize("quiet", [False, True])
 def test_every_picture_can_be_read(found, quiet):
     found = th.find_hotspots(everywhere(300, 100)) if quiet else found
-    pictures = dict(zip(PICTURES, found._draw()))
+    pictures = dict(zip(PICTURES, found._job.draw()))
     for picture in pictures.values():
         assert_legible(picture)
     assert ("No outbreak" if quiet else "0: 20 Jul to 24 Jul 2015") in texts(
@@ -63,7 +63,7 @@ def test_every_picture_can_be_read(found, quiet):
 
 
 def test_the_chart_of_an_outbreak_and_its_outline_hold_its_events(found, table):
-    outline = Polygons.of([found._job.outbreak_polygons[0]])
+    outline = Polygons.of([found._job.search.outbreak_polygons[0]])
     own = table[found.events["OutbreakId"] == 0]
     assert (outline.locate(own["easting"].to_numpy(), own["northing"].to_numpy()) == 0).all()
     assert found.outbreaks["area"][0] < np.pi * 900**2
@@ -78,7 +78,7 @@ def test_other_settings_reuse_the_permutations_and_a_pickle_keeps_all(found, mon
 
 def test_the_outputs_chain_into_the_stream_tree_and_the_segmentation(found):
     tree = th.stream_tree(found.density, persistence_threshold=0.2)
-    assert {"fire", "=flu"} <= set(texts(tree._draw()[0]))
+    assert {"fire", "=flu"} <= set(texts(tree._job.draw()[0]))
     assert len(th.segment_hotspots(found.density, persistence_threshold=0.5).hotspots) == 1
 
 

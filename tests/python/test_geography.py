@@ -11,7 +11,7 @@ from harness.towns import around, everywhere, town, write_boxes
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 import topohotspots as th
-from topohotspots.core.grids.footprint import contains
+from topohotspots.core.geo.polygons import contains
 from topohotspots.drawing.geography import COAST, WATER
 from topohotspots.drawing.picking import Picker
 from topohotspots.filters import ReebTracking, SFTHotspotSegmentation
@@ -27,7 +27,7 @@ def scattered(longitude, latitude, spread):
 
 def mapped(*where, **settings):
     result = th.segment_hotspots(th.space_time_kde(scattered(*where), mode="all_time"), **settings)
-    return result._job.base_map, result._draw(["map"])[0]
+    return result._job.base_map, result._job.draw(["map"])[0]
 
 
 def painted(picture, color):
@@ -107,7 +107,7 @@ def test_densities_read_as_events_per_area_and_time(normalization):
     assert middle == pytest.approx(2, rel=0.1)
     note = re.search(
         r"at least ([\d.]+) events per km² per day",
-        " ".join(texts(th.track_hotspots(cube, 0.5)._draw(["map"])[0])),
+        " ".join(texts(th.track_hotspots(cube, 0.5)._job.draw(["map"])[0])),
     )
     assert float(note[1]) == pytest.approx(1.1, rel=0.1)
 
@@ -120,7 +120,9 @@ def test_densities_read_as_events_per_area_and_time(normalization):
     ],
 )
 def test_a_tooltip_has_the_units_of_the_axes(kind, mode, port, per, expected):
-    density = th.space_time_kde(everywhere(14_000, 70), 2000, 14, mode=mode, resolution=41)
+    density = th.space_time_kde(
+        everywhere(14_000, 70), 2000, 14 if per else None, mode=mode, resolution=41
+    )
     picture = output(run(kind(), density), port)
     cell = int(np.flatnonzero(array(picture, "Peak") > 0)[-1])
     middle = vtk_to_numpy(picture.GetCell(cell).GetPoints().GetData()).mean(axis=0)
@@ -140,7 +142,9 @@ def test_no_picture_of_a_density_has_a_power_of_ten():
         th.segment_hotspots(field, persistence=1e-9, crown_height=5e-9, **absolute),
         th.stream_tree(field),
     )
-    words = [text for result in results for picture in result._draw() for text in texts(picture)]
+    words = [
+        text for result in results for picture in result._job.draw() for text in texts(picture)
+    ]
     words += [
         text.get_text()
         for text in th.layered_map(cube, show=False).findobj(lambda a: hasattr(a, "get_text"))

@@ -141,7 +141,7 @@ def test_findings_at_the_date_line_and_the_poles_are_whole(standing, sudden, tmp
     image = found.density
     assert hotspot["area"] == pytest.approx(cell_areas(image)[image["HotspotId"] == 0].sum(), 1e-5)
     assert len(found.tracks.lifetimes) >= 1
-    for picture in found._draw():
+    for picture in found._job.draw():
         assert_legible(picture)
     found.save(tmp_path)
     for name, (east, north) in (("hotspots", standing), ("outbreaks", sudden)):

@@ -291,7 +291,7 @@ def test_bad_files_get_one_clear_error(shared, tmp_path):
             tmp_path / name for name in ("anom_test.nc", "Pstorm.cdf", "page.nc")
         ],
         "There is no file": [tmp_path / "none.nc", tmp_path / "none_*.nc"],
-        "estimate their density first": [shared / "data/events/fmd.csv"],
+        "estimate their density first": [[tmp_path / "page.nc", shared / "data/events/fmd.csv"]],
         "no rows and columns": [points],
         "neither rises nor falls": [drifting().isel(lat=[0, 2, 1])],
         "differ in their shape": [[block(), block()[1:]]],

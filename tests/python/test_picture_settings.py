@@ -12,7 +12,8 @@ from harness.towns import write_boxes
 import topohotspots as th
 from topohotspots.drawing.to_matplotlib import to_figure
 from topohotspots.jobs.density.analysis.layered_map import LayeredMapAnalysis
-from topohotspots.jobs.framework.illustrated import MAP_GROUP, PICTURES_GROUP, Illustrated
+from topohotspots.jobs.framework.illustrated import Illustrated
+from topohotspots.jobs.framework.shared_settings import MAP_GROUP, PICTURES_GROUP
 from topohotspots.jobs.reading.result.fields import steps_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::topohotspots.TopoHotspotsWarning")
@@ -166,7 +167,7 @@ CHANGES = {
         **classes("map", [3, 6], color_by="attribute"),
     },
 }
-IN_ALL = {"outlines", "basemap_url", "basemap_credit", "geography"}
+IN_ALL = {"outlines", "basemap_url", "basemap_credit", "coasts_and_towns"}
 NO_LOOKS = {"pictures", "regions", "region_name"}
 """The first turns them all off, and the others name places in tables."""
 
@@ -205,7 +206,7 @@ def test_each_setting_changes_its_pictures(name, job_of, server, tmp_path):
     tiles = server.settings
     context = {
         "outlines": (write_boxes(tmp_path / "o.geojson", [[-0.2, 51.3, 0.1, 51.5]]), maps),
-        "geography": (False, maps),
+        "coasts_and_towns": (False, maps),
         "basemap_url": (tiles["basemap_url"], maps, {"basemap_credit": "A"}),
         "basemap_credit": ("Another", maps, tiles),
     }
@@ -219,7 +220,7 @@ def test_no_job_and_no_setting_is_left_out(job_of):
     }
     for name, changes in CHANGES.items():
         groups = PICTURES_GROUP, MAP_GROUP, "Colors", "Contours", "Height"
-        looks = {key for key, setting in job_of(name).settings().items() if setting.group in groups}
+        looks = {key for key, setting in job_of(name).declared().items() if setting.group in groups}
         looks -= {"highlight"} if name == "layers" else set()  # That map has no ids.
         assert looks - IN_ALL - NO_LOOKS - {"central_longitude"} == set(changes), name
 

@@ -191,7 +191,7 @@ def test_the_command_saves_and_compares_and_its_table_is_a_plan(tmp_path):
 def test_the_comparison_marks_each_mean_against_the_first_plans(tmp_path):
     file = tmp_path / "plans.json"
     first = th.plan_portfolio(TABLE, 10, attributes=["birds"]).store(file, "$first$")
-    (picture,) = first.adjust(remove="c")._draw(["comparison"], None)
+    (picture,) = first.adjust(remove="c")._job.draw(["comparison"], None)
     marks = [text for text in texts(picture) if text in "+−=•"]
     # Means: 3.5 of all parcels, 2.5 of the optimum, and 2 without c.
     assert marks == ["+", "=", "•", "+", "=", "−"]
@@ -208,5 +208,5 @@ def test_the_pictures_are_legible(tmp_path, color_by):
     }
     plan = th.plan_portfolio(th.simulated_parcels(across=10), color_by=color_by, **settings)
     plan = plan.store(tmp_path / "plans.json").adjust(add=[1, 2]).with_settings(highlight=[5])
-    for picture in plan._draw():
+    for picture in plan._job.draw():
         assert_legible(picture)

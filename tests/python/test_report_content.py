@@ -9,8 +9,8 @@ from harness.reports import data_of, first_state, ink_near
 from harness.towns import around, everywhere, town
 
 import topohotspots as th
+from topohotspots.cli.commands import _line
 from topohotspots.cli.main import main
-from topohotspots.cli.run import _command
 from topohotspots.jobs.framework.report.details import Privacy
 
 LONE = 9500, 9500
@@ -151,7 +151,7 @@ def test_it_ends_with_what_was_read_and_how_to_make_it_again(command, tmp_path, 
 
 def test_a_tile_servers_key_stays_out_of_it():
     words = ["analyze", "--basemap-url=https://tiles.example.org/{z}/{x}/{y}?key=secret"]
-    assert _command(words) == "topohotspots analyze --basemap-url=URL"
+    assert _line(words) == "topohotspots analyze --basemap-url=URL"
 
 
 def test_its_size_hardly_depends_on_the_number_of_events(shared):

@@ -156,16 +156,18 @@ def test_a_mesh_on_a_ball_is_measured_on_the_earth():
 
 def test_degrees_are_passed_on_to_what_follows():
     cut = th.segment_hotspots(grid(noise(1)[0], LON, LAT), geographic=True)
-    again = track([cut.segmentation] * 2, labels="HotspotId").lifetimes
+    again = th.track_hotspots([cut.segmentation] * 2, labels="HotspotId").lifetimes
     assert sorted(again["largest_size"]) == pytest.approx(sorted(cut.hotspots["area"]))
 
 
 def test_a_track_across_the_date_line_leaves_the_map_and_comes_back():
     tracks = track(th.simulated_heat(), 3)
-    for picture in tracks._draw():
+    for picture in tracks._job.draw():
         assert_legible(picture)
     paths = [
-        s for s in tracks._draw(["map"])[0].shapes if isinstance(s, Strokes) and "Size" in s.tags
+        s
+        for s in tracks._job.draw(["map"])[0].shapes
+        if isinstance(s, Strokes) and "Size" in s.tags
     ]
     x = np.concatenate([shape.segments[..., 0] for shape in paths])
     assert np.abs(np.diff(x, axis=1)).max() < 60
@@ -190,7 +192,7 @@ def test_a_track_across_the_date_line_leaves_the_map_and_comes_back():
 def test_any_part_of_the_globe_gets_its_maps(lon, lat, tmp_path):
     field = on_earth(noise(2), lon, lat)
     for result in (track(field), th.segment_hotspots(field[0]), th.track_nested(field, [0.5, 1.5])):
-        for picture in result._draw():
+        for picture in result._job.draw():
             assert_legible(picture)
     track(field).report(tmp_path / "report.html")
     assert th.layered_map(field, show=False).axes

@@ -83,5 +83,5 @@ def test_the_thesis_smoothing_and_the_suggested_persistence_on_chicago(shared):
 def test_running_totals_are_noticed(shared):
     with pytest.warns(th.TopoHotspotsWarning, match="they are running totals"):
         found = th.projected_timeline(shared / "data/regions/covid_us.csv")
-    words = texts(found._draw(["timeline"])[0])
+    words = texts(found._job.draw(["timeline"])[0])
     assert {"Running total", "Los Angeles"} <= set(words)

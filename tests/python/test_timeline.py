@@ -238,7 +238,7 @@ def test_the_detail_and_the_trendsetters():
     )
     assert set(found.trendsetters["place"]) <= {"b", "d", "e"}
     assert "d" in set(found.trendsetters["place"])
-    (picture,) = found.with_settings(nexus="d", radius=2000, order="first passing")._draw(
+    (picture,) = found.with_settings(nexus="d", radius=2000, order="first passing")._job.draw(
         ["detail"], None
     )
     before = "".join(found.with_settings(order="first passing").places["place"])
@@ -250,7 +250,7 @@ def test_no_peak_vanishes_where_places_outnumber_pixels():
     x, y = grid(64)
     values = np.ones((4096, 3))
     values[1234, 1] = 50
-    (picture,) = th.projected_timeline(wide(x, y, values), classes="equal interval")._draw(
+    (picture,) = th.projected_timeline(wide(x, y, values), classes="equal interval")._job.draw(
         ["timeline"], None
     )
     image = to_image(picture)
@@ -269,7 +269,7 @@ def test_single_coincident_and_placeholder_places(places, order):
     assert sorted(found.places["place_id"]) == list(range(len(places)))
     assert ("2 places have no position" in "".join(found.notes)) == (0 in places)
     found.trendsetters.head()
-    for picture in found._draw() if order == "Ward" else ():
+    for picture in found._job.draw() if order == "Ward" else ():
         assert_legible(picture)
 
 
@@ -282,7 +282,7 @@ def test_events_and_fields_are_binned_and_hotspots_drawn(hierarchy):
     np.testing.assert_array_equal(
         np.ravel(found.with_settings(level=1).values.sum(axis=0)), per_day
     )
-    (picture,) = found._draw(["timeline"], None)
+    (picture,) = found._job.draw(["timeline"], None)
     assert set(picture.shapes[2].tags["HotspotId"].ravel()) == {-1, *tracks.graph["HotspotId"]}
     assert_legible(picture)
     field = th.projected_timeline(cube, hierarchy=hierarchy, cell_size=1)

@@ -74,7 +74,7 @@ def test_a_threshold_may_be_a_field(tmp_path):
     ]
     for tracks, wanted in cases:
         np.testing.assert_array_equal(tracks.to_xarray()["hotspot_id"] >= 0, wanted)
-        assert_legible(tracks._draw(["map"])[0])
+        assert_legible(tracks._job.draw(["map"])[0])
     assert cases[0][0].features["peak"].max() == field.where(field >= still).max()
     for bound, message in (
         (monthly[:2], "no step for 1 Mar 2020"),
@@ -168,7 +168,7 @@ def test_crowns_follow_a_weak_peak_where_no_threshold_does():
         assert tracks.features.groupby("hotspot_id")[
             "peak"
         ].first().sort_values().tolist() == pytest.approx([0.1, 1], abs=0.01)
-        for picture in tracks._draw():
+        for picture in tracks._job.draw():
             assert_legible(picture)
 
 
@@ -221,7 +221,7 @@ def test_the_chart_counts_what_tracking_finds_and_suggests_the_plateau():
         assert found.counts[row].tolist() == [
             len(flooded(step >= found.levels[row])) for step in values
         ]
-    assert_legible(tracks._draw(["levels"])[0])
+    assert_legible(tracks._job.draw(["levels"])[0])
     assert track(-values, -0.5, minima=True).suggested_threshold == -tracks.suggested_threshold
 
 
@@ -259,5 +259,5 @@ def test_the_fingers_have_a_nested_graph_whose_streams_lie_in_each_other(shared)
     order = np.lexsort((middle, nesting.graph.step, nesting.depth))
     beside = (np.diff(nesting.depth[order]) == 0) & (np.diff(nesting.graph.step[order]) == 0)
     assert (low[order][1:] >= high[order][:-1] - 1e-9)[beside].all()
-    for picture in nested._draw():
+    for picture in nested._job.draw():
         assert_legible(picture)

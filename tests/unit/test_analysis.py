@@ -11,26 +11,29 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from topohotspots.core.support.errors import TopoHotspotsError, TopoHotspotsWarning, warn
-from topohotspots.jobs.framework.settings import File, Flag, Integer, Texts
+from topohotspots.jobs.framework.settings import File, Flag, Integer, Settings, Texts
 from topohotspots.jobs.framework.steps import Analysis, Input, step, value_step
 
 CALLS = Counter()
 
 
-class Sums(Analysis):
-    numbers = Input()
+class SumSettings(Settings):
     shift = Integer(0, "Added to each.")
     factor = Integer(1, "Multiplies the total.", minimum=0)
     scaled = Flag(False, "Whether the factor counts.")
     notes = Texts("Given as warnings.")
     file = File("txt", "Text", "Read whole.")
 
+
+class Sums(Analysis[SumSettings]):
+    numbers = Input()
+
     @step
     def total(self):
         CALLS["total"] += 1
-        for note in self.notes or ():
+        for note in self.settings.notes or ():
             warn(note)
-        return sum(number + self.shift for number in self.numbers)
+        return sum(number + self.settings.shift for number in self.numbers)
 
     @value_step
     def is_odd(self):
@@ -44,13 +47,13 @@ class Sums(Analysis):
     @step
     def answer(self):
         CALLS["answer"] += 1
-        return self.total * (self.factor if self.scaled else 1)
+        return self.total * (self.settings.factor if self.settings.scaled else 1)
 
     @step
     def text(self):
         CALLS["text"] += 1
-        self.read(Path(self.file))
-        return Path(self.file).read_text()
+        self.read(Path(self.settings.file))
+        return Path(self.settings.file).read_text()
 
 
 @pytest.fixture
@@ -114,7 +117,7 @@ def test_a_failure_is_not_kept_and_spoils_nothing(job):
 def test_a_list_that_is_edited_later_changes_no_setting(job):
     job.update({"notes": (notes := ["a"])})
     notes.append("b")
-    assert job.notes == ("a",)
+    assert job.settings.notes == ("a",)
 
 
 CHANGES = st.fixed_dictionaries(

@@ -94,7 +94,7 @@ def test_the_rank_is_the_median_of_the_ranks_among_the_parcels_in_range(count):
     algorithm = ConservationPortfolio(
         prefer_low=low, prefer_high=high, ranges=["slope >= 2", "slope <= 10"], maximum_rank=4
     )
-    found = job_of(algorithm, grid(cost=np.ones(12), slope=slope, **values)).screened
+    found = job_of(algorithm, grid(cost=np.ones(12), slope=slope, **values)).planning.screened
     ranks = [rankdata(values[n][2:11] * (1 if n in low else -1), "min") for n in low + high]
     wanted = np.r_[np.nan, np.nan, np.median(ranks, axis=0), np.nan]
     np.testing.assert_array_equal(found.rank, wanted)

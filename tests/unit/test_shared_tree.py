@@ -150,7 +150,7 @@ def test_each_rank_permutes_its_share_of_the_dates(monkeypatch):
     def work(comm):
         findings = on(comm, HotspotAnalysis, replicates=20, pictures=False)
         run(findings, composite([events] * comm.is_root))
-        return findings.job.null.maxima if comm.is_root else None
+        return findings.job.search.null.maxima if comm.is_root else None
 
     np.testing.assert_array_equal(on_threads(3, work)[0], work(SERIAL))
     assert sorted(shares) == [6, 7, 7, 20]

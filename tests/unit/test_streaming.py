@@ -14,6 +14,7 @@ from scipy import ndimage
 from topohotspots.datasets.metadata import read_metadata
 from topohotspots.filters import ReebTracking, SpaceTimeKDE
 from topohotspots.io import checkpoints
+from topohotspots.jobs.tracking.analysis import checkpoint
 
 ABSOLUTE = {"threshold": 0.52, "relative_threshold": False, "pictures": False}
 VALUES = ndimage.gaussian_filter(np.random.default_rng(0).random((30, 1, 20, 24)), 1.3)
@@ -24,7 +25,7 @@ DENSITY |= {"resolution": 24, "normalization": "intensity"}
 
 @pytest.fixture(autouse=True)
 def _short_files(monkeypatch):
-    monkeypatch.setattr(checkpoints, "_SEALED_STEPS", 4)
+    monkeypatch.setattr(checkpoint, "_SEALED_STEPS", 4)
 
 
 def feed(source, times, *chain):

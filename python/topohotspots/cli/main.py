@@ -15,31 +15,22 @@ from .. import __version__
 from ..core.support.errors import MissingPackageError, TopoHotspotsError, TopoHotspotsWarning
 from ..core.support.progress import reporting_to
 from ..core.support.vtk_check import explaining_two_vtks
+from ..jobs.framework.registry import JOBS
 from .cures import for_command
 
 ARGUMENTS, WARNINGS = "topohotspots.arguments", "topohotspots.warnings"
 """Keys of what a command was given, and of what it has warned of, in its context."""
 _COMMANDS = {
-    "inspect": ("inspect", "Show what would be read from a file of events, and why."),
-    "analyze": ("analyze", "Find the standing hotspots and the outbreaks of events."),
-    "track": ("track", "Follow the hotspots of events or a field through time."),
-    "nested": ("track", "Track at several levels at once."),
-    "segment": ("trees", "Cut events or a field into hotspots."),
-    "bandwidths": ("trees", "See which hotspots last as the bandwidth shrinks."),
-    "stream-tree": ("trees", "Show what each hotspot is made of."),
-    "point-density": ("surveillance", "Count each event's neighbours, and see where they rise."),
-    "aggregate": ("surveillance", "Map rates so that no single event shows."),
-    "alerts": ("surveillance", "Raise outbreak alerts."),
-    "layered-map": ("layered_map", "Map up to three fields or periods at once."),
-    "timeline": ("timeline", "Show the history of many places at once."),
-    "portfolio": ("portfolio", "Choose which parcels to protect."),
-    "demo": ("track", "Track the hotspots of a simulated outbreak."),
-    "doctor": ("doctor", "Show what is installed, and what is wrong with it."),
-    "plugin-path": ("launchers", "Print the file to load in ParaView's Manage Plugins."),
-    "paraview": ("launchers", "Start ParaView with the plugin loaded."),
-    "pvpython": ("launchers", "The same for pvpython."),
-    "pvbatch": ("launchers", "The same for pvbatch."),
-    "pvserver": ("launchers", "The same for pvserver."),
+    **{
+        n: (f"jobs.{job}.command", about) for job in JOBS for n, about in JOBS[job].commands.items()
+    },
+    "demo": ("cli.demo", "Track the hotspots of a simulated outbreak."),
+    "doctor": ("cli.doctor", "Show what is installed, and what is wrong with it."),
+    "plugin-path": ("cli.launchers", "Print the file to load in ParaView's Manage Plugins."),
+    "paraview": ("cli.launchers", "Start ParaView with the plugin loaded."),
+    "pvpython": ("cli.launchers", "The same for pvpython."),
+    "pvbatch": ("cli.launchers", "The same for pvbatch."),
+    "pvserver": ("cli.launchers", "The same for pvserver."),
 }
 """Each command's module, and its line of help."""
 
@@ -50,8 +41,13 @@ class _Commands(UserDict[str, Any]):
     def __getitem__(self, name: str) -> Any:
         if isinstance(entry := self.data[name], click.Command):
             return entry
-        module = importlib.import_module(f".{entry[0]}", __package__)
-        return getattr(module, name.replace("-", "_"))
+        module = importlib.import_module(f"topohotspots.{entry[0]}")
+        if not isinstance(found := getattr(module, name.replace("-", "_")), click.Command):
+            from .commands import JobCommand
+
+            found = JobCommand(name, found)
+        self.data[name] = found
+        return found
 
 
 class _Bars:
@@ -115,7 +111,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=_Commands(_COMMANDS),
+    commands=_Commands(dict(_COMMANDS)),
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="topohotspots")

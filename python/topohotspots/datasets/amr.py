@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
 
-from ..core.grids.amr import Hierarchy, lattice_points
+from ..core.grids.amr import BoxLevels, lattice_points
 from ..core.support.arrays import Array
 from ..core.support.errors import TopoHotspotsError, warn
 from ..drawing.to_vtk import cell_array, point_set
@@ -45,7 +45,7 @@ def own_boxes(blocks: Sequence[Any]) -> tuple[list[Any], Array]:
 def leaf_grid(blocks: Sequence[Any]) -> tuple[Any, list[dict[int, Array]]]:
     """The grid, and where the points and the cells of each block lie in it."""
     cropped, boxes = own_boxes(blocks)
-    hierarchy, grid = Hierarchy(boxes), vtkUnstructuredGrid()
+    hierarchy, grid = BoxLevels(boxes), vtkUnstructuredGrid()
     if hierarchy.trimmed:
         warn(
             "Some blocks of the AMR input end within a cell of the level below. That cell's own "
@@ -76,7 +76,7 @@ def leaf_grid(blocks: Sequence[Any]) -> tuple[Any, list[dict[int, Array]]]:
     ]
 
 
-def _indices(hierarchy: Hierarchy, block: Any, side: int) -> tuple[Array, Array]:
+def _indices(hierarchy: BoxLevels, block: Any, side: int) -> tuple[Array, Array]:
     """The lattice places of a block's points, or of its cells' lowest corners; and their step."""
     low, high, size = box_of(block)
     low, high = (np.rint(hierarchy.index_of(end)).astype(np.int64) for end in (low, high))
@@ -84,7 +84,7 @@ def _indices(hierarchy: Hierarchy, block: Any, side: int) -> tuple[Array, Array]
     return lattice_points(low, high + (~hierarchy.solid | (side == POINT)), size), size
 
 
-def _sources(hierarchy: Hierarchy, blocks: Sequence[Any], side: int, count: int) -> Array:
+def _sources(hierarchy: BoxLevels, blocks: Sequence[Any], side: int, count: int) -> Array:
     """For each leaf or point, its row among those of all blocks, in the finest that has it."""
     starts = np.cumsum([0, *(block.GetNumberOfElements(side) for block in blocks)])
     source = np.zeros(count, np.int64)
@@ -97,7 +97,7 @@ def _sources(hierarchy: Hierarchy, blocks: Sequence[Any], side: int, count: int)
     return source
 
 
-def _rows(hierarchy: Hierarchy, block: Any, side: int) -> Array:
+def _rows(hierarchy: BoxLevels, block: Any, side: int) -> Array:
     """A covered cell stands for the leaf at its centre."""
     index, size = _indices(hierarchy, block, side)
     if side == CELL:

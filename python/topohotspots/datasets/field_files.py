@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import glob
-import os
-import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,7 +9,7 @@ from typing import Any
 from ..core.support.errors import TopoHotspotsError
 from ..io.fields.netcdf import Options, from_datasets, open_file
 from ..io.fields.rasters import from_rasters
-from ..io.files import existing_file
+from ..io.files import existing_file, expanded, is_paths
 from ..io.rasters import TIFF
 from .file_series import LISTS, read_series
 from .files import FIELD_ENDINGS
@@ -29,29 +26,6 @@ _BY_START = dict.fromkeys(TIFF, _RASTER) | dict.fromkeys(
 )
 
 
-def is_paths(given: Any) -> bool:
-    items = given if isinstance(given, list | tuple) else [given]
-    return bool(len(items)) and all(isinstance(item, str | os.PathLike) for item in items)
-
-
-def _files(given: Any) -> list[Path]:
-    """A pattern's files go by the numbers in their names, so that 2 comes before 10."""
-
-    def natural(name: str) -> list[Any]:
-        return [
-            int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", name))
-        ]
-
-    names = [
-        os.path.expanduser(item) for item in (given if isinstance(given, list | tuple) else [given])
-    ]
-    found = (
-        [name] if os.path.exists(name) else sorted(glob.glob(name), key=natural) or [name]
-        for name in names
-    )
-    return [Path(name) for matches in found for name in matches]
-
-
 def _format(file: Path) -> str | None:
     if file.is_file():
         with suppress(OSError), file.open("rb") as raw:
@@ -61,11 +35,11 @@ def _format(file: Path) -> str | None:
 
 
 def is_field_file(given: Any) -> bool:
-    return is_paths(given) and _format(_files(given)[0]) is not None
+    return is_paths(given) and _format(expanded(given)[0]) is not None
 
 
 def read_files(given: Any, scalars: str | None, options: Options) -> VtkSteps:
-    files = list(map(existing_file, _files(given)))
+    files = list(map(existing_file, expanded(given)))
     kinds = list(map(_format, files))
     if None in kinds or len(set(kinds)) > 1:
         odd = files[

@@ -12,7 +12,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from ..core.geo.frame import Frame
 from ..core.geo.projection import DEGREES
-from ..core.grids.amr import Hierarchy, Leaves
+from ..core.grids.amr import BoxLevels, Leaves
 from ..core.grids.domain import CurvedGrid, Domain, Grid, Image
 from ..core.grids.fills import NETCDF_FILLS, without
 from ..core.grids.periodic import PeriodicGrid
@@ -173,7 +173,7 @@ class VtkField:
                     "A grid in degrees joins by itself, if it goes round the Earth. Clear periodic."
                 )
         elif (boxes := boxes_of(self.data)) is not None and not periodic:
-            domain = Leaves(Hierarchy(boxes), on_cells, triangles)
+            domain = Leaves(BoxLevels(boxes), on_cells, triangles)
         else:
             domain = domain_of(self.data, on_cells, triangles)
             whole = on_cells or stated is not None or self.metadata(WHOLE_CELLS, 0)

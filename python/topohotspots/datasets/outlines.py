@@ -7,8 +7,8 @@ from collections.abc import Mapping
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 
-from ..core.geo.polygons import Polygons
-from ..core.grids.footprint import Footprint, Polygon
+from ..core.geo.polygons import Polygon, Polygons
+from ..core.grids.footprint import Footprint
 from ..core.support.arrays import Array
 from ..core.support.lazy import spatial
 from ..drawing.palette import id_colors

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.events.locations import Locations
-from ..core.events.places import Labels, Places
+from ..core.events.places import PlaceNames, Places
 from ..core.support.errors import TopoHotspotsError
 from ..core.support.lazy import pd
 from ..drawing.to_vtk import cell_array, point_set
@@ -52,7 +52,7 @@ def places_from_polydata(data: Any) -> Places:
     x, y = ("Longitude", "Latitude") if frame.projection else ("X", "Y")
     locations = Locations(column(arrays, x), column(arrays, y), frame.projection is not None)
     labels = [
-        Labels(title, *pd.factorize(column(arrays, f"Level{depth}")))
+        PlaceNames(title, *pd.factorize(column(arrays, f"Level{depth}")))
         for depth, title in enumerate(column(metadata, "Levels"), 1)
     ]
     place, time, value, clock = (column(metadata, name) for name in _ENTRIES)

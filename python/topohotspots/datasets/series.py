@@ -12,7 +12,7 @@ import numpy as np
 from ..core.events.events import Events
 from ..core.events.places import Places
 from ..core.geo.frame import Frame
-from ..core.grids.amr import Hierarchy, Leaves
+from ..core.grids.amr import BoxLevels, Leaves
 from ..core.grids.domain import Domain
 from ..core.grids.series import Series
 from ..core.parallel.communicator import SERIAL, Communicator
@@ -150,7 +150,7 @@ class VtkSteps:
             boxes += [] if np.array_equal(own, boxes[0]) else [own]
         if len(boxes) == 1:
             return None
-        return Leaves(Hierarchy(np.unique(np.concatenate(boxes), axis=0)), first.on_cells, False)
+        return Leaves(BoxLevels(np.unique(np.concatenate(boxes), axis=0)), first.on_cells, False)
 
     def _sampled(self, array: ArrayName, finest: Leaves, step: int) -> Array:
         field = self._step(array, step)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -90,14 +89,15 @@ def time_ticks(scale: Scale, frame: Frame) -> Ticks:
         ]
     months = next((m for m in (1, 2, 3, 6) if m * 30.4 >= gap), None)
     months = months or 12 * max(int(round_step(gap / 366)), 1)
-    first, last = (dates.to_datetime(day).year for day in (scale.low, scale.high))
-    ticks = []
-    for index in range(first * 12 // months * months, (last + 1) * 12, months):
-        year, month = divmod(index, 12)
-        day = (dt.datetime(max(year, 1), month + 1, 1) - dates.EPOCH).days
-        if scale.low <= day <= scale.high:
-            ticks.append((float(day), dates.MONTHS[month] if month else str(year)))
-    return ticks
+    first, last = (int(dates.month_of(day)) for day in (scale.low, scale.high))
+    ticks = (
+        (n, float(dates.first_day(n))) for n in range(first // months * months, last + 1, months)
+    )
+    return [
+        (day, dates.MONTHS[n % 12] if n % 12 else str(n // 12))
+        for n, day in ticks
+        if day >= scale.low
+    ]
 
 
 def time_title(first: float, last: float, frame: Frame) -> str:

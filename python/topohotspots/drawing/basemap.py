@@ -10,7 +10,7 @@ import numpy as np
 from ..core.support.arrays import Array
 from .palette import mix, rgb
 from .scanlines import covered
-from .shapes import FADED, HOTSPOT_ID, Area, Box, Raster, Shape
+from .shapes import FADED, HOTSPOT_ID, Area, Box, Patches, Raster, Shape
 
 PIXELS_A_UNIT = 1.5
 
@@ -26,8 +26,7 @@ class Basemap:
         shape = self.pixels.shape[:2]
         tint, ids = np.full((*shape, 3), 255, np.uint8), np.full(shape, -1, np.int32)
         scale = shape[1] / box.width, shape[0] / box.height
-        for fill in fills:
-            assert isinstance(fill, Area)
+        for fill in (area for shape in fills for area in _areas(shape)):
             inside = covered([(ring - box[:2]) * scale for ring in fill.rings], shape)
             hotspot = fill.tags.get(HOTSPOT_ID, -1)
             fades = highlight and hotspot not in (-1, *highlight)
@@ -35,3 +34,11 @@ class Basemap:
             ids.flat[inside] = hotspot
         color = mix(self.pixels, 0.7).astype(np.uint16) * tint // 255
         return Raster(box, color.astype(np.uint8), {HOTSPOT_ID: ids})
+
+
+def _areas(shape: Shape) -> list[Area]:
+    if isinstance(shape, Patches):
+        colors = np.broadcast_to(rgb(shape.color), (len(shape.corners), 3))
+        return [Area([np.r_[ring, ring[:1]]], color) for ring, color in zip(shape.corners, colors)]
+    assert isinstance(shape, Area)
+    return [shape]

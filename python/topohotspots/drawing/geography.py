@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..core.geo.polygons import contains
 from ..core.geo.projection import Chart, EqualEarth
 from ..core.geo.towns import Towns
-from ..core.grids.footprint import contains, contours, filled
+from ..core.grids.footprint import contours, filled
 from ..core.support.arrays import Array
 from . import text
 from .axes import Plot, Ticks
@@ -163,7 +164,7 @@ def _is_busy(spot: Box, shapes: Sequence[Shape]) -> bool:
     x, y = np.linspace(spot.left, spot.right, 7), np.full(7, spot.centre[1])
     for shape in shapes:
         if isinstance(shape, Area) and rgb(shape.color).mean() < _DARK and len(shape.rings):
-            if np.logical_xor.reduce([contains([ring], x, y) for ring in shape.rings]).any():
+            if shape.rings and contains(shape.rings, x, y).any():
                 return True
         elif isinstance(shape, Raster):
             rows, columns = shape.color.shape[:2]

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.geo.polygons import Polygons
-from ..core.grids.footprint import Polygon
+from ..core.geo.polygons import Polygon, Polygons
 from ..core.grids.sphere.cells import edges_of
 from ..core.support.arrays import Array
 from ..core.support.lazy import ndimage

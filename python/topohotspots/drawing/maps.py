@@ -7,8 +7,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..core.geo.frame import METRES, Frame
+from ..core.geo.polygons import Polygon
 from ..core.geo.projection import METRES_A_DEGREE, EqualEarth, map_for
-from ..core.grids.footprint import Footprint, Polygon, contours, filled
+from ..core.grids.footprint import Footprint, contours, filled
 from ..core.support.arrays import Array, round_step
 from . import text, world
 from .axes import Plot, ProjectedPlot, Scale, Sheet, Ticks, number_ticks, round_values

@@ -146,6 +146,16 @@ class Picture:
         return np.where(highlighted[..., None], rgb(shape.color), mix(shape.color, FADED))
 
 
+def headed(picture: Picture, heading: str) -> Picture:
+    """With one more line above its title."""
+    left, bottom, right, top = picture.page
+    page, label = (
+        Box(left, bottom, right, top + 26),
+        Label(left + 8, top + 8, heading, 18, bold=True),
+    )
+    return replace(picture, page=page, shapes=[page.fill(PAPER), *picture.shapes[1:], label])
+
+
 def flush(*pictures: Picture) -> list[Picture]:
     """The pictures on pages of one height, so that views side by side share their y axis."""
     bottom = min(picture.page.bottom for picture in pictures)

@@ -29,7 +29,7 @@ class EventAggregation(PictureFilter):
     )
 
     def announce(self) -> OutputInformation | None:
-        follows = self.job.over_time or self.job.time_step
+        follows = self.job.settings.over_time or self.job.settings.time_step
         return OutputInformation(self.with_inputs().times) if follows else None
 
     def produce(self, job: AggregationAnalysis, time: float | None) -> list[Any]:

@@ -50,18 +50,22 @@ class HotspotAnalysis(PictureFilter):
         return super().on_selection(arrays, now) | {"HighlightOutbreaks": outbreaks}
 
     def announce(self) -> OutputInformation:
-        return OutputInformation(image=image_of(self.with_inputs().standing.lattice.domain))
+        return OutputInformation(
+            image=image_of(self.with_inputs().hotspots.standing.lattice.domain)
+        )
 
     def produce(self, job: FindingsAnalysis, time: float | None) -> list[Any]:
-        job.on_all_ranks = partial(on_all_ranks, self.comm)
+        job.connect("ranks", on_all_ranks=partial(on_all_ranks, self.comm))
         self.notes = job.describe()
         # ParaView allows ten outputs, so one shows the history of whatever is selected.
-        of_outbreak = job.outbreaks.listed and (job.highlight_outbreaks or not job.highlight)
+        of_outbreak = job.search.outbreaks.listed and (
+            job.settings.highlight_outbreaks or not job.settings.highlight
+        )
         history = "outbreak_chart" if of_outbreak else "trend"
         names = "map", "outbreak_map", "timeline", history, "bandwidth"
-        pictures = self.packed(job.draw(names)) if job.pictures else [None] * len(names)
-        for picture in pictures[1:3] if job.pictures else ():
+        pictures = self.packed(job.draw(names)) if job.settings.pictures else [None] * len(names)
+        for picture in pictures[1:3] if job.settings.pictures else ():
             set_metadata(picture, {ID_NAME: OUTBREAK_ID})
-        graph = graph_polydata(job.tracking) if job.tracking else None
+        graph = graph_polydata(job.search.tracking) if job.search.tracking else None
         tables, events = job.cached(dated_tables), job.cached(findings_events)
         return [findings_image(job), *tables, events, graph, *pictures]

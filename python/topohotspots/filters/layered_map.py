@@ -34,9 +34,9 @@ class LayeredMap(PictureFilter):
         if len(self.upstream().times):
             return None
         job = self.with_inputs()
-        return OutputInformation(job.clock) if job.source.is_cube(job.scalars) else None
+        return OutputInformation(job.clock) if job.source.is_cube(job.settings.scalars) else None
 
     def produce(self, job: LayeredMapAnalysis, time: float | None) -> list[Any]:
         layers = job.layers(0 if time is None else step_at(job.clock, time))
-        (picture,) = self.packed([layered_map(layers)]) if job.pictures else [None]
+        (picture,) = self.packed([layered_map(layers)]) if job.settings.pictures else [None]
         return [surface_of(layers), contours_of(layers), picture]

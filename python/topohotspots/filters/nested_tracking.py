@@ -56,5 +56,5 @@ class NestedTracking(PictureFilter):
             graph,
             labelled,
             table,
-            *(self.packed(job.draw(step=step)) if job.pictures else [None] * 3),
+            *(self.packed(job.draw(step=step)) if job.settings.pictures else [None] * 3),
         ]

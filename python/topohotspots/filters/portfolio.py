@@ -13,10 +13,11 @@ from ..core.support.errors import TopoHotspotsError
 from ..datasets.arrays import to_table
 from ..drawing import text
 from ..jobs.portfolio.analysis.parcels import Downscaling
-from ..jobs.portfolio.analysis.portfolio import ADD, HIGHLIGHT, SHORTLIST, PortfolioAnalysis
+from ..jobs.portfolio.analysis.portfolio import PortfolioAnalysis
 from ..jobs.portfolio.datasets import parcels_from_data, parcels_to_polydata
 from ..jobs.portfolio.pictures.comparison import PLAN_ID
 from ..jobs.portfolio.pictures.parcel_map import PARCEL_ID
+from ..jobs.portfolio.settings import ADD, HIGHLIGHT, SHORTLIST
 from ..methods.portfolio.plan import Plan
 from .framework.base import Filter
 from .framework.pictures import PictureFilter
@@ -90,7 +91,7 @@ class ConservationPortfolio(PictureFilter):
         parcels, plan, self.notes = job.parcels, job.plan, job.describe()
         self._applied = plan
         columns = {name: parcels.attributes[name] for name in job.shown_attributes}
-        columns |= {"median rank": job.screened.rank} if job.directions else {}
+        columns |= {"median rank": job.planning.screened.rank} if job.planning.directions else {}
         columns |= {"selected": plan.chosen}
         # ParaView writes the names under the axes in full, and one over the other.
         names = text.shorten_all(list(columns), 12, _AXES_ROOM / len(columns), True)
@@ -98,5 +99,7 @@ class ConservationPortfolio(PictureFilter):
         searched = {name: values[plan.searched] for name, values in columns.items()}
         tables = map(to_table, (job.table("totals"), searched, job.sweep))
         # ParaView's own chart stands in for the last picture.
-        pictures = self.packed(job.draw(job.picture_names[:-1])) if job.pictures else [None] * 5
+        pictures = (
+            self.packed(job.draw(job.picture_names[:-1])) if job.settings.pictures else [None] * 5
+        )
         return [parcels_to_polydata(parcels, job.per_parcel), *tables, *pictures]

@@ -75,7 +75,7 @@ class ProjectedTimeline(PictureFilter):
 
     def announce(self) -> OutputInformation:
         job, image = self.with_inputs(), vtkImageData()
-        if job.pictures:
+        if job.settings.pictures:
             image.SetDimensions(*(pixels[-1] + 2 for pixels in pixels_of(job.arranged)), 1)
         return OutputInformation(job.times, image)
 
@@ -84,4 +84,4 @@ class ProjectedTimeline(PictureFilter):
         tables, pictures = job.cached(dated_tables), self.picture_ports(time)
         set_metadata(tables[0], {PEAK_TIME: float(job.times[job.peak_step])})
         set_metadata(tables[1], {"Note": job.arranged.comparison.note})
-        return [*tables, to_image(self.drawn[1]) if job.pictures else None, *pictures]
+        return [*tables, to_image(self.drawn[1]) if job.settings.pictures else None, *pictures]

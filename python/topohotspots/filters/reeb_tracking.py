@@ -47,7 +47,7 @@ def _measures(job: TrackingAnalysis) -> list[Any]:
 
 def cube_times(owner: Filter) -> OutputInformation | None:
     """A cube's layers become time steps, so that the pictures follow the clock."""
-    if len(owner.upstream().times) and owner.job.z_axis != TIME:
+    if len(owner.upstream().times) and owner.job.settings.z_axis != TIME:
         return None
     job = owner.with_inputs()
     return OutputInformation(job.series.on_clock) if job.is_cube else None
@@ -84,11 +84,11 @@ class ReebTracking(PictureFilter, StreamingFilter):
         return None if self.is_streaming else cube_times(self)
 
     def uses(self, port: InputPort) -> bool:
-        return not port.optional or (self.job.draw_events and not self.distributed)
+        return not port.optional or (self.job.settings.draw_events and not self.distributed)
 
     def together(self, work: Callable[[], T]) -> T:
         """Ranks share a plain threshold on a plain grid. Anything else is gathered."""
-        self.distributed = self.is_streaming or not self.job.draw_events
+        self.distributed = self.is_streaming or not self.job.settings.draw_events
         if self.comm.size > 1 or is_composite(self.GetInputDataObject(0, 0)):
             self.distributed = True
             self.distributed = super().together(self._works_in_pieces)
@@ -101,7 +101,8 @@ class ReebTracking(PictureFilter, StreamingFilter):
             return True
         upstream, job = self.upstream(), self.job
         reading = replace(
-            job.reading, from_netcdf=upstream.reading(piece := upstream.piece()).from_netcdf
+            job.settings.reading,
+            from_netcdf=upstream.reading(piece := upstream.piece()).from_netcdf,
         )
         plain = all(VtkField(block, reading).is_plain for block in blocks_of(piece))
         return not self.comm.any(not (plain and job.in_pieces))
@@ -123,11 +124,14 @@ class ReebTracking(PictureFilter, StreamingFilter):
 
     def _story(self, job: TrackingAnalysis, step: int) -> list[Any]:
         """The graph, the table and the pictures, which only the first rank gets."""
-        tracking, shared = job.tracking, job.pictures and self.comm.size > 1 and self.distributed
+        tracking, shared = (
+            job.tracking,
+            job.settings.pictures and self.comm.size > 1 and self.distributed,
+        )
         seen = tracking.seen(job.footprint, step) if shared else None
         if not self.comm.is_root:
             return [None] * 7
-        if not job.pictures:
+        if not job.settings.pictures:
             return [*job.cached(_graph_and_table), None, None, None, *job.cached(_measures)]
         *pair, peaks = (job.picture(name, step, seen) for name in job.picture_names)
         pictures = self.packed([*flush(*pair), peaks])
@@ -140,15 +144,15 @@ class ReebTracking(PictureFilter, StreamingFilter):
 
     def _stream_step(self, data: Any, time: float | None, save: bool = True) -> Any:
         job = self.job
-        field = DistributedField(data, job.scalars, self.workers, job.reading)
-        if field.is_cube(job.z_axis):
+        field = DistributedField(data, job.settings.scalars, self.workers, job.settings.reading)
+        if field.is_cube(job.settings.z_axis):
             raise TopoHotspotsError("A cube holds all its steps at once. Set streaming to Off.")
         threshold, key = (
             TrackStream.threshold_of(job),
-            (job.checkpoint, field.name, job.minima, job.reading),
+            (job.settings.checkpoint, field.name, job.settings.minima, job.settings.reading),
         )
         if self._stream is None or self._stream[0] != key:
-            self._stream = key, TrackStream(field, job.checkpoint)
+            self._stream = key, TrackStream(field, job.settings.checkpoint)
         stream = self._stream[1]
         time, shift = self.step_time(
             data if self.distributed else self.GetInputDataObject(0, 0),
@@ -159,7 +163,7 @@ class ReebTracking(PictureFilter, StreamingFilter):
         stream.tracker.move_first(shift)
         if read_metadata(field.header, PENDING, 0):
             return field.labelled(np.full(len(field.values()), -1, np.int32))
-        ids = stream.take(time, field, threshold, job.minimum_hotspot_size)
+        ids = stream.take(time, field, threshold, job.settings.minimum_hotspot_size)
         if save:
             stream.save()
         return field.labelled(ids)

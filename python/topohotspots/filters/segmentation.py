@@ -38,7 +38,7 @@ class SFTHotspotSegmentation(TreeFilter):
         cls, gesture: Gesture, values: Array, now: Callable[[str], Any]
     ) -> dict[str, Any]:
         """The end of a crown that has a height of its own moves alone."""
-        relative, setting = now("RelativeThreshold"), cls.analysis.settings()[gesture.setting]
+        relative, setting = now("RelativeThreshold"), cls.analysis.declared()[gesture.setting]
         least = -np.inf if setting.name == "level" and not relative else 0
         value = float(f"{np.clip(values[-1, 0], least, 1 if relative else np.inf):.4g}")
         own = np.reshape(list(now("CrownHeights")), (-1, 2))
@@ -53,7 +53,7 @@ class SFTHotspotSegmentation(TreeFilter):
         tables = [job.table(name) for name in job.table_names]
         if not self.draws():
             return [labelled, *[None] * 8]
-        outlines = segment_outlines(job) if job.pictures else None
+        outlines = segment_outlines(job) if job.settings.pictures else None
         return [
             labelled,
             *map(to_table, tables),

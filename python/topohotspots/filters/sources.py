@@ -79,7 +79,7 @@ class SimulatedOutbreak(Filter):
     outputs = (Output("Events", "vtkPolyData", "A point for each case, with Time and Category."),)
 
     def produce(self, job: OutbreakSimulation, time: float | None) -> list[Any]:
-        return [events_to_polydata(job.run().take(self.comm.share(job.count)))]
+        return [events_to_polydata(job.run().take(self.comm.share(job.settings.count)))]
 
 
 class SimulatedParcels(Filter):

@@ -14,11 +14,12 @@ from ..datasets.arrays import shallow_copy
 from ..datasets.blocks import blocks_of
 from ..datasets.events import VtkEvents
 from ..datasets.metadata import set_metadata
-from ..jobs.density.analysis.density import CUBE, SERIES, DensityAnalysis
+from ..jobs.density.analysis.density import DensityAnalysis
 from ..jobs.density.analysis.stream import DensityStream
 from ..jobs.density.datasets import density_image, frame_image
+from ..jobs.density.settings import CUBE, SERIES
 from ..methods.density.estimate import Estimate
-from ..methods.density.plan import Settings, plan_step
+from ..methods.density.plan import DensityRequest, plan_step
 from .framework.base import OutputInformation
 from .framework.ports import EVENTS, Output, Upstream
 from .framework.streaming import PENDING, STEP_TIME, StreamingFilter
@@ -71,23 +72,23 @@ class SpaceTimeKDE(StreamingFilter):
         job = self.with_inputs()
         if self.is_streaming:
             frame = self._stream.window.frame if self._stream else Frame("m", dated=True)
-            plan = plan_step(frame, job.values_for(Settings), 0)
+            plan = plan_step(frame, job.values_for(DensityRequest), 0)
             return OutputInformation(image=frame_image(plan, False), inputs_times=True)
         self.notes = job.plan.describe()
-        times = job.plan.clock.times if job.mode == SERIES else None
-        return OutputInformation(times, frame_image(job.plan, job.mode == CUBE))
+        times = job.plan.clock.times if job.settings.mode == SERIES else None
+        return OutputInformation(times, frame_image(job.plan, job.settings.mode == CUBE))
 
     def produce(self, job: DensityAnalysis, time: float | None) -> list[vtkImageData]:
         if self.is_streaming:
             return [self._stream_step(job, time)]
         clock = job.plan.clock
         step = step_at(clock.times, time) if clock and time is not None else 0
-        return [density_image(job.estimate, None if job.mode == CUBE else step)]
+        return [density_image(job.estimate, None if job.settings.mode == CUBE else step)]
 
     def _stream_step(self, job: DensityAnalysis, time: float | None) -> vtkImageData:
         data, comm = self.upstream().piece(), self.comm
-        if self._stream is None or self._stream.folder != job.checkpoint:
-            self._stream = DensityStream(job.checkpoint, comm)
+        if self._stream is None or self._stream.folder != job.settings.checkpoint:
+            self._stream = DensityStream(job.settings.checkpoint, comm)
         job.connect(source=VtkEvents(data, comm) if comm.any(blocks_of(data)) else None)
         now, shift = self.step_time(data, data, time, 0)
         self._stream.window.move_first(shift)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import csv
+import glob
 import json
 import os
+import re
 import shutil
 import sys
 import uuid
@@ -29,6 +31,24 @@ def existing_file(path: PathLike) -> Path:
     if not file.exists():
         raise MissingFileError(f"There is no file {file}. Check the name and the folder.")
     return file
+
+
+def expanded(given: Any) -> list[Path]:
+    """A pattern's files go by the numbers in their names, so that 2 comes before 10."""
+
+    def natural(name: str) -> list[Any]:
+        return [
+            int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", name))
+        ]
+
+    names = [
+        os.path.expanduser(item) for item in (given if isinstance(given, list | tuple) else [given])
+    ]
+    found = (
+        [name] if os.path.exists(name) else sorted(glob.glob(name), key=natural) or [name]
+        for name in names
+    )
+    return [Path(name) for matches in found for name in matches]
 
 
 @contextmanager
@@ -127,3 +147,8 @@ def _cell(value: Any) -> Any:
         # A leading apostrophe keeps a spreadsheet from running the text as a formula.
         return "'" + value if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
     return "" if value != value else str(value)
+
+
+def is_paths(given: Any) -> bool:
+    items = given if isinstance(given, list | tuple) else [given]
+    return bool(len(items)) and all(isinstance(item, str | os.PathLike) for item in items)

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..core.geo.frame import Frame
+from ..core.geo.polygons import Polygon
 from ..core.geo.rings import all_in_degrees, oriented
-from ..core.grids.footprint import Polygon
 from ..core.support.arrays import Array
 from ..core.support.lazy import require
 

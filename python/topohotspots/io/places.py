@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..core.events.locations import Locations
-from ..core.events.places import Labels, Places, clock_of
+from ..core.events.places import PlaceNames, Places, clock_of
 from ..core.geo.frame import Frame
 from ..core.geo.projection import Projection
 from ..core.support.arrays import Array
@@ -173,7 +173,7 @@ def _name_columns(table: Table, names: list[str], wide: bool) -> list[str]:
 
 def _identify(
     names: Mapping[str, Array], nested: bool, wide: bool, locations: Locations
-) -> tuple[Array, list[Labels]]:
+) -> tuple[Array, list[PlaceNames]]:
     """The place of each row, and the names of the places."""
     columns, place = [], np.zeros(len(locations), np.int64)
     for column in names.values():
@@ -183,7 +183,7 @@ def _identify(
         first, place = _divided(place, columns[-1][0])
     if nested:
         return place, [
-            Labels(name, codes[first], texts.tolist())
+            PlaceNames(name, codes[first], texts.tolist())
             for name, (codes, texts) in zip(names, columns)
         ]
     if wide:
@@ -192,7 +192,7 @@ def _identify(
         first, place = _divided(place, _positions(locations, place if names else None))
     parts = zip(range(len(first)), *(texts[codes[first]] for codes, texts in columns))
     titles = [", ".join(filter(None, path)) or f"Place {index}" for index, *path in parts]
-    return place, [Labels("place", np.arange(len(first)), titles)]
+    return place, [PlaceNames("place", np.arange(len(first)), titles)]
 
 
 def _divided(group: Array, key: Array) -> tuple[Array, Array]:

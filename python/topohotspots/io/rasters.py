@@ -15,7 +15,7 @@ TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 
 @dataclass(frozen=True, eq=False)
-class Raster:
+class RasterFile:
     source: str
     names: list[str]
     bands: Array
@@ -37,10 +37,10 @@ class Raster:
         return np.where(inside, np.floor(row) * columns + np.floor(column), -1).astype(np.int64)
 
 
-def read_raster(path: PathLike) -> Raster:
+def read_raster(path: PathLike) -> RasterFile:
     with opened(file := existing_file(path)) as data:
         size = 16.0 * data.count * data.width * data.height
         check_fits(size, f"Reading {file.name}", "Clip it to the parcels.")
         bands, crs = read_bands(data, range(data.count)), data.crs.to_wkt() if data.crs else None
         transform = np.reshape(tuple(data.transform)[:6], (2, 3))
-        return Raster(file.name, band_names(data, file.stem), bands, transform, crs)
+        return RasterFile(file.name, band_names(data, file.stem), bands, transform, crs)

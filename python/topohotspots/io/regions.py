@@ -9,8 +9,7 @@ import numpy as np
 
 from ..core.events.events import Events
 from ..core.geo.frame import Frame
-from ..core.geo.polygons import Polygons
-from ..core.grids.footprint import contains
+from ..core.geo.polygons import Polygons, contains
 from ..core.support.arrays import Array
 from ..core.support.errors import TopoHotspotsError, warn
 from .features import Features, format_faults, read_features

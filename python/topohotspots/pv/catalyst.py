@@ -24,7 +24,7 @@ from ..filters.framework.base import Filter
 from ..filters.framework.streaming import StreamingFilter
 from ..filters.parallel.mpi import communicator_of
 from ..io.files import SCRATCH, remove_scratch
-from ..jobs.framework.streaming import ON
+from ..jobs.framework.settings import ON
 from ..methods.density.plan import INTENSITY
 from .catalyst_options import parse_options, settings_for
 

@@ -24,7 +24,7 @@ _NOT_OFFERED: tuple[str, ...] = (
     "cache_size",
     "time_step",
 )
-_NOT_OFFERED += ("region", "end_correction")
+_NOT_OFFERED += ("within", "end_correction")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -64,9 +64,9 @@ def parse_options(
     parser.add_argument("--format", choices=FORMATS, default=FORMATS[0])
     parser.add_argument("--checkpoint")
     for owner in owners:
-        for name, setting in owner.analysis.settings().items():
+        for name, setting in owner.analysis.declared().items():
             if name not in _NOT_OFFERED:
-                parser.add_argument(*setting.flags[::-1], dest=name, **_how(setting))
+                parser.add_argument(*setting.flags, dest=name, **_how(setting))
     text = " ".join(os.environ.get(n, "") for n in (VARIABLE, f"{VARIABLE}_{script.upper()}"))
     try:
         return parser.parse_args([*split_options(text), *given])
@@ -77,5 +77,5 @@ def parse_options(
 
 
 def settings_for(owner: type[Filter], options: argparse.Namespace) -> dict[str, Any]:
-    given = {name: getattr(options, name, None) for name in owner.analysis.settings()}
+    given = {name: getattr(options, name, None) for name in owner.analysis.declared()}
     return {name: value for name, value in given.items() if value is not None}

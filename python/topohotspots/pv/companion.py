@@ -21,7 +21,7 @@ from .dragging import Drag
 from .hover import Tooltip
 from .linking import Link, follow_slider
 from .names import VIEWS
-from .pointing import Shown
+from .pointing import ShownPicture
 from .proxy_tools import (
     data_representations,
     filter_class,
@@ -151,7 +151,7 @@ def _follow_mouse(view: Any) -> None:
     """A view has its interactor only once it has a widget."""
     interactor, key = view.GetInteractor(), _key(view.SMProxy)
     if interactor and key not in tooltips:
-        drag = Drag(shown := Shown())
+        drag = Drag(shown := ShownPicture())
         tooltips[key] = tooltip = Tooltip(shown, _with_tooltips)
         for event, react in (
             ("MouseMoveEvent", tooltip.move),
@@ -181,7 +181,7 @@ def _watch_filter(source: Any) -> None:
     owner = filter_class(source)
     for action in owner.actions if owner and in_gui() else ():
         _observe(source, "UpdatePropertyEvent", source, _after_action, action)
-    for setting in owner.analysis.settings().values() if owner and in_gui() else ():
+    for setting in owner.analysis.declared().values() if owner and in_gui() else ():
         if getattr(setting, "slider", None):
             react = partial(follow_slider, name=setting.vtk_name)
             slider = source.GetProperty(setting.vtk_name)

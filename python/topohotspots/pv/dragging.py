@@ -12,14 +12,14 @@ from ..drawing.gestures import AREA, LINE, Gesture, gesture_at
 from ..drawing.shapes import Box
 from ..drawing.to_vtk import cell_array, point_set
 from .linking import change, picture_filter
-from .pointing import Marks, Shown, pointer
+from .pointing import Overlay, ShownPicture, pointer
 
 
 class Drag:
     """Each method tells whether it has used the event, which then must not move the camera."""
 
-    def __init__(self, shown: Shown) -> None:
-        self._shown, self._trace = shown, Marks(1.0)
+    def __init__(self, shown: ShownPicture) -> None:
+        self._shown, self._trace = shown, Overlay(1.0)
         self._gesture: Gesture | None = None
         self._way: list[Array] = []
         self._can_grab = False

@@ -10,11 +10,13 @@ from typing import Any
 
 from vtkmodules.vtkRenderingCore import vtkTextActor
 
-from .pointing import Marks, Shown, lay_over, pointer
+from .pointing import Overlay, ShownPicture, lay_over, pointer
 
 
 class Tooltip:
-    def __init__(self, shown: Shown, every: Callable[[], Iterable[tuple[Any, Tooltip]]]) -> None:
+    def __init__(
+        self, shown: ShownPicture, every: Callable[[], Iterable[tuple[Any, Tooltip]]]
+    ) -> None:
         """``every`` gives all views that have a tooltip, with theirs."""
         self.actor = vtkTextActor()
         self.actor.SetVisibility(False)
@@ -25,7 +27,7 @@ class Tooltip:
         look.SetBackgroundColor(0.12, 0.14, 0.16)
         look.SetBackgroundOpacity(1)
         look.SetLineSpacing(1.15)
-        self.marks, self._shown, self._every = Marks(0.4), shown, every
+        self.marks, self._shown, self._every = Overlay(0.4), shown, every
         self._text, self._id = "", -1
 
     def hide(self, view: Any) -> None:

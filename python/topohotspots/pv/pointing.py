@@ -21,7 +21,7 @@ def pointer(view: Any) -> Array:
     return pixels * 2 * camera.GetParallelScale() / size[1] + camera.GetFocalPoint()[:2]
 
 
-class Shown:
+class ShownPicture:
     """The picture in one view."""
 
     def __init__(self) -> None:
@@ -49,7 +49,7 @@ def lay_over(view: Any, prop: Any) -> None:
         renderer.AddViewProp(prop)
 
 
-class Marks:
+class Overlay:
     """Dark shapes over a picture. They cost the filter no work."""
 
     def __init__(self, opacity: float) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from paraview import servermanager, simple
 
 from ..core.support.errors import TopoHotspotsError, listing
-from ..jobs.trees.analysis.merge_tree import TreeAnalysis
+from ..jobs.trees.settings import TreeSettings
 from .loading import load_plugin
 from .workflows import create, finish, one_map
 
@@ -45,7 +45,7 @@ def _array_of(field: Any, scalars: str | None) -> str:
 def ttk_chain(
     source: Any = None,
     scalars: str | None = None,
-    persistence: float = TreeAnalysis.persistence_threshold.default,
+    persistence: float = TreeSettings.persistence.default,
     **properties: Any,
 ) -> Any:
     """Events or a field → TTK's simplification → its merge tree and Morse cells → hotspots.

@@ -10,7 +10,7 @@ from vtkmodules.vtkCommonCore import vtkOutputWindow
 
 from ..core.support.errors import TopoHotspotsError
 from ..filters import CusumAlerts, EventAggregation
-from ..jobs.density.analysis.density import ALL_TIME
+from ..jobs.density.settings import ALL_TIME
 from .layouts import lay_out
 from .loading import load_plugin
 from .proxy_tools import port, wrapped
@@ -103,8 +103,8 @@ def surveillance(source: Any = None, **properties: Any) -> Any:
     source = _selected(source)
     if not _holds_events(source):
         raise TopoHotspotsError("Surveillance needs events. Select their reader in the pipeline.")
-    of_rates = {p.vtk_name for p in EventAggregation.analysis.settings().values()}
-    of_alerts = {p.vtk_name for p in CusumAlerts.analysis.settings().values()}
+    of_rates = {p.vtk_name for p in EventAggregation.analysis.declared().values()}
+    of_alerts = {p.vtk_name for p in CusumAlerts.analysis.declared().values()}
     # The alerts' steps are too short for rates, most of which would be suppressed.
     of_rates.remove("TimeStep")
     own = {"OverTime": 1} | {name: v for name, v in properties.items() if name in of_rates}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,7 +13,7 @@ from ..support.arrays import Array
 from ..support.errors import TopoHotspotsError
 from ..support.extent import extent_of
 from ..support.lazy import sparse
-from ..time.dates import step_start, to_milliseconds
+from ..time.dates import to_milliseconds
 from ..time.gaps import gaps_in, warn_of_gaps
 from ..time.steps import Spacing, natural_spacing
 from .events import Events
@@ -27,7 +26,7 @@ COUNTS = "Events", "Rows"
 
 
 @dataclass(frozen=True, eq=False)
-class Labels:
+class PlaceNames:
     """A name for each place, at one level."""
 
     title: str
@@ -38,7 +37,7 @@ class Labels:
 @dataclass(frozen=True, eq=False)
 class Places:
     locations: Locations
-    labels: Sequence[Labels]
+    labels: Sequence[PlaceNames]
     """From the coarsest level to that of the places themselves."""
     place: Array
     time: Array
@@ -54,21 +53,14 @@ class Places:
     def steps(self, step: float) -> tuple[Array, Any]:
         """The times at which steps begin, and the sums in them, places × steps."""
         first, last, _ = self.clock
-        if (spacing := Spacing.of(step, self.frame.dated)).months:
-            times, column = spacing.holding(np.r_[self.time, first, last])
-            column = column[:-2]
-        else:
-            first = step_start(first, min(step, 1.0)) if self.frame.dated else first
-            count = math.floor((last - first) / step + 1e-6) + 1
-            if count > MOST_STEPS:
-                raise TopoHotspotsError(
-                    f"That makes {count:,} time steps, and the limit is {MOST_STEPS:,}. "
-                    "Raise the step."
-                )
-            times = first + step * np.arange(count)
-            column = np.floor((self.time - first) / step + 1e-6).astype(np.int64)
+        spacing = Spacing.of(step, self.frame.dated)
+        start = spacing.start(first, True) if self.frame.dated else first
+        # A table's times may have been rounded.
+        times, column = spacing.holding(
+            np.r_[self.time, first, last], start, self.frame, MOST_STEPS, 1e-6
+        )
         shape = len(self.locations), len(times)
-        return times, sparse.csr_matrix((self.value, (self.place, column)), shape)
+        return times, sparse.csr_matrix((self.value, (self.place, column[:-2])), shape)
 
     def on_map(self, locations: Locations) -> Array:
         if locations.degrees and self.frame.projection:
@@ -91,14 +83,14 @@ def clock_of(times: Array, dated: bool) -> tuple[float, float, float]:
     return first, last, (last - first) / 200
 
 
-def cells_of(points: Array, size: float, frame: Frame) -> tuple[Array, Locations, Labels]:
+def cells_of(points: Array, size: float, frame: Frame) -> tuple[Array, Locations, PlaceNames]:
     """The square cell of each point on the map, and the cells that have any."""
     corner, cell = np.unique(np.floor(points / size) @ [1, 1j], return_inverse=True)
     x, y = (corner.real + 0.5) * size, (corner.imag + 0.5) * size
     texts = [f"{z.real:.0f}, {z.imag:.0f}" for z in corner.tolist()]
     if frame.projection:
         x, y = frame.projection.inverse(x, y)
-    labels = Labels(f"{frame.format_length(size)} cell", np.arange(len(corner)), texts)
+    labels = PlaceNames(f"{frame.format_length(size)} cell", np.arange(len(corner)), texts)
     return cell, Locations(x, y, bool(frame.projection)), labels
 
 

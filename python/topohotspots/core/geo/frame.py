@@ -123,6 +123,10 @@ class Frame:
     def format_time(self, time: float, year: bool = True) -> str:
         return calendars.spoken(time, year, self.calendar) if self.dated else f"t = {time:.6g}"
 
+    def written(self, time: float) -> str | float:
+        """For a JSON file."""
+        return self.iso(np.array([time]))[0] if self.dated else float(time)
+
     def iso(self, times: Array) -> list[str]:
         return calendars.iso(times, self.calendar)
 

@@ -11,6 +11,8 @@ import numpy as np
 from ..support.arrays import Array, ranges
 from ..support.lazy import require
 
+Polygon = list[Array]
+"""One part of a feature, as `Polygons` takes and gives it: an outer ring, then its holes."""
 _PAIRS_AT_ONCE = 2**21
 
 
@@ -26,7 +28,7 @@ class Polygons:
     count: int
 
     @classmethod
-    def of(cls, features: Sequence[Sequence[Sequence[Array]]]) -> Polygons:
+    def of(cls, features: Sequence[Sequence[Polygon]]) -> Polygons:
         """Nested as MultiPolygons are. A ring that was left open is closed."""
         rows = [
             (index, place > 0, ring if (ring[0] == ring[-1]).all() else np.vstack([ring, ring[0]]))
@@ -73,9 +75,9 @@ class Polygons:
         rings = range(*self._first_ring[feature : feature + 2])
         return [self.points[self.starts[ring] : self.starts[ring + 1]] for ring in rings]
 
-    def parts(self, feature: int) -> list[list[Array]]:
+    def parts(self, feature: int) -> list[Polygon]:
         """Each outer ring with its holes."""
-        parts: list[list[Array]] = []
+        parts: list[Polygon] = []
         for ring, hole in zip(self.rings(feature), self.is_hole[self._first_ring[feature] :]):
             parts[-1].append(ring) if hole and parts else parts.append([ring])
         return parts
@@ -116,16 +118,15 @@ class Polygons:
     def locate(self, x: Array, y: Array) -> Array:
         """The first feature that holds each place, or -1."""
         order, owner = np.argsort(x), np.full(len(x), -1)
-        rising, path = x[order], require("matplotlib.path").Path
+        rising = x[order]
         for feature in np.unique(self.feature):
             rings = self.rings(feature)
-            corners = np.concatenate(rings)
-            (west, south), (east, north) = corners.min(axis=0), corners.max(axis=0)
-            near = order[np.searchsorted(rising, west) : np.searchsorted(rising, east, "right")]
-            near = near[(y[near] >= south) & (y[near] <= north) & (owner[near] < 0)]
-            places = np.column_stack([x[near], y[near]])
-            within = [path(ring).contains_points(places) for ring in rings]
-            owner[near[np.logical_xor.reduce(within)]] = feature
+            along = np.concatenate(rings)[:, 0]
+            near = order[
+                np.searchsorted(rising, along.min()) : np.searchsorted(rising, along.max(), "right")
+            ]
+            near = near[owner[near] < 0]
+            owner[near[contains(rings, x[near], y[near])]] = feature
         return owner
 
     def spans(self) -> tuple[Array, Array, Array, Array]:
@@ -180,3 +181,14 @@ def _straddles(sides: Array, others: Array) -> Array:
     # A corner on another side, give or take rounding, merely touches it.
     clear = np.abs(turn).min(axis=1) > 1e-7 * np.abs(turn).max(axis=1)
     return (turn[:, 0] * turn[:, 1] < 0) & clear
+
+
+def contains(rings: Sequence[Array], x: Array, y: Array) -> Array:
+    """Which places lie within an odd number of the rings."""
+    corners = np.concatenate(rings)
+    (west, south), (east, north) = corners.min(axis=0), corners.max(axis=0)
+    inside = (x >= west) & (x <= east) & (y >= south) & (y <= north)
+    places = np.column_stack([x[inside], y[inside]])
+    within = [require("matplotlib.path").Path(ring).contains_points(places) for ring in rings]
+    inside[inside] = np.logical_xor.reduce(within)
+    return inside

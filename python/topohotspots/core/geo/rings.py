@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..grids.footprint import Polygon, contains
 from ..support.arrays import Array
+from .polygons import Polygon, contains
 from .projection import Chart
 
 _LONGEST_TURN = 2.0

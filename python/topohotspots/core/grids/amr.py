@@ -21,7 +21,7 @@ from .seams import UPRIGHT, edge_steps
 _CURE = "Apply Resample To Image."
 
 
-class Hierarchy:
+class BoxLevels:
     """``boxes`` is n × 3 × 3: each block's lowest corner, its highest corner, and its cells' size.
 
     The cells that no finer one covers are the leaves, numbered from the coarsest level on.
@@ -172,7 +172,7 @@ def lattice_points(low: Array, end: Array, step: Array) -> Array:
 class Leaves(Mesh):
     """A hierarchy's leaves, or their corners. With ``triangles``, they touch as in a merge tree."""
 
-    def __init__(self, hierarchy: Hierarchy, on_cells: bool, triangles: bool) -> None:
+    def __init__(self, hierarchy: BoxLevels, on_cells: bool, triangles: bool) -> None:
         self.hierarchy, self.on_cells, self._triangles = hierarchy, on_cells, triangles
         size = hierarchy.sizes[hierarchy.level]
         self._weights, self.dimension = (

@@ -7,15 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
+from ..geo.polygons import Polygon
 from ..parallel.directory import Post
 from ..support.arrays import Array, best_of_each
-from ..support.lazy import contourpy, ndimage, require
+from ..support.lazy import contourpy, ndimage
 from .amr import Leaves
 from .domain import Domain, Image
 from .patches.patchwork import Patchwork, end_to_end
-
-Polygon = list[Array]
-"""An outer ring, then its holes."""
 
 _PIXELS, _MOST_PIXELS = 400, 2048
 
@@ -218,12 +216,3 @@ def filled(x: Array, y: Array, raster: Array, level: float) -> list[Polygon]:
 def contours(x: Array, y: Array, raster: Array, level: float) -> list[Array]:
     lines = contourpy.contour_generator(x, y, raster, line_type="Separate").lines(level)
     return [np.asarray(line) for line in lines]
-
-
-def contains(polygon: Polygon, x: Array, y: Array) -> Array:
-    (west, south), (east, north) = polygon[0].min(axis=0), polygon[0].max(axis=0)
-    inside = (x >= west) & (x <= east) & (y >= south) & (y <= north)
-    places = np.column_stack([x[inside], y[inside]])
-    within = [require("matplotlib.path").Path(ring).contains_points(places) for ring in polygon]
-    inside[inside] = np.logical_xor.reduce(within)
-    return inside

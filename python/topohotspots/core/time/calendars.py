@@ -45,7 +45,7 @@ _DATE = (
     r" *(?:Z|UTC|GMT|([+-]?)(\d\d?):?(\d\d)?)?"
 )
 _UNITS = re.compile(rf"(\w+) +(?:since|after|from) +{_DATE}", re.IGNORECASE)
-_MINUTE, _EPOCH = 1 / 1440, 1970 * 12
+_MINUTE = 1 / 1440
 _JULIAN_EPOCH = 719_530
 """The days from 1 January of the Julian year 0 to the real 1970-01-01."""
 
@@ -66,12 +66,7 @@ def counts_dates(units: str) -> bool:
 def _first_day(month: Any, calendar: str) -> Array:
     """Of months that are counted from the year 0."""
     if not calendar:
-        return (
-            np.asarray(month - _EPOCH)
-            .astype("datetime64[M]")
-            .astype("datetime64[D]")
-            .astype(np.int64)
-        )
+        return dates.first_day(month)
     starts = np.cumsum([0, *_MONTHS[calendar]])
     cycles, within = np.divmod(month, len(starts) - 1)
     return cycles * starts[-1] + starts[within]
@@ -79,8 +74,7 @@ def _first_day(month: Any, calendar: str) -> Array:
 
 def _month_of(day: Array, calendar: str) -> Array:
     if not calendar:
-        whole = np.floor(day).astype(np.int64).astype("datetime64[D]")
-        return whole.astype("datetime64[M]").astype(np.int64) + _EPOCH
+        return dates.month_of(day)
     starts = np.cumsum([0, *_MONTHS[calendar]])
     cycles, within = np.divmod(np.floor(day).astype(np.int64), starts[-1])
     return cycles * (len(starts) - 1) + np.searchsorted(starts, within, "right") - 1

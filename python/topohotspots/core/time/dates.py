@@ -14,7 +14,7 @@ MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 EPOCH = dt.datetime(1970, 1, 1)
 EARLIEST, LATEST = (dt.datetime(1, 1, 1) - EPOCH).days, (dt.datetime(9999, 1, 1) - EPOCH).days
 MONTH, YEAR = 365.2425 / 12, 365.2425
-_MILLISECONDS = 86_400_000
+_MILLISECONDS, _EPOCH_MONTH = 86_400_000, 1970 * 12
 _ISO = re.compile(
     r"(\d{4})-(\d\d?)-(\d\d?)(?:[T ](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?"
     r" ?(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?)?"
@@ -53,6 +53,17 @@ def step_start(time: float, step: float) -> float:
 def to_milliseconds(duration: float) -> float:
     """The difference of two dates, without their rounding."""
     return round(duration * _MILLISECONDS) / _MILLISECONDS or duration
+
+
+def first_day(month: Array | int) -> Array:
+    """Of months that are counted from January of the year 0."""
+    months = (np.asarray(month) - _EPOCH_MONTH).astype("datetime64[M]")
+    return months.astype("datetime64[D]").astype(np.int64)
+
+
+def month_of(days: Array | float) -> Array:
+    whole = np.floor(days).astype(np.int64).astype("datetime64[D]")
+    return whole.astype("datetime64[M]").astype(np.int64) + _EPOCH_MONTH
 
 
 def from_datetime64(moments: Array) -> Array:

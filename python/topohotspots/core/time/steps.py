@@ -34,8 +34,28 @@ class Spacing:
             return cls(months * dates.MONTH, months, 0.0)
         return cls(width)
 
-    def holding(self, time: Array) -> tuple[Array, Array]:
-        """Where the steps begin that hold some times, and the step of each."""
+    def start(self, time: float, in_ticks: bool) -> float:
+        """Where even steps begin that hold a time: on a whole step, or ``in_ticks`` on a whole 1."""
+        return dates.step_start(time, min(self.width, 1.0) if in_ticks else self.width)
+
+    def even(self, start: float, last_step: float, frame: Frame, most: float) -> Array:
+        if last_step >= most:
+            raise TopoHotspotsError(
+                f"A time step of {frame.format_duration(self.width)} gives {last_step + 1:,.0f} "
+                f"steps, and the limit is {most:,}. Raise the time step, or narrow the time range."
+            )
+        return start + self.width * np.arange(max(int(last_step), 0) + 1)
+
+    def holding(
+        self, time: Array, start: float, frame: Frame, most: float, slack: float = 0.0
+    ) -> tuple[Array, Array]:
+        """Where the steps begin that hold some times, and the step of each.
+
+        Without a rhythm they are even from ``start``, and a time may fall ``slack`` steps short.
+        """
+        if self.anchor is None:
+            index = dates.whole_steps(start, time + slack * self.width, self.width)
+            return self.even(start, index.max(), frame, most), index.astype(np.int64)
         times = self.times(time.min(), time.max())
         index = np.searchsorted(times, time, "right") - 1
         return times[: index.max() + 1], index
@@ -48,21 +68,11 @@ class Spacing:
         if not self.months:
             times = self.anchor + self.width * index
         else:
-            month, day = _month_and_day(np.array([self.anchor]))
-            starts, ends = (_first_day(month + self.months * index + n) for n in (0, 1))
-            at_end = self.anchor + 1 == _first_day(month + 1)[0]
-            times = ends - 1 if at_end else np.minimum(starts + day, ends - 1)
+            day = self.anchor - dates.first_day(month := dates.month_of(self.anchor))
+            starts, ends = (dates.first_day(month + self.months * index + n) for n in (0, 1))
+            at_end = self.anchor + 1 == dates.first_day(month + 1)
+            times = ends - 1.0 if at_end else np.minimum(starts + day, ends - 1)
         return times[np.searchsorted(times, first, "right") - 1 : np.searchsorted(times, last) + 1]
-
-
-def _month_and_day(days: Array) -> tuple[Array, Array]:
-    """Months since 1970, and days since that month began."""
-    month = days.astype(np.int64).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
-    return month, days - _first_day(month)
-
-
-def _first_day(month: Array) -> Array:
-    return month.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64).astype(float)
 
 
 def natural_spacing(time: Extent, sample: Array, dated: bool) -> Spacing:
@@ -106,11 +116,11 @@ def _rhythm(sample: Array) -> Spacing | None:
     days = np.unique(sample)
     if len(days) < 3 or np.diff(days).min() == 1:
         return None
-    month, day = _month_and_day(days)
-    if (day == day[0]).all() or (days + 1 == _first_day(month + 1)).all():
+    day = days - dates.first_day(month := dates.month_of(days))
+    if (day == day[0]).all() or (days + 1 == dates.first_day(month + 1)).all():
         months = int(np.gcd.reduce(np.diff(month)))
         # The 30th is the end of June, but not of July. A date that is no month's end tells.
-        anchor = days[np.argmax(days + 1 != _first_day(month + 1))]
+        anchor = days[np.argmax(days + 1 != dates.first_day(month + 1))]
         return Spacing(months * dates.MONTH, months, float(anchor))
     gap = int(np.gcd.reduce(np.diff(days).astype(np.int64)))
     return Spacing(float(gap), 0, float(days[0])) if gap > 1 and len(days) >= _LEAST_DATES else None
@@ -130,18 +140,9 @@ class Steps:
     def of(cls, time: Array, frame: Frame, width: float | None = None) -> Steps:
         spacing = natural_spacing(extent_of(time), time, frame.dated)
         spacing = at_least(spacing, width, frame) if width else spacing
-        if spacing.anchor is not None:
-            times, index = spacing.holding(time)
-            return cls(times, spacing.width, index.astype(np.int32), frame)
-        width = spacing.width
-        start = dates.step_start(time.min(), min(width, 1.0) if frame.dated else width)
-        index = dates.whole_steps(start, time, width)
-        if index.max() > 10 * MOST_DEFAULT_STEPS:
-            raise TopoHotspotsError(
-                f"A time step of {frame.format_duration(width)} gives {index.max():,.0f} steps, "
-                f"and the limit is {10 * MOST_DEFAULT_STEPS:,}. Raise the time step."
-            )
-        return cls(start + width * np.arange(index.max() + 1), width, index.astype(np.int32), frame)
+        start = spacing.start(time.min(), frame.dated)
+        times, index = spacing.holding(time, start, frame, 10 * MOST_DEFAULT_STEPS)
+        return cls(times, spacing.width, index.astype(np.int32), frame)
 
     def __len__(self) -> int:
         return len(self.times)

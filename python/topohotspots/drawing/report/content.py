@@ -24,7 +24,7 @@ class View:
 
 
 @dataclass
-class Table:
+class ReportTable:
     title: str
     columns: list[str]
     rows: list[tuple[str, list[tuple[str, float | str]]]]
@@ -36,7 +36,7 @@ class State:
     """All that is on show at once."""
 
     views: list[View]
-    tables: list[Table]
+    tables: list[ReportTable]
     items: dict[str, Json]
     """By key: a title, facts, charts and a history."""
     extra: Json = field(default_factory=dict)
@@ -56,7 +56,7 @@ class Stop:
 
 
 @dataclass
-class Choice:
+class DropDown:
     """A drop-down list. The states of a stop run through all choices, the last one fastest."""
 
     name: str
@@ -79,7 +79,7 @@ class Report:
     """The closing sections, by their headings."""
     setting: str = ""
     """The one that the slider changes."""
-    choices: list[Choice] = field(default_factory=list)
+    choices: list[DropDown] = field(default_factory=list)
     hint: str = "Choose a hotspot in a picture or a table to see it everywhere."
     extra: Json = field(default_factory=dict)
     script: Path | None = None

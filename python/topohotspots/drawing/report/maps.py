@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...core.grids.footprint import Polygon
+from ...core.geo.polygons import Polygon
 from ...core.support.arrays import Array
 from ..captions import label_boxes, place_captions, spread_out
 from ..ground import Ground

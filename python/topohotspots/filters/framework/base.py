@@ -46,7 +46,7 @@ class OutputInformation:
 class Filter(VTKPythonAlgorithmBase):
     """Keyword arguments are settings. After an update, ``error`` holds what went wrong."""
 
-    analysis: ClassVar[type[Analysis]]
+    analysis: ClassVar[type[Analysis[Any]]]
     label: ClassVar[str]
     inputs: ClassVar[tuple[InputPort, ...]] = ()
     outputs: ClassVar[tuple[Output, ...]]
@@ -61,7 +61,7 @@ class Filter(VTKPythonAlgorithmBase):
     notes: Sequence[str] = ()
 
     def __init_subclass__(cls) -> None:
-        for setting in cls.analysis.settings().values() if "analysis" in vars(cls) else ():
+        for setting in cls.analysis.declared().values() if "analysis" in vars(cls) else ():
             add_property(cls, setting)
 
     def __init__(self, **settings: Any) -> None:

@@ -43,13 +43,13 @@ class PictureFilter(Filter):
 
         Here they are the corners of an area. A mere click clears it.
         """
-        name, encloses = cls.analysis.settings()[gesture.setting].vtk_name, len(values) > 2
+        name, encloses = cls.analysis.declared()[gesture.setting].vtk_name, len(values) > 2
         corners = (f"{x:.9g} {y:.9g}" for x, y in values[:: len(values) // _MOST_CORNERS + 1])
         return {name: ", ".join(corners) * encloses, "Highlight": []}
 
     def picture_ports(self, time: float | None = None) -> list[Any]:
         job = self.job
-        if not job.pictures:
+        if not job.settings.pictures:
             return [None] * len(job.picture_names)
         timeless = time is None or job.times is None
         return self.packed(job.draw(step=None if timeless else job.step_at(time)))
@@ -71,6 +71,6 @@ def selected_ids(arrays: Mapping[str, Array], name: str) -> list[int]:
     return list(np.unique(ids[ids >= 0]).astype(np.int64).tolist())
 
 
-def dated_tables(job: Illustrated) -> list[Any]:
+def dated_tables(job: Illustrated[Any]) -> list[Any]:
     times = job.time_columns if job.frame.dated else ()
     return [dated_table(job.table(name), times) for name in job.table_names]

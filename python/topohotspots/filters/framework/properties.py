@@ -14,7 +14,11 @@ class SettingProperty:
         self.setting, self.__doc__ = setting, setting.help
 
     def __get__(self, algorithm: Any, owner: type) -> Any:
-        return self.setting if algorithm is None else getattr(algorithm.job, self.setting.name)
+        return (
+            self.setting
+            if algorithm is None
+            else getattr(algorithm.job.settings, self.setting.name)
+        )
 
     def __set__(self, algorithm: Any, value: Any) -> None:
         if algorithm.job.update({self.setting.name: value}):
@@ -23,6 +27,8 @@ class SettingProperty:
 
 def add_property(owner: type, setting: Setting[Any]) -> None:
     setattr(owner, setting.name, attribute := SettingProperty(setting))
+    if setting.former:
+        setattr(owner, setting.former, attribute)
     assign = attribute.__set__
 
     def setter(algorithm: Any, *values: Any) -> None:

@@ -11,7 +11,8 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 from ...core.support.errors import warn
 from ...datasets.blocks import is_amr
 from ...datasets.metadata import read_metadata
-from ...jobs.framework.streaming import ON, SimulationClock
+from ...jobs.framework.settings import ON
+from ...jobs.framework.streaming import SimulationClock
 from .base import Filter
 
 STEP_TIME, PENDING = "StepTime", "Pending"
@@ -26,9 +27,11 @@ class StreamingFilter(Filter):
 
     @property
     def is_streaming(self) -> bool:
-        if self.job.streaming is None and StreamingFilter.in_situ():
+        if self.job.settings.streaming is None and StreamingFilter.in_situ():
             self._was_in_situ = True  # Catalyst Live also updates between the steps.
-        return self.job.streaming == ON or (self.job.streaming is None and self._was_in_situ)
+        return self.job.settings.streaming == ON or (
+            self.job.settings.streaming is None and self._was_in_situ
+        )
 
     def with_inputs(self) -> Any:
         return self.job if self.is_streaming else super().with_inputs()

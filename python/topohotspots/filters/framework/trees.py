@@ -43,7 +43,9 @@ class TreeFilter(PictureFilter):
         if any(map(self.GetNumberOfInputConnections, range(2, len(self.inputs)))):
             return False
         piece = self.upstream().piece()
-        reading = replace(self.job.reading, from_netcdf=self.upstream().reading(piece).from_netcdf)
+        reading = replace(
+            self.job.settings.reading, from_netcdf=self.upstream().reading(piece).from_netcdf
+        )
         return not self.comm.any(not works_in_pieces(piece, reading))
 
     def with_inputs(self) -> Any:
@@ -66,7 +68,7 @@ class TreeFilter(PictureFilter):
 
     def draws(self) -> bool:
         """All ranks find what the map shows of their pieces, and the first draws it."""
-        if self.job.pictures:
+        if self.job.settings.pictures:
             self.job.cached("seen"), self.job.cached("spotlit")
         return self.workers.is_root
 

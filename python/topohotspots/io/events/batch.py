@@ -20,7 +20,7 @@ from ..values.text import as_text
 from . import vocabulary as known
 from .checks import check_dates, check_shared_places, check_size_of_coordinates
 from .choice import ColumnChoice
-from .conditions import Condition
+from .conditions import RowTest
 from .place_columns import has_word
 from .places import read_places
 from .time_columns import names_a_date
@@ -53,7 +53,7 @@ class Batch:
 
 
 def read_batch(
-    table: Table, roles: dict[str, str], choice: ColumnChoice, conditions: Sequence[Condition] = ()
+    table: Table, roles: dict[str, str], choice: ColumnChoice, conditions: Sequence[RowTest] = ()
 ) -> Batch:
     numeric = [roles[role] for role in ("x", "y", "weight") if role in roles]
     counted = "time" in roles and when.kind_of(table.sample(roles["time"])) == when.NUMBER
@@ -141,6 +141,9 @@ def read_times(
             times = when.guessed_times(numbers, what, names_a_date(name))
     else:
         times = when.written_times(column, what, choice.date_order)
+    for unused in ("time_unit", "time_origin") if "year" in roles or not counted else ():
+        if getattr(choice, unused) not in (None, when.PLAIN):
+            warn(f"`{unused}` has no effect unless the times are numbers. Leave it unset.")
     if times.short_years:
         times = replace(times, values=_with_century(times.values, rows, roles, what))
     if "time_of_day" in roles:

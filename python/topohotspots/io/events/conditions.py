@@ -23,7 +23,7 @@ _TOKEN = re.compile(
 
 
 @dataclass(frozen=True)
-class Condition:
+class RowTest:
     column: str
     sign: str
     values: tuple[str, ...]
@@ -57,7 +57,7 @@ class Condition:
         return _ORDERS[self.sign](numbers, bound)[codes]
 
 
-def parse_conditions(text: str | None) -> tuple[Condition, ...]:
+def parse_conditions(text: str | None) -> tuple[RowTest, ...]:
     """Semicolons join conditions, bars join values, and quotes protect either sign."""
     clauses: list[list[tuple[bool, str]]] = [[]]
     for token in _TOKEN.finditer((text or "").strip()):
@@ -75,5 +75,5 @@ def parse_conditions(text: str | None) -> tuple[Condition, ...]:
                 f"Cannot read the condition {text!r}. Write it like: age >= 65; sex = F; "
                 "ward = 3 | 4"
             )
-        conditions.append(Condition(parts[0], signs[0], tuple(parts[1:])))
+        conditions.append(RowTest(parts[0], signs[0], tuple(parts[1:])))
     return tuple(conditions)

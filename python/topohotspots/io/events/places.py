@@ -21,7 +21,7 @@ from .place_columns import PAIR, WKT, has_word, names_degrees
 
 
 @dataclass(frozen=True)
-class Places:
+class Positions:
     x: Array
     y: Array
     degrees: bool
@@ -32,7 +32,7 @@ class Places:
 
 def read_places(
     table: Table, rows: Rows, roles: dict[str, str], choice: ColumnChoice, mark: str | None
-) -> Places:
+) -> Positions:
     crs, named = choice.crs, None
     if "x" not in roles:
         assert table.points is not None
@@ -60,11 +60,13 @@ def read_places(
         if not choice.coordinates and not choice.length_unit and not _unit(roles) and "x" in roles:
             _warn_if_degrees(x, y, table.source)
         unit = choice.length_unit or _unit(roles)
-        return Places(x, y, False, unit, faults, f"planar, in {unit or 'no stated unit'}")
+        return Positions(x, y, False, unit, faults, f"planar, in {unit or 'no stated unit'}")
+    if choice.length_unit not in (None, "m"):
+        warn("`length_unit` has no effect unless the coordinates are planar. Leave it unset.")
     impossible = ~_on_the_globe(x, y) & ~faults["without a usable position"] & ~zero
     _refuse_if_common(x, y, impossible, table.source, roles)
     faults |= {"at the placeholder 0, 0": zero, "with degrees beyond the globe": impossible}
-    return Places(x, y, True, "m", faults, f"from {crs[:40]}" if crs else "degrees")
+    return Positions(x, y, True, "m", faults, f"from {crs[:40]}" if crs else "degrees")
 
 
 def _on_the_globe(x: Array, y: Array) -> Array:

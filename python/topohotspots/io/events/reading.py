@@ -22,7 +22,7 @@ from ..values.text import categorize
 from ..values.times import AmbiguousDatesError
 from .batch import Batch, read_batch
 from .choice import ColumnChoice
-from .conditions import Condition, parse_conditions
+from .conditions import RowTest, parse_conditions
 from .place_columns import names_a_place
 from .roles import assign_roles
 from .selection import Selection
@@ -63,7 +63,7 @@ def read_events(
 def _read_batches(
     form: FileFormat,
     choice: ColumnChoice,
-    conditions: Sequence[Condition],
+    conditions: Sequence[RowTest],
     alone: bool,
     given: Any,
     part: tuple[int, int] = (0, 1),

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...core.support.arrays import Array
+from ...core.time.dates import first_day
 from .text import fold
 
 _MONTHS = (
@@ -61,7 +62,7 @@ def is_weekday(name: str) -> bool:
 
 @cache
 def _month_starts() -> Array:
-    return np.arange("0000-01", "10000-02", dtype="datetime64[M]").astype("M8[D]").astype(np.int64)
+    return first_day(np.arange(120_001))
 
 
 def days_of(year: Any, month: Any, day: Any) -> Array:

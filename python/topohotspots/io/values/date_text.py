@@ -100,7 +100,7 @@ def _bytes(texts: Array) -> Array:
     return block.astype(f"S{8 * used}")
 
 
-class _Group:
+class _AlikeRows:
     """Rows of one shape."""
 
     def __init__(self, rows: Array, letters: Array, match: re.Match[str]) -> None:
@@ -147,7 +147,7 @@ class _Group:
         return days_of(year + np.where(year < 69, 2000, 1900) if short else year, month, day)
 
 
-def _groups(texts: Array, clock: bool) -> Iterator[_Group]:
+def _groups(texts: Array, clock: bool) -> Iterator[_AlikeRows]:
     for start in range(0, len(texts), _BLOCK):
         block = _bytes(texts[start : start + _BLOCK])
         letters = block.view(np.uint8).reshape(len(block), -1)
@@ -159,7 +159,7 @@ def _groups(texts: Array, clock: bool) -> Iterator[_Group]:
             shape = shapes[rows[0]].tobytes().rstrip(b"\0").decode("latin-1")
             if len(shape) < WIDEST_DATE and (match := _match(shape, clock)):
                 alike = letters if len(rows) == len(block) else letters[rows]
-                yield _Group(rows + start, alike, match)
+                yield _AlikeRows(rows + start, alike, match)
 
 
 def read_clocks(texts: Array) -> Array:

@@ -1,7 +1,9 @@
-"""A density as an image."""
+"""A density as an image or as steps, and a layered map as a surface with its lines."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,17 +12,17 @@ from vtkmodules.vtkCommonDataModel import vtkImageData, vtkStructuredGrid
 from ...core.support.arrays import Array
 from ...datasets.arrays import add_arrays
 from ...datasets.metadata import STEP_TIMES, frame_metadata, readout_metadata, set_metadata
-from ...datasets.series import display_metadata
+from ...datasets.series import VtkSteps, display_metadata
 from ...drawing.classes import LIGHT_WARM, class_colors
 from ...drawing.to_vtk import COLOR, cell_array, point_set
-from ...io.inputs import TIME
+from ...io.inputs import TIME, ArrayName, plain_name
 from ...methods.density.estimate import DENSITY, Estimate
-from ...methods.density.plan import Plan
-from .analysis.density import event_span
+from ...methods.density.plan import DensityPlan
+from .analysis.density import DensityAnalysis, event_span
 from .pictures import Layers
 
 
-def frame_image(plan: Plan, cube: bool) -> vtkImageData:
+def frame_image(plan: DensityPlan, cube: bool) -> vtkImageData:
     domain, image = plan.domain, vtkImageData()
     depth, start, step = 1, 0.0, 1.0
     if cube and plan.clock:
@@ -98,3 +100,18 @@ def contours_of(layers: Layers) -> Any:
     data.SetLines(cell_array(np.cumsum([0, *map(len, lines)]), np.arange(len(places))))
     add_arrays(data.GetCellData(), {"Age": ages})
     return data
+
+
+@dataclass(frozen=True, eq=False)
+class _DensitySteps(VtkSteps):
+    """Its slices need not each become an image first."""
+
+    estimate: Any = None
+
+    def values(self, array: ArrayName, mesh: object, step: int) -> Array:
+        return self.estimate.field(step, plain_name(array.name))
+
+
+def density_steps(job: DensityAnalysis) -> VtkSteps:
+    load = partial(density_image, job.estimate)
+    return _DensitySteps(load(0), job.times.copy(), load, estimate=job.estimate)

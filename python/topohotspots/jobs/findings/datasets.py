@@ -27,22 +27,29 @@ def image_of(domain: Any) -> vtkImageData:
 
 
 def findings_image(job: FindingsAnalysis) -> vtkImageData:
-    image, frame = image_of(job.standing.lattice.domain), job.frame
-    add_arrays(image.GetPointData(), {name: raster.ravel() for name, raster in job.rasters.items()})
+    image, frame = image_of(job.hotspots.standing.lattice.domain), job.frame
+    add_arrays(
+        image.GetPointData(),
+        {name: raster.ravel() for name, raster in job.hotspots.rasters.items()},
+    )
     image.GetPointData().SetActiveScalars(DENSITY)
     area = f"{frame.length_unit}^2" if frame.length_unit else "unit area"
     set_metadata(
-        image, {**frame_metadata(frame), "DensityUnit": f"events per {area}", "Seed": job.seed}
+        image,
+        {**frame_metadata(frame), "DensityUnit": f"events per {area}", "Seed": job.settings.seed},
     )
-    smoothing = f"bandwidth {frame.format_length(job.bandwidth)}"
-    set_metadata(image, {"SpatialBandwidth": job.bandwidth, "Smoothing": smoothing})
-    mean = len(job.rows) / job.standing.surface.area.sum()
+    smoothing = f"bandwidth {frame.format_length(job.hotspots.bandwidth)}"
+    set_metadata(image, {"SpatialBandwidth": job.hotspots.bandwidth, "Smoothing": smoothing})
+    mean = len(job.sample.rows) / job.hotspots.standing.surface.area.sum()
     set_metadata(image, readout_metadata(readout_for(1, mean, frame.length_unit, None, False)))
     return image
 
 
 def findings_events(job: FindingsAnalysis) -> Any:
-    ids = {HOTSPOT_ID: job.by_row(job.standing.of_event), OUTBREAK_ID: job.by_row(job.outbreak_ids)}
+    ids = {
+        HOTSPOT_ID: job.sample.by_row(job.hotspots.standing.of_event),
+        OUTBREAK_ID: job.sample.by_row(job.search.outbreak_ids),
+    }
     return points_of(job.source, job.events).tagged(**ids)
 
 

@@ -38,9 +38,9 @@ _SURENESS = (
 
 
 def findings_report(job: FindingsAnalysis, privacy: Privacy) -> Report:
-    job = job.with_settings().connect(minimum_size=privacy.minimum_size)
+    job = job.with_settings().connect(withhold_under=privacy.withhold_under)
     report = Report("Hotspots and outbreaks", [*job.describe(), _SURENESS], [_state(job, privacy)])
-    if (tracking := job.tracking) and job.outbreaks.listed:
+    if (tracking := job.search.tracking) and job.search.outbreaks.listed:
         report.slider, report.stops = "Time", [Stop("Whole period")]
         withheld = job.withheld[1]
         base, outbreak_map = job.base_map, report.states[0].views[1].picture
@@ -54,7 +54,7 @@ def findings_report(job: FindingsAnalysis, privacy: Privacy) -> Report:
 
 def report_by_category(jobs: Mapping[str, FindingsAnalysis], privacy: Privacy) -> Report:
     jobs = {
-        n: j.with_settings().connect(minimum_size=privacy.minimum_size) for n, j in jobs.items()
+        n: j.with_settings().connect(withhold_under=privacy.withhold_under) for n, j in jobs.items()
     }
     sentences = [*(" ".join(job.describe()) for job in jobs.values()), _SURENESS]
     states = [_state(job, privacy) for job in jobs.values()]
@@ -63,29 +63,37 @@ def report_by_category(jobs: Mapping[str, FindingsAnalysis], privacy: Privacy) -
 
 
 def _state(job: FindingsAnalysis, privacy: Privacy) -> State:
-    details = Details(job.events.take(job.rows), privacy)
+    details = Details(job.events.take(job.sample.rows), privacy)
     names = {"map": "Map of standing hotspots"}
-    names |= {"outbreak_map": "Map of outbreaks", "timeline": "Timeline"} if job.steps else {}
+    names |= (
+        {"outbreak_map": "Map of outbreaks", "timeline": "Timeline"} if job.sample.steps else {}
+    )
     views = [View(name, job.picture(key, 0), "map" in key) for key, name in names.items()]
     views[0].picture = with_events(views[0].picture, job.base_map, details.events, privacy)
     hotspots, outbreaks = (
         [id_ for id_ in range(count) if id_ not in hidden][:MOST_ITEMS]
-        for count, hidden in zip((len(job.standing), len(job.outbreaks.listed)), job.withheld)
+        for count, hidden in zip(
+            (len(job.hotspots.standing), len(job.search.outbreaks.listed)), job.withheld
+        )
     )
     tables = [
         tabled("Outbreaks", {f"o{id_}": _outbreak_row(job, id_) for id_ in outbreaks}),
         tabled("Standing hotspots", {f"h{id_}": _hotspot_row(job, id_) for id_ in hotspots}),
     ]
     items = {f"o{id_}": _outbreak(job, details, id_) for id_ in outbreaks}
-    for id_, rows in rows_by_id(job.standing.of_event, hotspots).items():
+    for id_, rows in rows_by_id(job.hotspots.standing.of_event, hotspots).items():
         items[f"h{id_}"] = {"title": f"Standing hotspot {id_}", "charts": details.charts(rows)}
     return State(views, [table for table in tables if table.rows], items)
 
 
 def _outbreak(job: FindingsAnalysis, details: Details, id_: int) -> Json:
-    outbreak, steps, tracking = job.outbreaks.listed[id_], job.steps, job.tracking
+    outbreak, steps, tracking = (
+        job.search.outbreaks.listed[id_],
+        job.sample.steps,
+        job.search.tracking,
+    )
     assert steps is not None and tracking is not None  # noqa: PT018
-    series = outbreak.history(Margins(job.study.x, job.study.y, job.scan))
+    series = outbreak.history(Margins(job.sample.study.x, job.sample.study.y, job.search.scan))
     first, end, lasts = outbreak.steps.start, outbreak.steps.stop, len(outbreak.steps)
     # Bars are wide enough for a count that need not be withheld, and one begins with the outbreak.
     size = int(np.clip(np.ceil(lasts * 12 / len(outbreak.events)), -(-lasts // 12), lasts))
@@ -132,7 +140,7 @@ def _outbreak_row(job: FindingsAnalysis, id_: int) -> dict[str, Cell]:
 
 def _hotspot_row(job: FindingsAnalysis, id_: int) -> dict[str, Cell]:
     row, frame = _row(job.hotspots_table, id_), job.frame
-    ratio = "Relative risk" if job.study.at_risk else "Times the mean density"
+    ratio = "Relative risk" if job.sample.study.at_risk else "Times the mean density"
     return {
         "Id": number(id_),
         "Place": place_cell(job.hotspots_table, id_, frame),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import pickle
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
@@ -11,51 +10,60 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...core.events.events import Events
 from ...core.geo.frame import Amount, Moment
-from ...core.support.errors import TopoHotspotsError, listing, warn
+from ...core.support.errors import TopoHotspotsError
 from ...core.support.lazy import pd
 from ...core.time import dates
-from ...datasets.files import pickled, write_dataset, write_events
+from ...datasets.files import write_dataset, write_events
 from ...datasets.rasters import save_rasters
 from ...drawing.report.content import Report
+from ...drawing.shapes import Picture, headed
 from ...drawing.words import counted_as
 from ...io.files import PathLike, write_csv, write_json
 from ...io.geojson import feature_collection
 from ...methods.density.estimate import DENSITY
-from ..framework.keywords import Names, takes
+from ..framework.keywords import Names, PlaceNameKeywords, WorldMapKeywords, takes
+from ..framework.recipe import MAIN, Recipe, Source, recipe_of, remember
 from ..framework.report.details import Privacy
-from ..framework.reports import Reported
-from ..framework.result import IllustratedResult, Result, wrap
+from ..framework.result import Result, wrap
+from ..reading.result.events import EventResult
 from ..reading.result.inputs import events_of
+from ..reading.result.keywords import ColumnKeywords
 from ..tracking.result.tracking import Tracks
 from .analysis.findings import FindingsAnalysis
-from .analysis.study import TooFewEventsError
 from .analysis.tracks import OutbreakTracking
 from .datasets import evidence_steps, findings_events, findings_image
 from .report import findings_report, report_by_category
+from .settings import FindingsSettings
 
 if TYPE_CHECKING:
     import pyvista
+    from typing_extensions import Unpack
 
 
-class Findings(Reported, IllustratedResult):
+class Findings(EventResult[FindingsAnalysis]):
     """Standing hotspots and outbreaks, as `find_hotspots` returns them.
 
     Its pictures are ``"map"``, ``"outbreak_map"``, ``"timeline"``, ``"outbreak_chart"``,
     ``"trend"`` and ``"bandwidth"``. Events without times have only the first and the last.
     """
 
-    _function = "find_hotspots(events"
+    _call, _command = "find_hotspots(events", "analyze"
 
     def _report(self, privacy: Privacy) -> Report:
         return findings_report(self._job, privacy)
 
+    def _changed(self, settings: dict[str, Any], **inputs: Any) -> Any:
+        return findings_of(self._job.with_settings(**settings))
+
+    def _found(self) -> dict[str, Any]:
+        job, steps = self._job, self._job.sample.steps
+        used = {"bandwidth": self.bandwidth, "time_step": steps.width if steps else None}
+        return _found(self) | {"events_analysed": len(job.sample.rows), **used}
+
     def __repr__(self) -> str:
         return f"<Findings: {_counts(self)}>"
-
-    def with_settings(self, **settings: Any) -> Findings | FindingsByCategory:  # type: ignore[override]
-        """The same events with other settings. What they leave as it is, is not computed again."""
-        return findings_of(self._job.with_settings(**settings))
 
     @property
     def sentences(self) -> list[str]:
@@ -65,7 +73,7 @@ class Findings(Reported, IllustratedResult):
     @property
     def bandwidth(self) -> float:
         """The standard deviation of the Gaussian that smooths the events."""
-        return float(self._job.bandwidth)
+        return float(self._job.hotspots.bandwidth)
 
     @cached_property
     def hotspots(self) -> pd.DataFrame:
@@ -93,25 +101,28 @@ class Findings(Reported, IllustratedResult):
 
     @cached_property
     def tracks(self) -> Tracks | None:
-        """The outbreaks' Reeb graph, in which ``HotspotId`` is the outbreak's id, or None."""
-        if (tracking := self._job.tracking) is None:
+        """The outbreaks' Reeb graph, in which ``HotspotId`` is the outbreak's id, or None.
+
+        With other settings of tracking, the tracks are found and numbered anew.
+        """
+        if (tracking := self._job.search.tracking) is None:
             return None
-        context = "regions", "region_name", "outlines", "geography", "central_longitude"
-        settings = {name: getattr(self._job, name) for name in context}
-        job = OutbreakTracking(threshold=1, relative_threshold=False, cache_size=0, **settings)
-        return Tracks(job.connect(source=evidence_steps(tracking.series), outbreaks=tracking))
+        job = OutbreakTracking.like(self._job).connect(source=evidence_steps(tracking.series))
+        return remember(Tracks(job), Recipe((Source(MAIN, "the outbreaks' evidence"),)))
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         """The standing hotspots as GeoJSON, in degrees where they are known."""
         return feature_collection(
-            self._job.standing.polygons, self._table("hotspots"), self._job.frame
+            self._job.hotspots.standing.polygons, self._table("hotspots"), self._job.frame
         )
 
     def _save_data(self, folder: Path) -> None:
         job = self._job
         table = {name: np.asarray(c) for name, c in self._table("outbreaks", as_text=True).items()}
-        outbreaks = feature_collection(job.outbreak_polygons, table, job.frame, "outbreak_id")
+        outbreaks = feature_collection(
+            job.search.outbreak_polygons, table, job.frame, "outbreak_id"
+        )
         write_json(folder / "hotspots.geojson", self.__geo_interface__, indent=None)
         write_json(folder / "outbreaks.geojson", outbreaks, indent=None)
         write_dataset(folder / "density.vti", self.density)
@@ -122,40 +133,42 @@ class Findings(Reported, IllustratedResult):
         write_events(folder / "tagged_events.csv", self.events)
 
 
-class FindingsByCategory(Reported, Result, Mapping[str, Findings]):
-    """The `Findings` of each category, by its name, as ``category="each"`` gives them."""
+class FindingsByCategory(Result[FindingsAnalysis], Mapping[str, Findings]):
+    """The `Findings` of each category, by its name, as ``categories="each"`` gives them.
 
-    def __init__(self, job: FindingsAnalysis) -> None:
-        if not job.events.categories:
+    `plot` draws the pictures of `Findings` for every category, so name the one that you want.
+    `save` writes the two joined tables, and each category's files into a numbered folder.
+    """
+
+    _call, _command = Findings._call, Findings._command
+
+    def _run(self) -> None:
+        if not self._job.events.categories:
             raise TopoHotspotsError("The events have no categories. Choose the category column.")
-        self._job, self._parts, skipped = job, {}, []
-        controls = {name.casefold() for name in job.controls or ()}
-        for name in (name for name in job.events.categories if name.casefold() not in controls):
-            try:
-                self._parts[name] = Findings(job.with_settings(category=[name]))
-            except TooFewEventsError:
-                skipped.append(name)
-        if not self._parts:
+        if not self._job.by_category:
             raise TopoHotspotsError(
                 "No category has enough events to analyse. Analyse them together."
             )
-        if skipped:
-            warn(
-                "These categories have too few events or places, and are left out: "
-                f"{listing(skipped)}."
-            )
 
-    _function = "find_hotspots(events"
+    @cached_property
+    def _parts(self) -> dict[str, Findings]:
+        jobs, recipe = self._job.by_category, recipe_of(self) or Recipe()
+        return {name: remember(Findings(job), recipe) for name, job in jobs.items()}
+
+    def _source_events(self) -> Events:
+        return self._job.events
+
+    def _changed(self, settings: dict[str, Any], **inputs: Any) -> Any:
+        return findings_of(self._job.with_settings(**settings))
+
+    def _found(self) -> dict[str, Any]:
+        return _found(self)
+
+    def _pictures(self, names: Sequence[str], time: Moment | None) -> list[Picture]:
+        return [headed(p, name) for name, part in self.items() for p in part._pictures(names, time)]
 
     def _report(self, privacy: Privacy) -> Report:
         return report_by_category({name: part._job for name, part in self.items()}, privacy)
-
-    def __getstate__(self) -> bytes:
-        return pickled((self._job, {name: part._job for name, part in self._parts.items()}))
-
-    def __setstate__(self, state: bytes) -> None:
-        self._job, jobs = pickle.loads(state)
-        self._parts = {name: Findings(job) for name, job in jobs.items()}
 
     def __getitem__(self, category: str) -> Findings:
         return self._parts[category]
@@ -168,10 +181,6 @@ class FindingsByCategory(Reported, Result, Mapping[str, Findings]):
 
     def __repr__(self) -> str:
         return f"<Findings of {len(self)} categories: {_counts(self)}>"
-
-    def with_settings(self, **settings: Any) -> Findings | FindingsByCategory:  # type: ignore[override]
-        """The same events with other settings."""
-        return findings_of(self._job.with_settings(**settings))
 
     def _joined(self, name: str, by: str, ascending: bool) -> pd.DataFrame:
         tables = [getattr(part, name).assign(category=key) for key, part in self.items()]
@@ -193,16 +202,20 @@ class FindingsByCategory(Reported, Result, Mapping[str, Findings]):
         """What was found, category by category."""
         return [sentence for part in self.values() for sentence in part.sentences]
 
-    def save(self, folder: PathLike, *, formats: Sequence[str] = ("png",), **settings: Any) -> None:
-        """Write the two joined tables, and each category's findings into a numbered folder."""
+    def _save(self, folder: Path, formats: Sequence[str], time: Moment | None) -> None:
         for number, (name, part) in enumerate(self.items(), 1):
             safe = re.sub(r"\W+", "_", name).strip("_")[:40]
-            part.save(Path(folder, f"{number:02}_{safe}"), formats=formats, **settings)
+            part._save(folder / f"{number:02}_{safe}", formats, time)
         for name, table in (("hotspots", self.hotspots), ("outbreaks", self.outbreaks)):
             columns = {key: table[key].to_numpy() for key in table}
             timed = (key for key, values in columns.items() if values.dtype.kind == "M")
             written = {key: dates.iso(dates.from_datetime64(columns[key])) for key in timed}
-            write_csv(Path(folder, f"{name}.csv"), columns | written)
+            write_csv(folder / f"{name}.csv", columns | written)
+
+
+def _found(found: Findings | FindingsByCategory) -> dict[str, Any]:
+    counts = {"hotspots": len(found.hotspots), "outbreaks": len(found.outbreaks)}
+    return {**counts, "findings": found.sentences}
 
 
 def _counts(found: Findings | FindingsByCategory) -> str:
@@ -211,15 +224,18 @@ def _counts(found: Findings | FindingsByCategory) -> str:
 
 
 def findings_of(job: FindingsAnalysis) -> Any:
-    return FindingsByCategory(job) if job.is_for_each else Findings(job)
+    return FindingsByCategory(job) if job.sample.is_for_each else Findings(job)
 
 
-@takes(FindingsAnalysis, ignores=())
+class FindingsKeywords(ColumnKeywords, WorldMapKeywords, PlaceNameKeywords): ...
+
+
+@takes(FindingsSettings, ignores=())
 def find_hotspots(
     events: Any,
     *,
     time_step: Amount | None = None,
-    category: Names | None = None,
+    categories: Names | None = None,
     alpha: float = 0.05,
     seed: int = 0,
     prospective: bool = False,
@@ -229,37 +245,15 @@ def find_hotspots(
     max_outbreaks: int = 100,
     spatial_bandwidth: Amount | None = None,
     smoothing: float = 1.0,
-    region: PathLike | None = None,
+    within: PathLike | None = None,
     population: PathLike | None = None,
     population_attribute: str | None = None,
     controls: Names | None = None,
-    start_time: Moment | None = None,
-    end_time: Moment | None = None,
-    bounds: Sequence[float] | None = None,
+    since: Moment | None = None,
+    until: Moment | None = None,
     keep_outliers: bool = False,
-    x_column: str | None = None,
-    y_column: str | None = None,
-    time_column: str | None = None,
-    time_of_day_column: str | None = None,
-    category_column: str | None = None,
-    weight_column: str | None = None,
-    coordinates: str | None = None,
-    date_order: str | None = None,
-    crs: str | None = None,
-    length_unit: str | None = None,
-    time_unit: str | None = None,
-    time_origin: str | None = None,
-    decimal_mark: str | None = None,
-    time_zone: str | None = None,
     highlight_outbreaks: int | Sequence[int] | None = None,
-    highlight: int | Sequence[int] | None = None,
-    outlines: PathLike | None = None,
-    basemap_url: str | None = None,
-    basemap_credit: str | None = None,
-    geography: bool = True,
-    regions: PathLike | None = None,
-    region_name: str | None = None,
-    central_longitude: float | None = None,
+    **shared: Unpack[FindingsKeywords],
 ) -> Findings:
     """Find where events concentrate, and where and when they break out. It needs no settings.
 
@@ -267,7 +261,7 @@ def find_hotspots(
     ----------
     events : point set, data frame or path
         Events without times get standing hotspots alone. Weights must be counts of events.
-    category : str or list of str, optional
+    categories : str or list of str, optional
         Analyse only the events of these categories. ``"each"`` analyses every category on its own,
         and gives a `FindingsByCategory`.
 

@@ -11,12 +11,13 @@ from ...core.support.arrays import Array
 from ...io.fields.netcdf import Variables
 from ...io.fields.results import Labels
 from ...io.files import PathLike
+from .result import D, IllustratedResult
 
 if TYPE_CHECKING:
     import xarray
 
 
-class Labelled:
+class LabelledResult(IllustratedResult[D]):
     def _origin(self) -> tuple[Any, slice]:
         """The steps that the field came as, and those of them that have labels."""
         raise NotImplementedError

@@ -16,9 +16,6 @@ from ...drawing.world import graticule
 from ...io import atlas
 from ...io.features import read_features
 from ...io.regions import checked_polygons, region_names
-from ..reading.analysis.columns import SHAPES
-from .settings import File, Text
-from .steps import Analysis, step
 
 _COASTS_FROM, _COARSE_COASTS_FROM, _STATES_UP_TO, _ONE_PLACE_UP_TO = 1.2e4, 8e5, 6e6, 1.5e6
 """Widths of a map, in metres. The finest shoreline is true to about a kilometre."""
@@ -53,50 +50,35 @@ def geography_of(base: Map) -> Geography | None:
     return world
 
 
-class NamesPlaces(Analysis):
-    """A job whose tables have a ``place`` column."""
-
-    frame: Any
-
-    regions = File(
-        *SHAPES,
-        "Polygons whose names go into the tables' place column. Unset, or outside them, a place is "
-        "named by its nearest town.",
-        group="Map Context",
+def _named_regions(job: Any) -> tuple[Polygons, list[str]] | None:
+    if not job.settings.regions:
+        return None
+    features = read_features(job.settings.regions)
+    names = (
+        region_names(features, job.settings.region_name) if len(features.polygons.feature) else []
     )
-    region_name = Text(
-        "The property that names a region. Unset, the one that tells the most apart.",
-        group="Map Context",
-        advanced=True,
+    return checked_polygons(features, job.frame, names), names
+
+
+def with_places(job: Any, table: dict[str, Array]) -> dict[str, Array]:
+    """The table as it is, if nothing is known that could name a place."""
+    projection, regions, x, y = (
+        job.frame.projection,
+        job.cached(_named_regions),
+        table["x"],
+        table["y"],
     )
-
-    @step
-    def _named_regions(self) -> tuple[Polygons, list[str]] | None:
-        if not self.regions:
-            return None
-        features = read_features(self.regions)
-        names = region_names(features, self.region_name) if len(features.polygons.feature) else []
-        return checked_polygons(features, self.frame, names), names
-
-    def with_places(self, table: dict[str, Array]) -> dict[str, Array]:
-        """The table as it is, if nothing is known that could name a place."""
-        projection, regions, x, y = (
-            self.frame.projection,
-            self._named_regions,
-            table["x"],
-            table["y"],
+    x, y = DEGREES.inverse(x, y) if job.frame.on_sphere else (x, y)
+    towns = atlas.towns() if projection else None
+    if not (towns or regions):
+        return table
+    index = regions[0].locate(x, y) if regions else np.full(len(x), -1)
+    if regions and len(x) and (index < 0).all():
+        warn(
+            "Nothing that was found lies in any of the regions. Check that they cover the "
+            "data, in degrees or in its own coordinates."
         )
-        x, y = DEGREES.inverse(x, y) if self.frame.on_sphere else (x, y)
-        towns = atlas.towns() if projection else None
-        if not (towns or regions):
-            return table
-        index = regions[0].locate(x, y) if regions else np.full(len(x), -1)
-        if regions and len(x) and (index < 0).all():
-            warn(
-                "Nothing that was found lies in any of the regions. Check that they cover the "
-                "data, in degrees or in its own coordinates."
-            )
-        names = np.array([*(regions[1] if regions else ()), ""], object)[index]
-        if towns and projection and (rest := index < 0).any():
-            names[rest] = towns.name_of(*projection.inverse(x[rest], y[rest]))
-        return table | {"place": names}
+    names = np.array([*(regions[1] if regions else ()), ""], object)[index]
+    if towns and projection and (rest := index < 0).any():
+        names[rest] = towns.name_of(*projection.inverse(x[rest], y[rest]))
+    return table | {"place": names}

@@ -5,29 +5,43 @@ from __future__ import annotations
 import base64
 import html
 import io
+import operator
 import pickle
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
+from ...core.events.events import Events
 from ...core.geo.frame import Frame, Moment
 from ...core.grids.series import step_at
 from ...core.support.arrays import Array
 from ...core.support.errors import TopoHotspotsError
 from ...core.support.lazy import pd, require
+from ...core.support.version import __version__
 from ...datasets.files import pickled
+from ...drawing.report.content import Report
+from ...drawing.report.page import as_html
 from ...drawing.shapes import Picture
 from ...drawing.to_matplotlib import DPI, to_figure
-from ...io.files import FORMATS, PathLike, write_csv
+from ...io.files import FORMATS, PathLike, write_csv, write_json, write_text
 from .figures import check_name, present
 from .illustrated import Illustrated
+from .keywords import takes, warn_if_ignored
+from .recipe import Recipe, events_facts, recipe_of, remember
+from .report.details import Privacy
+from .spellings import FORMER
+from .steps import Analysis
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-R = TypeVar("R", bound="Result")
+R = TypeVar("R", bound="Result[Any]")
+A = TypeVar("A", bound=Analysis[Any])
+D = TypeVar("D", bound=Illustrated[Any])
+READ, ASSUMED, SETTINGS, AGAIN = "Read", "Skipped or assumed", "Settings", "To make it again"
 
 
 def wrap(data: Any) -> Any:
@@ -35,7 +49,7 @@ def wrap(data: Any) -> Any:
     return None if data is None else require("pyvista").wrap(data)
 
 
-def nearest_step(job: Illustrated, time: Moment | None) -> int | None:
+def nearest_step(job: Illustrated[Any], time: Moment | None) -> int | None:
     if time is None:
         return None
     if (times := job.times) is None:
@@ -55,12 +69,42 @@ def _within(frame: Frame, times: Array, time: Moment) -> float:
     return moment
 
 
-class Result:
+class Result(Generic[A]):
     """The outcome of an analysis. It pickles, with all that it has computed."""
 
-    def __init__(self, job: Any) -> None:
-        self._job = job
-        job.run()
+    _call: ClassVar[str]
+    """The call that makes this result, up to its settings."""
+    _command: ClassVar[str]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        for old, name in FORMER.get(cls.__name__, {}).items():
+            setattr(cls, old, property(operator.attrgetter(name), doc=f"Now `{name}`."))
+
+    def __init__(self, job: A, *before: Analysis[Any]) -> None:
+        """``before`` are the analyses that the same call ran to get the job's input."""
+        self._job, self._before = job, before
+        self._run()
+        for each in self._jobs:
+            each.warn_of_idle()
+        remember(self, Recipe())
+
+    def _run(self) -> None:
+        self._job.run()
+
+    @property
+    def _jobs(self) -> tuple[Analysis[Any], ...]:
+        return *self._before, self._job
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        """The values in use, by keyword. Where the data has chosen a value, it stands for None."""
+        declared = {n: s for job in self._jobs for n, s in job.declared().items()}
+        values = {n: v for job in self._jobs for n, v in job.in_use().items()}
+        shown = (
+            n for n, s in declared.items() if not s.paraview_only and (values[n] or not s.hidden)
+        )
+        return MappingProxyType({name: values[name] for name in shown})
 
     def with_settings(self: R, **settings: Any) -> R:
         """The same input with other settings. What they leave as it is, is not computed again.
@@ -68,46 +112,13 @@ class Result:
         It takes the keywords of the function that made this result, apart from its inputs, its
         ``engine``, and those that say how a table of places is read.
         """
-        return type(self)(self._job.with_settings(**settings))
+        for name, setting in self._job.declared().items():
+            if setting.paraview_only:
+                warn_if_ignored(name, settings.pop(name, None), setting, "a result")
+        return remember(self._changed(settings), recipe_of(self) or Recipe())
 
-    def __getstate__(self) -> bytes:
-        return pickled(self._job)
-
-    def __setstate__(self, state: bytes) -> None:
-        self._job = pickle.loads(state)
-
-    def _headline(self) -> str:
-        return repr(self)[1:-1]
-
-    def _repr_html_(self) -> str:
-        return f"<p>{html.escape(self._headline())}</p>"
-
-
-class IllustratedResult(Result):
-    """A result with tables and pictures."""
-
-    _main: ClassVar[tuple[str, str]]
-    """The picture and the table that a notebook shows."""
-
-    def _table(self, name: str, as_text: bool = False) -> Any:
-        table, frame = self._job.table(name), self._job.frame
-        as_dates = frame.iso if as_text else frame.datetimes
-        timed = table.keys() & self._job.time_columns if self._job.frame.dated else ()
-        return table | {column: as_dates(table[column]) for column in timed}
-
-    def _data_frame(self, name: str) -> pd.DataFrame:
-        return pd.DataFrame(self._table(name))
-
-    def _draw(self, names: Sequence[str] = (), time: Moment | None = None) -> list[Picture]:
-        return list(self._job.draw(names, nearest_step(self._job, time)))
-
-    def _repr_html_(self) -> str:
-        (picture, table), image = self._main, io.BytesIO()
-        to_figure([self._draw([picture])]).savefig(image, format="png", dpi=DPI)
-        source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
-        rows = self._data_frame(table).to_html(max_rows=10, max_cols=14, index=False)
-        shown = f'<img alt="{picture}" style="max-width:100%" src="{source}">'
-        return super()._repr_html_() + shown + rows
+    def _changed(self, settings: dict[str, Any], **inputs: Any) -> Any:
+        return type(self)(self._job.with_settings(**settings).connect(**inputs), *self._before)
 
     def plot(
         self,
@@ -133,12 +144,15 @@ class IllustratedResult(Result):
         **settings
             Other settings for this figure, such as ``highlight``, ``outlines`` or ``basemap_url``.
         """
-        known = self._job.picture_names
-        names = known if picture == "all" else picture.replace("-", "_").split("+")
-        for name in names:
-            check_name(name, (*known, *self._job.further_pictures, "all"), "picture")
-        pictures = (self.with_settings(**settings) if settings else self)._draw(names, time)
-        return present(pictures, path, show, picture == "all" and "merge_tree" in names)
+        names = picture.replace("-", "_").split("+")
+        pictures = (self.with_settings(**settings) if settings else self)._pictures(names, time)
+        return present(pictures, path, show, picture == "all" and self._tall_first)
+
+    _tall_first: ClassVar[bool] = False
+    """Whether the second row of pictures can move up beside the first picture."""
+
+    def _pictures(self, names: Sequence[str], time: Moment | None) -> list[Picture]:
+        raise NotImplementedError
 
     def save(
         self,
@@ -148,7 +162,7 @@ class IllustratedResult(Result):
         time: Moment | None = None,
         **settings: Any,
     ) -> None:
-        """Write the pictures, the tables and the data sets.
+        """Write the pictures, the tables, the data sets and summary.json.
 
         Parameters
         ----------
@@ -165,13 +179,149 @@ class IllustratedResult(Result):
         formats = [formats] if isinstance(formats, str) else formats
         for ending in formats:
             check_name(ending, FORMATS, "picture format")
-        for name, picture in zip(self._job.picture_names, result._draw(time=time)):
+        result._save(Path(folder), formats, time)
+        options = {"formats": formats} | ({} if time is None else {"time": time})
+        write_json(
+            Path(folder, "summary.json"),
+            result._summary(result._recipe() + Recipe(options=options)),
+        )
+
+    def _save(self, folder: Path, formats: Sequence[str], time: Moment | None) -> None:
+        raise NotImplementedError
+
+    def _recipe(self, before: Recipe | None = None) -> Recipe:
+        recipe = sum(map(Recipe.of, self._jobs), before or recipe_of(self) or Recipe())
+        events = self._source_events()
+        return recipe if events is None else recipe + Recipe(facts=events_facts(events))
+
+    def _summary(self, recipe: Recipe) -> dict[str, Any]:
+        return recipe.summary(self._command, self._job, self._found())
+
+    def _found(self) -> dict[str, Any]:
+        """For summary.json."""
+        return {}
+
+    def _report(self, privacy: Privacy) -> Report:
+        raise NotImplementedError
+
+    def _source_events(self) -> Events | None:
+        return None
+
+    def _privacy_note(self, privacy: Privacy) -> str:
+        return privacy.note(self._source_events() is not None)
+
+    @takes(ignores=())
+    def report(self, path: PathLike, *, withhold_under: int = 5, show_events: bool = False) -> None:
+        """Write one HTML file with the findings, the maps and the tables, which works offline.
+
+        Parameters
+        ----------
+        path : path
+            The file to write.
+        withhold_under : int
+            Counts above 0 and under this are withheld, and so are hotspots with so few events.
+        show_events : bool
+            Draw the events themselves on the map. Such a report may identify people.
+        """
+        write_text(Path(path), self._page(withhold_under, show_events))
+
+    def _page(
+        self,
+        withhold_under: int = 5,
+        show_events: bool = False,
+        about: Mapping[str, Sequence[str]] | None = None,
+    ) -> str:
+        """``about`` replaces closing sections, for a command that knows more."""
+        if withhold_under < 1:
+            raise TopoHotspotsError("Counts can be withheld under 1 or more. 1 withholds nothing.")
+        privacy, events = Privacy(withhold_under, show_events), self._source_events()
+        if show_events and events is None:
+            raise TopoHotspotsError(
+                "This result has no events to show. Give them, or leave it off."
+            )
+        report = self._report(privacy)
+        given = {name: value for job in self._jobs for name, value in job.chosen().items()}
+        # The basemap's URL may hold a key.
+        chosen = [f"{n}={v!r}" for n, v in given.items() if n not in ("basemap_url", "cache_size")]
+        sections = {
+            READ: [*(events.notes if events else ()), *self._read(events)],
+            ASSUMED: [f"{events.skipped:,} rows were skipped."]
+            if events and events.skipped
+            else [],
+            "Privacy": [self._privacy_note(privacy)],
+            SETTINGS: [", ".join(chosen) or "All are at their defaults."],
+            AGAIN: [f"th.{', '.join([self._call, *chosen])}).report(path)"],
+            "Version": [f"TopoHotspots {__version__}"],
+        }
+        report.about = {name: list(lines) for name, lines in (sections | dict(about or {})).items()}
+        return as_html(report)
+
+    def _read(self, events: Events | None) -> list[str]:
+        if events is None:
+            return ["A field, without events."]
+        return [] if events.notes else [f"Events: {len(events):,}"]
+
+    def __getstate__(self) -> bytes:
+        return pickled((self._job, self._before, recipe_of(self)))
+
+    def __setstate__(self, state: bytes) -> None:
+        self._job, self._before, recipe = pickle.loads(state)
+        remember(self, recipe)
+
+    def _repr_html_(self) -> str:
+        frame = 'title="Report" sandbox="allow-scripts" style="width:100%;height:900px;border:0"'
+        return f'<iframe {frame} srcdoc="{html.escape(self._page())}"></iframe>'
+
+    def _headline(self) -> str:
+        return f"<p>{html.escape(repr(self)[1:-1])}</p>"
+
+
+class IllustratedResult(Result[D]):
+    """A result whose analysis gives the tables and the pictures."""
+
+    _main: ClassVar[tuple[str, str] | None] = None
+    """The picture and the table that a notebook shows, in the place of the report."""
+
+    def _table(self, name: str, as_text: bool = False) -> Any:
+        table, frame = self._job.table(name), self._job.frame
+        as_dates = frame.iso if as_text else frame.datetimes
+        timed = table.keys() & self._job.time_columns if self._job.frame.dated else ()
+        return table | {column: as_dates(table[column]) for column in timed}
+
+    def _data_frame(self, name: str) -> pd.DataFrame:
+        return pd.DataFrame(self._table(name))
+
+    def _pictures(self, names: Sequence[str], time: Moment | None) -> list[Picture]:
+        job = self._job
+        for name in names:
+            check_name(name, (*job.picture_names, *job.further_pictures, "all"), "picture")
+        return job.draw(() if "all" in names else names, nearest_step(job, time))
+
+    def _save(self, folder: Path, formats: Sequence[str], time: Moment | None) -> None:
+        for name, picture in zip(self._job.picture_names, self._pictures(["all"], time)):
             for ending in formats:
-                present([picture], Path(folder, f"{name}.{ending}"), False)
+                present([picture], folder / f"{name}.{ending}", False)
         for name in self._job.table_names:
-            if table := result._table(name, as_text=True):
-                write_csv(Path(folder, f"{name}.csv"), table)
-        result._save_data(Path(folder))
+            if table := self._table(name, as_text=True):
+                write_csv(folder / f"{name}.csv", table)
+        self._save_data(folder)
 
     def _save_data(self, folder: Path) -> None:
         """Write what is neither a picture nor a table."""
+
+    def _repr_html_(self) -> str:
+        if self._main is None:
+            return super()._repr_html_()
+        (picture, table), image = self._main, io.BytesIO()
+        to_figure([self._job.draw([picture])]).savefig(image, format="png", dpi=DPI)
+        source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
+        rows = self._data_frame(table).to_html(max_rows=10, max_cols=14, index=False)
+        return (
+            f'{self._headline()}<img alt="{picture}" style="max-width:100%" src="{source}">{rows}'
+        )
+
+
+def made_by(job: Analysis[Any], data: Any, **facts: Any) -> Any:
+    """The PyVista data set that a function returns. It carries what went into it."""
+    job.warn_of_idle()
+    return remember(wrap(data), Recipe.of(job, **facts))

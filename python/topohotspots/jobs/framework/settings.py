@@ -6,23 +6,57 @@ errors well. A value is checked when the analysis reads it.
 
 from __future__ import annotations
 
+import copy
 import math
 import operator
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any, Generic, TypeVar, overload
+from functools import cache
+from typing import Any, ClassVar, Generic, TypeVar, overload
 
 import numpy as np
 
 from ...core.geo.frame import Amount
 from ...core.support.errors import TopoHotspotsError, listing
+from .conditions import Condition
+from .spellings import FORMER
 
 T = TypeVar("T")
 AUTOMATIC = "(automatic)"
-Condition = tuple[str, Sequence[object]]
-"""A property's name, and the values of it for which another one applies."""
+ON, OFF = "On", "Off"
+
+
+class Settings:
+    """What can be set in a job, or in several. An instance gives one analysis's checked values."""
+
+    group_order: ClassVar[tuple[str, ...]] = ("*",)
+    """Of the groups of settings; * stands for those that are not named."""
+
+    conditions: ClassVar[Mapping[str, Condition]] = {}
+    """For shared settings that act less often in this job than in the others."""
+
+    def __init__(self, read: Callable[[str, Any], Any]) -> None:
+        self.read = read
+
+    @classmethod
+    @cache
+    def declared(cls) -> Mapping[str, Setting[Any]]:
+        """By the order of groups; then the class's own, then those that it shares."""
+        names = dict.fromkeys(name for owner in cls.__mro__ for name in vars(owner))
+        declared = [value for name in names if isinstance(value := getattr(cls, name, 0), Setting)]
+        places = {group: place for place, group in enumerate(("", *cls.group_order))}
+        declared.sort(key=lambda setting: places.get(setting.group, places["*"]))
+        return {
+            s.name: s.only(cls.conditions[s.name]) if s.name in cls.conditions else s
+            for s in declared
+        }
+
+    @classmethod
+    @cache
+    def former(cls) -> Mapping[str, str]:
+        return {s.former: name for name, s in cls.declared().items() if s.former}
 
 
 class Setting(Generic[T]):
@@ -41,25 +75,35 @@ class Setting(Generic[T]):
         group: str = "",
         advanced: bool = False,
         when: Condition | None = None,
-        alias: str = "",
+        paraview_only: bool = False,
+        hidden: bool = False,
     ) -> None:
-        self.default, self.help, self.alias = default, help, alias
+        """A ``hidden`` one is there for released scripts, and no help or signature shows it."""
+        self.default, self.help = default, help
+        self.paraview_only, self.hidden = paraview_only, hidden
         self.group, self.advanced, self.when = group, advanced, when
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name, self.words = name, name.replace("_", " ")
-        self.vtk_name = name.title().replace("_", "")
-        self.flags = ["--" + word.replace("_", "-") for word in (self.alias, name) if word]
+        self.former = {new: old for old, new in FORMER.get(owner.__name__, {}).items()}.get(name)
+        self.vtk_name = (self.former or name).title().replace("_", "")
+        self.flags = ["--" + word.replace("_", "-") for word in (name, self.former) if word]
 
     @overload
-    def __get__(self, analysis: None, owner: type) -> Setting[T]: ...
+    def __get__(self, settings: None, owner: type) -> Setting[T]: ...
     @overload
-    def __get__(self, analysis: object, owner: type) -> T: ...
-    def __get__(self, analysis: Any, owner: type) -> Any:
-        if analysis is None:
+    def __get__(self, settings: Settings, owner: type) -> T: ...
+    @overload
+    def __get__(self, settings: object, owner: type) -> Setting[T]: ...
+    def __get__(self, settings: Any, owner: type) -> Any:
+        if settings is None:
             return self
-        value = analysis.read(self.name, self.default)
+        value = settings.read(self.name, self.default)
         return self.default if value is None else self.check(value)
+
+    def only(self, when: Condition) -> Setting[T]:
+        (twin := copy.copy(self)).when = when
+        return twin
 
     def stored(self, value: Any) -> Any:
         """The value in a form that its giver cannot change later."""
@@ -72,6 +116,9 @@ class Setting(Generic[T]):
             return object()
         return None if repr(value) == repr(self.default) else repr(value)
 
+    def is_default(self, value: Any) -> bool:
+        return value is None or (self.default is not None and value == self.default)
+
     def from_vtk(self, *values: Any) -> Any:
         return None if values[0] == self.unset else values[0]
 
@@ -79,7 +126,8 @@ class Setting(Generic[T]):
         return value
 
     def refuse(self, value: object, wanted: str) -> TopoHotspotsError:
-        return TopoHotspotsError(f"The {self.words} must be {wanted}, not {value!r}.")
+        name = f"setting `{self.name}` ({self.vtk_name} in ParaView)" if self.former else self.words
+        return TopoHotspotsError(f"The {name} must be {wanted}, not {value!r}.")
 
 
 class Bounded(Setting[T]):
@@ -126,6 +174,10 @@ class Quantity(Setting[Amount | None]):
     def __init__(self, help: str, default: float | None = None, **options: Any) -> None:
         super().__init__(default, help, **options)
         self.unset = 0.0 if default is None else None
+
+
+class Duration(Quantity):
+    """Declared apart from a length, so that a command can hand ParaView the number."""
 
 
 class Flag(Setting[bool]):

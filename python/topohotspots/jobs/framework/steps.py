@@ -6,17 +6,20 @@ is used again for as long as none of those has changed, so no cache needs a key 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
-from functools import cache
 from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar, cast, get_args
 
-from ...core.support.errors import TopoHotspotsError, collected_warnings, listing, warn
-from .settings import Setting
+from ...core.support.arrays import Array
+from ...core.support.errors import collected_warnings, listing, warn
+from .settings import FieldArray, Setting, Settings
+from .spellings import respelled
 
 T = TypeVar("T")
-A = TypeVar("A", bound="Analysis")
+A = TypeVar("A", bound="Analysis[Any]")
+P = TypeVar("P", bound="Part[Any]")
+S = TypeVar("S", bound=Settings, covariant=True)
 
 
 @dataclass(frozen=True)
@@ -36,8 +39,11 @@ class step(Generic[T]):
     def __init__(self, compute: Callable[[Any], T]) -> None:
         self.compute, self.__doc__ = compute, compute.__doc__
 
-    def __get__(self, analysis: Any, owner: type) -> T:
-        return self if analysis is None else analysis.cached(self.compute.__name__)  # type: ignore[return-value]
+    def __get__(self, part: Any, owner: type) -> T:
+        if part is None:
+            return self  # type: ignore[return-value]
+        name = self.compute.__name__
+        return part.job.cached(name if part is part.job else (owner, name))
 
 
 class value_step(step[T]):
@@ -52,15 +58,41 @@ class Input(Generic[T]):
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
 
-    def __get__(self, analysis: Any, owner: type) -> T:
-        return self if analysis is None else analysis.read(self.name)  # type: ignore[return-value]
+    def __get__(self, part: Any, owner: type) -> T:
+        return self if part is None else part.job.read(self.name)  # type: ignore[return-value]
 
 
-class Analysis:
+class Part(Generic[S]):
+    """Some steps of a job. It has no state, but shares the job's settings, inputs and results."""
+
+    def __init__(self, job: Any) -> None:
+        self.job: Analysis[Any] = job
+
+    @property
+    def settings(self) -> S:
+        return self.job.settings
+
+
+class part(Generic[P]):
+    """An attribute by which a job, or one of its parts, reaches another part."""
+
+    def __init__(self, kind: type[P]) -> None:
+        self.kind = kind
+
+    def __get__(self, holder: Any, owner: type) -> P:
+        return self if holder is None else self.kind(holder.job)  # type: ignore[return-value]
+
+
+class Analysis(Generic[S]):
     """A job. Keyword arguments are its settings, and ``connect`` gives it its inputs."""
 
-    group_order: ClassVar[tuple[str, ...]] = ("*",)
-    """Of the groups of settings; * stands for those that are not named."""
+    settings_type: ClassVar[type[Settings]]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        for kind in get_args(cls.__orig_bases__[0]):  # type: ignore[attr-defined]
+            if isinstance(kind, type):
+                cls.settings_type = kind
 
     def __init__(self, **settings: Any) -> None:
         self._given: dict[str, Any] = {}
@@ -68,50 +100,42 @@ class Analysis:
         self._cache: dict[Any, _Cached] = {}
         self._running: list[dict[Any, object]] = []
         self._pending: list[str] = []
+        self._unchecked: dict[str, None] = {}
         self.warned: set[str] = set()
-        self.update(settings)
+        self._take(settings)
+
+    def _take(self, settings: Mapping[str, Any]) -> None:
+        self.update(settings := respelled(settings, self.settings_type.former()))
+        self._unchecked = dict.fromkeys(settings)
+
+    @property
+    def job(self) -> Analysis[S]:
+        return self
+
+    @property
+    def settings(self) -> S:
+        return cast(S, self.settings_type(self.read))
 
     @classmethod
-    @cache
-    def settings(cls) -> Mapping[str, Setting[Any]]:
-        """By the order of groups; then the class's own, then those that it inherits."""
-        names = dict.fromkeys(name for owner in cls.__mro__ for name in vars(owner))
-        declared = [value for name in names if isinstance(value := getattr(cls, name, 0), Setting)]
-        places = {group: place for place, group in enumerate(("", *cls.group_order))}
-        declared.sort(key=lambda setting: places.get(setting.group, places["*"]))
-        return {setting.name: setting for setting in declared}
+    def declared(cls) -> Mapping[str, Setting[Any]]:
+        return cls.settings_type.declared()
 
     @classmethod
     def of(cls: type[A], arguments: Mapping[str, Any], **inputs: Any) -> A:
-        """From whichever of a call's arguments are its settings."""
-        settings = {}
-        for name, setting in cls.settings().items():
-            value = arguments.get(name)
-            settings[name] = arguments.get(setting.alias) if value is None else value
-        return cls(**settings).connect(**inputs)
-
-    @classmethod
-    def without_aliases(cls, given: Mapping[str, Any]) -> dict[str, Any]:
-        settings = dict(given)
-        for name, setting in cls.settings().items():
-            if setting.alias and (value := settings.pop(setting.alias, None)) is not None:
-                if settings.get(name) not in (None, value):
-                    raise TopoHotspotsError(
-                        f"{setting.alias} and {name} are one setting, but they differ: "
-                        f"{value!r} and {settings[name]!r}. Give one of them."
-                    )
-                settings[name] = value
-        return settings
+        """From whichever of a call's arguments, or of its ``**shared``, are its settings."""
+        given = {**arguments, **arguments.get("shared", {})}
+        return cls(**{n: given[n] for n in cls.declared() if n in given}).connect(**inputs)
 
     def update(self, settings: Mapping[str, Any]) -> bool:
         """Change settings, and tell whether any differs now."""
         before = dict(self._versions)
         for name, value in settings.items():
-            if (setting := self.settings().get(name)) is None:
-                known = listing(self.settings(), 99)
+            if (setting := self.declared().get(name)) is None:
+                known = listing((n for n, s in self.declared().items() if not s.hidden), 99)
                 raise TypeError(f"There is no setting {name!r}. Choose from: {known}.")
             self._given[name] = value = setting.stored(value)
             self._versions[name] = setting.version_of(value)
+            self._unchecked.pop(name, None)  # What the job itself sets needs no warning.
         return any(before.get(name) != self._versions[name] for name in settings)
 
     def connect(self: A, version: object = None, **inputs: Any) -> A:
@@ -126,17 +150,59 @@ class Analysis:
         other = type(self)()
         other._given, other._versions = dict(self._given), dict(self._versions)
         other._cache = dict(self._cache)
-        other.update(self.without_aliases(settings))
+        other._take(settings)
         return other
 
     def run(self) -> object:
         """Compute the main result now, so that bad input is refused at once."""
         raise NotImplementedError
 
+    def contents(self) -> Iterable[Array | None]:
+        """The input as it is analysed, for its checksum."""
+        return ()
+
+    def values(self) -> dict[str, Any]:
+        """Every setting, as it was given or by default."""
+        return {name: getattr(self.settings, name) for name in self.declared()}
+
+    def automatic(self) -> dict[str, Any]:
+        """The values that the job takes for settings that are unset."""
+        return {}
+
+    def in_use(self) -> dict[str, Any]:
+        values = self.values()
+        return values | {n: value for n, value in self.automatic().items() if values[n] is None}
+
+    def recorded(self) -> dict[str, Any]:
+        """The settings that summary.json lists."""
+        return self.values()
+
+    def chosen(self) -> dict[str, Any]:
+        """The settings that are not at their default."""
+        declared = self.declared()
+        return {n: v for n, v in self.values().items() if not declared[n].is_default(v)}
+
+    def options(self) -> dict[str, Any]:
+        """What its command must be given to do the same."""
+        declared, chosen = self.declared(), self.chosen()
+        names = {n: value[0] for n, value in chosen.items() if isinstance(declared[n], FieldArray)}
+        return {n: value for n, value in (chosen | names).items() if not declared[n].paraview_only}
+
+    def warn_of_idle(self) -> None:
+        """Name each setting that came with this analysis and cannot act, once."""
+        names, self._unchecked = self._unchecked, {}
+        for name in filter(self.version, names):
+            setting = self.declared()[name]
+            if not setting.when or setting.is_default(getattr(self.settings, name)):
+                continue
+            if lacking := setting.when.lacks(self):
+                warn(f"`{name}` has no effect unless {lacking}. Change that, or leave it out.")
+
     def values_for(self, kind: type[T], **others: Any) -> T:
-        """A dataclass, filled with the settings that its fields name."""
+        """A dataclass, filled with the settings that its fields name, now or formerly."""
         names = (field.name for field in fields(kind) if field.name not in others)  # type: ignore[arg-type]
-        return kind(**{name: getattr(self, name) for name in names}, **others)
+        settings, former = self.settings, self.settings_type.former()
+        return kind(**{name: getattr(settings, former.get(name, name)) for name in names}, **others)
 
     def read(self, key: Any, default: Any = None) -> Any:
         """A setting or an input as it was given. The running step now depends on it.
@@ -147,8 +213,8 @@ class Analysis:
             self._running[-1][key] = self.version(key)
         return self._given.get(key, default)
 
-    def cached(self, key: str | Callable[[Any], Any]) -> Any:
-        """The result of a step by its name, or of any other function of this analysis."""
+    def cached(self, key: Any) -> Any:
+        """The result of a step, by its name or its part and name; or of a function of the job."""
         try:
             entry = self._current(key)
         finally:
@@ -164,13 +230,14 @@ class Analysis:
     def version(self, key: Any) -> object:
         if isinstance(key, Path):
             return (key.stat().st_mtime_ns, key.stat().st_ino) if key.exists() else None
-        is_step = isinstance(getattr(type(self), key, None), step)
-        return self._current(key).version if is_step else self._versions.get(key)
+        if isinstance(key, str) and not isinstance(getattr(type(self), key, None), step):
+            return self._versions.get(key)
+        return self._current(key).version
 
     def reset(self) -> None:
         """Forget all results, and which inputs were given."""
         self._cache.clear()
-        self._versions = {n: seen for n, seen in self._versions.items() if n in self.settings()}
+        self._versions = {n: seen for n, seen in self._versions.items() if n in self.declared()}
 
     def _current(self, key: Any) -> _Cached:
         entry = self._cache.get(key)
@@ -179,11 +246,12 @@ class Analysis:
             return entry
         del entry  # Free the old result before the new one is made.
         self._cache.pop(key, None)
-        how = step(key) if callable(key) else getattr(type(self), key)
+        holder, name = (key[0](self), key[1]) if isinstance(key, tuple) else (self, key)
+        how = step(key) if callable(key) else getattr(type(holder), name)
         self._running.append({})
         try:
             with collected_warnings() as messages:
-                value = how.compute(self)
+                value = how.compute(holder)
         finally:
             reads = self._running.pop()
             self._pending += messages

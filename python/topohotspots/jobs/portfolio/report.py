@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ...drawing.report.content import Choice, Json, Report, State, View
+from ...drawing.report.content import DropDown, Json, Report, State, View
 from ...drawing.report.pictures import from_raster_on
 from ...drawing.to_plotly import as_png
 from ...methods.portfolio.limits import format_total
 from ..framework.report.details import number, tabled
-from .analysis.portfolio import ATTRIBUTE, CHOICE, RANK, PortfolioAnalysis
+from .analysis.portfolio import PortfolioAnalysis
 from .pictures.parcel_map import format_amount
+from .settings import ATTRIBUTE, CHOICE, RANK
 
 _MOST_VALUES = 1_000_000
 _HINT = (
@@ -63,7 +64,9 @@ def portfolio_report(given: PortfolioAnalysis) -> Report:
         for view in maps
         for compared in comparisons
     ]
-    cost, area = (format_amount(parcels, plan, name, job.total(name)) for name in job.measures)
+    cost, area = (
+        format_amount(parcels, plan, name, job.total(name)) for name in job.planning.measures
+    )
     broken = int((~totals["met"]).sum())
     sentences = [
         f"The plan has {plan.chosen.sum():,} of {plan.searched.sum():,} parcels. Its {plan.cost} "
@@ -77,8 +80,8 @@ def portfolio_report(given: PortfolioAnalysis) -> Report:
     report.script = Path(__file__).with_suffix(".js") if report.extra else None
     report.hint = _HINT if report.extra else "There are too many parcels to brush in a browser."
     report.choices = [
-        Choice("Map", list(looks)),
-        Choice("Compare with", [one.name for one in plans], base),
+        DropDown("Map", list(looks)),
+        DropDown("Compare with", [one.name for one in plans], base),
     ]
     return report
 
@@ -87,13 +90,13 @@ def _looks(job: PortfolioAnalysis) -> dict[str, dict[str, Any]]:
     """The maps to choose from, the job's own first."""
     names, bare = job.shown_attributes, {"layers": None}
     own = (
-        " + ".join(job.layers or ())
-        or {CHOICE: "The plan", RANK: "Median rank"}.get(job.color_by)
-        or job.attribute
+        " + ".join(job.settings.layers or ())
+        or {CHOICE: "The plan", RANK: "Median rank"}.get(job.settings.color_by)
+        or job.settings.attribute
         or job.plan.cost
     )
     looks: dict[str, dict[str, Any]] = {own: {}, "The plan": bare | {"color_by": CHOICE}}
-    looks |= {"Median rank": bare | {"color_by": RANK}} if job.directions else {}
+    looks |= {"Median rank": bare | {"color_by": RANK}} if job.planning.directions else {}
     looks |= {name: bare | {"color_by": ATTRIBUTE, "attribute": name} for name in names}
     stacks = (*combinations(names[:3], 2), *combinations(names[:3], 3))
     return looks | {" + ".join(stack): {"layers": stack} for stack in stacks}

@@ -11,7 +11,7 @@ from ...core.geo.frame import format_number
 from ...core.support.arrays import Array
 from ...core.support.errors import TopoHotspotsError, collected_warnings
 from ...core.time.steps import round_steps
-from ...drawing.report.content import Choice, Json, Report, State, Stop, View
+from ...drawing.report.content import DropDown, Json, Report, State, Stop, View
 from ...drawing.report.pictures import from_raster_on
 from ...drawing.to_plotly import css
 from ...drawing.words import format_period
@@ -71,7 +71,7 @@ def timeline_report(given: TimelineAnalysis, privacy: Privacy) -> Report:
     report = Report(
         "Projected timeline", sentences + notes, states, "Time", stops, first_stop, hint=_HINT
     )
-    report.choices = [Choice("Order", orders, orders.index(job.order))]
+    report.choices = [DropDown("Order", orders, orders.index(job.settings.order))]
     breaks = job.matrix.breaks
     report.script = Path(__file__).with_suffix(".js")
     report.extra = {
@@ -92,7 +92,7 @@ def _fit_to_pass_on(
     job: TimelineAnalysis, privacy: Privacy
 ) -> tuple[TimelineAnalysis | None, list[str]]:
     """With steps so long that the page stays small, and that few counts of events are withheld."""
-    least, own = privacy.least * job.counts_events, job.step_length
+    least, own = privacy.least * job.places.counts_events, job.places.step_length
 
     def shown(job: TimelineAnalysis) -> float:
         sums = job.tree.levels[-1].sums.data
@@ -106,13 +106,13 @@ def _fit_to_pass_on(
         ):
             break
         job = job.with_settings(time_step=width)
-    notes = [f"A step is {job.frame.format_duration(job.step_length)} here."] * (
-        job.step_length != own
+    notes = [f"A step is {job.frame.format_duration(job.places.step_length)} here."] * (
+        job.places.step_length != own
     )
     if not (share := shown(job)):
         return None, [
             f"No place has {least} events in one step, so all are withheld. Sum them up in "
-            "larger cells, or lower the minimum size."
+            "larger cells, or withhold fewer counts."
         ]
     if share == 1:
         return job, notes
@@ -126,14 +126,16 @@ def _fit_to_pass_on(
     try:
         job.run()
     except TopoHotspotsError:
-        job = job.with_settings(subtree=None, level=None, level_orders=None, level_radii=None)
+        job = job.with_settings(
+            subtree=None, hierarchy_level=None, level_orders=None, level_radii=None
+        )
     return job, notes
 
 
 def _names(job: TimelineAnalysis) -> Array:
     """With those of their parents; a cell has that of its nearest town."""
     arranged, names = job.arranged, job.arranged.level.names[job.arranged.rows]
-    if job.has_cells:
+    if job.places.cell:
         towns = near_towns(job.points, job.frame).get("place")
         return "Cell " + names if towns is None else towns + " (cell " + names + ")"
     for depth in range(arranged.depth - 1, -1, -1):
@@ -153,9 +155,11 @@ def _orders(job: TimelineAnalysis) -> list[str]:
         *[DTW] * (job.arranged.top < job.arranged.depth and not is_small),
     )
     orders = [
-        name for name in compared.scores["order"] if name not in slow and not job.optimal_leaves
+        name
+        for name in compared.scores["order"]
+        if name not in slow and not job.settings.optimal_leaves
     ]
-    return list(dict.fromkeys([*orders, job.order]))
+    return list(dict.fromkeys([*orders, job.settings.order]))
 
 
 def _state(

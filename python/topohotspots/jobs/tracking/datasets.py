@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkPolyData, vtkTable
@@ -13,14 +13,17 @@ from ...datasets.fields import VtkField
 from ...datasets.globe import on_ball
 from ...datasets.gridded import GriddedSteps
 from ...datasets.metadata import PEAK_TIME, frame_metadata, set_metadata
-from ...datasets.series import display_metadata
+from ...datasets.series import VtkSteps, display_metadata
 from ...drawing.palette import id_colors
 from ...drawing.shapes import HOTSPOT_ID
 from ...drawing.to_vtk import COLOR, cell_array, point_set
 from ...methods.tracking.graph import ReebGraph
 from ...methods.tracking.nesting import Nesting
 from ...methods.tracking.tracking import Tracking
-from .analysis.tracking import ALL_STEPS, EACH_STEP
+from .analysis.nesting import NestingAnalysis
+from .analysis.series import SeriesAnalysis
+from .analysis.tracking import TrackingAnalysis
+from .settings import ALL_STEPS, EACH_STEP
 
 
 def graph_polydata(tracking: Tracking, graph: ReebGraph | None = None) -> vtkPolyData:
@@ -63,17 +66,22 @@ def critical_vtk_table(tracking: Tracking) -> vtkTable:
     return to_table(columns)
 
 
-def labelled_cube(job: Any) -> Any:
-    field = job.steps.field(job.steps.sample, job.array)
+def _whole(job: SeriesAnalysis[Any]) -> Any:
+    steps = cast(VtkSteps, job.steps)
+    return steps.field(steps.sample, job.array)
+
+
+def labelled_cube(job: TrackingAnalysis) -> Any:
+    field = _whole(job)
     return field.labelled(field.cube_ids(job.series, job.tracking.all_hotspot_ids()))
 
 
-def labelled_step(job: Any, step: int) -> Any:
+def labelled_step(job: TrackingAnalysis, step: int) -> Any:
     return _with_arrays(job, step, job.tracking.hotspot_ids(step))
 
 
-def _with_arrays(job: Any, step: int, ids: Array, **others: Array) -> Any:
-    steps = job.steps
+def _with_arrays(job: SeriesAnalysis[Any], step: int, ids: Array, **others: Array) -> Any:
+    steps = cast(VtkSteps, job.steps)
     if isinstance(steps, GriddedSteps):
         steps = steps.holding(job.series.name)
     if not job.is_cube:
@@ -84,11 +92,11 @@ def _with_arrays(job: Any, step: int, ids: Array, **others: Array) -> Any:
             ids, others = ids[rows], {name: values[rows] for name, values in others.items()}
         return field.labelled(ids, **others)
     cube = VtkField(steps.sample, steps.reading)
-    on_cells = steps.field(steps.sample, job.array).name.on_cells
+    on_cells = _whole(job).name.on_cells
     return cube.layer(step, on_cells).labelled(on_cells, ids, **others)
 
 
-def time_table(job: Any, name: str) -> vtkTable:
+def time_table(job: SeriesAnalysis[Any], name: str) -> vtkTable:
     return dated_table(job.table(name), job.time_columns if job.frame.dated else (), job.frame.iso)
 
 
@@ -101,12 +109,12 @@ def nested_polydata(nesting: Nesting) -> vtkPolyData:
     return data
 
 
-def nested_cube(job: Any) -> Any:
+def nested_cube(job: NestingAnalysis) -> Any:
     layers = zip(*map(job.nesting.innermost, range(len(job.times))))
     ids, depth = map(np.concatenate, layers)
-    return job.steps.field(job.steps.sample, job.array).labelled(ids, Depth=depth)
+    return _whole(job).labelled(ids, Depth=depth)
 
 
-def nested_step(job: Any, step: int) -> Any:
+def nested_step(job: NestingAnalysis, step: int) -> Any:
     ids, depth = job.nesting.innermost(step)
     return _with_arrays(job, step, ids, Depth=depth)

@@ -28,12 +28,14 @@ from .pictures.seen import component_ids
 
 def segmented_field(job: SegmentationAnalysis) -> Any:
     ids, tree, source = job.segments.ids, job.tree, cast(VtkField, job.field)
-    marked = np.isin(ids, job.highlight) if job.highlight else np.zeros(len(ids), bool)
+    marked = (
+        np.isin(ids, job.settings.highlight) if job.settings.highlight else np.zeros(len(ids), bool)
+    )
     arrays = {HIGHLIGHTED: marked}
     arrays |= {"CategoryId": job.category_ids} if job.field_names else {}
     labelled = source.labelled(job.array.on_cells, ids, **arrays)
     about = {"Categories": job.field_names, "Engine": tree.engine}
-    about |= {"MorseEngine": tree.basin_engine} if job.method in BY_BASIN else {}
+    about |= {"MorseEngine": tree.basin_engine} if job.settings.method in BY_BASIN else {}
     return described(labelled, about)
 
 
@@ -45,7 +47,7 @@ def described(data: Any, metadata: Mapping[str, Any]) -> Any:
 
 
 def segmented_events(job: SegmentationAnalysis) -> Any:
-    return job.contents and cast(VtkEvents, job.events).tagged(HotspotId=job.contents.hotspot)
+    return job.held and cast(VtkEvents, job.events).tagged(HotspotId=job.held.hotspot)
 
 
 def segment_outlines(job: SegmentationAnalysis) -> Any:
@@ -104,6 +106,6 @@ def ttk_outputs(job: Any, basins: bool) -> dict[str, VtkField | None]:
         ports = range(algorithm.GetNumberOfOutputPorts())
         return [VtkField(algorithm.GetOutputDataObject(port)) for port in ports]
 
-    tree = run("ttkMergeTree", "ttkFTMTree", TreeType=int(not job.minima))
+    tree = run("ttkMergeTree", "ttkFTMTree", TreeType=int(not job.settings.minima))
     cells = run("ttkPathCompression", "ttkMorseSmaleComplex")[-1] if basins else None
     return dict(zip(TTK_INPUTS, (*tree, cells)))

@@ -10,7 +10,7 @@ from ...core.geo.polygons import Polygons
 from ...core.support.arrays import Array
 from ...core.support.lazy import ndimage
 from .kernels import SPATIAL, TEMPORAL
-from .plan import Clock, Plan
+from .plan import Clock, DensityPlan
 
 _SUBCELLS, _MOST_POINTS_ALONG = 4, 1200
 
@@ -28,7 +28,7 @@ def covered_share(shapes: Polygons, origin: Array, cell: float, shape: tuple[int
     return inside.reshape(shape[0], _SUBCELLS, shape[1], _SUBCELLS).sum(axis=(1, 3)) / _SUBCELLS**2
 
 
-def factors_in_space(plan: Plan, region: Polygons) -> Array:
+def factors_in_space(plan: DensityPlan, region: Polygons) -> Array:
     """For each grid point; 0 outside the region."""
     kernel = SPATIAL[plan.settings.spatial_kernel]
     reach = kernel.margin * plan.bandwidth

@@ -13,7 +13,7 @@ from ...core.support.memory import check_fits
 from ...core.support.progress import batches
 from .kernels import SPATIAL, TEMPORAL
 from .ordered import Ordered
-from .plan import PROBABILITY, UNIT_RANGE, Plan
+from .plan import PROBABILITY, UNIT_RANGE, DensityPlan
 from .sums import kernel_sum
 
 DENSITY, RATIO = "Density", "Ratio"
@@ -30,7 +30,7 @@ class Estimate:
     Categories share the total's scale, so their fields add up to it.
     """
 
-    def __init__(self, events: Ordered, plan: Plan, factors: Factors = (None, None)) -> None:
+    def __init__(self, events: Ordered, plan: DensityPlan, factors: Factors = (None, None)) -> None:
         self._in_space, self._in_time = factors
         self.plan, self.size = plan, len(plan.x) * len(plan.y)
         self.comm, self._want = events.comm, plan.settings

@@ -13,7 +13,7 @@ from ...core.grids.domain import Image
 from ...core.support.arrays import Array
 from ...core.support.errors import TopoHotspotsError, warn
 from ...core.support.memory import check_fits
-from ...core.time.dates import step_start, whole_steps
+from ...core.time.dates import whole_steps
 from ...core.time.gaps import warn_of_gaps
 from ...core.time.steps import Spacing, natural_spacing, resolving
 from .kernels import SPATIAL, TEMPORAL, ZHANG
@@ -26,7 +26,7 @@ _COINCIDENT_METRES, _WIDEST_ON_SPHERE = 100.0, 3e5
 
 
 @dataclass(frozen=True)
-class Settings(Scope):
+class DensityRequest(Scope):
     """What the user asked for; None means "choose for me"."""
 
     spatial_bandwidth: Amount | None
@@ -55,7 +55,7 @@ class Clock:
 
 
 @dataclass(frozen=True)
-class Plan:
+class DensityPlan:
     x: Array
     y: Array
     bandwidth: float
@@ -63,7 +63,7 @@ class Plan:
     frame: Frame
     span: tuple[float, float]
     """Times of the events that an all-time estimate counts."""
-    settings: Settings
+    settings: DensityRequest
 
     @property
     def domain(self) -> Image:
@@ -113,7 +113,7 @@ class Plan:
         return [*lines, f"Density: {self.unit}"]
 
 
-def plan_density(survey: Survey, settings: Settings, on_sphere: bool = False) -> Plan:
+def plan_density(survey: Survey, settings: DensityRequest, on_sphere: bool = False) -> DensityPlan:
     if settings.by_category and not survey.has_categories:
         raise TopoHotspotsError(
             "One field a category was asked for, but the events have no categories. "
@@ -135,10 +135,10 @@ def plan_density(survey: Survey, settings: Settings, on_sphere: bool = False) ->
     if on_sphere:
         places = np.column_stack([survey.sample(axis, 20_000) for axis in "xy"])
         frame = frame.in_degrees(frame.degrees(places)["longitude"])
-    return Plan(x, y, bandwidth, clock, frame, survey.span, settings)
+    return DensityPlan(x, y, bandwidth, clock, frame, survey.span, settings)
 
 
-def plan_step(frame: Frame, want: Settings, now: float) -> Plan:
+def plan_step(frame: Frame, want: DensityRequest, now: float) -> DensityPlan:
     """The latest slice that a stream's events up to ``now`` settle."""
     want = replace(want, spatial_kernel="Linear") if want.spatial_kernel == ZHANG else want
     lasts = want.all_time or want.temporal_bandwidth
@@ -159,7 +159,7 @@ def plan_step(frame: Frame, want: Settings, now: float) -> Plan:
         warn("A stream has no total and no overall maximum, so its density is an intensity.")
     x, y = _axes(want.bounds, bandwidth, want, frame)
     settings = replace(want, normalization=INTENSITY)
-    return Plan(x, y, bandwidth, clock, frame, (-math.inf, math.inf), settings)
+    return DensityPlan(x, y, bandwidth, clock, frame, (-math.inf, math.inf), settings)
 
 
 def _zhang_bandwidth(survey: Survey) -> float:
@@ -168,7 +168,7 @@ def _zhang_bandwidth(survey: Survey) -> float:
     return float(f"{deviation * (4 / 3 / survey.effective_count) ** 0.2:.3g}")
 
 
-def _spatial_bandwidth(survey: Survey, want: Settings, on_sphere: bool) -> float:
+def _spatial_bandwidth(survey: Survey, want: DensityRequest, on_sphere: bool) -> float:
     frame = survey.frame
     if want.spatial_bandwidth is not None:
         return frame.length(want.spatial_bandwidth, "spatial bandwidth")
@@ -194,7 +194,7 @@ def _spatial_bandwidth(survey: Survey, want: Settings, on_sphere: bool) -> float
     return float(f"{max(rule, min(0.8 * cell / kernel.deviation, extent)):.3g}")
 
 
-def _grid(survey: Survey, bandwidth: float, want: Settings) -> list[Array]:
+def _grid(survey: Survey, bandwidth: float, want: DensityRequest) -> list[Array]:
     kernel = SPATIAL[want.spatial_kernel]
     x, y = survey.extent("x"), survey.extent("y")
     pad = bandwidth * kernel.margin
@@ -211,7 +211,7 @@ def _grid(survey: Survey, bandwidth: float, want: Settings) -> list[Array]:
     return _axes(box, bandwidth, want, survey.frame)
 
 
-def _world(bandwidth: float, want: Settings, frame: Frame) -> list[Array]:
+def _world(bandwidth: float, want: DensityRequest, frame: Frame) -> list[Array]:
     """Unless both are given, the resolution counts the rows, and half of the columns."""
     rows, columns = (
         want.resolution_y or want.resolution,
@@ -238,7 +238,9 @@ def _check_bounds(box: tuple[float, ...]) -> None:
         )
 
 
-def _axes(box: tuple[float, ...], bandwidth: float, want: Settings, frame: Frame) -> list[Array]:
+def _axes(
+    box: tuple[float, ...], bandwidth: float, want: DensityRequest, frame: Frame
+) -> list[Array]:
     kernel, lengths = SPATIAL[want.spatial_kernel], [box[1] - box[0], box[3] - box[2]]
     counts = [want.resolution, want.resolution_y or want.resolution]
     if want.cell_size is not None:
@@ -260,7 +262,7 @@ def _axes(box: tuple[float, ...], bandwidth: float, want: Settings, frame: Frame
     return [np.linspace(low, low + size, n) for low, size, n in zip(box[::2], lengths, counts)]
 
 
-def _clock(survey: Survey, want: Settings) -> Clock:
+def _clock(survey: Survey, want: DensityRequest) -> Clock:
     time, span, frame = survey.extent("time"), survey.span, survey.frame
     kernel = TEMPORAL[want.temporal_kernel]
     if want.time_step is None:
@@ -289,18 +291,12 @@ def _clock(survey: Survey, want: Settings) -> Clock:
             return Clock(times, step, bandwidth, want.temporal_kernel)
 
     # Time is not padded: a hotspot should not be born before the first event.
-    tick = min(step, 1.0) if frame.dated else step
-    start = span[0] if math.isfinite(span[0]) else step_start(time.low, tick)
+    start = span[0] if math.isfinite(span[0]) else spacing.start(time.low, frame.dated)
     if math.isfinite(span[1]):
         intervals = whole_steps(start, span[1], step)
     else:
         intervals = -whole_steps(time.high, start, step)
-    if intervals >= MAX_STEPS:
-        raise TopoHotspotsError(
-            f"A time step of {frame.format_duration(step)} gives {intervals + 1:,.0f} steps, and "
-            f"the limit is {MAX_STEPS:,}. Raise the time step, or narrow the time range."
-        )
-    times = start + step * np.arange(max(int(intervals), 0) + 1)
+    times = spacing.even(start, float(intervals), frame, MAX_STEPS)
     offset = (survey.sample("time", 2000) - start + step / 2) % step - step / 2
     off_step = np.abs(offset) > step * 1e-6
     if bandwidth * (kernel.breaks[-1] - kernel.breaks[0]) < step and off_step.any():

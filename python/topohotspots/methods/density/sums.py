@@ -14,7 +14,7 @@ from ...native.density import KernelSum, blur
 from .great_circle import GreatCircleSum
 from .kernels import GAUSSIAN_REACH, SPATIAL, TEMPORAL
 from .ordered import Columns
-from .plan import Clock, Plan
+from .plan import Clock, DensityPlan
 from .spatial import SpatialSum
 from .temporal import TemporalSum
 
@@ -32,7 +32,7 @@ class Sum(NamedTuple):
     """How many steps share their work."""
 
 
-def kernel_sum(events: Columns, plan: Plan) -> Sum:
+def kernel_sum(events: Columns, plan: DensityPlan) -> Sum:
     width = None if events.reach is None else np.maximum(events.reach / plan.bandwidth, 1)
     if not available() or plan.frame.on_sphere:
         return _by_numpy(events, width, plan)
@@ -64,13 +64,13 @@ def _stamped(
     return Sum(KernelSum(columns, grid, timing), block)
 
 
-def _lattice(plan: Plan) -> list[Array]:
+def _lattice(plan: DensityPlan) -> list[Array]:
     spacing, pad = _SPACING * plan.bandwidth, GAUSSIAN_REACH * _BLURRED * plan.bandwidth
     x, y = (np.arange(axis[0] - pad, axis[-1] + pad, spacing) for axis in (plan.x, plan.y))
     return [x[0] + spacing * np.arange(-(-len(x) // 16) * 16), y]  # The kernels add 16 at once.
 
 
-def _gains_by_lattice(count: int, plan: Plan) -> bool:
+def _gains_by_lattice(count: int, plan: DensityPlan) -> bool:
     cells, shape = plan.bandwidth / plan.domain.spacing[:2], (len(plan.x), len(plan.y))
     if cells.min() * _SPACING < 1:
         return False
@@ -80,7 +80,7 @@ def _gains_by_lattice(count: int, plan: Plan) -> bool:
     return bool(saved > 10 * math.prod(shape))
 
 
-def _through_lattice(events: Columns, width: Array | None, plan: Plan) -> Sum:
+def _through_lattice(events: Columns, width: Array | None, plan: DensityPlan) -> Sum:
     """A wide Gaussian is a narrow one on a coarse lattice, blurred by another."""
     x, y = _lattice(plan)
     width = None if width is None else np.sqrt(np.square(width) - _BLURRED**2) / _STAMPED
@@ -94,7 +94,7 @@ def _through_lattice(events: Columns, width: Array | None, plan: Plan) -> Sum:
     return Sum(fill, narrow.block)
 
 
-def _by_numpy(events: Columns, width: Array | None, plan: Plan) -> Sum:
+def _by_numpy(events: Columns, width: Array | None, plan: DensityPlan) -> Sum:
     kind, weight = GreatCircleSum if plan.frame.on_sphere else SpatialSum, _weights(events, width)
     spatial = kind(plan.x, plan.y, SPATIAL[plan.settings.spatial_kernel])
     weights = np.broadcast_to(1.0 if weight is None else weight, len(events.x))

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ...core.geo.polygons import Polygon
 from ...core.geo.projection import DEGREES, Chart
 from ...core.grids.domain import Image
-from ...core.grids.footprint import Polygon, filled
+from ...core.grids.footprint import filled
 from ...core.grids.series import Series
 from ...core.grids.sphere.regular import World
 from ...core.support.arrays import Array

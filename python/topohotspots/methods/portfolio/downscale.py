@@ -23,7 +23,7 @@ Mapping2D = Callable[[Array], Array]
 
 
 @dataclass(frozen=True, eq=False)
-class Patches:
+class ParcelPatches:
     """Short runs of patches along x. A parcel without a whole one has its centre instead."""
 
     count: int
@@ -35,7 +35,7 @@ class Patches:
     """Of a patch, that each of a run stands for."""
 
     @classmethod
-    def of(cls, parcels: Parcels, size: float) -> Patches:
+    def of(cls, parcels: Parcels, size: float) -> ParcelPatches:
         count, shapes = len(parcels), parcels.shapes
         if shapes is None:
             length, share = np.ones(count, np.int64), np.ones(count)
@@ -105,7 +105,7 @@ class _Summary:
 
 
 def zonal(
-    patches: Patches,
+    patches: ParcelPatches,
     layers: Array,
     mapping: Mapping2D | None,
     cell_of: Callable[[Array, Array], Array],
@@ -129,7 +129,9 @@ def zonal(
     return summary.result(per_patch) if met else None
 
 
-def distances(patches: Patches, areas: Polygons, lines: Sequence[Array], statistic: str) -> Array:
+def distances(
+    patches: ParcelPatches, areas: Polygons, lines: Sequence[Array], statistic: str
+) -> Array:
     """To the nearest feature, which is 0 within an area. They are right to a quarter of a patch."""
     size = patches.size
     paths = (np.stack([line, np.r_[line[1:], line[-1:]]], axis=1) for line in lines)

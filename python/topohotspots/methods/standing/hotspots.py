@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.grids.footprint import Footprint, Polygon, margins
+from ...core.geo.polygons import Polygon
+from ...core.grids.footprint import Footprint, margins
 from ...core.support.arrays import Array
 from ...core.support.lazy import special
 from .peaks import Peaks, noise_threshold

@@ -73,13 +73,11 @@ def count_steps(
         "Raise the time step, or select a shorter range.",
     )
     end = step_start(extent.high, tick) + tick
+    start = spacing.start(extent.low, frame.dated or extent.whole)
+    times, index = spacing.holding(time, start, frame, np.inf)
     if spacing.anchor is None:
-        start = step_start(extent.low, tick)
-        index = whole_steps(start, time, step).astype(np.int64)
-        times = start + step * np.arange(index.max() + 1)
         whole = min(int(whole_steps(start, end, step)), len(times))
     else:
-        times, index = spacing.holding(time)
         whole = len(times) - int(spacing != natural and end - times[-1] < step - 2.5)
     cells, shape = (
         (groups.of_event[counted] + 1) * np.int64(len(times)) + index,

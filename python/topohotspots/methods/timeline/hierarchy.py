@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...core.events.locations import Locations
-from ...core.events.places import Labels, Places
+from ...core.events.places import PlaceNames, Places
 from ...core.support.arrays import Array
 from ...core.support.errors import TopoHotspotsError, listing
 from ...core.support.lazy import require, sparse
@@ -118,16 +118,16 @@ def build_hierarchy(places: Places, kind: str, step: float) -> Hierarchy:
     return Hierarchy(places, times, levels)
 
 
-def _with_unplaced(places: Places, title: str, codes: Array, texts: list[str]) -> Labels:
+def _with_unplaced(places: Places, title: str, codes: Array, texts: list[str]) -> PlaceNames:
     everywhere = np.full(len(places.locations), len(texts))
     everywhere[places.locations.known] = codes
-    return Labels(title, everywhere, [*texts, "No position"])
+    return PlaceNames(title, everywhere, [*texts, "No position"])
 
 
-def _cells(places: Places) -> list[Labels]:
+def _cells(places: Places) -> list[PlaceNames]:
     points = places.on_map(places.locations)[places.locations.known]
     side = float(np.ptp(points, axis=0).max()) * (1 + 1e-9) if len(points) else 0
-    grids = list[Labels]()
+    grids = list[PlaceNames]()
     while side and len(grids) < 4 and (not grids or np.bincount(grids[-1].codes).max() > 2 * _FEW):
         side /= _SIDE
         cells = (points - points.min(axis=0)) // side
@@ -138,7 +138,7 @@ def _cells(places: Places) -> list[Labels]:
     return grids
 
 
-def _clusters(places: Places) -> list[Labels]:
+def _clusters(places: Places) -> list[PlaceNames]:
     """k-means within k-means, from evenly spaced starts, so that every run gives the same."""
     points, vq = places.locations.points[places.locations.known], require("scipy.cluster.vq")
     group, levels = np.zeros(len(points), np.int64), []

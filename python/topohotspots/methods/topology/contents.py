@@ -36,7 +36,7 @@ class Placed:
         return np.argsort(-np.bincount(self.category, None, len(self.categories)), kind="stable")
 
 
-class Contents:
+class HeldEvents:
     """Rows follow ``present``, the ids in use."""
 
     def __init__(self, placed: Placed, ids: Array, present: Array) -> None:

@@ -15,7 +15,7 @@ from .tree import Simplified
 
 
 @dataclass(frozen=True, eq=False)
-class Peaks:
+class BandwidthPeaks:
     """Those of one bandwidth."""
 
     simple: Simplified
@@ -26,7 +26,7 @@ class Peaks:
     """At each vertex, the peak that it climbs to, as an index into ``branches``; or -1."""
 
     @classmethod
-    def of(cls, simple: Simplified, at_events: Array, least: int) -> Peaks:
+    def of(cls, simple: Simplified, at_events: Array, least: int) -> BandwidthPeaks:
         """``at_events`` has each event's vertex, or -1."""
         cells, count = segment(simple, MORSE).ids, len(simple.tree)
         counts = np.bincount(np.r_[cells, -1][at_events] + 1, minlength=count + 1)[1:]
@@ -71,7 +71,7 @@ class Lineage:
         return np.r_[self.hotspot, -1][self.before[self.first]]
 
 
-def lineage_of(steps: Sequence[Peaks]) -> Lineage:
+def lineage_of(steps: Sequence[BandwidthPeaks]) -> Lineage:
     """All lie on one grid. Of the peaks in a wider one's cell, the nearest carries on its id."""
     sizes = [len(peaks.branches) for peaks in steps]
     starts, step = np.cumsum([0, *sizes]), np.repeat(np.arange(len(steps)), sizes)

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.geo.polygons import Polygon
 from ...core.grids.fills import looks_like_fill, warn_of_fill
-from ...core.grids.footprint import Footprint, Polygon
+from ...core.grids.footprint import Footprint
 from ...core.grids.series import Series, SharedSteps
 from ...core.support.arrays import Array
 from ...core.support.errors import TopoHotspotsError, warn
@@ -21,7 +22,7 @@ from .linking import Linking, relinked
 from .tracker import Tracker
 
 
-class Seen(NamedTuple):
+class SeenStep(NamedTuple):
     """One step from above, as rasters. Heights are the values, or for minima their negatives."""
 
     heights: Array
@@ -103,16 +104,16 @@ class Tracking:
         ]
         return ids[0] if len(ids) == 1 else np.concatenate(ids)
 
-    def seen(self, footprint: Footprint, step: int) -> Seen:
+    def seen(self, footprint: Footprint, step: int) -> SeenStep:
         """All ranks take part."""
         values, finder = self.series.values(step), self.finder
         ids = self.painted(step, values[None], self.graph.hotspot)[0]
         heights, shown = footprint.rasters(signed(values, finder.sign), ids)
         if isinstance(finder, AtLevels):
-            return Seen(heights, shown, heights - finder.sign * finder.levels[step])
+            return SeenStep(heights, shown, heights - finder.sign * finder.levels[step])
         if (margin := finder.margin(step, values)) is not None:
             margin, shown = footprint.rasters(margin, ids)
-        return Seen(heights, shown, margin)
+        return SeenStep(heights, shown, margin)
 
     @cached_property
     def footprint(self) -> Footprint:

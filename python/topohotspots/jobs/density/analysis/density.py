@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,149 +11,28 @@ import numpy as np
 from ....core.events.events import Events
 from ....core.events.wide import on_the_sphere, spans_globe, warn_if_wide
 from ....core.geo.polygons import Polygons
+from ....core.support.arrays import Array
 from ....core.support.errors import TopoHotspotsError
 from ....core.time.steps import natural_spacing
 from ....io.events.choice import NONE, ColumnChoice
+from ....io.inputs import EventSource
 from ....io.regions import in_region, read_region
 from ....methods.density.edges import factors_in_space, factors_in_time
 from ....methods.density.estimate import Estimate
-from ....methods.density.kernels import SPATIAL, TEMPORAL, ZHANG
+from ....methods.density.kernels import TEMPORAL
 from ....methods.density.ordered import Ordered, with_reach
-from ....methods.density.plan import NORMALIZATIONS, PROBABILITY, Plan, Settings, plan_density
+from ....methods.density.plan import DensityPlan, DensityRequest, plan_density
 from ....methods.density.survey import Scope, Survey
-from ...framework.settings import (
-    Choice,
-    File,
-    Flag,
-    Integer,
-    Number,
-    Numbers,
-    Quantity,
-    Texts,
-    Time,
-)
-from ...framework.steps import step, value_step
-from ...framework.streaming import OFF, ON, StreamSettings
-from ...reading.analysis.columns import SHAPES, EventAnalysis
-
-SERIES, CUBE, ALL_TIME = "Time Series", "Space-Time Cube", "All Time"
-_TIMED = ("Mode", (SERIES, CUBE))
-_CHOSEN = "Unset (0 in ParaView),"
+from ...framework.settings import OFF, ON
+from ...framework.steps import Analysis, Input, step, value_step
+from ..settings import DensitySettings
 
 
-class DensityAnalysis(EventAnalysis, StreamSettings):
-    knows_the_globe = True
-
-    mode = Choice(
-        SERIES,
-        (SERIES, CUBE, ALL_TIME),
-        "Time Series computes one slice for each time step on request. Space-Time Cube stacks all "
-        "slices, with time as z. All Time is one map of all events, and needs no times.",
-        aliases={"cube": CUBE, "series": SERIES},
-    )
-    spatial_bandwidth = Quantity(
-        "How far an event reaches (for a Gaussian, its standard deviation), in metres for "
-        f"latitude and longitude, else in the data's unit. {_CHOSEN} Silverman's rule picks it.",
-        group="Smoothing",
-    )
-    temporal_bandwidth = Quantity(
-        "How long before and after an event it counts (for a Gaussian, its standard deviation), "
-        f"in days for dates. {_CHOSEN} Silverman's rule picks it.",
-        group="Smoothing",
-        when=_TIMED,
-    )
-    spatial_kernel = Choice(
-        "Epanechnikov",
-        (*SPATIAL, ZHANG),
-        "The shape of an event in space. Epanechnikov is the product of one along each axis; "
-        f"the others are round. {ZHANG} is Linear, with that thesis's finer default bandwidth.",
-        aliases={"Product Epanechnikov": "Epanechnikov", "zhang": ZHANG},
-        group="Smoothing",
-    )
-    temporal_kernel = Choice(
-        "Triangular",
-        tuple(TEMPORAL),
-        "The shape of an event in time. Past Only never looks ahead, as a forecast needs.",
-        aliases={"past": "Past Only"},
-        group="Smoothing",
-        when=_TIMED,
-    )
-    neighbors = Integer(
-        None,
-        "Widen each event's kernel to reach this many other events, where they are sparse. "
-        f"{_CHOSEN} all have the same bandwidth.",
-        minimum=1,
-        group="Smoothing",
-    )
-    resolution = Integer(128, "Grid points along each side.", minimum=2, group="Grid")
-    resolution_y = Integer(
-        None,
-        f"Grid points along y. {_CHOSEN} it is the same as along x.",
-        minimum=2,
-        group="Grid",
-        advanced=True,
-    )
-    cell_size = Quantity(
-        "The distance between grid points. If set, cells are square and the resolution follows.",
-        group="Grid",
-        advanced=True,
-    )
-    bounds = Numbers(
-        4,
-        f"x min, x max, y min, y max. {_CHOSEN} they are the events', padded by the bandwidth.",
-        group="Grid",
-        advanced=True,
-    )
-    keep_outliers = Flag(
-        False,
-        "Let a few events that lie far off in place or time set the default bounds, time range "
-        "and bandwidths too.",
-        group="Grid",
-    )
-    time_step = Quantity(
-        f"Time between slices. {_CHOSEN} it is a day for dates that span two weeks or more.",
-        group="Time",
-        when=_TIMED,
-    )
-    start_time = Time("The first date or time. Unset, that of the first event.", group="Time")
-    end_time = Time("The last date or time. Unset, that of the last event.", group="Time")
-    normalization = Choice(
-        PROBABILITY,
-        NORMALIZATIONS,
-        "Probability integrates to 1. Intensity is events per area and time. "
-        "Unit Range is scaled so that the highest value of all is 1.",
-        group="Output",
-    )
-    by_category = Flag(False, "Add one field a category; they sum to Density.", group="Output")
-    ratio_of = Texts(
-        "Add the field Ratio: the density of these categories over that of all events.",
-        group="Output",
-        advanced=True,
-    )
-    ratio_minimum = Number(
-        5.0,
-        "The ratio is NaN where the density is less than this many events give at their own place.",
-        minimum=0,
-        group="Output",
-        advanced=True,
-    )
-    region = File(
-        *SHAPES,
-        "The polygons in which events could be recorded. The density is corrected at their edge, "
-        "and is 0 outside. Events outside are left out.",
-        group="Edges",
-    )
-    end_correction = Choice(
-        None,
-        (ON, OFF),
-        "Correct the density near the first and the last event, where a part of the temporal "
-        "kernel has no data. Unset, it is on if there is a region.",
-        group="Edges",
-        when=_TIMED,
-    )
+class DensityAnalysis(Analysis[DensitySettings]):
+    source = Input[EventSource]()
 
     def update(self, settings: Mapping[str, Any]) -> bool:
-        pair = self.settings()["resolution"].stored(settings.get("resolution"))
+        pair = self.declared()["resolution"].stored(settings.get("resolution"))
         if isinstance(pair, tuple | list) and len(pair) == 2:
             settings = {**settings, "resolution": pair[0], "resolution_y": pair[1]}
         return super().update(settings)
@@ -162,14 +41,14 @@ class DensityAnalysis(EventAnalysis, StreamSettings):
         return self.estimate
 
     @property
-    def all_time(self) -> bool:
-        return bool(self.mode == ALL_TIME)
+    def times(self) -> Array:
+        return self.plan.clock.times if self.plan.clock else np.zeros(0)
 
     @value_step
     def column_choice(self) -> ColumnChoice:
         """Categories take time to read, so they are left out unless a field needs them."""
         choice = self.values_for(ColumnChoice)
-        needed = self.by_category or self.ratio_of
+        needed = self.settings.by_category or self.settings.ratio_of
         return choice if needed else replace(choice, category_column=NONE)
 
     @step
@@ -178,18 +57,20 @@ class DensityAnalysis(EventAnalysis, StreamSettings):
 
     @step
     def _boundary(self) -> Polygons | None:
-        if self.region and self.neighbors:
+        if self.settings.within and self.settings.neighbors:
             raise TopoHotspotsError(
                 "Edge correction needs one bandwidth for all events. Clear the neighbors, or "
                 "the region."
             )
-        return read_region(self.region, self.events.frame) if self.region else None
+        return (
+            read_region(self.settings.within, self.events.frame) if self.settings.within else None
+        )
 
     @step
     def _adapted(self) -> Events:
         events, region = self.events, self._boundary
         events = events.take(in_region(region, events)) if region else events
-        return with_reach(events, self.neighbors) if self.neighbors else events
+        return with_reach(events, self.settings.neighbors) if self.settings.neighbors else events
 
     @step
     def _survey(self) -> Survey:
@@ -201,7 +82,9 @@ class DensityAnalysis(EventAnalysis, StreamSettings):
         if (projection := self._adapted.frame.projection) is None:
             return False
         places = [self._survey.sample(axis, 100_000) for axis in "xy"]
-        if spans_globe(projection, *places) and not (self.bounds or self.region):
+        if spans_globe(projection, *places) and not (
+            self.settings.grid_bounds or self.settings.within
+        ):
             return True
         warn_if_wide(projection, *places)
         return False
@@ -211,19 +94,21 @@ class DensityAnalysis(EventAnalysis, StreamSettings):
         if not self.on_sphere:
             return Ordered(self._adapted)
         events = on_the_sphere(self._adapted)
-        return Ordered(with_reach(events, self.neighbors) if self.neighbors else events)
+        return Ordered(
+            with_reach(events, self.settings.neighbors) if self.settings.neighbors else events
+        )
 
     @step
-    def plan(self) -> Plan:
+    def plan(self) -> DensityPlan:
         region = self._boundary
         box = tuple(region.bounds.T.ravel()) if region else None
-        settings = self.values_for(Settings, bounds=self.bounds or box)
+        settings = self.values_for(DensityRequest, bounds=self.settings.grid_bounds or box)
         return plan_density(self._survey, settings, self.on_sphere)
 
     @step
     def estimate(self) -> Estimate:
         plan, region, in_time = self.plan, self._boundary, None
-        if plan.clock and (self.end_correction or (ON if region else OFF)) == ON:
+        if plan.clock and (self.settings.end_correction or (ON if region else OFF)) == ON:
             in_time = factors_in_time(plan.clock, *self._period())
         return Estimate(
             self._ordered, plan, (factors_in_space(plan, region) if region else None, in_time)
@@ -237,11 +122,38 @@ class DensityAnalysis(EventAnalysis, StreamSettings):
         spacing = natural_spacing(kept, self._survey.sample("time"), events.frame.dated)
         # A date stands for its whole step, half of which lies on either side of it.
         half = spacing.width / 2 if spacing.anchor is not None else 0.5 * kept.whole
-        first, last = (kept if end is None else every for end in (self.start_time, self.end_time))
+        first, last = (
+            kept if end is None else every
+            for end in (self.settings.grid_start, self.settings.grid_end)
+        )
         return first.low - half, last.high + half
 
+    def automatic(self) -> dict[str, Any]:
+        plan = self.plan
+        values: dict[str, Any] = {"spatial_bandwidth": plan.bandwidth, "resolution_y": len(plan.y)}
+        box = [float(axis[end]) for axis in (plan.x, plan.y) for end in (0, -1)]
+        if (clock := plan.clock) is None:
+            return values | {"grid_bounds": box}
+        first, last = map(plan.frame.written, clock.times[[0, -1]])
+        values |= {"temporal_bandwidth": clock.bandwidth, "time_step": clock.step}
+        return values | {"grid_bounds": box, "grid_start": first, "grid_end": last}
 
-def event_span(plan: Plan, step: int | None) -> tuple[float, float]:
+    def recorded(self) -> dict[str, Any]:
+        """In the data's own units, whatever was given."""
+        grid = {"resolution": len(self.plan.x), "density_unit": self.plan.unit}
+        return self.values() | self.automatic() | grid
+
+    def options(self) -> dict[str, Any]:
+        """A command decides the mode and the fields, and may have a resolution of its own."""
+        options = {n: v for n, v in super().options().items() if n not in ("mode", "by_category")}
+        options["resolution"] = self.settings.resolution
+        return options | ({"correct_edges": True} if self.settings.within else {})
+
+    def contents(self) -> Iterable[Array | None]:
+        return self.events.x, self.events.y, self.events.time, self.events.weight
+
+
+def event_span(plan: DensityPlan, step: int | None) -> tuple[float, float]:
     """The times of the events that count at a step, or for None at any."""
     if plan.clock is None or step is None:
         return plan.span

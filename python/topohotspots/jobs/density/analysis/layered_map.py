@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,13 +18,11 @@ from ....drawing.classes import class_of
 from ....drawing.shapes import Picture
 from ....io.inputs import FieldSteps, Wanted, plain_name
 from ....methods.density.estimate import DENSITY
-from ...framework.illustrated import Classed, MapArea, OnWorldMap, classes_choice
-from ...framework.settings import FieldArray, Integer, Number, Text, Time
+from ...framework.illustrated import Illustrated, MapArea
 from ...framework.steps import Input, step, value_step
-from ...reading.analysis.fields import SeriesSettings
 from ..pictures import Layer, Layers, layered_map
+from ..settings import LayeredMapSettings
 
-_COLORS, _CONTOURS, _HEIGHT = "Colors", "Contours", "Height"
 _SAMPLED_STEPS, _SAMPLED_VALUES = 128, 8192
 
 
@@ -48,55 +47,23 @@ class _Variable:
         return Layer(self.name, when, rasters, self.sample)
 
 
-class LayeredMapAnalysis(SeriesSettings, Classed, OnWorldMap):
+class LayeredMapAnalysis(Illustrated[LayeredMapSettings]):
     picture_names = ("map",)
     source = Input[FieldSteps]()
     floor = Input[float | None]()
     """Densities under this count as 0, so that a report shows no single event."""
-
-    scalars = FieldArray("The field that gives the colours. Unset, the active scalars.")
-    minimum_value = Text("Show no colour under this value.", group=_COLORS)
-    maximum_value = Text("Show no colour above this value.", group=_COLORS)
-    color_start = Time(
-        "Colour by the mean from this time on, not by the current step.", group=_COLORS
-    )
-    color_end = Time("Colour by the mean up to this time.", group=_COLORS)
-    contour_by = FieldArray(
-        "The field that gives the contours. Unset, that of the colours.",
-        none="(as the colors)",
-        group=_CONTOURS,
-    )
-    contour_level = Number(
-        0.3,
-        "Where the contour runs, as a fraction of that field's range. 0 draws none.",
-        minimum=0,
-        maximum=1,
-        slider=(0, 1),
-        group=_CONTOURS,
-    )
-    ghost_steps = Integer(
-        0,
-        "How many earlier steps' contours show, fading.",
-        minimum=0,
-        slider=(0, 30),
-        group=_CONTOURS,
-    )
-    contour_start = Time("Draw the contour of the mean from this time on.", group=_CONTOURS)
-    contour_end = Time("Draw the contour of the mean up to this time.", group=_CONTOURS)
-    height_by = FieldArray(
-        "The field that gives the height. Unset, the map is flat.", none="(flat)", group=_HEIGHT
-    )
-    classes = classes_choice("Exponential")
 
     def run(self) -> Series:
         return self._series
 
     @step
     def _series(self) -> Series:
-        return self.source.read_as(self.reading).series(self.scalars)
+        return self.source.read_as(self.settings.reading).series(self.settings.scalars)
 
     def _series_of(self, wanted: Wanted) -> Series:
-        series = self.source.read_as(self.reading).series(wanted) if wanted else self._series
+        series = (
+            self.source.read_as(self.settings.reading).series(wanted) if wanted else self._series
+        )
         if len(series.domain) != len(self._series.domain):
             raise TopoHotspotsError("The layers must all be point arrays, or all cell arrays.")
         if (floor := self.floor) is None or not series.name.startswith(DENSITY):
@@ -107,15 +74,19 @@ class LayeredMapAnalysis(SeriesSettings, Classed, OnWorldMap):
 
     @step
     def _colors(self) -> _Variable:
-        return _Variable(self._series_of(None), self.color_start, self.color_end)
+        return _Variable(self._series_of(None), self.settings.color_start, self.settings.color_end)
 
     @step
     def _contours(self) -> _Variable:
-        return _Variable(self._series_of(self.contour_by), self.contour_start, self.contour_end)
+        return _Variable(
+            self._series_of(self.settings.contour_by),
+            self.settings.contour_start,
+            self.settings.contour_end,
+        )
 
     @step
     def _heights(self) -> _Variable:
-        return _Variable(self._series_of(self.height_by))
+        return _Variable(self._series_of(self.settings.height_by))
 
     @property
     def frame(self) -> Frame:
@@ -139,7 +110,10 @@ class LayeredMapAnalysis(SeriesSettings, Classed, OnWorldMap):
 
     def _limits(self) -> tuple[float, float]:
         try:
-            low, high = float(self.minimum_value or -np.inf), float(self.maximum_value or np.inf)
+            low, high = (
+                float(self.settings.minimum_value or -np.inf),
+                float(self.settings.maximum_value or np.inf),
+            )
         except ValueError:
             low = high = np.nan
         if not low <= high:
@@ -147,22 +121,30 @@ class LayeredMapAnalysis(SeriesSettings, Classed, OnWorldMap):
         return low, high
 
     def layers(self, step: int) -> Layers:
-        base, (low, high), level = self.base_map, self._limits(), self.contour_level
+        base, (low, high), level = self.base_map, self._limits(), self.settings.contour_level
         color = self._colors.layer(base.footprint, step)
-        lines = self._contours.layer(base.footprint, step, self.ghost_steps) if level else None
-        height = self._heights.layer(base.footprint, step) if self.height_by else None
+        lines = (
+            self._contours.layer(base.footprint, step, self.settings.ghost_steps) if level else None
+        )
+        height = self._heights.layer(base.footprint, step) if self.settings.height_by else None
         # Where there are no events at all is background, and would fill the lower classes.
         low = max(low, np.nextafter(0, 1)) if color.range[0] == 0 else low
 
         def shown(values: Array) -> Array:
             return np.where((values >= np.float64(low)) & (values <= high), values, np.nan)
 
-        breaks = self.breaks_of(shown(color.sample))
+        breaks = self.settings.breaks_of(shown(color.sample))
         classes = class_of(shown(color.rasters[0]), breaks)
         return Layers(base, color, classes, breaks, lines, level, height, self._series.method)
 
     def picture(self, name: str, step: int) -> Picture:
         return layered_map(self.layers(step))
+
+    def contents(self) -> Iterable[Array | None]:
+        return map(self._series.values, range(len(self.times)))
+
+    def automatic(self) -> dict[str, Any]:
+        return {"scalars": self._series.name}
 
 
 def _from_floor(series: Series, floor: float, step: int) -> Array:

@@ -16,10 +16,11 @@ from ....core.support.errors import TopoHotspotsError
 from ....io.checkpoints import Archive, warn_not_saved, write_archive
 from ....methods.density.estimate import Estimate
 from ....methods.density.ordered import Ordered
-from ....methods.density.plan import Plan, Settings, plan_step
+from ....methods.density.plan import DensityPlan, DensityRequest, plan_step
 from ....methods.density.window import Window
-from ...framework.streaming import ON
-from .density import CUBE, DensityAnalysis, event_span
+from ...framework.settings import ON
+from ..settings import CUBE
+from .density import DensityAnalysis, event_span
 
 
 class DensityStream:
@@ -32,9 +33,9 @@ class DensityStream:
 
     def take(self, job: DensityAnalysis, now: float) -> tuple[Estimate, float, bool]:
         """Add the job's events. Gives the last settled slice, its time, and if it is pending."""
-        if job.mode == CUBE:
+        if job.settings.mode == CUBE:
             raise TopoHotspotsError("A stream gives no cube. Use the Time Series mode.")
-        if job.region or job.end_correction == ON:
+        if job.settings.within or job.settings.end_correction == ON:
             raise TopoHotspotsError(
                 "A stream has no edge correction. Clear the region and the end correction."
             )
@@ -44,7 +45,7 @@ class DensityStream:
             raise TopoHotspotsError(
                 "Each step's degrees would get a map of their own. Send planar coordinates."
             )
-        plan = plan_step(frame, job.values_for(Settings), now)
+        plan = plan_step(frame, job.values_for(DensityRequest), now)
         window.add(now, events)
         self._steps = [*[step for step in self._steps if step < now][-1:], now]
         settled = self._slice(window, plan, now)
@@ -56,7 +57,11 @@ class DensityStream:
         """The slices up to the last step's time, for when no more events will come."""
         if not self._steps:
             return
-        window, settings, end = replace(self.window), job.values_for(Settings), self._steps[-1]
+        window, settings, end = (
+            replace(self.window),
+            job.values_for(DensityRequest),
+            self._steps[-1],
+        )
         clock = plan_step(window.frame, settings, end).clock
         lag = end - float(clock.times[0]) if clock else 0.0
         spacing = end - self._steps[0] or lag
@@ -64,7 +69,7 @@ class DensityStream:
             now = end + count * spacing
             yield self._slice(window, plan_step(window.frame, settings, now), now)
 
-    def _slice(self, window: Window, plan: Plan, now: float) -> tuple[Estimate, float, bool]:
+    def _slice(self, window: Window, plan: DensityPlan, now: float) -> tuple[Estimate, float, bool]:
         time, comm = float(plan.clock.times[0]) if plan.clock else now, self._comm
         start = event_span(plan, 0)[0]
         recent = window.since(start, comm) if plan.clock else window.latest(now, comm)

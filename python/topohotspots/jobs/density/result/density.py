@@ -4,50 +4,52 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+from ....core.events.events import Events
 from ....core.geo.frame import Amount, Moment
 from ....core.support.arrays import Array
+from ....datasets.file_series import write_series
 from ....datasets.rasters import write_array
 from ....datasets.series import VtkSteps
+from ....drawing.report.content import Report
+from ....drawing.shapes import Picture
 from ....io.files import PathLike
-from ....io.inputs import ArrayName, EventTable, plain_name
+from ....io.inputs import EventTable
 from ...framework.keywords import Names, takes
-from ...framework.result import Result, wrap
-from ...reading.analysis.columns import ColumnSettings
+from ...framework.recipe import events_facts
+from ...framework.report.details import Privacy
+from ...framework.result import Result, made_by, wrap
 from ...reading.result.inputs import events_of
-from ..analysis.density import CUBE, SERIES, DensityAnalysis
-from ..datasets import density_image
+from ...reading.result.keywords import ColumnKeywords
+from ..analysis.density import DensityAnalysis
+from ..analysis.layered_map import LayeredMapAnalysis
+from ..datasets import density_image, density_steps
+from ..settings import CUBE, SERIES, DensitySettings
+from .layered_map import Layered
+from .of_events import changed_density
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
-@dataclass(frozen=True, eq=False)
-class _DensitySteps(VtkSteps):
-    """Its slices need not each become an image first."""
+class DensitySeries(Result[DensityAnalysis], Sequence[Any]):
+    """The slices of a density, each computed when it is asked for, as ``pyvista.ImageData``.
 
-    estimate: Any = None
+    Its picture is the ``"map"`` that `layered_map` draws.
+    """
 
-    def values(self, array: ArrayName, mesh: object, step: int) -> Array:
-        return self.estimate.field(step, plain_name(array.name))
-
-
-class DensitySeries(Result, Sequence[Any]):
-    """The slices of a density, each computed when it is asked for, as ``pyvista.ImageData``."""
+    _call, _command = "space_time_kde(events", "layered-map"
 
     def __repr__(self) -> str:
         return f"<DensitySeries of {len(self):,} steps; {self._job.plan.smoothing}>"
 
-    def with_settings(self, **settings: Any) -> DensitySeries:
-        """The same events with other settings, such as a bandwidth, and no new pass over them."""
-        unread = ("by_category", "ratio_of") if self._job.events.category is None else ()
-        for name in settings.keys() & {"mode", *ColumnSettings.settings(), *unread}:
-            raise TypeError(f"{name} changes how events are read. Give it to space_time_kde.")
-        return super().with_settings(**settings)
-
     @property
     def times(self) -> Array:
         """The time of each slice."""
-        return self._job.plan.clock.times.copy()
+        return self._job.times.copy()
 
     def __len__(self) -> int:
         return int(self._job.estimate.steps)
@@ -58,11 +60,37 @@ class DensitySeries(Result, Sequence[Any]):
             return [self[step] for step in steps]
         return wrap(density_image(self._job.estimate, steps))
 
-    def _steps(self, times: Array) -> VtkSteps:
-        return _DensitySteps(self[0], times, self.__getitem__, estimate=self._job.estimate)
+    def _steps(self) -> VtkSteps:
+        return density_steps(self._job)
+
+    def _changed(self, settings: dict[str, Any], **inputs: Any) -> DensitySeries:
+        return DensitySeries(changed_density(self._job, settings))
+
+    @cached_property
+    def _map(self) -> Layered:
+        return Layered.of_density(LayeredMapAnalysis(), self._job)
+
+    def _pictures(self, names: Sequence[str], time: Moment | None) -> list[Picture]:
+        return self._map._pictures(names, time)
+
+    def _save(self, folder: Path, formats: Sequence[str], time: Moment | None) -> None:
+        self._map._save(folder, formats, time)
+        write_series(folder / "density.pvd", self._steps())
+
+    def _found(self) -> dict[str, Any]:
+        return self._map._found()
+
+    def _source_events(self) -> Events:
+        return self._job.events
+
+    def _report(self, privacy: Privacy) -> Report:
+        return self._map._report(privacy)
+
+    def _repr_html_(self) -> str:
+        return self._headline()
 
 
-@takes(DensityAnalysis)
+@takes(DensitySettings)
 def space_time_kde(
     events: Any,
     spatial_bandwidth: Amount | None = None,
@@ -75,31 +103,18 @@ def space_time_kde(
     neighbors: int | None = None,
     resolution_y: int | None = None,
     cell_size: Amount | None = None,
-    bounds: Sequence[float] | None = None,
+    grid_bounds: Sequence[float] | None = None,
     keep_outliers: bool = False,
     time_step: Amount | None = None,
-    start_time: Moment | None = None,
-    end_time: Moment | None = None,
+    grid_start: Moment | None = None,
+    grid_end: Moment | None = None,
     normalization: str = "Probability",
     by_category: bool = False,
     ratio_of: Names | None = None,
     ratio_minimum: float = 5.0,
-    region: PathLike | None = None,
+    within: PathLike | None = None,
     end_correction: str | None = None,
-    x_column: str | None = None,
-    y_column: str | None = None,
-    time_column: str | None = None,
-    time_of_day_column: str | None = None,
-    category_column: str | None = None,
-    weight_column: str | None = None,
-    coordinates: str | None = None,
-    date_order: str | None = None,
-    crs: str | None = None,
-    length_unit: str | None = None,
-    time_unit: str | None = None,
-    time_origin: str | None = None,
-    decimal_mark: str | None = None,
-    time_zone: str | None = None,
+    **shared: Unpack[ColumnKeywords],
 ) -> Any:
     """Estimate the density of events in space and time.
 
@@ -129,8 +144,9 @@ def space_time_kde(
     (64, 64, 120)
     """
     job = DensityAnalysis.of(locals(), source=events_of(events, copy=False))
-    if job.mode != SERIES:
-        return wrap(density_image(job.estimate, None if job.mode == CUBE else 0))
+    if (mode := job.settings.mode) != SERIES:
+        image = density_image(job.estimate, None if mode == CUBE else 0)
+        return made_by(job, image, **events_facts(job.events))
     return DensitySeries(job.connect(source=EventTable(copy.deepcopy(job.events))))
 
 

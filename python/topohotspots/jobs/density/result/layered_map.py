@@ -2,22 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from ....core.events.events import Events
 from ....core.geo.frame import Moment
+from ....drawing.report.content import Report
 from ....io.files import PathLike
-from ...framework.figures import present
-from ...framework.keywords import Names, takes
-from ...framework.result import nearest_step
+from ...framework.keywords import ClassKeywords, WorldMapKeywords, takes
+from ...framework.report.details import Privacy
 from ...reading.result.fields import steps_of
+from ...reading.result.keywords import SeriesKeywords
 from ..analysis.layered_map import LayeredMapAnalysis
+from ..report import layered_report
+from ..settings import LayeredMapSettings
+from .of_events import FieldResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from typing_extensions import Unpack
 
 
-@takes(LayeredMapAnalysis)
+class Layered(FieldResult[LayeredMapAnalysis]):
+    """For the command and for a `DensitySeries`. The function gives the mere figure."""
+
+    _call, _command = "layered_map(field", "layered-map"
+
+    def _source_events(self) -> Events | None:
+        return self._density.events if self._density else None
+
+    def _report(self, privacy: Privacy) -> Report:
+        one_event = self._density.estimate.of_events(1) if self._density else 0.0
+        return layered_report(self._job, privacy, one_event)
+
+    def _found(self) -> dict[str, Any]:
+        return {"steps": len(self._job.times)}
+
+
+class LayerKeywords(SeriesKeywords, ClassKeywords, WorldMapKeywords): ...
+
+
+@takes(LayeredMapSettings)
 def layered_map(
     field: Any,
     scalars: str | None = None,
@@ -35,19 +59,7 @@ def layered_map(
     contour_start: Moment | None = None,
     contour_end: Moment | None = None,
     height_by: str | None = None,
-    classes: str = "Exponential",
-    class_count: int = 7,
-    class_breaks: Sequence[float] | None = None,
-    highlight: int | Sequence[int] | None = None,
-    outlines: PathLike | None = None,
-    basemap_url: str | None = None,
-    basemap_credit: str | None = None,
-    geography: bool = True,
-    geographic: bool = False,
-    periodic: Names | None = None,
-    fill_value: float | None = None,
-    time_units: str | None = None,
-    central_longitude: float | None = None,
+    **shared: Unpack[LayerKeywords],
 ) -> Figure:
     """Draw up to three fields or periods at once: as classed colours, contours and height.
 
@@ -76,4 +88,4 @@ def layered_map(
     'Figure'
     """
     job = LayeredMapAnalysis.of(locals(), source=steps_of(field, None, scalars))
-    return present(job.draw(step=nearest_step(job, time)), path, show)
+    return Layered(job).plot(time=time, path=path, show=show)

@@ -9,49 +9,106 @@ from typing import Any
 import numpy as np
 
 from ....core.geo.frame import Frame, format_number
-from ....core.grids.footprint import Polygon
-from ....core.support.errors import listing
+from ....core.geo.polygons import Polygon
+from ....core.support.errors import listing, warn
 from ....core.time import dates
 from ....drawing.shapes import Picture
 from ....drawing.words import at_place, counted_as, format_excess, format_period, format_share
 from ....methods.standing.trends import TRENDS
-from ...framework.illustrated import PICTURES_GROUP, Illustrated, MapArea, OnWorldMap, area_around
-from ...framework.settings import Ids
-from ...framework.steps import Input, step
+from ...framework.illustrated import MapArea, Table, area_around
+from ...framework.steps import Input, part, step
+from ...reading.analysis.columns import EventAnalysis
 from ..pictures import charts, maps
-from .outbreaks import OutbreakAnalysis
+from ..settings import SELECTING, FindingsSettings
+from .outbreaks import OutbreakSearch
+from .standing import HotspotSearch
+from .study import Sample, TooFewEventsError
 
 PICTURES = "map", "outbreak_map", "timeline", "outbreak_chart", "trend", "bandwidth"
 _MOST_TOLD, _VERY_MANY = 3, 8
 
 
-class FindingsAnalysis(OutbreakAnalysis, Illustrated, OnWorldMap):
+class FindingsAnalysis(EventAnalysis[FindingsSettings]):
+    sample, hotspots, search = part(Sample), part(HotspotSearch), part(OutbreakSearch)
+    knows_the_globe = True
     table_names, time_columns = ("hotspots", "outbreaks"), ("start", "end", "peak_time")
 
-    minimum_size = Input[int | None]()
+    withhold_under = Input[int | None]()
     """For a report: pictures and sentences leave out what has fewer events than this."""
 
-    highlight_outbreaks = Ids(
-        "Outbreaks to highlight. In ParaView, a selection sets them.",
-        group=PICTURES_GROUP,
-        advanced=True,
-    )
+    @property
+    def frame(self) -> Frame:
+        return self.sample.own_frame
+
+    @property
+    def hotspots_table(self) -> Table:
+        return self.hotspots.table
+
+    @property
+    def outbreaks_table(self) -> Table:
+        return self.search.table
+
+    @property
+    def id_count(self) -> int:
+        return len(self.hotspots.standing)
+
+    @property
+    def marked_outbreaks(self) -> list[int]:
+        count = len(self.search.outbreaks.listed)
+        return [id_ for id_ in self.settings.highlight_outbreaks or () if 0 <= id_ < count]
+
+    @step
+    def by_category(self) -> dict[str, FindingsAnalysis]:
+        """An analysis of each that has enough events."""
+        self.values(), self.read("source")  # Each has all of these.
+        jobs, skipped = {}, []
+        controls = {name.casefold() for name in self.settings.controls or ()}
+        for name in (name for name in self.events.categories if name.casefold() not in controls):
+            try:
+                (job := self.with_settings(categories=[name])).run()
+                jobs[name] = job
+            except TooFewEventsError:
+                skipped.append(name)
+        if jobs and skipped:
+            left = listing(skipped)
+            warn(f"These categories have too few events or places, and are left out: {left}.")
+        return jobs
+
+    def warn_of_idle(self) -> None:
+        """Of several analyses, the first stands for all."""
+        if self.sample.is_for_each:
+            first = next(iter(self.by_category.values()))
+            first._unchecked, self._unchecked = self._unchecked, {}
+            first.warn_of_idle()
+        super().warn_of_idle()
+
+    def automatic(self) -> dict[str, Any]:
+        if self.sample.is_for_each:
+            return {}
+        bandwidth = self.hotspots.bandwidth / self.settings.smoothing
+        return {
+            "spatial_bandwidth": bandwidth,
+            "time_step": self.sample.steps and self.sample.steps.width,
+        }
 
     def run(self) -> object:
         return self.hotspots_table, self.outbreaks_table
 
     @property
     def picture_names(self) -> tuple[str, ...]:  # type: ignore[override]
-        return PICTURES if self.steps else ("map", "bandwidth")
+        return PICTURES if self.sample.steps else ("map", "bandwidth")
 
     @step
     def _view(self) -> tuple[slice, slice]:
         """The rows and columns of the grid that the maps show: most events, and all findings."""
-        lattice, places = self.standing.lattice, np.column_stack([self.study.x, self.study.y])
+        lattice, places = (
+            self.hotspots.standing.lattice,
+            np.column_stack([self.sample.study.x, self.sample.study.y]),
+        )
         (west, south, width, height), _ = area_around(places, self.frame, trim=True)  # type: ignore[misc]
         corners: list[Any] = [[[west, south], [west + width, south + height]]]
-        corners += [self.boundary.bounds] if self.boundary else []
-        for outlines in (self.standing.polygons, self.outbreak_polygons):
+        corners += [self.sample.boundary.bounds] if self.sample.boundary else []
+        for outlines in (self.hotspots.standing.polygons, self.search.outbreak_polygons):
             corners += [part[0] for parts in outlines.values() for part in parts]
         index = (np.concatenate(corners) - lattice.origin) / lattice.cell
         low, high = (
@@ -62,33 +119,41 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated, OnWorldMap):
 
     @step
     def map_area(self) -> MapArea:
-        if self.on_sphere:
-            return self.standing.lattice.domain, self.frame
-        lattice, (rows, columns) = self.standing.lattice, self._view
+        if self.sample.on_sphere:
+            return self.hotspots.standing.lattice.domain, self.frame
+        lattice, (rows, columns) = self.hotspots.standing.lattice, self._view
         origin = lattice.domain.at_index(np.array([[columns.start, rows.start, 0]]))[0]
-        height, width = self.standing.ids[rows, columns].shape
+        height, width = self.hotspots.standing.ids[rows, columns].shape
         return replace(lattice.domain, shape=(1, height, width), origin=origin), self.frame
 
     @step
     def _ground(self) -> maps.Ground:
-        standing = self.standing
+        standing = self.hotspots.standing
         view: Any = (
             self._view
-            if not self.on_sphere
+            if not self.sample.on_sphere
             else np.unravel_index(self.footprint.vertices(standing.density), standing.ids.shape)
         )
         risk = standing.risk and (standing.risk[0][view], standing.risk[1][view])
-        counted = (self.study.x, self.study.y, self.minimum_size) if self.minimum_size else None
-        return maps.Ground(self.base_map, standing.density[view], self.boundary, risk, counted)
+        counted = (
+            (self.sample.study.x, self.sample.study.y, self.withhold_under)
+            if self.withhold_under
+            else None
+        )
+        return maps.Ground(
+            self.base_map, standing.density[view], self.sample.boundary, risk, counted
+        )
 
     @step
     def withheld(self) -> tuple[set[int], ...]:
         """The ids of hotspots, and those of outbreaks."""
         counts = self.hotspots_table["event_count"], self.outbreaks_table["observed"]
-        return tuple(set(np.flatnonzero(n < (self.minimum_size or 0)).tolist()) for n in counts)
+        return tuple(set(np.flatnonzero(n < (self.withhold_under or 0)).tolist()) for n in counts)
 
     def _outlines(self, of_outbreaks: bool) -> dict[int, list[Polygon]]:
-        outlines = self.outbreak_polygons if of_outbreaks else self.standing.polygons
+        outlines = (
+            self.search.outbreak_polygons if of_outbreaks else self.hotspots.standing.polygons
+        )
         withheld = self.withheld[of_outbreaks]
         return {id_: parts for id_, parts in outlines.items() if id_ not in withheld}
 
@@ -96,50 +161,60 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated, OnWorldMap):
         hotspots, outbreaks, listed = (
             self.hotspots_table,
             self.outbreaks_table,
-            self.outbreaks.listed,
+            self.search.outbreaks.listed,
         )
-        chosen = self.highlighted(len(self.standing))
-        marked = [id_ for id_ in self.highlight_outbreaks or () if 0 <= id_ < len(listed)]
+        chosen, marked = self.highlighted, self.marked_outbreaks
         if name == "map":
             return maps.hotspot_map(
                 self._ground, hotspots, self._outlines(False), self._method, chosen
             )
         if name == "bandwidth":
-            curve = self.curve if self.spatial_bandwidth is None else None
-            return charts.bandwidth_chart(curve, self.bandwidth, self.frame)
+            curve = self.hotspots.curve if self.settings.spatial_bandwidth is None else None
+            return charts.bandwidth_chart(curve, self.hotspots.bandwidth, self.frame)
         if name == "outbreak_map":
-            graph = self.tracking.graph if self.tracking and listed else None
+            graph = self.search.tracking.graph if self.search.tracking and listed else None
             return maps.outbreak_map(
                 self._ground, outbreaks, self._outlines(True), graph, self._test, marked
             )
-        if self.steps is None or self.trends is None:
+        if self.sample.steps is None or self.hotspots.trends is None:
             return charts.notice("No history", "The events have no times, or only one.")
         if name == "trend":
-            return charts.trend_chart(self.trends, hotspots, chosen[0] if chosen else 0, self.frame)
+            return charts.trend_chart(
+                self.hotspots.trends, hotspots, chosen[0] if chosen else 0, self.frame
+            )
         if name == "timeline":
             return charts.timeline(
-                self.steps, outbreaks, self._test, marked, self.minimum_size or 0
+                self.sample.steps, outbreaks, self._test, marked, self.withhold_under or 0
             )
         if not listed:
             return charts.notice(
                 "No outbreak", "No place and period has more events than chance explains."
             )
         id_ = marked[0] if marked else 0
-        margins = self.margins
-        return charts.outbreak_chart(self.steps, *listed[id_].history(margins), outbreaks, id_)
+        margins = self.search.margins
+        return charts.outbreak_chart(
+            self.sample.steps, *listed[id_].history(margins), outbreaks, id_
+        )
 
     @property
     def _method(self) -> str:
-        against = "the controls" if self.controls else "the population" if self.population else ""
-        bandwidth = f"bandwidth {self.frame.format_length(self.bandwidth)}"
+        against = (
+            "the controls"
+            if self.settings.controls
+            else "the population"
+            if self.settings.population
+            else ""
+        )
+        bandwidth = f"bandwidth {self.frame.format_length(self.hotspots.bandwidth)}"
         return f"{bandwidth}, against {against}" if against else bandwidth
 
     @property
     def _test(self) -> str:
-        if self.steps is None:
+        if self.sample.steps is None:
             return "the events have no history"
-        within = {7: " within weekdays", 24: " within hours"}.get(self.cycle, "")
-        return f"p ≤ {self.alpha:g}, from {self.replicates:,} permutations of the dates{within}"
+        within = {7: " within weekdays", 24: " within hours"}.get(self.search.cycle, "")
+        alpha, replicates = self.settings.alpha, self.settings.replicates
+        return f"p ≤ {alpha:g}, from {replicates:,} permutations of the dates{within}"
 
     def describe(self) -> list[str]:
         small = [
@@ -148,14 +223,14 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated, OnWorldMap):
             if ids
         ]
         withheld = (
-            f"This report leaves out {' and '.join(small)} of under {self.minimum_size} events."
+            f"This report leaves out {' and '.join(small)} of under {self.withhold_under} events."
         )
         return [*self._hotspot_sentences(), *self._outbreak_sentences(), *[withheld] * bool(small)]
 
     def _hotspot_sentences(self) -> Iterator[str]:
-        table, frame, count = self.hotspots_table, self.frame, len(self.standing)
-        events = f"{len(self.rows):,} events"
-        events += f" of {listing(self.category)}" if self.category else ""
+        table, frame, count = self.hotspots_table, self.frame, len(self.hotspots.standing)
+        events = f"{len(self.sample.rows):,} events"
+        events += f" of {listing(self.settings.categories)}" if self.settings.categories else ""
         if count and 0 in self.withheld[0]:
             return
         if not count:
@@ -170,7 +245,7 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated, OnWorldMap):
         ratio = format_number(round(table["ratio"][0], 1))
         excess = (
             f"has {ratio} times the risk of"
-            if self.study.at_risk
+            if self.sample.study.at_risk
             else f"is {ratio} times as dense as"
         )
         yield (
@@ -179,29 +254,33 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated, OnWorldMap):
         )
         if tally := [f"{n} {name}" for name in TRENDS if (n := (table["trend"] == name).sum())]:
             yield f"Trends, against that of the whole area: {', '.join(tally)}."
-        elif self.steps:
+        elif self.sample.steps:
             yield "The period has too few time steps to tell trends."
 
     def _outbreak_sentences(self) -> Iterator[str]:
-        if self.steps is None:
+        if self.sample.steps is None:
             yield "The events have no history, so there are no trends and no outbreaks."
             return
-        table, count, frame = self.outbreaks_table, len(self.outbreaks.listed), self.frame
+        table, count, frame = self.outbreaks_table, len(self.search.outbreaks.listed), self.frame
         number = counted_as(count, "outbreak") if count else "no outbreak"
-        number += f" alive on {frame.format_time(self.steps.times[-1])}" * self.prospective
-        yield f"There {'are' if count > 1 else 'is'} {number} ({self._test}, seed {self.seed})."
+        number += (
+            f" alive on {frame.format_time(self.sample.steps.times[-1])}"
+            * self.settings.prospective
+        )
+        verb = "are" if count > 1 else "is"
+        yield f"There {verb} {number} ({self._test}, seed {self.settings.seed})."
         for id_ in sorted(set(range(min(count, _MOST_TOLD))) - self.withheld[1]):
             row = {name: column[id_] for name, column in table.items()}
             remarks = " It is a single incident." * int(row["single_incident"])
-            remarks += " It is ongoing." * int(row["ongoing"] and not self.prospective)
-            if self.prospective:
+            remarks += " It is ongoing." * int(row["ongoing"] and not self.settings.prospective)
+            if self.settings.prospective:
                 interval = _interval(row["recurrence_interval"], frame)
                 remarks += f" Chance gives one like it once in {interval}."
             yield (
                 f"Outbreak {id_}, {format_period(row['start'], row['end'], frame)}, "
                 f"{at_place(table, id_, frame)}: {format_excess(table, id_)}.{remarks}"
             )
-        if count >= _VERY_MANY and (share := np.mean(self.outbreak_ids >= 0)) > 0.5:
+        if count >= _VERY_MANY and (share := np.mean(self.search.outbreak_ids >= 0)) > 0.5:
             yield (
                 f"Outbreaks hold {share:.0%} of all events, so places differ in their timing "
                 "throughout. Check whether that comes from the recording, as with a satellite's "
@@ -210,6 +289,11 @@ class FindingsAnalysis(OutbreakAnalysis, Illustrated, OnWorldMap):
         if singles := int(table["single_incident"][_MOST_TOLD:].sum()):
             are = "are single incidents" if singles > 1 else "is a single incident"
             yield f"Of the others, {singles} {are}: rows at one place and instant."
+
+    def options(self) -> dict[str, Any]:
+        """In the command, today's names select while reading, and the former ones here."""
+        former = {name: self.declared()[name].former or name for name in SELECTING}
+        return {former.get(name, name): value for name, value in super().options().items()}
 
 
 def _interval(time: float, frame: Frame) -> str:

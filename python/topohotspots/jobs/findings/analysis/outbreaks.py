@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ....core.geo.polygons import Polygons
+from ....core.geo.polygons import Polygon, Polygons
 from ....core.geo.rings import onto_sphere
-from ....core.grids.footprint import Polygon
 from ....core.parallel.communicator import Communicator, alone
 from ....core.support.arrays import Array
 from ....core.support.errors import TopoHotspotsError, warn
@@ -22,87 +21,64 @@ from ....methods.outbreaks.scan import Discs, Scan, discs_over, weekdays_matter
 from ....methods.significance import NullMaxima
 from ....methods.tracking.tracking import Tracking
 from ...framework.illustrated import Table
-from ...framework.settings import Choice, Flag, Integer, Quantity
-from ...framework.steps import step, value_step
-from ...framework.streaming import OFF, ON
-from .standing import StandingAnalysis
+from ...framework.places import with_places
+from ...framework.settings import ON
+from ...framework.steps import Input, part, step, value_step
+from ...reading.analysis.columns import EventPart
+from ..settings import FindingsSettings
+from .study import Sample
 
-OUTBREAKS = "Outbreaks"
-_RARELY: dict[str, Any] = {"group": OUTBREAKS, "advanced": True}
 
-
-class OutbreakAnalysis(StandingAnalysis):
-    prospective = Flag(
-        False,
-        "Test only for outbreaks that are alive at the last date, as in a daily run.",
-        group=OUTBREAKS,
-    )
-    replicates = Integer(
-        99,
-        "How many times the dates are permuted. More make the p-values more exact.",
-        minimum=19,
-        maximum=99_999,
-        group=OUTBREAKS,
-    )
-    max_duration = Quantity(
-        "The longest time that is tested as one outbreak. Unset (0 in ParaView), half of the "
-        "period, and at most a year.",
-        **_RARELY,
-    )
-    keep_weekdays = Choice(
-        None,
-        (ON, OFF),
-        "Permute dates only within their weekday; with hourly steps, within their hour of the day. "
-        "Unset, it is on if places differ in their busy days.",
-        **_RARELY,
-    )
-    max_outbreaks = Integer(100, "The most outbreaks to list.", minimum=1, **_RARELY)
-
-    on_all_ranks: Callable[[Callable[[Communicator], Any]], Any] = staticmethod(alone)
+class OutbreakSearch(EventPart[FindingsSettings]):
+    sample = part(Sample)
+    on_all_ranks = Input[Callable[[Callable[[Communicator], Any]], Any] | None]()
     """Under MPI this job runs on the first rank, and this calls the others in."""
 
     @value_step
     def cycle(self) -> int:
         """Dates are exchanged only among steps that lie a multiple of this apart."""
-        steps, study = self.steps, self.study
+        steps, study = self.sample.steps, self.sample.study
         assert steps is not None
         cycle = {1.0: 7, 1 / 24: 24}.get(steps.width, 1) if self.frame.dated else 1
-        if self.keep_weekdays == ON and cycle == 1:
+        if self.settings.keep_weekdays == ON and cycle == 1:
             raise TopoHotspotsError(
                 "Weekdays can be kept only for dates, in steps of a day or an hour. Leave it unset."
             )
-        if self.keep_weekdays is None:
+        if self.settings.keep_weekdays is None:
             repeats = cycle > 1 and len(steps) >= 4 * cycle
             return (
                 cycle if repeats and weekdays_matter(study.x, study.y, steps.of_event, cycle) else 1
             )
-        return cycle if self.keep_weekdays == ON else 1
+        return cycle if self.settings.keep_weekdays == ON else 1
 
     @step
     def _discs(self) -> Discs:
-        return discs_over(self.study.x, self.study.y, self.on_sphere)
+        return discs_over(self.sample.study.x, self.sample.study.y, self.sample.on_sphere)
 
     @step
     def scan(self) -> Scan:
-        steps = self.steps
+        steps = self.sample.steps
         assert steps is not None
         longest = min(len(steps) / 2, steps.a_year + 0.5)
-        if self.max_duration is not None:
-            longest = self.frame.duration(self.max_duration, "max duration") / steps.width + 0.05
-        rule = self.cycle, int(np.clip(longest, 1, len(steps))), self.prospective
+        if self.settings.max_duration is not None:
+            longest = (
+                self.frame.duration(self.settings.max_duration, "max duration") / steps.width + 0.05
+            )
+        rule = self.cycle, int(np.clip(longest, 1, len(steps))), self.settings.prospective
         return Scan(self._discs, steps.of_event, len(steps), *rule)
 
     @property
     def margins(self) -> Margins:
-        return Margins(self.study.x, self.study.y, self.scan, self.on_sphere)
+        return Margins(self.sample.study.x, self.sample.study.y, self.scan, self.sample.on_sphere)
 
     @step
     def null(self) -> NullMaxima:
-        return self.on_all_ranks(partial(self.scan.null_maxima, self.replicates, self.seed))
+        work = partial(self.scan.null_maxima, self.settings.replicates, self.settings.seed)
+        return (self.on_all_ranks or alone)(work)
 
     def incidents(self, outbreak: Outbreak) -> Array:
         """How many of its events each place and instant has. A count is no incident."""
-        events, rows = self.events, self.rows[outbreak.events]
+        events, rows = self.events, self.sample.rows[outbreak.events]
         if events.weight is not None or events.time is None:
             return np.ones(len(rows), np.int64)
         return np.unique(
@@ -116,14 +92,18 @@ class OutbreakAnalysis(StandingAnalysis):
     @step
     def outbreaks(self) -> Outbreaks:
         """From the strongest down, and single incidents last."""
-        if self.steps is None:
-            if self.prospective:
+        if self.sample.steps is None:
+            if self.settings.prospective:
                 raise TopoHotspotsError(
                     "A prospective run needs events of several dates. Check the time column."
                 )
             return Outbreaks([])
         outbreaks = find_outbreaks(
-            self.margins, self.null, self.alpha, self.steps.a_year, self.max_outbreaks
+            self.margins,
+            self.null,
+            self.settings.alpha,
+            self.sample.steps.a_year,
+            self.settings.max_outbreaks,
         )
         if outbreaks.more:
             warn(
@@ -134,7 +114,7 @@ class OutbreakAnalysis(StandingAnalysis):
 
     @step
     def outbreak_ids(self) -> Array:
-        ids = np.full(len(self.rows), -1, np.int32)
+        ids = np.full(len(self.sample.rows), -1, np.int32)
         for id_, outbreak in enumerate(self.outbreaks.listed):
             ids[outbreak.events] = id_
         return ids
@@ -151,7 +131,7 @@ class OutbreakAnalysis(StandingAnalysis):
         return {id_: onto_sphere(parts, chart) if chart else parts for id_, (parts, chart) in pairs}
 
     @step
-    def outbreaks_table(self) -> Table:
+    def table(self) -> Table:
         listed = self.outbreaks.listed
         start, end, peak_time, y, x = np.reshape(list(map(self._when_and_where, listed)), (-1, 5)).T
         observed = np.array([len(outbreak.events) for outbreak in listed], np.int64)
@@ -168,23 +148,27 @@ class OutbreakAnalysis(StandingAnalysis):
             "incidents": np.array([len(self.incidents(outbreak)) for outbreak in listed], np.int64),
             "single_incident": np.array(list(map(self._is_single, listed)), bool),
         }
-        if self.prospective and self.steps:
-            table["recurrence_interval"] = self.steps.width / p_value
-        return self.with_places(table)
+        if self.settings.prospective and self.sample.steps:
+            table["recurrence_interval"] = self.sample.steps.width / p_value
+        return with_places(self.job, table)
 
     def _when_and_where(self, outbreak: Outbreak) -> list[float]:
-        assert self.events.time is not None and self.steps is not None  # noqa: PT018
+        assert self.events.time is not None and self.sample.steps is not None  # noqa: PT018
         time, (peak, y, x) = (
-            self.events.time[self.rows[outbreak.events]],
+            self.events.time[self.sample.rows[outbreak.events]],
             outbreak.regions[0].seen_from(None, outbreak.regions[0].peak[None])[0],
         )
-        busiest = np.interp(peak, np.arange(len(self.steps)), self.steps.times)
+        busiest = np.interp(peak, np.arange(len(self.sample.steps)), self.sample.steps.times)
         return [time.min(), time.max(), time[np.abs(time - busiest).argmin()], y, x]
 
     @step
     def evidence(self) -> EvidenceField | None:
-        box = None if self.on_sphere else self.study.box
-        return None if self.steps is None else EvidenceField(self.outbreaks.listed, box, self.steps)
+        box = None if self.sample.on_sphere else self.sample.study.box
+        return (
+            None
+            if self.sample.steps is None
+            else EvidenceField(self.outbreaks.listed, box, self.sample.steps)
+        )
 
     @step
     def tracking(self) -> Tracking | None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -17,70 +16,27 @@ from ....core.support.arrays import Array
 from ....core.support.errors import TopoHotspotsError, listing, warn
 from ....core.support.lazy import spatial
 from ....core.support.memory import check_fits
+from ....core.time.gaps import gaps_in, warn_of_gaps
+from ....core.time.steps import Steps
 from ....io.events.selection import Selection
 from ....io.population import read_population
 from ....io.regions import in_region, read_region
 from ....methods.density.survey import Scope, Survey
 from ....methods.standing.surfaces import Study
-from ...framework.settings import File, Flag, Integer, Number, Numbers, Text, Texts, Time
 from ...framework.steps import step, value_step
-from ...reading.analysis.columns import SHAPES, EventAnalysis
+from ...reading.analysis.columns import EventPart
+from ..settings import EACH, FindingsSettings
 
-EACH = "each"
 LEAST_EVENTS = 10
-_COMPARE, _EXTENT = "Compare With", "Extent"
-_RARELY: dict[str, Any] = {"group": _EXTENT, "advanced": True}
 
 
 class TooFewEventsError(TopoHotspotsError):
     """There are too few events or places for any statistic."""
 
 
-class StudyAnalysis(EventAnalysis):
-    knows_the_globe = True
-
-    category = Texts("Analyse only the events of these categories.")
-    alpha = Number(
-        0.05,
-        "The highest p-value that counts as real, for hotspots, trends and outbreaks alike.",
-        minimum=1e-9,
-        maximum=0.5,
-    )
-    seed = Integer(
-        0, "The same seed gives the same answer.", minimum=0, maximum=2**31 - 1, advanced=True
-    )
-    region = File(
-        *SHAPES,
-        "The polygons in which events could be recorded. The density is corrected at their edge, "
-        "and events outside are left out.",
-        group=_COMPARE,
-    )
-    population = File(
-        f"{SHAPES[0]} tif tiff asc img",
-        "Regions or rasters",
-        "The people at risk: regions with a population, or a raster of people in each cell. "
-        "Hotspots are then those of the relative risk.",
-        group=_COMPARE,
-    )
-    population_attribute = Text(
-        "The attribute or band that holds the population. Unset, it is found by name.",
-        group=_COMPARE,
-        advanced=True,
-    )
-    controls = Texts(
-        "The categories that stand for the people at risk. Hotspots are then those of the other "
-        "events' relative risk.",
-        group=_COMPARE,
-    )
-    start_time = Time("The first date or time. Unset, that of the first event.", **_RARELY)
-    end_time = Time("The last date or time. Unset, that of the last event.", **_RARELY)
-    bounds = Numbers(4, "x min, x max, y min, y max. Events outside are left out.", **_RARELY)
-    keep_outliers = Flag(
-        False, "Analyse the few events that lie far off in place or time too.", **_RARELY
-    )
-
+class Sample(EventPart[FindingsSettings]):
     @step
-    def frame(self) -> Frame:
+    def own_frame(self) -> Frame:
         if not self.on_sphere:
             return self.events.frame
         return self.events.frame.in_degrees(on_the_sphere(self.events.take(self.rows)).x)
@@ -91,14 +47,16 @@ class StudyAnalysis(EventAnalysis):
         if (events := self.events).frame.projection is None or self.is_for_each:
             return False
         places = events.frame.projection, events.x[self.rows], events.y[self.rows]
-        if spans_globe(*places) and not (self.bounds or self.region):
+        if spans_globe(*places) and not (self.settings.bounds or self.settings.within):
             return True
         warn_if_wide(*places)
         return False
 
     @step
     def boundary(self) -> Polygons | None:
-        return read_region(self.region, self.events.frame) if self.region else None
+        return (
+            read_region(self.settings.within, self.events.frame) if self.settings.within else None
+        )
 
     @step
     def _counts(self) -> Array:
@@ -111,10 +69,10 @@ class StudyAnalysis(EventAnalysis):
                 "A p-value needs counts, so give whole numbers, or set the weight column to (none)."
             )
         check_fits(700.0 * weight.sum(), f"Analysing {weight.sum():,.0f} events", "Select fewer.")
-        survey = Survey(events, self.values_for(Scope, all_time=events.time is None))
+        survey = Survey(events, self.job.values_for(Scope, all_time=events.time is None))
         if survey.missed:
             raise TopoHotspotsError(f"No event lies in the time range. {survey.missed}")
-        inside = Selection(area=self.bounds).by_place(events.x, events.y, False, SERIAL)
+        inside = Selection(area=self.settings.bounds).by_place(events.x, events.y, False, SERIAL)
         for name in ("x", "y") if events.time is None else ("x", "y", "time"):
             values, extent = getattr(events, name), survey.extent(name)
             inside &= (values >= extent.low) & (values <= extent.high)
@@ -128,27 +86,27 @@ class StudyAnalysis(EventAnalysis):
 
     @property
     def is_for_each(self) -> bool:
-        names = [name.casefold() for name in self.category or ()]
+        names = [name.casefold() for name in self.settings.categories or ()]
         return names == [EACH] and EACH not in map(str.casefold, self.events.categories)
 
     @step
     def _people(self) -> tuple[Array, Array, Array] | None:
-        if not self.population:
+        if not self.settings.population:
             return None
-        if self.controls:
+        if self.settings.controls:
             raise TopoHotspotsError(
                 "Events are compared with a population or with controls. Give one."
             )
         x, y, people = read_population(
-            self.population, self.population_attribute, self.events.frame
+            self.settings.population, self.settings.population_attribute, self.events.frame
         )
         inside = np.full(len(x), True) if self.boundary is None else self.boundary.locate(x, y) >= 0
-        if self.bounds:
+        if self.settings.bounds:
             inside &= (
-                (x >= self.bounds[0])
-                & (x <= self.bounds[1])
-                & (y >= self.bounds[2])
-                & (y <= self.bounds[3])
+                (x >= self.settings.bounds[0])
+                & (x <= self.settings.bounds[1])
+                & (y >= self.settings.bounds[2])
+                & (y <= self.settings.bounds[3])
             )
         if not inside.any():
             raise TopoHotspotsError(
@@ -164,10 +122,14 @@ class StudyAnalysis(EventAnalysis):
                 "One analysis for each category needs Python or the command line. "
                 f"Here, choose from: {listing(self.events.categories)}."
             )
-        events, counts = self.events, self._counts * self._of(self.category)
-        if self.controls and self.category and (self._of(self.controls) & (counts > 0)).any():
+        events, counts = self.events, self._counts * self._of(self.settings.categories)
+        if (
+            self.settings.controls
+            and self.settings.categories
+            and (self._of(self.settings.controls) & (counts > 0)).any()
+        ):
             raise TopoHotspotsError("A category cannot be both analysed and a control. Choose one.")
-        counts = counts * ~self._of(self.controls) if self.controls else counts
+        counts = counts * ~self._of(self.settings.controls) if self.settings.controls else counts
         if self._people is not None:
             counts = counts * _inhabited(self._people, events, counts > 0)
         rows = np.repeat(np.arange(len(counts)), counts)
@@ -186,8 +148,10 @@ class StudyAnalysis(EventAnalysis):
     @step
     def study(self) -> Study:
         events, rows, at_risk = self.events, self.rows, self._people
-        if self.controls:
-            controls = np.repeat(np.arange(len(events)), self._counts * self._of(self.controls))
+        if self.settings.controls:
+            controls = np.repeat(
+                np.arange(len(events)), self._counts * self._of(self.settings.controls)
+            )
             if len(controls) < LEAST_EVENTS:
                 raise TopoHotspotsError(
                     f"There are only {len(controls)} controls, and a test needs at least "
@@ -198,13 +162,35 @@ class StudyAnalysis(EventAnalysis):
         carried = partial(events.frame.carried_to, self.frame)
         at_risk = at_risk and (*carried(*at_risk[:2]), at_risk[2])
         x, y = carried(events.x[rows], events.y[rows])
-        return Study(x, y, self.boundary, at_risk, bool(self.controls), self.on_sphere)
+        return Study(x, y, self.boundary, at_risk, bool(self.settings.controls), self.on_sphere)
 
     def by_row(self, ids: Array) -> Array:
         """Ids of the analysed events, as those of all rows of the input."""
         labels = np.full(len(self.events), -1, np.int32)
         labels[self.rows] = ids
         return labels
+
+    @step
+    def steps(self) -> Steps | None:
+        """None if the events have no history."""
+        if (time := self.events.time) is None:
+            return None
+        width = (
+            None
+            if self.settings.time_step is None
+            else self.frame.duration(self.settings.time_step, "time step")
+        )
+        consequence = (
+            "Trends and outbreaks are relative to the whole area, so a gap in all of it makes none."
+        )
+        warn_of_gaps(gaps_in(time[self.rows], self.frame.dated), self.frame, consequence)
+        if len(steps := Steps.of(time[self.rows], self.frame, width)) > 1:
+            return steps
+        warn(
+            f"All events fall in one time step, {self.frame.format_time(steps.times[0])}, so there "
+            "are no trends and no outbreaks. Check the time column and the time step."
+        )
+        return None
 
 
 def _inhabited(people: tuple[Array, Array, Array], events: Events, wanted: Array) -> Array:

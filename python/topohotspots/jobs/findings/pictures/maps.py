@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.grids.footprint import Polygon
+from ....core.geo.polygons import Polygon
 from ....core.support.arrays import Array
 from ....core.support.graphs import connected
 from ....drawing.captions import spread_out

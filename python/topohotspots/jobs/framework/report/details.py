@@ -13,7 +13,7 @@ from ....core.events.events import Events
 from ....core.geo.frame import Frame
 from ....core.support.arrays import Array
 from ....core.time import dates
-from ....drawing.report.content import Json, Table
+from ....drawing.report.content import Json, ReportTable
 from ....methods.tracking.graph import KINDS, ReebGraph
 
 MOST_ITEMS = 300
@@ -26,16 +26,16 @@ Cell = tuple[str, float | str]
 
 @dataclass(frozen=True)
 class Privacy:
-    minimum_size: int = 5
+    withhold_under: int = 5
     show_events: bool = False
 
     @property
     def least(self) -> int:
         """How many events a hotspot needs to be shown."""
-        return self.minimum_size if self.minimum_size > 1 else 0
+        return self.withhold_under if self.withhold_under > 1 else 0
 
     def is_small(self, counts: Any) -> Array:
-        return (np.asarray(counts) > 0) & (np.asarray(counts) < self.minimum_size)
+        return (np.asarray(counts) > 0) & (np.asarray(counts) < self.withhold_under)
 
     def shown(self, counts: Array) -> list[int | None]:
         """A lone small count could be worked out from the total, so the next smallest goes too."""
@@ -43,6 +43,20 @@ class Privacy:
         if hidden.sum() == 1 and (rest := np.flatnonzero(~hidden & (counts > 0))).size:
             hidden[rest[counts[rest].argmin()]] = True
         return [None if hide else count for hide, count in zip(hidden, counts.tolist())]
+
+    def note(self, has_events: bool) -> str:
+        if not has_events:
+            return (
+                "No events were given, so none could be counted or withheld. If the field is a "
+                "density of few events, a lone hotspot may show where one of them is."
+            )
+        shown = "The map shows single events" if self.show_events else "No single event is shown"
+        if self.withhold_under == 1:
+            return f"{shown}, and no count is withheld."
+        return (
+            f"{shown}. Counts under {self.withhold_under} are withheld, and so is one more where a "
+            "total would give a lone one away."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +133,7 @@ class Details:
             return self._chart(title, names, seen, due)
         # A rare category's mere name would tell of its events.
         order = np.argsort(-seen, kind="stable")[:_MOST_CATEGORIES]
-        order = order[seen[order] >= self.privacy.minimum_size]
+        order = order[seen[order] >= self.privacy.withhold_under]
         size = len(order) + (seen[order].sum() < len(rows))
         seen, due = (np.r_[n[order], len(rows) - n[order].sum()][:size] for n in (seen, due))
         named = [*(names[index] for index in order), "all others"][:size]
@@ -172,9 +186,11 @@ def moment(time: float, frame: Frame) -> Cell:
     return dates.spoken(np.floor(time)) if frame.dated else f"{time:.6g}", float(time)
 
 
-def tabled(title: str, rows: dict[str, dict[str, Cell]]) -> Table:
+def tabled(title: str, rows: dict[str, dict[str, Cell]]) -> ReportTable:
     """From each key's cells by their column. Columns with nothing in them are left out."""
     columns = [
         name for name in next(iter(rows.values()), {}) if any(r[name][0] for r in rows.values())
     ]
-    return Table(title, columns, [(key, [r[name] for name in columns]) for key, r in rows.items()])
+    return ReportTable(
+        title, columns, [(key, [r[name] for name in columns]) for key, r in rows.items()]
+    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from ....drawing.shapes import Picture
 from ....drawing.words import counted_as, format_point
 from ....io import atlas
 from ....methods.tracking.graph import ReebGraph
-from ..places import NamesPlaces
+from ..places import with_places
 from .details import Cell, Privacy, number
 
 UNTESTED = (
@@ -38,8 +39,8 @@ def peak_cell(value: float, array: str, frame: Frame) -> dict[str, Cell]:
     return {f"Peak, {unit}" if unit else "Peak": number(value, format_number(value * factor))}
 
 
-def named_places(job: NamesPlaces, points: Array) -> dict[str, Array]:
-    return job.with_places({"x": points[:, 0], "y": points[:, 1], **job.frame.degrees(points)})
+def named_places(job: Any, points: Array) -> dict[str, Array]:
+    return with_places(job, {"x": points[:, 0], "y": points[:, 1], **job.frame.degrees(points)})
 
 
 def steps_to_play(graph: ReebGraph, steps: Array) -> list[int]:
@@ -64,12 +65,12 @@ def ground_of(
     """The ground of a density of these events; or else a bare one, and the field to shade it."""
     if events is None or not readout.unit or np.nanmax(field) <= 0:
         return Ground(base, np.ones_like(field), None, None), field
-    counted = events.x, events.y, privacy.minimum_size
+    counted = events.x, events.y, privacy.withhold_under
     return Ground(base, np.nan_to_num(field).clip(0), None, None, counted), None
 
 
 def left_out(withheld: int, surplus: int, privacy: Privacy) -> list[str]:
-    small = f"{counted_as(withheld, 'hotspot')} of under {privacy.minimum_size} events"
+    small = f"{counted_as(withheld, 'hotspot')} of under {privacy.withhold_under} events"
     lines = [f"This report leaves out {small}."] * (withheld > 0)
     return lines + [f"The smallest {surplus:,} are left out for room."] * (surplus > 0)
 

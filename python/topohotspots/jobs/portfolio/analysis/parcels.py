@@ -1,4 +1,4 @@
-"""Layers to attributes of parcels."""
+"""Parcels: read, simulated, and given attributes from layers."""
 
 from __future__ import annotations
 
@@ -10,49 +10,32 @@ from ....core.geo.frame import Frame
 from ....core.support.arrays import Array
 from ....core.support.errors import TopoHotspotsError, listing, warn
 from ....io.inputs import ArrayName, Field, plain_name
-from ....methods.portfolio.downscale import MEAN, STATISTICS, Patches, zonal
+from ....methods.portfolio.downscale import ParcelPatches, zonal
 from ....methods.portfolio.parcels import Parcels
 from ....methods.portfolio.simulate import simulate_parcels
-from ...framework.settings import Choice, Files, Integer, Quantity, Text
 from ...framework.steps import Analysis, Input
 from ..files.layers import distance_layer, raster_layer
 from ..files.parcels import read_parcels
+from ..settings import DownscalingSettings, ParcelFileSettings, SimulatedParcelSettings
 
 
-class Downscaling(Analysis):
+class Downscaling(Analysis[DownscalingSettings]):
     parcels, field = Input[Parcels](), Input[Field | None]()
-
-    distance_to = Files(
-        "geojson json gpkg shp zip",
-        "Features",
-        "Files of areas, lines or points. Each gives an attribute to_NAME, "
-        "the distance to the nearest.",
-    )
-    rasters = Files("tif tiff img asc", "Rasters", "Files whose bands each give an attribute.")
-    statistic = Choice(
-        MEAN,
-        STATISTICS,
-        "How a parcel's patches are summed up. In a sum, a patch has its share of a raster's cell, "
-        "and a field is integrated.",
-        aliases={"min": STATISTICS[1], "max": STATISTICS[2]},
-    )
-    patch_size = Quantity(
-        "The side of a patch; in metres, if the coordinates are known.", default=30.0
-    )
-    prefix = Text("Put before the new names, such as for a second statistic of the same layer.")
 
     def run(self) -> Parcels:
         parcels, frame, attributes = self.parcels, self.parcels.frame, dict(self.parcels.attributes)
-        if not (self.distance_to or self.rasters or self.field):
+        if not (self.settings.distance_to or self.settings.rasters or self.field):
             return parcels
-        patches = Patches.of(parcels, frame.length(self.patch_size or 0, "patch size"))
-        how = patches, frame, self.statistic
-        layers = [distance_layer(path, *how) for path in self.distance_to or ()]
-        layers += [raster_layer(path, *how) for path in self.rasters or ()]
+        patches = ParcelPatches.of(
+            parcels, frame.length(self.settings.patch_size or 0, "patch size")
+        )
+        how = patches, frame, self.settings.statistic
+        layers = [distance_layer(path, *how) for path in self.settings.distance_to or ()]
+        layers += [raster_layer(path, *how) for path in self.settings.rasters or ()]
         layers += [_field_layer(self.field, *how)] if self.field else []
         empty = np.zeros(len(parcels), bool)
         for name, values in (item for layer in layers for item in layer.items()):
-            if (name := f"{self.prefix or ''}{name}") in attributes:
+            if (name := f"{self.settings.prefix or ''}{name}") in attributes:
                 raise TopoHotspotsError(
                     f"The parcels have an attribute {name!r} already. Set a prefix."
                 )
@@ -65,7 +48,9 @@ class Downscaling(Analysis):
         return replace(parcels, attributes=attributes, find_geometry=lambda: parcels.geometry)
 
 
-def _field_layer(field: Field, patches: Patches, frame: Frame, statistic: str) -> dict[str, Array]:
+def _field_layer(
+    field: Field, patches: ParcelPatches, frame: Frame, statistic: str
+) -> dict[str, Array]:
     on_cells = not field.names(on_cells=False)
     names, domain = field.names(on_cells) or [field.find(None).name], field.domain(on_cells)
     (low, high), target = domain.bounds[:, 2], field.frame()
@@ -87,24 +72,14 @@ def _field_layer(field: Field, patches: Patches, frame: Frame, statistic: str) -
     return dict(zip(map(plain_name, names), values))
 
 
-class ParcelReading(Analysis):
-    file_name = Files(
-        "geojson json gpkg shp zip tif tiff csv tsv txt gz xlsx parquet dat",
-        "Parcels (TopoHotspots)",
-        "The file to read. For Marxan: its folder, its input.dat or its pu.dat.",
-    )
-    id_column = Text("The column of ids. Unset, one named id; else parcels are numbered from 1.")
-
+class ParcelReading(Analysis[ParcelFileSettings]):
     def run(self) -> Parcels:
-        files = self.file_name or ()
+        files = self.settings.file_name or ()
         if len(files) != 1:
             raise TopoHotspotsError("Parcels come in one file. Choose one.")
-        return read_parcels(files[0], self.id_column)
+        return read_parcels(files[0], self.settings.id_column)
 
 
-class ParcelSimulation(Analysis):
-    across = Integer(28, "How many parcels lie along each side.", minimum=2, maximum=2000)
-    seed = Integer(1, "The same seed gives the same parcels.", minimum=0, maximum=2**31 - 1)
-
+class ParcelSimulation(Analysis[SimulatedParcelSettings]):
     def run(self) -> Parcels:
-        return simulate_parcels(self.across, self.seed)
+        return simulate_parcels(self.settings.across, self.settings.seed)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,78 +18,26 @@ from ....methods.portfolio import trade_off
 from ....methods.portfolio.connected import piece_count, solve_connected
 from ....methods.portfolio.limits import format_total
 from ....methods.portfolio.optimise import Optimum
-from ....methods.portfolio.parcels import LOCKED_IN, LOCKED_OUT
+from ....methods.portfolio.parcels import LOCKED_IN, LOCKED_OUT, Parcels
 from ....methods.portfolio.plan import Plan
-from ...framework.illustrated import DRAWN, Classed, MapArea, Table, area_around
-from ...framework.settings import Choice, File, Flag, Ids, Integer, Text, Texts
-from ...framework.steps import step, value_step
+from ...framework.illustrated import Illustrated, MapArea, Table, area_around
+from ...framework.steps import Input, part, step, value_step
 from ..files.store import read_choice, read_plans, save_plan
 from ..pictures import charts, comparison, parallel, parcel_map
-from .planning import SCREENING, SOLVING, Planning
+from ..settings import ATTRIBUTE, BY_ID, MOST_SHOWN, RANK, PlanSettings, PortfolioSettings
+from .planning import Planning
 
-HIGHLIGHT, ADD, REMOVE, SHORTLIST = "Highlight", "Add", "Remove", "Shortlist"
-CHOICE, RANK, ATTRIBUTE = "Choice", "Rank", "Attribute"
-_ADJUST, _SAVED, _CURRENT, _MOST_SHOWN = "Adjusting", "Portfolios", "Current", 6
+_CURRENT = "Current"
 RESULTS = "Rank", "Eligible", "Optimum", "Selected"
 
 
-class PortfolioAnalysis(Planning, Classed):
+class PortfolioAnalysis(Illustrated[PortfolioSettings]):
+    parcels, planning = Input[Parcels](), part(Planning)
     picture_names = "map", "totals", "distributions", "trade_off", "comparison", "attributes"
     table_names = "parcels", "totals", "trade_off"
-    group_order = SOLVING, SCREENING, *Classed.group_order
-
-    selection_action = Choice(
-        HIGHLIGHT,
-        (HIGHLIGHT, ADD, REMOVE, SHORTLIST),
-        "What a selection on the map or a brush on the parallel coordinates does.",
-    )
-    added = Ids("ParcelIds that are put into the plan by hand.", group=_ADJUST, advanced=True)
-    removed = Ids("ParcelIds that are taken out by hand.", group=_ADJUST, advanced=True)
-    start_from = Text("A saved portfolio to adjust, in the place of the optimum.", group=_ADJUST)
-    import_plan = File(
-        "csv txt dat",
-        "Plans",
-        "A Marxan solution or a list of ids to adjust.",
-        group=_ADJUST,
-        advanced=True,
-    )
-    sweep_steps = Integer(
-        0,
-        "For how many budgets the trade-off curve has a plan solved. With 0 it is a quick bound.",
-        minimum=0,
-        maximum=200,
-        group=_ADJUST,
-    )
-    portfolio_file = File(
-        "json", "Portfolios", "The file that holds the saved plans.", group=_SAVED, may_be_new=True
-    )
-    portfolio_name = Text(
-        "The name to save this plan under. Unset, Plan and a number.", group=_SAVED
-    )
-    color_by = Choice(CHOICE, (CHOICE, RANK, ATTRIBUTE), "What the map's colours tell.", **DRAWN)
-    attribute = Text("The attribute to colour by. Unset, the cost.", **DRAWN)
-    layers = Texts(
-        f"Up to {len(parcel_map.INKS)} attributes to stack on the map, each in an ink of its own. "
-        "They take the place of Color By.",
-        **DRAWN,
-    )
-    show_plan = Flag(True, "Layer: the outline of the plan.", **DRAWN)
-    show_locks = Flag(True, "Layer: locked parcels.", **DRAWN)
-    show_borders = Flag(True, "Layer: the parcels' borders.", **DRAWN)
-    attributes = Texts(
-        f"The attributes in the charts. Unset, the first {_MOST_SHOWN}, those in use first.",
-        advanced=True,
-        **DRAWN,
-    )
-    compare = Texts("The saved plans to compare. Unset, the last three.", advanced=True, **DRAWN)
-    base_plan = Text(
-        "The plan that the others are compared with: its name, or # and its place from the left. "
-        "Unset, the first. In ParaView, select its map in the comparison.",
-        **DRAWN,
-    )
 
     def run(self) -> object:
-        return self.plan, self.sweep_steps and self.sweep
+        return self.plan, self.settings.sweep_steps and self.sweep
 
     @property
     def frame(self) -> Frame:
@@ -95,18 +45,18 @@ class PortfolioAnalysis(Planning, Classed):
 
     @step
     def _optimum(self) -> Optimum:
-        if not self.connected:
-            return self.problem.solve()
+        if not self.settings.connected:
+            return self.planning.problem.solve()
         if (borders := self.parcels.borders) is None:
             raise TopoHotspotsError(
                 "A connected plan needs polygons, or Marxan's bound.dat. Give those, or allow a "
                 "plan in pieces."
             )
-        return solve_connected(self.problem, borders, self.measures[0])
+        return solve_connected(self.planning.problem, borders, self.planning.measures[0])
 
     @step
     def saved_plans(self) -> list[Plan]:
-        if (path := self.portfolio_file) is None:
+        if (path := self.settings.portfolio_file) is None:
             return []
         self.read(Path(path).expanduser())
         return read_plans(path, self.parcels)
@@ -122,44 +72,59 @@ class PortfolioAnalysis(Planning, Classed):
 
     @step
     def plan(self) -> Plan:
-        screened, optimum, (fixed, barred) = self.screened, self._optimum, self.locks
-        if self.start_from and self.import_plan:
+        screened, optimum, (fixed, barred) = (
+            self.planning.screened,
+            self._optimum,
+            self.planning.locks,
+        )
+        if self.settings.start_from and self.settings.import_plan:
             raise TopoHotspotsError(
                 "A plan starts from a saved portfolio or from an import. Clear one."
             )
-        start = self._saved(self.start_from).chosen if self.start_from else optimum.chosen
-        if self.import_plan:
-            self.read(Path(self.import_plan).expanduser())
-            start = read_choice(self.import_plan, self.parcels)
-        added, removed = self.mask_of(self.added, "Added"), self.mask_of(self.removed, "Removed")
+        start = (
+            self._saved(self.settings.start_from).chosen
+            if self.settings.start_from
+            else optimum.chosen
+        )
+        if self.settings.import_plan:
+            self.read(Path(self.settings.import_plan).expanduser())
+            start = read_choice(self.settings.import_plan, self.parcels)
+        added, removed = (
+            self.planning.mask_of(self.settings.added, "Added"),
+            self.planning.mask_of(self.settings.removed, "Removed"),
+        )
         chosen = (start | added) & ~removed
         if (against := (fixed & ~chosen) | (barred & chosen)).any():
             warn(
                 f"The plan goes against the locks of {against.sum():,} parcels: "
-                f"{self.named(against)}."
+                f"{self.planning.named(against)}."
             )
-        borders = self.parcels.borders if self.connected else None
+        borders = self.parcels.borders if self.settings.connected else None
         if borders and (pieces := piece_count(borders, chosen)) > 1:
             warn(f"The plan is to be connected, but as it was adjusted it has {pieces:,} pieces.")
-        names = (name for name in self.settings() if name in Planning.settings())
-        settings = {name: value for name in names if (value := getattr(self, name)) is not None}
+        names = (name for name in self.declared() if name in PlanSettings.declared())
+        settings = {n: value for n in names if (value := getattr(self.settings, n)) is not None}
         masks = screened.searched, screened.eligible, optimum.chosen, chosen
-        bounds = self.problem.limits, screened.ranges
-        return Plan(_CURRENT, *masks, *self.measures, *bounds, optimum.gap, settings)
+        bounds = self.planning.problem.limits, screened.ranges
+        return Plan(_CURRENT, *masks, *self.planning.measures, *bounds, optimum.gap, settings)
 
     @step
     def sweep(self) -> Table:
-        if self.sweep_steps:
-            return trade_off.sweep(self.problem, *self.measures, self.sweep_steps)
-        return trade_off.bound(self.problem, *self.measures)
+        if self.settings.sweep_steps:
+            return trade_off.sweep(
+                self.planning.problem, *self.planning.measures, self.settings.sweep_steps
+            )
+        return trade_off.bound(self.planning.problem, *self.planning.measures)
 
     def total(self, attribute: str) -> float:
-        return self.problem.total(attribute, self.plan.chosen)
+        return self.planning.problem.total(attribute, self.plan.chosen)
 
     @property
     def per_parcel(self) -> Table:
         plan = self.plan
-        return dict(zip(RESULTS, (self.screened.rank, plan.eligible, plan.optimum, plan.chosen)))
+        return dict(
+            zip(RESULTS, (self.planning.screened.rank, plan.eligible, plan.optimum, plan.chosen))
+        )
 
     def table(self, name: str) -> Table:
         parcels = self.parcels
@@ -173,36 +138,36 @@ class PortfolioAnalysis(Planning, Classed):
 
     def store(self, plan: Plan) -> None:
         """Save a plan in the portfolio file. One of the same name gives way."""
-        if self.portfolio_file is None:
+        if self.settings.portfolio_file is None:
             raise TopoHotspotsError(
                 "There is no file to save the portfolio in. Set the portfolio file."
             )
         taken = {plan.name for plan in self.saved_plans}
         free = next(f"Plan {n}" for n in itertools.count(1) if f"Plan {n}" not in taken)
-        named = replace(plan, name=self.portfolio_name or free)
-        save_plan(self.portfolio_file, self.parcels, named)
+        named = replace(plan, name=self.settings.portfolio_name or free)
+        save_plan(self.settings.portfolio_file, self.parcels, named)
 
     def describe(self) -> list[str]:
         plan = self.plan
         return [
             f"Selected: {plan.chosen.sum():,} of {plan.eligible.sum():,} eligible",
-            *(f"{name}: {format_total(self.total(name))}" for name in self.measures),
+            *(f"{name}: {format_total(self.total(name))}" for name in self.planning.measures),
             f"Gap: {plan.gap:.3%}",
         ]
 
     @step
     def shown_attributes(self) -> list[str]:
         values, plan = self.parcels.attributes, self.plan
-        if self.attributes:
-            return list(dict.fromkeys(map(self.parcels.name_of, self.attributes)))
+        if self.settings.attributes:
+            return list(dict.fromkeys(map(self.parcels.name_of, self.settings.attributes)))
         bounded = (limit.name for limit in (*plan.ranges, *plan.limits))
         varied = (
             name
-            for name in dict.fromkeys([plan.cost, *self.directions, *bounded, *values])
+            for name in dict.fromkeys([plan.cost, *self.planning.directions, *bounded, *values])
             if name.casefold() not in (LOCKED_IN, LOCKED_OUT)
             and np.fmax.reduce(values[name]) > np.fmin.reduce(values[name])
         )
-        return list(itertools.islice(varied, _MOST_SHOWN))
+        return list(itertools.islice(varied, MOST_SHOWN))
 
     @step
     def id_names(self) -> list[str]:
@@ -217,15 +182,23 @@ class PortfolioAnalysis(Planning, Classed):
     def canvas(self) -> parcel_map.Canvas:
         return parcel_map.Canvas(self.parcels, self.base_map)
 
-    def layer(self, name: str, values: Array) -> parcel_map.Layer:
-        return parcel_map.Layer(name, values, self.breaks_of(values[self.plan.searched]))
+    def layer(self, name: str, values: Array) -> parcel_map.AttributeLayer:
+        return parcel_map.AttributeLayer(
+            name, values, self.settings.breaks_of(values[self.plan.searched])
+        )
 
-    def _layers(self) -> list[parcel_map.Layer]:
+    def _layers(self) -> list[parcel_map.AttributeLayer]:
         parcels = self.parcels
-        if not self.layers and self.color_by != ATTRIBUTE:
-            return [self.layer("Median rank", self.screened.rank)] if self.color_by == RANK else []
+        if not self.settings.layers and self.settings.color_by != ATTRIBUTE:
+            return (
+                [self.layer("Median rank", self.planning.screened.rank)]
+                if self.settings.color_by == RANK
+                else []
+            )
         names = dict.fromkeys(
-            map(parcels.name_of, self.layers or [self.attribute or self.plan.cost])
+            map(
+                parcels.name_of, self.settings.layers or [self.settings.attribute or self.plan.cost]
+            )
         )
         if len(names) > (most := len(parcel_map.INKS)):
             raise TopoHotspotsError(
@@ -236,8 +209,12 @@ class PortfolioAnalysis(Planning, Classed):
     @step
     def compared(self) -> tuple[list[Plan], int]:
         """The plans side by side, and the place of the base among them."""
-        plan, wanted = self.plan, self.base_plan or "#1"
-        plans = list(map(self._saved, self.compare)) if self.compare else self.saved_plans[-3:]
+        plan, wanted = self.plan, self.settings.base_plan or "#1"
+        plans = (
+            list(map(self._saved, self.settings.compare))
+            if self.settings.compare
+            else self.saved_plans[-3:]
+        )
         twins = [at for at, saved in enumerate(plans) if np.array_equal(saved.chosen, plan.chosen)]
         plans = [*plans, *[plan] * (not twins)]
         places = {f"#{at + 1}": at for at in range(len(plans))} | {
@@ -248,17 +225,39 @@ class PortfolioAnalysis(Planning, Classed):
 
     def picture(self, name: str, step: int) -> Picture:
         parcels, plan = self.parcels, self.plan
-        marked = np.isin(np.arange(len(parcels)), self.highlight) if self.highlight else None
+        marked = (
+            np.isin(np.arange(len(parcels)), self.settings.highlight)
+            if self.settings.highlight
+            else None
+        )
         if name == "map":
-            locks = self.locks if self.show_locks else None
-            layers = locks, marked, self.show_plan, self.show_borders
+            locks = self.planning.locks if self.settings.show_locks else None
+            layers = locks, marked, self.settings.show_plan, self.settings.show_borders
             return parcel_map.draw(self.canvas, plan, self._layers(), *layers)
         if name == "totals":
             return charts.totals(parcels, plan)
         if name == "distributions":
             return charts.distributions(parcels, plan, self.shown_attributes, marked)
         if name == "trade_off":
-            return charts.trade_off(parcels, plan, self.sweep, not self.sweep_steps)
+            return charts.trade_off(parcels, plan, self.sweep, not self.settings.sweep_steps)
         if name == "attributes":
             return parallel.draw(parcels, plan, self.shown_attributes, marked)
         return comparison.draw(self.canvas, *self.compared, self.shown_attributes)
+
+    @property
+    def id_count(self) -> int:
+        return len(self.parcels)
+
+    def contents(self) -> Iterable[Array | None]:
+        return self.parcels.attributes.values()
+
+    def automatic(self) -> dict[str, Any]:
+        return dict(zip(("cost_attribute", "area_attribute"), self.planning.measures))
+
+    def options(self) -> dict[str, Any]:
+        """The command takes the parcels' own ids, and not their rows."""
+        options = super().options()
+        for name, option in BY_ID.items():
+            if rows := options.pop(name, None):
+                options[option] = self.parcels.ids[list(rows)].tolist()
+        return options

@@ -13,7 +13,7 @@ from ....core.support.errors import TopoHotspotsError
 from ....core.support.lazy import require
 from ....io.features import read_features
 from ....io.rasters import read_raster
-from ....methods.portfolio.downscale import Patches, distances, zonal
+from ....methods.portfolio.downscale import ParcelPatches, distances, zonal
 
 
 def _to_system(frame: Frame, crs: str | None) -> Callable[[Array], Array]:
@@ -33,7 +33,9 @@ def _no_overlap(source: str, frame: Frame, crs: str | None) -> TopoHotspotsError
     )
 
 
-def raster_layer(path: str, patches: Patches, frame: Frame, statistic: str) -> dict[str, Array]:
+def raster_layer(
+    path: str, patches: ParcelPatches, frame: Frame, statistic: str
+) -> dict[str, Array]:
     """In a sum, a patch has its share of its cell's value, so that the total is the raster's."""
     raster = read_raster(path)
     there = _to_system(frame, raster.crs)
@@ -51,7 +53,9 @@ def raster_layer(path: str, patches: Patches, frame: Frame, statistic: str) -> d
     return dict(zip(raster.names, layers))
 
 
-def distance_layer(path: str, patches: Patches, frame: Frame, statistic: str) -> dict[str, Array]:
+def distance_layer(
+    path: str, patches: ParcelPatches, frame: Frame, statistic: str
+) -> dict[str, Array]:
     given = read_features(path)
     source, features = given.table.source, given.mapped(frame)
     points = np.concatenate([features.polygons.points, *features.lines])

@@ -102,7 +102,7 @@ class Canvas:
         return [Strokes(self.base.plot(shapes.edges[0]), "#a9afb7", 0.5)]
 
 
-class Layer(NamedTuple):
+class AttributeLayer(NamedTuple):
     name: str
     values: Array
     breaks: Array
@@ -112,7 +112,7 @@ class Layer(NamedTuple):
         return class_colors((PAPER, ink), len(self.breaks) + 1)[class_of(self.values, self.breaks)]
 
 
-def _stacked(layers: Sequence[Layer], searched: Array) -> tuple[Array, list[list[Entry]]]:
+def _stacked(layers: Sequence[AttributeLayer], searched: Array) -> tuple[Array, list[list[Entry]]]:
     """As inks mix on paper, so that each can still be read through the others."""
     light = np.prod([layer.tints(ink) / 255 for layer, ink in zip(layers, INKS)], axis=0)
     colors = np.where(searched[:, None], np.rint(255 * light), rgb(_STATES["not searched"]))
@@ -135,7 +135,7 @@ def _stacked(layers: Sequence[Layer], searched: Array) -> tuple[Array, list[list
 def draw(
     canvas: Canvas,
     plan: Plan,
-    colored: Sequence[Layer],
+    colored: Sequence[AttributeLayer],
     locks: tuple[Array, Array] | None,
     highlighted: Array | None,
     outlined: bool,

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 from ....core.geo.frame import Amount
 from ....methods.portfolio.parcels import Parcels
 from ...framework.keywords import Paths, takes
-from ...framework.result import wrap
+from ...framework.result import made_by, wrap
 from ...reading.result.fields import field_of
 from ...reading.result.inputs import is_table, snapshot
 from ..analysis.parcels import Downscaling, ParcelReading, ParcelSimulation
 from ..datasets import parcels_from_data, parcels_to_polydata
 from ..files import parcels as files
+from ..settings import DownscalingSettings, ParcelFileSettings, SimulatedParcelSettings
 
 if TYPE_CHECKING:
     import pyvista
@@ -20,11 +21,11 @@ if TYPE_CHECKING:
 
 def parcels_of(given: Any, id_column: str | None = None, copy: bool = True) -> Parcels:
     if is_table(given := snapshot(given, copy)):
-        return files.read_parcels(given, ParcelReading(id_column=id_column).id_column)
+        return files.read_parcels(given, ParcelReading(id_column=id_column).settings.id_column)
     return parcels_from_data(given)
 
 
-@takes(ParcelReading, ignores=())
+@takes(ParcelFileSettings, ignores=())
 def read_parcels(path: Any, id_column: str | None = None) -> pyvista.PolyData:
     """Read the units of land that a plan chooses from.
 
@@ -44,10 +45,10 @@ def read_parcels(path: Any, id_column: str | None = None) -> pyvista.PolyData:
     >>> th.read_parcels(pandas.DataFrame({"id": [7, 9], "cost": [3, 1]}))["Id"].tolist()
     [7, 9]
     """
-    return wrap(parcels_to_polydata(parcels_of(path, id_column)))
+    return made_by(ParcelReading.of(locals()), parcels_to_polydata(parcels_of(path, id_column)))
 
 
-@takes(ParcelSimulation)
+@takes(SimulatedParcelSettings)
 def simulated_parcels(*, across: int = 28, seed: int = 1) -> pyvista.PolyData:
     """Simulate parcels of about 1 km² around a reserve, a river and a town.
 
@@ -70,7 +71,7 @@ def simulated_parcels(*, across: int = 28, seed: int = 1) -> pyvista.PolyData:
     return wrap(parcels_to_polydata(ParcelSimulation.of(locals()).run()))
 
 
-@takes(Downscaling)
+@takes(DownscalingSettings)
 def downscale(
     parcels: Any,
     *,
@@ -104,4 +105,4 @@ def downscale(
     [800.0, 800.0, 800.0, 800.0]
     """
     job = Downscaling.of(locals(), parcels=parcels_of(parcels), field=field_of(field))
-    return wrap(parcels_to_polydata(job.run()))
+    return made_by(job, parcels_to_polydata(job.run()))

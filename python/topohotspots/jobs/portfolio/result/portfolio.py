@@ -15,21 +15,21 @@ from ....drawing.report.content import Report
 from ....io.files import PathLike, write_json
 from ....io.geojson import feature_collection
 from ....methods.portfolio.limits import format_total
-from ...framework.keywords import Names, takes
+from ...framework.keywords import PARAVIEW_ONLY, ClassKeywords, Names, takes
 from ...framework.report.details import Privacy
-from ...framework.reports import Reported
 from ...framework.result import IllustratedResult, wrap
-from ..analysis.planning import Planning
 from ..analysis.portfolio import PortfolioAnalysis
 from ..datasets import parcels_to_polydata
 from ..report import portfolio_report
+from ..settings import PortfolioSettings
 from .parcels import parcels_of
 
 if TYPE_CHECKING:
     import pyvista
+    from typing_extensions import Unpack
 
 
-@takes(Planning, ignores=PortfolioAnalysis.settings())
+@takes(PortfolioSettings, ignores=PortfolioSettings.declared())
 def screen_parcels(
     parcels: Any,
     *,
@@ -61,8 +61,8 @@ def screen_parcels(
     >>> th.screen_parcels(table, prefer_low="cost", prefer_high="birds")["rank"].tolist()
     [2.0, 2.0, 1.5]
     """
-    job = Planning.of(locals(), parcels=parcels_of(parcels, copy=False))
-    ids, screened = job.parcels.ids, job.screened
+    job = PortfolioAnalysis.of(locals(), parcels=parcels_of(parcels, copy=False))
+    ids, screened = job.parcels.ids, job.planning.screened
     return pd.DataFrame({"id": ids, "rank": screened.rank, "eligible": screened.eligible})
 
 
@@ -70,7 +70,7 @@ _NO_PENALTY = float("0")
 """Equals any other 0, but only one that the caller gives overrides Marxan's BLM."""
 
 
-class Portfolio(IllustratedResult, Reported):
+class Portfolio(IllustratedResult[PortfolioAnalysis]):
     """A plan, as `plan_portfolio` returns it.
 
     Its pictures are ``"map"``, ``"totals"``, ``"distributions"``, ``"trade_off"``,
@@ -78,16 +78,19 @@ class Portfolio(IllustratedResult, Reported):
     """
 
     _main = "map", "totals"
-    _function = "plan_portfolio(parcels"
+    _call, _command = "plan_portfolio(parcels", "portfolio"
 
     def _report(self, privacy: Privacy) -> Report:
         return portfolio_report(self._job)
 
-    def _source_events(self) -> None:
-        return None
-
     def _read(self, events: object) -> list[str]:
         return [f"Parcels: {len(self._job.parcels):,}", *self._job.parcels.notes]
+
+    def _found(self) -> dict[str, Any]:
+        found: dict[str, Any] = {n: getattr(self, n) for n in ("cost", "area", "boundary", "gap")}
+        found |= {"selected": len(self.selected), "selected_ids": self.selected}
+        found |= {"parcels": len(self._job.parcels), "limits_met": bool(self.totals["met"].all())}
+        return found | {"reading": self._job.parcels.notes}
 
     def _privacy_note(self, privacy: Privacy) -> str:
         return "The page holds each parcel's id, and its attributes that the charts and limits use."
@@ -147,7 +150,7 @@ class Portfolio(IllustratedResult, Reported):
         """The parcels of the plan as GeoJSON."""
         parcels, rows = self._job.parcels, np.flatnonzero(self._job.plan.chosen)
         table = {name: column[rows] for name, column in self._job.table("parcels").items()}
-        shapes = map(parcels.shapes.parts, rows) if parcels.shapes else ()
+        shapes = map(parcels.shapes.parts, rows.tolist()) if parcels.shapes else ()
         outlines = dict(zip(self.selected, shapes))
         collection = feature_collection(outlines, table, parcels.frame, "id")
         axes = ("longitude", "latitude") if parcels.frame.projection else ("x", "y")
@@ -161,8 +164,8 @@ class Portfolio(IllustratedResult, Reported):
         job = self._job
         gains = set(job.parcels.rows_of(add, "The change").tolist())
         losses = set(job.parcels.rows_of(remove, "The change").tolist())
-        added = (set(job.added or ()) | gains) - losses
-        removed = (set(job.removed or ()) - gains) | losses
+        added = (set(job.settings.added or ()) | gains) - losses
+        removed = (set(job.settings.removed or ()) - gains) | losses
         return self.with_settings(added=sorted(added), removed=sorted(removed))
 
     def store(self, file: PathLike, name: str | None = None) -> Portfolio:
@@ -176,7 +179,7 @@ class Portfolio(IllustratedResult, Reported):
         write_dataset(folder / "parcels.vtp", self.parcels)
 
 
-@takes(PortfolioAnalysis)
+@takes(PortfolioSettings, ignores=(*PARAVIEW_ONLY, "portfolio_name"))
 def plan_portfolio(
     parcels: Any,
     budget: float | str | None = None,
@@ -207,7 +210,6 @@ def plan_portfolio(
     import_plan: PathLike | None = None,
     sweep_steps: int = 0,
     portfolio_file: PathLike | None = None,
-    portfolio_name: str | None = None,
     color_by: str = "Choice",
     attribute: str | None = None,
     show_plan: bool = True,
@@ -215,17 +217,10 @@ def plan_portfolio(
     show_borders: bool = True,
     attributes: Names | None = None,
     compare: Names | None = None,
-    classes: str = "Equal Count",
-    class_count: int = 7,
-    class_breaks: Sequence[float] | None = None,
-    highlight: int | Sequence[int] | None = None,
-    outlines: PathLike | None = None,
-    basemap_url: str | None = None,
-    basemap_credit: str | None = None,
-    geography: bool = True,
     connected: bool = False,
     layers: Names | None = None,
     base_plan: str | None = None,
+    **shared: Unpack[ClassKeywords],
 ) -> Portfolio:
     """Choose the most area within a budget, or the least cost that meets all targets.
 
@@ -251,5 +246,6 @@ def plan_portfolio(
     >>> th.plan_portfolio(table, budget=10).selected
     ['b', 'c']
     """
-    use_blm = use_blm and boundary_penalty is _NO_PENALTY
-    return Portfolio(PortfolioAnalysis.of(locals(), parcels=parcels_of(parcels), solver=solver))
+    job = PortfolioAnalysis.of(locals(), parcels=parcels_of(parcels), solver=solver)
+    job.update({} if boundary_penalty is _NO_PENALTY else {"use_blm": False})
+    return Portfolio(job)

@@ -1,4 +1,4 @@
-"""How a field is read: what its coordinates mean, and what stands for no value."""
+"""A second field, read at the steps of a first."""
 
 from __future__ import annotations
 
@@ -10,42 +10,6 @@ from ....core.grids.series import Series, step_at
 from ....core.support.arrays import Array
 from ....core.support.errors import TopoHotspotsError
 from ....core.time import calendars
-from ....io.inputs import FieldReading
-from ...framework.settings import AxisNames, Flag, OptionalNumber, Text
-from ...framework.steps import Analysis, value_step
-
-FIELD_GROUP = "Field"
-
-
-class FieldSettings(Analysis):
-    geographic = Flag(
-        False,
-        "x and y are longitude and latitude: areas are true, in m², and the grid joins at its seam "
-        "and its poles. A field that says so itself needs no setting.",
-        group=FIELD_GROUP,
-    )
-    periodic = AxisNames(
-        "The axes along which a planar grid repeats, such as xy.", group=FIELD_GROUP, advanced=True
-    )
-    fill_value = OptionalNumber(
-        "A number that stands for no value, besides any that the file declares.", group=FIELD_GROUP
-    )
-
-    @value_step
-    def reading(self) -> FieldReading:
-        return FieldReading(self.geographic, self.periodic or "", self.fill_value)
-
-
-class SeriesSettings(FieldSettings):
-    time_units = Text(
-        "What times that are plain numbers count, such as: hours since 1996-01-05.",
-        group=FIELD_GROUP,
-        advanced=True,
-    )
-
-    @value_step
-    def reading(self) -> FieldReading:
-        return FieldReading(self.geographic, self.periodic or "", self.fill_value, self.time_units)
 
 
 def matching_steps(series: Series, other: Series) -> Array:

@@ -1,22 +1,39 @@
-"""Getting events."""
+"""Getting events, and what the results of events share."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
+from ....core.events.events import Events
 from ....core.geo.frame import Moment
 from ....datasets.events import events_to_polydata
 from ....io.files import PathLike
 from ...framework.keywords import Names, takes
-from ...framework.result import wrap
+from ...framework.recipe import events_facts
+from ...framework.result import IllustratedResult, made_by, wrap
+from ..analysis.columns import EventAnalysis
 from ..analysis.events import EventReading, OutbreakSimulation
+from ..settings import EventFileSettings, SimulatedOutbreakSettings
+from .keywords import ColumnKeywords
 
 if TYPE_CHECKING:
     import pyvista
+    from typing_extensions import Unpack
 
 
-@takes(EventReading)
+E = TypeVar("E", bound=EventAnalysis[Any])
+
+
+class EventResult(IllustratedResult[E]):
+    def _source_events(self) -> Events:
+        return self._job.events
+
+    def _found(self) -> dict[str, Any]:
+        return {self._main[1]: len(self._data_frame(self._main[1]))} if self._main else {}
+
+
+@takes(EventFileSettings)
 def read_events(
     path: Any,
     *,
@@ -25,23 +42,10 @@ def read_events(
     where: Names | None = None,
     categories: Names | None = None,
     area: Sequence[float] | None = None,
-    region: PathLike | None = None,
+    within: PathLike | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    x_column: str | None = None,
-    y_column: str | None = None,
-    time_column: str | None = None,
-    time_of_day_column: str | None = None,
-    category_column: str | None = None,
-    weight_column: str | None = None,
-    coordinates: str | None = None,
-    date_order: str | None = None,
-    crs: str | None = None,
-    length_unit: str | None = None,
-    time_unit: str | None = None,
-    time_origin: str | None = None,
-    decimal_mark: str | None = None,
-    time_zone: str | None = None,
+    **shared: Unpack[ColumnKeywords],
 ) -> pyvista.PolyData:
     """Read events as they were exported.
 
@@ -67,10 +71,11 @@ def read_events(
     >>> th.read_events(table)["Time"].tolist()
     [18700.0]
     """
-    return wrap(events_to_polydata(EventReading.of(locals(), source=path).run()))
+    events = (job := EventReading.of(locals(), source=path)).run()
+    return made_by(job, events_to_polydata(events), **events_facts(events))
 
 
-@takes(OutbreakSimulation)
+@takes(SimulatedOutbreakSettings)
 def simulated_outbreak(*, count: int = 6000, seed: int = 1) -> pyvista.PolyData:
     """Simulate cases of a livestock disease, with three births, a merge and a split.
 

@@ -15,7 +15,7 @@ from ....core.support.errors import TopoHotspotsError, warn
 from ....core.time import calendars
 from ....datasets.arrays import is_a, shallow_copy
 from ....datasets.blocks import is_composite
-from ....datasets.field_files import is_paths, read_files
+from ....datasets.field_files import read_files
 from ....datasets.fields import VtkField
 from ....datasets.gridded import GriddedSteps
 from ....datasets.merging import as_one
@@ -23,8 +23,10 @@ from ....datasets.series import VtkSteps, check_times
 from ....drawing.words import counted_as
 from ....io.fields.arrays import from_arrays
 from ....io.fields.netcdf import Options, as_dataset, from_datasets
+from ....io.files import is_paths
 from ....io.inputs import FieldReading
-from ...framework.keywords import Paths
+from ...framework.keywords import Paths, takes
+from ...framework.recipe import Recipe, remember
 from ...framework.result import step_near, wrap
 from .inputs import snapshot
 
@@ -75,12 +77,13 @@ class FieldSeries(Sequence[Any]):
         )
 
 
+@takes(ignores=())
 def read_field(
     path: Paths,
     scalars: str | Sequence[str] | None = None,
     *,
-    level: float | str | None = None,
-    time_units: str | None = None,
+    vertical_level: float | str | None = None,
+    time_encoding: str | None = None,
 ) -> FieldSeries:
     """Open a gridded field, which is then read a few steps at a time.
 
@@ -91,9 +94,9 @@ def read_field(
         xarray object will do too. NetCDF needs the extra ``climate``, and GeoTIFF ``geo``.
     scalars : str or list of str, optional
         The variable, if there are several. A list gives the magnitude of their vector.
-    level : float or str, optional
+    vertical_level : float or str, optional
         The vertical level to take, in the file's own unit, or ``"all"`` for the volume.
-    time_units : str, optional
+    time_encoding : str, optional
         What the file's times count, if it does not say, such as ``"hours since 1996-01-05"``.
 
     Returns
@@ -110,8 +113,10 @@ def read_field(
     <FieldSeries of anomaly; 20 steps, 1 Jul 2024 to 20 Jul 2024>
     """
     name = scalars if scalars is None or isinstance(scalars, str) else ",".join(scalars)
-    steps = steps_of(path, scalars=name, options=Options(level, time_units))
-    return FieldSeries(steps.choosing(name))
+    steps = steps_of(path, scalars=name, options=Options(vertical_level, time_encoding))
+    return remember(
+        FieldSeries(steps.choosing(name)), Recipe(options={"scalars": name} if name else {})
+    )
 
 
 class _ReaderSteps(Sequence[Any]):
@@ -154,10 +159,10 @@ def _steps(field: Any, scalars: str | None, options: Options) -> VtkSteps:
     if not isinstance(field, Sequence) or is_a(field, "vtkDataObject"):
         sample = shallow_copy(field) if is_a(field, "vtkImageData") else snapshot(field)
         return VtkSteps(sample, np.zeros(0), [sample].__getitem__, kind=BorrowedSeries)
+    if hasattr(field, "_steps"):
+        return field._steps()
     times = np.array(getattr(field, "times", range(len(field))), float)
     check_times(len(field), len(times))
-    if hasattr(field, "_steps"):
-        return field._steps(times)
     field = list(field) if isinstance(field, list) else field
     return VtkSteps(
         field[0], times, field.__getitem__, kind=BorrowedSeries, counted=not hasattr(field, "times")

@@ -15,8 +15,10 @@ from ....core.events.events import Events
 from ....datasets.arrays import is_a, shallow_copy
 from ....datasets.contents import Contents
 from ....datasets.events import VtkEvents, events_to_polydata
+from ....datasets.field_files import is_field_file
 from ....datasets.files import FIELD_ENDINGS, read_dataset
 from ....io.events.choice import ColumnChoice
+from ....io.files import is_paths
 from ....io.inputs import EventTable
 
 
@@ -54,3 +56,14 @@ def event_points(given: Any) -> VtkEvents | None:
     if isinstance(source := events_of(given), EventTable):
         return VtkEvents(events_to_polydata(source.read(ColumnChoice())))
     return None if given is None else source
+
+
+def is_events(given: Any) -> bool:
+    """A table, or points without any cell between them. The rest is taken for a field."""
+    if isinstance(given, list | tuple) and not is_paths(given):
+        return bool(given) and all(map(is_table, given))
+    if is_a(given, "vtkPolyData"):
+        return bool(given.GetNumberOfCells() == given.GetNumberOfVerts())
+    return is_a(given, "vtkTable") or (
+        (is_paths(given) or is_table(given)) and not is_field_file(given)
+    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -24,102 +25,82 @@ from ....methods.surveillance.aggregation import (
     by_region,
     usable_distance,
 )
-from ...framework.illustrated import DRAWN, Classed, MapArea, Table, area_around
-from ...framework.settings import Choice, Flag, Integer, Number, Quantity, Text, Texts
-from ...framework.steps import step, value_step
+from ...framework.illustrated import MapArea, Table, area_around
+from ...framework.steps import part, step, value_step
+from ...reading.analysis.columns import EventAnalysis
 from ..pictures import rates
-from .grouping import GROUPS
+from ..settings import CELLS, CIRCLES, DEFAULT_STEPS, NEIGHBORS, REGIONS, AggregationSettings
+from .grouping import Regions
 from .heat import Heat
-from .periods import ByPeriod
+from .periods import Periods
 
-REGIONS, NEIGHBORS, CIRCLES = "Regions", "Neighbor Groups", "Opacity Circles"
-CELLS = "Smallest Cells"
-_DEFAULT_STEPS = 150
-"""Unless it is given, the distance is the events' extent over this."""
 _MOST_CELLS_ACROSS, _LEAST_CELL_METRES = 256, 50
 """A smaller cell would not show on a map, and could point to one address."""
 _GROUPS_A_STEP = 30
 _NOTHING_SHOWS = {
-    CELLS: "There are too few events or places for any cell. Lower the minimum size.",
-    NEIGHBORS: "Every group is suppressed. Raise the distance, or lower the minimum size.",
+    CELLS: "There are too few events or places for any cell. Withhold fewer counts.",
+    NEIGHBORS: "Every group is suppressed. Raise the distance, or withhold fewer counts.",
 }
 
 
-class AggregationAnalysis(ByPeriod, Classed):
+class AggregationAnalysis(EventAnalysis[AggregationSettings]):
+    periods, regions = part(Periods), part(Regions)
     picture_names, table_names = ("map",), ("groups",)
-
-    method = Choice(
-        None,
-        (REGIONS, NEIGHBORS, CIRCLES, CELLS),
-        "Unset, Regions if there are any, Neighbor Groups if there is a distance or a heat "
-        "map, else Smallest Cells. Opacity Circles draws every event for comparison, and "
-        "protects nobody.",
-        aliases={
-            "neighbors": NEIGHBORS,
-            "neighbours": NEIGHBORS,
-            "circles": CIRCLES,
-            "cells": CELLS,
-        },
-    )
-    distance = Quantity(
-        "Events under this far apart are in one group; or the radius of an opacity circle. "
-        f"Unset (0 in ParaView), 1/{_DEFAULT_STEPS} of the events' extent, unless one "
-        "chain would then hold most events, or hardly any would show."
-    )
-    minimum_size = Integer(
-        5, "Counts above 0 and under this are suppressed.", minimum=2, slider=(2, 100)
-    )
-    cases = Texts("The categories whose rate is wanted. Unset, all events.")
-    population = Text(
-        "The regions' property to divide by. Unset, the rate is over all events.", group=GROUPS
-    )
-    rate_per = Number(
-        100_000.0, "How many of the population a rate is given for.", minimum=1, group=GROUPS
-    )
-    opacity = Number(
-        0.1, "Of one opacity circle.", minimum=0.001, maximum=1, advanced=True, **DRAWN
-    )
-    heat_map = Flag(False, "Draw the density of the events under the neighbour groups.", **DRAWN)
 
     def run(self) -> object:
         return self._is_case, self._link_length, self.aggregated
 
+    @property
+    def times(self) -> Array | None:
+        return self.periods.times
+
+    @property
+    def peak_step(self) -> int:
+        return self.periods.peak_step
+
+    def step_at(self, time: float) -> int:
+        return self.periods.step_at(time)
+
     @value_step
     def method_in_use(self) -> str:
-        as_chains = self.distance or self.heat_map
-        return self.method or (REGIONS if self.regions else NEIGHBORS if as_chains else CELLS)
+        as_chains = self.settings.distance or self.settings.heat_map
+        return self.settings.method or (
+            REGIONS if self.settings.regions else NEIGHBORS if as_chains else CELLS
+        )
 
     @property
     def _per(self) -> float:
-        return self.rate_per if self.population else 1
+        return self.settings.rate_per if self.settings.population else 1
 
     @step
     def _is_case(self) -> Array | None:
         events = self.events
-        chosen = Selection(categories=self.cases).by_category(events.category, events.categories)
+        chosen = Selection(categories=self.settings.cases).by_category(
+            events.category, events.categories
+        )
         return None if chosen is True else np.asarray(chosen)
 
-    def _usual_step(self, time: Array) -> float:
-        groups = len(self.by_region[0]) if self.method_in_use == REGIONS else _GROUPS_A_STEP
+    def usual_step(self, time: Array) -> float:
+        groups = len(self.regions.by_region[0]) if self.method_in_use == REGIONS else _GROUPS_A_STEP
         cases = time if self._is_case is None else time[self._is_case]
-        return step_for(cases, self.frame.dated, 3 * self.minimum_size * groups)
+        return step_for(cases, self.frame.dated, 3 * self.settings.withhold_under * groups)
 
     def _cases_at(self, step: int | None) -> Events:
-        rows = slice(None) if step is None else self._rows[step]
+        rows = slice(None) if step is None else self.periods.rows[step]
         events = self.events.take(rows)
         return events if self._is_case is None else events.take(self._is_case[rows])
 
     @value_step
     def _link_length(self) -> float:
-        if self.distance is not None:
-            return self.frame.length(self.distance, "distance")
-        usual = float(f"{self._extent / _DEFAULT_STEPS or 1:.2g}")
+        if self.settings.distance is not None:
+            return self.frame.length(self.settings.distance, "distance")
+        usual = float(f"{self._extent / DEFAULT_STEPS or 1:.2g}")
         if self.method_in_use != NEIGHBORS:
             return usual
         # Fewer events lie further apart.
-        usual = float(f"{usual * len(self._rows) ** 0.25:.2g}")
-        events = self.events_at(self.peak_step)
-        return usable_distance(events, usual, self._finest, self.minimum_size)
+        usual = float(f"{usual * len(self.periods.rows) ** 0.25:.2g}")
+        events = self.periods.events_at(self.peak_step)
+        return usable_distance(events, usual, self._finest, self.settings.withhold_under)
 
     @value_step
     def _extent(self) -> float:
@@ -132,12 +113,14 @@ class AggregationAnalysis(ByPeriod, Classed):
 
     @step
     def _people(self) -> Array | None:
-        if not self.population:
+        if not self.settings.population:
             return None
         if self.method_in_use != REGIONS:
             raise TopoHotspotsError("Only regions have a population. Give some, or clear it.")
-        groups, features, owner = self.by_region
-        given = parse_numbers(features.column(self.population), f"{self.population!r}")
+        groups, features, owner = self.regions.by_region
+        given = parse_numbers(
+            features.column(self.settings.population), f"{self.settings.population!r}"
+        )
         people = np.bincount(owner, given, len(groups))
         if len(lacking := np.flatnonzero(~(people > 0))):
             named = listing((groups.names[row] for row in lacking.tolist()), 3)
@@ -145,10 +128,16 @@ class AggregationAnalysis(ByPeriod, Classed):
         return people
 
     def _aggregate(self, rows: Array | slice) -> Aggregated:
-        events, method, least = self.events.take(rows), self.method_in_use, self.minimum_size
+        events, method, least = (
+            self.events.take(rows),
+            self.method_in_use,
+            self.settings.withhold_under,
+        )
         cases = None if self._is_case is None else self._is_case[rows]
         if method == REGIONS:
-            groups = replace(self.by_region[0], of_event=self.by_region[0].of_event[rows])
+            groups = replace(
+                self.regions.by_region[0], of_event=self.regions.by_region[0].of_event[rows]
+            )
             return by_region(events, groups, cases, self._people, least)
         if not len(events):
             return Aggregated.of_no_events(
@@ -162,18 +151,22 @@ class AggregationAnalysis(ByPeriod, Classed):
     @step
     def aggregated(self) -> list[Aggregated]:
         """For each step. Circles have none."""
-        if (method := self.method_in_use) != NEIGHBORS and self.heat_map:
+        if (method := self.method_in_use) != NEIGHBORS and self.settings.heat_map:
             raise TopoHotspotsError(
                 f"{method} would hide the heat map. Choose the method {NEIGHBORS}, or draw none."
             )
         if self._people is None and method == CIRCLES:
             return []
-        rows = self._rows
+        rows = self.periods.rows
         steps = [self._aggregate(rows[index]) for index in counted("Aggregating", len(rows))]
         counts = steps[self.peak_step].count
         if not any(len(totals.count) for totals in steps):
             warn(_NOTHING_SHOWS[method])
-        elif method == NEIGHBORS and not self.distance and 2 * counts[:1].sum() > counts.sum():
+        elif (
+            method == NEIGHBORS
+            and not self.settings.distance
+            and 2 * counts[:1].sum() > counts.sum()
+        ):
             warn(f"One chain holds most events. Set a smaller distance, or choose {CELLS}.")
         return steps
 
@@ -232,43 +225,56 @@ class AggregationAnalysis(ByPeriod, Classed):
         trim = self.method_in_use != REGIONS and sum(map(len, shapes)) > 40
         return area_around(points if len(points) else np.eye(2), self.frame, trim)
 
-    def values(self, step: int) -> Array:
+    def values_at(self, step: int) -> Array:
         """All cells hold few events, so without cases it is their density that differs."""
         totals = self.aggregated[step]
-        if self.method_in_use == CELLS and not self.cases:
+        if self.method_in_use == CELLS and not self.settings.cases:
             return totals.count / self.shapes[step].areas * rates.area_unit(self.frame)[1]
         return totals.rate * self._per
 
     @property
     def measure(self) -> str:
         """What those values are."""
-        if self.population:
-            return f"Rate per {self.rate_per:,.0f}"
-        if self.method_in_use == CELLS and not self.cases:
+        if self.settings.population:
+            return f"Rate per {self.settings.rate_per:,.0f}"
+        if self.method_in_use == CELLS and not self.settings.cases:
             return f"Events per {rates.area_unit(self.frame)[0]}²"
-        return "Share of cases" if self.cases else "Share of all events"
+        return "Share of cases" if self.settings.cases else "Share of all events"
 
     @step
     def _classes(self) -> rates.Classes:
-        values = np.concatenate(list(map(self.values, range(len(self.aggregated)))))
-        return rates.Classes(self.breaks_of(values), np.fmax.reduce(values, initial=0))
+        values = np.concatenate(list(map(self.values_at, range(len(self.aggregated)))))
+        return rates.Classes(self.settings.breaks_of(values), np.fmax.reduce(values, initial=0))
 
     @step
     def _heat_artist(self) -> Heat:
-        return Heat(self.base_map, self._cases_at(None), self.minimum_size, len(self._rows))
+        return Heat(
+            self.base_map,
+            self._cases_at(None),
+            self.settings.withhold_under,
+            len(self.periods.rows),
+        )
 
     def picture(self, name: str, step: int) -> Picture:
-        what, when = ", ".join(self.cases or ()), self.period(step)
+        what, when = ", ".join(self.settings.cases or ()), self.periods.period(step)
         if not self.aggregated:
-            events, look = self._cases_at(step), (self._link_length, self.opacity, what, when)
+            events, look = (
+                self._cases_at(step),
+                (self._link_length, self.settings.opacity, what, when),
+            )
             return rates.circles(self.base_map, np.column_stack([events.x, events.y]), *look)
-        about = rates.About(what, self._per, self.minimum_size, self._link_length, when)
-        shown = rates.Shown(self.aggregated[step], self.shapes[step], self.values(step))
-        marks = self.base_map, shown, self._classes, about, self.highlight or ()
+        about = rates.RateCaption(
+            what, self._per, self.settings.withhold_under, self._link_length, when
+        )
+        shown = rates.Shown(self.aggregated[step], self.shapes[step], self.values_at(step))
+        marks = self.base_map, shown, self._classes, about, self.highlighted
         if self.method_in_use == CELLS:
             return rates.cell_map(*marks)
-        if self.heat_map and self._largest:
+        if self.settings.heat_map and self._largest:
             return rates.rate_map(
                 *marks, self._heat_artist.areas(self._cases_at(step)), self._heat_artist.entries
             )
         return rates.rate_map(*marks)
+
+    def automatic(self) -> dict[str, Any]:
+        return {"method": self.method_in_use}

@@ -2,57 +2,46 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from ....core.support.arrays import Array
 from ....drawing.shapes import Picture
 from ....methods.surveillance.cusum import Watch, watch
 from ....methods.surveillance.groups import Counts
-from ...framework.illustrated import DRAWN, MapArea, Table, area_around
-from ...framework.settings import Integer, Number, Quantity
-from ...framework.steps import step, value_step
+from ...framework.illustrated import MapArea, Table, area_around
+from ...framework.steps import part, step, value_step
+from ...reading.analysis.columns import EventAnalysis
 from ..pictures.alerts import AlertPictures
-from .grouping import GroupAnalysis
+from ..settings import AlertSettings
+from .grouping import Grouping
 
-_BASELINE = "Baseline"
 
-
-class AlertAnalysis(GroupAnalysis):
+class AlertAnalysis(EventAnalysis[AlertSettings]):
+    grouping = part(Grouping)
     picture_names, table_names = ("map", "history", "chart"), ("alerts", "series")
-
-    time_step = Quantity(
-        "The time that one count covers; in days, for dates. It is never less than the dates' "
-        "own spacing, such as a month.",
-        default=1.0,
-    )
-    k = Number(1.0, "The shift to ignore, in standard deviations.", minimum=0, slider=(0, 3))
-    threshold = Number(4.0, "A score above this is an alert.", minimum=0, slider=(0, 10))
-    baseline = Integer(
-        28, "How many steps give the mean and the deviation.", minimum=2, group=_BASELINE
-    )
-    guard_band = Integer(
-        2,
-        "How many steps lie between the baseline and the one that it judges, so that an outbreak "
-        "does not hide in its own baseline.",
-        minimum=0,
-        group=_BASELINE,
-    )
-    minimum_deviation = Number(
-        1.0, "A floor under the deviation, for rare events.", minimum=0, group=_BASELINE
-    )
-    chart_steps = Integer(120, "How many steps the control chart shows.", minimum=2, **DRAWN)
 
     def run(self) -> Watch:
         return self.scores
 
     @step
     def _counts(self) -> Counts:
-        width = self.frame.duration(self.time_step or 0, "time step")
-        return self.counts_of(self.groupings, self.events, width, self.time_step != 1)
+        width = self.frame.duration(self.settings.time_step or 0, "time step")
+        return self.grouping.counts_of(
+            self.grouping.groupings, self.events, width, self.settings.time_step != 1
+        )
 
     @step
     def scores(self) -> Watch:
-        rule = self.baseline, self.guard_band, self.minimum_deviation, self.k, self.threshold
+        rule = (
+            self.settings.baseline,
+            self.settings.guard_band,
+            self.settings.minimum_deviation,
+            self.settings.k,
+            self.settings.threshold,
+        )
         return watch(self._counts, *rule)
 
     @property
@@ -84,16 +73,25 @@ class AlertAnalysis(GroupAnalysis):
 
     @value_step
     def map_area(self) -> MapArea:
-        shapes, events = self.groups.shapes, self.events
+        shapes, events = self.grouping.groups.shapes, self.events
         places = shapes.points if shapes else np.column_stack([events.x, events.y])
         return area_around(places, self.frame, trim=shapes is None)
 
     @step
     def artist(self) -> AlertPictures:
-        return AlertPictures(self.base_map, self.events, self.groups, self.drawn, self.scores)
+        return AlertPictures(
+            self.base_map, self.events, self.grouping.groups, self.grouping.drawn, self.scores
+        )
 
     def picture(self, name: str, step: int) -> Picture:
-        highlighted = self.highlighted(len(self.id_names))
+        highlighted = self.highlighted
         if name == "chart":
-            return self.artist.chart(step, highlighted, self.chart_steps)
+            return self.artist.chart(step, highlighted, self.settings.chart_steps)
         return (self.artist.map if name == "map" else self.artist.history)(step, highlighted)
+
+    @property
+    def id_names(self) -> Sequence[str]:
+        return self.grouping.names
+
+    def automatic(self) -> dict[str, Any]:
+        return {"group_by": self.grouping.by}

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from ....core.events.events import Events
-from ....core.geo.frame import Frame
 from ....core.geo.polygons import Polygons
 from ....core.grids.footprint import Footprint
 from ....core.support.arrays import Array
@@ -20,38 +19,26 @@ from ....io.events.choice import ColumnChoice
 from ....io.features import Features, read_features
 from ....io.inputs import TIME, Field
 from ....io.regions import checked_polygons, region_names
-from ....methods.surveillance.groups import EMPTY, MISSING, Counts, Groups, count_steps
-from ...framework.illustrated import Illustrated
-from ...framework.settings import Choice, Corners, File, Text
-from ...framework.steps import Input, step
-from ...reading.analysis.columns import SHAPES, EventAnalysis
-
-OVERALL, REGION, CATEGORY, HOTSPOT = "Overall", "Region", "Category", "Hotspot"
-GROUPS = "Groups"
+from ....methods.surveillance.groups import Counts, Groups, count_steps
+from ...framework.settings import Corners
+from ...framework.steps import Input, part, step
+from ...reading.analysis.columns import EventPart
+from ..settings import HOTSPOT, OVERALL, REGION, GroupSettings, RegionSettings
 
 
-class RegionAnalysis(Illustrated, EventAnalysis):
-    regions = File(
-        *SHAPES, "A file of polygons, in degrees or in the events' coordinates.", group=GROUPS
-    )
-    region_name = Text(
-        "The property that names a region; polygons of one name are one region. Unset, the one "
-        "that tells the most apart.",
-        group=GROUPS,
-    )
-
-    @property
-    def frame(self) -> Frame:
-        return self.events.frame
-
+class Regions(EventPart[RegionSettings]):
     @step
     def by_region(self) -> tuple[Groups, Features, Array]:
         """The regions, the file's features, and the region of each of those."""
         events = self.events
-        if self.regions is None:
+        if self.settings.regions is None:
             raise TopoHotspotsError("There are no regions to group by. Give a file of polygons.")
-        features = read_features(self.regions)
-        titles = region_names(features, self.region_name) if len(features.polygons.feature) else []
+        features = read_features(self.settings.regions)
+        titles = (
+            region_names(features, self.settings.region_name)
+            if len(features.polygons.feature)
+            else []
+        )
         source, shapes = features.table.source, checked_polygons(features, events.frame, titles)
         names = sorted(set(titles), key=lambda text: re.sub(r"\d+", lambda n: n[0].zfill(20), text))
         index = {text: place for place, text in enumerate(names)}
@@ -73,35 +60,22 @@ class RegionAnalysis(Illustrated, EventAnalysis):
         return Groups("region", names, region, shapes), features, owner
 
 
-class GroupAnalysis(RegionAnalysis):
+class Grouping(EventPart[GroupSettings]):
+    regions = part(Regions)
     hotspots = Input[Field | None]()
 
-    group_by = Choice(
-        None,
-        (OVERALL, REGION, CATEGORY, HOTSPOT),
-        "What gets a series of its own. Unset, the regions or hotspots if there are any.",
-        group=GROUPS,
-    )
-    drawn_area = Corners(
-        "The corners of an area that gets one more series, such as: -87.7 41.8, -87.6 41.8, -87.6 "
-        "41.9. They are degrees if the events have those. In ParaView, Ctrl-drag on the map.",
-        group=GROUPS,
-    )
-    gaps = Choice(
-        None,
-        (EMPTY, MISSING),
-        "What a long time without any event is: a quiet time, or missing data that is passed "
-        "over. Unset, it is Empty, with a warning.",
-    )
+    @property
+    def by(self) -> str:
+        usual = REGION if self.settings.regions else HOTSPOT if self.hotspots else OVERALL
+        return str(self.settings.group_by or usual)
 
     @step
     def groups(self) -> Groups:
-        events, hotspots = self.events, self.hotspots
-        by = self.group_by or (REGION if self.regions else HOTSPOT if hotspots else OVERALL)
+        events, hotspots, by = self.events, self.hotspots, self.by
         if by == OVERALL:
             return Groups.one(events)
         if by == REGION:
-            return self.by_region[0]
+            return self.regions.by_region[0]
         if by == HOTSPOT:
             return _hotspot_groups(events, hotspots) if hotspots else self._by_tags()
         if events.category is None:
@@ -110,9 +84,12 @@ class GroupAnalysis(RegionAnalysis):
 
     @step
     def drawn(self) -> Groups | None:
-        if self.drawn_area is None:
+        if self.settings.drawn_area is None:
             return None
-        events, (x, y) = self.events, np.reshape(Corners.numbers(self.drawn_area), (-1, 2)).T
+        events, (x, y) = (
+            self.events,
+            np.reshape(Corners.numbers(self.settings.drawn_area), (-1, 2)).T,
+        )
         if projection := events.frame.projection:
             if (np.abs(y) > 90).any():
                 raise TopoHotspotsError(
@@ -134,21 +111,23 @@ class GroupAnalysis(RegionAnalysis):
         self, groupings: Sequence[Groups], events: Events, width: float, asked: bool
     ) -> Counts:
         """Their rows, one after the other."""
-        parts = [count_steps(events, groups, width, asked, self.gaps) for groups in groupings]
+        parts = [
+            count_steps(events, groups, width, asked, self.settings.gaps) for groups in groupings
+        ]
         return replace(parts[0], values=np.concatenate([part.values for part in parts]))
 
     @property
-    def id_names(self) -> Sequence[str]:
+    def names(self) -> Sequence[str]:
         return [name for groups in self.groupings for name in groups.names]
 
     def _by_tags(self) -> Groups:
-        if not {HOTSPOT_ID, "hotspot_id"} & set(self.column_names()):
+        if not {HOTSPOT_ID, "hotspot_id"} & set(self.job.source.column_names()):
             raise TopoHotspotsError(
                 "There are no hotspots to group by. Connect a segmentation to the Hotspots input, "
                 "or give its tagged events."
             )
-        column = HOTSPOT_ID if HOTSPOT_ID in self.column_names() else "hotspot_id"
-        tagged = self.source.read(self.values_for(ColumnChoice, category_column=column))
+        column = HOTSPOT_ID if HOTSPOT_ID in self.job.source.column_names() else "hotspot_id"
+        tagged = self.job.source.read(self.job.values_for(ColumnChoice, category_column=column))
         return _numbered(np.array(tagged.categories, np.int64)[tagged.category], None)
 
 

@@ -15,7 +15,8 @@ from ....drawing.shapes import Area, Shape
 from ....io.inputs import EventTable
 from ....methods.density.estimate import Estimate
 from ....methods.density.plan import INTENSITY
-from ...density.analysis.density import ALL_TIME, DensityAnalysis
+from ...density.analysis.density import DensityAnalysis
+from ...density.settings import ALL_TIME
 
 GREYS = "#f0f1f3", "#aab0b8"
 _SHARES = np.array([0.03, 0.1, 0.25, 0.5, 0.8])
@@ -29,7 +30,7 @@ class Heat:
         self, base: Map, events: Events, least: int, steps: int = 1, ramp: Ramp = LIGHT_WARM
     ) -> None:
         self._base, (x, y) = base, (base.plot.x, base.plot.y)
-        grid = {"bounds": (x.low, x.high, y.low, y.high), "resolution": 160}
+        grid = {"grid_bounds": (x.low, x.high, y.low, y.high), "resolution": 160}
         self._job = DensityAnalysis(
             mode=ALL_TIME, spatial_kernel="Quartic", normalization=INTENSITY, **grid
         )

@@ -1,8 +1,9 @@
-"""A job on events that can take each period on its own."""
+"""The periods that an aggregation counts each on its own."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any, cast
 
 import numpy as np
 
@@ -10,31 +11,22 @@ from ....core.events.events import Events
 from ....core.support.arrays import Array
 from ....core.support.errors import TopoHotspotsError
 from ....methods.surveillance.groups import EMPTY, Counts, Groups, count_steps
-from ...framework.settings import Flag, Quantity
 from ...framework.steps import step
-from .grouping import RegionAnalysis
+from ...reading.analysis.columns import EventPart
+from ..settings import AggregationSettings
 
 _MOST_STEPS = 2000
 
 
-class ByPeriod(RegionAnalysis):
-    over_time = Flag(False, "Count each time step on its own, so that the map follows the clock.")
-    time_step = Quantity(
-        "The time that one map covers. It implies Over Time. Unset (0 in ParaView), a day, a week, "
-        "a month or more, so that a step has enough events.",
-    )
-
-    def _usual_step(self, time: Array) -> float:
-        raise NotImplementedError
-
+class Periods(EventPart[AggregationSettings]):
     @step
     def _clock(self) -> Counts | None:
-        events, given = self.events, self.time_step
-        if not (self.over_time or given):
+        events, given = self.events, self.settings.time_step
+        if not (self.settings.over_time or given):
             return None
         width = 1.0 if given is None else self.frame.duration(given, "time step")
         if given is None and events.time is not None:
-            width = self._usual_step(events.time)
+            width = cast(Any, self.job).usual_step(events.time)
         clock = count_steps(events, Groups.one(events), width, given is not None, EMPTY)
         if len(clock.times) > _MOST_STEPS:
             raise TopoHotspotsError(
@@ -65,7 +57,7 @@ class ByPeriod(RegionAnalysis):
         return start if length == "day" else f"{length} from {start}"
 
     @step
-    def _rows(self) -> Sequence[Array | slice]:
+    def rows(self) -> Sequence[Array | slice]:
         """The events of each step."""
         if (clock := self._clock) is None:
             return [slice(None)]
@@ -74,4 +66,4 @@ class ByPeriod(RegionAnalysis):
         return np.split(order, starts)[1:]
 
     def events_at(self, step: int) -> Events:
-        return self.events.take(self._rows[step])
+        return self.events.take(self.rows[step])

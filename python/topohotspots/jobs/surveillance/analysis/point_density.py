@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,47 +16,39 @@ from ....methods.surveillance.groups import ALL_EVENTS, Counts, Groups
 from ....methods.surveillance.point_density import Neighbourhoods, point_density
 from ....methods.surveillance.tendency import breaks_around, least_count
 from ....methods.surveillance.trend import linear_trends
-from ...framework.illustrated import Classed, MapArea, Table, area_around
-from ...framework.settings import Integer, Quantity
-from ...framework.steps import step, value_step
+from ...framework.illustrated import MapArea, Table, area_around
+from ...framework.steps import part, step, value_step
+from ...reading.analysis.columns import EventAnalysis
 from ..pictures import tendency
-from .grouping import GroupAnalysis
+from ..settings import PointDensitySettings
+from .grouping import Grouping
 
 
-class PointDensityAnalysis(GroupAnalysis, Classed):
+class PointDensityAnalysis(EventAnalysis[PointDensitySettings]):
+    grouping = part(Grouping)
     picture_names, table_names = ("count", "tendency", "trend"), ("trends", "histogram")
 
-    radius = Quantity(
-        "How far a neighbourhood reaches: along great circles, in metres, for latitude and "
-        "longitude; else in the data's unit.",
-        default=1000.0,
-    )
-    grid_size = Quantity(
-        "For very large data: first move each event to a grid of this spacing. "
-        "Unset (0 in ParaView), counts are exact."
-    )
-    minimum_count = Integer(
-        1, "With fewer events around it, an event's tendency is NaN.", minimum=1, slider=(1, 200)
-    )
-    time_step = Quantity("The width of the histogram's bins. Unset (0 in ParaView), a week.")
-
     def run(self) -> object:
-        return self.neighbourhoods, self.groups, self.counts
+        return self.neighbourhoods, self.grouping.groups, self.counts
 
     @value_step
     def reach(self) -> float:
         """The radius, in the data's unit."""
         frame = self.frame
-        if not self.radius:
+        if not self.settings.radius:
             raise TopoHotspotsError("The radius must be greater than 0. Give a positive value.")
-        return frame.length(self.radius, "radius")
+        return frame.length(self.settings.radius, "radius")
 
     @step
     def neighbourhoods(self) -> Neighbourhoods:
-        grid = None if self.grid_size is None else self.frame.length(self.grid_size, "grid size")
+        grid = (
+            None
+            if self.settings.grid_size is None
+            else self.frame.length(self.settings.grid_size, "grid size")
+        )
         if self.events.weight is not None:
             warn("Point density counts each event once. The weights play no part.")
-        return point_density(self.events, self.reach, grid, self.minimum_count)
+        return point_density(self.events, self.reach, grid, self.settings.minimum_count)
 
     @step
     def counts(self) -> Counts | None:
@@ -63,13 +57,15 @@ class PointDensityAnalysis(GroupAnalysis, Classed):
         if events.time is None:
             return None
         width = 7.0 if events.frame.dated else float(np.ptp(events.time)) / 50 or 1.0
-        if self.time_step is not None:
-            width = events.frame.duration(self.time_step, "time step")
-        return self.counts_of(self._rows, events, width, self.time_step is not None)
+        if self.settings.time_step is not None:
+            width = events.frame.duration(self.settings.time_step, "time step")
+        return self.grouping.counts_of(
+            self._rows, events, width, self.settings.time_step is not None
+        )
 
     @property
     def _rows(self) -> list[Groups]:
-        parts = (groups for groups in self.groupings if list(groups.names) != [ALL_EVENTS])
+        parts = (groups for groups in self.grouping.groupings if list(groups.names) != [ALL_EVENTS])
         return [Groups.one(self.events), *parts]
 
     @property
@@ -107,8 +103,8 @@ class PointDensityAnalysis(GroupAnalysis, Classed):
 
     @step
     def artist(self) -> tendency.PointMaps:
-        highlighted = self.highlighted(len(self.row_names) - 1)
-        groups = self.groups, self.drawn
+        highlighted = self.highlighted
+        groups = self.grouping.groups, self.grouping.drawn
         return tendency.PointMaps(self.base_map, self.events, *groups, self.reach, highlighted)
 
     def _tendency_classes(self) -> tuple[Array, int]:
@@ -116,23 +112,37 @@ class PointDensityAnalysis(GroupAnalysis, Classed):
         mean, time = self.neighbourhoods.mean, self.events.time
         if mean is None or time is None:
             return np.zeros(0), 1
-        method = EQUAL_COUNT if self.classes == BY_HAND else self.classes
+        method = EQUAL_COUNT if self.settings.classes == BY_HAND else self.settings.classes
         breaks = breaks_around(
-            time.mean(), mean, self.class_count, lambda values, n: class_breaks(values, method, n)
+            time.mean(),
+            mean,
+            self.settings.class_count,
+            lambda values, n: class_breaks(values, method, n),
         )
-        if self.minimum_count > 1:
-            return breaks, self.minimum_count
+        if self.settings.minimum_count > 1:
+            return breaks, self.settings.minimum_count
         return breaks, least_count(self.neighbourhoods.count, time, breaks)
 
     def map_of(self, artist: tendency.PointMaps, name: str) -> Picture:
         near = self.neighbourhoods
         if name == "count":
-            return artist.count(near.count, self.breaks_of(near.count))
+            return artist.count(near.count, self.settings.breaks_of(near.count))
         return artist.tendency(near, *self._tendency_classes())
 
     def picture(self, name: str, step: int) -> Picture:
         if name != "trend":
             return self.map_of(self.artist, name)
-        count = len(self.row_names) - 1
-        group, *_ = self.highlighted(count) or [count - 1 if self.drawn else -1]
+        count = self.id_count
+        group, *_ = self.highlighted or [count - 1 if self.grouping.drawn else -1]
         return tendency.trend(self.counts, group + 1, self.row_names, self.frame)
+
+    @property
+    def id_names(self) -> Sequence[str]:
+        return self.grouping.names
+
+    def automatic(self) -> dict[str, Any]:
+        return {"group_by": self.grouping.by}
+
+    @property
+    def id_count(self) -> int:
+        return len(self.row_names) - 1

@@ -23,7 +23,7 @@ from .marks import borders, fills, on_page, outside_note, squares
 _SMALLEST_CIRCLE, _MOST_BORDERED, _MOST_OVER_HEAT = 2.0, 500, 150
 
 
-class About(NamedTuple):
+class RateCaption(NamedTuple):
     cases: str
     per: float
     least: int
@@ -55,7 +55,7 @@ def rate_map(
     base: Map,
     groups: Shown,
     classes: Classes,
-    about: About,
+    about: RateCaption,
     highlighted: Sequence[int],
     heat: Sequence[Shape] = (),
     heat_entries: Sequence[Entry] = (),
@@ -111,7 +111,7 @@ def rate_map(
 
 
 def cell_map(
-    base: Map, groups: Shown, classes: Classes, about: About, highlighted: Sequence[int]
+    base: Map, groups: Shown, classes: Classes, about: RateCaption, highlighted: Sequence[int]
 ) -> Picture:
     (result, cells, values), breaks, box = groups, classes.breaks, base.plot.box
     unit, label = area_unit(base.frame)[0], _percent if about.cases else format_number

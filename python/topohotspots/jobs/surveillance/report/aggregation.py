@@ -19,16 +19,17 @@ from ...framework.report.shared import (
     plain_cell,
     with_events,
 )
-from ..analysis.aggregation import CELLS, CIRCLES, REGIONS, AggregationAnalysis
+from ..analysis.aggregation import AggregationAnalysis
+from ..settings import CELLS, CIRCLES, REGIONS
 
 _MOST_STOPS, _MOST_ITEMS_A_STEP = 36, 40
 
 
 def aggregation_report(given: AggregationAnalysis, privacy: Privacy) -> Report:
     job = given.with_settings(
-        minimum_size=max(given.minimum_size, privacy.minimum_size), highlight=None
+        withhold_under=max(given.settings.withhold_under, privacy.withhold_under), highlight=None
     )
-    privacy = Privacy(job.minimum_size, privacy.show_events)
+    privacy = Privacy(job.settings.withhold_under, privacy.show_events)
     report = Report(
         "Rates by area", [], [], "Time", hint="Choose an area on the map or in the table."
     )
@@ -48,7 +49,7 @@ def aggregation_report(given: AggregationAnalysis, privacy: Privacy) -> Report:
         state, sentences = _rates(job, steps[index], details)
         state.items = regions or state.items
         report.states.append(state)
-        report.stops.append(Stop(job.period(steps[index]), index))
+        report.stops.append(Stop(job.periods.period(steps[index]), index))
         if steps[index] == job.peak_step:
             report.sentences, report.first_stop = [*sentences, *report.sentences], index
     report.sentences += [f"The slider has {len(steps)} of the {count:,} steps."] * (
@@ -62,13 +63,13 @@ def _rates(job: AggregationAnalysis, step: int, details: Details) -> tuple[State
     picture, frame = job.picture("map", step), job.frame
     if not job.aggregated:
         return State([View("Map", picture, True)], [], {}), ["Each circle is an event."]
-    table, totals, values = job.groups_at(step), job.aggregated[step], job.values(step)
+    table, totals, values = job.groups_at(step), job.aggregated[step], job.values_at(step)
     most = MOST_ITEMS if job.times is None or job.method_in_use == REGIONS else _MOST_ITEMS_A_STEP
     shown = np.argsort(-np.nan_to_num(values, nan=-1), kind="stable")[:most]
     places = near_towns(totals.centres[shown], frame)
     members = rows_by_id(totals.groups.of_event, shown.tolist())
     rows, items, measure = {}, dict[str, Json](), job.measure
-    is_share = not job.population and (job.cases or job.method_in_use != CELLS)
+    is_share = not job.settings.population and (job.settings.cases or job.method_in_use != CELLS)
     for row, id_ in enumerate(shown.tolist()):
         name, value = table["group"][id_], values[id_]
         rows[f"g{id_}"] = cells = {totals.groups.noun.capitalize(): (name, name)}
@@ -86,7 +87,9 @@ def _rates(job: AggregationAnalysis, step: int, details: Details) -> tuple[State
             "title": name,
             "charts": details.charts(members[id_]) if has_charts else [],
         }
-    when = f"In the {job.period(step)}, the" if " from " in job.period(step) else "The"
+    when = (
+        f"In the {job.periods.period(step)}, the" if " from " in job.periods.period(step) else "The"
+    )
     sentences = [
         f"{when} map has {counted_as(len(values), totals.groups.noun)}, with "
         f"{np.nansum(totals.count):,.0f} events."
@@ -100,7 +103,10 @@ def _rates(job: AggregationAnalysis, step: int, details: Details) -> tuple[State
         sentences.append(f"{measure}: the highest is {rows[f'g{shown[0]}'][measure][0]}, {where}.")
     sentences += [f"The table has the {most} highest."] * (len(values) > most)
     picture = with_events(
-        only_ids(picture, GROUP_ID, shown), job.base_map, job.events_at(step), details.privacy
+        only_ids(picture, GROUP_ID, shown),
+        job.base_map,
+        job.periods.events_at(step),
+        details.privacy,
     )
     return State(
         [View("Map", picture, True)], [tabled("Areas", rows)] * bool(rows), items

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ....core.support.arrays import Array
-from ....drawing.report.content import Json, Report, State, Stop, Table, View
+from ....drawing.report.content import Json, Report, ReportTable, State, Stop, View
 from ....drawing.report.pictures import from_raster_on
 from ....drawing.words import counted_as, format_expected, format_p, format_period
 from ....methods.surveillance.aggregation import by_cell
@@ -26,7 +26,6 @@ from ...framework.report.details import (
 )
 from ...framework.report.shared import count_cell, even_steps, plain_cell, with_events
 from ..analysis.alerts import AlertAnalysis
-from ..analysis.grouping import GroupAnalysis
 from ..analysis.heat import GREYS, Heat
 from ..analysis.point_density import PointDensityAnalysis
 from ..pictures.tendency import CellMaps
@@ -34,7 +33,7 @@ from ..pictures.tendency import CellMaps
 _EVEN_STOPS, _ALERT_STOPS, _AROUND, _FINEST_CELL, _MOST_CELLS = 80, 80, 20, 5.0, 1500
 
 
-def _area_counts(job: GroupAnalysis, details: Details) -> Json:
+def _area_counts(job: AlertAnalysis | PointDensityAnalysis, details: Details) -> Json:
     """Counts by cell and bar, from which the browser sums up an area."""
     events, privacy, base = job.events, details.privacy, job.base_map
     if events.time is None or not np.ptp(events.time):
@@ -67,7 +66,9 @@ def _area_counts(job: GroupAnalysis, details: Details) -> Json:
     return {"cells": cells, "counts": rows, "title": chart["title"], "names": chart["names"]}
 
 
-def _to_draw_on(report: Report, job: GroupAnalysis, details: Details) -> Report:
+def _to_draw_on(
+    report: Report, job: AlertAnalysis | PointDensityAnalysis, details: Details
+) -> Report:
     report.extra, report.hint = _area_counts(job, details), "Choose a row to see its events."
     if report.extra:
         report.script = Path(__file__).with_name("area.js")
@@ -75,11 +76,13 @@ def _to_draw_on(report: Report, job: GroupAnalysis, details: Details) -> Report:
     return report
 
 
-def _members(job: GroupAnalysis, ids: Array) -> dict[int, Array]:
+def _members(job: AlertAnalysis | PointDensityAnalysis, ids: Array) -> dict[int, Array]:
     """The events of each series."""
-    members = rows_by_id(job.groups.of_event, ids.tolist())
+    members = rows_by_id(job.grouping.groups.of_event, ids.tolist())
     return members | (
-        {len(job.groups): np.flatnonzero(job.drawn.of_event == 0)} if job.drawn else {}
+        {len(job.grouping.groups): np.flatnonzero(job.grouping.drawn.of_event == 0)}
+        if job.grouping.drawn
+        else {}
     )
 
 
@@ -99,8 +102,8 @@ def alert_report(job: AlertAnalysis, privacy: Privacy) -> Report:
     artist = artist.without(watch.alert & ~visible)
     heat = (
         None
-        if job.groups.shapes
-        else Heat(job.base_map, job.events, privacy.minimum_size, 1, GREYS)
+        if job.grouping.groups.shapes
+        else Heat(job.base_map, job.events, privacy.withhold_under, 1, GREYS)
     )
     ground = (heat.areas(job.events), heat.entries) if heat else ([], [])
     picture, regions = artist.bare_map(*ground)
@@ -132,7 +135,7 @@ def alert_report(job: AlertAnalysis, privacy: Privacy) -> Report:
             f"events where {format_expected(runs['expected'][run])} were expected."
         )
     small = counted_as(len(firsts) - len(told), "alert")
-    sentences += [f"This report leaves out {small} of under {privacy.minimum_size} events."] * (
+    sentences += [f"This report leaves out {small} of under {privacy.withhold_under} events."] * (
         len(told) < len(firsts)
     )
     sentences.append(
@@ -151,7 +154,7 @@ def _alert(
     runs, watch, frame = job.alerts_table, job.scores, job.frame
     group, name, counts = runs["group_id"][run], runs["group"][run], watch.counts
     steps = slice(
-        max(first - _AROUND, job.baseline + job.guard_band),
+        max(first - _AROUND, job.settings.baseline + job.settings.guard_band),
         first + min(runs["steps"][run], 5 * _AROUND) + _AROUND // 2,
     )
     edges = np.r_[counts.times[steps], counts.times[steps][-1] + counts.step]
@@ -175,7 +178,9 @@ def _alert(
     }
 
 
-def _series(job: AlertAnalysis, told: Array, details: Details, items: dict[str, Json]) -> Table:
+def _series(
+    job: AlertAnalysis, told: Array, details: Details, items: dict[str, Json]
+) -> ReportTable:
     """Their charts go into ``items``."""
     runs, totals, rows = job.alerts_table, job.scores.counts.values.sum(axis=1), {}
     alerts = np.bincount(runs["group_id"][told], minlength=len(totals))
@@ -219,8 +224,8 @@ def tendency_report(given: PointDensityAnalysis, privacy: Privacy) -> Report:
     if trends:
         shown = np.argsort(-trends["count"], kind="stable")[:MOST_ITEMS]
         members = _members(job, shown[shown > 0] - 1) | {-1: np.arange(len(events))}
-        if job.drawn:
-            members[len(job.row_names) - 2] = np.flatnonzero(job.drawn.of_event == 0)
+        if job.grouping.drawn:
+            members[len(job.row_names) - 2] = np.flatnonzero(job.grouping.drawn.of_event == 0)
         per = job.frame.format_duration(job.counts.step).removeprefix("1 ") if job.counts else ""
         counts = [trends["count"][0], *privacy.shown(trends["count"][1:])]
         for row in (

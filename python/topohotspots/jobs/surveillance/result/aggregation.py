@@ -1,8 +1,7 @@
-"""Aggregation, alerts and layered maps."""
+"""Counts and rates by area."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,24 +13,27 @@ from ....core.support.lazy import pd
 from ....drawing.report.content import Report
 from ....io.files import PathLike, write_json
 from ....io.geojson import feature_collection
-from ...framework.keywords import Names, takes
+from ...framework.keywords import ClassKeywords, Names, takes
 from ...framework.report.details import Privacy
-from ...framework.reports import Reported
-from ...framework.result import IllustratedResult, nearest_step, wrap
+from ...framework.result import nearest_step, wrap
+from ...reading.result.events import EventResult
 from ...reading.result.inputs import events_of
+from ...reading.result.keywords import ColumnKeywords
 from ..analysis.aggregation import AggregationAnalysis
 from ..datasets import aggregated_areas
 from ..report.aggregation import aggregation_report
+from ..settings import AggregationSettings
 
 if TYPE_CHECKING:
     import pyvista
+    from typing_extensions import Unpack
 
 
-class Aggregation(IllustratedResult, Reported):
+class Aggregation(EventResult[AggregationAnalysis]):
     """Counts and rates by area, as `aggregate_events` returns them. Its picture is ``"map"``."""
 
     _main = "map", "groups"
-    _function = "aggregate_events(events"
+    _call, _command = "aggregate_events(events", "aggregate"
 
     def _report(self, privacy: Privacy) -> Report:
         return aggregation_report(self._job, privacy)
@@ -74,44 +76,26 @@ class Aggregation(IllustratedResult, Reported):
         write_json(folder / "groups.geojson", self.__geo_interface__, indent=None)
 
 
-@takes(AggregationAnalysis)
+class RateKeywords(ColumnKeywords, ClassKeywords): ...
+
+
+@takes(AggregationSettings)
 def aggregate_events(
     events: Any,
     regions: PathLike | None = None,
     *,
     method: str | None = None,
     distance: Amount | None = None,
-    minimum_size: int = 5,
+    withhold_under: int = 5,
     cases: Names | None = None,
     population: str | None = None,
     rate_per: float = 100000.0,
     region_name: str | None = None,
-    x_column: str | None = None,
-    y_column: str | None = None,
-    time_column: str | None = None,
-    time_of_day_column: str | None = None,
-    category_column: str | None = None,
-    weight_column: str | None = None,
-    coordinates: str | None = None,
-    date_order: str | None = None,
-    crs: str | None = None,
-    length_unit: str | None = None,
-    time_unit: str | None = None,
-    time_origin: str | None = None,
-    decimal_mark: str | None = None,
-    time_zone: str | None = None,
     opacity: float = 0.1,
-    classes: str = "Equal Count",
-    class_count: int = 7,
-    class_breaks: Sequence[float] | None = None,
-    highlight: int | Sequence[int] | None = None,
-    outlines: PathLike | None = None,
-    basemap_url: str | None = None,
-    basemap_credit: str | None = None,
-    geography: bool = True,
     over_time: bool = False,
     time_step: Amount | None = None,
     heat_map: bool = False,
+    **shared: Unpack[RateKeywords],
 ) -> Aggregation:
     """Count events by region, by chains of neighbours or in cells, and suppress small groups.
 
@@ -129,7 +113,7 @@ def aggregate_events(
     --------
     >>> import pandas, topohotspots as th
     >>> events = pandas.DataFrame({"x": [0, 100, 200, 300, 5000], "y": 0})
-    >>> groups = th.aggregate_events(events, distance=200, minimum_size=3).groups
+    >>> groups = th.aggregate_events(events, distance=200, withhold_under=3).groups
     >>> groups[["count", "x"]].values.tolist()
     [[4.0, 150.0]]
     """

@@ -2,32 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ....core.geo.frame import Amount
 from ....core.support.lazy import pd
 from ....drawing.report.content import Report
 from ....io.files import PathLike
-from ...framework.keywords import Ring, takes
+from ...framework.keywords import MapKeywords, Ring, takes
 from ...framework.report.details import Privacy
-from ...framework.reports import Reported
-from ...framework.result import IllustratedResult
+from ...reading.result.events import EventResult
 from ...reading.result.fields import field_of
 from ...reading.result.inputs import events_of
+from ...reading.result.keywords import ColumnKeywords
 from ..analysis.alerts import AlertAnalysis
 from ..report.series import alert_report
+from ..settings import AlertSettings
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
-class Alerts(IllustratedResult, Reported):
+class Alerts(EventResult[AlertAnalysis]):
     """Outbreak alerts, as `cusum_alerts` returns them.
 
     Its pictures are ``"map"``, ``"history"`` and ``"chart"``.
     """
 
     _main = "history", "alerts"
-    _function = "cusum_alerts(events"
+    _call, _command = "cusum_alerts(events", "alerts"
 
     def _report(self, privacy: Privacy) -> Report:
         return alert_report(self._job, privacy)
@@ -46,7 +49,10 @@ class Alerts(IllustratedResult, Reported):
         return self._data_frame("series")
 
 
-@takes(AlertAnalysis)
+class AlertKeywords(ColumnKeywords, MapKeywords): ...
+
+
+@takes(AlertSettings)
 def cusum_alerts(
     events: Any,
     *,
@@ -61,27 +67,9 @@ def cusum_alerts(
     gaps: str | None = None,
     regions: PathLike | None = None,
     region_name: str | None = None,
-    x_column: str | None = None,
-    y_column: str | None = None,
-    time_column: str | None = None,
-    time_of_day_column: str | None = None,
-    category_column: str | None = None,
-    weight_column: str | None = None,
-    coordinates: str | None = None,
-    date_order: str | None = None,
-    crs: str | None = None,
-    length_unit: str | None = None,
-    time_unit: str | None = None,
-    time_origin: str | None = None,
-    decimal_mark: str | None = None,
-    time_zone: str | None = None,
     chart_steps: int = 120,
-    highlight: int | Sequence[int] | None = None,
-    outlines: PathLike | None = None,
-    basemap_url: str | None = None,
-    basemap_credit: str | None = None,
-    geography: bool = True,
     drawn_area: Ring | None = None,
+    **shared: Unpack[AlertKeywords],
 ) -> Alerts:
     """Watch the counts of events against their own moving baseline.
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,26 +13,30 @@ from ....drawing.report.content import Report
 from ....io.files import PathLike
 from ...framework.keywords import Ring, takes
 from ...framework.report.details import Privacy
-from ...framework.reports import Reported
-from ...framework.result import IllustratedResult, wrap
+from ...framework.result import wrap
+from ...reading.result.events import EventResult
 from ...reading.result.fields import field_of
 from ...reading.result.inputs import events_of
+from ...reading.result.keywords import ColumnKeywords
 from ..analysis.point_density import PointDensityAnalysis
 from ..datasets import counted_events
 from ..report.series import tendency_report
+from ..settings import PointDensitySettings
+from .aggregation import RateKeywords
 
 if TYPE_CHECKING:
     import pyvista
+    from typing_extensions import Unpack
 
 
-class Tendency(IllustratedResult, Reported):
+class Tendency(EventResult[PointDensityAnalysis]):
     """Point density with its trends, as `temporal_tendency` returns it.
 
     Its pictures are ``"count"``, ``"tendency"`` and ``"trend"``.
     """
 
     _main = "tendency", "trends"
-    _function = "temporal_tendency(events"
+    _call, _command = "temporal_tendency(events", "point-density"
 
     def _report(self, privacy: Privacy) -> Report:
         return tendency_report(self._job, privacy)
@@ -61,27 +64,14 @@ class Tendency(IllustratedResult, Reported):
         write_events(folder / "point_density.csv", self.events)
 
 
-@takes(PointDensityAnalysis, ignores=("hotspots", *PointDensityAnalysis.settings()))
+@takes(PointDensitySettings, ignores=("hotspots", *PointDensitySettings.declared()))
 def point_density(
     events: Any,
     radius: Amount = 1000,
     *,
     grid_size: Amount | None = None,
     minimum_count: int = 1,
-    x_column: str | None = None,
-    y_column: str | None = None,
-    time_column: str | None = None,
-    time_of_day_column: str | None = None,
-    category_column: str | None = None,
-    weight_column: str | None = None,
-    coordinates: str | None = None,
-    date_order: str | None = None,
-    crs: str | None = None,
-    length_unit: str | None = None,
-    time_unit: str | None = None,
-    time_origin: str | None = None,
-    decimal_mark: str | None = None,
-    time_zone: str | None = None,
+    **shared: Unpack[ColumnKeywords],
 ) -> pyvista.PolyData:
     """Count the events within a radius of each event, itself included.
 
@@ -109,7 +99,7 @@ def point_density(
     return wrap(counted_events(PointDensityAnalysis.of(locals(), source=events_of(events))))
 
 
-@takes(PointDensityAnalysis)
+@takes(PointDensitySettings)
 def temporal_tendency(
     events: Any,
     radius: Amount = 1000,
@@ -122,29 +112,8 @@ def temporal_tendency(
     gaps: str | None = None,
     regions: PathLike | None = None,
     region_name: str | None = None,
-    x_column: str | None = None,
-    y_column: str | None = None,
-    time_column: str | None = None,
-    time_of_day_column: str | None = None,
-    category_column: str | None = None,
-    weight_column: str | None = None,
-    coordinates: str | None = None,
-    date_order: str | None = None,
-    crs: str | None = None,
-    length_unit: str | None = None,
-    time_unit: str | None = None,
-    time_origin: str | None = None,
-    decimal_mark: str | None = None,
-    time_zone: str | None = None,
-    classes: str = "Equal Count",
-    class_count: int = 7,
-    class_breaks: Sequence[float] | None = None,
-    highlight: int | Sequence[int] | None = None,
-    outlines: PathLike | None = None,
-    basemap_url: str | None = None,
-    basemap_credit: str | None = None,
-    geography: bool = True,
     drawn_area: Ring | None = None,
+    **shared: Unpack[RateKeywords],
 ) -> Tendency:
     """Give `point_density` its pictures, and find the weekly trend of any region or hotspot.
 

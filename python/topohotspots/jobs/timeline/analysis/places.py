@@ -28,69 +28,35 @@ from ....io.events.choice import ColumnChoice
 from ....io.inputs import FieldSteps, Wanted, plain_name
 from ....io.places import Layout, open_table, to_places
 from ....io.tables.table import FileFormat
-from ....methods.timeline.hierarchy import COLUMNS, KINDS, Hierarchy, build_hierarchy
+from ....methods.timeline.hierarchy import Hierarchy, build_hierarchy
 from ....methods.timeline.second import aligned
-from ...framework.settings import Choice, Column, FieldArray, Files, Flag, Number, Quantity, Texts
-from ...framework.steps import Input, step
+from ...framework.steps import Input, Part, step
 from ...reading.analysis.events import FileReading
-from ...reading.analysis.fields import FieldSettings
+from ..settings import PlaceFileSettings, TimelineSettings
 
-_PLACES, _CELLS_ACROSS = "Places", 48
+_CELLS_ACROSS = 48
 
 
-class PlacesAnalysis(FieldSettings):
+class Binning(Part[TimelineSettings]):
     source, second = Input[Places | FieldSteps](), Input[Places | FieldSteps | None]()
     least_count = Input[int | None]()
     """Counts under this are taken for 0, so that a report shows no single event."""
-
-    hierarchy = Choice(
-        COLUMNS,
-        KINDS,
-        "The input's own levels, nested grid cells, clusters, or none.",
-        group=_PLACES,
-    )
-    cell_size = Quantity(
-        "Sum up the input in square cells of this size. Events and fields always are; unset (0 in "
-        "ParaView), in about 48 across.",
-        group=_PLACES,
-    )
-    time_step = Quantity(
-        "The time that one row sums up. Unset (0 in ParaView), the input's own.", group=_PLACES
-    )
-    scalars = FieldArray(
-        "For a field: its array. Unset, the active scalars.",
-        group=_PLACES,
-        advanced=True,
-    )
-    rate_per = Number(
-        100_000.0,
-        "If places have a population: for how many a value is given.",
-        minimum=1,
-        group=_PLACES,
-        advanced=True,
-    )
-    second_scalars = FieldArray(
-        "For a field: the array of a second variable, which the map and the detail show too.",
-        none="(none)",
-        group=_PLACES,
-        advanced=True,
-    )
 
     def _read(self, source: Places | FieldSteps, scalars: Wanted) -> Places | Events | Series:
         if isinstance(source, Places):
             return source
         given = source.as_places()
-        return source.read_as(self.reading).series(scalars) if given is None else given
+        return source.read_as(self.settings.reading).series(scalars) if given is None else given
 
     @step
     def _given_places(self) -> Places | Events | Series:
-        return self._read(self.source, self.scalars)
+        return self._read(self.source, self.settings.scalars)
 
     @step
-    def _cell(self) -> float | None:
+    def cell(self) -> float | None:
         given = self._given_places
-        if self.cell_size is not None:
-            return given.frame.length(self.cell_size, "cell size")
+        if self.settings.cell_size is not None:
+            return given.frame.length(self.settings.cell_size, "cell size")
         if isinstance(given, Series):
             return _default_cell(_flat(given)[0])
         return (
@@ -101,14 +67,14 @@ class PlacesAnalysis(FieldSettings):
 
     def _binned(self, given: Places | Events | Series) -> Places:
         if isinstance(given, Places):
-            return in_their_period(binned_places(given, self._cell) if self._cell else given)
-        if self._cell is None:
+            return in_their_period(binned_places(given, self.cell) if self.cell else given)
+        if self.cell is None:
             raise TopoHotspotsError(
                 "The second variable has no named places, and the first has. Set the cell size."
             )
         if isinstance(given, Series):
-            return _binned_field(given, self._cell)
-        return in_their_period(binned_events(given, self._cell))
+            return _binned_field(given, self.cell)
+        return in_their_period(binned_events(given, self.cell))
 
     @step
     def _places(self) -> Places:
@@ -119,31 +85,27 @@ class PlacesAnalysis(FieldSettings):
         return self._places.quantity in COUNTS
 
     @property
-    def has_cells(self) -> bool:
-        return self._cell is not None
-
-    @property
     def step_length(self) -> float:
-        given = self.time_step
+        given = self.settings.time_step
         return self._places.clock[2] if given is None else self.frame.duration(given, "time step")
 
     @step
     def tree(self) -> Hierarchy:
         places, width, least = self._places, self.step_length, self.least_count
         return build_hierarchy(
-            without_small(places, width, least) if least else places, self.hierarchy, width
+            without_small(places, width, least) if least else places, self.settings.hierarchy, width
         )
 
     @step
     def second_sums(self) -> tuple[str, Any] | None:
         """Its name, and its values at the lowest level."""
-        if self.second is None and self.second_scalars is None:
+        if self.second is None and self.settings.second_scalars is None:
             return None
         if self.second is None and not isinstance(self._given_places, Series):
             raise TopoHotspotsError(
                 "Second scalars are for a field. Clear them, and give a second table or events."
             )
-        given = self._read(self.second or self.source, self.second_scalars)
+        given = self._read(self.second or self.source, self.settings.second_scalars)
         # On one map, cells of one name are the same.
         if isinstance(given, Events):
             given = given.on_map_of(self.frame)
@@ -156,10 +118,6 @@ class PlacesAnalysis(FieldSettings):
     @property
     def frame(self) -> Frame:
         return self._places.frame
-
-    @property
-    def times(self) -> Array:
-        return self.tree.times
 
 
 def _default_cell(points: Array) -> float:
@@ -190,22 +148,7 @@ def _binned_field(series: Series, size: float) -> Places:
     return Places(locations, [labels], place, times, value, clock, frame, name)
 
 
-class PlaceReading(FileReading):
-    category_column = weight_column = None
-
-    file_name = Files(
-        "csv tsv tab txt dat gz bz2 xz zip xlsx parquet xls ods",
-        "Places (TopoHotspots)",
-        "The file to read.",
-    )
-    levels = Texts(
-        "The columns of the hierarchy, from the coarsest to the one that names the place. "
-        "Unset, each position, or each row of a wide table, is a place."
-    )
-    value_column = Column("A long table's column of values. Found by name unless chosen.")
-    cumulative = Flag(False, "The values are running totals: take their rise from step to step.")
-    population_column = Column("A column to divide the values by. None unless chosen.")
-
+class PlaceReading(FileReading[PlaceFileSettings]):
     def run(self) -> Places:
         choice = self.values_for(ColumnChoice)
         table = open_table(self.given, self.values_for(FileFormat), choice)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from ....core.geo.frame import Frame
 from ....core.support.arrays import Array
 from ....core.support.errors import TopoHotspotsError, listing, warn
 from ....core.support.lazy import sparse
@@ -14,120 +16,49 @@ from ....io.inputs import FieldSteps
 from ....io.places import read_flows
 from ....methods.timeline.arrangement import Arrangement, flows_between
 from ....methods.timeline.focus import Focus, around, on_range, peak_of
-from ....methods.timeline.hierarchy import ROOT
-from ....methods.timeline.orders import HILBERT, LINKAGES, METHODS, Rules
-from ....methods.timeline.quality import BEST_FIT, SCALES
+from ....methods.timeline.hierarchy import ROOT, Hierarchy
+from ....methods.timeline.orders import Rules
 from ....methods.timeline.second import Second, on_show
-from ...framework.illustrated import DRAWN, Classed, MapArea, Table, area_around, classes_choice
-from ...framework.settings import (
-    Choice,
-    Flag,
-    Integer,
-    Number,
-    Quantity,
-    TableFile,
-    Text,
-    Texts,
-    Time,
-)
-from ...framework.steps import Input, step, value_step
+from ...framework.illustrated import Illustrated, MapArea, Table, area_around
+from ...framework.steps import Input, part, step, value_step
 from ..pictures import comparison, detail, place_map
 from ..pictures.matrix import Matrix
-from .places import PlacesAnalysis
+from ..settings import TimelineSettings
+from .places import Binning
 
-_ORDER = "Ordering"
 
-
-class TimelineAnalysis(PlacesAnalysis, Classed):
+class TimelineAnalysis(Illustrated[TimelineSettings]):
+    places = part(Binning)
     picture_names = "map", "timeline", "detail", "orders", "selection"
     table_names = "places", "scores", "trendsetters"
-    group_order = "Places", *Classed.group_order
     hotspots = Input[FieldSteps | None]()
 
-    order = Choice(
-        HILBERT,
-        METHODS,
-        "Two curves; clustering by distance, with six linkages; clustering by flows or by dynamic "
-        "time warping; the first passing of the threshold; or for each subtree, whichever of the "
-        "first eight has the highest M1 + M2.",
-    )
-    subtree = Text("The place to drill down to: a name, or a path such as New York/Kings.")
-    level = Integer(
-        None, "The level to show, from 1 at the top. Unset (0 in ParaView), the lowest.", minimum=1
-    )
-    level_orders = Texts(
-        "Orders for single levels, from the top. The rest take Order.", group=_ORDER, advanced=True
-    )
-    optimal_leaves = Flag(
-        False, "Turn each cluster so that neighbours in the row are nearest.", group=_ORDER
-    )
-    linkage = Choice("Average", LINKAGES, "For Flow and DTW.", group=_ORDER, advanced=True)
-    flows = TableFile(
-        "csv tsv txt gz xlsx",
-        "Flows",
-        "For Flow: a table of from, to and amount, by name; or a square one.",
-        group=_ORDER,
-        advanced=True,
-    )
-    threshold = Number(
-        None,
-        "For First Passing and the trendsetters. Unset (0 in ParaView), the upper quartile of the "
-        "positive values.",
-        minimum=0,
-        group=_ORDER,
-    )
-    neighbors = Integer(
-        None,
-        "k of the scores. Unset (0 in ParaView), 8 on a grid and else 5.",
-        minimum=1,
-        group=_ORDER,
-        advanced=True,
-    )
-    similar_in_period = Flag(
-        False,
-        "DTW and First Passing judge the series only from Zoom Start to Zoom End.",
-        group=_ORDER,
-    )
-    stress_scale = Choice(
-        BEST_FIT,
-        SCALES,
-        "How the metric stress brings the row and the map to one scale. Franke et al. (2021) "
-        "divide each by its largest distance.",
-        group=_ORDER,
-        advanced=True,
-    )
-    nexus = Text(
-        "The place in the middle of the detail. Unset, the highlighted one, or the highest.",
-        **DRAWN,
-    )
-    radius = Quantity(
-        "How far from the nexus the detail reaches. Unset (0 in ParaView), to ten places.", **DRAWN
-    )
-    level_radii = Texts(
-        "Radii for single levels, from the top. The rest take Radius.", advanced=True, **DRAWN
-    )
-    from_place = Text(
-        "The first place of a range in the row, which the map and the detail then show. In "
-        "ParaView, Ctrl-drag on the timeline.",
-        **DRAWN,
-    )
-    to_place = Text("The last place of that range.", **DRAWN)
-    zoom_start = Time("The first date or time of the detail and the map.", **DRAWN)
-    zoom_end = Time("The last date or time of the detail and the map.", **DRAWN)
-    show_path = Flag(False, "Draw the order's path on the map.", **DRAWN)
-    sort_by = Choice(
-        "M1", tuple(comparison.TITLES), "The score that the orders are listed by.", **DRAWN
-    )
-    classes = classes_choice("Ramp")
-
     def run(self) -> object:
-        return self.arranged, self.hotspot_ids, self.second_sums
+        return self.arranged, self.hotspot_ids, self.places.second_sums
+
+    @property
+    def tree(self) -> Hierarchy:
+        return self.places.tree
+
+    @property
+    def frame(self) -> Frame:
+        return self.places.frame
+
+    @property
+    def times(self) -> Array:
+        return self.tree.times
+
+    def automatic(self) -> dict[str, Any]:
+        return {"time_step": self.places.step_length, "cell_size": self.places.cell}
+
+    def contents(self) -> Iterable[Array | None]:
+        return self.tree.places.place, self.tree.places.time, self.tree.places.value
 
     @step
     def _flows(self) -> Any:
-        if self.flows is None:
+        if self.settings.flows is None:
             return None
-        *ends, amount = read_flows(self.flows)
+        *ends, amount = read_flows(self.settings.flows)
         ids = {name.casefold(): id_ for id_, name in reversed(list(enumerate(self.tree.names)))}
         source, target = (
             np.array([ids.get(n.casefold(), -1) for n in end], np.int64) for end in ends
@@ -144,16 +75,25 @@ class TimelineAnalysis(PlacesAnalysis, Classed):
 
     def rules(self, on_a_grid: bool) -> Rules:
         k, period = (
-            self.neighbors or (8 if on_a_grid else 5),
-            self.similar_in_period and self._steps,
+            self.settings.neighbors or (8 if on_a_grid else 5),
+            self.settings.similar_in_period and self._steps,
         )
-        return Rules(self.linkage, self.optimal_leaves, k, self.stress_scale, period or None)
+        return Rules(
+            self.settings.linkage,
+            self.settings.optimal_leaves,
+            k,
+            self.settings.stress_scale,
+            period or None,
+        )
 
     @value_step
     def _steps(self) -> slice | None:
-        if self.zoom_start is None and self.zoom_end is None:
+        if self.settings.zoom_start is None and self.settings.zoom_end is None:
             return None
-        (first, last), times = self.frame.period(self.zoom_start, self.zoom_end), self.times
+        (first, last), times = (
+            self.frame.period(self.settings.zoom_start, self.settings.zoom_end),
+            self.times,
+        )
         steps = np.flatnonzero((times >= first) & (times <= last)).tolist()
         if not steps:
             begin, end = map(self.frame.format_time, times[[0, -1]])
@@ -165,17 +105,22 @@ class TimelineAnalysis(PlacesAnalysis, Classed):
     @step
     def arranged(self) -> Arrangement:
         tree, count = self.tree, len(self.tree.levels)
-        methods = [type(self).order.check(name) for name in self.level_orders or ()]
-        if len(methods) > count or (self.level or 0) > count:
+        methods = [TimelineSettings.order.check(name) for name in self.settings.level_orders or ()]
+        if len(methods) > count or (self.settings.hierarchy_level or 0) > count:
             raise TopoHotspotsError(
-                f"The hierarchy has {count} levels. Set Level and Level Orders within that."
+                f"The hierarchy has {count} levels. Keep the level and level orders within that."
             )
-        methods += [self.order] * (count - len(methods))
-        subtree = ROOT if self.subtree is None else tree.find(self.subtree)
-        depth = min(max((self.level or count) - 1, tree.locate(subtree)[0] + 1), count - 1)
-        per = None if tree.places.population is None else self.rate_per
+        methods += [self.settings.order] * (count - len(methods))
+        subtree = ROOT if self.settings.subtree is None else tree.find(self.settings.subtree)
+        depth = min(
+            max((self.settings.hierarchy_level or count) - 1, tree.locate(subtree)[0] + 1),
+            count - 1,
+        )
+        per = None if tree.places.population is None else self.settings.rate_per
         rules, flows = self.rules(tree.on_a_grid), self._flows
-        arranged = Arrangement(tree, methods, rules, subtree, depth, per, self.threshold, flows)
+        arranged = Arrangement(
+            tree, methods, rules, subtree, depth, per, self.settings.threshold, flows
+        )
         arranged.rows  # noqa: B018 - an order that cannot be made is refused now.
         return arranged
 
@@ -198,7 +143,7 @@ class TimelineAnalysis(PlacesAnalysis, Classed):
 
     @step
     def second_shown(self) -> Second | None:
-        if (given := self.second_sums) is None:
+        if (given := self.places.second_sums) is None:
             return None
         name, per = given[0], self.arranged.per
         name = "second variable" if name == self.tree.places.quantity else name
@@ -244,7 +189,7 @@ class TimelineAnalysis(PlacesAnalysis, Classed):
     @step
     def matrix(self) -> Matrix:
         values = self.arranged.values.data
-        return Matrix(self.arranged, self.breaks_of(values[values > 0]), self.hotspot_ids)
+        return Matrix(self.arranged, self.settings.breaks_of(values[values > 0]), self.hotspot_ids)
 
     def _position(self, name: str, what: str) -> int:
         arranged = self.arranged
@@ -258,22 +203,24 @@ class TimelineAnalysis(PlacesAnalysis, Classed):
 
     @step
     def _highlighted(self) -> Array:
-        return np.flatnonzero(np.isin(self.arranged.ids, self.highlight or ()))
+        return np.flatnonzero(np.isin(self.arranged.ids, self.settings.highlight or ()))
 
     @step
     def _range(self) -> Array | None:
         """The positions of several highlighted places, or else of those between the named ones."""
-        if len(self._highlighted) or not (self.from_place or self.to_place):
+        if len(self._highlighted) or not (self.settings.from_place or self.settings.to_place):
             return self._highlighted if len(self._highlighted) > 1 else None
-        given = zip((self.from_place, self.to_place), (0, len(self.arranged.rows) - 1))
+        given = zip(
+            (self.settings.from_place, self.settings.to_place), (0, len(self.arranged.rows) - 1)
+        )
         first, last = sorted(self._position(name, "place") if name else end for name, end in given)
         return np.arange(first, last + 1)
 
     def _radius(self) -> float | None:
-        radii, depth = self.level_radii or (), self.arranged.depth
+        radii, depth = self.settings.level_radii or (), self.arranged.depth
         if len(radii) > (count := len(self.tree.levels)):
             raise TopoHotspotsError(f"The hierarchy has {count} levels. Give no more Level Radii.")
-        radius = radii[depth] if depth < len(radii) else self.radius
+        radius = radii[depth] if depth < len(radii) else self.settings.radius
         return None if radius is None else self.frame.length(radius, "radius")
 
     @step
@@ -284,7 +231,7 @@ class TimelineAnalysis(PlacesAnalysis, Classed):
         if len(highlighted):
             nexus = int(highlighted[0])
         else:
-            name = self.nexus
+            name = self.settings.nexus
             nexus = self._position(name, "nexus") if name else peak_of(arranged, None, steps)[0]
         return around(arranged, nexus, self._radius(), steps)
 
@@ -292,12 +239,12 @@ class TimelineAnalysis(PlacesAnalysis, Classed):
         arranged, focus, second = self.arranged, self.focus, self.second_shown
         step = min(max(step, focus.steps.start), focus.steps.stop - 1) if focus.steps else step
         if name == "map":
-            marks = self.points, step, focus, second, self.show_path
+            marks = self.points, step, focus, second, self.settings.show_path
             return place_map.draw(self.base_map, self.matrix, *marks)
         if name == "timeline":
             return self.matrix.at(step, focus)
         if name == "detail":
             return detail.draw(arranged, focus, second, step)
         if name == "orders":
-            return comparison.orders(arranged, self.sort_by)
-        return comparison.selection(arranged, focus.detail, focus.nexus, self.sort_by)
+            return comparison.orders(arranged, self.settings.sort_by)
+        return comparison.selection(arranged, focus.detail, focus.nexus, self.settings.sort_by)

@@ -91,8 +91,8 @@ def order_places(
     series = _matrix(series, "series", len(places))
     flows = _matrix(flows, "flows", len(places), square=True)
     job = TimelineAnalysis(order=method, linkage=linkage, optimal_leaves=optimal_leaves)
-    rules = job.rules(job.order == "Best" and places.on_a_grid())
-    return order_of(Siblings(places, series, threshold, flows), job.order, rules)
+    rules = job.rules(job.settings.order == "Best" and places.on_a_grid())
+    return order_of(Siblings(places, series, threshold, flows), job.settings.order, rules)
 
 
 def order_quality(

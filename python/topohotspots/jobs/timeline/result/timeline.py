@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ....core.geo.frame import Amount, Moment
 from ....core.support.arrays import Array
@@ -15,38 +14,49 @@ from ....datasets.field_files import is_field_file
 from ....datasets.files import FIELD_ENDINGS
 from ....drawing.report.content import Report
 from ....io.files import PathLike
-from ...framework.keywords import Names, takes
+from ...framework.keywords import ClassKeywords, Names, takes
 from ...framework.report.details import Privacy
-from ...framework.reports import Reported
 from ...framework.result import IllustratedResult
 from ...reading.result.fields import steps_of
 from ...reading.result.inputs import is_table, snapshot
+from ...reading.result.keywords import FieldKeywords, TableKeywords
 from ...tracking.result.tracking import Tracks
 from ..analysis.places import PlaceReading
 from ..analysis.timeline import TimelineAnalysis
 from ..report import timeline_report
+from ..settings import PlaceFileSettings, TimelineSettings
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
-class Timeline(IllustratedResult, Reported):
+class Timeline(IllustratedResult[TimelineAnalysis]):
     """Places in their order, as `projected_timeline` returns them.
 
     Its pictures are ``"timeline"``, ``"map"``, ``"detail"``, ``"orders"`` and ``"selection"``.
     """
 
     _main = "timeline", "places"
-    _function = "projected_timeline(source"
+    _call, _command = "projected_timeline(source", "timeline"
 
     def _report(self, privacy: Privacy) -> Report:
         return timeline_report(self._job, privacy)
 
-    def _source_events(self) -> None:
-        return None
-
     def _read(self, events: object) -> list[str]:
         return [f"Places: {len(self._job.tree.levels[-1]):,}", *self.notes]
 
+    def _changed(self, settings: dict[str, Any], **inputs: Any) -> Any:
+        """How the table was read may be given again, as it was."""
+        read = self._before[0].values()
+        return super()._changed(
+            {n: v for n, v in settings.items() if n not in read or read[n] != v}
+        )
+
+    def _found(self) -> dict[str, Any]:
+        return {"places": len(self.places), "steps": len(self.times), "reading": self.notes}
+
     def _privacy_note(self, privacy: Privacy) -> str:
-        if self._job.counts_events and privacy.least:
+        if self._job.places.counts_events and privacy.least:
             return f"Counts under {privacy.least} in one place and step are withheld."
         return "The values are shown as they are, and nothing is withheld."
 
@@ -90,7 +100,10 @@ class Timeline(IllustratedResult, Reported):
         return self._data_frame("trendsetters")
 
 
-@takes(TimelineAnalysis, PlaceReading)
+class TimelineKeywords(TableKeywords, FieldKeywords, ClassKeywords): ...
+
+
+@takes(TimelineSettings, PlaceFileSettings)
 def projected_timeline(
     source: Any,
     order: str = "hilbert",
@@ -98,7 +111,7 @@ def projected_timeline(
     hotspots: Any = None,
     flows: PathLike | pd.DataFrame | None = None,
     subtree: str | None = None,
-    level: int | None = None,
+    hierarchy_level: int | None = None,
     hierarchy: str = "Columns",
     cell_size: Amount | None = None,
     time_step: Amount | None = None,
@@ -115,35 +128,12 @@ def projected_timeline(
     zoom_end: Moment | None = None,
     show_path: bool = False,
     sort_by: str = "M1",
-    classes: str = "Ramp",
-    class_count: int = 7,
-    class_breaks: Sequence[float] | None = None,
-    highlight: int | Sequence[int] | None = None,
-    outlines: PathLike | None = None,
-    basemap_url: str | None = None,
-    basemap_credit: str | None = None,
-    geography: bool = True,
-    levels: Names | None = None,
+    hierarchy_columns: Names | None = None,
     value_column: str | None = None,
     cumulative: bool = False,
     population_column: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    x_column: str | None = None,
-    y_column: str | None = None,
-    time_column: str | None = None,
-    time_of_day_column: str | None = None,
-    coordinates: str | None = None,
-    date_order: str | None = None,
-    crs: str | None = None,
-    length_unit: str | None = None,
-    time_unit: str | None = None,
-    time_origin: str | None = None,
-    decimal_mark: str | None = None,
-    time_zone: str | None = None,
-    geographic: bool = False,
-    periodic: Names | None = None,
-    fill_value: float | None = None,
     second: Any = None,
     second_column: str | None = None,
     second_scalars: str | None = None,
@@ -152,6 +142,7 @@ def projected_timeline(
     level_radii: Names | None = None,
     similar_in_period: bool = False,
     stress_scale: str = "Best Fit",
+    **shared: Unpack[TimelineKeywords],
 ) -> Timeline:
     """Put places in a row that keeps neighbours together, with time running down from it.
 
@@ -159,7 +150,7 @@ def projected_timeline(
     ----------
     source : path, data frame, point set or field over time
         A long or a wide table of places, events, or a field. For a table of events, give a
-        ``cell_size``. The settings from ``levels`` on say how a table is read.
+        ``cell_size``.
     order : str
         As the ``method`` of `order_places`.
     hotspots : Tracks, optional
@@ -186,16 +177,17 @@ def projected_timeline(
     job, reading = TimelineAnalysis.of(locals()), PlaceReading.of(locals())
     if is_table(source) and not _is_gridded(source):
         job.connect(source=reading.connect(source=snapshot(source)).run())
-    elif unused := [name for name in reading.settings() if reading.version(name)]:
+    elif unused := [name for name in reading.declared() if reading.version(name)]:
         raise TypeError(f"{unused[0]} says how a table is read, and this source is none. Drop it.")
     else:
         job.connect(source=steps_of(source, None, scalars))
     if second is not None or second_column:
         other = source if second is None else second
         job.connect(second=second_places(reading, other, second_column, second_scalars))
-    if isinstance(hotspots, Tracks):
-        return Timeline(job.connect(hotspots=hotspots._labelled_steps()))
-    return Timeline(job.connect(hotspots=None if hotspots is None else steps_of(hotspots)))
+    if hotspots is not None:
+        is_tracks = isinstance(hotspots, Tracks)
+        job.connect(hotspots=hotspots._labelled_steps() if is_tracks else steps_of(hotspots))
+    return Timeline(job, reading.with_settings().connect(source=None))
 
 
 def second_places(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ....core.geo.frame import Frame
@@ -13,32 +15,30 @@ from ....methods.tracking.linking import Linking
 from ....methods.tracking.nesting import Nesting, nest
 from ....methods.tracking.tracking import track
 from ...framework.illustrated import MapArea, Table
-from ...framework.settings import Values
 from ...framework.steps import step, value_step
 from ..pictures.levels import level_chart
 from ..pictures.nested import PICTURES, NestedPictures
 from ..pictures.story import Story
-from .tracking import SeriesAnalysis
+from ..settings import NestingSettings
+from .series import SeriesAnalysis
 
 
-class NestingAnalysis(SeriesAnalysis):
+class NestingAnalysis(SeriesAnalysis[NestingSettings]):
     picture_names, table_names = PICTURES, ("features",)
-
-    levels = Values(
-        "The values of the field at which to track. Unset, three come from the level chart."
-    )
 
     def run(self) -> Nesting:
         return self.nesting
 
     @value_step
     def chosen_levels(self) -> tuple[float, ...]:
-        return tuple(sorted(set(self.levels or self.level_counts.suggested_levels))[:: self.sign])
+        return tuple(
+            sorted(set(self.settings.levels or self.level_counts.suggested_levels))[:: self.sign]
+        )
 
     @step
     def nesting(self) -> Nesting:
         rules, thresholds = (
-            Linking(self.minimum_hotspot_size),
+            Linking(self.settings.minimum_hotspot_size),
             (Threshold(level, False, sign=self.sign) for level in self.chosen_levels),
         )
         return nest([track(self.series, threshold).linked(rules) for threshold in thresholds])
@@ -69,13 +69,13 @@ class NestingAnalysis(SeriesAnalysis):
 
     @step
     def _artist(self) -> NestedPictures:
-        story = Story(self.nesting.trackings[0], self.zoom_start, self.zoom_end)
+        story = Story(self.nesting.trackings[0], self.settings.zoom_start, self.settings.zoom_end)
         return NestedPictures(self.nesting, story, self.base_map)
 
     def picture(self, name: str, step: int) -> Picture:
         if name == "levels":
             return level_chart(self.level_counts, self.chosen_levels, step)
-        return getattr(self._artist, name)(step, self.highlighted(self.nesting.id_starts[-1]))
+        return getattr(self._artist, name)(step, self.highlighted)
 
     def describe(self) -> list[str]:
         levels = (self.frame.format_value(level, self.series.name) for level in self.chosen_levels)
@@ -83,3 +83,13 @@ class NestingAnalysis(SeriesAnalysis):
             f"Hotspots at {level}: {count:,}"
             for level, count in zip(levels, np.diff(self.nesting.id_starts))
         ]
+
+    @property
+    def id_count(self) -> int:
+        return int(self.nesting.id_starts[-1])
+
+    def automatic(self) -> dict[str, Any]:
+        return super().automatic() | {"levels": self.chosen_levels}
+
+    def recorded(self) -> dict[str, Any]:
+        return self.values() | {"levels": self.chosen_levels}

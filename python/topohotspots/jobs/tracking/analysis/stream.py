@@ -16,8 +16,9 @@ from ....io.inputs import mesh_changed
 from ....methods.tracking.finders import AtLevels, Threshold, signed
 from ....methods.tracking.tracker import Tracker
 from ....methods.tracking.tracking import Tracking, check_finite
+from ..settings import EACH_STEP
 from .checkpoint import TrackingCheckpoint
-from .tracking import EACH_STEP, TrackingAnalysis
+from .tracking import TrackingAnalysis
 
 _NOT_STREAMED = (
     "method",
@@ -61,14 +62,19 @@ class TrackStream:
         for name in filter(job.version, _NOT_STREAMED):
             raise TopoHotspotsError(
                 f"A stream follows a threshold by overlap alone, so it cannot take the "
-                f"{job.settings()[name].words}. Clear that, or track the saved steps afterwards."
+                f"{job.declared()[name].words}. Clear that, or track the saved steps afterwards."
             )
-        if job.relative_threshold and job.relative_to != EACH_STEP:
+        if job.settings.relative_threshold and job.settings.relative_to != EACH_STEP:
             warn(
                 "A stream has no overall maximum, so the threshold is a fraction of each step's "
                 "own. Make it absolute, or relative to Each Step."
             )
-        return Threshold(job.threshold, job.relative_threshold, job.relative_threshold, job.sign)
+        return Threshold(
+            job.settings.threshold,
+            job.settings.relative_threshold,
+            job.settings.relative_threshold,
+            job.sign,
+        )
 
     def take(
         self, time: float, field: StreamStep, threshold: Threshold, least_size: float = 0

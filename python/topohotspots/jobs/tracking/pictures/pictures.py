@@ -9,10 +9,10 @@ from functools import cached_property
 from ....core.events.events import Events
 from ....drawing.maps import Map
 from ....drawing.shapes import Picture
-from ....methods.tracking.tracking import Seen
+from ....methods.tracking.tracking import SeenStep
 from .flow_map import FlowMap
 from .story import Story
-from .timeline import PeakChart, Timeline
+from .timeline import PeakChart, TrackTimeline
 
 PICTURES = ("map", "timeline", "peaks")
 
@@ -28,7 +28,7 @@ class TrackPictures:
         name: str,
         step: int,
         highlight: Sequence[int] = (),
-        seen: Seen | None = None,
+        seen: SeenStep | None = None,
     ) -> Picture:
         """``seen`` gives the map's rasters, where other ranks have a part in them."""
         view = getattr(self, name)
@@ -40,8 +40,8 @@ class TrackPictures:
         return FlowMap(self.story, self._base, *self._on_the_map)
 
     @cached_property
-    def timeline(self) -> Timeline:
-        return Timeline(self.story, self._base)
+    def timeline(self) -> TrackTimeline:
+        return TrackTimeline(self.story, self._base)
 
     @cached_property
     def peaks(self) -> PeakChart:

@@ -58,7 +58,7 @@ class _TimeChart:
         return nodes[np.lexsort((owner, -self._story.volume[owner]))]
 
 
-class Timeline(_TimeChart):
+class TrackTimeline(_TimeChart):
     def __init__(self, story: Story, base: Map) -> None:
         # A map of the world squeezes the high latitudes, so here they get an even axis.
         y = (

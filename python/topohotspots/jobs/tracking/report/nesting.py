@@ -60,7 +60,7 @@ def nesting_report(job: NestingAnalysis, privacy: Privacy) -> Report:
             "charts": details.charts(members) if details else [],
         }
 
-    story = Story(nesting.trackings[0], job.zoom_start, job.zoom_end)
+    story = Story(nesting.trackings[0], job.settings.zoom_start, job.settings.zoom_end)
     artist, peak = (
         NestedPictures(nesting, story, base),
         int(np.searchsorted(story.steps, story.peak_step)),

@@ -34,7 +34,7 @@ from ...framework.report.shared import (
 )
 from ..analysis.tracking import TrackingAnalysis
 from ..pictures.story import Story
-from ..pictures.timeline import Timeline
+from ..pictures.timeline import TrackTimeline
 
 _MOST_ON_THE_MAP = 40
 
@@ -58,9 +58,12 @@ def tracking_report(job: TrackingAnalysis, events: Events | None, privacy: Priva
         charts, told = details.charts(members[id_]) if details else [], history(graph, id_, frame)
         items[f"h{id_}"] = {"title": f"Hotspot {id_}", "charts": charts, "history": told}
 
-    story = Story(tracking, job.zoom_start, job.zoom_end, order)
+    story = Story(tracking, job.settings.zoom_start, job.settings.zoom_end, order)
     picture, stops = _map_and_stops(job, story, largest, events, privacy)
-    views = [View("Map", picture, True), View("Timeline", Timeline(story, job.base_map).at(None))]
+    views = [
+        View("Map", picture, True),
+        View("Timeline", TrackTimeline(story, job.base_map).at(None)),
+    ]
     state = State(views, [tabled("Hotspots", rows)] * bool(rows), items)
 
     happened = ", ".join(counted_as(int(mask.sum()), kind) for kind, mask in graph.kinds.items())

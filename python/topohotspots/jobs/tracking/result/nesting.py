@@ -2,38 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ....core.geo.frame import Moment
+from ....core.support.arrays import Array
 from ....core.support.lazy import pd
+from ....core.support.progress import counted
 from ....datasets.files import write_dataset
 from ....drawing.report.content import Report
-from ....io.files import PathLike
-from ...framework.keywords import Names, takes
+from ...density.result.of_events import density_for
+from ...density.settings import DensitySettings
+from ...framework.keywords import takes
 from ...framework.report.details import Privacy
-from ...framework.reports import Reported
-from ...framework.result import IllustratedResult, nearest_step, wrap
+from ...framework.result import nearest_step, wrap
 from ...reading.result.fields import steps_of
 from ...reading.result.inputs import events_read
 from ..analysis.nesting import NestingAnalysis
 from ..datasets import nested_polydata, nested_step
 from ..report.nesting import nesting_report
+from ..settings import NestingSettings
+from .series import SeriesResult, TrackKeywords
 
 if TYPE_CHECKING:
     import pyvista
+    from typing_extensions import Unpack
 
 
-class NestedTracks(IllustratedResult, Reported):
+class NestedTracks(SeriesResult[NestingAnalysis]):
     """Hotspots at several levels through time, as `track_nested` returns them.
 
-    Its pictures are ``"map"``, ``"streams"`` and ``"levels"``.
+    Its pictures are ``"map"``, ``"streams"`` and ``"levels"``. `to_xarray` and `to_netcdf` give
+    the innermost hotspot at each place.
     """
 
     _main = "streams", "features"
-    _function = "track_nested(field"
+    _call, _command = "track_nested(field", "nested"
 
     def _report(self, privacy: Privacy) -> Report:
         return nesting_report(self._job, privacy)
@@ -57,15 +63,23 @@ class NestedTracks(IllustratedResult, Reported):
         """The graphs of all levels, with ``Level`` and ``ParentId``."""
         return wrap(nested_polydata(self._job.nesting))
 
-    def hotspots_at(self, time: Moment) -> pyvista.DataSet:
+    def segmentation_at(self, time: Moment) -> pyvista.DataSet:
         """The field with the innermost ``HotspotId``, and its ``Depth``: 0 at the mildest level."""
         return wrap(nested_step(self._job, nearest_step(self._job, time) or 0))
+
+    def _label_blocks(self) -> Iterator[Array]:
+        self._job.series.check_unchanged()
+        for step in counted("Labelling each step", len(self._job.times)):
+            yield self._job.nesting.innermost(step)[0][None]
+
+    def _found(self) -> dict[str, Any]:
+        return {"hotspots": self._job.id_count, "features": len(self.features)}
 
     def _save_data(self, folder: Path) -> None:
         write_dataset(folder / "graph.vtp", self.graph)
 
 
-@takes(NestingAnalysis, ignores=())
+@takes(DensitySettings, NestingSettings, ignores=())
 def track_nested(
     field: Any,
     levels: Sequence[float] | None = None,
@@ -75,19 +89,10 @@ def track_nested(
     minima: bool = False,
     z_axis: str | None = None,
     minimum_hotspot_size: float = 0.0,
-    geographic: bool = False,
-    periodic: Names | None = None,
-    fill_value: float | None = None,
-    time_units: str | None = None,
     zoom_start: Moment | None = None,
     zoom_end: Moment | None = None,
-    highlight: int | Sequence[int] | None = None,
-    outlines: PathLike | None = None,
-    basemap_url: str | None = None,
-    basemap_credit: str | None = None,
-    geography: bool = True,
-    central_longitude: float | None = None,
     events: Any = None,
+    **shared: Unpack[TrackKeywords],
 ) -> NestedTracks:
     """Follow hotspots at several levels at once, each within one of the level before.
 
@@ -107,6 +112,8 @@ def track_nested(
     >>> th.track_nested(th.simulated_heat(), [2, 5]).levels
     [2.0, 5.0]
     """
-    source = steps_of(field, times, scalars)
-    job = NestingAnalysis.of({**locals(), "cache_size": 0}, source=source)
-    return NestedTracks(job.connect(counted_events=events_read(events)))
+    job = NestingAnalysis.of(settings := {**locals(), "cache_size": 0})
+    if density := density_for(field, settings):
+        return NestedTracks.of_density(job, density)
+    job.connect(source=steps_of(field, times, scalars), counted_events=events_read(events))
+    return NestedTracks(job)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -19,34 +19,39 @@ from ....core.support.progress import batches
 from ....core.time import dates
 from ....datasets.field_files import is_field_file
 from ....datasets.files import write_dataset
-from ....datasets.gridded import Beside, GriddedSteps
+from ....datasets.gridded import Beside
 from ....datasets.series import VtkSteps
 from ....drawing.report.content import Report
-from ....io.fields.results import Labels
-from ....io.files import PathLike, write_json
+from ....io.files import write_json
 from ....io.geojson import features
-from ...framework.keywords import Names, takes
-from ...framework.labels import Labelled
+from ....methods.tracking.graph import KINDS
+from ...density.datasets import density_steps
+from ...density.result.of_events import density_for
+from ...density.settings import DensitySettings
+from ...framework.keywords import Names, PlaceNameKeywords, takes
 from ...framework.report.details import Privacy
-from ...framework.reports import Reported
-from ...framework.result import IllustratedResult, nearest_step, wrap
+from ...framework.result import nearest_step, wrap
 from ...reading.result.fields import steps_of
 from ...reading.result.inputs import events_read
 from ..analysis.tracking import TrackingAnalysis
 from ..datasets import graph_polydata, labelled_cube, labelled_step
 from ..report.tracking import tracking_report
+from ..settings import TrackingSettings
+from .series import SeriesResult, TrackKeywords
 
 if TYPE_CHECKING:
     import pyvista
+    from typing_extensions import Unpack
 
 
-class Tracks(Reported, Labelled, IllustratedResult):
+class Tracks(SeriesResult[TrackingAnalysis]):
     """Hotspots through time, as `track_hotspots` returns them.
 
     Its pictures are ``"map"``, ``"timeline"`` and ``"peaks"``. ``"levels"`` is drawn only by name.
+    `with_settings` also takes ``time_range``, as (``zoom_start``, ``zoom_end``).
     """
 
-    _function = "track_hotspots(field"
+    _call, _command = "track_hotspots(field", "track"
 
     def _report(self, privacy: Privacy) -> Report:
         return tracking_report(self._job, self._source_events(), privacy)
@@ -56,15 +61,15 @@ class Tracks(Reported, Labelled, IllustratedResult):
         counts = ", ".join(f"{kind}s: {mask.sum():,}" for kind, mask in graph.kinds.items())
         return f"<Tracks of {graph.hotspot_count:,} hotspots; {counts}>"
 
-    def with_settings(self, **settings: Any) -> Tracks:
-        """The same field with other settings. ``time_range`` is (``zoom_start``, ``zoom_end``)."""
-        zoom = dict(zip(("zoom_start", "zoom_end"), settings.pop("time_range", None) or ()))
-        self._job.series.check_unchanged()
-        settings = zoom | settings
-        if not {"threshold", "threshold_field"} & set(settings):
-            return super().with_settings(**settings)
-        bound = bound_of(settings, self._job.source)
-        return type(self)(self._job.with_settings(**settings).connect(bound=bound))
+    def _changed(self, settings: dict[str, Any], **inputs: Any) -> Any:
+        if {"threshold", "threshold_field"} & set(settings):
+            inputs["bound"] = bound_of(settings, cast(VtkSteps, self._job.source))
+        return super()._changed(settings, **inputs)
+
+    def _found(self) -> dict[str, Any]:
+        kinds = self.critical_nodes["kind"]
+        found: dict[str, Any] = {"hotspots": self._job.id_count}
+        return found | {f"{kind}s": int((kinds == kind).sum()) for kind in KINDS}
 
     @property
     def level(self) -> float:
@@ -89,11 +94,6 @@ class Tracks(Reported, Labelled, IllustratedResult):
         """A row for each hotspot: when it lived, how large it grew and how far it went."""
         return self._data_frame("lifetimes")
 
-    @property
-    def times(self) -> Array:
-        """The time of each step; for dates, days since 1970-01-01."""
-        return self._job.tracking.graph.times.copy()
-
     @cached_property
     def critical_nodes(self) -> pd.DataFrame:
         """A row for each birth, merge, split and death, in time order."""
@@ -105,14 +105,14 @@ class Tracks(Reported, Labelled, IllustratedResult):
         return wrap(graph_polydata(self._job.tracking))
 
     @cached_property
-    def hotspots(self) -> pyvista.ImageData:
-        """The cube with ``HotspotId``. For a time series, use `hotspots_at`."""
+    def segmentation(self) -> pyvista.ImageData:
+        """The cube with ``HotspotId``. For a time series, use `segmentation_at`."""
         if not self._job.is_cube:
-            raise TopoHotspotsError("A time series has no one cube. Use hotspots_at(time).")
+            raise TopoHotspotsError("A time series has no one cube. Use segmentation_at(time).")
         self._job.series.check_unchanged()
         return wrap(labelled_cube(self._job))
 
-    def hotspots_at(self, time: Moment) -> pyvista.DataSet:
+    def segmentation_at(self, time: Moment) -> pyvista.DataSet:
         """The field with ``HotspotId`` at the step nearest to a date or time."""
         return wrap(labelled_step(self._job, nearest_step(self._job, time) or 0))
 
@@ -121,15 +121,6 @@ class Tracks(Reported, Labelled, IllustratedResult):
         return VtkSteps(
             labelled_step(job, 0), self.times, partial(labelled_step, job), calendar=calendar
         )
-
-    def _origin(self) -> tuple[Any, slice]:
-        steps = self._job.source
-        return steps.choosing(self._job.series.name) if isinstance(
-            steps, GriddedSteps
-        ) else steps, slice(None)
-
-    def _bare_labels(self, source: Any) -> Labels:
-        return Labels.bare(self._job.series.domain, self._job.frame, self.times, source)
 
     def _label_blocks(self) -> Iterator[Array]:
         tracking = self._job.tracking
@@ -152,7 +143,7 @@ class Tracks(Reported, Labelled, IllustratedResult):
         steps = np.unique(tracking.graph.step)
         with without_collection():
             for batch in batches("Outlining each step", len(steps), 32):
-                shapes, rows = [], []
+                shapes, rows = list[Any](), []
                 for at in steps[batch].tolist():
                     outlines = tracking.outlines_at(at)
                     shapes += outlines.values()
@@ -182,7 +173,10 @@ def bound_of(settings: dict[str, Any], source: VtkSteps) -> VtkSteps | Beside | 
     return Beside(source, given.copy()) if isinstance(given, np.ndarray) else steps_of(given)
 
 
-@takes(TrackingAnalysis, ignores=())
+class TrackingKeywords(TrackKeywords, PlaceNameKeywords): ...
+
+
+@takes(DensitySettings, TrackingSettings, ignores=())
 def track_hotspots(
     field: Any,
     threshold: float | Any = 0.12,
@@ -195,19 +189,11 @@ def track_hotspots(
     z_axis: str | None = None,
     zoom_start: Moment | None = None,
     zoom_end: Moment | None = None,
-    highlight: int | Sequence[int] | None = None,
-    outlines: PathLike | None = None,
-    basemap_url: str | None = None,
-    basemap_credit: str | None = None,
-    geography: bool = True,
-    regions: PathLike | None = None,
-    region_name: str | None = None,
     minima: bool = False,
     percentile: float | None = None,
     threshold_field: str | Any = None,
     method: str | None = None,
     persistence: float = 0.04,
-    persistence_threshold: float | None = None,
     level: float = 0.5,
     crown_height: float = 0.2,
     labels: str | None = None,
@@ -218,14 +204,10 @@ def track_hotspots(
     max_gap: int = 0,
     search_distance: Amount | None = None,
     statistics: Names | None = None,
-    geographic: bool = False,
-    periodic: Names | None = None,
-    fill_value: float | None = None,
-    time_units: str | None = None,
-    central_longitude: float | None = None,
     draw_events: bool = False,
     borderline: float = 0.0,
     contour_count: int | None = None,
+    **shared: Unpack[TrackingKeywords],
 ) -> Tracks:
     """Follow the places where a field is at least a threshold through time.
 
@@ -234,15 +216,14 @@ def track_hotspots(
     field : path, array, data set, or a sequence of them
         Whatever `read_field` reads or returns; an xarray object; a NumPy array with time first; a
         space-time cube; 2D or 3D data sets on one mesh; or a PyVista reader with time steps. It is
-        not copied, so leave it as it is while you use the result.
+        not copied, so leave it as it is while you use the result. Events will do too, as a table
+        or as points: their density is tracked, with the keywords of `space_time_kde`.
     threshold : float
         A fraction of the highest value over all time, or with ``relative_threshold=False`` a value.
     threshold_field : str, path or array, optional
         In the place of the threshold, one for each place: another variable's name, or a field on
         the same grid. It has one step, the same steps, or a dimension ``month`` or ``dayofyear``.
         Such a field may also be given as the ``threshold``.
-    persistence, persistence_threshold : float
-        Two names of one setting. With a ``method``, as in `segment_hotspots`.
     relative_to : str
         ``"each_step"`` takes the fraction of each step's own highest value.
     times : list of numbers or dates, optional
@@ -262,7 +243,10 @@ def track_hotspots(
     >>> th.track_hotspots(th.space_time_kde(th.simulated_outbreak(), "8km", "7d"))
     <Tracks of 4 hotspots; births: 3, merges: 1, splits: 1, deaths: 3>
     """
-    settings, source = {**locals(), "cache_size": 0}, steps_of(field, times, scalars)
+    density = density_for(field, settings := {**locals(), "cache_size": 0})
+    source = density_steps(density) if density else steps_of(field, times, scalars)
     bound = bound_of(settings, source)
     job = TrackingAnalysis.of(settings, source=source, bound=bound)
+    if density:
+        return Tracks.of_density(job, density)
     return Tracks(job.connect(counted_events=events_read(events)))

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ....core.geo.frame import Frame
 from ....core.support.arrays import Array
 from ....core.support.errors import TopoHotspotsError
 from ....core.support.progress import counted
@@ -14,64 +14,25 @@ from ....drawing.shapes import Picture
 from ....io.inputs import EventTable
 from ....methods.density.estimate import DENSITY
 from ....methods.density.kernels import SPATIAL
-from ....methods.topology.lineage import Lineage, Peaks, lineage_of
+from ....methods.topology.lineage import BandwidthPeaks, Lineage, lineage_of
 from ....methods.topology.ordered_field import OrderedField
 from ....methods.topology.segments import CROWNS_MORSE, segment
 from ....methods.topology.tree import MergeTree, Simplified, build_tree
-from ...density.analysis.density import ALL_TIME, DensityAnalysis
-from ...framework.illustrated import DRAWN, Contoured, Illustrated, MapArea, Table
-from ...framework.places import NamesPlaces
-from ...framework.settings import Choice, Integer, Number, Quantity
+from ...density.analysis.density import DensityAnalysis
+from ...density.settings import ALL_TIME
+from ...framework.illustrated import MapArea, Table
+from ...framework.places import with_places
 from ...framework.steps import step, value_step
 from ...reading.analysis.columns import EventAnalysis
 from ..pictures import lineage_pictures
 from ..pictures.seen import Seen, seen_from_above
+from ..settings import SPREAD, BandwidthSettings
 
-_RANGE, _SPREAD, _CROWN = "Bandwidths", 4.0, 0.2
+_CROWN = 0.2
 
 
-class BandwidthAnalysis(Illustrated, EventAnalysis, NamesPlaces, Contoured):
+class BandwidthAnalysis(EventAnalysis[BandwidthSettings]):
     picture_names, table_names = ("map", "tree"), ("hotspots", "peaks")
-
-    persistence_threshold = Number(
-        0.04,
-        "Peaks that rise less than this fraction of their own bandwidth's range count as part of "
-        "a neighbour.",
-        minimum=0,
-        maximum=1,
-        slider=(0, 0.5),
-        alias="persistence",
-    )
-    standard_errors = Number(
-        3.0,
-        "So do peaks that rise less than this many standard errors of the density. 0 keeps them.",
-        minimum=0,
-        slider=(0, 6),
-    )
-    minimum_count = Integer(1, "A peak needs this many events in its Morse cell.", minimum=1)
-    widest = Quantity(
-        f"The first bandwidth. Unset (0 in ParaView), {_SPREAD:g} times that of Silverman's rule.",
-        group=_RANGE,
-    )
-    narrowest = Quantity(
-        f"The last. Unset (0 in ParaView), 1/{_SPREAD:g} of that rule's, or what the grid can "
-        "show.",
-        group=_RANGE,
-    )
-    bandwidth_count = Integer(
-        17, "How many bandwidths, at equal ratios.", minimum=2, maximum=200, group=_RANGE
-    )
-    spatial_kernel = Choice(
-        "Gaussian",
-        tuple(SPATIAL),
-        "The shape of an event. With others than Gaussian, the kernel's own edge makes peaks.",
-        group=_RANGE,
-        advanced=True,
-    )
-    resolution = Integer(256, "Grid points along each side.", minimum=8, group=_RANGE)
-    spatial_bandwidth = Quantity(
-        "The map shows the nearest to this. Unset (0 in ParaView), the one in the middle.", **DRAWN
-    )
 
     def run(self) -> Lineage:
         return self.lineage
@@ -79,7 +40,10 @@ class BandwidthAnalysis(Illustrated, EventAnalysis, NamesPlaces, Contoured):
     @step
     def _density(self) -> DensityAnalysis:
         """At the bandwidth of the rule, whose grid serves all."""
-        grid = {"spatial_kernel": self.spatial_kernel, "resolution": self.resolution}
+        grid = {
+            "spatial_kernel": self.settings.spatial_kernel,
+            "resolution": self.settings.resolution,
+        }
         job = DensityAnalysis(mode=ALL_TIME, **grid).connect(source=EventTable(self.events))
         if job.on_sphere:
             raise TopoHotspotsError(
@@ -88,25 +52,34 @@ class BandwidthAnalysis(Illustrated, EventAnalysis, NamesPlaces, Contoured):
             )
         x, y = job.plan.x, job.plan.y
         return job.with_settings(
-            bounds=(x[0], x[-1], y[0], y[-1]), spatial_bandwidth=job.plan.bandwidth
+            grid_bounds=(x[0], x[-1], y[0], y[-1]), spatial_bandwidth=job.plan.bandwidth
         )
 
     @value_step
     def bandwidths(self) -> tuple[float, ...]:
         plan, frame = self._density.plan, self.frame
-        finest = 0.8 * plan.domain.spacing[:2].max() / SPATIAL[self.spatial_kernel].deviation
-        wide = (
-            plan.bandwidth * _SPREAD if self.widest is None else frame.length(self.widest, "widest")
+        finest = (
+            0.8 * plan.domain.spacing[:2].max() / SPATIAL[self.settings.spatial_kernel].deviation
         )
-        narrow = min(max(plan.bandwidth / _SPREAD, finest), wide / 2)
-        narrow = narrow if self.narrowest is None else frame.length(self.narrowest, "narrowest")
+        wide = (
+            plan.bandwidth * SPREAD
+            if self.settings.widest is None
+            else frame.length(self.settings.widest, "widest")
+        )
+        narrow = min(max(plan.bandwidth / SPREAD, finest), wide / 2)
+        narrow = (
+            narrow
+            if self.settings.narrowest is None
+            else frame.length(self.settings.narrowest, "narrowest")
+        )
         if narrow >= wide:
             raise TopoHotspotsError(
                 f"The narrowest bandwidth must be under the widest, which is "
                 f"{frame.format_length(wide)}. Change one of them."
             )
         rounded = (
-            float(f"{size:.3g}") for size in np.geomspace(wide, narrow, self.bandwidth_count)
+            float(f"{size:.3g}")
+            for size in np.geomspace(wide, narrow, self.settings.bandwidth_count)
         )
         return tuple(dict.fromkeys(rounded))
 
@@ -114,7 +87,7 @@ class BandwidthAnalysis(Illustrated, EventAnalysis, NamesPlaces, Contoured):
     def _trees(self) -> list[tuple[MergeTree, Array]]:
         """With the standard error of each branch's persistence, for independent events."""
         sizes, trees, weight = self.bandwidths, [], self.events.weight
-        spread = SPATIAL[self.spatial_kernel].roughness
+        spread = SPATIAL[self.settings.spatial_kernel].roughness
         spread *= 1 if weight is None else weight @ weight / weight.sum()
         for index in counted("Trying each bandwidth", len(sizes)):
             estimate = self._density.with_settings(spatial_bandwidth=sizes[index]).estimate
@@ -136,20 +109,19 @@ class BandwidthAnalysis(Illustrated, EventAnalysis, NamesPlaces, Contoured):
         )
 
     @step
-    def steps(self) -> list[Peaks]:
-        share, errors = self.persistence_threshold, self.standard_errors
+    def steps(self) -> list[BandwidthPeaks]:
+        share, errors = self.settings.persistence, self.settings.standard_errors
         kept = (
             Simplified(t, share * t.field.span, 0.0, errors * error) for t, error in self._trees
         )
-        return [Peaks.of(simple, self._at_events, self.minimum_count) for simple in kept]
+        return [
+            BandwidthPeaks.of(simple, self._at_events, self.settings.minimum_count)
+            for simple in kept
+        ]
 
     @step
     def lineage(self) -> Lineage:
         return lineage_of(self.steps)
-
-    @property
-    def frame(self) -> Frame:
-        return self.events.frame
 
     @value_step
     def map_area(self) -> MapArea:
@@ -157,9 +129,9 @@ class BandwidthAnalysis(Illustrated, EventAnalysis, NamesPlaces, Contoured):
 
     @property
     def peak_step(self) -> int:
-        if self.spatial_bandwidth is None:
+        if self.settings.spatial_bandwidth is None:
             return len(self.bandwidths) // 2
-        wanted = self.frame.length(self.spatial_bandwidth, "spatial bandwidth")
+        wanted = self.frame.length(self.settings.spatial_bandwidth, "spatial bandwidth")
         return int(np.abs(np.log(np.divide(self.bandwidths, wanted))).argmin())
 
     def ids_of_events(self, step: int) -> Array:
@@ -174,7 +146,8 @@ class BandwidthAnalysis(Illustrated, EventAnalysis, NamesPlaces, Contoured):
     def hotspots_table(self) -> Table:
         lineage, sizes = self.lineage, np.array(self.bandwidths)
         widest, narrowest = sizes[lineage.step[lineage.first]], sizes[lineage.step[lineage.last]]
-        return self.with_places(
+        return with_places(
+            self,
             {
                 "hotspot_id": np.arange(len(widest)),
                 "parent_id": lineage.parent,
@@ -183,7 +156,7 @@ class BandwidthAnalysis(Illustrated, EventAnalysis, NamesPlaces, Contoured):
                 "lasts": widest / narrowest,
                 "event_count": lineage.counts[lineage.first],
                 **self._where(lineage.last),
-            }
+            },
         )
 
     @step
@@ -208,16 +181,23 @@ class BandwidthAnalysis(Illustrated, EventAnalysis, NamesPlaces, Contoured):
         return seen_from_above(self.footprint, field, shown, crowns.rim), ids
 
     def picture(self, name: str, step: int) -> Picture:
-        about = lineage_pictures.About(
-            self.lineage, self.bandwidths, self.frame, step, self.standard_errors
+        about = lineage_pictures.LineageShown(
+            self.lineage, self.bandwidths, self.frame, step, self.settings.standard_errors
         )
         if name == "map":
             drawn = lineage_pictures.splits_map(about, self.base_map, *self.seen(step))
         else:
             drawn = lineage_pictures.tree(about, self.hotspots_table.get("place"))
-        return replace(drawn, highlight=self.highlighted(len(self.lineage.first)))
+        return replace(drawn, highlight=self.highlighted)
 
     def describe(self) -> list[str]:
         counts = (len(self.steps[end].branches) for end in (0, -1))
         sizes = (self.frame.format_length(self.bandwidths[end]) for end in (0, -1))
         return [f"Hotspots at {size}: {count:,}" for size, count in zip(sizes, counts)]
+
+    @property
+    def id_count(self) -> int:
+        return len(self.lineage.first)
+
+    def automatic(self) -> dict[str, Any]:
+        return {"widest": self.bandwidths[0], "narrowest": self.bandwidths[-1]}

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -20,26 +21,19 @@ from ....methods.topology.ordered_field import OrderedField
 from ....methods.topology.recorded import other_field, with_cells
 from ....methods.topology.shared import shared_tree
 from ....methods.topology.tree import MergeTree, Simplified, build_tree, suggest_threshold
-from ...framework.illustrated import (
-    PICTURES_GROUP,
-    Contoured,
-    Illustrated,
-    MapArea,
-    OnWorldMap,
-    Table,
-)
-from ...framework.places import NamesPlaces
-from ...framework.settings import Flag, Number
+from ...framework.illustrated import Illustrated, MapArea, Table
 from ...framework.steps import Input, step, value_step
-from ...reading.analysis.fields import FieldSettings
 from ..pictures.seen import Seen, component_ids, seen_from_above
+from ..settings import TreeSettings
 from .ttk import read_cells, read_tree
 
-SIMPLIFY = "Simplification"
 TTK_INPUTS = "tree_nodes", "tree_arcs", "tree_segmentation", "morse_segmentation"
 
 
-class TreeAnalysis(FieldSettings, Illustrated, OnWorldMap, NamesPlaces, Contoured):
+S = TypeVar("S", bound=TreeSettings, covariant=True)
+
+
+class TreeAnalysis(Illustrated[S]):
     source, events = Input[Field](), Input[EventPoints | None]()
     tree_nodes, tree_arcs = Input[Field | None](), Input[Field | None]()
     tree_segmentation, morse_segmentation = Input[Field | None](), Input[Field | None]()
@@ -48,38 +42,13 @@ class TreeAnalysis(FieldSettings, Illustrated, OnWorldMap, NamesPlaces, Contoure
     time_columns = ()  # A field may be named time.
     array: Any
     """The name of the array whose tree it is."""
-
-    persistence_threshold = Number(
-        0.04,
-        "Peaks that rise less than this above their saddle count as part of a neighbour.",
-        minimum=0,
-        slider=(0, 0.5),
-        alias="persistence",
-    )
-    relative_threshold = Flag(
-        True,
-        "Read thresholds, levels and heights as fractions of the field's range.",
-        group=SIMPLIFY,
-    )
-    minimum_area = Number(
-        0.0,
-        "Peaks that cover less area (or volume) than this above their saddle are removed too.",
-        minimum=0,
-        group=SIMPLIFY,
-    )
-    minima = Flag(False, "Find cold spots: pits in place of peaks.", group=SIMPLIFY)
-    highlight_level = Number(
-        None,
-        "A value of the field at which to show the highlighted branch's whole component. "
-        "Unset (0 in ParaView), the hotspot itself shows.",
-        group=PICTURES_GROUP,
-        advanced=True,
-    )
+    ids: Any
+    """Each vertex's hotspot."""
 
     @step
     def field(self) -> Field:
         return self.source.read_as(
-            replace(self.reading, as_ttk=bool(self.tree_nodes or self.morse_segmentation))
+            replace(self.settings.reading, as_ttk=bool(self.tree_nodes or self.morse_segmentation))
         )
 
     def reference_values(self) -> Array:
@@ -113,14 +82,14 @@ class TreeAnalysis(FieldSettings, Illustrated, OnWorldMap, NamesPlaces, Contoure
         values = given = self.reference_values()
         about = {"name": name, "frame": self.frame, "method": str(source.metadata("Smoothing"))}
         if isinstance(self.domain, Numbered):
-            return shared_tree(self.domain, values, self.minima, **about)
+            return shared_tree(self.domain, values, self.settings.minima, **about)
         order = source.array(f"{name}_Order", on_cells)
         if regions and name in source.names(on_cells) and name in regions.names(on_cells):
             if regions.point_count() != source.point_count():
                 raise other_field(name, "tree")
             # TTK's segmentation holds the values as TTK simplified them.
             values, order = regions.values(self.array), regions.array(f"{name}_Order", on_cells)
-        field = OrderedField.of(self.domain, values, order, self.minima, **about)
+        field = OrderedField.of(self.domain, values, order, self.settings.minima, **about)
         tree = read_tree(field, nodes, arcs, regions) if nodes and arcs else build_tree(field)
         # Simplification leaves the maxima that it keeps as they were.
         if (given[tree.maximum] != values[tree.maximum]).any():
@@ -130,18 +99,18 @@ class TreeAnalysis(FieldSettings, Illustrated, OnWorldMap, NamesPlaces, Contoure
 
     def absolute(self, value: float, name: str) -> float:
         """A threshold or a height, in the field's own unit."""
-        if self.relative_threshold and not 0 <= value <= 1:
+        if self.settings.relative_threshold and not 0 <= value <= 1:
             raise TopoHotspotsError(
                 f"The {name} is a fraction of the field's range, so it must lie between 0 and 1, "
                 f"not {value:g}. For a value of the field itself, turn the relative threshold off."
             )
-        return value * self.tree.field.span if self.relative_threshold else value
+        return value * self.tree.field.span if self.settings.relative_threshold else value
 
     @step
     def simplified(self) -> Simplified:
         tree = self.tree
-        threshold = self.absolute(self.persistence_threshold, "persistence threshold")
-        simplified = Simplified(tree, threshold, self.minimum_area)
+        threshold = self.absolute(self.settings.persistence, "persistence threshold")
+        simplified = Simplified(tree, threshold, self.settings.minimum_hotspot_size)
         if not len(simplified.ids):
             warn(f"There are no hotspots: {tree.field.name} is flat. Choose another array.")
         return simplified
@@ -153,14 +122,14 @@ class TreeAnalysis(FieldSettings, Illustrated, OnWorldMap, NamesPlaces, Contoure
     @property
     def suggested_threshold(self) -> float:
         """In the unit of the persistence threshold."""
-        unit = (self.tree.field.span or 1.0) if self.relative_threshold else 1
+        unit = (self.tree.field.span or 1.0) if self.settings.relative_threshold else 1
         return float(f"{suggest_threshold(self.tree) / unit:.3g}")
 
     @property
     def spotlight(self) -> tuple[tuple[int, ...], float | None]:
         """The highlighted ids that are still there, and the highlight level as a height."""
-        kept, level = self.simplified.kept, self.highlight_level
-        ids = tuple(id_ for id_ in self.highlighted(len(kept)) if kept[id_])
+        kept, level = self.simplified.kept, self.settings.highlight_level
+        ids = tuple(id_ for id_ in self.highlighted if kept[id_])
         return ids, self.tree.field.values(level) if ids and level is not None else None
 
     @step
@@ -205,3 +174,10 @@ class TreeAnalysis(FieldSettings, Illustrated, OnWorldMap, NamesPlaces, Contoure
             first, last = metadata("EventsFrom", -np.inf), metadata("EventsUntil", np.inf)
             vertex[(events.time < first) | (events.time > last)] = -1
         return Placed(vertex, events.category, events.categories, events.weight, self.domain.comm)
+
+    @property
+    def id_count(self) -> int:
+        return len(self.tree)
+
+    def contents(self) -> Iterable[Array | None]:
+        return [self.reference_values()]

@@ -2,106 +2,50 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ....core.geo.frame import format_number
-from ....core.grids.footprint import Polygon
+from ....core.geo.polygons import Polygon
 from ....core.support.arrays import Array
 from ....core.support.errors import TopoHotspotsError, warn
 from ....drawing.shapes import Picture, Shape
 from ....io.inputs import ArrayName
-from ....methods.topology.contents import Contents, ranked
-from ....methods.topology.segments import (
-    BY_CROWN,
-    BY_LEVEL,
-    CROWNS_MORSE,
-    METHODS,
-    Segments,
-    segment,
-)
-from ...framework.illustrated import DRAWN, Table
-from ...framework.settings import Choice, FieldArray, Integer, Number, ValuesById
+from ....methods.topology.contents import HeldEvents, ranked
+from ....methods.topology.segments import BY_CROWN, BY_LEVEL, Segments, segment
+from ...framework.illustrated import Table
+from ...framework.places import with_places
 from ...framework.steps import step, value_step
 from ..pictures.seen import Seen, seen_from_above
 from ..pictures.segment_pictures import PICTURES, SegmentPictures
+from ..settings import BY_CATEGORY, SegmentationSettings
 from .merge_tree import TreeAnalysis
 
-BY_HOTSPOT, BY_CATEGORY = "Hotspot", "Category"
 
-
-class SegmentationAnalysis(TreeAnalysis):
+class SegmentationAnalysis(TreeAnalysis[SegmentationSettings]):
     picture_names, table_names = PICTURES, ("pairs", "hotspots")
 
-    scalars = FieldArray("The field to cut. Unset, the active scalars.")
-    method = Choice(
-        CROWNS_MORSE,
-        METHODS,
-        "Superlevel: the parts above a level. Merge Tree: each point to its branch. Leaves: each "
-        "peak down to where it meets another. Crowns: the top of each peak. Morse: each point to "
-        "the peak that it climbs to. The last two divide the first by the second.",
-    )
-    level = Number(
-        0.5,
-        "The value from which a place counts, measured up from the minimum if relative.",
-        slider=(0, 1),
-        when=("Method", BY_LEVEL),
-    )
-    crown_height = Number(
-        0.2,
-        "How far below its peak a crown reaches.",
-        minimum=0,
-        slider=(0, 1),
-        when=("Method", BY_CROWN),
-    )
-    crown_heights = ValuesById(
-        "Crown heights for single hotspots, by id.", advanced=True, when=("Method", BY_CROWN)
-    )
-    category_rank = Integer(
-        1,
-        "Which category of a hotspot's events is reported and coloured: 1 is the most frequent.",
-        minimum=1,
-        group="Events",
-    )
-    color_by = Choice(BY_HOTSPOT, (BY_HOTSPOT, BY_CATEGORY), "What the colours tell.", **DRAWN)
-    pies = Integer(
-        6,
-        "How many hotspots, with the most events first, get a pie.",
-        minimum=0,
-        maximum=100,
-        **DRAWN,
-    )
-    pie_slices = Integer(
-        3, "How many categories a pie shows apart.", minimum=1, maximum=12, **DRAWN
-    )
-    opacity = Number(
-        0.62,
-        "How strong the hotspots' colours are on the map.",
-        minimum=0,
-        maximum=1,
-        slider=(0, 1),
-        **DRAWN,
-    )
-
     def run(self) -> object:
-        return self.segments, self.contents
+        return self.segments, self.held
 
     @value_step
     def array(self) -> ArrayName:
-        return self.source.find(self.scalars)
+        return self.source.find(self.settings.scalars)
 
     @step
     def segments(self) -> Segments:
-        simplified, field, method = self.simplified, self.tree.field, self.method
+        simplified, field, method = self.simplified, self.tree.field, self.settings.method
         level, height, heights = 0.0, 0.0, {}
         if method in BY_LEVEL:
-            level = self.absolute(self.level, "level")
-            if self.relative_threshold:
+            level = self.absolute(self.settings.level, "level")
+            if self.settings.relative_threshold:
                 least, most = sorted(field.values(end) for end in (field.low, field.high))
                 level = min(least + level, most)
         if method in BY_CROWN:
-            height = self.absolute(self.crown_height, "crown height")
+            height = self.absolute(self.settings.crown_height, "crown height")
             count = int(np.count_nonzero(self.tree.persistence))
-            for id_, given in (self.crown_heights or {}).items():
+            for id_, given in (self.settings.crown_heights or {}).items():
                 heights[id_] = self.absolute(given, "crown height")
                 if id_ >= count:
                     raise TopoHotspotsError(
@@ -121,9 +65,9 @@ class SegmentationAnalysis(TreeAnalysis):
         return self.segments.ids
 
     @step
-    def contents(self) -> Contents | None:
+    def held(self) -> HeldEvents | None:
         segments = self.segments
-        return Contents(self.placed, segments.ids, segments.present) if self.placed else None
+        return HeldEvents(self.placed, segments.ids, segments.present) if self.placed else None
 
     @property
     def field_names(self) -> tuple[str, ...]:
@@ -132,15 +76,15 @@ class SegmentationAnalysis(TreeAnalysis):
     @property
     def category_ids(self) -> Array:
         """At each vertex, the category of its hotspot's events, or -1."""
-        assert self.contents is not None
+        assert self.held is not None
         by_id = np.full(len(self.tree) + 1, -1, np.int32)
-        by_id[self.segments.present] = ranked(self.contents.counts, self.category_rank)
+        by_id[self.segments.present] = ranked(self.held.counts, self.settings.category_rank)
         return by_id[self.segments.ids]
 
     @property
     def hotspots_table(self) -> Table:
-        events = self.contents.table(self.category_rank) if self.contents else {}
-        return self.with_places(self.segments.table() | events)
+        events = self.held.table(self.settings.category_rank) if self.held else {}
+        return with_places(self, self.segments.table() | events)
 
     @step
     def seen(self) -> Seen:
@@ -154,9 +98,16 @@ class SegmentationAnalysis(TreeAnalysis):
 
     @step
     def _artist(self) -> SegmentPictures:
-        rank = self.category_rank if self.color_by == BY_CATEGORY else None
-        look = rank, (self.pies, self.pie_slices), *self.spotlight, self.relative_threshold
-        return SegmentPictures(self.segments, self.base_map, self.contents, *look, self.opacity)
+        rank = self.settings.category_rank if self.settings.color_by == BY_CATEGORY else None
+        look = (
+            rank,
+            (self.settings.pies, self.settings.pie_slices),
+            *self.spotlight,
+            self.settings.relative_threshold,
+        )
+        return SegmentPictures(
+            self.segments, self.base_map, self.held, *look, self.settings.opacity
+        )
 
     @property
     def fills(self) -> list[Shape]:
@@ -170,3 +121,6 @@ class SegmentationAnalysis(TreeAnalysis):
 
     def describe(self) -> list[str]:
         return [f"Hotspots: {len(self.segments.present):,}", *super().describe()]
+
+    def automatic(self) -> dict[str, Any]:
+        return {"scalars": self.array.name}

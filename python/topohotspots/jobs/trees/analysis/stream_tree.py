@@ -15,114 +15,31 @@ from ....io.inputs import LABELS, ArrayName, array_name, plain_name
 from ....io.values.text import UNLABELLED
 from ....methods.density.estimate import CATEGORY_PREFIX
 from ....methods.topology.contents import Placed, ranked
-from ....methods.topology.integrals import (
-    NEGATIVES,
-    REFUSE,
-    Integrals,
-    Samples,
-    attributes,
-    by_ratio,
-)
+from ....methods.topology.integrals import Integrals, Samples, attributes, by_ratio
 from ....methods.topology.segments import MERGE_TREE, segment
-from ...framework.illustrated import DRAWN, PICTURES_GROUP, Table
-from ...framework.settings import Choice, FieldArray, FieldArrays, Integer, Number
+from ...framework.illustrated import Table
 from ...framework.steps import step, value_step
 from ..pictures import stream_pictures as drawn
 from ..pictures.pies import Categories
 from ..pictures.seen import Seen, seen_from_above
+from ..settings import AT_LEAST, StreamTreeSettings
 from .merge_tree import TreeAnalysis
 
-SUM, _INTEGRALS, _RATIO = "Sum of the fields", "Integrals", "Ratio"
-_AT_LEAST, _BELOW = "At Least", "Below"
-_BY_RATIO: dict[str, Any] = {"group": _RATIO, "when": ("KeepRatio", (_AT_LEAST, _BELOW))}
+SUM = "Sum of the fields"
 
 
-class StreamTreeAnalysis(TreeAnalysis):
+class StreamTreeAnalysis(TreeAnalysis[StreamTreeSettings]):
     picture_names, table_names = ("tree", "map"), ("pairs", "attributes")
-
-    reference = FieldArray(
-        "The field whose merge tree is used. Unset, the sum of the fields.",
-        none="(sum of the fields)",
-    )
-    fields = FieldArrays(
-        "The fields to integrate. With none chosen: a density's categories, else all other arrays."
-    )
-    style = Choice(
-        drawn.STREAM, drawn.STYLES, "Streams along the branches, or glyphs at their ends.", **DRAWN
-    )
-    scaling = Choice(
-        drawn.BY_EDGE,
-        drawn.SCALINGS,
-        "Global: one scale for all streams. Local: each fills its room at its widest. "
-        "Fixed: each fills it at every level, and shows shares. Edge: each fills it just before "
-        "every saddle.",
-        group=PICTURES_GROUP,
-        when=("Style", (drawn.STREAM,)),
-    )
-    glyph_value = Choice(
-        drawn.EDGE_MAXIMUM,
-        drawn.SUMMARIES,
-        "What a glyph shows: the point itself, or the maximum or mean along its whole branch, or "
-        "along its edge, which ends at the next saddle.",
-        aliases={"point": drawn.AT_POINT, "maximum": drawn.MAXIMUM, "mean": drawn.MEAN},
-        group=PICTURES_GROUP,
-        when=("Style", (drawn.DONUT, drawn.PIE)),
-    )
-    colored_fields = Integer(
-        5,
-        "How many of a branch's largest fields show apart.",
-        minimum=1,
-        maximum=12,
-        slider=(1, 12),
-        **DRAWN,
-    )
-    max_branches = Integer(
-        16,
-        "How many branches to draw, the most persistent first.",
-        minimum=1,
-        slider=(1, 100),
-        **DRAWN,
-    )
-    field_rank = Integer(
-        1,
-        "Which field of a component the map shows: 1 is the largest.",
-        minimum=1,
-        group=_INTEGRALS,
-    )
-    negative_values = Choice(
-        REFUSE,
-        NEGATIVES,
-        "What to do with a field that has negative values. Shift subtracts its minimum.",
-        aliases={"abs": NEGATIVES[1], "absolute": NEGATIVES[1]},
-        group=_INTEGRALS,
-    )
-    samples = Integer(
-        32,
-        "Evenly spaced levels on each branch, besides the critical ones.",
-        minimum=2,
-        maximum=100_000,
-        group=_INTEGRALS,
-        advanced=True,
-    )
-    keep_ratio = Choice(
-        "Any",
-        ("Any", _AT_LEAST, _BELOW),
-        "Keep only branches in whose whole component two fields have this ratio to the bound.",
-        group=_RATIO,
-    )
-    ratio_numerator = FieldArray("The field above the line.", none="(choose)", **_BY_RATIO)
-    ratio_denominator = FieldArray("The field below the line.", none="(choose)", **_BY_RATIO)
-    ratio_bound = Number(1.0, "The bound on the ratio.", minimum=0, **_BY_RATIO)
 
     def run(self) -> object:
         return self.integrals, self.placed
 
     @value_step
     def array(self) -> ArrayName:
-        if self.reference:
-            return self.source.find(self.reference)
-        if self.fields:
-            return ArrayName(SUM, self.source.find((self.fields[0], None)).on_cells)
+        if self.settings.reference:
+            return self.source.find(self.settings.reference)
+        if self.settings.fields:
+            return ArrayName(SUM, self.source.find((self.settings.fields[0], None)).on_cells)
         return ArrayName(SUM, not self.source.names(on_cells=False))
 
     @property
@@ -135,7 +52,7 @@ class StreamTreeAnalysis(TreeAnalysis):
     @value_step
     def _arrays(self) -> tuple[str, ...]:
         """The names of the fields, as the input has them."""
-        names, known = self.fields, self.source.names(self.array.on_cells)
+        names, known = self.settings.fields, self.source.names(self.array.on_cells)
         if names is None:
             usable = [n for n in known if not n.endswith(("_Order", "Id")) and n not in LABELS]
             others = [name for name in usable if name != self.array.name]
@@ -155,30 +72,38 @@ class StreamTreeAnalysis(TreeAnalysis):
         return {plain_name(name): source.values(ArrayName(name, on_cells)) for name in self._arrays}
 
     def reference_values(self) -> Array:
-        if self.reference:
+        if self.settings.reference:
             return super().reference_values()
         return sum(self._values.values(), np.zeros(1))
 
     @step
     def _samples(self) -> Samples:
-        return Samples.along(self.simplified, self.samples)
+        return Samples.along(self.simplified, self.settings.samples)
 
     @step
     def _sums(self) -> Array:
-        return attributes(self._samples, self._values, self.domain.weights, self.negative_values)
+        return attributes(
+            self._samples, self._values, self.domain.weights, self.settings.negative_values
+        )
 
     @step
     def integrals(self) -> Integrals:
         sums, names, passed = self._sums, tuple(self._values), self.simplified.kept
-        if self.keep_ratio != "Any":
-            pair = [a and plain_name(a[0]) for a in (self.ratio_numerator, self.ratio_denominator)]
+        if self.settings.keep_ratio != "Any":
+            pair = [
+                a and plain_name(a[0])
+                for a in (self.settings.ratio_numerator, self.settings.ratio_denominator)
+            ]
             if not all(name in names for name in pair):
                 raise TopoHotspotsError(
                     "The ratio needs a numerator and a denominator among the fields: "
                     f"{listing(names)}."
                 )
-            columns, at_least = [names.index(name) for name in pair], self.keep_ratio == _AT_LEAST
-            passed = by_ratio(self._samples, sums, columns, self.ratio_bound, at_least)
+            columns, at_least = (
+                [names.index(name) for name in pair],
+                self.settings.keep_ratio == AT_LEAST,
+            )
+            passed = by_ratio(self._samples, sums, columns, self.settings.ratio_bound, at_least)
             if not passed.any():
                 warn("No branch meets the bound on the ratio. Choose another bound.")
         return Integrals(self._samples, names, sums, passed)
@@ -199,7 +124,7 @@ class StreamTreeAnalysis(TreeAnalysis):
     @step
     def leading(self) -> Array:
         """At each vertex, the field of the chosen rank in its component."""
-        return self._at_vertices(ranked(self._sums, self.field_rank))
+        return self._at_vertices(ranked(self._sums, self.settings.field_rank))
 
     def _at_vertices(self, by_row: Array) -> Array:
         by_row = np.r_[by_row, -1].astype(np.int32)
@@ -208,7 +133,7 @@ class StreamTreeAnalysis(TreeAnalysis):
     @property
     def _everywhere(self) -> int | None:
         """A map of the largest field would have the one colour of this."""
-        return self.integrals.leads_everywhere if self.field_rank == 1 else None
+        return self.integrals.leads_everywhere if self.settings.field_rank == 1 else None
 
     @step
     def seen(self) -> Seen:
@@ -228,10 +153,21 @@ class StreamTreeAnalysis(TreeAnalysis):
 
     def picture(self, name: str, step: int) -> Picture:
         key = Categories(self.field_names, self.integrals.ranking)
-        artist = drawn.StreamPictures(self.integrals, key, *self.spotlight, self.relative_threshold)
+        artist = drawn.StreamPictures(
+            self.integrals, key, *self.spotlight, self.settings.relative_threshold
+        )
         if name == "map":
             return artist.map(
-                self.base_map, self.seen, self.spotlit, self.field_rank, self._everywhere
+                self.base_map, self.seen, self.spotlit, self.settings.field_rank, self._everywhere
             )
-        look = self.style, self.scaling, self.glyph_value, self.colored_fields, self.max_branches
+        look = (
+            self.settings.style,
+            self.settings.scaling,
+            self.settings.glyph_value,
+            self.settings.colored_fields,
+            self.settings.max_branches,
+        )
         return artist.tree(*look)
+
+    def automatic(self) -> dict[str, Any]:
+        return {"fields": self._arrays}

@@ -38,7 +38,7 @@ BANDWIDTH = "Bandwidth"
 _WIDTH, _NAMES, _HEIGHT, _STRIP, _MOST, _THICKEST = 440.0, 190.0, 446.0, 24.0, 28, 13.0
 
 
-class About(NamedTuple):
+class LineageShown(NamedTuple):
     lineage: Lineage
     bandwidths: Sequence[float]
     frame: Frame
@@ -65,7 +65,7 @@ def _lanes(lineage: Lineage) -> list[int]:
     return order
 
 
-def tree(about: About, places: Array | None) -> Picture:
+def tree(about: LineageShown, places: Array | None) -> Picture:
     (lineage, sizes, frame, step, errors), lanes = about, np.array(_lanes(about.lineage), np.int64)
     logs = np.log(sizes)
     half = (logs[0] - logs[-1]) / (len(logs) - 1) / 2
@@ -137,7 +137,7 @@ def crowns(base: Map, seen: Seen, ids: Array) -> list[Area]:
     ]
 
 
-def trails(about: About, base: Map) -> tuple[list[Shape], list[Entry]]:
+def trails(about: LineageShown, base: Map) -> tuple[list[Shape], list[Entry]]:
     """How the peaks have moved and split, from the widest bandwidth to the current one."""
     lineage, page = about.lineage, base.plot(about.lineage.places)
     nodes = np.flatnonzero(
@@ -157,7 +157,7 @@ def trails(about: About, base: Map) -> tuple[list[Shape], list[Entry]]:
     return shapes, keys
 
 
-def splits_map(about: About, base: Map, seen: Seen, ids: Array) -> Picture:
+def splits_map(about: LineageShown, base: Map, seen: Seen, ids: Array) -> Picture:
     lineage, high = about.lineage, float(np.nanmax(seen.heights))
     bands, lines = base.shading(seen.heights, 0, high)
     areas, (ways, keys), (bar, bar_box) = (

@@ -18,7 +18,7 @@ from .tree_layout import format_amount, setting_unit, subtitle, value_ticks
 
 SIZE = 340.0, 230.0
 REMOVED, THRESHOLD = "#c3c8ce", "#cc3311"
-_MOST_PAIRS, _SETTING = 2000, "persistence_threshold"
+_MOST_PAIRS, _SETTING = 2000, "persistence"
 
 
 def diagram(simple: Simplified, colors: Array, hotspots: Array, relative: bool) -> Picture:

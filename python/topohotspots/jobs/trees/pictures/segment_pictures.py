@@ -18,7 +18,7 @@ from ....drawing.maps import Map
 from ....drawing.palette import BESIDE_HOTSPOTS, INK, OUTSIDE, SOFT_INK, id_colors, rgb
 from ....drawing.shapes import HOTSPOT_ID, Box, Picture, Shape, Strokes, dashed, line
 from ....drawing.symbols import symbol_entry
-from ....methods.topology.contents import Contents, ranked
+from ....methods.topology.contents import HeldEvents, ranked
 from ....methods.topology.segments import MORSE, Segments
 from . import persistence
 from .peaks import MOST_NUMBERS, named_peaks, numbered
@@ -36,7 +36,7 @@ _MOST_OUTLINES, _LARGEST_PIE = 1500, 26.0
 class SegmentPictures:
     segments: Segments
     base: Map
-    contents: Contents | None
+    contents: HeldEvents | None
     category_rank: int | None
     """None colours by hotspot."""
     pies: tuple[int, int]

@@ -19,7 +19,7 @@ from ...framework.report.shared import (
     with_events,
 )
 from ..analysis.bandwidths import BandwidthAnalysis
-from ..pictures.lineage_pictures import About, crowns, trails
+from ..pictures.lineage_pictures import LineageShown, crowns, trails
 
 _MOST_STOPS = 24
 _NOISE = (
@@ -29,7 +29,7 @@ _NOISE = (
 
 
 def bandwidth_report(whole: BandwidthAnalysis, privacy: Privacy) -> Report:
-    least = max(whole.minimum_count, privacy.least)
+    least = max(whole.settings.minimum_count, privacy.least)
     job = whole.with_settings(minimum_count=least, highlight=None)
     table, length, lineage = job.hotspots_table, job.frame.format_length, job.lineage
     rows, items, details = (
@@ -60,7 +60,7 @@ def bandwidth_report(whole: BandwidthAnalysis, privacy: Privacy) -> Report:
             len(lineage.first) - len(rows),
             privacy,
         ),
-        _NOISE if job.standard_errors else UNTESTED,
+        _NOISE if job.settings.standard_errors else UNTESTED,
     ]
     report.hint += " Drag the tree's black line for another bandwidth."
     tables, steps = (
@@ -102,7 +102,7 @@ def _map(job: BandwidthAnalysis, step: int, privacy: Privacy) -> Picture:
     )
     nodes = np.flatnonzero(lineage.step == step)
     peaks = dict(sorted(zip(lineage.hotspot[nodes].tolist(), base.plot(lineage.places[nodes]))))
-    ways, keys = trails(About(lineage, job.bandwidths, job.frame, step), base)
+    ways, keys = trails(LineageShown(lineage, job.bandwidths, job.frame, step), base)
     titles = (
         counted_as(len(nodes), "hotspot"),
         f"Bandwidth {job.frame.format_length(job.bandwidths[step])}",

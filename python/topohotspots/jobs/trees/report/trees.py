@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ....core.support.arrays import Array
 from ....core.support.errors import TopoHotspotsError, collected_warnings
 from ....core.support.progress import counted
 from ....drawing.ground import Ground
-from ....drawing.report.content import Choice, Json, Report, State, Stop, View
+from ....drawing.report.content import DropDown, Json, Report, State, Stop, View
 from ....drawing.report.maps import areas_of, hotspot_map
 from ....drawing.shapes import HOTSPOT_ID, Area, Picture
 from ....drawing.words import at_place, counted_as
@@ -33,25 +34,27 @@ from ..pictures.tree_layout import format_amount, subtitle
 _SHARES = 0.005, 0.01, 0.02, 0.04, 0.08, 0.15, 0.3
 """Of the field's range."""
 _CUTS = {"crown_height": (0.1, 0.2, 0.4), "level": (0.25, 0.5, 0.75)}
-_MOST_ITEMS, _SMALL_FIELD, _LARGE_FIELD, _SETTING = 100, 200_000, 2_000_000, "persistence_threshold"
+_MOST_ITEMS, _SMALL_FIELD, _LARGE_FIELD, _SETTING = 100, 200_000, 2_000_000, "persistence"
 
 
-def tree_report(job: TreeAnalysis, privacy: Privacy) -> Report:
-    field, own = job.tree.field, job.persistence_threshold
-    unit = 1.0 if job.relative_threshold else field.span
+def tree_report(job: TreeAnalysis[Any], privacy: Privacy) -> Report:
+    field, own = job.tree.field, job.settings.persistence
+    unit = 1.0 if job.settings.relative_threshold else field.span
     shares = _SHARES[:: 1 + 2 * (len(field.domain) > _LARGE_FIELD)]
     thresholds = sorted({own, *(share * unit for share in shares)})
     events = job.placed_events()
     details = None if events is None else Details(events, privacy)
-    heights = job.footprint.rasters(field.heights, job.ids)[0]  # type: ignore[attr-defined]
+    heights = job.footprint.rasters(field.heights, job.ids)[0]
     under = ground_of(job.base_map, heights, events, field.readout, privacy)
     report = Report("Hotspots and their tree", [], [], "Persistence", setting=_SETTING)
     report.choices, cuts = _cuts(job)
     for threshold in (thresholds[i] for i in counted("Writing the report", len(thresholds))):
-        simple = job.with_settings(persistence_threshold=threshold, highlight=None)
+        simple = job.with_settings(persistence=threshold, highlight=None)
         try:
             with collected_warnings():  # They would speak of settings that nobody chose.
-                amount = format_amount(simple.simplified.threshold, field, job.relative_threshold)
+                amount = format_amount(
+                    simple.simplified.threshold, field, job.settings.relative_threshold
+                )
                 made = [
                     _state(simple.with_settings(**cut), events, details, privacy, under)
                     for cut in cuts
@@ -70,30 +73,30 @@ def tree_report(job: TreeAnalysis, privacy: Privacy) -> Report:
     return report
 
 
-def _cuts(job: TreeAnalysis) -> tuple[list[Choice], list[dict[str, float]]]:
+def _cuts(job: TreeAnalysis[Any]) -> tuple[list[DropDown], list[dict[str, float]]]:
     """The crown heights or the levels that the report holds."""
-    field, relative = job.tree.field, job.relative_threshold
-    is_cut = isinstance(job, SegmentationAnalysis) and job.method in (*BY_CROWN, *BY_LEVEL)
+    field, relative = job.tree.field, job.settings.relative_threshold
+    is_cut = isinstance(job, SegmentationAnalysis) and job.settings.method in (*BY_CROWN, *BY_LEVEL)
     if not is_cut or len(field.domain) > _SMALL_FIELD:
         return [], [{}]
-    name = "crown_height" if job.method in BY_CROWN else "level"  # type: ignore[attr-defined]
+    name = "crown_height" if job.settings.method in BY_CROWN else "level"
     least = min(field.values(field.low), field.values(field.high)) * (name == "level")
     others = (share if relative else least + share * field.span for share in _CUTS[name])
-    values = sorted({own := getattr(job, name), *others})
+    values = sorted({own := getattr(job.settings, name), *others})
     labels = [format_amount(v * (field.span if relative else 1), field, relative) for v in values]
-    choice = Choice(name.replace("_", " ").capitalize(), labels, values.index(own), name, values)
+    choice = DropDown(name.replace("_", " ").capitalize(), labels, values.index(own), name, values)
     return [choice], [{name: value} for value in values]
 
 
 def _state(
-    job: TreeAnalysis,
+    job: TreeAnalysis[Any],
     events: Events | None,
     details: Details | None,
     privacy: Privacy,
     under: tuple[Ground, Array | None],
 ) -> tuple[State, list[str]]:
     is_cut, field, frame = isinstance(job, SegmentationAnalysis), job.tree.field, job.frame
-    ids: Array = job.ids  # type: ignore[attr-defined]
+    ids: Array = job.ids
     present = np.flatnonzero(np.bincount(ids + 1)[1:])
     of_event = job.placed.lookup(ids) if job.placed else np.zeros(0, np.int64)
     counts = np.bincount(of_event + 1, minlength=ids.max() + 2)[1:]
@@ -120,7 +123,10 @@ def _state(
             "history": _joins(job, id_),
         }
 
-    titles = counted_as(len(present), "hotspot"), subtitle(job.simplified, job.relative_threshold)
+    titles = (
+        counted_as(len(present), "hotspot"),
+        subtitle(job.simplified, job.settings.relative_threshold),
+    )
     picture = _map(
         job,
         ids,
@@ -151,7 +157,7 @@ def _state(
 
 
 def _map(
-    job: TreeAnalysis,
+    job: TreeAnalysis[Any],
     ids: Array,
     peaks: dict[int, Array],
     events: Events | None,
@@ -164,14 +170,16 @@ def _map(
     if isinstance(job, SegmentationAnalysis):
         shapes = job.fills
     else:
-        shapes = job.with_settings(basemap_url=None, geography=False).picture("map", 0).shapes
+        shapes = (
+            job.with_settings(basemap_url=None, coasts_and_towns=False).picture("map", 0).shapes
+        )
     areas = [
         s for s in shapes if isinstance(s, Area) and s.tags.get(HOTSPOT_ID) in peaks and s.rings
     ]
     seen, (ground, shading) = job.footprint.rasters(field.heights, ids)[1], under
     if (
         shading is None
-        and privacy.minimum_size > 1
+        and privacy.withhold_under > 1
         and (thin := ~ground.is_dense & (seen >= 0)).any()
     ):
         # On thin ground, an outline would trace the kernels of single events.
@@ -186,7 +194,7 @@ def _map(
     )
 
 
-def _joins(job: TreeAnalysis, id_: int) -> list[str]:
+def _joins(job: TreeAnalysis[Any], id_: int) -> list[str]:
     tree = job.tree
     if tree.is_root[id_]:
         return ["It joins no higher peak."]

@@ -2,30 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ....core.geo.frame import Amount
 from ....core.support.lazy import pd
 from ....drawing.report.content import Report
-from ....io.files import PathLike
-from ...framework.keywords import takes
+from ...framework.keywords import MapKeywords, PlaceNameKeywords, takes
 from ...framework.report.details import Privacy
-from ...framework.reports import Reported
-from ...framework.result import IllustratedResult
+from ...reading.result.events import EventResult
 from ...reading.result.inputs import events_of
+from ...reading.result.keywords import ColumnKeywords
 from ..analysis.bandwidths import BandwidthAnalysis
 from ..report.bandwidths import bandwidth_report
+from ..settings import BandwidthSettings
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
-class BandwidthTracks(IllustratedResult, Reported):
+class BandwidthTracks(EventResult[BandwidthAnalysis]):
     """Hotspots across bandwidths, as `track_bandwidths` returns them.
 
     Its pictures are ``"map"`` and ``"tree"``.
     """
 
-    _main, _function = ("tree", "hotspots"), "track_bandwidths(events"
+    _main, _call, _command = ("tree", "hotspots"), "track_bandwidths(events", "bandwidths"
 
     def __repr__(self) -> str:
         return f"<BandwidthTracks of {len(self.hotspots):,} hotspots>"
@@ -52,43 +54,28 @@ class BandwidthTracks(IllustratedResult, Reported):
         """A row for each hotspot at each bandwidth: its peak, its persistence and its events."""
         return self._data_frame("peaks")
 
+    def _found(self) -> dict[str, Any]:
+        return {"hotspots": len(self.hotspots), "bandwidths": self.bandwidths}
 
-@takes(BandwidthAnalysis)
+
+class BandwidthKeywords(ColumnKeywords, MapKeywords, PlaceNameKeywords): ...
+
+
+@takes(BandwidthSettings)
 def track_bandwidths(
     events: Any,
     widest: Amount | None = None,
     narrowest: Amount | None = None,
     *,
     persistence: float = 0.04,
-    persistence_threshold: float | None = None,
     standard_errors: float = 3.0,
     minimum_count: int = 1,
     bandwidth_count: int = 17,
     spatial_kernel: str = "Gaussian",
     resolution: int = 256,
-    x_column: str | None = None,
-    y_column: str | None = None,
-    time_column: str | None = None,
-    time_of_day_column: str | None = None,
-    category_column: str | None = None,
-    weight_column: str | None = None,
-    coordinates: str | None = None,
-    date_order: str | None = None,
-    crs: str | None = None,
-    length_unit: str | None = None,
-    time_unit: str | None = None,
-    time_origin: str | None = None,
-    decimal_mark: str | None = None,
-    time_zone: str | None = None,
     spatial_bandwidth: Amount | None = None,
     contour_count: int | None = None,
-    highlight: int | Sequence[int] | None = None,
-    outlines: PathLike | None = None,
-    basemap_url: str | None = None,
-    basemap_credit: str | None = None,
-    geography: bool = True,
-    regions: PathLike | None = None,
-    region_name: str | None = None,
+    **shared: Unpack[BandwidthKeywords],
 ) -> BandwidthTracks:
     """Follow the hotspots of events as the bandwidth shrinks: which last, and where they split.
 
@@ -96,8 +83,6 @@ def track_bandwidths(
     ----------
     events : point set, data frame or path
         A VTK table will do too. They need no times.
-    persistence, persistence_threshold : float
-        Two names of one setting, as in `segment_hotspots`.
 
     Returns
     -------

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from ....core.events.events import Events
 from ....core.geo.frame import Moment
@@ -17,30 +17,35 @@ from ....datasets.gridded import GriddedSteps
 from ....datasets.rasters import save_rasters
 from ....drawing.report.content import Report
 from ....io.fields.results import Labels
-from ....io.files import PathLike, write_json
+from ....io.files import write_json
 from ....io.geojson import feature_collection
 from ...framework.figures import check_name
-from ...framework.keywords import Names, takes
-from ...framework.labels import Labelled
+from ...framework.keywords import Names, PlaceNameKeywords, WorldMapKeywords, takes
+from ...framework.labels import LabelledResult
 from ...framework.report.details import Privacy
-from ...framework.reports import Reported
-from ...framework.result import IllustratedResult, wrap
+from ...framework.result import wrap
 from ...reading.result.fields import field_of, one_step
 from ...reading.result.inputs import event_points
+from ...reading.result.keywords import FieldKeywords
 from .. import datasets as trees
 from ..analysis.merge_tree import TTK_INPUTS, TreeAnalysis
 from ..analysis.segmentation import SegmentationAnalysis
 from ..analysis.stream_tree import StreamTreeAnalysis
 from ..datasets import ttk_outputs
 from ..report.trees import tree_report
+from ..settings import SegmentationSettings, StreamTreeSettings
 
 if TYPE_CHECKING:
     import pyvista
+    from typing_extensions import Unpack
 
 ENGINES = ("topohotspots", "ttk")
 
 
-class TreeResult(Reported, Labelled, IllustratedResult):
+T = TypeVar("T", bound=TreeAnalysis[Any])
+
+
+class TreeResult(LabelledResult[T]):
     _field_of: ClassVar[Any]
     _events_of: ClassVar[Any]
 
@@ -97,14 +102,14 @@ class TreeResult(Reported, Labelled, IllustratedResult):
             write_events(folder / "tagged_events.csv", self.events)
 
 
-class Segmentation(TreeResult):
+class Segmentation(TreeResult[SegmentationAnalysis]):
     """Hotspots of one field, as `segment_hotspots` returns them.
 
     Its pictures are ``"map"``, ``"merge_tree"``, ``"persistence_diagram"`` and
     ``"persistence_curve"``.
     """
 
-    _function = "segment_hotspots(field"
+    _call, _command, _tall_first = "segment_hotspots(field", "segment", True
     _field_of, _events_of = trees.segmented_field, trees.segmented_events
 
     def __repr__(self) -> str:
@@ -130,14 +135,21 @@ class Segmentation(TreeResult):
         super()._save_data(folder)
         write_json(folder / "hotspots.geojson", self.__geo_interface__, indent=None)
 
+    def _found(self) -> dict[str, Any]:
+        counts = {
+            "hotspots": len(self.hotspots),
+            "suggested_persistence": self.suggested_persistence,
+        }
+        return {"engine": self.engine, **counts}
 
-class StreamTree(TreeResult):
+
+class StreamTree(TreeResult[StreamTreeAnalysis]):
     """Integrals along a merge tree, as `stream_tree` returns them.
 
     Its pictures are ``"tree"`` and ``"map"``.
     """
 
-    _function = "stream_tree(field"
+    _call, _command = "stream_tree(field", "stream-tree"
     _field_of, _events_of = trees.stream_tree_field, trees.stream_tree_events
 
     def __repr__(self) -> str:
@@ -149,8 +161,11 @@ class StreamTree(TreeResult):
         """A row for each branch and level, with the integral of each field."""
         return self._data_frame("attributes")
 
+    def _found(self) -> dict[str, Any]:
+        return {"engine": self.engine, "branches": int(self.attributes["hotspot_id"].nunique())}
 
-def _tree_job(kind: type[TreeAnalysis], given: Mapping[str, Any]) -> TreeAnalysis:
+
+def _tree_job(kind: type[T], given: Mapping[str, Any]) -> T:
     """From the arguments of either function."""
     if len(tree := given["tree"]) not in (0, 2, 3):
         raise TopoHotspotsError("Give TTK's tree as (nodes, arcs, segmentation).")
@@ -167,7 +182,10 @@ def _tree_job(kind: type[TreeAnalysis], given: Mapping[str, Any]) -> TreeAnalysi
     return job.connect(morse_segmentation=field_of(given.get("morse")))
 
 
-@takes(SegmentationAnalysis)
+class TreeKeywords(FieldKeywords, WorldMapKeywords, PlaceNameKeywords): ...
+
+
+@takes(SegmentationSettings)
 def segment_hotspots(
     field: Any,
     scalars: str | None = None,
@@ -178,32 +196,21 @@ def segment_hotspots(
     engine: str = "topohotspots",
     tree: Sequence[Any] = (),
     morse: Any = None,
-    persistence_threshold: float | None = None,
     level: float = 0.5,
     crown_height: float = 0.2,
     crown_heights: Mapping[int, float] | None = None,
     category_rank: int = 1,
     relative_threshold: bool = True,
-    minimum_area: float = 0.0,
+    minimum_hotspot_size: float = 0.0,
     minima: bool = False,
     color_by: str = "Hotspot",
     pies: int = 6,
     pie_slices: int = 3,
     highlight_level: float | None = None,
-    highlight: int | Sequence[int] | None = None,
-    outlines: PathLike | None = None,
-    basemap_url: str | None = None,
-    basemap_credit: str | None = None,
-    geography: bool = True,
-    regions: PathLike | None = None,
-    region_name: str | None = None,
-    geographic: bool = False,
-    periodic: Names | None = None,
-    fill_value: float | None = None,
     time: Moment | None = None,
-    central_longitude: float | None = None,
     contour_count: int | None = None,
     opacity: float = 0.62,
+    **shared: Unpack[TreeKeywords],
 ) -> Segmentation:
     """Cut a scalar field into hotspots along its merge tree and its Morse cells.
 
@@ -219,9 +226,8 @@ def segment_hotspots(
     method : str
         ``"superlevel"``, ``"merge_tree"``, ``"leaves"``, ``"crowns"``, ``"morse"``,
         ``"superlevel_morse"`` or ``"crowns_morse"``.
-    persistence, persistence_threshold : float
-        Two names of one setting. Peaks that rise less than this fraction of the range above their
-        saddle are removed.
+    persistence : float
+        Peaks that rise less than this fraction of the range above their saddle are removed.
     events : point set, data frame or path, optional
         Events to count in each hotspot, by category if they have one.
     engine : str
@@ -246,7 +252,7 @@ def segment_hotspots(
     return Segmentation(_tree_job(SegmentationAnalysis, locals()))
 
 
-@takes(StreamTreeAnalysis)
+@takes(StreamTreeSettings)
 def stream_tree(
     field: Any,
     reference: str | None = None,
@@ -256,17 +262,15 @@ def stream_tree(
     events: Any = None,
     engine: str = "topohotspots",
     tree: Sequence[Any] = (),
-    persistence_threshold: float | None = None,
     field_rank: int = 1,
     negative_values: str = "Error",
-    geographic: bool = False,
     samples: int = 32,
     keep_ratio: str = "Any",
     ratio_numerator: str | None = None,
     ratio_denominator: str | None = None,
     ratio_bound: float = 1.0,
     relative_threshold: bool = True,
-    minimum_area: float = 0.0,
+    minimum_hotspot_size: float = 0.0,
     minima: bool = False,
     style: str = "Stream",
     scaling: str = "Edge",
@@ -274,18 +278,9 @@ def stream_tree(
     colored_fields: int = 5,
     max_branches: int = 16,
     highlight_level: float | None = None,
-    highlight: int | Sequence[int] | None = None,
-    outlines: PathLike | None = None,
-    basemap_url: str | None = None,
-    basemap_credit: str | None = None,
-    geography: bool = True,
-    regions: PathLike | None = None,
-    region_name: str | None = None,
-    periodic: Names | None = None,
-    fill_value: float | None = None,
     time: Moment | None = None,
-    central_longitude: float | None = None,
     contour_count: int | None = None,
+    **shared: Unpack[TreeKeywords],
 ) -> StreamTree:
     """Integrate many fields over every superlevel component of a reference field.
 
@@ -298,8 +293,8 @@ def stream_tree(
         The array whose merge tree is used. By default, the sum of the fields.
     fields : list of str, optional
         The arrays to integrate. By default a density's categories, else all other arrays.
-    persistence, persistence_threshold : float
-        Two names of one setting, as in `segment_hotspots`.
+    persistence : float
+        As in `segment_hotspots`.
     events : point set, data frame or path, optional
         Events that each get the likely category of their component.
     engine, tree : optional

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
 
-import click
 import numpy as np
 
-from ..core.events.events import Events
-from ..core.support.errors import collected_warnings, listing
-from ..core.support.extent import extent_of
-from ..core.time.steps import natural_spacing
-from ..io import atlas
-from ..jobs.reading.analysis.events import EventReading
-from .options import options_for
+from ...core.events.events import Events
+from ...core.support.errors import collected_warnings, listing
+from ...core.support.extent import extent_of
+from ...core.time.steps import natural_spacing
+from ...io import atlas
+from ..framework.command import command
+from ..framework.run import Run
+from .analysis.events import EventReading
+from .options import READING_OPTIONS
 
 _ROLES = {
     "Place": "--x-column, --y-column, --coordinates, --crs",
@@ -79,14 +78,10 @@ def _lines(events: Events) -> Iterator[str]:
         yield f"  To change:  {flags}"
 
 
-@click.command(params=list(options_for(EventReading, "Reading")))
-@click.argument("files", type=Path, nargs=-1, required=True)
-def inspect(files: tuple[Path, ...], **options: Any) -> None:
+@command("", READING_OPTIONS, writes=False)
+def inspect(run: Run) -> None:
     """Show what would be read from FILES of events, and why. Nothing is written."""
-    given = {name: value for name, value in options.items() if value not in (None, ())}
     with collected_warnings() as doubts:
-        events = EventReading(file_name=files, **given).run()
-    click.echo("\n".join(_lines(events)))
-    click.echo(
-        "\nSkipped or assumed:" + "".join(f"\n  {doubt}" for doubt in doubts or ["Nothing."])
-    )
+        events = run.job(EventReading, file_name=run.files).run()
+    run.say("\n".join(_lines(events)))
+    run.say("\nSkipped or assumed:" + "".join(f"\n  {doubt}" for doubt in doubts or ["Nothing."]))

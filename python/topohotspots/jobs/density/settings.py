@@ -1,0 +1,214 @@
+"""What can be set in a density, and in a layered map."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from ...io.events.choice import NONE
+from ...methods.density.kernels import SPATIAL, TEMPORAL, ZHANG
+from ...methods.density.plan import NORMALIZATIONS, PROBABILITY
+from ..framework.conditions import Fact, Given, Is
+from ..framework.settings import (
+    OFF,
+    ON,
+    Choice,
+    Duration,
+    FieldArray,
+    File,
+    Flag,
+    Integer,
+    Number,
+    Numbers,
+    Quantity,
+    Text,
+    Texts,
+    Time,
+)
+from ..framework.shared_settings import (
+    SHAPES,
+    ClassSettings,
+    StreamSettings,
+    WorldMapSettings,
+    classes_choice,
+)
+from ..reading.settings import NO_HOTSPOTS, ColumnSettings, SeriesSettings
+
+SERIES, CUBE, ALL_TIME = "Time Series", "Space-Time Cube", "All Time"
+_TIMED = Is("mode", SERIES, CUBE)
+_CONTOURED = Fact("`contour_level` is above 0", lambda job: job.settings.contour_level)
+_CATEGORISED = Fact(
+    "`by_category` or `ratio_of` is given",
+    lambda job: job.events.categories or job.settings.category_column == NONE,
+)
+_CHOSEN = "Unset (0 in ParaView),"
+_COLORS, _CONTOURS, _HEIGHT = "Colors", "Contours", "Height"
+
+
+class DensitySettings(ColumnSettings, StreamSettings):
+    conditions: ClassVar = {"category_column": _CATEGORISED}
+
+    mode = Choice(
+        SERIES,
+        (SERIES, CUBE, ALL_TIME),
+        "Time Series computes one slice for each time step on request. Space-Time Cube stacks all "
+        "slices, with time as z. All Time is one map of all events, and needs no times.",
+        aliases={"cube": CUBE, "series": SERIES},
+    )
+    spatial_bandwidth = Quantity(
+        "How far an event reaches (for a Gaussian, its standard deviation), in metres for "
+        f"latitude and longitude, else in the data's unit. {_CHOSEN} Silverman's rule picks it.",
+        group="Smoothing",
+    )
+    temporal_bandwidth = Duration(
+        "How long before and after an event it counts (for a Gaussian, its standard deviation), "
+        f"in days for dates. {_CHOSEN} Silverman's rule picks it.",
+        group="Smoothing",
+        when=_TIMED,
+    )
+    spatial_kernel = Choice(
+        "Epanechnikov",
+        (*SPATIAL, ZHANG),
+        "The shape of an event in space. Epanechnikov is the product of one along each axis; "
+        f"the others are round. {ZHANG} is Linear, with that thesis's finer default bandwidth.",
+        aliases={"Product Epanechnikov": "Epanechnikov", "zhang": ZHANG},
+        group="Smoothing",
+    )
+    temporal_kernel = Choice(
+        "Triangular",
+        tuple(TEMPORAL),
+        "The shape of an event in time. Past Only never looks ahead, as a forecast needs.",
+        aliases={"past": "Past Only"},
+        group="Smoothing",
+        when=_TIMED,
+    )
+    neighbors = Integer(
+        None,
+        "Widen each event's kernel to reach this many other events, where they are sparse. "
+        f"{_CHOSEN} all have the same bandwidth.",
+        minimum=1,
+        group="Smoothing",
+    )
+    resolution = Integer(
+        128, "Grid points along each side.", minimum=2, group="Grid", when=Is("cell_size", None)
+    )
+    resolution_y = Integer(
+        None,
+        f"Grid points along y. {_CHOSEN} it is the same as along x.",
+        minimum=2,
+        group="Grid",
+        advanced=True,
+        when=Is("cell_size", None),
+    )
+    cell_size = Quantity(
+        "The distance between grid points. If set, cells are square and the resolution follows.",
+        group="Grid",
+        advanced=True,
+    )
+    grid_bounds = Numbers(
+        4,
+        f"x min, x max, y min, y max. {_CHOSEN} they are the events', padded by the bandwidth.",
+        group="Grid",
+        advanced=True,
+    )
+    keep_outliers = Flag(
+        False,
+        "Let a few events that lie far off in place or time set the default bounds, time range "
+        "and bandwidths too.",
+        group="Grid",
+    )
+    time_step = Duration(
+        f"Time between slices. {_CHOSEN} it is a day for dates that span two weeks or more.",
+        group="Time",
+        when=_TIMED,
+    )
+    grid_start = Time(
+        "The first date or time of the density. Earlier events still count in it. Unset, that of "
+        "the first event.",
+        group="Time",
+    )
+    grid_end = Time(
+        "The last date or time of the density. Unset, that of the last event.", group="Time"
+    )
+    normalization = Choice(
+        PROBABILITY,
+        NORMALIZATIONS,
+        "Probability integrates to 1. Intensity is events per area and time. "
+        "Unit Range is scaled so that the highest value of all is 1.",
+        group="Output",
+    )
+    by_category = Flag(False, "Add one field a category; they sum to Density.", group="Output")
+    ratio_of = Texts(
+        "Add the field Ratio: the density of these categories over that of all events.",
+        group="Output",
+        advanced=True,
+    )
+    ratio_minimum = Number(
+        5.0,
+        "The ratio is NaN where the density is less than this many events give at their own place.",
+        minimum=0,
+        group="Output",
+        advanced=True,
+        when=Given("ratio_of"),
+    )
+    within = File(
+        *SHAPES,
+        "The polygons in which events could be recorded. The density is corrected at their edge, "
+        "and is 0 outside. Events outside are left out.",
+        group="Edges",
+    )
+    end_correction = Choice(
+        None,
+        (ON, OFF),
+        "Correct the density near the first and the last event, where a part of the temporal "
+        "kernel has no data. Unset, it is on if there are such polygons.",
+        group="Edges",
+        when=_TIMED,
+    )
+
+    @property
+    def all_time(self) -> bool:
+        return bool(self.mode == ALL_TIME)
+
+
+class LayeredMapSettings(SeriesSettings, ClassSettings, WorldMapSettings):
+    conditions = NO_HOTSPOTS
+
+    scalars = FieldArray("The field that gives the colours. Unset, the active scalars.")
+    minimum_value = Text("Show no colour under this value.", group=_COLORS)
+    maximum_value = Text("Show no colour above this value.", group=_COLORS)
+    color_start = Time(
+        "Colour by the mean from this time on, not by the current step.", group=_COLORS
+    )
+    color_end = Time("Colour by the mean up to this time.", group=_COLORS)
+    contour_by = FieldArray(
+        "The field that gives the contours. Unset, that of the colours.",
+        none="(as the colors)",
+        group=_CONTOURS,
+        when=_CONTOURED,
+    )
+    contour_level = Number(
+        0.3,
+        "Where the contour runs, as a fraction of that field's range. 0 draws none.",
+        minimum=0,
+        maximum=1,
+        slider=(0, 1),
+        group=_CONTOURS,
+    )
+    ghost_steps = Integer(
+        0,
+        "How many earlier steps' contours show, fading.",
+        minimum=0,
+        slider=(0, 30),
+        group=_CONTOURS,
+        when=_CONTOURED & Is("contour_start", None) & Is("contour_end", None),
+    )
+    contour_start = Time(
+        "Draw the contour of the mean from this time on.", group=_CONTOURS, when=_CONTOURED
+    )
+    contour_end = Time(
+        "Draw the contour of the mean up to this time.", group=_CONTOURS, when=_CONTOURED
+    )
+    height_by = FieldArray(
+        "The field that gives the height. Unset, the map is flat.", none="(flat)", group=_HEIGHT
+    )
+    classes = classes_choice("Exponential")
