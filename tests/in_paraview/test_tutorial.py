@@ -22,12 +22,13 @@ def test_it_leads_from_the_download_to_the_report_and_into_paraview(
     monkeypatch.chdir(tmp_path)
     started = []
     monkeypatch.setattr(launch, "run", lambda *call: started.append(call))
-    for command in re.findall(r"```sh\n(.*)\n```", PAGE):
-        result = CliRunner().invoke(main, shlex.split(command)[1:])
-        assert result.exit_code == 0
-        assert re.findall(r"```text\n(.*?)```", PAGE, re.DOTALL)[1] in result.output
-        assert re.search("The largest, .* west of Cobb", result.output)
-        assert re.search("Outbreak 0, .*Mammoth Lakes.*: 51 events where 5.2 ", result.output)
+    plain, opening = re.findall(r"```sh\n(.*)\n```", PAGE)
+    assert opening == f"{plain} --open"  # So one run does the work of both.
+    result = CliRunner().invoke(main, shlex.split(opening)[1:])
+    assert result.exit_code == 0
+    assert re.findall(r"```text\n(.*?)```", PAGE, re.DOTALL)[1] in result.output
+    assert re.search("The largest, .* west of Cobb", result.output)
+    assert re.search("Outbreak 0, .*Mammoth Lakes.*: 51 events where 5.2 ", result.output)
     browser.open(tmp_path / "quakes/report.html").click("tbody tr")
     assert browser.texts("#details h2") == ["Outbreak 0"]
     ((program, (*_, option)),) = started

@@ -280,124 +280,338 @@ RATIO |= {"keep_ratio": "below"}
 
 # For each function: its input, the settings that keep it quick, and its cases.
 JOBS = {
-    "read_events": (events, {}, COLUMNS | {
-        "since": "2024-04-01", "until": "2024-04-01", "where": "e > 1", "categories": "pigs",
-        "area": [-0.5, 0, 51, 52], "within": "@west.geojson", "sheet": On("some", "@events.xlsx"),
-        "encoding": On("latin-1", "@events.csv"),
-    }),
+    "read_events": (
+        events,
+        {},
+        COLUMNS
+        | {
+            "since": "2024-04-01",
+            "until": "2024-04-01",
+            "where": "e > 1",
+            "categories": "pigs",
+            "area": [-0.5, 0, 51, 52],
+            "within": "@west.geojson",
+            "sheet": On("some", "@events.xlsx"),
+            "encoding": On("latin-1", "@events.csv"),
+        },
+    ),
     "simulated_outbreak": (None, {"count": 9}, {"count": 8, "seed": 2}),
     "simulated_parcels": (None, {"across": 3}, {"across": 2, "seed": 2}),
     "read_parcels": ("@parcels.geojson", {}, {"id_column": "trees"}),
-    "space_time_kde": (events, SMALL, COLUMNS | DENSITY | {
-        "mode": "all_time", "ratio_of": "pigs", "ratio_minimum": When(30, ratio_of="pigs"),
-        "category_column": When("d", by_category=True),
-    }),
-    "find_hotspots": (events, {"replicates": 19, "spatial_bandwidth": "4km", "max_outbreaks": 2}, {
-        **COLUMNS, **MAPS, **PLACES,
-        "time_step": 7, "categories": "cattle", "alpha": 1e-6, "seed": 5, "replicates": 29,
-        "max_duration": 2, "keep_weekdays": "on", "max_outbreaks": 1, "spatial_bandwidth": "9km",
-        "smoothing": 2, "within": "@west.geojson", "population": "@halves.geojson",
-        "population_attribute": When("old", population="@halves.geojson"), "controls": "sheep",
-        "since": "2024-04-01", "until": "2024-04-20", "keep_outliers": On(True, STRAY),
-        "coordinates": On("planar", spatial_bandwidth=None), "highlight": 1, "highlight_outbreaks": 1,
-        "central_longitude": When(77, quakes, spatial_bandwidth="1500km"),
-    }),
-    "track_hotspots": (cube, {}, SERIES | PLACES | {
-        "threshold": 0.5, "relative_to": "each step", "percentile": 99,
-        "threshold_field": On("g", blobs, scalars="f"), "method": "crowns",
-        "persistence": When(0.6, method="crowns"), "level": When(0.2, method="superlevel"),
-        "crown_height": When(0.5, method="crowns"), "labels": On("part", blobs, scalars="f"),
-        "background_label": When(0, blobs, labels="part", scalars="f"), "minimum_lifetime": 9,
-        "minimum_overlap": On(0.9, blobs), "max_gap": On(1, blobs), "search_distance": On(9, blobs),
-        "statistics": "Density_pigs", "draw_events": On(True, events, **SMALL), "borderline": 0.4,
-        "contour_count": 3, "minima": On(True, threshold=1e-12, relative_threshold=False),
-    }),
+    "space_time_kde": (
+        events,
+        SMALL,
+        COLUMNS
+        | DENSITY
+        | {
+            "mode": "all_time",
+            "ratio_of": "pigs",
+            "ratio_minimum": When(30, ratio_of="pigs"),
+            "category_column": When("d", by_category=True),
+        },
+    ),
+    "find_hotspots": (
+        events,
+        {"replicates": 19, "spatial_bandwidth": "4km", "max_outbreaks": 2},
+        {
+            **COLUMNS,
+            **MAPS,
+            **PLACES,
+            "time_step": 7,
+            "categories": "cattle",
+            "alpha": 1e-6,
+            "seed": 5,
+            "replicates": 29,
+            "max_duration": 2,
+            "keep_weekdays": "on",
+            "max_outbreaks": 1,
+            "spatial_bandwidth": "9km",
+            "smoothing": 2,
+            "within": "@west.geojson",
+            "population": "@halves.geojson",
+            "population_attribute": When("old", population="@halves.geojson"),
+            "controls": "sheep",
+            "since": "2024-04-01",
+            "until": "2024-04-20",
+            "keep_outliers": On(True, STRAY),
+            "coordinates": On("planar", spatial_bandwidth=None),
+            "highlight": 1,
+            "highlight_outbreaks": 1,
+            "central_longitude": When(77, quakes, spatial_bandwidth="1500km"),
+        },
+    ),
+    "track_hotspots": (
+        cube,
+        {},
+        SERIES
+        | PLACES
+        | {
+            "threshold": 0.5,
+            "relative_to": "each step",
+            "percentile": 99,
+            "threshold_field": On("g", blobs, scalars="f"),
+            "method": "crowns",
+            "persistence": When(0.6, method="crowns"),
+            "level": When(0.2, method="superlevel"),
+            "crown_height": When(0.5, method="crowns"),
+            "labels": On("part", blobs, scalars="f"),
+            "background_label": When(0, blobs, labels="part", scalars="f"),
+            "minimum_lifetime": 9,
+            "minimum_overlap": On(0.9, blobs),
+            "max_gap": On(1, blobs),
+            "search_distance": On(9, blobs),
+            "statistics": "Density_pigs",
+            "draw_events": On(True, events, **SMALL),
+            "borderline": 0.4,
+            "contour_count": 3,
+            "minima": On(True, threshold=1e-12, relative_threshold=False),
+        },
+    ),
     "track_nested": (cube, {}, SERIES | {"levels": [1e-12, 5e-12]}),
-    "segment_hotspots": (field, {}, TREES | {
-        "scalars": "Density_pigs", "method": "morse", "level": When(0.2, method="superlevel"),
-        "crown_height": 0.5, "crown_heights": {0: 0.6}, "opacity": 0.2,
-        "color_by": On("category", events=events), "category_rank": When(2, events=events),
-        "pies": When(1, events=events), "pie_slices": When(1, events=events),
-    }),
-    "stream_tree": (field, {}, TREES | {
-        **{n: On(c.value, blob, reference="f", fields="part") for n, c in fields(blob).items()},
-        "reference": "Density_pigs", "fields": ["Density_pigs", "Density_goats"], "field_rank": 2,
-        "negative_values": On("shift", blob, fields="g", negative_values="abs"), "samples": 5,
-        "keep_ratio": On("at least", **RATIO), "ratio_bound": When(0.01, **RATIO),
-        "ratio_numerator": When("Density_cattle", **RATIO),
-        "ratio_denominator": When("Density_pigs", **RATIO), "style": "pie", "scaling": "fixed",
-        "glyph_value": When("branch mean", style="pie"), "colored_fields": 1, "max_branches": 1,
-    }),
-    "track_bandwidths": (events, {"bandwidth_count": 3, "resolution": 32}, {
-        **COLUMNS, **MAPS, **PLACES,
-        "widest": "40km", "narrowest": "9km", "persistence": 0.7, "standard_errors": 0,
-        "minimum_count": 150, "bandwidth_count": 4, "spatial_kernel": "quartic", "resolution": 24,
-        "spatial_bandwidth": "90km", "contour_count": 3,
-    }),
-    "point_density": (events, {"radius": 5000}, COLUMNS | {
-        "radius": 9000, "grid_size": 3000, "minimum_count": 9,
-    }),
-    "temporal_tendency": (events, {"radius": 5000}, GROUPS | CLASSES | {
-        "radius": 9000, "grid_size": 3000, "minimum_count": 9,
-    }),
-    "cusum_alerts": (events, {"baseline": 7}, GROUPS | {
-        "k": 0.2, "threshold": 1, "baseline": 9, "guard_band": 5, "minimum_deviation": 4,
-        "chart_steps": 20, "time_unit": When("hours", NUMBERED, time_column="date", baseline=2, guard_band=0),
-    }),
-    "aggregate_events": (events, {}, COLUMNS | MAPS | PLACES | CLASSES | {
-        "method": "neighbors", "distance": 3000, "withhold_under": 20, "cases": "pigs",
-        "population": On("old", regions="@halves.geojson"), "time_step": 30,
-        "rate_per": When(10, regions="@halves.geojson", population="old"),
-        "opacity": When(0.5, method="circles"),
-    }),
-    "layered_map": (cube, {"show": False}, MAPS | CLASSES | fields(blobs) | {
-        "highlight": Idle(0), "periodic": Idle("x", blobs), "time_encoding": SERIES["time_encoding"], "scalars": "Density_pigs",
-        "central_longitude": When(77, world_cube), "minimum_value": 1e-11, "maximum_value": 1e-11,
-        "color_start": "2024-04-10", "color_end": "2024-03-20", "contour_by": "Density_pigs",
-        "contour_level": 0.1, "ghost_steps": 3, "contour_start": "2024-04-10",
-        "contour_end": "2024-03-20", "height_by": "Density_pigs",
-    }),
-    "projected_timeline": (towns, {"hierarchy_columns": ["state", "name"], "value_column": "cases"}, {
-        **MAPS, **CLASSES,
-        **{n: On(c.value, c.data or events, **c.settings, **IN_CELLS)
-           for n, c in COLUMNS.items() if isinstance(c, When)},
-        **{n: On(c, events, **IN_CELLS)
-           for n, c in COLUMNS.items() if not isinstance(c, When) and n[:3] not in ("cat", "wei")},
-        **{n: On(v, blobs, hierarchy_columns=None, value_column=None, cell_size=4)
-           for n, v in {"geographic": True, "fill_value": 9, "scalars": "g", "second_scalars": "g"}.items()},
-        "geographic": On(True, blobs, hierarchy_columns=None, value_column=None),
-        "periodic": Idle("x", blobs, hierarchy_columns=None, value_column=None, cell_size=4),
-        "time_of_day_column": On("f", events, **IN_CELLS, time_step="12h"), "order": "ward", "flows": On("@flows.csv"), "subtree": "A", "hierarchy_level": 1,
-        "hierarchy": "flat", "cell_size": "40km", "time_step": 2, "level_orders": ["hilbert", "ward"],
-        "rate_per": When(10, population_column="people"), "linkage": On("single", order="dtw"),
-        "threshold": 14, "neighbors": 2, "nexus": "T3", "radius": "9km", "highlight": 4,
-        "zoom_start": "2024-03-04", "zoom_end": "2024-03-04", "sort_by": "metric stress",
-        "hierarchy_columns": ["name"], "value_column": "deaths", "population_column": "people",
-        "sheet": On("some", "@towns.xlsx"), "encoding": On("latin-1", "@towns.csv"),
-        "from_place": "T3", "to_place": "T3", "level_radii": ["9km", "9km"],
-        "similar_in_period": When(True, zoom_end="2024-03-03", order="dtw"),
-        "stress_scale": On("largest distance", subtree="A"), "optimal_leaves": On(True, order="ward"),
-    }),
-    "downscale": ("@parcels.geojson", {"patch_size": 2000}, {
-        "distance_to": "@west.geojson", "rasters": "@layer.tif",
-        **{n: When(v, rasters="@layer.tif")
-           for n, v in {"statistic": "max", "patch_size": 4000, "prefix": "new_"}.items()},
-    }),
+    "segment_hotspots": (
+        field,
+        {},
+        TREES
+        | {
+            "scalars": "Density_pigs",
+            "method": "morse",
+            "level": When(0.2, method="superlevel"),
+            "crown_height": 0.5,
+            "crown_heights": {0: 0.6},
+            "opacity": 0.2,
+            "color_by": On("category", events=events),
+            "category_rank": When(2, events=events),
+            "pies": When(1, events=events),
+            "pie_slices": When(1, events=events),
+        },
+    ),
+    "stream_tree": (
+        field,
+        {},
+        TREES
+        | {
+            **{n: On(c.value, blob, reference="f", fields="part") for n, c in fields(blob).items()},
+            "reference": "Density_pigs",
+            "fields": ["Density_pigs", "Density_goats"],
+            "field_rank": 2,
+            "negative_values": On("shift", blob, fields="g", negative_values="abs"),
+            "samples": 5,
+            "keep_ratio": On("at least", **RATIO),
+            "ratio_bound": When(0.01, **RATIO),
+            "ratio_numerator": When("Density_cattle", **RATIO),
+            "ratio_denominator": When("Density_pigs", **RATIO),
+            "style": "pie",
+            "scaling": "fixed",
+            "glyph_value": When("branch mean", style="pie"),
+            "colored_fields": 1,
+            "max_branches": 1,
+        },
+    ),
+    "track_bandwidths": (
+        events,
+        {"bandwidth_count": 3, "resolution": 32},
+        {
+            **COLUMNS,
+            **MAPS,
+            **PLACES,
+            "widest": "40km",
+            "narrowest": "9km",
+            "persistence": 0.7,
+            "standard_errors": 0,
+            "minimum_count": 150,
+            "bandwidth_count": 4,
+            "spatial_kernel": "quartic",
+            "resolution": 24,
+            "spatial_bandwidth": "90km",
+            "contour_count": 3,
+        },
+    ),
+    "point_density": (
+        events,
+        {"radius": 5000},
+        COLUMNS
+        | {
+            "radius": 9000,
+            "grid_size": 3000,
+            "minimum_count": 9,
+        },
+    ),
+    "temporal_tendency": (
+        events,
+        {"radius": 5000},
+        GROUPS
+        | CLASSES
+        | {
+            "radius": 9000,
+            "grid_size": 3000,
+            "minimum_count": 9,
+        },
+    ),
+    "cusum_alerts": (
+        events,
+        {"baseline": 7},
+        GROUPS
+        | {
+            "k": 0.2,
+            "threshold": 1,
+            "baseline": 9,
+            "guard_band": 5,
+            "minimum_deviation": 4,
+            "chart_steps": 20,
+            "time_unit": When("hours", NUMBERED, time_column="date", baseline=2, guard_band=0),
+        },
+    ),
+    "aggregate_events": (
+        events,
+        {},
+        COLUMNS
+        | MAPS
+        | PLACES
+        | CLASSES
+        | {
+            "method": "neighbors",
+            "distance": 3000,
+            "withhold_under": 20,
+            "cases": "pigs",
+            "population": On("old", regions="@halves.geojson"),
+            "time_step": 30,
+            "rate_per": When(10, regions="@halves.geojson", population="old"),
+            "opacity": When(0.5, method="circles"),
+        },
+    ),
+    "layered_map": (
+        cube,
+        {"show": False},
+        MAPS
+        | CLASSES
+        | fields(blobs)
+        | {
+            "highlight": Idle(0),
+            "periodic": Idle("x", blobs),
+            "time_encoding": SERIES["time_encoding"],
+            "scalars": "Density_pigs",
+            "central_longitude": When(77, world_cube),
+            "minimum_value": 1e-11,
+            "maximum_value": 1e-11,
+            "color_start": "2024-04-10",
+            "color_end": "2024-03-20",
+            "contour_by": "Density_pigs",
+            "contour_level": 0.1,
+            "ghost_steps": 3,
+            "contour_start": "2024-04-10",
+            "contour_end": "2024-03-20",
+            "height_by": "Density_pigs",
+        },
+    ),
+    "projected_timeline": (
+        towns,
+        {"hierarchy_columns": ["state", "name"], "value_column": "cases"},
+        {
+            **MAPS,
+            **CLASSES,
+            **{
+                n: On(c.value, c.data or events, **c.settings, **IN_CELLS)
+                for n, c in COLUMNS.items()
+                if isinstance(c, When)
+            },
+            **{
+                n: On(c, events, **IN_CELLS)
+                for n, c in COLUMNS.items()
+                if not isinstance(c, When) and n[:3] not in ("cat", "wei")
+            },
+            **{
+                n: On(v, blobs, hierarchy_columns=None, value_column=None, cell_size=4)
+                for n, v in {
+                    "geographic": True,
+                    "fill_value": 9,
+                    "scalars": "g",
+                    "second_scalars": "g",
+                }.items()
+            },
+            "geographic": On(True, blobs, hierarchy_columns=None, value_column=None),
+            "periodic": Idle("x", blobs, hierarchy_columns=None, value_column=None, cell_size=4),
+            "time_of_day_column": On("f", events, **IN_CELLS, time_step="12h"),
+            "order": "ward",
+            "flows": On("@flows.csv"),
+            "subtree": "A",
+            "hierarchy_level": 1,
+            "hierarchy": "flat",
+            "cell_size": "40km",
+            "time_step": 2,
+            "level_orders": ["hilbert", "ward"],
+            "rate_per": When(10, population_column="people"),
+            "linkage": On("single", order="dtw"),
+            "threshold": 14,
+            "neighbors": 2,
+            "nexus": "T3",
+            "radius": "9km",
+            "highlight": 4,
+            "zoom_start": "2024-03-04",
+            "zoom_end": "2024-03-04",
+            "sort_by": "metric stress",
+            "hierarchy_columns": ["name"],
+            "value_column": "deaths",
+            "population_column": "people",
+            "sheet": On("some", "@towns.xlsx"),
+            "encoding": On("latin-1", "@towns.csv"),
+            "from_place": "T3",
+            "to_place": "T3",
+            "level_radii": ["9km", "9km"],
+            "similar_in_period": When(True, zoom_end="2024-03-03", order="dtw"),
+            "stress_scale": On("largest distance", subtree="A"),
+            "optimal_leaves": On(True, order="ward"),
+        },
+    ),
+    "downscale": (
+        "@parcels.geojson",
+        {"patch_size": 2000},
+        {
+            "distance_to": "@west.geojson",
+            "rasters": "@layer.tif",
+            **{
+                n: When(v, rasters="@layer.tif")
+                for n, v in {"statistic": "max", "patch_size": 4000, "prefix": "new_"}.items()
+            },
+        },
+    ),
     "screen_parcels": ("@parcels.geojson", {}, SCREENING),
-    "plan_portfolio": ("@parcels.geojson", {"budget": "30%"}, MAPS | SCREENING | {
-        **CLASSES,
-        "budget": "40%", "area_target": "20%", "constraints": "birds >= 45%",
-        "objective": "least cost", "boundary_penalty": 9e3, "use_blm": When(False, "@marxan", budget=None),
-        "time_limit": On(0.001, partial(th.simulated_parcels, across=12), boundary_penalty=300, gap=0),
-        "gap": On(0.9, partial(th.simulated_parcels, across=9), boundary_penalty=300),
-        "cost_attribute": "trees", "area_attribute": "birds", "lock_in": [0, 1], "lock_out": range(9),
-        "added": range(9), "removed": range(9), "start_from": On("A", **SAVED),
-        "import_plan": "@plan.csv", "sweep_steps": 2, **SAVED,
-        "color_by": "attribute", "attribute": When("birds", **BY_ATTRIBUTE), "layers": "birds",
-        "show_locks": When(False, lock_in=3), "attributes": "birds",
-        "compare": On("A", **SAVED), "base_plan": On("B", **SAVED),
-    }),
-}  # fmt: skip
+    "plan_portfolio": (
+        "@parcels.geojson",
+        {"budget": "30%"},
+        MAPS
+        | SCREENING
+        | {
+            **CLASSES,
+            "budget": "40%",
+            "area_target": "20%",
+            "constraints": "birds >= 45%",
+            "objective": "least cost",
+            "boundary_penalty": 9e3,
+            "use_blm": When(False, "@marxan", budget=None),
+            "time_limit": On(
+                0.001, partial(th.simulated_parcels, across=12), boundary_penalty=300, gap=0
+            ),
+            "gap": On(0.9, partial(th.simulated_parcels, across=9), boundary_penalty=300),
+            "cost_attribute": "trees",
+            "area_attribute": "birds",
+            "lock_in": [0, 1],
+            "lock_out": range(9),
+            "added": range(9),
+            "removed": range(9),
+            "start_from": On("A", **SAVED),
+            "import_plan": "@plan.csv",
+            "sweep_steps": 2,
+            **SAVED,
+            "color_by": "attribute",
+            "attribute": When("birds", **BY_ATTRIBUTE),
+            "layers": "birds",
+            "show_locks": When(False, lock_in=3),
+            "attributes": "birds",
+            "compare": On("A", **SAVED),
+            "base_plan": On("B", **SAVED),
+        },
+    ),
+}
 
 
 def settings_of(function):

@@ -19,7 +19,8 @@ SELECTION += " --area 0 95000 5000 99000"
 SMALL = "--resolution 32 --spatial-bandwidth 9km"
 LINES = (
     f"analyze events.csv --replicates 19 --spatial-bandwidth 4km --max-outbreaks 1 {SELECTION}",
-    f"track events.csv {SMALL} --time-step 1w --within study.geojson --correct-edges --minimum-size 9",
+    f"track events.csv {SMALL} --time-step 1w --within study.geojson --correct-edges "
+    "--minimum-size 9",
     "nested stack.nc --vertical-level 500 --levels 4 --levels 9 --no-geography",
     f"segment events.csv {SMALL} --crown-heights 0 0.5 --persistence 0.01 --format svg",
     "alerts events.csv --regions study.geojson --baseline 7 --time 2024-04-01",

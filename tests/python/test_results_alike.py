@@ -168,7 +168,8 @@ def test_a_keyword_that_a_function_only_tolerates_is_named():
 
 def test_analyze_takes_each_and_controls_under_the_one_name(tmp_path):
     write_inputs(tmp_path)
-    line = f"analyze {tmp_path / 'events.csv'} --replicates 19 --spatial-bandwidth 6km --max-outbreaks 1"
+    line = f"analyze {tmp_path / 'events.csv'} --replicates 19 --spatial-bandwidth 6km"
+    line += " --max-outbreaks 1"
     for flag in ("--categories", "--category"):
         words = [
             *line.split(),

@@ -18,11 +18,11 @@ CALLS = Counter()
 
 
 class SumSettings(Settings):
-    shift = Integer(0, "Added to each.")
-    factor = Integer(1, "Multiplies the total.", minimum=0)
-    scaled = Flag(False, "Whether the factor counts.")
-    notes = Texts("Given as warnings.")
-    file = File("txt", "Text", "Read whole.")
+    shift = Integer(0).about("Added to each.")
+    factor = Integer(1, minimum=0).about("Multiplies the total.")
+    scaled = Flag(False).about("Whether the factor counts.")
+    notes = Texts().about("Given as warnings.")
+    file = File("txt", "Text").about("Read whole.")
 
 
 class Sums(Analysis[SumSettings]):

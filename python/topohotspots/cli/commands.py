@@ -135,11 +135,9 @@ class JobCommand(click.Command):
 
     def invoke(self, ctx: click.Context) -> None:
         options = {name: value for name, value in ctx.params.items() if value not in (None, ())}
-        files, folder, opens = (
-            options.pop("files", ()),
-            options.pop("out", Path()),
-            options.pop("open_", False),
-        )
+        files = options.pop("files", ())
+        folder = options.pop("out", Path())
+        opens = options.pop("open_", False)
         if opens:
             launch.find_program("paraview")  # Better to fail before the work.
         check = None

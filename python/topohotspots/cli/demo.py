@@ -14,7 +14,9 @@ from ..jobs.tracking.command import track_events
 
 
 class DemoOptions(Settings):
-    analyze = Flag(False, "Find standing hotspots and outbreaks, as the command analyze does.")
+    analyze = Flag(False).about(
+        "Find standing hotspots and outbreaks, as the command analyze does."
+    )
 
 
 @command("formats analyze", offer(DemoOptions, "Analysis"), reads=False)

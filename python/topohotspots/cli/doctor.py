@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..core.support.errors import TopoHotspotsError
+from ..core.support import TopoHotspotsError
 from ..core.support.vtk_check import two_vtks
 from ..native.library import describe
 from ..pv.launch import environment, find_program

@@ -9,8 +9,7 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
 
 from ..core.grids.amr import BoxLevels, lattice_points
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError, warn
+from ..core.support import Array, TopoHotspotsError, warn
 from ..drawing.to_vtk import cell_array, point_set
 from .arrays import add_arrays, column
 from .blocks import GHOSTS, hidden_flag, without_ghosts

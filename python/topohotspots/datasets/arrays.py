@@ -10,8 +10,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkAbstractArray, vtkIdList, vtkStringArray
 from vtkmodules.vtkCommonDataModel import vtkFieldData, vtkTable
 
-from ..core.support.arrays import Array
-from ..core.support.lazy import pd
+from ..core.support import Array, pd
 from ..core.time import dates
 from ..drawing.to_vtk import cell_array, data_array, point_set
 from ..io.inputs import array_name
@@ -81,10 +80,8 @@ def dated_table(
     for name in (*timed, *(name for name in columns if columns[name].dtype == object)):
         if name in timed:
             moments, codes = np.unique(columns[name], return_inverse=True)
-            texts, name = (
-                iso(moments),
-                name.replace("time", "date") if "time" in name else f"{name}_date",
-            )
+            texts = iso(moments)
+            name = name.replace("time", "date") if "time" in name else f"{name}_date"
         else:
             codes, texts = pd.factorize(columns[name])
         table.AddColumn(coded_strings(texts, codes, array_name(name)))

@@ -9,8 +9,7 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes, vtkImageData
 
 from ..core.parallel.communicator import Communicator
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError
+from ..core.support import Array, TopoHotspotsError
 from ..core.support.lazy import ndimage
 from ..drawing.to_vtk import data_array, point_set
 from .arrays import bare_copy, from_array, is_a, shallow_copy

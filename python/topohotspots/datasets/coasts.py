@@ -6,8 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from ..core.support.arrays import Array
-from ..core.support.lazy import require
+from ..core.support import Array, require
 from .arrays import from_array
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSetAttributes
 
-from ..core.support.arrays import Array
+from ..core.support import Array
 from .arrays import from_array, to_array
 
 _SIDES = "POINT", "CELL", "FIELD", "ROW"

@@ -16,8 +16,7 @@ from ..core.grids.patches.pieces import Piece, Pieces
 from ..core.grids.series import Series, SharedSteps
 from ..core.parallel.boxes import fetch_boxes
 from ..core.parallel.communicator import SERIAL, Communicator
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError
+from ..core.support import Array, TopoHotspotsError
 from ..io.inputs import TIME, ArrayName, FieldReading, Wanted
 from .amr import boxes_of
 from .arrays import add_arrays, column, shallow_copy

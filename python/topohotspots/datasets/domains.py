@@ -13,8 +13,7 @@ from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 
 from ..core.grids.domain import CurvedGrid, Domain, Image, Mesh
 from ..core.grids.sphere.cells import layers_of
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError
+from ..core.support import Array, TopoHotspotsError
 from ..core.support.graphs import sharing
 from .arrays import bare_copy
 

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes, vtkPolyData
 
-from ..core.events.events import Events
+from ..core.events import Events
 from ..core.parallel.communicator import SERIAL, Communicator
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError
+from ..core.support import Array, TopoHotspotsError
 from ..io.events.batch import Batch, read_batch
 from ..io.events.choice import NONE, ColumnChoice
 from ..io.events.reading import to_events

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..core.support.errors import TopoHotspotsError
+from ..core.support import TopoHotspotsError
 from ..io.fields.netcdf import Options, from_datasets, open_file
 from ..io.fields.rasters import from_rasters
 from ..io.files import existing_file, expanded, is_paths

@@ -11,8 +11,7 @@ from ..core.geo.frame import Frame
 from ..core.grids.domain import Domain
 from ..core.grids.patches.patchwork import end_to_end
 from ..core.parallel.communicator import Communicator
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError
+from ..core.support import Array, TopoHotspotsError
 from ..io.inputs import ArrayName, FieldReading, Wanted
 from .arrays import vertex_set
 from .blocks import blocks_of, is_amr, with_blocks

@@ -18,8 +18,7 @@ from ..core.grids.fills import NETCDF_FILLS, without
 from ..core.grids.periodic import PeriodicGrid
 from ..core.grids.seams import UPRIGHT
 from ..core.grids.sphere.domains import SphereGrid
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError, listing, warn
+from ..core.support import Array, TopoHotspotsError, listing, warn
 from ..drawing.shapes import HOTSPOT_ID
 from ..io.inputs import LABELS, ArrayName, FieldReading, Wanted, array_name
 from .amr import boxes_of

@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ..core.grids.series import BorrowedSeries
-from ..core.support.errors import TopoHotspotsError
+from ..core.support import TopoHotspotsError
 from ..io.files import PathLike, existing_file, write_text
 from .blocks import blocks_of
 from .files import dataset_name, from_blocks, read_dataset, stated_time, write_dataset

@@ -12,8 +12,7 @@ import numpy as np
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes
 
-from ..core.support.errors import TopoHotspotsError
-from ..core.support.lazy import require
+from ..core.support import TopoHotspotsError, require
 from ..core.time import dates
 from ..drawing.to_matplotlib import DPI
 from ..io.files import PathLike, existing_file, replacing, write_csv

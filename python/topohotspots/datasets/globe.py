@@ -12,7 +12,7 @@ from ..core.grids.domain import Domain, Mesh
 from ..core.grids.sphere.cells import check_degrees, layers_of
 from ..core.grids.sphere.choice import grid_of_directions, sphere_grid
 from ..core.grids.sphere.domains import SphereMesh
-from ..core.support.arrays import Array
+from ..core.support import Array
 from .arrays import from_array
 from .blocks import is_structured
 from .domains import axes_of, coordinates, domain_of

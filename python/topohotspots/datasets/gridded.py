@@ -13,8 +13,7 @@ from ..core.geo.frame import Frame
 from ..core.geo.projection import DEGREES
 from ..core.grids.fills import without
 from ..core.grids.series import BorrowedSeries, Series
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError, listing
+from ..core.support import Array, TopoHotspotsError, listing
 from ..drawing.to_vtk import data_array, point_set
 from ..io.fields.gridded import Geometry, Gridded, as_floats
 from ..io.inputs import Wanted, array_name

@@ -85,10 +85,8 @@ def merge(blocks: Sequence[Any], amr: bool = False) -> Merged:
     contents = [Contents.of(block) for block in blocks]
     whole = Contents({FIELD: contents[0].arrays[FIELD]}, contents[0].active)
     for side in merged.rows[0]:
-        rows, parts = (
-            [block[side] for block in merged.rows],
-            [block.arrays[side] for block in contents],
-        )
+        rows = [block[side] for block in merged.rows]
+        parts = [block.arrays[side] for block in contents]
         count = rows[-1][-1] + 1 if side == ROW else merged.data.GetNumberOfElements(side)
         whole.arrays[side] = _placed(parts, rows, count, side)
     whole.add_to(merged.data)

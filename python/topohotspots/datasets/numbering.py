@@ -15,7 +15,7 @@ from ..core.grids.patches.numbers import BoxNumbers, ListedNumbers
 from ..core.grids.patches.patchwork import end_to_end
 from ..core.parallel.communicator import Communicator
 from ..core.parallel.directory import Directory, Post, places_in_order
-from ..core.support.arrays import Array
+from ..core.support import Array
 from ..core.support.graphs import sharing
 from .arrays import from_array
 from .blocks import is_structured, lattice_of
@@ -116,10 +116,8 @@ def _cells_in_contact(
         uses = np.flatnonzero(is_shared[own + first_point])
         cells.append(np.searchsorted(offsets, uses, "right") - 1 + first_cell)
         corners.append(own[uses] + first_point)
-        first_cell, first_point = (
-            first_cell + len(offsets) - 1,
-            first_point + mesh.GetNumberOfPoints(),
-        )
+        first_cell = first_cell + len(offsets) - 1
+        first_point = first_point + mesh.GetNumberOfPoints()
     cell, at = end_to_end(cells), point[end_to_end(corners)]
     on_rim = np.zeros(len(numbers), bool)
     on_rim[cell] = True

@@ -9,7 +9,7 @@ from vtkmodules.vtkCommonDataModel import vtkPolyData
 
 from ..core.geo.polygons import Polygon, Polygons
 from ..core.grids.footprint import Footprint
-from ..core.support.arrays import Array
+from ..core.support import Array
 from ..core.support.lazy import spatial
 from ..drawing.palette import id_colors
 from ..drawing.shapes import HOTSPOT_ID

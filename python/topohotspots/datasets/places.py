@@ -8,8 +8,7 @@ import numpy as np
 
 from ..core.events.locations import Locations
 from ..core.events.places import PlaceNames, Places
-from ..core.support.errors import TopoHotspotsError
-from ..core.support.lazy import pd
+from ..core.support import TopoHotspotsError, pd
 from ..drawing.to_vtk import cell_array, point_set
 from .arrays import add_arrays, coded_strings, column
 from .metadata import frame_metadata, frame_of, read_metadata, set_metadata

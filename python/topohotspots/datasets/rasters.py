@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.support.errors import TopoHotspotsError, listing
+from ..core.support import TopoHotspotsError, listing
 from ..core.time import dates
 from ..drawing.shapes import HOTSPOT_ID
 from ..io import geotiff

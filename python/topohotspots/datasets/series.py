@@ -9,15 +9,14 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..core.events.events import Events
+from ..core.events import Events
 from ..core.events.places import Places
 from ..core.geo.frame import Frame
 from ..core.grids.amr import BoxLevels, Leaves
 from ..core.grids.domain import Domain
 from ..core.grids.series import Series
 from ..core.parallel.communicator import SERIAL, Communicator
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError, listing
+from ..core.support import Array, TopoHotspotsError, listing
 from ..core.time import calendars
 from ..io.events.choice import NONE, ColumnChoice
 from ..io.inputs import LABELS, ArrayName, FieldReading, Wanted, mesh_changed

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.support.arrays import Array
+from ..core.support import Array
 from .palette import mix, rgb
 from .scanlines import covered
 from .shapes import FADED, HOTSPOT_ID, Area, Box, Patches, Raster, Shape

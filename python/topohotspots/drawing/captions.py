@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.geo.polygons import Polygons
-from ..core.support.arrays import Array
+from ..core.support import Array
 from . import text
 from .palette import INK, PAPER, SOFT_INK
 from .shapes import Box, Label, Shape, Strokes, circle, line

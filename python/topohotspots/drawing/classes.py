@@ -7,8 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..core.geo.frame import format_number
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError
+from ..core.support import Array, TopoHotspotsError
 from .legend import Entry, swatch
 from .palette import PAPER, rgb
 

@@ -11,7 +11,7 @@ from ..core.geo.polygons import contains
 from ..core.geo.projection import Chart, EqualEarth
 from ..core.geo.towns import Towns
 from ..core.grids.footprint import contours, filled
-from ..core.support.arrays import Array
+from ..core.support import Array
 from . import text
 from .axes import Plot, Ticks
 from .captions import Placer, label_boxes, spread_out
@@ -144,10 +144,8 @@ class Geography:
         taken += [Box(*rim.min(axis=0), *rim.max(axis=0)) for rim in pies]
         rims = (ring for s in shapes if isinstance(s, Area) and s.tags for ring in s.rings)
         busy = np.concatenate([np.zeros((0, 2)), *rims])
-        placer, named = (
-            Placer(np.zeros((0, 2)), box, [Box(0, 0, 1, 1), *taken], busy),
-            list[Shape](),
-        )
+        placer = Placer(np.zeros((0, 2)), box, [Box(0, 0, 1, 1), *taken], busy)
+        named = list[Shape]()
         for (*point, is_town), name in self.towns:
             half = np.array([text.width(name, _TOWN_SIZE) / 2 + 2, _TOWN_SIZE / 2 + 1])
             if spot := placer.place(np.array(point), half, (4.0,)):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..core.support.arrays import Array
+from ..core.support import Array
 
 LINE, AREA, RANGE = "line", "area", "range"
 """A line is dragged, an area is drawn by hand, and a range is a box."""

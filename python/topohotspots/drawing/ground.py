@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.geo.polygons import Polygon, Polygons
 from ..core.grids.sphere.cells import edges_of
-from ..core.support.arrays import Array
+from ..core.support import Array
 from ..core.support.lazy import ndimage
 from .axes import Sheet
 from .captions import place_captions

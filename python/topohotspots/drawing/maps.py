@@ -34,11 +34,9 @@ class Map:
         self.basemap: Basemap | None = None
         self.geography: Geography | None = None
         self.contour_count: int | None = None
-        self.chart, self.bounds, self.middle = (
-            frame.projection,
-            footprint.bounds,
-            frame.central_longitude,
-        )
+        self.chart = frame.projection
+        self.bounds = footprint.bounds
+        self.middle = frame.central_longitude
         if frame.on_sphere:
             self.chart = map_for(covered := footprint.covered(), self.middle)
             if self.is_world:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.support.arrays import Array
+from ..core.support import Array
 
 Color = str | Array
 """``"#rrggbb"``, or bytes of shape (3,) or (n, 3)."""

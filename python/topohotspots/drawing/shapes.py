@@ -149,10 +149,8 @@ class Picture:
 def headed(picture: Picture, heading: str) -> Picture:
     """With one more line above its title."""
     left, bottom, right, top = picture.page
-    page, label = (
-        Box(left, bottom, right, top + 26),
-        Label(left + 8, top + 8, heading, 18, bold=True),
-    )
+    page = Box(left, bottom, right, top + 26)
+    label = Label(left + 8, top + 8, heading, 18, bold=True)
     return replace(picture, page=page, shapes=[page.fill(PAPER), *picture.shapes[1:], label])
 
 

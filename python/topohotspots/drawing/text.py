@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.support.arrays import Array
-from ..core.support.lazy import require
+from ..core.support import Array, require
 
 MIDLINE = 0.36
 """Height of the middle of a digit above the baseline, in font sizes."""

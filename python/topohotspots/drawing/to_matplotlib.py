@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core.support.arrays import Array
-from ..core.support.lazy import require
+from ..core.support import Array, require
 from . import text
 from .palette import Color, rgb
 from .shapes import Area, Label, Patches, Picture, Raster, Ribbons, Shape, Strokes

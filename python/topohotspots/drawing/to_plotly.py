@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.support.arrays import Array
-from ..core.support.lazy import require
+from ..core.support import Array, require
 from .palette import Color, rgb
 from .shapes import (
     GROUP_ID,

@@ -10,7 +10,7 @@ from vtkmodules.util import numpy_support
 from vtkmodules.vtkCommonCore import vtkDataArray, vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkImageData, vtkPolyData
 
-from ..core.support.arrays import Array
+from ..core.support import Array
 from .palette import rgb
 from .shapes import HOTSPOT_ID, Patches, Picture, Raster, Shape
 from .tessellate import tessellate

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 
 from ..core.geo.frame import Frame
-from ..core.support.arrays import Array
+from ..core.support import Array
 from ..core.time import dates
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.support.arrays import Array
+from ..core.support import Array
 from .axes import Plot
 from .geography import GRATICULE, format_degrees
 from .palette import RULE, SOFT_INK

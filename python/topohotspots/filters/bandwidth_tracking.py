@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.support.arrays import Array
+from ..core.support import Array
 from ..drawing.gestures import Gesture
 from ..jobs.trees.analysis.bandwidths import BandwidthAnalysis
 from ..jobs.trees.pictures.lineage_pictures import BANDWIDTH

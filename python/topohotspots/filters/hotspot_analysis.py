@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from ..core.support.arrays import Array
+from ..core.support import Array
 from ..datasets.metadata import set_metadata
 from ..drawing.picking import ID_NAME
 from ..drawing.shapes import OUTBREAK_ID

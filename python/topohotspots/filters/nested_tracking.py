@@ -22,10 +22,8 @@ class NestedTracking(PictureFilter):
     """Follow hotspots at several levels at once, and see which level suits the field."""
 
     analysis, label, keeps_input_visible = NestingAnalysis, "Nested Tracking", True
-    paper, summary_help = (
-        "Lukasczyk, Weber, Maciejewski, Garth and Leitte (2017)",
-        "What was found.",
-    )
+    paper = "Lukasczyk, Weber, Maciejewski, Garth and Leitte (2017)"
+    summary_help = "What was found."
     inputs = (InputPort("Input", FIELD, adapter=VtkSteps),)
     outputs = (
         Output(

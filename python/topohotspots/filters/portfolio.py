@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError
+from ..core.support import Array, TopoHotspotsError
 from ..datasets.arrays import to_table
 from ..drawing import text
 from ..jobs.portfolio.analysis.parcels import Downscaling

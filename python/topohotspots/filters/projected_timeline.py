@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
-from ..core.support.arrays import Array
+from ..core.support import Array
 from ..datasets.metadata import PEAK_TIME, set_metadata
 from ..datasets.series import VtkSteps
 from ..drawing.gestures import Gesture

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..core.grids.series import step_at
-from ..core.support.errors import TopoHotspotsError
+from ..core.support import TopoHotspotsError
 from ..datasets.blocks import blocks_of, is_amr, is_composite
 from ..datasets.distributed_field import DistributedField
 from ..datasets.events import VtkEvents
@@ -124,10 +124,8 @@ class ReebTracking(PictureFilter, StreamingFilter):
 
     def _story(self, job: TrackingAnalysis, step: int) -> list[Any]:
         """The graph, the table and the pictures, which only the first rank gets."""
-        tracking, shared = (
-            job.tracking,
-            job.settings.pictures and self.comm.size > 1 and self.distributed,
-        )
+        tracking = job.tracking
+        shared = job.settings.pictures and self.comm.size > 1 and self.distributed
         seen = tracking.seen(job.footprint, step) if shared else None
         if not self.comm.is_root:
             return [None] * 7
@@ -147,10 +145,8 @@ class ReebTracking(PictureFilter, StreamingFilter):
         field = DistributedField(data, job.settings.scalars, self.workers, job.settings.reading)
         if field.is_cube(job.settings.z_axis):
             raise TopoHotspotsError("A cube holds all its steps at once. Set streaming to Off.")
-        threshold, key = (
-            TrackStream.threshold_of(job),
-            (job.settings.checkpoint, field.name, job.settings.minima, job.settings.reading),
-        )
+        threshold = TrackStream.threshold_of(job)
+        key = (job.settings.checkpoint, field.name, job.settings.minima, job.settings.reading)
         if self._stream is None or self._stream[0] != key:
             self._stream = key, TrackStream(field, job.settings.checkpoint)
         stream = self._stream[1]

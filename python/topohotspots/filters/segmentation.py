@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.support.arrays import Array
+from ..core.support import Array
 from ..datasets.arrays import to_table
 from ..drawing.gestures import Gesture
 from ..jobs.trees.analysis.segmentation import SegmentationAnalysis

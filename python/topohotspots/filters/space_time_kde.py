@@ -9,7 +9,7 @@ from vtkmodules.vtkCommonDataModel import vtkImageData
 
 from ..core.geo.frame import Frame
 from ..core.grids.series import step_at
-from ..core.support.errors import warn
+from ..core.support import warn
 from ..datasets.arrays import shallow_copy
 from ..datasets.blocks import blocks_of
 from ..datasets.events import VtkEvents

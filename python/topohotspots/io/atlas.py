@@ -14,7 +14,7 @@ import numpy as np
 
 from ..core.geo.polygons import Polygons
 from ..core.geo.towns import Towns
-from ..core.support.arrays import Array
+from ..core.support import Array
 from ..core.support.lazy import ndimage
 from ..methods.density.edges import covered_share
 

@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError, warn
+from ..core.support import Array, TopoHotspotsError, warn
 from .files import replacing
 
 FORMAT_VERSION = 1

@@ -6,9 +6,7 @@ import re
 
 import numpy as np
 
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError
-from ..core.support.lazy import require
+from ..core.support import Array, TopoHotspotsError, require
 
 _WGS84 = re.compile(r"(.*EPSG:+[\d.]*:)?4326|EPSG:4326|.*CRS:?84|WGS ?84", re.IGNORECASE)
 

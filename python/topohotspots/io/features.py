@@ -13,9 +13,8 @@ import numpy as np
 
 from ..core.geo.frame import Frame
 from ..core.geo.polygons import Polygons
+from ..core.support import TopoHotspotsError, listing, require
 from ..core.support.arrays import Array, ranges
-from ..core.support.errors import TopoHotspotsError, listing
-from ..core.support.lazy import require
 from .crs import to_degrees
 from .files import PathLike, existing_file
 from .limits import check_size

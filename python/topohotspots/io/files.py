@@ -15,7 +15,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from ..core.support.arrays import Array
+from ..core.support import Array
 from ..core.support.errors import MissingFileError, TopoHotspotsError
 
 PathLike = str | os.PathLike[str]

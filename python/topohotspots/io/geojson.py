@@ -12,8 +12,7 @@ import numpy as np
 from ..core.geo.frame import Frame
 from ..core.geo.polygons import Polygon
 from ..core.geo.rings import all_in_degrees, oriented
-from ..core.support.arrays import Array
-from ..core.support.lazy import require
+from ..core.support import Array, require
 
 
 def feature_collection(

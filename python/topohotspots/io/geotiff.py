@@ -9,8 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..core.geo.frame import Frame
-from ..core.support.arrays import Array
-from ..core.support.lazy import require
+from ..core.support import Array, require
 from .files import PathLike, replacing
 
 

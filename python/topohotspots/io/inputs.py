@@ -5,13 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
-from ..core.events.events import Events
+from ..core.events import Events
 from ..core.events.places import Places
 from ..core.geo.frame import Frame
 from ..core.grids.domain import Domain
 from ..core.grids.series import Series
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError
+from ..core.support import Array, TopoHotspotsError
 from .events.choice import ColumnChoice
 from .events.reading import column_names, read_events
 from .events.selection import Selection

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from ..core.support.errors import TopoHotspotsError
-from ..core.support.memory import check_fits
+from ..core.support import TopoHotspotsError, check_fits
 
 MAX_BYTES = 16 * 2**30
 MAX_PACKING, SMALL_BYTES = 300, 128 * 2**20

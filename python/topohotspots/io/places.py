@@ -14,8 +14,7 @@ from ..core.events.locations import Locations
 from ..core.events.places import PlaceNames, Places, clock_of
 from ..core.geo.frame import Frame
 from ..core.geo.projection import Projection
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError, listing, warn
+from ..core.support import Array, TopoHotspotsError, listing, warn
 from .events import vocabulary
 from .events.batch import read_times
 from .events.choice import NONE, ColumnChoice

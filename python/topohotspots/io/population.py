@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ..core.geo.frame import Frame
+from ..core.support import TopoHotspotsError, listing, warn
 from ..core.support.arrays import Array, ranges
-from ..core.support.errors import TopoHotspotsError, listing, warn
 from .crs import to_degrees
 from .features import read_features
 from .files import PathLike, existing_file
@@ -59,10 +59,8 @@ def _chosen(names: Sequence[str], wanted: str | None, source: str) -> str:
 
 def _of_regions(file: Path, attribute: str | None, frame: Frame) -> tuple[Array, Array, Array]:
     features = read_features(file)
-    shapes, name = (
-        checked_polygons(features, frame),
-        _chosen(features.table.names, attribute, file.name),
-    )
+    shapes = checked_polygons(features, frame)
+    name = _chosen(features.table.names, attribute, file.name)
     people = parse_numbers(features.column(name), f"The attribute {name!r}")
     _check(people, file.name)
     if lacking := int(np.isnan(people).sum()):

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.support.arrays import Array
-from ..core.support.memory import check_fits
+from ..core.support import Array, check_fits
 from .fields.rasters import band_names, opened, read_bands
 from .files import PathLike, existing_file
 

@@ -7,11 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.events.events import Events
+from ..core.events import Events
 from ..core.geo.frame import Frame
 from ..core.geo.polygons import Polygons, contains
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError, warn
+from ..core.support import Array, TopoHotspotsError, warn
 from .features import Features, format_faults, read_features
 from .files import PathLike, existing_file
 from .values.text import as_text, clean, words

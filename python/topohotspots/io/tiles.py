@@ -14,10 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.support.arrays import Array
-from ..core.support.errors import TopoHotspotsError, warn
-from ..core.support.lazy import require
-from ..core.support.progress import counted
+from ..core.support import Array, TopoHotspotsError, counted, require, warn
 from ..core.support.version import __version__
 from .files import replacing
 

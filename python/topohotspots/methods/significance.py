@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.support.arrays import Array
+from ..core.support import Array
 
 _EULER = 0.5772156649015329
 

@@ -9,7 +9,7 @@ from paraview import servermanager
 from vtkmodules.vtkRenderingContext2D import vtkPolyDataItem
 from vtkmodules.vtkRenderingCore import VTK_SCALAR_MODE_USE_CELL_DATA
 
-from ..core.support.arrays import Array
+from ..core.support import Array
 from ..datasets.arrays import from_array
 from ..datasets.contents import ROW, arrays_of
 from ..drawing.palette import PAPER, SOFT_INK

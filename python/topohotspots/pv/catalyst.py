@@ -15,7 +15,7 @@ from paraview.catalyst import detail
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkPartitionedDataSet
 
-from ..core.support.errors import TopoHotspotsError, collected_warnings
+from ..core.support import TopoHotspotsError, collected_warnings
 from ..datasets.blocks import blocks_of
 from ..datasets.files import write_dataset, write_figure, write_table
 from ..drawing.to_matplotlib import to_figure

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ..core.support.errors import TopoHotspotsError
+from ..core.support import TopoHotspotsError
 from ..filters.framework.base import Filter
 from ..io.files import FORMATS
 from ..jobs.framework import settings as kinds

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkRenderingCore import VTK_CURSOR_DEFAULT, VTK_CURSOR_SIZEALL
 
-from ..core.support.arrays import Array
+from ..core.support import Array
 from ..drawing.gestures import AREA, LINE, Gesture, gesture_at
 from ..drawing.shapes import Box
 from ..drawing.to_vtk import cell_array, point_set

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from ..core.support.errors import TopoHotspotsError
+from ..core.support import TopoHotspotsError
 from ..io import atlas
 from ..native.library import PATH_VARIABLE, load
 

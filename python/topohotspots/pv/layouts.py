@@ -10,7 +10,7 @@ from typing import Any
 from paraview import servermanager, simple
 
 from ..core.geo.frame import Frame, Moment
-from ..core.support.errors import TopoHotspotsError, listing
+from ..core.support import TopoHotspotsError, listing
 from ..datasets.metadata import PEAK_TIME
 from ..drawing.to_vtk import COLOR
 from .display import can_draw, in_gui

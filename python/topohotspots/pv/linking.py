@@ -7,7 +7,7 @@ from typing import Any
 
 from paraview import servermanager, simple
 
-from ..core.support.arrays import Array
+from ..core.support import Array
 from ..datasets.arrays import from_array
 from ..datasets.blocks import blocks_of
 from ..datasets.contents import CELL, POINT, ROW, arrays_of

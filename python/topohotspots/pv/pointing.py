@@ -8,7 +8,7 @@ import numpy as np
 from paraview import servermanager
 from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
 
-from ..core.support.arrays import Array
+from ..core.support import Array
 from ..drawing.palette import INK, rgb
 from ..drawing.picking import Picker
 from .proxy_tools import data_information, data_representations, input_of, is_picture

@@ -7,7 +7,7 @@ from typing import Any
 
 from paraview import servermanager, simple
 
-from ..core.support.errors import TopoHotspotsError, listing
+from ..core.support import TopoHotspotsError, listing
 from ..jobs.trees.settings import TreeSettings
 from .loading import load_plugin
 from .workflows import create, finish, one_map

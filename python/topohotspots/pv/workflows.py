@@ -8,7 +8,7 @@ from typing import Any
 from paraview import servermanager, simple
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 
-from ..core.support.errors import TopoHotspotsError
+from ..core.support import TopoHotspotsError
 from ..filters import CusumAlerts, EventAggregation
 from ..jobs.density.settings import ALL_TIME
 from .layouts import lay_out

@@ -1,1 +1,3 @@
 """Point events, and places with a series each."""
+
+from .events import Events as Events

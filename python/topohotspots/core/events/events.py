@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..geo.frame import Frame
 from ..parallel.communicator import SERIAL, Communicator
-from ..support.arrays import Array
+from ..support import Array
 
 
 class Reason(NamedTuple):

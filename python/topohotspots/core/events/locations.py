@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..geo.space import arcs, chord, on_sphere
-from ..support.arrays import Array
+from ..support import Array
 from ..support.lazy import spatial
 
 

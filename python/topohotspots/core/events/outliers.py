@@ -7,8 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..parallel.communicator import Communicator
-from ..support.arrays import Array
-from ..support.errors import warn
+from ..support import Array, warn
 from ..time.dates import YEAR
 from .events import Events
 

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..geo.frame import Frame
-from ..support.arrays import Array
-from ..support.errors import TopoHotspotsError
+from ..support import Array, TopoHotspotsError
 from ..support.extent import extent_of
 from ..support.lazy import sparse
 from ..time.dates import to_milliseconds

@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..geo.projection import Chart, Projection
-from ..support.arrays import Array
-from ..support.errors import warn
+from ..support import Array, warn
 from .events import Events
 
 _NOTABLE, _GLOBAL = 0.02, 0.1

@@ -10,8 +10,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..support.arrays import Array
-from ..support.errors import TopoHotspotsError, listing, warn
+from ..support import Array, TopoHotspotsError, listing, warn
 from ..time import calendars, dates
 from .projection import DEGREES, Chart, central_longitude
 from .readout import Readout

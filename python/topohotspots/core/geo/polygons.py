@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..support import require
 from ..support.arrays import Array, ranges
-from ..support.lazy import require
 
 Polygon = list[Array]
 """One part of a feature, as `Polygons` takes and gives it: an outer ring, then its holes."""

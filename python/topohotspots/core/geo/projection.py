@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..parallel.communicator import SERIAL, Communicator
-from ..support.arrays import Array
-from ..support.lazy import require
+from ..support import Array, require
 
 EARTH_RADIUS = 6_371_007.2
 """Metres, of the sphere with the area of WGS 84."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..support.arrays import Array
+from ..support import Array
 from .polygons import Polygon, contains
 from .projection import Chart
 

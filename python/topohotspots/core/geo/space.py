@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..support.arrays import Array
+from ..support import Array
 from .projection import MEAN_RADIUS, Chart
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..support.arrays import Array
+from ..support import Array
 from ..support.lazy import spatial
 from .projection import MEAN_RADIUS
 from .space import on_sphere

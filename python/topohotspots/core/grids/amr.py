@@ -13,8 +13,8 @@ from functools import cached_property
 import numpy as np
 
 from ..parallel.directory import find_sorted
+from ..support import TopoHotspotsError
 from ..support.arrays import Array, run_starts
-from ..support.errors import TopoHotspotsError
 from .domain import Mesh
 from .seams import UPRIGHT, edge_steps
 
@@ -175,10 +175,8 @@ class Leaves(Mesh):
     def __init__(self, hierarchy: BoxLevels, on_cells: bool, triangles: bool) -> None:
         self.hierarchy, self.on_cells, self._triangles = hierarchy, on_cells, triangles
         size = hierarchy.sizes[hierarchy.level]
-        self._weights, self.dimension = (
-            (size * hierarchy.spacing).prod(axis=1),
-            int(hierarchy.solid.sum()),
-        )
+        self._weights = (size * hierarchy.spacing).prod(axis=1)
+        self.dimension = int(hierarchy.solid.sum())
         self._coordinates = hierarchy.at(hierarchy.corner + size / 2)
         if not on_cells:
             corners, self._coordinates = hierarchy.corners, hierarchy.points
@@ -219,9 +217,7 @@ class Leaves(Mesh):
             apart = np.abs(self.points(vertices) - places) > 1e-3 * finer.hierarchy.spacing
             rows = np.flatnonzero((vertices >= 0) & apart.any(axis=1))
             leaves = hierarchy.leaf_near(places[rows])
-            shares, around = (
-                hierarchy.shares(places[rows], leaves),
-                values[hierarchy.corners[leaves]],
-            )
+            shares = hierarchy.shares(places[rows], leaves)
+            around = values[hierarchy.corners[leaves]]
             found[rows] = np.where(shares > 0, shares * around, 0).sum(axis=1)
         return found

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..geo.space import Space
 from ..parallel.communicator import SERIAL, Communicator
-from ..support.arrays import Array
+from ..support import Array
 from ..support.graphs import connected
 from ..support.lazy import ndimage, spatial
 from .seams import UPRIGHT, Flips, Seams

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..parallel.communicator import SERIAL, Communicator
+from ..support import warn
 from ..support.arrays import Array, value_range
-from ..support.errors import warn
 
 NETCDF_FILLS = 1e20, 9.969209968386869e36
 """That of the climate model archives, and NetCDF's own."""

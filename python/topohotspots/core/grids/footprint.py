@@ -28,11 +28,9 @@ class Footprint:
             self._lay_over(self._domain)
             return
         self.x, self.y, self._stacks = raster
-        self.axes, self.projected, self.depth = (
-            [0, 1],
-            len(raster[2]) > 1,
-            float(domain.bounds[0, 2]),
-        )
+        self.axes = [0, 1]
+        self.projected = len(raster[2]) > 1
+        self.depth = float(domain.bounds[0, 2])
         self.bounds = np.column_stack([self.x[[0, -1]], self.y[[0, -1]]])
 
     def covered(self) -> Array:

@@ -8,8 +8,7 @@ from collections.abc import Collection
 import numpy as np
 
 from ..geo.space import Space
-from ..support.arrays import Array
-from ..support.errors import TopoHotspotsError
+from ..support import Array, TopoHotspotsError
 from .domain import Domain, Grid
 from .seams import Seams
 

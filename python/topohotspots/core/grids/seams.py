@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..support.arrays import Array
+from ..support import Array
 
 # TTK's triangulation of a grid, as (x, y, z) steps. Each also has its opposite.
 EDGE_STEPS = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (1, -1, 0), (1, 0, -1), (0, 1, 1), (1, -1, -1))

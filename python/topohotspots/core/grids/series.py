@@ -14,8 +14,7 @@ from ...native import tracking as kernels
 from ..geo.frame import Frame
 from ..geo.readout import Readout
 from ..parallel.communicator import SERIAL, Communicator
-from ..support.arrays import Array
-from ..support.errors import TopoHotspotsError
+from ..support import Array, TopoHotspotsError
 from ..support.progress import batches
 from .domain import Domain
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..support.arrays import Array
+from ..support import Array
 from .communicator import Communicator
 
 

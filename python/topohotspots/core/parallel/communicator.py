@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..support.arrays import Array
+from ..support import Array
 from ..support.extent import Extent, extent_of
 
 T = TypeVar("T")

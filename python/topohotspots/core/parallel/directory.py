@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..support.arrays import Array
+from ..support import Array
 from .communicator import Communicator
 
 _SCATTER = np.uint64(0x9E3779B97F4A7C15)

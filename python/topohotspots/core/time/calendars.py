@@ -13,8 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..support.arrays import Array
-from ..support.errors import TopoHotspotsError, listing, warn
+from ..support import Array, TopoHotspotsError, listing, warn
 from . import dates
 
 _COMMON = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)

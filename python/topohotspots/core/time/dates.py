@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 
-from ..support.arrays import Array
+from ..support import Array
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 EPOCH = dt.datetime(1970, 1, 1)

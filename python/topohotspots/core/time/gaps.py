@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..geo.frame import Frame
-from ..support.arrays import Array
-from ..support.errors import warn
+from ..support import Array, warn
 
 _LEAST_TICKS, _LEAST_EVENTS, _LEAST_TIMES, _MOST_ALIKE = 5, 20, 4, 6
 _LEAST_DAYS = 5

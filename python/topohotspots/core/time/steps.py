@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from ..geo.frame import Frame
+from ..support import TopoHotspotsError, warn
 from ..support.arrays import Array, round_step
-from ..support.errors import TopoHotspotsError, warn
 from ..support.extent import Extent, extent_of
 from . import dates
 
@@ -35,7 +35,7 @@ class Spacing:
         return cls(width)
 
     def start(self, time: float, in_ticks: bool) -> float:
-        """Where even steps begin that hold a time: on a whole step, or ``in_ticks`` on a whole 1."""
+        """Where even steps begin: on a whole step, or ``in_ticks`` on a whole day or number."""
         return dates.step_start(time, min(self.width, 1.0) if in_ticks else self.width)
 
     def even(self, start: float, last_step: float, frame: Frame, most: float) -> Array:

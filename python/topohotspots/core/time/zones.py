@@ -8,8 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from ..support.arrays import Array
-from ..support.errors import TopoHotspotsError
+from ..support import Array, TopoHotspotsError
 from . import dates
 
 _DAY = dt.timedelta(1)

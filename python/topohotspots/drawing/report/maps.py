@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...core.geo.polygons import Polygon
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ..captions import label_boxes, place_captions, spread_out
 from ..ground import Ground
 from ..legend import Entry

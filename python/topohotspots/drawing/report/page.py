@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ...core.support.lazy import require
+from ...core.support import require
 from ...core.support.version import __version__
 from ..shapes import Shape
 from ..to_plotly import layers

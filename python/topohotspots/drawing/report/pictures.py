@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.lazy import require
+from ...core.support import Array, require
 from ..shapes import Picture, Raster
 from ..to_matplotlib import DPI, to_figure
 

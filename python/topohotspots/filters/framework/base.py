@@ -13,8 +13,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes, vtk
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 
 from ...core.parallel.communicator import SERIAL, Communicator
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, collected_warnings, warn
+from ...core.support import Array, TopoHotspotsError, collected_warnings, warn
 from ...core.support.progress import reporting_to
 from ...datasets.blocks import bare_image, image_geometry, is_structured
 from ...datasets.events import VtkEvents

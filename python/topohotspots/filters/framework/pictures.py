@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...datasets.arrays import dated_table
 from ...datasets.coasts import vtk_coasts
 from ...datasets.metadata import set_metadata

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 
-from ...core.support.errors import warn
+from ...core.support import warn
 from ...datasets.blocks import is_amr
 from ...datasets.metadata import read_metadata
 from ...jobs.framework.settings import ON

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...datasets.events import VtkEvents
 from ...datasets.field_piece import FieldPiece, works_in_pieces
 from .pictures import PictureFilter

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from ...core.parallel.communicator import Communicator
-from ...core.support.errors import TopoHotspotsError
+from ...core.support import TopoHotspotsError
 from ...datasets.arrays import from_array, shallow_copy
 from ...datasets.blocks import blocks_of, is_amr, is_composite, with_blocks
 from ...datasets.contents import CELL, FIELD, POINT, Contents, active_of, arrays_of

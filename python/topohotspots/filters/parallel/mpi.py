@@ -11,9 +11,7 @@ from typing import Any, TypeVar
 from vtkmodules.vtkParallelCore import vtkMultiProcessController
 
 from ...core.parallel.communicator import SERIAL, Communicator
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError
-from ...core.support.lazy import require
+from ...core.support import Array, TopoHotspotsError, require
 
 T = TypeVar("T")
 _MOST_VALUES = 2**28  # MPI counts in 32 bits.

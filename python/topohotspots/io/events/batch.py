@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.events.events import Reason
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, warn
+from ...core.support import Array, TopoHotspotsError, warn
 from ...core.time import dates
 from ...core.time.zones import to_local
 from ..tables.table import Rows, Table

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.errors import warn
+from ...core.support import Array, warn
 from ...core.time import dates
 from ..values.calendar import today
 

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, listing, warn
+from ...core.support import Array, TopoHotspotsError, listing, warn
 from ...core.time import dates
 from ..values.numbers import is_number, parse_numbers
 from ..values.text import clean, distinct

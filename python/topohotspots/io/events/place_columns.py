@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.events.events import Reason
-from ...core.support.errors import TopoHotspotsError, listing, warn
+from ...core.support import TopoHotspotsError, listing, warn
 from ..tables.table import Table
 from ..values.text import as_text, simplify, words
 from ..values.times import NUMBER, kind_of

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.geo.frame import METRES
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, warn
+from ...core.support import Array, TopoHotspotsError, warn
 from ...core.support.extent import extent_of
 from ..crs import to_degrees
 from ..tables.table import Rows, Table

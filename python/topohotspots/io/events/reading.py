@@ -9,12 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core.events.events import Events
+from ...core.events import Events
 from ...core.geo.frame import Frame
 from ...core.geo.projection import Projection
 from ...core.parallel.communicator import SERIAL, Communicator
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError
+from ...core.support import Array, TopoHotspotsError
 from ..tables.opening import is_several, matching_files, open_tables
 from ..tables.satscan import CASES
 from ..tables.table import FileFormat, Table

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from functools import partial
 
 from ...core.events.events import Reason
-from ...core.support.errors import warn
+from ...core.support import warn
 from ..tables.table import Table
 from ..values.text import as_text, categorize, simplify, words
 from ..values.times import NUMBER, kind_of

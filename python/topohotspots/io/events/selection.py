@@ -8,8 +8,7 @@ import numpy as np
 
 from ...core.geo.frame import Frame, Moment
 from ...core.parallel.communicator import Communicator
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, listing
+from ...core.support import Array, TopoHotspotsError, listing
 from ..regions import inside_region
 from ..values.text import clean
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.parallel.communicator import Communicator
-from ...core.support.errors import TopoHotspotsError, collected_warnings, warn
+from ...core.support import TopoHotspotsError, collected_warnings, warn
 from .batch import Batch
 
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ...core.events.events import Reason
-from ...core.support.errors import TopoHotspotsError, collected_warnings, listing, warn
+from ...core.support import TopoHotspotsError, collected_warnings, listing, warn
 from ..tables.table import Table
 from ..values.date_text import YEAR_FIRST, Traits, read_dates
 from ..values.text import as_text, words

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ..tables.table import Table
 from ..values.calendar import days_of, parts_of, this_year
 from ..values.numbers import parse_numbers

@@ -9,8 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, listing
+from ...core.support import Array, TopoHotspotsError, listing
 from ...core.time import calendars
 
 ALL_LEVELS = "all"
@@ -111,10 +110,8 @@ def axes_of(data: Any, name: str, level: float | str | None, over_time: bool, so
             "columns. Regrid it, or open it with ParaView's reader for its mesh."
         )
     others = [d for d in rest if d not in plane]
-    fixed, open_ = (
-        {d: 0 for d in others if data.sizes[d] == 1},
-        [d for d in others if data.sizes[d] > 1],
-    )
+    fixed = {d: 0 for d in others if data.sizes[d] == 1}
+    open_ = [d for d in others if data.sizes[d] > 1]
     if (
         time is None
         and over_time

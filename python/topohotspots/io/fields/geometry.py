@@ -13,9 +13,7 @@ from ...core.geo.frame import METRES
 from ...core.geo.projection import FileChart
 from ...core.geo.space import Sphere, in_degrees, on_sphere
 from ...core.grids.sphere.cells import band_areas, polygon_areas
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, warn
-from ...core.support.lazy import require
+from ...core.support import Array, TopoHotspotsError, require, warn
 from .cf import Axes, said
 from .gridded import Geometry
 
@@ -55,10 +53,8 @@ def geometry_of(data: Any, name: str, axes: Axes, source: str) -> Geometry:
         if longitude.ndim == 1:
             grid.axes[1:] = latitude, np.unwrap(longitude, period=360)
         else:
-            grid.curved, grid.axes[1:] = (
-                (longitude, latitude),
-                map(np.arange, map(float, longitude.shape)),
-            )
+            grid.curved = (longitude, latitude)
+            grid.axes[1:] = map(np.arange, map(float, longitude.shape))
         grid.degrees = True
     elif about.get("grid_mapping_name") == "rotated_latitude_longitude":
         grid.curved, grid.degrees = _unrotated(grid.axes[2], grid.axes[1], about), True

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from ...core.grids.fills import NETCDF_FILLS, without
+from ...core.support import require
 from ...core.support.arrays import Array, run_starts
 from ...core.support.errors import MissingPackageError, TopoHotspotsError, listing
-from ...core.support.lazy import require
 from .arrays import NAME
 from .cf import CYCLES, Axes, axes_of, field_names, said, times_of
 from .geometry import geometry_of

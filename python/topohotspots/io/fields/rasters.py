@@ -12,10 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError
-from ...core.support.lazy import require
-from ...core.support.memory import check_fits
+from ...core.support import Array, TopoHotspotsError, check_fits, require
 from ...core.time import dates
 from .geometry import place_by
 from .gridded import Geometry, Gridded
@@ -72,10 +69,8 @@ def _geometry(file: Path, data: Any) -> Geometry:
             f"{file} is rotated. Warp it so that north is up, as gdalwarp does."
         )
     check_fits(48.0 * data.width * data.height, f"Reading {file.name}", "Clip or coarsen it.")
-    x, y = (
-        west + width * (np.arange(data.width) + 0.5),
-        north + height * (np.arange(data.height) + 0.5),
-    )
+    x = west + width * (np.arange(data.width) + 0.5)
+    y = north + height * (np.arange(data.height) + 0.5)
     geometry = Geometry(
         [np.zeros(1), y, x], bool(data.crs and data.crs.is_geographic), whole_cells=True
     )

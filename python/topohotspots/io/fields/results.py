@@ -10,8 +10,7 @@ import numpy as np
 
 from ...core.geo.frame import Frame
 from ...core.grids.domain import Domain, Grid
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError
+from ...core.support import Array, TopoHotspotsError
 from ...core.support.version import __version__
 from ..files import PathLike, replacing
 from .gridded import Geometry, Gridded
@@ -69,10 +68,8 @@ class Labels:
                 about if about["units"] else {},
             )
         if times is not None:
-            dims, coordinates["time"] = (
-                ["time", *dims],
-                frame.datetimes(times) if frame.dated else times,
-            )
+            dims = ["time", *dims]
+            coordinates["time"] = frame.datetimes(times) if frame.dated else times
         return cls(
             climate("xarray").Dataset(coords=coordinates),
             dims,
@@ -118,12 +115,10 @@ class Labels:
                     1 if timed and dim == self.order[0] else min(sizes[dim], 1024)
                     for dim in self.dims
                 ]
-                ids, first = (
-                    file.createVariable(
-                        _ID, "i4", self.dims, zlib=True, complevel=1, chunksizes=chunks
-                    ),
-                    0,
+                ids = file.createVariable(
+                    _ID, "i4", self.dims, zlib=True, complevel=1, chunksizes=chunks
                 )
+                first = 0
                 ids.setncatts(_ABOUT | ({"coordinates": " ".join(named)} if named else {}))
                 for block in blocks:
                     own = slice(first, first := first + len(block))

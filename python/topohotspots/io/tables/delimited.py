@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.support.errors import TopoHotspotsError, warn
-from ...core.support.lazy import pd
+from ...core.support import TopoHotspotsError, pd, warn
 from ..values.date_text import WIDEST_DATE
 from ..values.numbers import COMMA, decimal_evidence
 from .header import TITLE_ROWS, Recognizer, find_header, usual_width

@@ -7,8 +7,8 @@ import contextlib
 import re
 from collections.abc import Iterator, Sequence
 
+from ...core.support import require
 from ...core.support.errors import MissingPackageError, TopoHotspotsError, warn
-from ...core.support.lazy import require
 from .header import Recognizer
 
 _MARKS = (

@@ -12,9 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, listing, warn
-from ...core.support.lazy import pd, require
+from ...core.support import Array, TopoHotspotsError, listing, pd, require, warn
 from ..limits import check_size
 from ..values.text import simplify
 from .table import MemoryTable, Points

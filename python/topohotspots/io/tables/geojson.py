@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.support.errors import TopoHotspotsError
+from ...core.support import TopoHotspotsError
 from ..limits import MAX_JSON_DEPTH, check_size
 from .table import MemoryTable, Points, objects
 

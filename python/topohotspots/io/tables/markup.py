@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from ...core.support.errors import TopoHotspotsError, warn
+from ...core.support import TopoHotspotsError, warn
 from ..limits import check_size
 from .table import MemoryTable, Points, objects
 

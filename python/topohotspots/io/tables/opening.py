@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 from zipfile import ZipFile
 
-from ...core.support.errors import TopoHotspotsError
+from ...core.support import TopoHotspotsError
 from ..files import existing_file
 from ..limits import check_size
 from .delimited import DelimitedTable

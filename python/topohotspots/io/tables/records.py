@@ -10,8 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError
+from ...core.support import Array, TopoHotspotsError
 from ..limits import MAX_LINE_BYTES
 
 STRAY_QUOTE = "\x1f"

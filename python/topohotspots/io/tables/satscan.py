@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.support.errors import TopoHotspotsError, listing, warn
+from ...core.support import TopoHotspotsError, listing, warn
 from ..values.numbers import parse_numbers
 from .encoding import to_utf8
 from .table import MemoryTable, objects

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...core.events.events import Reason
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, listing
+from ...core.support import Array, TopoHotspotsError, listing
 from ..limits import MAX_COLUMNS
 from ..values.text import clean, is_blank, simplify
 

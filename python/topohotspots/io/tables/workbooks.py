@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.lazy import require
+from ...core.support import Array, require
 from ..values.text import is_blank
 from .frames import choose_part, reading_as
 from .header import TITLE_ROWS, Recognizer, find_header

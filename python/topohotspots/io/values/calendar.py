@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...core.time.dates import first_day
 from .text import fold
 

@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
+from ...core.support import pd
 from ...core.support.arrays import Array, run_starts
-from ...core.support.lazy import pd
 from ...core.time.zones import is_zone, to_utc
 from .calendar import ZONES, days_of, days_of_week, is_weekday, month_number
 from .text import as_text, fold

@@ -9,9 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError
-from ...core.support.lazy import pd
+from ...core.support import Array, TopoHotspotsError, pd
 from .text import as_text, fold
 
 POINT, COMMA = DECIMAL_MARKS = "Point", "Comma"

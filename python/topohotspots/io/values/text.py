@@ -10,9 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...core.parallel.communicator import SERIAL, Communicator
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError
-from ...core.support.lazy import pd
+from ...core.support import Array, TopoHotspotsError, pd
 from ..limits import MAX_CATEGORIES
 
 UNLABELLED = "(unlabelled)"

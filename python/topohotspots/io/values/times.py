@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, warn
+from ...core.support import Array, TopoHotspotsError, warn
 from ...core.time import dates
 from .calendar import days_of, month_number, parts_of, today
 from .date_text import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, Traits, read_clocks, read_dates

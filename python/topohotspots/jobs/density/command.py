@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...core.events.events import Events
-from ...core.support.errors import TopoHotspotsError, listing
+from ...core.events import Events
+from ...core.support import TopoHotspotsError, listing
 from ...datasets.field_files import is_field_file
 from ...io.inputs import EventTable, array_name
 from ...methods.density.estimate import CATEGORY_PREFIX, DENSITY, RATIO
@@ -32,8 +32,8 @@ FOR_EVENTS = DensitySettings, EventFileSettings
 
 
 class EdgeOptions(Settings):
-    correct_edges = Flag(
-        False, "Correct the density at the edge of --within, and at the ends of the period."
+    correct_edges = Flag(False).about(
+        "Correct the density at the edge of --within, and at the ends of the period."
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkImageData, vtkStructuredGrid
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...datasets.arrays import add_arrays
 from ...datasets.metadata import STEP_TIMES, frame_metadata, readout_metadata, set_metadata
 from ...datasets.series import VtkSteps, display_metadata

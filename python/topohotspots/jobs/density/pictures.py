@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.grids.footprint import contours
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...core.support.lazy import ndimage
 from ...drawing.axes import Sheet
 from ...drawing.classes import LIGHT_WARM, class_colors, class_entries, class_of

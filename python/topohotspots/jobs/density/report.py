@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...core.support.progress import counted
+from ...core.support import counted
 from ...drawing.report.content import Report, State, Stop, View
 from ...drawing.report.pictures import as_pixels
 from ..framework.report.details import Privacy

@@ -47,122 +47,82 @@ _COLORS, _CONTOURS, _HEIGHT = "Colors", "Contours", "Height"
 class DensitySettings(ColumnSettings, StreamSettings):
     conditions: ClassVar = {"category_column": _CATEGORISED}
 
-    mode = Choice(
-        SERIES,
-        (SERIES, CUBE, ALL_TIME),
+    mode = Choice(SERIES, (SERIES, CUBE, ALL_TIME), aliases={"cube": CUBE, "series": SERIES}).about(
         "Time Series computes one slice for each time step on request. Space-Time Cube stacks all "
-        "slices, with time as z. All Time is one map of all events, and needs no times.",
-        aliases={"cube": CUBE, "series": SERIES},
+        "slices, with time as z. All Time is one map of all events, and needs no times."
     )
-    spatial_bandwidth = Quantity(
+    spatial_bandwidth = Quantity(group="Smoothing").about(
         "How far an event reaches (for a Gaussian, its standard deviation), in metres for "
-        f"latitude and longitude, else in the data's unit. {_CHOSEN} Silverman's rule picks it.",
-        group="Smoothing",
+        f"latitude and longitude, else in the data's unit. {_CHOSEN} Silverman's rule picks it."
     )
-    temporal_bandwidth = Duration(
+    temporal_bandwidth = Duration(group="Smoothing", when=_TIMED).about(
         "How long before and after an event it counts (for a Gaussian, its standard deviation), "
-        f"in days for dates. {_CHOSEN} Silverman's rule picks it.",
-        group="Smoothing",
-        when=_TIMED,
+        f"in days for dates. {_CHOSEN} Silverman's rule picks it."
     )
     spatial_kernel = Choice(
         "Epanechnikov",
         (*SPATIAL, ZHANG),
-        "The shape of an event in space. Epanechnikov is the product of one along each axis; "
-        f"the others are round. {ZHANG} is Linear, with that thesis's finer default bandwidth.",
         aliases={"Product Epanechnikov": "Epanechnikov", "zhang": ZHANG},
         group="Smoothing",
+    ).about(
+        "The shape of an event in space. Epanechnikov is the product of one along each axis; "
+        f"the others are round. {ZHANG} is Linear, with that thesis's finer default bandwidth."
     )
     temporal_kernel = Choice(
-        "Triangular",
-        tuple(TEMPORAL),
-        "The shape of an event in time. Past Only never looks ahead, as a forecast needs.",
-        aliases={"past": "Past Only"},
-        group="Smoothing",
-        when=_TIMED,
-    )
-    neighbors = Integer(
-        None,
+        "Triangular", tuple(TEMPORAL), aliases={"past": "Past Only"}, group="Smoothing", when=_TIMED
+    ).about("The shape of an event in time. Past Only never looks ahead, as a forecast needs.")
+    neighbors = Integer(None, minimum=1, group="Smoothing").about(
         "Widen each event's kernel to reach this many other events, where they are sparse. "
-        f"{_CHOSEN} all have the same bandwidth.",
-        minimum=1,
-        group="Smoothing",
+        f"{_CHOSEN} all have the same bandwidth."
     )
-    resolution = Integer(
-        128, "Grid points along each side.", minimum=2, group="Grid", when=Is("cell_size", None)
+    resolution = Integer(128, minimum=2, group="Grid", when=Is("cell_size", None)).about(
+        "Grid points along each side."
     )
     resolution_y = Integer(
-        None,
-        f"Grid points along y. {_CHOSEN} it is the same as along x.",
-        minimum=2,
-        group="Grid",
-        advanced=True,
-        when=Is("cell_size", None),
+        None, minimum=2, group="Grid", advanced=True, when=Is("cell_size", None)
+    ).about(f"Grid points along y. {_CHOSEN} it is the same as along x.")
+    cell_size = Quantity(group="Grid", advanced=True).about(
+        "The distance between grid points. If set, cells are square and the resolution follows."
     )
-    cell_size = Quantity(
-        "The distance between grid points. If set, cells are square and the resolution follows.",
-        group="Grid",
-        advanced=True,
+    grid_bounds = Numbers(4, group="Grid", advanced=True).about(
+        f"x min, x max, y min, y max. {_CHOSEN} they are the events', padded by the bandwidth."
     )
-    grid_bounds = Numbers(
-        4,
-        f"x min, x max, y min, y max. {_CHOSEN} they are the events', padded by the bandwidth.",
-        group="Grid",
-        advanced=True,
-    )
-    keep_outliers = Flag(
-        False,
+    keep_outliers = Flag(False, group="Grid").about(
         "Let a few events that lie far off in place or time set the default bounds, time range "
-        "and bandwidths too.",
-        group="Grid",
+        "and bandwidths too."
     )
-    time_step = Duration(
-        f"Time between slices. {_CHOSEN} it is a day for dates that span two weeks or more.",
-        group="Time",
-        when=_TIMED,
+    time_step = Duration(group="Time", when=_TIMED).about(
+        f"Time between slices. {_CHOSEN} it is a day for dates that span two weeks or more."
     )
-    grid_start = Time(
+    grid_start = Time(group="Time").about(
         "The first date or time of the density. Earlier events still count in it. Unset, that of "
-        "the first event.",
-        group="Time",
+        "the first event."
     )
-    grid_end = Time(
-        "The last date or time of the density. Unset, that of the last event.", group="Time"
+    grid_end = Time(group="Time").about(
+        "The last date or time of the density. Unset, that of the last event."
     )
-    normalization = Choice(
-        PROBABILITY,
-        NORMALIZATIONS,
+    normalization = Choice(PROBABILITY, NORMALIZATIONS, group="Output").about(
         "Probability integrates to 1. Intensity is events per area and time. "
-        "Unit Range is scaled so that the highest value of all is 1.",
-        group="Output",
+        "Unit Range is scaled so that the highest value of all is 1."
     )
-    by_category = Flag(False, "Add one field a category; they sum to Density.", group="Output")
-    ratio_of = Texts(
-        "Add the field Ratio: the density of these categories over that of all events.",
-        group="Output",
-        advanced=True,
+    by_category = Flag(False, group="Output").about(
+        "Add one field a category; they sum to Density."
+    )
+    ratio_of = Texts(group="Output", advanced=True).about(
+        "Add the field Ratio: the density of these categories over that of all events."
     )
     ratio_minimum = Number(
-        5.0,
-        "The ratio is NaN where the density is less than this many events give at their own place.",
-        minimum=0,
-        group="Output",
-        advanced=True,
-        when=Given("ratio_of"),
+        5.0, minimum=0, group="Output", advanced=True, when=Given("ratio_of")
+    ).about(
+        "The ratio is NaN where the density is less than this many events give at their own place."
     )
-    within = File(
-        *SHAPES,
+    within = File(*SHAPES, group="Edges").about(
         "The polygons in which events could be recorded. The density is corrected at their edge, "
-        "and is 0 outside. Events outside are left out.",
-        group="Edges",
+        "and is 0 outside. Events outside are left out."
     )
-    end_correction = Choice(
-        None,
-        (ON, OFF),
+    end_correction = Choice(None, (ON, OFF), group="Edges", when=_TIMED).about(
         "Correct the density near the first and the last event, where a part of the temporal "
-        "kernel has no data. Unset, it is on if there are such polygons.",
-        group="Edges",
-        when=_TIMED,
+        "kernel has no data. Unset, it is on if there are such polygons."
     )
 
     @property
@@ -173,42 +133,33 @@ class DensitySettings(ColumnSettings, StreamSettings):
 class LayeredMapSettings(SeriesSettings, ClassSettings, WorldMapSettings):
     conditions = NO_HOTSPOTS
 
-    scalars = FieldArray("The field that gives the colours. Unset, the active scalars.")
-    minimum_value = Text("Show no colour under this value.", group=_COLORS)
-    maximum_value = Text("Show no colour above this value.", group=_COLORS)
-    color_start = Time(
-        "Colour by the mean from this time on, not by the current step.", group=_COLORS
+    scalars = FieldArray().about("The field that gives the colours. Unset, the active scalars.")
+    minimum_value = Text(group=_COLORS).about("Show no colour under this value.")
+    maximum_value = Text(group=_COLORS).about("Show no colour above this value.")
+    color_start = Time(group=_COLORS).about(
+        "Colour by the mean from this time on, not by the current step."
     )
-    color_end = Time("Colour by the mean up to this time.", group=_COLORS)
-    contour_by = FieldArray(
-        "The field that gives the contours. Unset, that of the colours.",
-        none="(as the colors)",
-        group=_CONTOURS,
-        when=_CONTOURED,
+    color_end = Time(group=_COLORS).about("Colour by the mean up to this time.")
+    contour_by = FieldArray(none="(as the colors)", group=_CONTOURS, when=_CONTOURED).about(
+        "The field that gives the contours. Unset, that of the colours."
     )
-    contour_level = Number(
-        0.3,
-        "Where the contour runs, as a fraction of that field's range. 0 draws none.",
-        minimum=0,
-        maximum=1,
-        slider=(0, 1),
-        group=_CONTOURS,
+    contour_level = Number(0.3, minimum=0, maximum=1, slider=(0, 1), group=_CONTOURS).about(
+        "Where the contour runs, as a fraction of that field's range. 0 draws none."
     )
     ghost_steps = Integer(
         0,
-        "How many earlier steps' contours show, fading.",
         minimum=0,
         slider=(0, 30),
         group=_CONTOURS,
         when=_CONTOURED & Is("contour_start", None) & Is("contour_end", None),
+    ).about("How many earlier steps' contours show, fading.")
+    contour_start = Time(group=_CONTOURS, when=_CONTOURED).about(
+        "Draw the contour of the mean from this time on."
     )
-    contour_start = Time(
-        "Draw the contour of the mean from this time on.", group=_CONTOURS, when=_CONTOURED
+    contour_end = Time(group=_CONTOURS, when=_CONTOURED).about(
+        "Draw the contour of the mean up to this time."
     )
-    contour_end = Time(
-        "Draw the contour of the mean up to this time.", group=_CONTOURS, when=_CONTOURED
-    )
-    height_by = FieldArray(
-        "The field that gives the height. Unset, the map is flat.", none="(flat)", group=_HEIGHT
+    height_by = FieldArray(none="(flat)", group=_HEIGHT).about(
+        "The field that gives the height. Unset, the map is flat."
     )
     classes = classes_choice("Exponential")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...core.events.events import Events
-from ...core.support.errors import TopoHotspotsError
+from ...core.events import Events
+from ...core.support import TopoHotspotsError
 from ...io.inputs import EventTable
 from ..framework.command import REPORT_OPTIONS, command, offer
 from ..framework.run import Run

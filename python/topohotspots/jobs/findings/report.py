@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...core.geo.frame import format_number
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...drawing.report.content import Json, Report, State, Stop, View
 from ...drawing.report.maps import alive, areas_of
 from ...drawing.shapes import OUTBREAK_ID
@@ -87,11 +87,9 @@ def _state(job: FindingsAnalysis, privacy: Privacy) -> State:
 
 
 def _outbreak(job: FindingsAnalysis, details: Details, id_: int) -> Json:
-    outbreak, steps, tracking = (
-        job.search.outbreaks.listed[id_],
-        job.sample.steps,
-        job.search.tracking,
-    )
+    outbreak = job.search.outbreaks.listed[id_]
+    steps = job.sample.steps
+    tracking = job.search.tracking
     assert steps is not None and tracking is not None  # noqa: PT018
     series = outbreak.history(Margins(job.sample.study.x, job.sample.study.y, job.search.scan))
     first, end, lasts = outbreak.steps.start, outbreak.steps.stop, len(outbreak.steps)

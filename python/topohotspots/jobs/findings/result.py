@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...core.events.events import Events
+from ...core.events import Events
 from ...core.geo.frame import Amount, Moment
-from ...core.support.errors import TopoHotspotsError
-from ...core.support.lazy import pd
+from ...core.support import TopoHotspotsError, pd
 from ...core.time import dates
 from ...datasets.files import write_dataset, write_events
 from ...datasets.rasters import save_rasters

@@ -41,100 +41,65 @@ OUTBREAKS = "Outbreaks"
 
 class FindingsSettings(ColumnSettings, MapSettings, PlaceNameSettings, WorldMapSettings):
     highlight_outbreaks = Ids(
-        "Outbreaks to highlight. In ParaView, a selection sets them.",
         group=PICTURES_GROUP,
         advanced=True,
         when=Fact("there is such an outbreak", lambda job: job.marked_outbreaks),
+    ).about("Outbreaks to highlight. In ParaView, a selection sets them.")
+    prospective = Flag(False, group=OUTBREAKS).about(
+        "Test only for outbreaks that are alive at the last date, as in a daily run."
     )
-    prospective = Flag(
-        False,
-        "Test only for outbreaks that are alive at the last date, as in a daily run.",
-        group=OUTBREAKS,
+    replicates = Integer(99, minimum=19, maximum=99_999, group=OUTBREAKS, when=_TIMED).about(
+        "How many times the dates are permuted. More make the p-values more exact."
     )
-    replicates = Integer(
-        99,
-        "How many times the dates are permuted. More make the p-values more exact.",
-        minimum=19,
-        maximum=99_999,
-        group=OUTBREAKS,
-        when=_TIMED,
-    )
-    max_duration = Duration(
+    max_duration = Duration(group=OUTBREAKS, advanced=True, when=_TIMED).about(
         "The longest time that is tested as one outbreak. Unset (0 in ParaView), half of the "
-        "period, and at most a year.",
-        group=OUTBREAKS,
-        advanced=True,
-        when=_TIMED,
+        "period, and at most a year."
     )
-    keep_weekdays = Choice(
-        None,
-        (ON, OFF),
+    keep_weekdays = Choice(None, (ON, OFF), group=OUTBREAKS, advanced=True, when=_TIMED).about(
         "Permute dates only within their weekday; with hourly steps, within their hour of the day. "
-        "Unset, it is on if places differ in their busy days.",
-        group=OUTBREAKS,
-        advanced=True,
-        when=_TIMED,
+        "Unset, it is on if places differ in their busy days."
     )
-    max_outbreaks = Integer(
-        100, "The most outbreaks to list.", minimum=1, group=OUTBREAKS, advanced=True, when=_TIMED
+    max_outbreaks = Integer(100, minimum=1, group=OUTBREAKS, advanced=True, when=_TIMED).about(
+        "The most outbreaks to list."
     )
-    spatial_bandwidth = Quantity(
+    spatial_bandwidth = Quantity(group=_HOTSPOTS).about(
         "The standard deviation of the Gaussian that smooths the events, in metres for latitude "
-        "and longitude, else in the data's unit. Unset (0 in ParaView), the data chooses it.",
-        group=_HOTSPOTS,
+        "and longitude, else in the data's unit. Unset (0 in ParaView), the data chooses it."
     )
-    smoothing = Number(
-        1.0,
-        "A factor on the bandwidth: 0.5 gives finer hotspots, and 2 coarser ones.",
-        minimum=0.05,
-        maximum=20,
-        group=_HOTSPOTS,
+    smoothing = Number(1.0, minimum=0.05, maximum=20, group=_HOTSPOTS).about(
+        "A factor on the bandwidth: 0.5 gives finer hotspots, and 2 coarser ones."
     )
-    time_step = Duration(
+    time_step = Duration(advanced=True, when=_TIMED).about(
         "The time that one step covers. Unset (0 in ParaView), it follows the dates: hours, days, "
-        "weeks, months or years.",
-        advanced=True,
-        when=_TIMED,
+        "weeks, months or years."
     )
-    categories = Texts("Analyse only the events of these categories.")
-    alpha = Number(
-        0.05,
-        "The highest p-value that counts as real, for hotspots, trends and outbreaks alike.",
-        minimum=1e-9,
-        maximum=0.5,
+    categories = Texts().about("Analyse only the events of these categories.")
+    alpha = Number(0.05, minimum=1e-9, maximum=0.5).about(
+        "The highest p-value that counts as real, for hotspots, trends and outbreaks alike."
     )
-    seed = Integer(
-        0, "The same seed gives the same answer.", minimum=0, maximum=2**31 - 1, advanced=True
+    seed = Integer(0, minimum=0, maximum=2**31 - 1, advanced=True).about(
+        "The same seed gives the same answer."
     )
-    within = File(
-        *SHAPES,
+    within = File(*SHAPES, group=_COMPARE).about(
         "The polygons in which events could be recorded. The density is corrected at their edge, "
-        "and events outside are left out.",
-        group=_COMPARE,
+        "and events outside are left out."
     )
-    population = File(
-        f"{SHAPES[0]} tif tiff asc img",
-        "Regions or rasters",
+    population = File(f"{SHAPES[0]} tif tiff asc img", "Regions or rasters", group=_COMPARE).about(
         "The people at risk: regions with a population, or a raster of people in each cell. "
-        "Hotspots are then those of the relative risk.",
-        group=_COMPARE,
+        "Hotspots are then those of the relative risk."
     )
-    population_attribute = Text(
-        "The attribute or band that holds the population. Unset, it is found by name.",
-        group=_COMPARE,
-        advanced=True,
-        when=Given("population"),
+    population_attribute = Text(group=_COMPARE, advanced=True, when=Given("population")).about(
+        "The attribute or band that holds the population. Unset, it is found by name."
     )
-    controls = Texts(
+    controls = Texts(group=_COMPARE).about(
         "The categories that stand for the people at risk. Hotspots are then those of the other "
-        "events' relative risk.",
-        group=_COMPARE,
+        "events' relative risk."
     )
-    since = Time("The first date or time. Unset, that of the first event.", **_RARELY)
-    until = Time("The last date or time. Unset, that of the last event.", **_RARELY)
-    bounds = Numbers(
-        4, "x min, x max, y min, y max. Events outside are left out.", hidden=True, **_RARELY
+    since = Time(**_RARELY).about("The first date or time. Unset, that of the first event.")
+    until = Time(**_RARELY).about("The last date or time. Unset, that of the last event.")
+    bounds = Numbers(4, hidden=True, **_RARELY).about(
+        "x min, x max, y min, y max. Events outside are left out."
     )
-    keep_outliers = Flag(
-        False, "Analyse the few events that lie far off in place or time too.", **_RARELY
+    keep_outliers = Flag(False, **_RARELY).about(
+        "Analyse the few events that lie far off in place or time too."
     )

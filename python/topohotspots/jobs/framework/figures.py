@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, listing
-from ...core.support.lazy import require
+from ...core.support import Array, TopoHotspotsError, listing, require
 from ...datasets.files import write_figure
 from ...drawing.palette import id_colors
 from ...drawing.shapes import Picture

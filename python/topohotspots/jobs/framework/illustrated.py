@@ -12,8 +12,7 @@ from ...core.geo.frame import Frame
 from ...core.grids.domain import Domain, Image
 from ...core.grids.footprint import Footprint
 from ...core.grids.series import step_at
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError
+from ...core.support import Array, TopoHotspotsError
 from ...drawing.basemap import PIXELS_A_UNIT, Basemap
 from ...drawing.maps import Map
 from ...drawing.shapes import Picture

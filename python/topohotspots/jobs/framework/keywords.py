@@ -12,7 +12,7 @@ from typing import Any, ParamSpec, TypedDict, TypeVar
 
 import numpy as np
 
-from ...core.support.errors import listing, warn
+from ...core.support import listing, warn
 from ...io.files import PathLike, is_paths
 from .recipe import MAIN, Recipe, Source, absolute, recipe_of, remember
 from .settings import Choice, Setting, Settings

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...io.fields.netcdf import Variables
 from ...io.fields.results import Labels
 from ...io.files import PathLike

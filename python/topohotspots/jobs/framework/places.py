@@ -8,8 +8,7 @@ import numpy as np
 
 from ...core.geo.polygons import Polygons
 from ...core.geo.projection import DEGREES
-from ...core.support.arrays import Array
-from ...core.support.errors import warn
+from ...core.support import Array, warn
 from ...drawing.geography import BORDERS, COAST, Geography
 from ...drawing.maps import Map
 from ...drawing.world import graticule
@@ -62,12 +61,10 @@ def _named_regions(job: Any) -> tuple[Polygons, list[str]] | None:
 
 def with_places(job: Any, table: dict[str, Array]) -> dict[str, Array]:
     """The table as it is, if nothing is known that could name a place."""
-    projection, regions, x, y = (
-        job.frame.projection,
-        job.cached(_named_regions),
-        table["x"],
-        table["y"],
-    )
+    projection = job.frame.projection
+    regions = job.cached(_named_regions)
+    x = table["x"]
+    y = table["y"]
     x, y = DEGREES.inverse(x, y) if job.frame.on_sphere else (x, y)
     towns = atlas.towns() if projection else None
     if not (towns or regions):

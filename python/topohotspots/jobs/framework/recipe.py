@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.events.events import Events
-from ...core.support.errors import warn
+from ...core.events import Events
+from ...core.support import warn
 from ...core.support.version import __version__
 from ...io.files import expanded
 from .settings import File, Files

@@ -6,7 +6,7 @@ import json
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ...core.support.errors import TopoHotspotsError, listing, warn
+from ...core.support import TopoHotspotsError, listing, warn
 from ...io.files import PathLike, existing_file
 from .recipe import FORMAT_VERSION, MAIN
 

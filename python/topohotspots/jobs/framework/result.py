@@ -14,12 +14,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
-from ...core.events.events import Events
+from ...core.events import Events
 from ...core.geo.frame import Frame, Moment
 from ...core.grids.series import step_at
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError
-from ...core.support.lazy import pd, require
+from ...core.support import Array, TopoHotspotsError, pd, require
 from ...core.support.version import __version__
 from ...datasets.files import pickled
 from ...drawing.report.content import Report

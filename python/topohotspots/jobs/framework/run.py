@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ...core.geo.frame import Frame
-from ...core.support.errors import warn
-from ...core.support.lazy import pd
+from ...core.support import pd, warn
 from ...io.files import write_json, write_text
 from ...io.geotiff import can_write
 from .keywords import PARAVIEW_ONLY
@@ -39,14 +38,16 @@ from topohotspots import pv
 
 
 class ReportOptions(Settings):
-    withhold_under = Integer(5, "The report withholds counts above 0 and under this.", minimum=1)
-    show_events = Flag(
-        False, "Draw the events themselves in the report. It may then identify people."
+    withhold_under = Integer(5, minimum=1).about(
+        "The report withholds counts above 0 and under this."
+    )
+    show_events = Flag(False).about(
+        "Draw the events themselves in the report. It may then identify people."
     )
 
 
 class TimeOptions(Settings):
-    time = Time("The date or time on the map. Unset, that of the highest value.")
+    time = Time().about("The date or time on the map. Unset, that of the highest value.")
 
 
 @dataclass

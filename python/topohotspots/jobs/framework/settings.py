@@ -19,11 +19,12 @@ from typing import Any, ClassVar, Generic, TypeVar, overload
 import numpy as np
 
 from ...core.geo.frame import Amount
-from ...core.support.errors import TopoHotspotsError, listing
+from ...core.support import TopoHotspotsError, listing
 from .conditions import Condition
 from .spellings import FORMER
 
 T = TypeVar("T")
+K = TypeVar("K", bound="Setting[Any]")
 AUTOMATIC = "(automatic)"
 ON, OFF = "On", "Off"
 
@@ -70,8 +71,7 @@ class Setting(Generic[T]):
 
     def __init__(
         self,
-        default: Any,
-        help: str,
+        default: Any = None,
         group: str = "",
         advanced: bool = False,
         when: Condition | None = None,
@@ -79,7 +79,7 @@ class Setting(Generic[T]):
         hidden: bool = False,
     ) -> None:
         """A ``hidden`` one is there for released scripts, and no help or signature shows it."""
-        self.default, self.help = default, help
+        self.default, self.help = default, ""
         self.paraview_only, self.hidden = paraview_only, hidden
         self.group, self.advanced, self.when = group, advanced, when
 
@@ -100,6 +100,11 @@ class Setting(Generic[T]):
             return self
         value = settings.read(self.name, self.default)
         return self.default if value is None else self.check(value)
+
+    def about(self: K, help: str) -> K:
+        """Gives it the text of its tooltip, its option's help and its docstring."""
+        self.help = help
+        return self
 
     def only(self, when: Condition) -> Setting[T]:
         (twin := copy.copy(self)).when = when
@@ -136,13 +141,12 @@ class Bounded(Setting[T]):
     def __init__(
         self,
         default: float | None,
-        help: str,
         minimum: float | None = None,
         maximum: float | None = None,
         slider: tuple[float, float] | None = None,
         **options: Any,
     ) -> None:
-        super().__init__(default, help, **options)
+        super().__init__(default, **options)
         self.minimum, self.maximum, self.slider = minimum, maximum, slider
         self.unset = 0 if default is None else None
 
@@ -171,8 +175,8 @@ class Quantity(Setting[Amount | None]):
 
     annotation, metavar = "Amount", "AMOUNT"
 
-    def __init__(self, help: str, default: float | None = None, **options: Any) -> None:
-        super().__init__(default, help, **options)
+    def __init__(self, default: float | None = None, **options: Any) -> None:
+        super().__init__(default, **options)
         self.unset = 0.0 if default is None else None
 
 
@@ -201,11 +205,10 @@ class Choice(Setting[Any]):
         self,
         default: str | None,
         options: Sequence[str],
-        help: str,
         aliases: dict[str, str] | None = None,
         **rest: Any,
     ) -> None:
-        super().__init__(default, help, **rest)
+        super().__init__(default, **rest)
         self.options = tuple(options)
         spellings = {**dict(zip(options, options)), **(aliases or {})}
         self._known = {_letters(spelling): option for spelling, option in spellings.items()}
@@ -222,9 +225,6 @@ def _letters(value: object) -> str:
 
 class Text(Setting[str | None]):
     unset = ""
-
-    def __init__(self, help: str, **options: Any) -> None:
-        super().__init__(None, help, **options)
 
     def check(self, value: Any) -> Any:
         if isinstance(value, list | tuple | set | dict):
@@ -255,9 +255,6 @@ class OptionalNumber(Setting[float | None]):
     """ParaView holds it as text, so that it can be 0 as well as unset."""
 
     unset, annotation, metavar = "", "float", "NUMBER"
-
-    def __init__(self, help: str, **options: Any) -> None:
-        super().__init__(None, help, **options)
 
     def check(self, value: Any) -> Any:
         try:
@@ -305,9 +302,9 @@ class File(Text):
     annotation, metavar = "PathLike", "FILE"
 
     def __init__(
-        self, extensions: str, description: str, help: str, may_be_new: bool = False, **options: Any
+        self, extensions: str, description: str, may_be_new: bool = False, **options: Any
     ) -> None:
-        super().__init__(help, **options)
+        super().__init__(**options)
         self.may_be_new = may_be_new
         self.extensions, self.description = extensions, description
 
@@ -338,9 +335,9 @@ class FieldArray(Setting[tuple[str, str | None] | None]):
 
     unset, metavar = "", "NAME"
 
-    def __init__(self, help: str, none: str = "(active)", **options: Any) -> None:
+    def __init__(self, none: str = "(active)", **options: Any) -> None:
         """``none`` is the drop-down's entry for no array."""
-        super().__init__(None, help, **options)
+        super().__init__(None, **options)
         self.none = none
 
     def from_vtk(self, *values: Any) -> Any:
@@ -362,8 +359,8 @@ class FieldArray(Setting[tuple[str, str | None] | None]):
 class Numbers(Setting[tuple[float, ...] | None]):
     item, annotation, metavar = float, "Sequence[float]", "NUMBER..."
 
-    def __init__(self, count: int, help: str, **options: Any) -> None:
-        super().__init__(None, help, **options)
+    def __init__(self, count: int, **options: Any) -> None:
+        super().__init__(None, **options)
         self.count, self.unset = count, (0.0,) * count
 
     def from_vtk(self, *values: Any) -> Any:
@@ -388,9 +385,6 @@ class Several(Setting[T]):
     """A list, which ParaView fills through ``ClearX`` and ``AddX``."""
 
     unset, repeats, annotation = (), True, "Names"
-
-    def __init__(self, help: str, **options: Any) -> None:
-        super().__init__(None, help, **options)
 
     def stored(self, value: Any) -> Any:
         value = value.items() if isinstance(value, Mapping) else value
@@ -417,8 +411,8 @@ class FieldArrays(Several[tuple[str, ...] | None]):
 class Files(Several[tuple[str, ...] | None]):
     annotation, metavar = "Paths", "FILE"
 
-    def __init__(self, extensions: str, description: str, help: str, **options: Any) -> None:
-        super().__init__(help, **options)
+    def __init__(self, extensions: str, description: str, **options: Any) -> None:
+        super().__init__(**options)
         self.extensions, self.description = extensions, description
 
     def check(self, value: Any) -> tuple[str, ...] | None:

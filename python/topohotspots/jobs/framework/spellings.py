@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.support.errors import TopoHotspotsError
+from ...core.support import TopoHotspotsError
 
 FORMER = {
     "BandwidthSettings": {"persistence_threshold": "persistence"},

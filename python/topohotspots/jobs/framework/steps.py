@@ -11,8 +11,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar, cast, get_args
 
-from ...core.support.arrays import Array
-from ...core.support.errors import collected_warnings, listing, warn
+from ...core.support import Array, collected_warnings, listing, warn
 from .settings import FieldArray, Setting, Settings
 from .spellings import respelled
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...core.support.errors import TopoHotspotsError
+from ...core.support import TopoHotspotsError
 from ..framework.command import command, offer
 from ..framework.run import Run
 from ..framework.settings import Settings, Texts
@@ -14,10 +14,10 @@ from .settings import BY_ID, DownscalingSettings, ParcelFileSettings, PortfolioS
 
 
 class IdOptions(Settings):
-    lock_in = Texts("The id of a parcel that is in every plan.")
-    lock_out = Texts("The id of a parcel that is in none.")
-    add = Texts("The id of a parcel to put in by hand.")
-    remove = Texts("The id of a parcel to take out by hand.")
+    lock_in = Texts().about("The id of a parcel that is in every plan.")
+    lock_out = Texts().about("The id of a parcel that is in none.")
+    add = Texts().about("The id of a parcel to put in by hand.")
+    remove = Texts().about("The id of a parcel to take out by hand.")
 
 
 @command(

@@ -11,9 +11,8 @@ import numpy as np
 from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkCellCenters
 
 from ...core.geo.polygons import Polygons
+from ...core.support import TopoHotspotsError, pd
 from ...core.support.arrays import Array, ranges
-from ...core.support.errors import TopoHotspotsError
-from ...core.support.lazy import pd
 from ...datasets.arrays import add_arrays, array_names, column, is_a, vertex_set
 from ...datasets.domains import cell_corners, coordinates, on_geometry
 from ...datasets.events import table_of

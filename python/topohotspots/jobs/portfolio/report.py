@@ -48,10 +48,8 @@ def portfolio_report(given: PortfolioAnalysis) -> Report:
     ]
     totals, rows = plan.totals(parcels), {}
     for row, name in enumerate(totals["attribute"]):
-        sign, amounts = (
-            totals["sign"][row],
-            {n: totals[n][row] for n in ("plan", "optimum", "limit")},
-        )
+        sign = totals["sign"][row]
+        amounts = {n: totals[n][row] for n in ("plan", "optimum", "limit")}
         rows[f"t{row}"] = {"Attribute": (name, name)}
         rows[f"t{row}"] |= {
             n.capitalize(): number(v, f"{sign} " * (n == "limit") + format_total(v))

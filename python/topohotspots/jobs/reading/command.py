@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...core.events.events import Events
-from ...core.support.errors import collected_warnings, listing
+from ...core.events import Events
+from ...core.support import collected_warnings, listing
 from ...core.support.extent import extent_of
 from ...core.time.steps import natural_spacing
 from ...io import atlas

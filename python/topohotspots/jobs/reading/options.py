@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ...core.events.events import Events
-from ...core.support.errors import TopoHotspotsError
+from ...core.events import Events
+from ...core.support import TopoHotspotsError
 from ...datasets.file_series import write_series
 from ...datasets.gridded import GriddedSteps
 from ...datasets.series import VtkSteps
@@ -20,7 +20,7 @@ from .settings import ColumnSettings, EventFileSettings, SeriesSettings
 
 
 class FieldOptions(Settings):
-    vertical_level = Text(
+    vertical_level = Text().about(
         "For NetCDF: the vertical level to take, in the file's own unit, or all for the volume."
     )
 

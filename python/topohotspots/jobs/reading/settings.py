@@ -39,74 +39,65 @@ NO_HOTSPOTS = {"periodic": Fact("hotspots are cut from the field", lambda job: F
 
 
 class ColumnSettings(Settings):
-    x_column = Column(f"Column of x or longitude, or of whole points. {_FOUND}", group=COLUMNS)
-    y_column = Column(f"Column of y or latitude. {_FOUND}", group=COLUMNS)
-    time_column = Column(f"Column of dates, of numbers, or of the year. {_FOUND}", group=COLUMNS)
-    time_of_day_column = Column(
-        f"Column of the time of day, if it stands apart from the date. {_FOUND}",
-        group=COLUMNS,
-        advanced=True,
+    x_column = Column(group=COLUMNS).about(
+        f"Column of x or longitude, or of whole points. {_FOUND}"
     )
-    category_column = Column(f"Column that says what kind each event is. {_FOUND}", group=COLUMNS)
-    weight_column = Column(
-        "Column of how much each event counts. One named weight is used unless you choose.",
-        group=COLUMNS,
+    y_column = Column(group=COLUMNS).about(f"Column of y or latitude. {_FOUND}")
+    time_column = Column(group=COLUMNS).about(
+        f"Column of dates, of numbers, or of the year. {_FOUND}"
+    )
+    time_of_day_column = Column(group=COLUMNS, advanced=True).about(
+        f"Column of the time of day, if it stands apart from the date. {_FOUND}"
+    )
+    category_column = Column(group=COLUMNS).about(
+        f"Column that says what kind each event is. {_FOUND}"
+    )
+    weight_column = Column(group=COLUMNS).about(
+        "Column of how much each event counts. One named weight is used unless you choose."
     )
     coordinates = Choice(
-        None,
-        (DEGREES, PLANAR, LONGITUDE_FIRST, LATITUDE_FIRST),
+        None, (DEGREES, PLANAR, LONGITUDE_FIRST, LATITUDE_FIRST), group=FORMAT
+    ).about(
         "Whether x and y are longitude and latitude, and in one column of pairs, which comes "
-        "first. Told by the columns' names and values unless chosen.",
-        group=FORMAT,
+        "first. Told by the columns' names and values unless chosen."
     )
     date_order = Choice(
-        None,
-        DATE_ORDERS,
-        "How to read a date such as 01/02/2024. Told by the whole column unless chosen.",
-        aliases=dict(zip(("dmy", "mdy", "ymd"), DATE_ORDERS)),
-        group=FORMAT,
+        None, DATE_ORDERS, aliases=dict(zip(("dmy", "mdy", "ymd"), DATE_ORDERS)), group=FORMAT
+    ).about("How to read a date such as 01/02/2024. Told by the whole column unless chosen.")
+    crs = Text(**_RARELY).about(
+        "The coordinate system of x and y, such as EPSG:27700. It needs pyproj."
     )
-    crs = Text("The coordinate system of x and y, such as EPSG:27700. It needs pyproj.", **_RARELY)
-    length_unit = Choice(
-        None,
-        tuple(METRES),
-        "Unit of planar coordinates. Told by a name such as x_km or easting unless chosen.",
-        **_RARELY,
+    length_unit = Choice(None, tuple(METRES), **_RARELY).about(
+        "Unit of planar coordinates. Told by a name such as x_km or easting unless chosen."
     )
     time_unit = Choice(
         None,
         TIME_UNITS,
-        "What times that are numbers count. Plain leaves them as they are. Unless chosen, it is "
-        "days if there is an origin, and else told by their size.",
         aliases={"d": "Days", "h": "Hours", "min": "Minutes", "s": "Seconds", "ms": "Milliseconds"},
         **_RARELY,
+    ).about(
+        "What times that are numbers count. Plain leaves them as they are. Unless chosen, it is "
+        "days if there is an origin, and else told by their size."
     )
-    time_origin = Text(
-        "For times that are numbers: the date of 0. With a time unit, 1970-01-01 unless set.",
-        **_RARELY,
+    time_origin = Text(**_RARELY).about(
+        "For times that are numbers: the date of 0. With a time unit, 1970-01-01 unless set."
     )
-    decimal_mark = Choice(
-        None,
-        DECIMAL_MARKS,
-        "How to read a number such as 1,234. Told by the other numbers unless chosen.",
-        **_RARELY,
+    decimal_mark = Choice(None, DECIMAL_MARKS, **_RARELY).about(
+        "How to read a number such as 1,234. Told by the other numbers unless chosen."
     )
-    time_zone = Text(
+    time_zone = Text(**_RARELY).about(
         "The zone in which a day begins, such as Europe/Lisbon. Times that state a zone are "
-        "converted to it; unset, to UTC.",
-        **_RARELY,
+        "converted to it; unset, to UTC."
     )
 
 
 class FileSettings(ColumnSettings):
     file_name: Any
-    sheet = Text(
-        "The sheet of a workbook, layer of a GeoPackage or file of an archive.", group=FORMAT
+    sheet = Text(group=FORMAT).about(
+        "The sheet of a workbook, layer of a GeoPackage or file of an archive."
     )
-    encoding = Text(
-        "The code page of text that is not Unicode, such as cp1251. Unset, it is guessed.",
-        group=FORMAT,
-        advanced=True,
+    encoding = Text(group=FORMAT, advanced=True).about(
+        "The code page of text that is not Unicode, such as cp1251. Unset, it is guessed."
     )
 
 
@@ -115,50 +106,39 @@ class EventFileSettings(FileSettings):
         "csv tsv tab txt dat gz bz2 xz zip geojson json xlsx parquet gpkg shp "
         "xls ods gpx kml kmz cas",
         "Events (TopoHotspots)",
-        "The file to read, or several. A name may hold * and ?.",
         paraview_only=True,
-    )
-    since = Time("Keep only events from this date or time on.", group=_SELECT)
-    until = Time("Keep only events up to this date or time.", group=_SELECT)
-    where = Conditions(
+    ).about("The file to read, or several. A name may hold * and ?.")
+    since = Time(group=_SELECT).about("Keep only events from this date or time on.")
+    until = Time(group=_SELECT).about("Keep only events up to this date or time.")
+    where = Conditions(group=_SELECT).about(
         "Keep only rows that meet conditions on any columns, such as: age >= 65; sex = F; "
-        "ward = 3 | 4",
-        group=_SELECT,
+        "ward = 3 | 4"
     )
-    categories = Texts("Keep only events of these categories.", group=_SELECT, advanced=True)
-    area = Numbers(
-        4,
+    categories = Texts(group=_SELECT, advanced=True).about("Keep only events of these categories.")
+    area = Numbers(4, group=_SELECT, advanced=True).about(
         "Keep only events within west, east, south, north: in degrees, or in the file's planar "
-        "coordinates.",
-        group=_SELECT,
-        advanced=True,
+        "coordinates."
     )
-    within = File(
-        "geojson json",
-        "GeoJSON",
-        "Keep only events inside this file's polygons.",
-        group=_SELECT,
-        advanced=True,
+    within = File("geojson json", "GeoJSON", group=_SELECT, advanced=True).about(
+        "Keep only events inside this file's polygons."
     )
 
 
 class SimulatedOutbreakSettings(Settings):
-    count = Integer(6000, "How many cases to draw.", minimum=1, maximum=50_000_000)
-    seed = Integer(1, "The same seed gives the same cases.", minimum=0, maximum=2**31 - 1)
+    count = Integer(6000, minimum=1, maximum=50_000_000).about("How many cases to draw.")
+    seed = Integer(1, minimum=0, maximum=2**31 - 1).about("The same seed gives the same cases.")
 
 
 class FieldSettings(Settings):
-    geographic = Flag(
-        False,
+    geographic = Flag(False, group=FIELD_GROUP).about(
         "x and y are longitude and latitude: areas are true, in m², and the grid joins at its seam "
-        "and its poles. A field that says so itself needs no setting.",
-        group=FIELD_GROUP,
+        "and its poles. A field that says so itself needs no setting."
     )
-    periodic = AxisNames(
-        "The axes along which a planar grid repeats, such as xy.", group=FIELD_GROUP, advanced=True
+    periodic = AxisNames(group=FIELD_GROUP, advanced=True).about(
+        "The axes along which a planar grid repeats, such as xy."
     )
-    fill_value = OptionalNumber(
-        "A number that stands for no value, besides any that the file declares.", group=FIELD_GROUP
+    fill_value = OptionalNumber(group=FIELD_GROUP).about(
+        "A number that stands for no value, besides any that the file declares."
     )
 
     @property
@@ -167,10 +147,8 @@ class FieldSettings(Settings):
 
 
 class SeriesSettings(FieldSettings):
-    time_encoding = Text(
-        "What times that are plain numbers count, such as: hours since 1996-01-05.",
-        group=FIELD_GROUP,
-        advanced=True,
+    time_encoding = Text(group=FIELD_GROUP, advanced=True).about(
+        "What times that are plain numbers count, such as: hours since 1996-01-05."
     )
 
     @property

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, TypeVar
 
-from ...core.support.errors import TopoHotspotsError, collected_warnings
+from ...core.support import TopoHotspotsError, collected_warnings
 from ...datasets.fields import VtkField
 from ...io.inputs import EventTable
 from ..findings.analysis.findings import FindingsAnalysis

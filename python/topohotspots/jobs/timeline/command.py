@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...core.support.errors import TopoHotspotsError
+from ...core.support import TopoHotspotsError
 from ...datasets.field_files import is_field_file
 from ..framework.command import REPORT_OPTIONS, TIME_OPTION, command, offer
 from ..framework.recipe import Recipe, Source
@@ -16,10 +16,10 @@ from .settings import PlaceFileSettings, TimelineSettings
 
 
 class SecondOptions(Settings):
-    second = File(
-        "", "", "A table with a second variable at the same places. It is read as the first."
+    second = File("", "").about(
+        "A table with a second variable at the same places. It is read as the first."
     )
-    second_column = Column("A long table's column of the second variable.")
+    second_column = Column().about("A long table's column of the second variable.")
 
 
 @command(

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core.geo.frame import format_number
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, collected_warnings
+from ...core.support import Array, TopoHotspotsError, collected_warnings
 from ...core.time.steps import round_steps
 from ...drawing.report.content import DropDown, Json, Report, State, Stop, View
 from ...drawing.report.pictures import from_raster_on
@@ -24,13 +23,11 @@ from .pictures import place_map
 from .pictures.icicle import ROW, STRIPE
 from .pictures.matrix import WIDTH, about
 
-_MOST_VALUES, _MOST_STEPS, _MOST_ROWS, _MOST_TO_REORDER, _LEAST_SHOWN = (
-    1_000_000,
-    2000,
-    100,
-    4000,
-    0.8,
-)
+_MOST_VALUES = 1_000_000
+_MOST_STEPS = 2000
+_MOST_ROWS = 100
+_MOST_TO_REORDER = 4000
+_LEAST_SHOWN = 0.8
 _HINT = (
     "Drag a box on the timeline to select places and a period. Click a place, or the bar of a "
     "parent. Escape clears the selection."

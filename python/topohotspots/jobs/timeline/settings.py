@@ -37,131 +37,93 @@ class PlaceFileSettings(FileSettings):
     file_name = Files(
         "csv tsv tab txt dat gz bz2 xz zip xlsx parquet xls ods",
         "Places (TopoHotspots)",
-        "The file to read.",
         paraview_only=True,
-    )
-    hierarchy_columns = Texts(
+    ).about("The file to read.")
+    hierarchy_columns = Texts().about(
         "The columns of the hierarchy, from the coarsest to the one that names the place. "
         "Unset, each position, or each row of a wide table, is a place."
     )
-    value_column = Column("A long table's column of values. Found by name unless chosen.")
-    cumulative = Flag(False, "The values are running totals: take their rise from step to step.")
-    population_column = Column("A column to divide the values by. None unless chosen.")
+    value_column = Column().about("A long table's column of values. Found by name unless chosen.")
+    cumulative = Flag(False).about(
+        "The values are running totals: take their rise from step to step."
+    )
+    population_column = Column().about("A column to divide the values by. None unless chosen.")
 
 
 class TimelineSettings(FieldSettings, ClassSettings):
     group_order = _PLACES, *MapSettings.group_order
     conditions = NO_HOTSPOTS
 
-    order = Choice(
-        HILBERT,
-        METHODS,
+    order = Choice(HILBERT, METHODS).about(
         "Two curves; clustering by distance, with six linkages; clustering by flows or by dynamic "
         "time warping; the first passing of the threshold; or for each subtree, whichever of the "
-        "first eight has the highest M1 + M2.",
+        "first eight has the highest M1 + M2."
     )
-    subtree = Text("The place to drill down to: a name, or a path such as New York/Kings.")
-    hierarchy_level = Integer(
-        None, "The level to show, from 1 at the top. Unset (0 in ParaView), the lowest.", minimum=1
+    subtree = Text().about("The place to drill down to: a name, or a path such as New York/Kings.")
+    hierarchy_level = Integer(None, minimum=1).about(
+        "The level to show, from 1 at the top. Unset (0 in ParaView), the lowest."
     )
-    level_orders = Texts(
-        "Orders for single levels, from the top. The rest take Order.", group=_ORDER, advanced=True
+    level_orders = Texts(group=_ORDER, advanced=True).about(
+        "Orders for single levels, from the top. The rest take Order."
     )
-    optimal_leaves = Flag(
-        False, "Turn each cluster so that neighbours in the row are nearest.", group=_ORDER
+    optimal_leaves = Flag(False, group=_ORDER).about(
+        "Turn each cluster so that neighbours in the row are nearest."
     )
-    linkage = Choice("Average", LINKAGES, "For Flow and DTW.", group=_ORDER, advanced=True)
-    flows = TableFile(
-        "csv tsv txt gz xlsx",
-        "Flows",
-        "For Flow: a table of from, to and amount, by name; or a square one.",
-        group=_ORDER,
-        advanced=True,
+    linkage = Choice("Average", LINKAGES, group=_ORDER, advanced=True).about("For Flow and DTW.")
+    flows = TableFile("csv tsv txt gz xlsx", "Flows", group=_ORDER, advanced=True).about(
+        "For Flow: a table of from, to and amount, by name; or a square one."
     )
-    threshold = Number(
-        None,
+    threshold = Number(None, minimum=0, group=_ORDER).about(
         "For First Passing and the trendsetters. Unset (0 in ParaView), the upper quartile of the "
-        "positive values.",
-        minimum=0,
-        group=_ORDER,
+        "positive values."
     )
-    neighbors = Integer(
-        None,
-        "k of the scores. Unset (0 in ParaView), 8 on a grid and else 5.",
-        minimum=1,
-        group=_ORDER,
-        advanced=True,
+    neighbors = Integer(None, minimum=1, group=_ORDER, advanced=True).about(
+        "k of the scores. Unset (0 in ParaView), 8 on a grid and else 5."
     )
     similar_in_period = Flag(
-        False,
-        "DTW and First Passing judge the series only from Zoom Start to Zoom End.",
-        group=_ORDER,
-        when=Given("zoom_start") | Given("zoom_end"),
-    )
-    stress_scale = Choice(
-        BEST_FIT,
-        SCALES,
+        False, group=_ORDER, when=Given("zoom_start") | Given("zoom_end")
+    ).about("DTW and First Passing judge the series only from Zoom Start to Zoom End.")
+    stress_scale = Choice(BEST_FIT, SCALES, group=_ORDER, advanced=True).about(
         "How the metric stress brings the row and the map to one scale. Franke et al. (2021) "
-        "divide each by its largest distance.",
-        group=_ORDER,
-        advanced=True,
+        "divide each by its largest distance."
     )
-    nexus = Text(
-        "The place in the middle of the detail. Unset, the highlighted one, or the highest.",
-        **drawn(_AROUND_NEXUS),
+    nexus = Text(**drawn(_AROUND_NEXUS)).about(
+        "The place in the middle of the detail. Unset, the highlighted one, or the highest."
     )
-    radius = Quantity(
-        "How far from the nexus the detail reaches. Unset (0 in ParaView), to ten places.",
-        **drawn(_AROUND_NEXUS),
+    radius = Quantity(**drawn(_AROUND_NEXUS)).about(
+        "How far from the nexus the detail reaches. Unset (0 in ParaView), to ten places."
     )
-    level_radii = Texts(
-        "Radii for single levels, from the top. The rest take Radius.",
-        advanced=True,
-        **drawn(_AROUND_NEXUS),
+    level_radii = Texts(advanced=True, **drawn(_AROUND_NEXUS)).about(
+        "Radii for single levels, from the top. The rest take Radius."
     )
-    from_place = Text(
+    from_place = Text(**drawn(Is("highlight", None))).about(
         "The first place of a range in the row, which the map and the detail then show. In "
-        "ParaView, Ctrl-drag on the timeline.",
-        **drawn(Is("highlight", None)),
+        "ParaView, Ctrl-drag on the timeline."
     )
-    to_place = Text("The last place of that range.", **drawn(Is("highlight", None)))
-    zoom_start = Time("The first date or time of the detail and the map.", **drawn())
-    zoom_end = Time("The last date or time of the detail and the map.", **drawn())
-    show_path = Flag(False, "Draw the order's path on the map.", **drawn())
-    sort_by = Choice(
-        "M1", tuple(comparison.TITLES), "The score that the orders are listed by.", **drawn()
+    to_place = Text(**drawn(Is("highlight", None))).about("The last place of that range.")
+    zoom_start = Time(**drawn()).about("The first date or time of the detail and the map.")
+    zoom_end = Time(**drawn()).about("The last date or time of the detail and the map.")
+    show_path = Flag(False, **drawn()).about("Draw the order's path on the map.")
+    sort_by = Choice("M1", tuple(comparison.TITLES), **drawn()).about(
+        "The score that the orders are listed by."
     )
     classes = classes_choice("Ramp")
-    hierarchy = Choice(
-        COLUMNS,
-        KINDS,
-        "The input's own levels, nested grid cells, clusters, or none.",
-        group=_PLACES,
+    hierarchy = Choice(COLUMNS, KINDS, group=_PLACES).about(
+        "The input's own levels, nested grid cells, clusters, or none."
     )
-    cell_size = Quantity(
+    cell_size = Quantity(group=_PLACES).about(
         "Sum up the input in square cells of this size. Events and fields always are; unset (0 in "
-        "ParaView), in about 48 across.",
-        group=_PLACES,
+        "ParaView), in about 48 across."
     )
-    time_step = Duration(
-        "The time that one row sums up. Unset (0 in ParaView), the input's own.", group=_PLACES
+    time_step = Duration(group=_PLACES).about(
+        "The time that one row sums up. Unset (0 in ParaView), the input's own."
     )
-    scalars = FieldArray(
-        "For a field: its array. Unset, the active scalars.",
-        group=_PLACES,
-        advanced=True,
+    scalars = FieldArray(group=_PLACES, advanced=True).about(
+        "For a field: its array. Unset, the active scalars."
     )
-    rate_per = Number(
-        100_000.0,
-        "If places have a population: for how many a value is given.",
-        minimum=1,
-        group=_PLACES,
-        advanced=True,
-        when=_PEOPLED,
+    rate_per = Number(100_000.0, minimum=1, group=_PLACES, advanced=True, when=_PEOPLED).about(
+        "If places have a population: for how many a value is given."
     )
-    second_scalars = FieldArray(
-        "For a field: the array of a second variable, which the map and the detail show too.",
-        none="(none)",
-        group=_PLACES,
-        advanced=True,
+    second_scalars = FieldArray(none="(none)", group=_PLACES, advanced=True).about(
+        "For a field: the array of a second variable, which the map and the detail show too."
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.support.errors import TopoHotspotsError
+from ...core.support import TopoHotspotsError
 from ...datasets.field_files import is_field_file
 from ...methods.tracking.graph import KINDS
 from ...methods.tracking.members import largest_share

@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkPolyData, vtkTable
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...datasets.arrays import add_arrays, dated_table, to_table
 from ...datasets.fields import VtkField
 from ...datasets.globe import on_ball

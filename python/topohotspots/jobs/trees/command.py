@@ -34,8 +34,8 @@ _MAIN = f"persistence spatial_bandwidth {EVENT_MAIN}"
 
 
 class TreeOptions(Settings):
-    engine = Choice(ENGINES[0], ENGINES, "Who computes the merge tree.")
-    time = Time("Of a field over time: the step to take. Unset, the first.", group="Field")
+    engine = Choice(ENGINES[0], ENGINES).about("Who computes the merge tree.")
+    time = Time(group="Field").about("Of a field over time: the step to take. Unset, the first.")
 
 
 def _options(kind: type[TreeSettings]) -> list[Option]:

@@ -7,7 +7,7 @@ import itertools
 import numpy as np
 
 from ...core.geo.polygons import Polygons
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...core.support.lazy import ndimage
 from .kernels import SPATIAL, TEMPORAL
 from .plan import Clock, DensityPlan
@@ -32,10 +32,8 @@ def factors_in_space(plan: DensityPlan, region: Polygons) -> Array:
     """For each grid point; 0 outside the region."""
     kernel = SPATIAL[plan.settings.spatial_kernel]
     reach = kernel.margin * plan.bandwidth
-    low, size = (
-        np.array([plan.x[0], plan.y[0]]) - reach,
-        np.array([np.ptp(plan.x), np.ptp(plan.y)]) + 2 * reach,
-    )
+    low = np.array([plan.x[0], plan.y[0]]) - reach
+    size = np.array([np.ptp(plan.x), np.ptp(plan.y)]) + 2 * reach
     cell = max(plan.bandwidth * kernel.deviation / 8, size.max() / _MOST_POINTS_ALONG)
     columns, rows = np.ceil(size / cell).astype(np.int64) + 2
     # The kernel's centre is at index 0, and its other half wraps around, as the transform has it.

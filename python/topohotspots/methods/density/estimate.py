@@ -7,9 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.geo.readout import Readout, readout_for
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, listing
-from ...core.support.memory import check_fits
+from ...core.support import Array, TopoHotspotsError, check_fits, listing
 from ...core.support.progress import batches
 from .kernels import SPATIAL, TEMPORAL
 from .ordered import Ordered

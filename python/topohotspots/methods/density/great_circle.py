@@ -27,20 +27,16 @@ class GreatCircleSum(SpatialSum):
         fields = np.zeros((len(weights) + (marks is not None), self.size))
         (x, y), (east, north) = map(np.radians, self._axes), np.radians(places[:, :2].T)
         width = places[:, 2] / MEAN_RADIUS
-        reach, weights = (
-            np.minimum(self._kernel.reach * width, np.pi),
-            weights / self._integrals(width),
-        )
+        reach = np.minimum(self._kernel.reach * width, np.pi)
+        weights = weights / self._integrals(width)
         first = np.searchsorted(y, north - reach)
         rows = np.searchsorted(y, north + reach, "right") - first
         cost = np.cumsum(rows * np.minimum(4 * reach / (x[1] - x[0]) + 2, len(x))) // _BATCH_VALUES
         for batch in np.split(np.arange(len(places)), np.flatnonzero(np.diff(cost)) + 1):
             event, row = np.repeat(batch, rows[batch]), ranges(first[batch], rows[batch])
             # By the haversine formula, the square of half the chord is along + across × sin².
-            along, across = (
-                np.square(np.sin((y[row] - north[event]) / 2)),
-                np.cos(y[row]) * np.cos(north[event]),
-            )
+            along = np.square(np.sin((y[row] - north[event]) / 2))
+            across = np.cos(y[row]) * np.cos(north[event])
             spare = (np.square(np.sin(reach[event] / 2)) - along) / np.maximum(across, 1e-300)
             half, middle = 2 * np.arcsin(np.sqrt(spare.clip(0, 1))), east[event] - x[0]
             west = np.ceil((middle - half) / (x[1] - x[0])).astype(np.int64)

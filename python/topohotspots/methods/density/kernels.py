@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 
 GAUSSIAN_REACH = 6.0
 """Standard deviations at which a Gaussian is cut off; it has fallen to 1.5e-8 of its peak."""

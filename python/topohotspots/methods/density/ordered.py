@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.events.events import Events
+from ...core.events import Events
 from ...core.geo.space import arcs, on_sphere
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError
+from ...core.support import Array, TopoHotspotsError
 from ...core.support.lazy import pd, spatial
 from ...native import available, thread_count
 from ...native import density as kernels

@@ -10,9 +10,7 @@ import numpy as np
 from ...core.geo.frame import METRES, Amount, Frame
 from ...core.geo.projection import EARTH_RADIUS, METRES_A_DEGREE
 from ...core.grids.domain import Image
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, warn
-from ...core.support.memory import check_fits
+from ...core.support import Array, TopoHotspotsError, check_fits, warn
 from ...core.time.dates import whole_steps
 from ...core.time.gaps import warn_of_gaps
 from ...core.time.steps import Spacing, natural_spacing, resolving
@@ -213,10 +211,8 @@ def _grid(survey: Survey, bandwidth: float, want: DensityRequest) -> list[Array]
 
 def _world(bandwidth: float, want: DensityRequest, frame: Frame) -> list[Array]:
     """Unless both are given, the resolution counts the rows, and half of the columns."""
-    rows, columns = (
-        want.resolution_y or want.resolution,
-        want.resolution * (1 if want.resolution_y else 2),
-    )
+    rows = want.resolution_y or want.resolution
+    columns = want.resolution * (1 if want.resolution_y else 2)
     around = 360 * METRES_A_DEGREE
     sides = _axes(
         (0, around, 0, around / 2),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 from .kernels import SpatialKernel
 
 _BATCH_VALUES = 1 << 19

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...native import available
 from ...native.density import KernelSum, blur
 from .great_circle import GreatCircleSum

@@ -8,11 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.events.events import Events
+from ...core.events import Events
 from ...core.events.outliers import far_in_time, far_off
 from ...core.geo.frame import Moment
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, warn
+from ...core.support import Array, TopoHotspotsError, warn
 from ...core.support.extent import Extent
 from ...core.time.gaps import gaps_in
 

@@ -7,11 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...core.events.events import Events
+from ...core.events import Events
 from ...core.geo.frame import Frame
 from ...core.parallel.communicator import Communicator
-from ...core.support.arrays import Array
-from ...core.support.errors import warn
+from ...core.support import Array, warn
 
 _X, _Y, _TIME, _WEIGHT, _CATEGORY, _ARRIVAL = range(WIDTH := 6)
 

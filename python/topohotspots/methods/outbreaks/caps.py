@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.geo.projection import MEAN_RADIUS
 from ...core.geo.space import chord, on_sphere
-from ...core.support.arrays import Array
+from ...core.support import Array
 
 LARGEST_CAP = 4e6
 """In metres. An outbreak is outlined on a flat map around its disc, which suits no wider one."""

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...core.support.progress import batches
 from ..significance import log_ratio
 from .scan import Scan, Windows

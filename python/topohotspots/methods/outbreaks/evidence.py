@@ -14,8 +14,7 @@ from ...core.grids.domain import Image
 from ...core.grids.footprint import filled
 from ...core.grids.series import Series
 from ...core.grids.sphere.regular import World
-from ...core.support.arrays import Array
-from ...core.support.errors import collected_warnings
+from ...core.support import Array, collected_warnings
 from ...core.support.lazy import ndimage
 from ...core.time.steps import Steps
 from ..tracking.finders import Threshold

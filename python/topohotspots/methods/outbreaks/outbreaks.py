@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.progress import counted
+from ...core.support import Array, counted
 from ..significance import NullMaxima, excess_score
 from .drift import beyond_drift
 from .joining import are_joined, is_sharper

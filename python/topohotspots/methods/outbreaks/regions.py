@@ -16,7 +16,7 @@ import numpy as np
 
 from ...core.geo.projection import Chart
 from ...core.geo.space import Azimuthal
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...core.support.lazy import ndimage, spatial
 from ..significance import excess_score
 from .scan import Scan
@@ -102,11 +102,9 @@ class Block:
     def over(cls, box: Array, widths: Array, step_count: int) -> Block:
         """With cells that suit a kernel of these widths."""
         size, (low, high) = widths / _CELLS_A_BANDWIDTH, box.copy()
-        size[0], low[0], high[0] = (
-            max(int(size[0]), 1),
-            max(int(low[0]), 0),
-            min(high[0], step_count),
-        )
+        size[0] = max(int(size[0]), 1)
+        low[0] = max(int(low[0]), 0)
+        high[0] = min(high[0], step_count)
         return cls(low, size, tuple(np.ceil((high - low) / size).astype(np.int64).tolist()))
 
     def index(self, step: Any, y: Array, x: Array) -> Array:
@@ -347,10 +345,8 @@ def _best_level(margins: Margins, core: Core, tally: _Tally, widths: Array) -> _
         labels = ndimage.label((ratio >= level) & (thickness >= 1), _TOUCHING)[0]
         votes = np.bincount(labels.ravel()[seeds], minlength=2)[1:]
         inside = labels == votes.argmax() + 1
-        count, due = (
-            tally.observed[inside & (without_one >= level)].sum(),
-            tally.expected[inside].sum(),
-        )
+        count = tally.observed[inside & (without_one >= level)].sum()
+        due = tally.expected[inside].sum()
         lasts = (np.count_nonzero(inside.any(axis=(1, 2))) - 1) * tally.block.size[0]
         if 3 * votes.max() < len(seeds) or count < due * weakest or lasts > 1.25 * scan.longest:
             continue

@@ -15,8 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, warn
+from ...core.support import Array, TopoHotspotsError, warn
 from ...core.support.graphs import connected
 from ...core.support.lazy import require, sparse
 from .optimise import InfeasibleError, Optimum, OutOfTimeError, Problem

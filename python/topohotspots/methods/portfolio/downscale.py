@@ -8,11 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.geo.polygons import Polygons
+from ...core.support import TopoHotspotsError, check_fits, counted
 from ...core.support.arrays import Array, ranges, run_starts
-from ...core.support.errors import TopoHotspotsError
 from ...core.support.lazy import spatial
-from ...core.support.memory import check_fits
-from ...core.support.progress import counted
 from ...native import thread_count
 from .parcels import Parcels
 

@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, listing, warn
+from ...core.support import Array, TopoHotspotsError, listing, warn
 from ...core.support.lazy import require, sparse
 from ...core.support.progress import silenced_stdout
 from .limits import AT_LEAST, AT_MOST, Limit, format_total
@@ -91,10 +90,8 @@ class Problem:
         if self.further is not None:
             parts.append(self.further[0].tocsc()[:, rows].tocsr())
             parts[-1].resize(parts[-1].shape[0], len(cost))
-            low, high = (
-                np.r_[low, np.full(parts[-1].shape[0], -np.inf)],
-                np.r_[high, self.further[1]],
-            )
+            low = np.r_[low, np.full(parts[-1].shape[0], -np.inf)]
+            high = np.r_[high, self.further[1]]
         least = np.r_[self.fixed[rows], np.zeros(len(cost) - count)]
         return {
             "c": cost / _unit(cost),

@@ -11,9 +11,7 @@ import numpy as np
 
 from ...core.geo.frame import Frame
 from ...core.geo.polygons import Polygons
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, listing
-from ...core.support.lazy import pd
+from ...core.support import Array, TopoHotspotsError, listing, pd
 
 AREA, LOCKED_IN, LOCKED_OUT = "area", "locked_in", "locked_out"
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 from .limits import Limit
 from .parcels import Parcels
 

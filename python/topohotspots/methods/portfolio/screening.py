@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...native import thread_count
 from .limits import Limit
 from .parcels import Parcels

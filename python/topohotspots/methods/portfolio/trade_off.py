@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.progress import counted
+from ...core.support import Array, counted
 from .limits import AT_MOST, Limit
 from .optimise import Problem, quiet_milp
 

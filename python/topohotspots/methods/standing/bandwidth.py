@@ -10,8 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.progress import counted
+from ...core.support import Array, counted
 from .hotspots import Standing
 from .peaks import Peaks
 from .surfaces import Study, Surface

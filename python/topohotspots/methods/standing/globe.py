@@ -11,7 +11,7 @@ import numpy as np
 from ...core.geo.projection import MEAN_RADIUS
 from ...core.geo.space import on_sphere
 from ...core.grids.sphere.regular import World
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...core.support.lazy import spatial
 from .lattice import MOST_POINTS_ALONG, Lattice
 
@@ -79,10 +79,8 @@ class GlobeLattice(Lattice):
             haversine = math.sin(offset * step / 2) ** 2 + np.outer(
                 north[offset:] * north[: rows - offset], around
             )
-            near, values = (
-                haversine <= math.sin(min(reach, math.pi) / 2) ** 2 + 1e-15,
-                np.zeros(haversine.shape),
-            )
+            near = haversine <= math.sin(min(reach, math.pi) / 2) ** 2 + 1e-15
+            values = np.zeros(haversine.shape)
             angle = 2 * np.arcsin(np.sqrt(np.minimum(haversine[near], 1)))
             values[near] = np.exp(-np.square(angle / (width * step)) / 2)
             # The kernel is the same to the east and the west, so its spectrum is real.
@@ -115,10 +113,8 @@ def window_on_globe(longitude: Array, latitude: Array) -> Array:
     # Shaken by a hair, so that events along one parallel have a hull too.
     places = np.vstack([places, on_sphere(longitude[:50] + 0.3, latitude[:50] * 0.995 + 0.2)])
     caps = spatial.ConvexHull(np.unique(places.round(3), axis=0), qhull_options="QJ").equations
-    radius, centres = (
-        np.arccos(np.clip(-caps[:, 3], -1, 1)),
-        on_sphere(world.longitude, world.latitude),
-    )
+    radius = np.arccos(np.clip(-caps[:, 3], -1, 1))
+    centres = on_sphere(world.longitude, world.latitude)
     large = (radius >= _LEAST_CAP) & (len(longitude) * (1 + caps[:, 3]) / 2 >= _MISSED)
     inside = np.ones((180, 360), bool)
     for cap in np.unique(caps[large].round(3), axis=0):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.geo.polygons import Polygon
 from ...core.grids.footprint import Footprint, margins
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...core.support.lazy import special
 from .peaks import Peaks, noise_threshold
 from .surfaces import Risk, Study
@@ -34,10 +34,8 @@ class Standing:
         self.ids = number[cut.ids].reshape(lattice.shape)
         self.of_event, self.counts = self.ids.ravel()[vertex], sizes[branches]
         self.peaks = lattice.domain.points(peaks.tree.maximum[branches])[:, :2]
-        self._heights, self._rim = (
-            peaks.tree.field.heights.reshape(lattice.shape),
-            cut.rim[branches],
-        )
+        self._heights = peaks.tree.field.heights.reshape(lattice.shape)
+        self._rim = cut.rim[branches]
         self._base = peaks.base[branches]
 
     def __len__(self) -> int:

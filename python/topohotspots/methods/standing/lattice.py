@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.geo.polygons import Polygons
 from ...core.grids.domain import Image
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...core.support.lazy import ndimage
 from ..density.edges import covered_share
 

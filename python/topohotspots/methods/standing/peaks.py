@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ...core.geo.frame import Frame
+from ...core.support import counted
 from ...core.support.arrays import Array, subtree_sums
-from ...core.support.progress import counted
 from ..significance import NullMaxima
 from ..topology.ordered_field import OrderedField
 from ..topology.segments import CROWNS_MORSE, Segments, segment

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.geo.polygons import Polygons
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...core.support.lazy import ndimage, spatial
 from ..significance import log_ratio
 from .globe import AROUND, GlobeLattice, window_on_globe

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...core.support.lazy import special
 from ...core.time.steps import Steps
 from ..significance import false_discovery_rates, log_ratio
@@ -116,11 +116,9 @@ def hotspot_trends(hotspot: Array, steps: Steps, background: Array, alpha: float
     )
     edges = np.r_[steps.times, steps.times[-1] + steps.width][first]
     used = table.sum(axis=0) > 0
-    counts, totals, middle = (
-        table[1:, used],
-        table.sum(axis=0)[used],
-        (first[1:] + first[:-1])[used] / 2,
-    )
+    counts = table[1:, used]
+    totals = table.sum(axis=0)[used]
+    middle = (first[1:] + first[:-1])[used] / 2
     if used.sum() < LEAST_PERIODS or not count:
         return Trends(
             np.full(count, "", object), np.full(count, np.nan), edges, table[1:], table.sum(axis=0)

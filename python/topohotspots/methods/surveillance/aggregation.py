@@ -7,9 +7,9 @@ from itertools import takewhile
 
 import numpy as np
 
-from ...core.events.events import Events
+from ...core.events import Events
 from ...core.geo.polygons import Polygons
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...core.support.graphs import connected
 from ...core.support.lazy import pd, spatial
 from .cells import first_at_each_place, smallest_cells

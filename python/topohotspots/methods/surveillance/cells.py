@@ -6,8 +6,7 @@ import math
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.lazy import pd
+from ...core.support import Array, pd
 
 _MOST_LOST = 0.1
 """Of a cell's events. A half that is too small is given up, so that the other can go on."""

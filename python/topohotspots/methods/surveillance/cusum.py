@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError
+from ...core.support import Array, TopoHotspotsError
 from .groups import Counts
 
 

@@ -7,13 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.events.events import Events
+from ...core.events import Events
 from ...core.events.outliers import in_period
 from ...core.geo.polygons import Polygons
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError
+from ...core.support import Array, TopoHotspotsError, check_fits
 from ...core.support.extent import extent_of
-from ...core.support.memory import check_fits
 from ...core.time.dates import step_start, whole_steps
 from ...core.time.gaps import gaps_in, warn_of_gaps
 from ...core.time.steps import at_least, natural_spacing
@@ -79,10 +77,8 @@ def count_steps(
         whole = min(int(whole_steps(start, end, step)), len(times))
     else:
         whole = len(times) - int(spacing != natural and end - times[-1] < step - 2.5)
-    cells, shape = (
-        (groups.of_event[counted] + 1) * np.int64(len(times)) + index,
-        (len(groups) + 1, len(times)),
-    )
+    cells = (groups.of_event[counted] + 1) * np.int64(len(times)) + index
+    shape = (len(groups) + 1, len(times))
     weight = None if events.weight is None else events.weight[counted]
     values = np.bincount(cells, weight, shape[0] * shape[1]).reshape(shape)[1:]
     of_event = np.full(len(events), -1)

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.events.events import Events
+from ...core.events import Events
 from ...core.geo.projection import MEAN_RADIUS
 from ...core.geo.space import chord, on_sphere
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...core.support.lazy import pd, spatial
 from ...core.support.progress import batches
 from ...native import available

@@ -8,7 +8,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 
 _ALPHA, _LEAST_EVENTS = 0.05, 3
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from ...core.support import counted
 from ...core.support.arrays import Array, run_starts
 from ...core.support.lazy import sparse, spatial
-from ...core.support.progress import counted
 from .curves import curve_keys
 from .hierarchy import ROOT, Hierarchy, Level
 from .orders import (

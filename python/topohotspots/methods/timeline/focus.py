@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 from .arrangement import Arrangement
 
 MOST_IN_DETAIL = 24
@@ -28,10 +28,8 @@ class Focus:
 def peak_of(arranged: Arrangement, among: Array | None, steps: slice | None) -> tuple[int, int]:
     """The position and the step of the highest value."""
     rows = np.arange(len(arranged.rows)) if among is None else among
-    entries, first = (
-        arranged.values[rows][:, steps or slice(None)].tocoo(),
-        steps.start if steps else 0,
-    )
+    entries = arranged.values[rows][:, steps or slice(None)].tocoo()
+    first = steps.start if steps else 0
     if not entries.nnz:
         return int(rows[0]), first
     at = entries.data.argmax()

@@ -12,8 +12,7 @@ import numpy as np
 
 from ...core.events.locations import Locations
 from ...core.events.places import PlaceNames, Places
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, listing
+from ...core.support import Array, TopoHotspotsError, listing
 from ...core.support.lazy import require, sparse
 
 COLUMNS, GRID, CLUSTERS, FLAT = KINDS = ("Columns", "Grid", "Clusters", "Flat")

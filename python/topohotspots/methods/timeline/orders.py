@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...core.events.locations import Locations
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError
+from ...core.support import Array, TopoHotspotsError, check_fits
 from ...core.support.lazy import require, sparse, spatial
-from ...core.support.memory import check_fits
 from .curves import curve_keys
 from .quality import BEST_FIT, OrderScorer
 from .warping import warping_distances

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.events.locations import Locations
-from ...core.support.arrays import Array
+from ...core.support import Array
 from ...core.support.lazy import spatial
 
 SAMPLE = 400

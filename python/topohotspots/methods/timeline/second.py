@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.events.places import Places
-from ...core.support.errors import TopoHotspotsError, listing, warn
+from ...core.support import TopoHotspotsError, listing, warn
 from ...core.support.lazy import sparse
 from .arrangement import Arrangement
 from .hierarchy import Hierarchy

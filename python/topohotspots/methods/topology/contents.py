@@ -8,8 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.parallel.communicator import SERIAL, Communicator
-from ...core.support.arrays import Array
-from ...core.support.memory import check_fits
+from ...core.support import Array, check_fits
 
 
 @dataclass(frozen=True, eq=False)

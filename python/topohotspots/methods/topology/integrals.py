@@ -8,9 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ...core.support import TopoHotspotsError, check_fits, warn
 from ...core.support.arrays import Array, follow, ranges, value_range
-from ...core.support.errors import TopoHotspotsError, warn
-from ...core.support.memory import check_fits
 from ...native import available
 from ...native import topology as kernels
 from .ordered_field import OrderedField

@@ -14,8 +14,8 @@ from ...core.grids.domain import Domain, Grid
 from ...core.grids.fills import warn_of_fill
 from ...core.grids.seams import UPRIGHT, Flips, smoothest_flips
 from ...core.parallel.communicator import SERIAL, Communicator
+from ...core.support import TopoHotspotsError
 from ...core.support.arrays import Array, value_range
-from ...core.support.errors import TopoHotspotsError
 from ...native.library import MOST_VERTICES
 
 

@@ -7,8 +7,8 @@ from functools import cache
 
 import numpy as np
 
+from ...core.support import TopoHotspotsError
 from ...core.support.arrays import Array, best_of_each, follow
-from ...core.support.errors import TopoHotspotsError
 from .ordered_field import OrderedField
 from .sweep import Neighbours, pair_up, steepest_ascent
 from .tree import TTK, MergeTree, build_tree, by_persistence

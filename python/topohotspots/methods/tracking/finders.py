@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...core.grids.series import Series
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError
+from ...core.support import Array, TopoHotspotsError
 from ..topology.ordered_field import OrderedField
 from ..topology.segments import segment
 from ..topology.tree import Simplified, build_tree

@@ -9,9 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from ...core.grids.series import Series
+from ...core.support import TopoHotspotsError, counted
 from ...core.support.arrays import Array, round_step
-from ...core.support.errors import TopoHotspotsError
-from ...core.support.progress import counted
 from .finders import signed
 from .labelling import parts_at
 from .tracking import check_finite

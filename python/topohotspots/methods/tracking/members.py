@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.events.events import Events
+from ...core.events import Events
+from ...core.support import TopoHotspotsError
 from ...core.support.arrays import Array, run_starts
-from ...core.support.errors import TopoHotspotsError
 from .tracking import Tracking
 
 

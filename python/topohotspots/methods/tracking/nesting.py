@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...core.support.arrays import Array
+from ...core.support import Array
 from .graph import BY_NODE, ReebGraph
 from .tables import Table, features_table
 from .tracking import Tracking

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ...core.grids.series import Series, SharedSteps
-from ...core.support.arrays import Array
+from ...core.support import Array
 
 _BITS = 16
 

@@ -7,8 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...core.grids.domain import Domain
-from ...core.support.arrays import Array
-from ...core.support.errors import warn
+from ...core.support import Array, warn
 from .graph import ReebGraph
 from .labelling import NO_NODES, Nodes, inherit, label_steps
 

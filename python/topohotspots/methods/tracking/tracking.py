@@ -13,8 +13,7 @@ from ...core.geo.polygons import Polygon
 from ...core.grids.fills import looks_like_fill, warn_of_fill
 from ...core.grids.footprint import Footprint
 from ...core.grids.series import Series, SharedSteps
-from ...core.support.arrays import Array
-from ...core.support.errors import TopoHotspotsError, warn
+from ...core.support import Array, TopoHotspotsError, warn
 from .finders import AtLevels, Finder, Threshold, level_runs, signed
 from .graph import ReebGraph
 from .labelling import Nodes, label_steps, measure, overlaps, paint_steps
@@ -187,12 +186,10 @@ def track(
     finder = AtLevels(series, threshold.sign, threshold.levels(series))
     if weighed or max_gap or series.domain.space.wraps:
         return follow(finder, threshold, max_gap)
-    domain, levels, sign, watch = (
-        series.domain,
-        threshold.sign * finder.levels,
-        threshold.sign,
-        _Watch(finder),
-    )
+    domain = series.domain
+    levels = threshold.sign * finder.levels
+    sign = threshold.sign
+    watch = _Watch(finder)
     tracker, labels = Tracker(domain), np.zeros(len(domain), np.int32)
     if isinstance(series, SharedSteps) and series.before is not None:
         label_steps(domain, signed(series.before[None], sign), levels[series.first - 1], labels)
@@ -221,10 +218,8 @@ def follow(finder: Finder, threshold: Threshold | None = None, max_gap: int = 0)
         pairs += [overlaps(members, recent, labels, starts, lag) for lag in range(1, max_gap + 2)]
         measured.append(nodes)
         recent = np.concatenate([recent, labels[-max_gap - 1 :]])[-max_gap - 1 :]
-    nodes, (edges, shared) = (
-        Nodes(*map(np.concatenate, zip(*measured))),
-        map(np.concatenate, zip(*pairs)),
-    )
+    nodes = Nodes(*map(np.concatenate, zip(*measured)))
+    (edges, shared) = map(np.concatenate, zip(*pairs))
     step = np.repeat(np.arange(len(counts)), counts)
     graph = ReebGraph(
         series.times, step, np.zeros(len(step), np.int32), edges=edges, **nodes._asdict()

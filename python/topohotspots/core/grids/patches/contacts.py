@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...parallel.communicator import Communicator
-from ...support.arrays import Array
+from ...support import Array
 from ...support.lazy import spatial
 
 SAME_PLACE = 1e-10

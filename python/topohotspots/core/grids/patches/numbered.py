@@ -8,7 +8,7 @@ import numpy as np
 
 from ...parallel.communicator import Communicator
 from ...parallel.directory import Post
-from ...support.arrays import Array
+from ...support import Array
 from ...support.lazy import spatial
 from ..domain import Domain, Image
 from .numbers import BoxNumbers, Numbers

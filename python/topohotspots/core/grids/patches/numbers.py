@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...parallel.directory import find_sorted
-from ...support.arrays import Array
+from ...support import Array
 from ..seams import UPRIGHT, edge_steps
 
 

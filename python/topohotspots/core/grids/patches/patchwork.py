@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...parallel.communicator import Communicator
-from ...support.arrays import Array
+from ...support import Array
 from ..domain import Domain, Image
 
 

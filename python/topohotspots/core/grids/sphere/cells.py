@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...geo.projection import EARTH_RADIUS
-from ...support.arrays import Array
-from ...support.errors import TopoHotspotsError
+from ...support import Array, TopoHotspotsError
 
 FLAT = np.array([[0.0, 1.0]])
 """The ``layers`` of a surface."""

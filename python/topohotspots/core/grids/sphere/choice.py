@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...geo.space import in_degrees, on_sphere
-from ...support.arrays import Array
+from ...support import Array
 from .cells import check_degrees, ends_of
 from .curvilinear import CurvilinearGrid
 from .domains import SphereGrid

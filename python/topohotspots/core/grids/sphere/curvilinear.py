@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...geo.space import in_degrees
-from ...support.arrays import Array
+from ...support import Array
 from .cells import corners_of, middles_of, polygon_areas
 from .domains import SphereGrid
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...geo.space import Sphere, in_degrees, on_sphere
-from ...support.arrays import Array
+from ...support import Array
 from ...support.lazy import spatial
 from ..domain import Domain, Grid, Mesh
 from ..seams import Seams
@@ -78,10 +78,8 @@ class SphereGrid(Grid, _OnSphere):
         """``layers`` has z and the thickness of each. ``copies`` is None for a grid that does not
         close, and else how many columns repeat others."""
         check_degrees(longitude, latitude)
-        self.shape, self.dimension = (
-            (len(layers), len(areas), areas.shape[1]),
-            2 + (len(layers) > 1),
-        )
+        self.shape = (len(layers), len(areas), areas.shape[1])
+        self.dimension = 2 + (len(layers) > 1)
         self.longitude, self.latitude = np.broadcast_arrays(longitude, latitude)
         self.areas, self._layers, self._copies = areas, layers, copies
         self.space = Sphere()

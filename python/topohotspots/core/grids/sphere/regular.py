@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...geo.space import Sphere
-from ...support.arrays import Array
-from ...support.errors import TopoHotspotsError
+from ...support import Array, TopoHotspotsError
 from .cells import FLAT, band_areas, edges_of, ends_of, no_degrees
 from .domains import SphereGrid
 
@@ -72,10 +71,8 @@ class RegularGrid(SphereGrid):
             )
 
         west = self._x.min()
-        column, row = (
-            cell(self._x, (longitude - west + 1e-9) % 360 + west - 1e-9),
-            cell(self._y, latitude),
-        )
+        column = cell(self._x, (longitude - west + 1e-9) % 360 + west - 1e-9)
+        row = cell(self._y, latitude)
         return np.where((column < 0) | (row < 0), -1, row * self.shape[2] + column)
 
     def in_degrees(self) -> tuple[Array, Array, Array]:

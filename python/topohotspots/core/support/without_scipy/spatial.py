@@ -18,11 +18,9 @@ class cKDTree:
 
     def __init__(self, points: Array, **_tuning: Any) -> None:
         points = np.asarray(points, float)
-        self.n, self.mins, self.maxes = (
-            len(points),
-            points.min(axis=0, initial=np.inf),
-            points.max(axis=0, initial=-np.inf),
-        )
+        self.n = len(points)
+        self.mins = points.min(axis=0, initial=np.inf)
+        self.maxes = points.max(axis=0, initial=-np.inf)
         self._order, self._boxes = np.arange(self.n), []
         for level in range(max(self.n // _LEAF, self.n > 0).bit_length()):
             starts = self._start(level, np.arange(2**level + 1))
@@ -105,11 +103,9 @@ class cKDTree:
                 places, np.full(len(places), np.nextafter(reach**2, np.inf))
             )
             parts.append(pairs := np.empty(len(asker), parts[0].dtype))
-            pairs["i"], pairs["j"], pairs["v"] = (
-                self._order[part][asker],
-                other._order[rows],
-                np.sqrt(squares),
-            )
+            pairs["i"] = self._order[part][asker]
+            pairs["j"] = other._order[rows]
+            pairs["v"] = np.sqrt(squares)
         return np.concatenate(parts)
 
     def query_pairs(self, reach: float, output_type: str) -> Array:
@@ -146,10 +142,8 @@ class ConvexHull:
                 moved = (points[outside] @ planes[seen, :-1].T + planes[seen, -1] > slack).any(
                     axis=1
                 )
-                faces, planes = (
-                    np.vstack([faces[~seen], fresh]),
-                    np.vstack([planes[~seen], self._planes(fresh)]),
-                )
+                faces = np.vstack([faces[~seen], fresh])
+                planes = np.vstack([planes[~seen], self._planes(fresh)])
                 # It is then above a new face, or above none.
                 new = planes[-len(fresh) :]
                 heights[moved] = (points[outside[moved]] @ new[:, :-1].T + new[:, -1]).max(axis=1)

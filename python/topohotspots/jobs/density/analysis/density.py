@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.events.wide import on_the_sphere, spans_globe, warn_if_wide
 from ....core.geo.polygons import Polygons
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
+from ....core.support import Array, TopoHotspotsError
 from ....core.time.steps import natural_spacing
 from ....io.events.choice import NONE, ColumnChoice
 from ....io.inputs import EventSource

@@ -12,8 +12,7 @@ import numpy as np
 from ....core.geo.frame import Frame, Moment
 from ....core.grids.footprint import Footprint
 from ....core.grids.series import Series
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
+from ....core.support import Array, TopoHotspotsError
 from ....drawing.classes import class_of
 from ....drawing.shapes import Picture
 from ....io.inputs import FieldSteps, Wanted, plain_name
@@ -110,10 +109,8 @@ class LayeredMapAnalysis(Illustrated[LayeredMapSettings]):
 
     def _limits(self) -> tuple[float, float]:
         try:
-            low, high = (
-                float(self.settings.minimum_value or -np.inf),
-                float(self.settings.maximum_value or np.inf),
-            )
+            low = float(self.settings.minimum_value or -np.inf)
+            high = float(self.settings.maximum_value or np.inf)
         except ValueError:
             low = high = np.nan
         if not low <= high:

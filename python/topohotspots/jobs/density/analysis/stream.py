@@ -12,7 +12,7 @@ import numpy as np
 from ....core.geo.frame import Frame
 from ....core.geo.projection import Projection
 from ....core.parallel.communicator import Communicator
-from ....core.support.errors import TopoHotspotsError
+from ....core.support import TopoHotspotsError
 from ....io.checkpoints import Archive, warn_not_saved, write_archive
 from ....methods.density.estimate import Estimate
 from ....methods.density.ordered import Ordered
@@ -57,11 +57,9 @@ class DensityStream:
         """The slices up to the last step's time, for when no more events will come."""
         if not self._steps:
             return
-        window, settings, end = (
-            replace(self.window),
-            job.values_for(DensityRequest),
-            self._steps[-1],
-        )
+        window = replace(self.window)
+        settings = job.values_for(DensityRequest)
+        end = self._steps[-1]
         clock = plan_step(window.frame, settings, end).clock
         lag = end - float(clock.times[0]) if clock else 0.0
         spacing = end - self._steps[0] or lag

@@ -8,9 +8,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.geo.frame import Amount, Moment
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....datasets.file_series import write_series
 from ....datasets.rasters import write_array
 from ....datasets.series import VtkSteps

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.geo.frame import Moment
 from ....drawing.report.content import Report
 from ....io.files import PathLike

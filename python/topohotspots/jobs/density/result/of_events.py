@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from ....core.geo.frame import Amount, Moment
-from ....core.support.errors import TopoHotspotsError
+from ....core.support import TopoHotspotsError
 from ....io.events.choice import ColumnChoice
 from ....io.files import PathLike
 from ....io.inputs import EventTable

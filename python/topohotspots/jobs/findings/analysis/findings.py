@@ -10,7 +10,7 @@ import numpy as np
 
 from ....core.geo.frame import Frame, format_number
 from ....core.geo.polygons import Polygon
-from ....core.support.errors import listing, warn
+from ....core.support import listing, warn
 from ....core.time import dates
 from ....drawing.shapes import Picture
 from ....drawing.words import at_place, counted_as, format_excess, format_period, format_share
@@ -101,20 +101,16 @@ class FindingsAnalysis(EventAnalysis[FindingsSettings]):
     @step
     def _view(self) -> tuple[slice, slice]:
         """The rows and columns of the grid that the maps show: most events, and all findings."""
-        lattice, places = (
-            self.hotspots.standing.lattice,
-            np.column_stack([self.sample.study.x, self.sample.study.y]),
-        )
+        lattice = self.hotspots.standing.lattice
+        places = np.column_stack([self.sample.study.x, self.sample.study.y])
         (west, south, width, height), _ = area_around(places, self.frame, trim=True)  # type: ignore[misc]
         corners: list[Any] = [[[west, south], [west + width, south + height]]]
         corners += [self.sample.boundary.bounds] if self.sample.boundary else []
         for outlines in (self.hotspots.standing.polygons, self.search.outbreak_polygons):
             corners += [part[0] for parts in outlines.values() for part in parts]
         index = (np.concatenate(corners) - lattice.origin) / lattice.cell
-        low, high = (
-            np.maximum(index.min(axis=0) - 2, 0).astype(np.int64),
-            index.max(axis=0).astype(np.int64) + 4,
-        )
+        low = np.maximum(index.min(axis=0) - 2, 0).astype(np.int64)
+        high = index.max(axis=0).astype(np.int64) + 4
         return slice(low[1], high[1]), slice(low[0], high[0])
 
     @step
@@ -158,11 +154,9 @@ class FindingsAnalysis(EventAnalysis[FindingsSettings]):
         return {id_: parts for id_, parts in outlines.items() if id_ not in withheld}
 
     def picture(self, name: str, step: int) -> Picture:
-        hotspots, outbreaks, listed = (
-            self.hotspots_table,
-            self.outbreaks_table,
-            self.search.outbreaks.listed,
-        )
+        hotspots = self.hotspots_table
+        outbreaks = self.outbreaks_table
+        listed = self.search.outbreaks.listed
         chosen, marked = self.highlighted, self.marked_outbreaks
         if name == "map":
             return maps.hotspot_map(

@@ -12,8 +12,7 @@ import numpy as np
 from ....core.geo.polygons import Polygon, Polygons
 from ....core.geo.rings import onto_sphere
 from ....core.parallel.communicator import Communicator, alone
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError, warn
+from ....core.support import Array, TopoHotspotsError, warn
 from ....methods.outbreaks.evidence import EvidenceField, outline_of
 from ....methods.outbreaks.outbreaks import Outbreak, Outbreaks, find_outbreaks
 from ....methods.outbreaks.regions import Margins
@@ -154,10 +153,8 @@ class OutbreakSearch(EventPart[FindingsSettings]):
 
     def _when_and_where(self, outbreak: Outbreak) -> list[float]:
         assert self.events.time is not None and self.sample.steps is not None  # noqa: PT018
-        time, (peak, y, x) = (
-            self.events.time[self.sample.rows[outbreak.events]],
-            outbreak.regions[0].seen_from(None, outbreak.regions[0].peak[None])[0],
-        )
+        time = self.events.time[self.sample.rows[outbreak.events]]
+        (peak, y, x) = outbreak.regions[0].seen_from(None, outbreak.regions[0].peak[None])[0]
         busiest = np.interp(peak, np.arange(len(self.sample.steps)), self.sample.steps.times)
         return [time.min(), time.max(), time[np.abs(time - busiest).argmin()], y, x]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.support.errors import TopoHotspotsError
+from ....core.support import TopoHotspotsError
 from ....drawing.shapes import HOTSPOT_ID
 from ....methods.density.estimate import CATEGORY_PREFIX, DENSITY
 from ....methods.standing.bandwidth import BandwidthCurve, choose_bandwidth
@@ -34,10 +34,8 @@ class HotspotSearch(EventPart[FindingsSettings]):
 
     @value_step
     def bandwidth(self) -> float:
-        given, finest = (
-            self.settings.spatial_bandwidth,
-            self.sample.study.extent / MOST_POINTS_ALONG,
-        )
+        given = self.settings.spatial_bandwidth
+        finest = self.sample.study.extent / MOST_POINTS_ALONG
         chosen = self.curve.best if given is None else self.frame.length(given, "spatial bandwidth")
         if (chosen := chosen * self.settings.smoothing) < finest:
             small, least = map(self.frame.format_length, (chosen, finest))

@@ -7,15 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.events.wide import on_the_sphere, spans_globe, warn_if_wide
 from ....core.geo.frame import Frame
 from ....core.geo.polygons import Polygons
 from ....core.parallel.communicator import SERIAL
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError, listing, warn
+from ....core.support import Array, TopoHotspotsError, check_fits, listing, warn
 from ....core.support.lazy import spatial
-from ....core.support.memory import check_fits
 from ....core.time.gaps import gaps_in, warn_of_gaps
 from ....core.time.steps import Steps
 from ....io.events.selection import Selection

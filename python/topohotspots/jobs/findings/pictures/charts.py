@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ....core.geo.frame import Frame
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....core.time.steps import Steps
 from ....drawing import text
 from ....drawing.axes import Plot, Scale, Sheet, number_ticks, padded, time_ticks, time_title

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ....core.geo.polygons import Polygon
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....core.support.graphs import connected
 from ....drawing.captions import spread_out
 from ....drawing.ground import Ground

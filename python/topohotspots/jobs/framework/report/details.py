@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.geo.frame import Frame
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....core.time import dates
 from ....drawing.report.content import Json, ReportTable
 from ....methods.tracking.graph import KINDS, ReebGraph
@@ -70,10 +70,8 @@ class Details:
         charts = [self._compared(title, *kind, rows) for title, kind in self._kinds.items()]
         if (time := self.events.time) is not None and len(self._moments) > 1 and len(rows):
             edges = self.edges(len(rows))
-            seen, ends = (
-                np.histogram(time[rows], edges)[0],
-                np.r_[edges[:-1], np.nextafter(edges[-1], np.inf)],
-            )
+            seen = np.histogram(time[rows], edges)[0]
+            ends = np.r_[edges[:-1], np.nextafter(edges[-1], np.inf)]
             everywhere = np.diff(np.searchsorted(self._in_order, ends))
             charts.insert(0, self.over_time(edges, seen, everywhere * len(rows) / len(time)))
         return charts

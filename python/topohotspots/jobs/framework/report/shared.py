@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.geo.frame import Frame, format_number
 from ....core.geo.readout import Readout
 from ....core.support.arrays import Array, best_of_each

@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....core.geo.frame import Frame
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError, listing, warn
+from ....core.support import Array, TopoHotspotsError, listing, warn
 from ....io.inputs import ArrayName, Field, plain_name
 from ....methods.portfolio.downscale import ParcelPatches, zonal
 from ....methods.portfolio.parcels import Parcels

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....core.parallel.communicator import SERIAL
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError, listing, warn
+from ....core.support import Array, TopoHotspotsError, listing, warn
 from ....io.events.selection import Selection
 from ....methods.portfolio.limits import AT_MOST, Limit, parse_limits
 from ....methods.portfolio.optimise import Problem

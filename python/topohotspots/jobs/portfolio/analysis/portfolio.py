@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from ....core.geo.frame import Frame
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError, listing, warn
+from ....core.support import Array, TopoHotspotsError, listing, warn
 from ....drawing.shapes import Picture
 from ....methods.portfolio import trade_off
 from ....methods.portfolio.connected import piece_count, solve_connected
@@ -72,11 +71,9 @@ class PortfolioAnalysis(Illustrated[PortfolioSettings]):
 
     @step
     def plan(self) -> Plan:
-        screened, optimum, (fixed, barred) = (
-            self.planning.screened,
-            self._optimum,
-            self.planning.locks,
-        )
+        screened = self.planning.screened
+        optimum = self._optimum
+        (fixed, barred) = self.planning.locks
         if self.settings.start_from and self.settings.import_plan:
             raise TopoHotspotsError(
                 "A plan starts from a saved portfolio or from an import. Clear one."
@@ -89,10 +86,8 @@ class PortfolioAnalysis(Illustrated[PortfolioSettings]):
         if self.settings.import_plan:
             self.read(Path(self.settings.import_plan).expanduser())
             start = read_choice(self.settings.import_plan, self.parcels)
-        added, removed = (
-            self.planning.mask_of(self.settings.added, "Added"),
-            self.planning.mask_of(self.settings.removed, "Removed"),
-        )
+        added = self.planning.mask_of(self.settings.added, "Added")
+        removed = self.planning.mask_of(self.settings.removed, "Removed")
         chosen = (start | added) & ~removed
         if (against := (fixed & ~chosen) | (barred & chosen)).any():
             warn(

@@ -6,8 +6,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
+from ....core.support import Array, TopoHotspotsError
 from ....io.events.choice import NONE
 from ....io.tables.opening import open_tables
 from ....io.tables.table import FileFormat, Table

@@ -8,9 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ....core.geo.frame import Frame
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
-from ....core.support.lazy import require
+from ....core.support import Array, TopoHotspotsError, require
 from ....io.features import read_features
 from ....io.rasters import read_raster
 from ....methods.portfolio.downscale import ParcelPatches, distances, zonal

@@ -10,10 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ....core.geo.frame import Frame
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError, listing, warn
-from ....core.support.lazy import pd
-from ....core.support.memory import check_fits
+from ....core.support import Array, TopoHotspotsError, check_fits, listing, pd, warn
 from ....io.values.text import as_text, clean, simplify
 from ....methods.portfolio.parcels import LOCKED_IN, LOCKED_OUT, Borders, Parcels, check_ids
 from .columns import open_plain, to_ids, to_numbers
@@ -78,11 +75,9 @@ def _targets(
     features: dict[str, Array], totals: Array, blocks: dict[str, Array] | None
 ) -> tuple[Array, Array]:
     """Each feature's target and penalty factor. Its block gives only what it lacks itself."""
-    target, factor, kind = (
-        _numbers(features, "target"),
-        _numbers(features, "spf"),
-        _numbers(features, "type", 0),
-    )
+    target = _numbers(features, "target")
+    factor = _numbers(features, "spf")
+    kind = _numbers(features, "type", 0)
     rules = (_numbers(blocks, name) for name in ("type", "prop", "target", "spf")) if blocks else ()
     for block, share, amount, spf in zip(*rules):
         target = np.where((kind == block) & (target < 0) & (share > 0), share * totals, target)

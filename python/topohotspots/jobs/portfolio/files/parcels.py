@@ -14,8 +14,7 @@ import numpy as np
 from ....core.geo.frame import Frame
 from ....core.geo.polygons import Polygons
 from ....core.geo.projection import Projection
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError, warn
+from ....core.support import Array, TopoHotspotsError, warn
 from ....io.crs import to_degrees
 from ....io.events.choice import ColumnChoice
 from ....io.events.place_columns import names_a_place, place_columns

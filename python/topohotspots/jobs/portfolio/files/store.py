@@ -14,8 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
+from ....core.support import Array, TopoHotspotsError
 from ....io.files import PathLike, existing_file, locked, write_json
 from ....io.tables.encoding import to_utf8
 from ....io.tables.geojson import load_json

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ....core.geo.frame import format_number
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing import text
 from ....drawing.axes import Plot, Sheet, number_ticks
 from ....drawing.legend import stroke, swatch

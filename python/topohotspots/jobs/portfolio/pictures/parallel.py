@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from ....core.geo.frame import format_number
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing import text
 from ....drawing.axes import Scale, Sheet
 from ....drawing.gestures import RANGE, Gesture

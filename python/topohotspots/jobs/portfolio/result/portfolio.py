@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ....core.support.lazy import pd
+from ....core.support import pd
 from ....datasets.files import write_dataset
 from ....drawing.report.content import Report
 from ....io.files import PathLike, write_json

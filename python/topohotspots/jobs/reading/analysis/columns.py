@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.events.wide import warn_if_wide
 from ....core.geo.frame import Frame
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....io.events.choice import ColumnChoice
 from ....io.inputs import EventSource
 from ...framework.illustrated import Illustrated

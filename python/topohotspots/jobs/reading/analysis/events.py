@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, TypeVar
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.events.simulate import simulate_outbreak
 from ....core.parallel.communicator import SERIAL, Communicator
 from ....io.events.choice import ColumnChoice

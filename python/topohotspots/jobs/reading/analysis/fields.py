@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....core.grids.series import Series, step_at
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
+from ....core.support import Array, TopoHotspotsError
 from ....core.time import calendars
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.geo.frame import Moment
 from ....datasets.events import events_to_polydata
 from ....io.files import PathLike

@@ -10,8 +10,7 @@ import numpy as np
 
 from ....core.geo.frame import Frame, Moment
 from ....core.grids.series import BorrowedSeries
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError, warn
+from ....core.support import Array, TopoHotspotsError, warn
 from ....core.time import calendars
 from ....datasets.arrays import is_a, shallow_copy
 from ....datasets.blocks import is_composite

@@ -11,7 +11,7 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....datasets.arrays import is_a, shallow_copy
 from ....datasets.contents import Contents
 from ....datasets.events import VtkEvents, events_to_polydata

@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.geo.frame import METRES
 from ....core.geo.polygons import Polygons
+from ....core.support import TopoHotspotsError, counted, listing, warn
 from ....core.support.arrays import Array, round_step
-from ....core.support.errors import TopoHotspotsError, listing, warn
-from ....core.support.progress import counted
 from ....core.time.steps import step_for
 from ....drawing.shapes import Picture, circle
 from ....io.events.selection import Selection
@@ -128,11 +127,9 @@ class AggregationAnalysis(EventAnalysis[AggregationSettings]):
         return people
 
     def _aggregate(self, rows: Array | slice) -> Aggregated:
-        events, method, least = (
-            self.events.take(rows),
-            self.method_in_use,
-            self.settings.withhold_under,
-        )
+        events = self.events.take(rows)
+        method = self.method_in_use
+        least = self.settings.withhold_under
         cases = None if self._is_case is None else self._is_case[rows]
         if method == REGIONS:
             groups = replace(
@@ -258,10 +255,8 @@ class AggregationAnalysis(EventAnalysis[AggregationSettings]):
     def picture(self, name: str, step: int) -> Picture:
         what, when = ", ".join(self.settings.cases or ()), self.periods.period(step)
         if not self.aggregated:
-            events, look = (
-                self._cases_at(step),
-                (self._link_length, self.settings.opacity, what, when),
-            )
+            events = self._cases_at(step)
+            look = (self._link_length, self.settings.opacity, what, when)
             return rates.circles(self.base_map, np.column_stack([events.x, events.y]), *look)
         about = rates.RateCaption(
             what, self._per, self.settings.withhold_under, self._link_length, when

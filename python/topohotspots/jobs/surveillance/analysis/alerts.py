@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing.shapes import Picture
 from ....methods.surveillance.cusum import Watch, watch
 from ....methods.surveillance.groups import Counts

@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.geo.polygons import Polygons
 from ....core.grids.footprint import Footprint
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError, warn
+from ....core.support import Array, TopoHotspotsError, warn
 from ....drawing.shapes import HOTSPOT_ID
 from ....io.events.choice import ColumnChoice
 from ....io.features import Features, read_features
@@ -86,10 +85,8 @@ class Grouping(EventPart[GroupSettings]):
     def drawn(self) -> Groups | None:
         if self.settings.drawn_area is None:
             return None
-        events, (x, y) = (
-            self.events,
-            np.reshape(Corners.numbers(self.settings.drawn_area), (-1, 2)).T,
-        )
+        events = self.events
+        (x, y) = np.reshape(Corners.numbers(self.settings.drawn_area), (-1, 2)).T
         if projection := events.frame.projection:
             if (np.abs(y) > 90).any():
                 raise TopoHotspotsError(
@@ -141,10 +138,8 @@ def _numbered(ids: Array, outlines: dict[int, Any] | None) -> Groups:
 
 def _hotspot_groups(events: Events, field: Field) -> Groups:
     name, frame = field.find((HOTSPOT_ID, None)), field.frame()
-    domain, ids = (
-        field.domain(name.on_cells),
-        np.nan_to_num(field.values(name), nan=-1).astype(np.int64),
-    )
+    domain = field.domain(name.on_cells)
+    ids = np.nan_to_num(field.values(name), nan=-1).astype(np.int64)
     x, y = events.frame.carried_to(frame, events.x, events.y)
     time = events.time if field.metadata("ZAxis") == TIME else None
     z = np.full(len(x), domain.bounds[0, 2]) if time is None else time

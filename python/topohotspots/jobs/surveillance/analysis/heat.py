@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.geo.frame import format_number
 from ....core.grids.footprint import filled
-from ....core.support.errors import collected_warnings
+from ....core.support import collected_warnings
 from ....drawing.classes import LIGHT_WARM, Ramp, class_colors
 from ....drawing.legend import Entry, swatch
 from ....drawing.maps import Map

@@ -7,9 +7,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from ....core.events.events import Events
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
+from ....core.events import Events
+from ....core.support import Array, TopoHotspotsError
 from ....methods.surveillance.groups import EMPTY, Counts, Groups, count_steps
 from ...framework.steps import step
 from ...reading.analysis.columns import EventPart

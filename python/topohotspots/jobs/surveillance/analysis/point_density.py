@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError, warn
+from ....core.support import Array, TopoHotspotsError, warn
 from ....drawing.classes import BY_HAND, EQUAL_COUNT, class_breaks
 from ....drawing.shapes import Picture
 from ....methods.surveillance.groups import ALL_EVENTS, Counts, Groups

@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.geo.frame import format_number
 from ....core.geo.polygons import Polygons
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing import text
 from ....drawing.axes import Plot, Scale, Sheet, cursor, number_ticks, time_ticks, time_title
 from ....drawing.captions import names_within
@@ -135,10 +135,8 @@ class AlertPictures:
     ) -> tuple[Picture, list[Area]]:
         """With no event and no time on it, for `marks` to go over; and its regions."""
         base, page, notes = self._base, self._regions, self._base.notes()
-        colors, (drawn, drawn_keys) = (
-            np.tile(_COLORS[1], (len(self._groups), 1)),
-            drawn_outline(base, self._drawn),
-        )
+        colors = np.tile(_COLORS[1], (len(self._groups), 1))
+        (drawn, drawn_keys) = drawn_outline(base, self._drawn)
         regions = fills(page, colors, {}) if page else []
         lines = (
             [*borders(base, page, OUTLINE, ()), *names_within(page, self._groups.names, colors)]
@@ -168,11 +166,9 @@ class AlertPictures:
         if list(self._groups.names) == [ALL_EVENTS]:
             return self._frame_of(state[0])
         for row, id_ in enumerate(ids.tolist() if page else ids[:12].tolist()):
-            color, tags, y = (
-                _COLORS[state[id_]],
-                {GROUP_ID: id_},
-                self._base.plot.box.top - 16 - 20 * row,
-            )
+            color = _COLORS[state[id_]]
+            tags = {GROUP_ID: id_}
+            y = self._base.plot.box.top - 16 - 20 * row
             if page:
                 marks += [
                     Area(page.rings(id_), color, tags),

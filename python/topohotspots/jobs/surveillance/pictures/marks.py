@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....core.geo.polygons import Polygons
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing.gestures import AREA, Gesture
 from ....drawing.legend import Entry, stroke
 from ....drawing.maps import Map

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....core.geo.frame import Frame, format_number
 from ....core.geo.polygons import Polygons
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing.axes import Sheet
 from ....drawing.captions import names_within
 from ....drawing.classes import COOL, class_colors, class_entries, class_of

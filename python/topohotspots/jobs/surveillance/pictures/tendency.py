@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.geo.frame import Frame, format_number
 from ....core.grids.footprint import contours
 from ....core.support.arrays import Array, best_of_each
@@ -122,11 +122,9 @@ class PointMaps:
 
     def _outlines(self, sign: Array) -> tuple[list[Shape], list[Entry]]:
         """Around the ground where most events have a clear tendency one way."""
-        box, page, blur = (
-            self._base.plot.box,
-            self._page[self._inside],
-            np.clip(self._reach / 6, 1, 50),
-        )
+        box = self._base.plot.box
+        page = self._page[self._inside]
+        blur = np.clip(self._reach / 6, 1, 50)
         edges = [np.arange(-3, end + 6, 3.0) for end in (box.top, box.right)]
         y, x = (axis[:-1] + 1.5 for axis in edges)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ....core.geo.frame import format_number
-from ....core.support.progress import counted
+from ....core.support import counted
 from ....drawing.report.content import Json, Report, State, Stop, View
 from ....drawing.report.pictures import only_ids
 from ....drawing.shapes import GROUP_ID

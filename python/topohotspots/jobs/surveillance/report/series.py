@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing.report.content import Json, Report, ReportTable, State, Stop, View
 from ....drawing.report.pictures import from_raster_on
 from ....drawing.words import counted_as, format_expected, format_p, format_period
@@ -38,10 +38,8 @@ def _area_counts(job: AlertAnalysis | PointDensityAnalysis, details: Details) ->
     events, privacy, base = job.events, details.privacy, job.base_map
     if events.time is None or not np.ptp(events.time):
         return {}
-    edges, (x, y) = (
-        details.edges(len(events) // 12),
-        base.plot(np.column_stack([events.x, events.y])).T,
-    )
+    edges = details.edges(len(events) // 12)
+    (x, y) = base.plot(np.column_stack([events.x, events.y])).T
     inside = np.flatnonzero(
         (x >= 0) & (x <= base.plot.box.right) & (y >= 0) & (y <= base.plot.box.top)
     )
@@ -199,12 +197,10 @@ def _series(
 
 def tendency_report(given: PointDensityAnalysis, privacy: Privacy) -> Report:
     job = given.with_settings(highlight=None)
-    events, near, artist, details = (
-        job.events,
-        job.neighbourhoods,
-        job.artist,
-        Details(job.events, privacy),
-    )
+    events = job.events
+    near = job.neighbourhoods
+    artist = job.artist
+    details = Details(job.events, privacy)
     radius = job.frame.format_length(job.reach)
     sentences = [
         f"Half of the events have {np.median(near.count):,.0f} or more within {radius}, and the "

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ....core.geo.frame import Amount, Moment
-from ....core.support.lazy import pd
+from ....core.support import pd
 from ....drawing.report.content import Report
 from ....io.files import PathLike, write_json
 from ....io.geojson import feature_collection
@@ -63,10 +63,8 @@ class Aggregation(EventResult[AggregationAnalysis]):
         """The areas and the table as GeoJSON."""
         job, found = self._job, list[Any]()
         for step, shapes in enumerate(job.shapes):
-            outlines, table = (
-                dict(enumerate(map(shapes.parts, range(len(shapes))))),
-                job.groups_at(step),
-            )
+            outlines = dict(enumerate(map(shapes.parts, range(len(shapes)))))
+            table = job.groups_at(step)
             if "time" in table and job.frame.dated:
                 table["time"] = np.array(job.frame.iso(table["time"]), object)
             found += feature_collection(outlines, table, job.frame, "group_id")["features"]

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ....core.geo.frame import Amount
-from ....core.support.lazy import pd
+from ....core.support import pd
 from ....drawing.report.content import Report
 from ....io.files import PathLike
 from ...framework.keywords import MapKeywords, Ring, takes

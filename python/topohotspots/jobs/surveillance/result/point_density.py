@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ....core.geo.frame import Amount
-from ....core.support.lazy import pd
+from ....core.support import pd
 from ....datasets.files import write_events
 from ....drawing.report.content import Report
 from ....io.files import PathLike

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.events.places import (
     COUNTS,
     Places,
@@ -22,8 +22,8 @@ from ....core.geo.frame import Frame
 from ....core.geo.projection import map_for
 from ....core.grids.footprint import Footprint
 from ....core.grids.series import Series
+from ....core.support import TopoHotspotsError
 from ....core.support.arrays import Array, round_step
-from ....core.support.errors import TopoHotspotsError
 from ....io.events.choice import ColumnChoice
 from ....io.inputs import FieldSteps, Wanted, plain_name
 from ....io.places import Layout, open_table, to_places

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....core.geo.frame import Frame
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError, listing, warn
+from ....core.support import Array, TopoHotspotsError, listing, warn
 from ....core.support.lazy import sparse
 from ....drawing.shapes import HOTSPOT_ID, Picture
 from ....io.inputs import FieldSteps
@@ -74,10 +73,8 @@ class TimelineAnalysis(Illustrated[TimelineSettings]):
         return flows_between(self.tree, source[known], target[known], amount[known])
 
     def rules(self, on_a_grid: bool) -> Rules:
-        k, period = (
-            self.settings.neighbors or (8 if on_a_grid else 5),
-            self.settings.similar_in_period and self._steps,
-        )
+        k = self.settings.neighbors or (8 if on_a_grid else 5)
+        period = self.settings.similar_in_period and self._steps
         return Rules(
             self.settings.linkage,
             self.settings.optimal_leaves,
@@ -90,10 +87,8 @@ class TimelineAnalysis(Illustrated[TimelineSettings]):
     def _steps(self) -> slice | None:
         if self.settings.zoom_start is None and self.settings.zoom_end is None:
             return None
-        (first, last), times = (
-            self.frame.period(self.settings.zoom_start, self.settings.zoom_end),
-            self.times,
-        )
+        (first, last) = self.frame.period(self.settings.zoom_start, self.settings.zoom_end)
+        times = self.times
         steps = np.flatnonzero((times >= first) & (times <= last)).tolist()
         if not steps:
             begin, end = map(self.frame.format_time, times[[0, -1]])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing.axes import Sheet
 from ....drawing.classes import ramp_colors
 from ....drawing.legend import stroke, swatch

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....core.geo.frame import format_number
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing import text
 from ....drawing.axes import Plot, Scale, Sheet, time_ticks, time_title
 from ....drawing.legend import stroke, swatch

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ....core.geo.frame import format_number
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing.axes import Sheet
 from ....drawing.classes import class_entries
 from ....drawing.legend import Entry, stroke, swatch
@@ -51,10 +51,8 @@ def draw(
         keys.append(stroke("nexus, and the detail's radius", NEXUS, 1.6))
     radii = np.full((len(order), 1, 1), size)
     if second:
-        amounts, most = (
-            second.values[order][:, step].toarray().clip(0),
-            second.values[order][:, step].max() if len(order) else 0,
-        )
+        amounts = second.values[order][:, step].toarray().clip(0)
+        most = second.values[order][:, step].max() if len(order) else 0
         radii = 0.5 * size + (size + 5) * np.sqrt(amounts / (most or 1))[..., None]
         keys.append(Entry(f"Size: {second.name}, up to {format_number(most)}"))
     if path:

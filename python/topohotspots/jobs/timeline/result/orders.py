@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....core.events.locations import Locations
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
+from ....core.support import Array, TopoHotspotsError
 from ....core.support.lazy import sparse
 from ....methods.timeline.orders import Siblings, order_of
 from ....methods.timeline.quality import OrderScorer

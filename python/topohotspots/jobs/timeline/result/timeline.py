@@ -7,9 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ....core.geo.frame import Amount, Moment
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
-from ....core.support.lazy import pd
+from ....core.support import Array, TopoHotspotsError, pd
 from ....datasets.field_files import is_field_file
 from ....datasets.files import FIELD_ENDINGS
 from ....drawing.report.content import Report

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ....core.parallel.communicator import Communicator
+from ....core.support import TopoHotspotsError
 from ....core.support.arrays import Array, run_starts
-from ....core.support.errors import TopoHotspotsError
 from ....io.checkpoints import AFRESH, Archive, warn_not_saved, write_archive
 from ....io.files import remove_scratch
 from ....methods.tracking.tracker import COLUMNS, Tracker

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....core.geo.frame import Frame
 from ....core.geo.readout import Readout
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing.shapes import Picture
 from ....methods.tracking.finders import Threshold
 from ....methods.tracking.linking import Linking
@@ -37,10 +37,8 @@ class NestingAnalysis(SeriesAnalysis[NestingSettings]):
 
     @step
     def nesting(self) -> Nesting:
-        rules, thresholds = (
-            Linking(self.settings.minimum_hotspot_size),
-            (Threshold(level, False, sign=self.sign) for level in self.chosen_levels),
-        )
+        rules = Linking(self.settings.minimum_hotspot_size)
+        thresholds = (Threshold(level, False, sign=self.sign) for level in self.chosen_levels)
         return nest([track(self.series, threshold).linked(rules) for threshold in thresholds])
 
     @property

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.grids.series import Series
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
+from ....core.support import Array, TopoHotspotsError
 from ....io.events.choice import ColumnChoice
 from ....io.inputs import EventSource, FieldSteps, Wanted
 from ....methods.tracking.levels import LevelCounts, count_by_level

@@ -10,8 +10,8 @@ from ....core.grids.amr import Leaves
 from ....core.grids.domain import Domain
 from ....core.grids.series import Series, highest_of
 from ....core.parallel.communicator import Communicator
+from ....core.support import TopoHotspotsError, warn
 from ....core.support.arrays import Array, at_least
-from ....core.support.errors import TopoHotspotsError, warn
 from ....io.inputs import mesh_changed
 from ....methods.tracking.finders import AtLevels, Threshold, signed
 from ....methods.tracking.tracker import Tracker
@@ -47,11 +47,9 @@ class StreamStep(Protocol):
 
 class TrackStream:
     def __init__(self, field: StreamStep, folder: str | None) -> None:
-        self.tracker, self._layout, self._points = (
-            Tracker(field.domain()),
-            field.layout,
-            field.points_checksum,
-        )
+        self.tracker = Tracker(field.domain())
+        self._layout = field.layout
+        self._points = field.points_checksum
         self._checkpoint = TrackingCheckpoint(folder, field.comm) if folder else None
         if self._checkpoint:
             self._checkpoint.restore(self.tracker, self._layout)

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.geo.frame import Frame
 from ....core.geo.readout import Readout
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
+from ....core.support import Array, TopoHotspotsError
 from ....drawing.shapes import Picture
 from ....io.inputs import Bound, Wanted
 from ....methods.tracking.finders import BeyondField, Finder, Labelled, Segmented, Threshold
@@ -89,10 +88,8 @@ class TrackingAnalysis(SeriesAnalysis[TrackingSettings]):
                 else self.series_of(self.settings.threshold_field),
             )
             return BeyondField(series, sign, bound, bound.name)
-        amounts, relative = (
-            (self.settings.persistence, self.settings.level, self.settings.crown_height),
-            self.settings.relative_threshold,
-        )
+        amounts = (self.settings.persistence, self.settings.level, self.settings.crown_height)
+        relative = self.settings.relative_threshold
         if relative and not all(0 <= amount <= 1 for amount in amounts):
             raise TopoHotspotsError(
                 "The persistence, the level and the crown height are fractions of the field's "
@@ -109,10 +106,8 @@ class TrackingAnalysis(SeriesAnalysis[TrackingSettings]):
     def _found(self) -> Tracking:
         if self._rule:
             return follow(self._finder(), None, self.settings.max_gap)
-        each_step, by_rank = (
-            self.settings.relative_to == EACH_STEP,
-            self.settings.percentile is not None,
-        )
+        each_step = self.settings.relative_to == EACH_STEP
+        by_rank = self.settings.percentile is not None
         if by_rank:
             threshold = Threshold(self.settings.percentile, False, each_step, self.sign, True)
         else:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....core.events.events import Events
-from ....core.support.arrays import Array
+from ....core.events import Events
+from ....core.support import Array
 from ....drawing.axes import Sheet
 from ....drawing.legend import stroke, swatch
 from ....drawing.maps import OUTLINE, Map

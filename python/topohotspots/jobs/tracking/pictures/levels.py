@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....core.grids.sphere.cells import edges_of
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing.axes import Plot, Scale, Sheet, cursor, number_ticks, time_ticks, time_title
 from ....drawing.classes import WARM, class_colors
 from ....drawing.legend import Entry, stroke, swatch

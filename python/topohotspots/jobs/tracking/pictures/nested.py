@@ -114,10 +114,8 @@ class NestedPictures:
             under += self._ribbons(spans)
             over += self._numbers(spans)
             size = round_step(unit * 6 / plot.y.slope)
-            half, name = (
-                size / unit * plot.y.slope / 2,
-                story.frame.format_size(size, story.tracking.series.domain.dimension),
-            )
+            half = size / unit * plot.y.slope / 2
+            name = story.frame.format_size(size, story.tracking.series.domain.dimension)
             sample = Entry(
                 f"this thick at {name}",
                 lambda x, y: [Box(x - 11, y - half, x + 11, y + half).fill(SOFT_INK)],

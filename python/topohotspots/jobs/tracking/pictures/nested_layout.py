@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....core.support.graphs import connected
 from ....methods.tracking.nesting import Nesting
 
@@ -86,10 +86,8 @@ def lay_out(nesting: Nesting, shown: Array) -> tuple[Array, Array, float]:
             }
             for now in steps[:: -1 if sweep % 2 else 1]:
                 rows = by_step.get(graph.step[now[0]], near[:0])
-                index, pull = (
-                    np.searchsorted(now, near[rows]),
-                    np.minimum(thickness[near[rows]], thickness[far[rows]]),
-                )
+                index = np.searchsorted(now, near[rows])
+                pull = np.minimum(thickness[near[rows]], thickness[far[rows]])
                 mass = np.bincount(index, pull, len(now)) + 1e-3 * thickness[now]
                 wanted = (
                     np.bincount(index, pull * middle[far[rows]], len(now))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....drawing.maps import Map
 from ....drawing.shapes import Picture
 from ....methods.tracking.tracking import SeenStep

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....core.geo.frame import Moment
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
+from ....core.support import Array, TopoHotspotsError
 from ....core.time import dates
 from ....drawing.captions import place_captions, spread_out
 from ....drawing.legend import Entry, stroke, swatch
@@ -76,10 +75,8 @@ class Story:
         rule, name = tracking.threshold, tracking.series.name
         if rule is None:
             return "; ".join(filter(None, [tracking.finder.words, tracking.series.method]))
-        level, each = (
-            self.frame.format_value(tracking.level, name),
-            " at each step" * rule.each_step,
-        )
+        level = self.frame.format_value(tracking.level, name)
+        each = " at each step" * rule.each_step
         if rule.relative:
             level = f"{rule.value * 100:.4g}% of its {rule.extreme}{each}"
         elif rule.is_percentile:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing.axes import (
     Plot,
     Sheet,
@@ -129,10 +129,8 @@ class PeakChart(_TimeChart):
         plot, each_step = self._plot, bool(told_by and told_by.each_step)
         self._title = f"{'Peak' if graph.sign > 0 else 'Lowest value'} of each hotspot"
         if not (told_by and told_by.relative and graph.sign > 0 and len(graph.peak)) or each_step:
-            y_ticks, y_title = (
-                number_ticks(plot.y, 32, 1 / story.frame.readout(name).factor),
-                story.frame.title(name),
-            )
+            y_ticks = number_ticks(plot.y, 32, 1 / story.frame.readout(name).factor)
+            y_title = story.frame.title(name)
         else:
             y_ticks = number_ticks(plot.y, 32, graph.peak.max() / 100, "%")
             y_title = "Share of the maximum"

@@ -61,10 +61,8 @@ def nesting_report(job: NestingAnalysis, privacy: Privacy) -> Report:
         }
 
     story = Story(nesting.trackings[0], job.settings.zoom_start, job.settings.zoom_end)
-    artist, peak = (
-        NestedPictures(nesting, story, base),
-        int(np.searchsorted(story.steps, story.peak_step)),
-    )
+    artist = NestedPictures(nesting, story, base)
+    peak = int(np.searchsorted(story.steps, story.peak_step))
     steps = story.steps[even_steps(len(story.steps), _MOST_STOPS, peak)].tolist()
     mean = np.mean([nesting.trackings[0].seen(job.footprint, step)[0] for step in steps], axis=0)
     ground = ground_of(base, mean, events, frame.readout(job.series.name), privacy)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.support.arrays import Array, best_of_each
 from ....drawing.report.content import Json, Report, State, Stop, View
 from ....drawing.report.maps import alive, areas_of, hotspot_map

@@ -8,9 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ....core.geo.frame import Moment
-from ....core.support.arrays import Array
-from ....core.support.lazy import pd
-from ....core.support.progress import counted
+from ....core.support import Array, counted, pd
 from ....datasets.files import write_dataset
 from ....drawing.report.content import Report
 from ...density.result.of_events import density_for

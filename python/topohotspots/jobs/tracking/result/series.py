@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any, TypeVar
 
-from ....core.events.events import Events
-from ....core.support.arrays import Array
+from ....core.events import Events
+from ....core.support import Array
 from ....datasets.gridded import GriddedSteps
 from ....io.fields.results import Labels
 from ...density.result.of_events import DensityKeywords, FieldResult

@@ -11,9 +11,7 @@ import numpy as np
 
 from ....core.geo.frame import Amount, Moment
 from ....core.geo.projection import METRES_A_DEGREE
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
-from ....core.support.lazy import pd
+from ....core.support import Array, TopoHotspotsError, pd
 from ....core.support.memory import without_collection
 from ....core.support.progress import batches
 from ....core.time import dates

@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
-from ....core.support.progress import counted
+from ....core.support import Array, TopoHotspotsError, counted
 from ....drawing.shapes import Picture
 from ....io.inputs import EventTable
 from ....methods.density.estimate import DENSITY

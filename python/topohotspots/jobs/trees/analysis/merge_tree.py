@@ -8,13 +8,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.geo.frame import Frame, format_number
 from ....core.geo.readout import Readout
 from ....core.grids.domain import Domain
 from ....core.grids.patches.numbered import Numbered
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError, warn
+from ....core.support import Array, TopoHotspotsError, warn
 from ....io.inputs import TIME, EventPoints, Field
 from ....methods.topology.contents import Placed
 from ....methods.topology.ordered_field import OrderedField

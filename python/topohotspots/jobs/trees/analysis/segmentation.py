@@ -8,8 +8,7 @@ import numpy as np
 
 from ....core.geo.frame import format_number
 from ....core.geo.polygons import Polygon
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError, warn
+from ....core.support import Array, TopoHotspotsError, warn
 from ....drawing.shapes import Picture, Shape
 from ....io.inputs import ArrayName
 from ....methods.topology.contents import HeldEvents, ranked

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....core.geo.frame import Frame
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError, listing, warn
+from ....core.support import Array, TopoHotspotsError, listing, warn
 from ....drawing.shapes import Picture
 from ....io.inputs import LABELS, ArrayName, array_name, plain_name
 from ....io.values.text import UNLABELLED
@@ -99,10 +98,8 @@ class StreamTreeAnalysis(TreeAnalysis[StreamTreeSettings]):
                     "The ratio needs a numerator and a denominator among the fields: "
                     f"{listing(names)}."
                 )
-            columns, at_least = (
-                [names.index(name) for name in pair],
-                self.settings.keep_ratio == AT_LEAST,
-            )
+            columns = [names.index(name) for name in pair]
+            at_least = self.settings.keep_ratio == AT_LEAST
             passed = by_ratio(self._samples, sums, columns, self.settings.ratio_bound, at_least)
             if not passed.any():
                 warn("No branch meets the bound on the ratio. Choose another bound.")

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
+from ....core.support import Array, TopoHotspotsError
 from ....io.inputs import Field
 from ....methods.topology.ordered_field import OrderedField
 from ....methods.topology.recorded import other_field, tree_from_arcs

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.geo.frame import Frame
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing import text
 from ....drawing.axes import Plot, Scale, Sheet, cursor
 from ....drawing.gestures import LINE, Gesture
@@ -160,11 +160,9 @@ def trails(about: LineageShown, base: Map) -> tuple[list[Shape], list[Entry]]:
 def splits_map(about: LineageShown, base: Map, seen: Seen, ids: Array) -> Picture:
     lineage, high = about.lineage, float(np.nanmax(seen.heights))
     bands, lines = base.shading(seen.heights, 0, high)
-    areas, (ways, keys), (bar, bar_box) = (
-        crowns(base, seen, ids),
-        trails(about, base),
-        base.scale_bar(),
-    )
+    areas = crowns(base, seen, ids)
+    (ways, keys) = trails(about, base)
+    (bar, bar_box) = base.scale_bar()
     rims = [Strokes(base.rims(a.rings), mix(a.color, 0.5, INK), 0.9, a.tags) for a in areas]
     nodes = np.flatnonzero(lineage.step == about.step)
     nodes = nodes[np.argsort(lineage.hotspot[nodes])]

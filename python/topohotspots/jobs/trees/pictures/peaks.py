@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing.captions import place_captions, spread_out
 from ....drawing.maps import Map
 from ....drawing.palette import INK

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing.axes import Plot, Sheet, number_ticks, padded
 from ....drawing.gestures import LINE, Gesture
 from ....drawing.legend import stroke

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.grids.footprint import Footprint, margins
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing.maps import Map
 from ....drawing.shapes import Shape
 from ....methods.topology.ordered_field import OrderedField

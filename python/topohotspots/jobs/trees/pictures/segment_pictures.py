@@ -8,8 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ....core.geo.frame import format_number
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
+from ....core.support import Array, TopoHotspotsError
 from ....drawing.axes import Sheet
 from ....drawing.captions import Placer
 from ....drawing.gestures import LINE, Gesture

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....core.geo.frame import format_number
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing.axes import Sheet
 from ....drawing.legend import Entry, stroke, swatch
 from ....drawing.maps import Map

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.support.arrays import Array
+from ....core.support import Array
 from ....drawing import text
 from ....drawing.axes import Plot, Scale, Ticks, number_ticks, padded
 from ....drawing.palette import SOFT_INK, Color

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.support.progress import counted
+from ....core.support import counted
 from ....drawing.report.content import Json, Report, State, Stop, View
 from ....drawing.report.maps import hotspot_map
 from ....drawing.shapes import Picture
@@ -32,11 +32,9 @@ def bandwidth_report(whole: BandwidthAnalysis, privacy: Privacy) -> Report:
     least = max(whole.settings.minimum_count, privacy.least)
     job = whole.with_settings(minimum_count=least, highlight=None)
     table, length, lineage = job.hotspots_table, job.frame.format_length, job.lineage
-    rows, items, details = (
-        dict[str, dict[str, Cell]](),
-        dict[str, Json](),
-        Details(job.events, privacy),
-    )
+    rows = dict[str, dict[str, Cell]]()
+    items = dict[str, Json]()
+    details = Details(job.events, privacy)
     of_event = [job.ids_of_events(step) for step in range(len(job.steps))]
     for id_ in range(min(len(lineage.first), MOST_ITEMS)):
         parent, ends = int(lineage.parent[id_]), (table[n][id_] for n in ("widest", "narrowest"))
@@ -63,10 +61,8 @@ def bandwidth_report(whole: BandwidthAnalysis, privacy: Privacy) -> Report:
         _NOISE if job.settings.standard_errors else UNTESTED,
     ]
     report.hint += " Drag the tree's black line for another bandwidth."
-    tables, steps = (
-        [tabled("Hotspots", rows)] * bool(rows),
-        even_steps(len(job.steps), _MOST_STOPS, job.peak_step),
-    )
+    tables = [tabled("Hotspots", rows)] * bool(rows)
+    steps = even_steps(len(job.steps), _MOST_STOPS, job.peak_step)
     for index in counted("Writing the report", len(steps)):
         size = job.bandwidths[step := steps[index]]
         views = [

@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ....core.events.events import Events
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError, collected_warnings
-from ....core.support.progress import counted
+from ....core.events import Events
+from ....core.support import Array, TopoHotspotsError, collected_warnings, counted
 from ....drawing.ground import Ground
 from ....drawing.report.content import DropDown, Json, Report, State, Stop, View
 from ....drawing.report.maps import areas_of, hotspot_map

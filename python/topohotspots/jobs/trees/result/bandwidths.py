@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ....core.geo.frame import Amount
-from ....core.support.lazy import pd
+from ....core.support import pd
 from ....drawing.report.content import Report
 from ...framework.keywords import MapKeywords, PlaceNameKeywords, takes
 from ...framework.report.details import Privacy

@@ -7,11 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
-from ....core.events.events import Events
+from ....core.events import Events
 from ....core.geo.frame import Moment
-from ....core.support.arrays import Array
-from ....core.support.errors import TopoHotspotsError
-from ....core.support.lazy import pd
+from ....core.support import Array, TopoHotspotsError, pd
 from ....datasets.files import dataset_name, write_dataset, write_events
 from ....datasets.gridded import GriddedSteps
 from ....datasets.rasters import save_rasters
