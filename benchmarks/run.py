@@ -1,4 +1,4 @@
-"""Measure each ratio of docs/performance.md, and print its table. Arguments choose the parts."""
+"""Measure each time against its yardstick, and print the tables. Arguments choose the parts."""
 
 from __future__ import annotations
 

@@ -17,6 +17,7 @@ TAKES = "topohotspots.jobs.framework.keywords.takes"
 
 class LiveDocstrings(griffe.Extension):
     def on_function_instance(self, *, func: griffe.Function, **_: Any) -> None:
-        if func.docstring and any(each.callable_path == TAKES for each in func.decorators):
+        takes = any(each.callable_path == TAKES for each in func.decorators)
+        if func.docstring and takes and func.parent is func.module:
             imported = getattr(importlib.import_module(func.module.path), func.name)
             func.docstring.value = inspect.getdoc(imported) or ""

@@ -70,11 +70,10 @@ def _state(job: FindingsAnalysis, privacy: Privacy) -> State:
     )
     views = [View(name, job.picture(key, 0), "map" in key) for key, name in names.items()]
     views[0].picture = with_events(views[0].picture, job.base_map, details.events, privacy)
+    counts = job.id_count, len(job.search.outbreaks.listed)
     hotspots, outbreaks = (
         [id_ for id_ in range(count) if id_ not in hidden][:MOST_ITEMS]
-        for count, hidden in zip(
-            (len(job.hotspots.standing), len(job.search.outbreaks.listed)), job.withheld
-        )
+        for count, hidden in zip(counts, job.withheld)
     )
     tables = [
         tabled("Outbreaks", {f"o{id_}": _outbreak_row(job, id_) for id_ in outbreaks}),

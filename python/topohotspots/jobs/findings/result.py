@@ -256,6 +256,9 @@ def find_hotspots(
 ) -> Findings:
     """Find where events concentrate, and where and when they break out. It needs no settings.
 
+    Peaks are tested after Fasy et al. (2014), and outbreaks by the scan of Kulldorff et al. (2005),
+    with the Gumbel tail of Abrams et al. (2010).
+
     Parameters
     ----------
     events : point set, data frame or path

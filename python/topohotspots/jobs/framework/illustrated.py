@@ -83,11 +83,8 @@ class Illustrated(Analysis[M]):
     @step
     def base_map(self) -> Map:
         footprint, frame = self.footprint, self.map_area[1]
-        lines = (
-            read_outlines(self.settings.outlines, frame, footprint.bounds)
-            if self.settings.outlines
-            else []
-        )
+        file = self.settings.outlines
+        lines = read_outlines(file, frame, footprint.bounds) if file else []
         if (middle := getattr(self.settings, "central_longitude", None)) is not None:
             frame = replace(frame, central_longitude=(middle + 180) % 360 - 180)
         base = Map(footprint, frame, lines)

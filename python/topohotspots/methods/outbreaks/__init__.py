@@ -1,1 +1,1 @@
-"""Outbreaks: where and when there are more events than that place and that period explain."""
+"""Outbreaks, by the scan of Kulldorff et al. (2005) and the tail of Abrams et al. (2010)."""

@@ -1,1 +1,1 @@
-"""Standing hotspots: where events concentrate more than chance explains, and their trends."""
+"""Standing hotspots and their trends. Peaks are told from chance after Fasy et al. (2014)."""

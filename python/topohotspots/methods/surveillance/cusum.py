@@ -15,6 +15,8 @@ from .groups import Counts
 def cusum(counts: Any, mean: Any = None, std: Any = None, k: float = 1.0) -> Array:
     """The cumulative sum S_t = max(0, S_(t-1) + (X_t − (mean + k std)) / std), from 0.
 
+    It follows Maciejewski et al. (2009).
+
     Parameters
     ----------
     counts : list of float

@@ -77,11 +77,8 @@ class LayeredMapAnalysis(Illustrated[LayeredMapSettings]):
 
     @step
     def _contours(self) -> _Variable:
-        return _Variable(
-            self._series_of(self.settings.contour_by),
-            self.settings.contour_start,
-            self.settings.contour_end,
-        )
+        period = self.settings.contour_start, self.settings.contour_end
+        return _Variable(self._series_of(self.settings.contour_by), *period)
 
     @step
     def _heights(self) -> _Variable:

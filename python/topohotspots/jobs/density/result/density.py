@@ -118,6 +118,8 @@ def space_time_kde(
 ) -> Any:
     """Estimate the density of events in space and time.
 
+    It follows equation 1 of Lukasczyk, Maciejewski, Garth and Hagen (2015).
+
     Parameters
     ----------
     events : point set, data frame or path

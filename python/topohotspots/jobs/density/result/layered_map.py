@@ -63,6 +63,8 @@ def layered_map(
 ) -> Figure:
     """Draw up to three fields or periods at once: as classed colours, contours and height.
 
+    It follows Maciejewski et al. (2009).
+
     Parameters
     ----------
     field : data set, array, path, or a sequence of them

@@ -131,11 +131,8 @@ class FindingsAnalysis(EventAnalysis[FindingsSettings]):
             else np.unravel_index(self.footprint.vertices(standing.density), standing.ids.shape)
         )
         risk = standing.risk and (standing.risk[0][view], standing.risk[1][view])
-        counted = (
-            (self.sample.study.x, self.sample.study.y, self.withhold_under)
-            if self.withhold_under
-            else None
-        )
+        study, least = self.sample.study, self.withhold_under
+        counted = (study.x, study.y, least) if least else None
         return maps.Ground(
             self.base_map, standing.density[view], self.sample.boundary, risk, counted
         )
@@ -192,13 +189,8 @@ class FindingsAnalysis(EventAnalysis[FindingsSettings]):
 
     @property
     def _method(self) -> str:
-        against = (
-            "the controls"
-            if self.settings.controls
-            else "the population"
-            if self.settings.population
-            else ""
-        )
+        controls, people = self.settings.controls, self.settings.population
+        against = "the controls" if controls else "the population" if people else ""
         bandwidth = f"bandwidth {self.frame.format_length(self.hotspots.bandwidth)}"
         return f"{bandwidth}, against {against}" if against else bandwidth
 
@@ -237,11 +229,8 @@ class FindingsAnalysis(EventAnalysis[FindingsSettings]):
         hold = f"{counted_as(count, 'standing hotspot')} hold{'s' * (count == 1)}"
         yield f"{hold} {share} of the {events}, on {area} ({self._method})."
         ratio = format_number(round(table["ratio"][0], 1))
-        excess = (
-            f"has {ratio} times the risk of"
-            if self.sample.study.at_risk
-            else f"is {ratio} times as dense as"
-        )
+        at_risk = self.sample.study.at_risk
+        excess = f"has {ratio} times the risk of" if at_risk else f"is {ratio} times as dense as"
         yield (
             f"The largest, {at_place(table, 0, frame)}, holds {table['event_count'][0]:,}, "
             f"and {excess} the whole area."

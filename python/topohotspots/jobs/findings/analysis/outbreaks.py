@@ -97,13 +97,8 @@ class OutbreakSearch(EventPart[FindingsSettings]):
                     "A prospective run needs events of several dates. Check the time column."
                 )
             return Outbreaks([])
-        outbreaks = find_outbreaks(
-            self.margins,
-            self.null,
-            self.settings.alpha,
-            self.sample.steps.a_year,
-            self.settings.max_outbreaks,
-        )
+        alpha, most = self.settings.alpha, self.settings.max_outbreaks
+        outbreaks = find_outbreaks(self.margins, self.null, alpha, self.sample.steps.a_year, most)
         if outbreaks.more:
             warn(
                 f"There are more outbreaks than the {len(outbreaks.listed):,} strongest, which are "
@@ -161,11 +156,8 @@ class OutbreakSearch(EventPart[FindingsSettings]):
     @step
     def evidence(self) -> EvidenceField | None:
         box = None if self.sample.on_sphere else self.sample.study.box
-        return (
-            None
-            if self.sample.steps is None
-            else EvidenceField(self.outbreaks.listed, box, self.sample.steps)
-        )
+        steps = self.sample.steps
+        return None if steps is None else EvidenceField(self.outbreaks.listed, box, steps)
 
     @step
     def tracking(self) -> Tracking | None:

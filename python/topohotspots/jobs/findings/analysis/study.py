@@ -100,12 +100,8 @@ class Sample(EventPart[FindingsSettings]):
         )
         inside = np.full(len(x), True) if self.boundary is None else self.boundary.locate(x, y) >= 0
         if self.settings.bounds:
-            inside &= (
-                (x >= self.settings.bounds[0])
-                & (x <= self.settings.bounds[1])
-                & (y >= self.settings.bounds[2])
-                & (y <= self.settings.bounds[3])
-            )
+            west, east, south, north = self.settings.bounds
+            inside &= (x >= west) & (x <= east) & (y >= south) & (y <= north)
         if not inside.any():
             raise TopoHotspotsError(
                 "No population lies in the region. Give both in the same coordinates."
@@ -173,11 +169,8 @@ class Sample(EventPart[FindingsSettings]):
         """None if the events have no history."""
         if (time := self.events.time) is None:
             return None
-        width = (
-            None
-            if self.settings.time_step is None
-            else self.frame.duration(self.settings.time_step, "time step")
-        )
+        given = self.settings.time_step
+        width = None if given is None else self.frame.duration(given, "time step")
         consequence = (
             "Trends and outbreaks are relative to the whole area, so a gap in all of it makes none."
         )

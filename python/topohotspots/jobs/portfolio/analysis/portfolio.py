@@ -78,11 +78,8 @@ class PortfolioAnalysis(Illustrated[PortfolioSettings]):
             raise TopoHotspotsError(
                 "A plan starts from a saved portfolio or from an import. Clear one."
             )
-        start = (
-            self._saved(self.settings.start_from).chosen
-            if self.settings.start_from
-            else optimum.chosen
-        )
+        saved = self.settings.start_from
+        start = self._saved(saved).chosen if saved else optimum.chosen
         if self.settings.import_plan:
             self.read(Path(self.settings.import_plan).expanduser())
             start = read_choice(self.settings.import_plan, self.parcels)
@@ -185,16 +182,10 @@ class PortfolioAnalysis(Illustrated[PortfolioSettings]):
     def _layers(self) -> list[parcel_map.AttributeLayer]:
         parcels = self.parcels
         if not self.settings.layers and self.settings.color_by != ATTRIBUTE:
-            return (
-                [self.layer("Median rank", self.planning.screened.rank)]
-                if self.settings.color_by == RANK
-                else []
-            )
-        names = dict.fromkeys(
-            map(
-                parcels.name_of, self.settings.layers or [self.settings.attribute or self.plan.cost]
-            )
-        )
+            is_ranked = self.settings.color_by == RANK
+            return [self.layer("Median rank", self.planning.screened.rank)] if is_ranked else []
+        wanted = self.settings.layers or [self.settings.attribute or self.plan.cost]
+        names = dict.fromkeys(map(parcels.name_of, wanted))
         if len(names) > (most := len(parcel_map.INKS)):
             raise TopoHotspotsError(
                 f"{len(names)} layers cannot be told apart on one map. Give at most {most}."
@@ -205,11 +196,8 @@ class PortfolioAnalysis(Illustrated[PortfolioSettings]):
     def compared(self) -> tuple[list[Plan], int]:
         """The plans side by side, and the place of the base among them."""
         plan, wanted = self.plan, self.settings.base_plan or "#1"
-        plans = (
-            list(map(self._saved, self.settings.compare))
-            if self.settings.compare
-            else self.saved_plans[-3:]
-        )
+        names = self.settings.compare
+        plans = list(map(self._saved, names)) if names else self.saved_plans[-3:]
         twins = [at for at, saved in enumerate(plans) if np.array_equal(saved.chosen, plan.chosen)]
         plans = [*plans, *[plan] * (not twins)]
         places = {f"#{at + 1}": at for at in range(len(plans))} | {
@@ -220,11 +208,8 @@ class PortfolioAnalysis(Illustrated[PortfolioSettings]):
 
     def picture(self, name: str, step: int) -> Picture:
         parcels, plan = self.parcels, self.plan
-        marked = (
-            np.isin(np.arange(len(parcels)), self.settings.highlight)
-            if self.settings.highlight
-            else None
-        )
+        ids = self.settings.highlight
+        marked = np.isin(np.arange(len(parcels)), ids) if ids else None
         if name == "map":
             locks = self.planning.locks if self.settings.show_locks else None
             layers = locks, marked, self.settings.show_plan, self.settings.show_borders

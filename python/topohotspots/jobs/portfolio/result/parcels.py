@@ -84,6 +84,8 @@ def downscale(
 ) -> pyvista.PolyData:
     """Give parcels attributes from layers: distances to features, rasters and fields.
 
+    It follows section 2.3.1 of Zhang (2022).
+
     Parameters
     ----------
     parcels : data set, data frame or path

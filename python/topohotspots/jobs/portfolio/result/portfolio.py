@@ -44,6 +44,8 @@ def screen_parcels(
 ) -> pd.DataFrame:
     """Rank parcels, and tell which are eligible for a plan.
 
+    It follows section 2.3 of Zhang (2022).
+
     Parameters
     ----------
     parcels : data set, data frame or path
@@ -223,6 +225,8 @@ def plan_portfolio(
     **shared: Unpack[ClassKeywords],
 ) -> Portfolio:
     """Choose the most area within a budget, or the least cost that meets all targets.
+
+    It follows section 2.3 of Zhang (2022).
 
     Parameters
     ----------

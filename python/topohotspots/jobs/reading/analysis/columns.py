@@ -37,13 +37,8 @@ class EventAnalysis(Illustrated[M]):
         return self.events.frame
 
     def contents(self) -> Iterable[Array | None]:
-        return (
-            self.events.x,
-            self.events.y,
-            self.events.time,
-            self.events.weight,
-            self.events.category,
-        )
+        events = self.events
+        return events.x, events.y, events.time, events.weight, events.category
 
 
 class EventPart(Part[S]):

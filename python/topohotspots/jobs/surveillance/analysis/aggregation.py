@@ -245,12 +245,8 @@ class AggregationAnalysis(EventAnalysis[AggregationSettings]):
 
     @step
     def _heat_artist(self) -> Heat:
-        return Heat(
-            self.base_map,
-            self._cases_at(None),
-            self.settings.withhold_under,
-            len(self.periods.rows),
-        )
+        least, steps = self.settings.withhold_under, len(self.periods.rows)
+        return Heat(self.base_map, self._cases_at(None), least, steps)
 
     def picture(self, name: str, step: int) -> Picture:
         what, when = ", ".join(self.settings.cases or ()), self.periods.period(step)

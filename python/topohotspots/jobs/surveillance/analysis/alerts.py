@@ -35,13 +35,8 @@ class AlertAnalysis(EventAnalysis[AlertSettings]):
 
     @step
     def scores(self) -> Watch:
-        rule = (
-            self.settings.baseline,
-            self.settings.guard_band,
-            self.settings.minimum_deviation,
-            self.settings.k,
-            self.settings.threshold,
-        )
+        given = self.settings
+        rule = given.baseline, given.guard_band, given.minimum_deviation, given.k, given.threshold
         return watch(self._counts, *rule)
 
     @property

@@ -33,11 +33,8 @@ class Regions(EventPart[RegionSettings]):
         if self.settings.regions is None:
             raise TopoHotspotsError("There are no regions to group by. Give a file of polygons.")
         features = read_features(self.settings.regions)
-        titles = (
-            region_names(features, self.settings.region_name)
-            if len(features.polygons.feature)
-            else []
-        )
+        name = self.settings.region_name
+        titles = region_names(features, name) if len(features.polygons.feature) else []
         source, shapes = features.table.source, checked_polygons(features, events.frame, titles)
         names = sorted(set(titles), key=lambda text: re.sub(r"\d+", lambda n: n[0].zfill(20), text))
         index = {text: place for place, text in enumerate(names)}

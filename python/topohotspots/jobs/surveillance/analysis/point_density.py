@@ -40,11 +40,8 @@ class PointDensityAnalysis(EventAnalysis[PointDensitySettings]):
 
     @step
     def neighbourhoods(self) -> Neighbourhoods:
-        grid = (
-            None
-            if self.settings.grid_size is None
-            else self.frame.length(self.settings.grid_size, "grid size")
-        )
+        size = self.settings.grid_size
+        grid = None if size is None else self.frame.length(size, "grid size")
         if self.events.weight is not None:
             warn("Point density counts each event once. The weights play no part.")
         return point_density(self.events, self.reach, grid, self.settings.minimum_count)

@@ -77,11 +77,8 @@ def _to_draw_on(
 def _members(job: AlertAnalysis | PointDensityAnalysis, ids: Array) -> dict[int, Array]:
     """The events of each series."""
     members = rows_by_id(job.grouping.groups.of_event, ids.tolist())
-    return members | (
-        {len(job.grouping.groups): np.flatnonzero(job.grouping.drawn.of_event == 0)}
-        if job.grouping.drawn
-        else {}
-    )
+    groups, drawn = job.grouping.groups, job.grouping.drawn
+    return members | ({len(groups): np.flatnonzero(drawn.of_event == 0)} if drawn else {})
 
 
 def alert_report(job: AlertAnalysis, privacy: Privacy) -> Report:
@@ -98,11 +95,8 @@ def alert_report(job: AlertAnalysis, privacy: Privacy) -> Report:
     for run in told:
         visible[runs["group_id"][run], firsts[run] : firsts[run] + runs["steps"][run]] = True
     artist = artist.without(watch.alert & ~visible)
-    heat = (
-        None
-        if job.grouping.groups.shapes
-        else Heat(job.base_map, job.events, privacy.withhold_under, 1, GREYS)
-    )
+    has_shapes, least = job.grouping.groups.shapes, privacy.withhold_under
+    heat = None if has_shapes else Heat(job.base_map, job.events, least, 1, GREYS)
     ground = (heat.areas(job.events), heat.entries) if heat else ([], [])
     picture, regions = artist.bare_map(*ground)
     views = [View("Map", with_events(picture, job.base_map, job.events, privacy), True, regions)]

@@ -97,6 +97,8 @@ def aggregate_events(
 ) -> Aggregation:
     """Count events by region, by chains of neighbours or in cells, and suppress small groups.
 
+    It follows Maciejewski et al. (2009).
+
     Parameters
     ----------
     events : point set, data frame or path

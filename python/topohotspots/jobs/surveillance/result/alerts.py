@@ -73,6 +73,8 @@ def cusum_alerts(
 ) -> Alerts:
     """Watch the counts of events against their own moving baseline.
 
+    It follows Maciejewski et al. (2009).
+
     Parameters
     ----------
     events : point set, data frame or path

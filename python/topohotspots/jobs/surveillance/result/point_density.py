@@ -75,6 +75,8 @@ def point_density(
 ) -> pyvista.PolyData:
     """Count the events within a radius of each event, itself included.
 
+    It follows Evangelista and Beskow (2018).
+
     Parameters
     ----------
     events : point set, data frame or path
@@ -116,6 +118,8 @@ def temporal_tendency(
     **shared: Unpack[RateKeywords],
 ) -> Tendency:
     """Give `point_density` its pictures, and find the weekly trend of any region or hotspot.
+
+    It follows Evangelista and Beskow (2018).
 
     Parameters
     ----------

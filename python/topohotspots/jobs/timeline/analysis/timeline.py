@@ -75,13 +75,8 @@ class TimelineAnalysis(Illustrated[TimelineSettings]):
     def rules(self, on_a_grid: bool) -> Rules:
         k = self.settings.neighbors or (8 if on_a_grid else 5)
         period = self.settings.similar_in_period and self._steps
-        return Rules(
-            self.settings.linkage,
-            self.settings.optimal_leaves,
-            k,
-            self.settings.stress_scale,
-            period or None,
-        )
+        given = self.settings
+        return Rules(given.linkage, given.optimal_leaves, k, given.stress_scale, period or None)
 
     @value_step
     def _steps(self) -> slice | None:

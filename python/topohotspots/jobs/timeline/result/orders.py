@@ -55,6 +55,8 @@ def order_places(
 ) -> Array:
     """Put places in a row that keeps neighbours together.
 
+    The orders are those of Franke et al. (2021).
+
     Parameters
     ----------
     x, y : list of float
@@ -104,6 +106,8 @@ def order_quality(
     stress_scale: str = "Best Fit",
 ) -> dict[str, float]:
     """Score how well an order keeps neighbours together.
+
+    The scores are those of Franke et al. (2021).
 
     Parameters
     ----------

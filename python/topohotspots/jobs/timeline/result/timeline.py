@@ -144,6 +144,8 @@ def projected_timeline(
 ) -> Timeline:
     """Put places in a row that keeps neighbours together, with time running down from it.
 
+    It follows section 3 of Franke et al. (2021).
+
     Parameters
     ----------
     source : path, data frame, point set or field over time

@@ -67,12 +67,8 @@ class TrackStream:
                 "A stream has no overall maximum, so the threshold is a fraction of each step's "
                 "own. Make it absolute, or relative to Each Step."
             )
-        return Threshold(
-            job.settings.threshold,
-            job.settings.relative_threshold,
-            job.settings.relative_threshold,
-            job.sign,
-        )
+        relative = job.settings.relative_threshold
+        return Threshold(job.settings.threshold, relative, relative, job.sign)
 
     def take(
         self, time: float, field: StreamStep, threshold: Threshold, least_size: float = 0

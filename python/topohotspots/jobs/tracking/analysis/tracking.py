@@ -81,12 +81,8 @@ class TrackingAnalysis(SeriesAnalysis[TrackingSettings]):
             labels = Alongside(series, self.series_of(self.settings.labels))
             return Labelled(series, sign, labels, labels.name, self.settings.background_label)
         if not self.settings.method:
-            bound = Alongside(
-                series,
-                self.bound.series_like(series)
-                if self.bound
-                else self.series_of(self.settings.threshold_field),
-            )
+            own, wanted = self.bound, self.settings.threshold_field
+            bound = Alongside(series, own.series_like(series) if own else self.series_of(wanted))
             return BeyondField(series, sign, bound, bound.name)
         amounts = (self.settings.persistence, self.settings.level, self.settings.crown_height)
         relative = self.settings.relative_threshold

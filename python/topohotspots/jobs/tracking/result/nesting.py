@@ -94,6 +94,8 @@ def track_nested(
 ) -> NestedTracks:
     """Follow hotspots at several levels at once, each within one of the level before.
 
+    It follows Lukasczyk, Weber, Maciejewski, Garth and Leitte (2017).
+
     Parameters
     ----------
     field, times, events : any

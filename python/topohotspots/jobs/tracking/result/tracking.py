@@ -209,6 +209,8 @@ def track_hotspots(
 ) -> Tracks:
     """Follow the places where a field is at least a threshold through time.
 
+    It follows algorithm 1 of Lukasczyk, Maciejewski, Garth and Hagen (2015).
+
     Parameters
     ----------
     field : path, array, data set, or a sequence of them

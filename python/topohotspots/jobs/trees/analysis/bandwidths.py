@@ -59,17 +59,10 @@ class BandwidthAnalysis(EventAnalysis[BandwidthSettings]):
         finest = (
             0.8 * plan.domain.spacing[:2].max() / SPATIAL[self.settings.spatial_kernel].deviation
         )
-        wide = (
-            plan.bandwidth * SPREAD
-            if self.settings.widest is None
-            else frame.length(self.settings.widest, "widest")
-        )
+        widest, narrowest = self.settings.widest, self.settings.narrowest
+        wide = plan.bandwidth * SPREAD if widest is None else frame.length(widest, "widest")
         narrow = min(max(plan.bandwidth / SPREAD, finest), wide / 2)
-        narrow = (
-            narrow
-            if self.settings.narrowest is None
-            else frame.length(self.settings.narrowest, "narrowest")
-        )
+        narrow = narrow if narrowest is None else frame.length(narrowest, "narrowest")
         if narrow >= wide:
             raise TopoHotspotsError(
                 f"The narrowest bandwidth must be under the widest, which is "

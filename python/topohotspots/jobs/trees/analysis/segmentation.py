@@ -98,12 +98,8 @@ class SegmentationAnalysis(TreeAnalysis[SegmentationSettings]):
     @step
     def _artist(self) -> SegmentPictures:
         rank = self.settings.category_rank if self.settings.color_by == BY_CATEGORY else None
-        look = (
-            rank,
-            (self.settings.pies, self.settings.pie_slices),
-            *self.spotlight,
-            self.settings.relative_threshold,
-        )
+        pies = self.settings.pies, self.settings.pie_slices
+        look = rank, pies, *self.spotlight, self.settings.relative_threshold
         return SegmentPictures(
             self.segments, self.base_map, self.held, *look, self.settings.opacity
         )

@@ -157,14 +157,9 @@ class StreamTreeAnalysis(TreeAnalysis[StreamTreeSettings]):
             return artist.map(
                 self.base_map, self.seen, self.spotlit, self.settings.field_rank, self._everywhere
             )
-        look = (
-            self.settings.style,
-            self.settings.scaling,
-            self.settings.glyph_value,
-            self.settings.colored_fields,
-            self.settings.max_branches,
-        )
-        return artist.tree(*look)
+        given = self.settings
+        look = given.style, given.scaling, given.glyph_value, given.colored_fields
+        return artist.tree(*look, given.max_branches)
 
     def automatic(self) -> dict[str, Any]:
         return {"fields": self._arrays}

@@ -79,6 +79,8 @@ def track_bandwidths(
 ) -> BandwidthTracks:
     """Follow the hotspots of events as the bandwidth shrinks: which last, and where they split.
 
+    Section 3.5 of Zhang (2022) poses the question.
+
     Parameters
     ----------
     events : point set, data frame or path

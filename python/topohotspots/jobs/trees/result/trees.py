@@ -212,6 +212,8 @@ def segment_hotspots(
 ) -> Segmentation:
     """Cut a scalar field into hotspots along its merge tree and its Morse cells.
 
+    It follows section 3.3 of Zhang (2022).
+
     Parameters
     ----------
     field : data set, array or path
@@ -281,6 +283,8 @@ def stream_tree(
     **shared: Unpack[TreeKeywords],
 ) -> StreamTree:
     """Integrate many fields over every superlevel component of a reference field.
+
+    It follows section 4.3 of Zhang (2022).
 
     Parameters
     ----------

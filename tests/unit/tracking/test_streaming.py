@@ -178,7 +178,7 @@ def test_a_stream_of_events_restarts(back, tmp_path):
 
 def test_a_checkpoint_of_format_1_opens(tmp_path):
     """The recording is what ``chain(range(13))`` saved."""
-    folder = shutil.copytree(Path(__file__).parents[1] / "recordings/checkpoint_1", tmp_path / "c")
+    folder = shutil.copytree(Path(__file__).parents[2] / "recordings/checkpoint_1", tmp_path / "c")
     assert_same_graph(chain(range(13, 30), checkpoint=folder), chain(range(30)))
 
 

@@ -19,7 +19,7 @@ from topohotspots.jobs.framework.settings import Choice, Settings
 from topohotspots.jobs.framework.spellings import FORMER
 from topohotspots.jobs.framework.steps import Analysis
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 PACKAGE = ROOT / "python" / "topohotspots"
 FUNCTIONS = {name: f for name in th.__all__ if inspect.isfunction(f := getattr(th, name))}
 WITH_SETTINGS = [name for name, function in FUNCTIONS.items() if getattr(function, "settings", 0)]
@@ -53,6 +53,7 @@ def test_a_signature_equals_the_declared_settings(name):
     parameters, shared = inspect.signature(function).parameters, shared_keywords(function)
     assert shared.keys() <= function.settings.keys() - parameters.keys()
     for key, setting in function.settings.items():
+        assert setting.help, key
         if key in shared:
             assert setting.annotation in shared[key].__forward_arg__, key
         elif key in parameters:
@@ -65,6 +66,14 @@ def test_a_signature_equals_the_declared_settings(name):
         elif not (setting.hidden or setting.paraview_only or key in function.ignores):
             assert name in ("track_hotspots", "track_nested"), f"Add {key}: {setting.annotation}"
             assert key in DECIDED, f"Add {key}: {setting.annotation}"
+
+
+def test_each_method_names_its_paper():
+    helpers = re.compile("read_|simulated_|write_|[gs]et_|hotspot_colors")
+    texts = {name: inspect.getdoc(f) for name, f in FUNCTIONS.items() if not helpers.match(name)}
+    texts = {name: text.partition("Parameters")[0] for name, text in texts.items()}
+    texts |= {file: file.read_text("utf-8") for file in PACKAGE.glob("methods/*/__init__.py")}
+    assert [name for name, text in texts.items() if not re.search(r"\(\d{4}\)", text)] == []
 
 
 def test_a_wrong_keyword_is_named_beside_the_right_ones():

@@ -19,7 +19,7 @@ from topohotspots.core.time import dates
 from topohotspots.jobs.portfolio.files.store import save_plan
 from topohotspots.jobs.reading.analysis.events import EventReading
 
-CASES = Path(__file__).resolve().parents[3] / "shared/cases"
+CASES = Path(__file__).resolve().parents[4] / "shared/cases"
 # What is assumed in these is said. The others are read without a word.
 ASSUMED = {"gbif.txt", "headerless.tsv", "unfallatlas.csv", "yil_ay_gun.csv"}
 

@@ -12,7 +12,7 @@ from topohotspots.datasets.arrays import add_arrays
 from topohotspots.datasets.metadata import read_metadata
 from topohotspots.filters import SFTHotspotSegmentation
 
-OWN = Path(__file__).parent.parent / "recordings"
+OWN = Path(__file__).parents[2] / "recordings"
 
 
 @pytest.mark.parametrize("backend", ["ftm", "extreem"])

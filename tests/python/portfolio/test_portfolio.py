@@ -138,7 +138,7 @@ def test_saved_plans_come_back_for_the_same_parcels_alone(tmp_path):
 
 
 def test_a_file_of_format_1_opens():
-    file = Path(__file__).parents[1] / "recordings/portfolios_1.json"
+    file = Path(__file__).parents[2] / "recordings/portfolios_1.json"
     plan = th.plan_portfolio(TABLE, portfolio_file=file, start_from="wide")
     (saved,) = plan._job.saved_plans
     assert plan.selected == ["b", "c", "d"]
