@@ -10,7 +10,7 @@ import subprocess
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 from click.core import ParameterSource
@@ -58,8 +58,7 @@ def _option(option: Option) -> _Option:
         "help": about,
         "hidden": option.as_former or setting.hidden,
     }
-    name = setting.former if option.as_former else setting.name
-    return _Option([*flags, str(name)], option.heading, default=None, **how)
+    return _Option([*flags, option.name], option.heading, default=None, **how)
 
 
 def _typed(value: object) -> str:
@@ -76,12 +75,9 @@ def _show_all(context: click.Context, _option: click.Parameter, wanted: bool) ->
 def _load_settings(context: click.Context, _option: click.Parameter, file: Path | None) -> None:
     """The saved options become the defaults, so those that are typed win."""
     if file is not None:
-        options = [
-            o for o in context.command.params if isinstance(o, _Option) and o not in _OF_THIS_RUN
-        ]
-        known = {flag[2:].replace("-", "_"): str(o.name) for o in options for flag in o.opts}
+        command = cast(JobCommand, context.command)
         context.meta[_SAVED] = summary = read_summary(file)
-        saved = saved_options(summary, str(context.command.name), known | {"formats": "formats"})
+        saved = saved_options(summary, str(command.name), command.declared.options)
         context.default_map = {n: _as_typed(v) for n, v in saved.items() if v not in (None, [])}
 
 
@@ -93,21 +89,21 @@ _EAGER: dict[str, Any] = {"is_eager": True, "expose_value": False}
 _HELP_ALL = click.Option(["--help-all"], is_flag=True, callback=_show_all, **_EAGER)
 _REPEAT = "Repeat the run that wrote this summary.json. Files and options that you give win."
 _ALSO = "Write the pictures in this format as well as PNG. May be repeated."
-_FORMAT = _Option(
-    ["--format", "formats"], "Output", type=click.Choice(FORMATS), multiple=True, help=_ALSO
-)
-_OF_THIS_RUN = (
+_OUTPUT = (
     _Option(["--out"], "Output", required=True, type=Path, metavar="DIR", help="Where to write."),
     _Option(["--open", "open_"], "Output", is_flag=True, help="Show the result in ParaView."),
     _Option(
-        ["--settings"],
-        "Output",
-        type=Path,
-        metavar="FILE",
-        help=_REPEAT,
-        callback=_load_settings,
-        **_EAGER,
+        ["--format", "formats"], "Output", type=click.Choice(FORMATS), multiple=True, help=_ALSO
     ),
+)
+_SETTINGS = _Option(
+    ["--settings"],
+    "Output",
+    type=Path,
+    metavar="FILE",
+    help=_REPEAT,
+    callback=_load_settings,
+    **_EAGER,
 )
 
 
@@ -119,7 +115,7 @@ class JobCommand(click.Command):
         params: list[click.Parameter] = [*map(_option, declared.options)]
         self.main_options = ["out", "open_", *declared.main] if declared.writes else None
         if declared.writes:
-            params = [*_OF_THIS_RUN[: 2 + declared.reads], _FORMAT, *params, _HELP_ALL]
+            params = [*_OUTPUT, *[_SETTINGS] * declared.reads, *params, _HELP_ALL]
         params += [click.Argument(["files"], type=Path, nargs=-1, required=True)] * declared.reads
         super().__init__(name, params=params, help=declared.run.__doc__)
 

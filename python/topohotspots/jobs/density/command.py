@@ -61,6 +61,7 @@ def load_density(run: Run, *field_options: str, **defaults: Any) -> tuple[Events
 
 def describe_density(run: Run, job: DensityAnalysis) -> DensityAnalysis:
     run.say("\n".join(job.plan.describe()))
+    run.unlisted |= {"mode", "keep_outliers", "by_category", "ratio_minimum"} - {*run.recorded}
     run.in_paraview("field", "SpaceTimeKDE", job, Input="events")
     return job
 

@@ -29,6 +29,7 @@ from .analysis.findings import FindingsAnalysis
 from .pictures.charts import binned
 from .pictures.maps import LOOKS
 
+_OUTBREAK_MAP = "Map of outbreaks"
 _SURENESS = (
     "A standing hotspot is a place where events concentrate more than chance explains. An outbreak "
     "is a place and a time with more events than is usual for that place and for that time. Its "
@@ -43,7 +44,8 @@ def findings_report(job: FindingsAnalysis, privacy: Privacy) -> Report:
     if (tracking := job.search.tracking) and job.search.outbreaks.listed:
         report.slider, report.stops = "Time", [Stop("Whole period")]
         withheld = job.withheld[1]
-        base, outbreak_map = job.base_map, report.states[0].views[1].picture
+        base, views = job.base_map, report.states[0].views
+        outbreak_map = next(view.picture for view in views if view.name == _OUTBREAK_MAP)
         for step in steps_to_play(tracking.graph, np.arange(len(tracking.graph.times))):
             outlines, time = tracking.outlines_at(step), float(tracking.graph.times[step])
             shown = {id_: parts for id_, parts in outlines.items() if id_ not in withheld}
@@ -64,12 +66,11 @@ def report_by_category(jobs: Mapping[str, FindingsAnalysis], privacy: Privacy) -
 
 def _state(job: FindingsAnalysis, privacy: Privacy) -> State:
     details = Details(job.events.take(job.sample.rows), privacy)
-    names = {"map": "Map of standing hotspots"}
-    names |= (
-        {"outbreak_map": "Map of outbreaks", "timeline": "Timeline"} if job.sample.steps else {}
-    )
-    views = [View(name, job.picture(key, 0), "map" in key) for key, name in names.items()]
-    views[0].picture = with_events(views[0].picture, job.base_map, details.events, privacy)
+    standing = with_events(job.map_picture(0), job.base_map, details.events, privacy)
+    views = [View("Map of standing hotspots", standing, is_map=True)]
+    if job.sample.steps:
+        views.append(View(_OUTBREAK_MAP, job.outbreak_map_picture(0), is_map=True))
+        views.append(View("Timeline", job.timeline_picture(0)))
     counts = job.id_count, len(job.search.outbreaks.listed)
     hotspots, outbreaks = (
         [id_ for id_ in range(count) if id_ not in hidden][:MOST_ITEMS]

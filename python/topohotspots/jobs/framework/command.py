@@ -18,6 +18,14 @@ class Option(NamedTuple):
     as_former: bool = False
     """It is hidden, and goes by its former name, as another option has today's."""
 
+    @property
+    def spellings(self) -> list[str]:
+        return [name for name in (self.setting.name, self.setting.former) if name][self.as_former :]
+
+    @property
+    def name(self) -> str:
+        return self.spellings[0]
+
 
 def offer(
     kind: type[Settings], heading: str, skip: Collection[str] = (), **defaults: Any

@@ -52,7 +52,8 @@ class Illustrated(Analysis[M]):
         return vars(self) | {"_cache": kept}
 
     def picture(self, name: str, step: int) -> Picture:
-        raise NotImplementedError
+        """Unless a job draws them together, each comes from its method ``NAME_picture``."""
+        return getattr(self, f"{name}_picture")(step)
 
     def draw(self, names: Sequence[str] = (), step: int | None = None) -> list[Picture]:
         """By default all pictures, at the step of the highest value."""

@@ -8,9 +8,8 @@ import re
 import textwrap
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import wraps
+from numbers import Real
 from typing import Any, ParamSpec, TypedDict, TypeVar
-
-import numpy as np
 
 from ...core.support import listing, warn
 from ...io.files import PathLike, is_paths
@@ -27,8 +26,6 @@ PARAVIEW_ONLY = "pictures", "streaming", "checkpoint", "selection_action", "file
 _TYPES = {"Amount": "float or str", "Moment": "date, str or float", "Names": "str or list of str"}
 _TYPES |= {"PathLike": "path", "Paths": "path or list of paths"}
 _TYPES |= {"Ring": "str or list of pairs"}
-
-
 _DATA = "path", "events", "field", "source", "parcels", "hotspots", "second", "tree", "morse"
 """The parameters that take inputs."""
 
@@ -118,8 +115,9 @@ def warn_if_ignored(name: str, value: Any, setting: Setting[Any] | None, where: 
 
 def _is_field(name: str, value: Any) -> bool:
     """A threshold may be a field of its own."""
-    is_path = isinstance(value, str | os.PathLike) and os.path.isfile(value)
-    return name.startswith("threshold") and (is_path or np.ndim(value) > 1)
+    if not name.startswith("threshold") or isinstance(value, Real | tuple | None):
+        return False
+    return os.path.isfile(value) if is_paths([value]) else getattr(value, "ndim", 1) > 0
 
 
 def _inputs(arguments: Mapping[str, Any], signature: inspect.Signature) -> Recipe:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import math
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -37,9 +38,9 @@ class Source(NamedTuple):
         """With those that a pattern, a folder or a file stands for."""
         found = list[Source]()
         for name in names if isinstance(names, list | tuple) else [names]:
-            for file in map(Path.resolve, expanded(name)):
+            for file in map(Path.resolve, filter(os.path.exists, expanded(name))):
                 parts = [(role, file), *(("part", part) for part in _parts_of(file))]
-                found += [cls(r, f.name, f, f.stat().st_mtime_ns) for r, f in parts if f.exists()]
+                found += [cls(r, f.name, f, f.stat().st_mtime_ns) for r, f in parts]
         return tuple(found)
 
     def entry(self, analysed: Callable[[], str]) -> dict[str, Any]:
@@ -47,7 +48,7 @@ class Source(NamedTuple):
         if self.file is None:
             checksum = analysed() if self.role == MAIN else None
         elif self.file.exists() and self.file.stat().st_mtime_ns == self.modified:
-            checksum = None if self.file.is_dir() else _checksum_of(self.file)
+            checksum = _checksum_of(self.file) if self.file.is_file() else None
         else:
             warn(
                 f"{self.name} has changed since it was read, so summary.json has no checksum of it."

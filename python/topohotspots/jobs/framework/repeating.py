@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ...core.support import TopoHotspotsError, listing, warn
 from ...io.files import PathLike, existing_file
+from .command import Option
 from .recipe import FORMAT_VERSION, MAIN
 
 
@@ -42,9 +43,10 @@ class Saved(NamedTuple):
 
 
 def saved_options(
-    summary: Mapping[str, Any], command: str, known: Mapping[str, str]
+    summary: Mapping[str, Any], command: str, options: Sequence[Option]
 ) -> dict[str, Any]:
-    """The files and the options of a run. ``known`` gives the option for each of its spellings."""
+    """The files and the options of a run."""
+    known = {flag: option for option in options for flag in option.spellings}
     if summary.get("command", command) != command:
         raise TopoHotspotsError(
             f"The settings are those of another command. Run: topohotspots {summary['command']}"
@@ -52,18 +54,24 @@ def saved_options(
     if "options" not in summary:
         warn(
             "This summary.json is of a release that recorded neither the input nor the selection. "
-            "Give those again."
+            "Give those again, and any locked parcels."
         )
-        # It holds values in use, and a threshold's value under the name of another setting.
         given = dict(summary.get("settings") or {})
-        given["level"] = given.get("level") if given.get("method") or command != "track" else None
-        return {known[name]: value for name, value in given.items() if name in known}
-    options = summary["options"]
+        # A threshold's value stands under the name of the level, and locks are rows and not ids.
+        if command == "track" and not given.get("method"):
+            given.pop("level", None)
+        usable = (name for name in given.keys() & known.keys() if not name.startswith("lock_"))
+        return {
+            known[n].name: given[n] for n in usable if not known[n].setting.is_default(given[n])
+        }
+    given = dict(summary["options"])
+    formats = given.pop("formats", None)
     roles = {saved.role for saved in summary["inputs"]} - {MAIN, "part"}
-    if lost := sorted((options.keys() | roles) - known.keys()):
+    if lost := sorted((given.keys() | roles) - known.keys()):
         warn(f"The saved run also had {listing(lost)}, which this command does not take.")
     files = [saved.path for saved in summary["inputs"] if saved.role == MAIN and saved.path]
-    return {known[n]: v for n, v in options.items() if n in known} | {"files": files or None}
+    taken = {known[name].name: value for name, value in given.items() if name in known}
+    return taken | {"files": files, "formats": formats}
 
 
 def warn_of_differences(

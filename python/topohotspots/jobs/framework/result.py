@@ -73,6 +73,8 @@ class Result(Generic[A]):
     _call: ClassVar[str]
     """The call that makes this result, up to its settings."""
     _command: ClassVar[str]
+    _tall_first: ClassVar[bool] = False
+    """Whether the second row of pictures can move up beside the first picture."""
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -96,7 +98,7 @@ class Result(Generic[A]):
 
     @property
     def settings(self) -> Mapping[str, Any]:
-        """The values in use, by keyword. Where the data has chosen a value, it stands for None."""
+        """The values in use, by keyword. They include what the data has chosen."""
         declared = {n: s for job in self._jobs for n, s in job.declared().items()}
         values = {n: v for job in self._jobs for n, v in job.in_use().items()}
         shown = (
@@ -146,9 +148,6 @@ class Result(Generic[A]):
         pictures = (self.with_settings(**settings) if settings else self)._pictures(names, time)
         return present(pictures, path, show, picture == "all" and self._tall_first)
 
-    _tall_first: ClassVar[bool] = False
-    """Whether the second row of pictures can move up beside the first picture."""
-
     def _pictures(self, names: Sequence[str], time: Moment | None) -> list[Picture]:
         raise NotImplementedError
 
@@ -179,10 +178,8 @@ class Result(Generic[A]):
             check_name(ending, FORMATS, "picture format")
         result._save(Path(folder), formats, time)
         options = {"formats": formats} | ({} if time is None else {"time": time})
-        write_json(
-            Path(folder, "summary.json"),
-            result._summary(result._recipe() + Recipe(options=options)),
-        )
+        summary = result._summary(result._recipe() + Recipe(options=options))
+        write_json(Path(folder, "summary.json"), summary)
 
     def _save(self, folder: Path, formats: Sequence[str], time: Moment | None) -> None:
         raise NotImplementedError

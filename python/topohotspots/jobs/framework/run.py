@@ -71,6 +71,8 @@ class Run:
         self.frame, self.formats = Frame(), sorted({"png", *self.options.get("formats", ())})
         self.recipe = Recipe(Source.files(MAIN, list(self.files)))
         self._script, self._read = [_SCRIPT_HEAD], list[str]()
+        self.unlisted = {*PARAVIEW_ONLY, "cache_size"}
+        """Settings that the report's last section leaves out."""
         report = self.checked(ReportOptions)
         self._privacy = report.withhold_under, report.show_events
 
@@ -141,7 +143,7 @@ class Run:
         in_use = (
             f"{name.replace('_', ' ')}: {_brief(value)}"
             for name, value in recipe.settings.items()
-            if value not in (None, ()) and name not in (*PARAVIEW_ONLY, "cache_size")
+            if value not in (None, ()) and name not in self.unlisted
         )
         about = {
             ASSUMED: self.warnings or ["Nothing."],

@@ -22,6 +22,7 @@ from .result.nesting import NestedTracks
 from .result.tracking import Tracks, bound_of
 from .settings import NestingSettings, TrackingSettings
 
+_THRESHOLD = "threshold", "relative_threshold", "relative_to", "level"
 _DENSITY = density_options("ratio_of", "ratio_minimum")
 
 
@@ -65,6 +66,7 @@ def track(run: Run) -> None:
 
 def track_events(run: Run, density: DensityAnalysis) -> None:
     tracks = Tracks.of_density(job := run.job(TrackingAnalysis), describe_density(run, density))
+    run.unlisted |= {*job.declared()} - {*_THRESHOLD, *run.recorded}
     if (share := largest_share(job.tracking, density.events.on_map_of(job.frame))) > 0.5:
         run.say(
             f"One hotspot holds about {share:.0%} of the events, so this mostly shows where events "

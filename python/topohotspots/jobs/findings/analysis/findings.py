@@ -25,6 +25,8 @@ from .standing import HotspotSearch
 from .study import Sample, TooFewEventsError
 
 PICTURES = "map", "outbreak_map", "timeline", "outbreak_chart", "trend", "bandwidth"
+_NO_HISTORY = "No history", "The events have no times, or only one."
+_NO_OUTBREAK = "No outbreak", "No place and period has more events than chance explains."
 _MOST_TOLD, _VERY_MANY = 3, 8
 
 
@@ -150,42 +152,41 @@ class FindingsAnalysis(EventAnalysis[FindingsSettings]):
         withheld = self.withheld[of_outbreaks]
         return {id_: parts for id_, parts in outlines.items() if id_ not in withheld}
 
-    def picture(self, name: str, step: int) -> Picture:
-        hotspots = self.hotspots_table
-        outbreaks = self.outbreaks_table
-        listed = self.search.outbreaks.listed
-        chosen, marked = self.highlighted, self.marked_outbreaks
-        if name == "map":
-            return maps.hotspot_map(
-                self._ground, hotspots, self._outlines(False), self._method, chosen
-            )
-        if name == "bandwidth":
-            curve = self.hotspots.curve if self.settings.spatial_bandwidth is None else None
-            return charts.bandwidth_chart(curve, self.hotspots.bandwidth, self.frame)
-        if name == "outbreak_map":
-            graph = self.search.tracking.graph if self.search.tracking and listed else None
-            return maps.outbreak_map(
-                self._ground, outbreaks, self._outlines(True), graph, self._test, marked
-            )
-        if self.sample.steps is None or self.hotspots.trends is None:
-            return charts.notice("No history", "The events have no times, or only one.")
-        if name == "trend":
-            return charts.trend_chart(
-                self.hotspots.trends, hotspots, chosen[0] if chosen else 0, self.frame
-            )
-        if name == "timeline":
-            return charts.timeline(
-                self.sample.steps, outbreaks, self._test, marked, self.withhold_under or 0
-            )
-        if not listed:
-            return charts.notice(
-                "No outbreak", "No place and period has more events than chance explains."
-            )
-        id_ = marked[0] if marked else 0
-        margins = self.search.margins
-        return charts.outbreak_chart(
-            self.sample.steps, *listed[id_].history(margins), outbreaks, id_
+    def map_picture(self, step: int) -> Picture:
+        shown = self.hotspots_table, self._outlines(False)
+        return maps.hotspot_map(self._ground, *shown, self._method, self.highlighted)
+
+    def bandwidth_picture(self, step: int) -> Picture:
+        curve = self.hotspots.curve if self.settings.spatial_bandwidth is None else None
+        return charts.bandwidth_chart(curve, self.hotspots.bandwidth, self.frame)
+
+    def outbreak_map_picture(self, step: int) -> Picture:
+        tracking = self.search.tracking
+        graph = tracking.graph if tracking and self.search.outbreaks.listed else None
+        shown = self.outbreaks_table, self._outlines(True), graph
+        return maps.outbreak_map(self._ground, *shown, self._test, self.marked_outbreaks)
+
+    def trend_picture(self, step: int) -> Picture:
+        if (trends := self.hotspots.trends) is None:
+            return charts.notice(*_NO_HISTORY)
+        return charts.trend_chart(
+            trends, self.hotspots_table, [*self.highlighted, 0][0], self.frame
         )
+
+    def timeline_picture(self, step: int) -> Picture:
+        if (steps := self.sample.steps) is None:
+            return charts.notice(*_NO_HISTORY)
+        least = self.withhold_under or 0
+        return charts.timeline(
+            steps, self.outbreaks_table, self._test, self.marked_outbreaks, least
+        )
+
+    def outbreak_chart_picture(self, step: int) -> Picture:
+        steps, listed = self.sample.steps, self.search.outbreaks.listed
+        if steps is None or not listed:
+            return charts.notice(*_NO_HISTORY if steps is None else _NO_OUTBREAK)
+        history = listed[id_ := [*self.marked_outbreaks, 0][0]].history(self.search.margins)
+        return charts.outbreak_chart(steps, *history, self.outbreaks_table, id_)
 
     @property
     def _method(self) -> str:

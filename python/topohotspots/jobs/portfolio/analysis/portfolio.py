@@ -206,22 +206,29 @@ class PortfolioAnalysis(Illustrated[PortfolioSettings]):
         places |= {one.name: at for at, one in enumerate(plans)}
         return (plans, places[wanted]) if wanted in places else ([self._saved(wanted), *plans], 0)
 
-    def picture(self, name: str, step: int) -> Picture:
-        parcels, plan = self.parcels, self.plan
+    @property
+    def _marked(self) -> Array | None:
         ids = self.settings.highlight
-        marked = np.isin(np.arange(len(parcels)), ids) if ids else None
-        if name == "map":
-            locks = self.planning.locks if self.settings.show_locks else None
-            layers = locks, marked, self.settings.show_plan, self.settings.show_borders
-            return parcel_map.draw(self.canvas, plan, self._layers(), *layers)
-        if name == "totals":
-            return charts.totals(parcels, plan)
-        if name == "distributions":
-            return charts.distributions(parcels, plan, self.shown_attributes, marked)
-        if name == "trade_off":
-            return charts.trade_off(parcels, plan, self.sweep, not self.settings.sweep_steps)
-        if name == "attributes":
-            return parallel.draw(parcels, plan, self.shown_attributes, marked)
+        return np.isin(np.arange(len(self.parcels)), ids) if ids else None
+
+    def map_picture(self, step: int) -> Picture:
+        locks = self.planning.locks if self.settings.show_locks else None
+        layers = locks, self._marked, self.settings.show_plan, self.settings.show_borders
+        return parcel_map.draw(self.canvas, self.plan, self._layers(), *layers)
+
+    def totals_picture(self, step: int) -> Picture:
+        return charts.totals(self.parcels, self.plan)
+
+    def distributions_picture(self, step: int) -> Picture:
+        return charts.distributions(self.parcels, self.plan, self.shown_attributes, self._marked)
+
+    def trade_off_picture(self, step: int) -> Picture:
+        return charts.trade_off(self.parcels, self.plan, self.sweep, not self.settings.sweep_steps)
+
+    def attributes_picture(self, step: int) -> Picture:
+        return parallel.draw(self.parcels, self.plan, self.shown_attributes, self._marked)
+
+    def comparison_picture(self, step: int) -> Picture:
         return comparison.draw(self.canvas, *self.compared, self.shown_attributes)
 
     @property

@@ -226,15 +226,22 @@ class TimelineAnalysis(Illustrated[TimelineSettings]):
         return around(arranged, nexus, self._radius(), steps)
 
     def picture(self, name: str, step: int) -> Picture:
-        arranged, focus, second = self.arranged, self.focus, self.second_shown
-        step = min(max(step, focus.steps.start), focus.steps.stop - 1) if focus.steps else step
-        if name == "map":
-            marks = self.points, step, focus, second, self.settings.show_path
-            return place_map.draw(self.base_map, self.matrix, *marks)
-        if name == "timeline":
-            return self.matrix.at(step, focus)
-        if name == "detail":
-            return detail.draw(arranged, focus, second, step)
-        if name == "orders":
-            return comparison.orders(arranged, self.settings.sort_by)
-        return comparison.selection(arranged, focus.detail, focus.nexus, self.settings.sort_by)
+        steps = self.focus.steps
+        return super().picture(name, min(max(step, steps.start), steps.stop - 1) if steps else step)
+
+    def map_picture(self, step: int) -> Picture:
+        marks = self.points, step, self.focus, self.second_shown, self.settings.show_path
+        return place_map.draw(self.base_map, self.matrix, *marks)
+
+    def timeline_picture(self, step: int) -> Picture:
+        return self.matrix.at(step, self.focus)
+
+    def detail_picture(self, step: int) -> Picture:
+        return detail.draw(self.arranged, self.focus, self.second_shown, step)
+
+    def orders_picture(self, step: int) -> Picture:
+        return comparison.orders(self.arranged, self.settings.sort_by)
+
+    def selection_picture(self, step: int) -> Picture:
+        focus = self.focus
+        return comparison.selection(self.arranged, focus.detail, focus.nexus, self.settings.sort_by)

@@ -31,6 +31,8 @@ from ..pictures.tree_layout import format_amount, subtitle
 
 _SHARES = 0.005, 0.01, 0.02, 0.04, 0.08, 0.15, 0.3
 """Of the field's range."""
+_VIEWS = {"tree": "Tree", "merge_tree": "Tree"}
+_VIEWS |= {"persistence_diagram": "Persistence diagram", "persistence_curve": "Persistence curve"}
 _CUTS = {"crown_height": (0.1, 0.2, 0.4), "level": (0.25, 0.5, 0.75)}
 _MOST_ITEMS, _SMALL_FIELD, _LARGE_FIELD, _SETTING = 100, 200_000, 2_000_000, "persistence"
 
@@ -93,7 +95,7 @@ def _state(
     privacy: Privacy,
     under: tuple[Ground, Array | None],
 ) -> tuple[State, list[str]]:
-    is_cut, field, frame = isinstance(job, SegmentationAnalysis), job.tree.field, job.frame
+    field, frame = job.tree.field, job.frame
     ids: Array = job.ids
     present = np.flatnonzero(np.bincount(ids + 1)[1:])
     of_event = job.placed.lookup(ids) if job.placed else np.zeros(0, np.int64)
@@ -134,13 +136,9 @@ def _state(
         titles,
         under,
     )
-    views = [
-        View("Map", picture, True),
-        View("Tree", job.picture("merge_tree" if is_cut else "tree", 0)),
-    ]
+    views = [View("Map", picture, is_map=True)]
     views += [
-        View(name.replace("_", " ").capitalize(), job.picture(name, 0))
-        for name in ("persistence_diagram", "persistence_curve") * is_cut
+        View(_VIEWS[name], job.picture(name, 0)) for name in job.picture_names if name in _VIEWS
     ]
     sentences = [f"{field.name} has {titles[0]} ({titles[1].partition('; ')[2]})."]
     if len(shown):
