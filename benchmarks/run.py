@@ -11,6 +11,7 @@ PARTS = (
     "findings",
     "real_files",
     "density",
+    "particles",
     "tracking",
     "fields",
     "topology",

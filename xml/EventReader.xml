@@ -46,6 +46,14 @@
         </Hints>
         <Documentation>Keep only events inside this file's polygons.</Documentation>
       </StringVectorProperty>
+      <StringVectorProperty name="ZColumn" command="SetZColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
+        <StringListDomain name="list">
+          <RequiredProperties>
+            <Property function="StringList" name="ColumnNames" />
+          </RequiredProperties>
+        </StringListDomain>
+        <Documentation>Column of z, in the unit of x and y, for a 3D density. Unless chosen, it is the points' own z, or a column named so. With (none), a map gives no warning that it leaves z out.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="Sheet" command="SetSheet" number_of_elements="1" default_values="" panel_visibility="default">
         <Documentation>The sheet of a workbook, layer of a GeoPackage or file of an archive.</Documentation>
       </StringVectorProperty>
@@ -177,6 +185,15 @@
         <Property name="Area" />
         <Property name="Region" />
       </PropertyGroup>
+      <PropertyGroup label="Columns">
+        <Property name="ZColumn" />
+        <Property name="XColumn" />
+        <Property name="YColumn" />
+        <Property name="TimeColumn" />
+        <Property name="TimeOfDayColumn" />
+        <Property name="CategoryColumn" />
+        <Property name="WeightColumn" />
+      </PropertyGroup>
       <PropertyGroup label="Format">
         <Property name="Sheet" />
         <Property name="Encoding" />
@@ -188,14 +205,6 @@
         <Property name="TimeOrigin" />
         <Property name="DecimalMark" />
         <Property name="TimeZone" />
-      </PropertyGroup>
-      <PropertyGroup label="Columns">
-        <Property name="XColumn" />
-        <Property name="YColumn" />
-        <Property name="TimeColumn" />
-        <Property name="TimeOfDayColumn" />
-        <Property name="CategoryColumn" />
-        <Property name="WeightColumn" />
       </PropertyGroup>
       <IntVectorProperty name="FormatVersion" number_of_elements="1" default_values="1" panel_visibility="never" />
       <SubProxy>

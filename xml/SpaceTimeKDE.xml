@@ -2,7 +2,7 @@
 <ServerManagerConfiguration>
   <ProxyGroup name="filters">
     <SourceProxy name="SpaceTimeKDE" label="Space Time KDE" class="topohotspots.pv.proxies.SpaceTimeKDE" si_class="vtkSIPythonSourceProxy">
-      <Documentation short_help="Estimate the density of events in space and time, as an exact sum of kernels on a grid." long_help="Estimate the density of events in space and time, as an exact sum of kernels on a grid.">Estimate the density of events in space and time, as an exact sum of kernels on a grid. Method: Lukasczyk, Maciejewski, Garth and Hagen (2015), equation 1.</Documentation>
+      <Documentation short_help="Estimate the density of events in space and time, as an exact sum of kernels on a grid." long_help="Estimate the density of events in space and time, as an exact sum of kernels on a grid.">Estimate the density of events in space and time, as an exact sum of kernels on a grid. With Dimensions at 3, it gives a volume for each time step, as for a simulation's particles. Method: Lukasczyk, Maciejewski, Garth and Hagen (2015), equation 1.</Documentation>
       <InputProperty name="Input" command="SetInputConnection" port_index="0">
         <ProxyGroupDomain name="groups">
           <Group name="sources" />
@@ -22,8 +22,11 @@
           <String value="Space-Time Cube" />
           <String value="All Time" />
         </StringListDomain>
-        <Documentation>Time Series computes one slice for each time step on request. Space-Time Cube stacks all slices, with time as z. All Time is one map of all events, and needs no times.</Documentation>
+        <Documentation>Time Series computes one slice for each time step on request. Space-Time Cube stacks all slices, with time as z. All Time is one map of all events, and needs no times. In 3D, a cube is a time series too, and points without times give one volume.</Documentation>
       </StringVectorProperty>
+      <IntVectorProperty name="Dimensions" command="SetDimensions" number_of_elements="1" default_values="2" panel_visibility="default">
+        <Documentation>2 is a map of x and y. 3 is a volume of x, y and z for each time step, in which points weigh their mass if a column is named so.</Documentation>
+      </IntVectorProperty>
       <DoubleVectorProperty name="SpatialBandwidth" command="SetSpatialBandwidth" number_of_elements="1" default_values="0.0" panel_visibility="default">
         <Documentation>How far an event reaches (for a Gaussian, its standard deviation), in metres for latitude and longitude, else in the data's unit. Unset (0 in ParaView), Silverman's rule picks it.</Documentation>
       </DoubleVectorProperty>
@@ -69,6 +72,9 @@
         <Documentation>The shape of an event in time. Past Only never looks ahead, as a forecast needs.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="Neighbors" command="SetNeighbors" number_of_elements="1" default_values="0" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Dimensions" value="2" />
+        </Hints>
         <Documentation>Widen each event's kernel to reach this many other events, where they are sparse. Unset (0 in ParaView), all have the same bandwidth.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="Resolution" command="SetResolution" number_of_elements="1" default_values="128" panel_visibility="default">
@@ -132,12 +138,18 @@
         <Hints>
           <NoDefault />
           <ShowLabel />
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Dimensions" value="2" />
         </Hints>
         <Documentation>Add the field Ratio: the density of these categories over that of all events.</Documentation>
       </StringVectorProperty>
       <DoubleVectorProperty name="RatioMinimum" command="SetRatioMinimum" number_of_elements="1" default_values="5.0" panel_visibility="advanced">
         <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="RatioOf" value="null" inverse="1" />
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="and">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Dimensions" value="2" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="RatioOf" value="null" inverse="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
         </Hints>
         <Documentation>The ratio is NaN where the density is less than this many events give at their own place.</Documentation>
       </DoubleVectorProperty>
@@ -145,6 +157,7 @@
         <FileListDomain name="files" />
         <Hints>
           <FileChooser extensions="geojson json gpkg shp zip" file_description="Polygons" />
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Dimensions" value="2" />
         </Hints>
         <Documentation>The polygons in which events could be recorded. The density is corrected at their edge, and is 0 outside. Events outside are left out.</Documentation>
       </StringVectorProperty>
@@ -156,13 +169,49 @@
         </StringListDomain>
         <Hints>
           <PropertyWidgetDecorator type="CompositeDecorator">
-            <Expression type="or">
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Mode" value="Time Series" />
-              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Mode" value="Space-Time Cube" />
+            <Expression type="and">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Dimensions" value="2" />
+              <PropertyWidgetDecorator type="CompositeDecorator">
+                <Expression type="or">
+                  <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Mode" value="Time Series" />
+                  <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Mode" value="Space-Time Cube" />
+                </Expression>
+              </PropertyWidgetDecorator>
             </Expression>
           </PropertyWidgetDecorator>
         </Hints>
         <Documentation>Correct the density near the first and the last event, where a part of the temporal kernel has no data. Unset, it is on if there are such polygons.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="ZColumn" command="SetZColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="advanced">
+        <StringListDomain name="list">
+          <RequiredProperties>
+            <Property function="StringList" name="ColumnNames" />
+          </RequiredProperties>
+        </StringListDomain>
+        <Documentation>Column of z, in the unit of x and y, for a 3D density. Unless chosen, it is the points' own z, or a column named so. With (none), a map gives no warning that it leaves z out.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="ResolutionZ" command="SetResolutionZ" number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="and">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Dimensions" value="3" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="CellSize" value="0" />
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>Grid points along z. Unset (0 in ParaView), it is the same as along x.</Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="ZBounds" command="SetZBounds" number_of_elements="2" default_values="0.0 0.0" panel_visibility="advanced">
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Dimensions" value="3" />
+        </Hints>
+        <Documentation>z min, z max. Unset (0 in ParaView), they are the points', padded by the bandwidth.</Documentation>
+      </DoubleVectorProperty>
+      <StringVectorProperty name="Periodic" command="SetPeriodic" number_of_elements="1" default_values="" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Dimensions" value="3" />
+        </Hints>
+        <Documentation>The axes along which space repeats, such as xyz. The bounds are then one period.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="XColumn" command="SetXColumn" number_of_elements="1" default_values="(automatic)" panel_visibility="default">
         <StringListDomain name="list">
@@ -308,6 +357,9 @@
         <Property name="CellSize" />
         <Property name="Bounds" />
         <Property name="KeepOutliers" />
+        <Property name="ResolutionZ" />
+        <Property name="ZBounds" />
+        <Property name="Periodic" />
       </PropertyGroup>
       <PropertyGroup label="Time">
         <Property name="TimeStep" />
@@ -325,6 +377,7 @@
         <Property name="EndCorrection" />
       </PropertyGroup>
       <PropertyGroup label="Columns">
+        <Property name="ZColumn" />
         <Property name="XColumn" />
         <Property name="YColumn" />
         <Property name="TimeColumn" />

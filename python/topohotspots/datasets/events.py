@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from ..io.events.reading import to_events
 from ..io.events.roles import assign_roles, label_columns
 from ..io.events.selection import Selection
 from ..io.events.sharing import read_in_parts
+from ..io.inputs import TIME
 from ..io.tables.table import MemoryTable, Points
 from ..io.values.text import categorize
 from ..io.values.times import PLAIN
@@ -44,6 +45,8 @@ class VtkEvents:
 
     data: Any
     comm: Communicator = SERIAL
+    borrowed: bool = False
+    """Whether the events may be views of its points, for a reader who needs them only for now."""
 
     def column_names(self) -> list[str]:
         blocks = blocks_of(self.data)
@@ -51,17 +54,17 @@ class VtkEvents:
 
     def read(self, choice: ColumnChoice) -> Events:
         """Each rank gets the events of its own blocks."""
-        comm = self.comm
+        comm, batch = self.comm, partial(_batch, choice=choice, borrowed=self.borrowed)
         if comm.size == 1 and not is_composite(self.data):
-            blocks, batches = [self.data], [_batch(self.data, choice)]
+            blocks, batches = [self.data], [batch(self.data)]
         else:
             blocks = blocks_of(self.data)
 
             def whole() -> list[Batch]:
                 merged = gather(blocks, comm)[0].data
-                return [_batch(merged, choice)] if comm.is_root else []
+                return [batch(merged)] if comm.is_root else []
 
-            batches = read_in_parts(comm, lambda: [_batch(b, choice) for b in blocks], whole)
+            batches = read_in_parts(comm, lambda: list(map(batch, blocks)), whole)
         if not batches:
             raise TopoHotspotsError(_NO_EVENTS)
         stated = ((frame_of(b), int(read_metadata(b, "EventsSkipped", 0))) for b in blocks)
@@ -109,12 +112,15 @@ def points_of(source: Any, events: Events) -> VtkEvents:
 
 
 def events_to_polydata(events: Events) -> vtkPolyData:
-    data = vertex_set(np.column_stack([events.x, events.y]))
+    """Events on a map keep any z as the array Z."""
+    height = [events.z] if events.lifted and events.z is not None else []
+    data = vertex_set(np.column_stack([events.x, events.y, *height]))
     arrays = data.GetPointData()
     add_arrays(arrays, {"Time": events.time})
     if events.category is not None:
         arrays.AddArray(coded_strings(events.categories, events.category, "Category"))
-    add_arrays(arrays, {"Weight": events.weight})
+    has_z = not height and events.z is not None and events.z.any()
+    add_arrays(arrays, {"Weight": events.weight, "Z": events.z if has_z else None})
     columns = {f"{role.title().replace('_', '')}Column": n for role, n in events.columns.items()}
     set_metadata(data, {**frame_metadata(events.frame), "EventsSkipped": events.skipped, **columns})
     set_metadata(data, {"Reading": events.notes})
@@ -130,7 +136,7 @@ def attributes_of(data: Any) -> Any:
     return data.GetRowData() if data.IsA("vtkTable") else data.GetPointData()
 
 
-def table_of(data: Any, skip_ghosts: bool = False) -> MemoryTable:
+def table_of(data: Any, skip_ghosts: bool = False, borrowed: bool = False) -> MemoryTable:
     """The rows of a VTK table, or the points of any data set."""
     attributes, is_table = attributes_of(data), data.IsA("vtkTable")
     if not (data.GetNumberOfRows() if is_table else data.GetNumberOfPoints()):
@@ -142,13 +148,16 @@ def table_of(data: Any, skip_ghosts: bool = False) -> MemoryTable:
         "the input", names, lambda at: from_array(attributes.GetAbstractArray(names[at]))[rows]
     )
     if not is_table:
-        x, y, _ = coordinates(data)[rows].T
-        table.points = Points(x, y, None)
+        own = (
+            from_array(data.GetPoints().GetData()) if borrowed and data.IsA("vtkPointSet") else None
+        )
+        x, y, z = (own if own is not None and own.dtype.kind == "f" else coordinates(data))[rows].T
+        table.points = Points(x, y, None, None if read_metadata(data, "ZAxis") == TIME else z)
     return table
 
 
-def _batch(data: Any, choice: ColumnChoice) -> Batch:
-    table = table_of(data, skip_ghosts=True)
+def _batch(data: Any, choice: ColumnChoice, borrowed: bool) -> Batch:
+    table = table_of(data, skip_ghosts=True, borrowed=borrowed)
     ours = table.points is not None and "Time" in table.names
     ours = ours and choice.time_column in (None, "Time")
     if ours:

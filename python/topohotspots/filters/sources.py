@@ -29,7 +29,7 @@ class EventReader(Filter):
         Output(
             "Events",
             "vtkPolyData",
-            "A point for each event, with Time, Category and Weight where the file has them. "
+            "A point for each event, with Time, Category, Weight and Z where the file has them. "
             "The field array Reading says what was chosen.",
         ),
     )

@@ -84,3 +84,30 @@ def blur(
     given = typed(coarse, np.float32, len(out) * rows * columns)
     lines = (each for axis in axes for each in (axis, len(axis)))
     call("blur", given, len(out), *lines, float(deviation), out, thread_count())
+
+
+def add_volume(
+    places: Sequence[Array],
+    weight: Array | None,
+    grid: tuple[Array, Array, Sequence[bool]],
+    kernel: tuple[str, float, float],
+    scale: float,
+    out: Array,
+) -> None:
+    """Add kernels of the height ``scale`` to ``out``, z × y × x.
+
+    ``grid`` is its origin, spacing and periodic axes; ``kernel`` a name, a bandwidth, and a reach.
+    """
+    single = all(
+        c.dtype == np.float32 and c.ndim == 1 and c.flags.aligned and c.strides[0] % 4 == 0
+        for c in places
+    )
+    columns, count = list(places if single else map(_column, places)), len(places[0])
+    need(list(map(len, columns)) == [count] * 3 and out.dtype == np.float32 and out.ndim == 3)
+    strides = typed([c.strides[0] // c.itemsize for c in columns], np.int64)
+    weights = None if weight is None else typed(weight, np.float64, count)
+    particles = pointers(columns), strides, columns[0].itemsize, weights, count
+    origin, spacing = (typed(values, np.float64, 3) for values in grid[:2])
+    axes = origin, spacing, typed(out.shape[::-1], np.int64), typed(grid[2], np.int64, 3)
+    shape = float(kernel[1]), float(kernel[2]), SPATIAL.index(kernel[0])
+    call("volume", *particles, *axes, *shape, float(scale), out, out.size, thread_count())

@@ -80,6 +80,10 @@ def grouped():
     )
 
 
+def deep():
+    return planar().assign(z=lambda t: t["x"].to_numpy()[::-1], depth=lambda t: t["e"] * 9e3)
+
+
 def untimed():
     return events()[["lon", "lat"]]
 
@@ -212,6 +216,10 @@ DENSITY = {
     "normalization": "intensity",
     "within": "@west.geojson",
     "end_correction": "on",
+    "dimensions": On(3, deep),
+    "z_column": When("depth", deep, dimensions=3),
+    "resolution_z": When(9, deep, dimensions=3),
+    "z_bounds": When([-6e4, -3e4], deep, dimensions=3),
 }
 SMALL = {"resolution": 16, "time_step": 9}
 
@@ -291,6 +299,7 @@ JOBS = {
             "categories": "pigs",
             "area": [-0.5, 0, 51, 52],
             "within": "@west.geojson",
+            "z_column": "e",
             "sheet": On("some", "@events.xlsx"),
             "encoding": On("latin-1", "@events.csv"),
         },
@@ -305,6 +314,7 @@ JOBS = {
         | DENSITY
         | {
             "mode": "all_time",
+            "periodic": When("z", deep, dimensions=3),
             "ratio_of": "pigs",
             "ratio_minimum": When(30, ratio_of="pigs"),
             "category_column": When("d", by_category=True),

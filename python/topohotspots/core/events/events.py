@@ -39,14 +39,17 @@ class Events:
     """Who holds the other events. ``skipped`` and the notes tell of all."""
     reasons: dict[str, Reason] = field(default_factory=dict)
     """For the place, the time, the category and the weight."""
+    z: Array | None = None
+    """NaN where it is missing."""
+    lifted: bool = False
+    """Whether z is a part of the place. If not, the events lie on a map."""
 
     def __len__(self) -> int:
         return len(self.x)
 
     def take(self, rows: Array | slice) -> Events:
-        columns = {
-            name: getattr(self, name) for name in ("x", "y", "time", "weight", "category", "reach")
-        }
+        names = "x", "y", "z", "time", "weight", "category", "reach"
+        columns = {name: getattr(self, name) for name in names}
         return replace(self, **{name: c[rows] for name, c in columns.items() if c is not None})
 
     def on_map_of(self, frame: Frame) -> Events:

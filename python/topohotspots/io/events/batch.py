@@ -20,6 +20,7 @@ from . import vocabulary as known
 from .checks import check_dates, check_shared_places, check_size_of_coordinates
 from .choice import ColumnChoice
 from .conditions import RowTest
+from .depth import read_z
 from .place_columns import has_word
 from .places import read_places
 from .time_columns import names_a_date
@@ -40,7 +41,7 @@ _DATE_ROLES = ("time", "year", "month", "day")
 class Batch:
     source: str
     columns: dict[str, Array]
-    """x, y and, where there are any, time, weight, category and wanted: the conditions' verdict."""
+    """x, y and, if there are any, z, time, weight, category and wanted: the conditions' verdict."""
     degrees: bool
     unit: str
     dated: bool
@@ -59,8 +60,9 @@ def read_batch(
     numeric += [roles["time"]] if counted else []
     tested = [table.find(condition.column) for condition in conditions]
     written = [roles["time"]] if "time" in roles and not counted else []
-    texts = [name for role, name in roles.items() if name not in numeric and role != "time"]
-    rows = table.rows(numeric, [*texts, *tested], written)
+    heights = [roles["z"]] if "z" in roles and roles["z"] not in numeric else []
+    texts = [n for role, n in roles.items() if n not in numeric and role not in ("time", "z")]
+    rows = table.rows([*numeric, *heights], [*texts, *tested], written)
     if rows.overfull is not None and rows.overfull.sum() > len(rows.overfull) / 2:
         raise TopoHotspotsError(
             f"Most rows of {table.source} have more fields than the header "
@@ -72,6 +74,8 @@ def read_batch(
     if not len(places.x):
         raise TopoHotspotsError(f"There are no events in {table.source}. Give at least one row.")
     columns, faults = {"x": places.x, "y": places.y}, dict(places.faults)
+    if (z := read_z(table, rows, roles, choice, mark)) is not None:
+        columns["z"] = z
     times = when.Times(places.x, False)
     if "time" in roles or "year" in roles:
         times = read_times(table, rows, roles, choice, mark, counted)

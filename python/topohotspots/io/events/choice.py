@@ -28,3 +28,4 @@ class ColumnChoice:
     time_origin: str | None = None
     decimal_mark: str | None = None
     time_zone: str | None = None
+    z_column: str | None = None

@@ -105,7 +105,8 @@ def _joined(batches: Sequence[Batch]) -> dict[str, Array]:
         return dict(first.columns)
 
     def column(batch: Batch, role: str) -> Array:
-        values = batch.columns.get(role, np.full(len(batch.columns["x"]), None))
+        blank = np.full(len(batch.columns["x"]), np.nan if role == "z" else None)
+        values = batch.columns.get(role, blank)
         return np.asarray(values, object) if role == "category" else values
 
     roles = {role for batch in batches for role in batch.columns}
@@ -165,4 +166,5 @@ def to_events(
         notes=tuple(notes),
         comm=comm,
         reasons=first.reasons,
+        lifted=False,
     )

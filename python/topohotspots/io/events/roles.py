@@ -12,6 +12,7 @@ from ..values.text import as_text, categorize, simplify, words
 from ..values.times import NUMBER, kind_of
 from . import vocabulary as known
 from .choice import CHOSEN, NONE, ColumnChoice
+from .depth import z_column
 from .place_columns import place_columns
 from .time_columns import time_columns
 
@@ -23,7 +24,8 @@ def assign_roles(table: Table, choice: ColumnChoice, alone: bool = False) -> dic
     """A table that is read ``alone`` has no category in a column with one value."""
     roles = place_columns(table, choice)
     roles |= time_columns(table, choice, roles.values())
-    return roles | label_columns(table, choice, roles.values(), alone)
+    roles |= label_columns(table, choice, roles.values(), alone)
+    return roles | ({"z": name} if (name := z_column(table, roles, choice)) else {})
 
 
 def label_columns(

@@ -84,4 +84,5 @@ CATEGORY = _words(
     "kind soort modalidad rodzaj 種別 種類 類型 类型 类别 유형 종류"
 )
 WEIGHT = _words("weight weights gewichtung pondération ponderación")
+MASS = _words("mass masses masse massa masa")
 COUNT = _words("count cases anzahl fälle casos nombre aantal casi")

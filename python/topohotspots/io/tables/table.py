@@ -34,6 +34,7 @@ class Points:
     x: Array
     y: Array
     crs: str | None
+    z: Array | None = None
 
 
 @dataclass(frozen=True)

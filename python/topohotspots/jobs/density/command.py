@@ -7,11 +7,13 @@ from typing import Any
 from ...core.events import Events
 from ...core.support import TopoHotspotsError, listing
 from ...datasets.field_files import is_field_file
+from ...io.events.depth import mass_column
 from ...io.inputs import EventTable, array_name
 from ...methods.density.estimate import CATEGORY_PREFIX, DENSITY, RATIO
 from ..framework.command import REPORT_OPTIONS, TIME_OPTION, Option, command, offer
 from ..framework.run import Run
 from ..framework.settings import Flag, Settings
+from ..reading.analysis.events import EventReading
 from ..reading.options import (
     COLUMN_NAMES,
     FIELD_OPTIONS,
@@ -42,7 +44,7 @@ def density_options(*skip: str, **defaults: Any) -> list[Option]:
     density = offer(
         DensitySettings,
         "Density",
-        ("mode", "by_category", "within", *COLUMN_NAMES, *skip),
+        ("mode", "by_category", "within", "periodic", "z_column", *COLUMN_NAMES, *skip),
         **defaults,
     )
     return [*density, *offer(EdgeOptions, "Edges"), *READING_OPTIONS]
@@ -50,13 +52,25 @@ def density_options(*skip: str, **defaults: Any) -> list[Option]:
 
 def load_density(run: Run, *field_options: str, **defaults: Any) -> tuple[Events, DensityAnalysis]:
     """The events of the files, and their density."""
+    is_3d = run.checked(DensitySettings).dimensions == 3
+    # The density and the hotspots that are cut from it share this option.
+    periodic = (
+        {"periodic": run.options.pop("periodic")} if is_3d and "periodic" in run.options else {}
+    )
     no_field_options(run, *field_options)
     # --within alone only selects events.
     if (corrects := run.checked(EdgeOptions).correct_edges) and "within" not in run.options:
         raise TopoHotspotsError("`correct_edges` needs to know where the edges are. Give `within`.")
     defaults["within"] = run.options["within"] if corrects else None
+    if is_3d:
+        defaults.pop("resolution", None)  # A command's finer grid is meant for one slice.
+        names = run.job(EventReading, file_name=run.files).column_names()
+        if mass := mass_column(names):
+            run.options.setdefault("weight_column", mass)
     events = load_events(run)
-    return events, run.take(DensityAnalysis, **defaults).connect(source=EventTable(events))
+    job = run.take(DensityAnalysis, **defaults, **periodic).connect(source=EventTable(events))
+    run.options |= periodic
+    return job.events, job
 
 
 def describe_density(run: Run, job: DensityAnalysis) -> DensityAnalysis:
@@ -72,7 +86,7 @@ def describe_density(run: Run, job: DensityAnalysis) -> DensityAnalysis:
     offer(LayeredMapSettings, "Layers", ["highlight"]),
     FIELD_OPTIONS,
     TIME_OPTION,
-    density_options(),
+    density_options("dimensions", "resolution_z", "z_bounds"),
     REPORT_OPTIONS[:1],
 )
 def layered_map(run: Run) -> None:

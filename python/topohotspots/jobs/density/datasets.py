@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkImageData, vtkStructuredGrid
 
+from ...core.parallel.communicator import Communicator
 from ...core.support import Array
 from ...datasets.arrays import add_arrays
+from ...datasets.blocks import blocks_of
+from ...datasets.events import VtkEvents
 from ...datasets.metadata import STEP_TIMES, frame_metadata, readout_metadata, set_metadata
 from ...datasets.series import VtkSteps, display_metadata
 from ...drawing.classes import LIGHT_WARM, class_colors
 from ...drawing.to_vtk import COLOR, cell_array, point_set
-from ...io.inputs import TIME, ArrayName, plain_name
+from ...io.inputs import TIME, ArrayName, FieldReading, plain_name
 from ...methods.density.estimate import DENSITY, Estimate
 from ...methods.density.plan import DensityPlan
+from ...methods.density.volume.estimate import VolumeEstimate
+from ...methods.density.volume.plan import VolumePlan
 from .analysis.density import DensityAnalysis, event_span
+from .analysis.volume import Snapshots
 from .pictures import Layers
 
 
 def frame_image(plan: DensityPlan, cube: bool) -> vtkImageData:
     domain, image = plan.domain, vtkImageData()
     depth, start, step = 1, 0.0, 1.0
-    if cube and plan.clock:
+    if isinstance(plan, VolumePlan):
+        depth, start, step = len(plan.z), domain.origin[2], domain.spacing[2]
+    elif cube and plan.clock:
         depth, start, step = len(plan.clock.times), plan.clock.times[0], plan.clock.step
     image.SetDimensions(len(plan.x), len(plan.y), depth)
     image.SetOrigin(*domain.origin[:2], start)
@@ -33,8 +41,10 @@ def frame_image(plan: DensityPlan, cube: bool) -> vtkImageData:
     return image
 
 
-def density_image(estimate: Estimate, step: int | None) -> vtkImageData:
+def density_image(estimate: Estimate | VolumeEstimate, step: int | None) -> vtkImageData:
     """One slice, or for None the whole cube. A rank gets a run of the steps, or of the rows."""
+    if isinstance(estimate, VolumeEstimate):
+        return _volume_image(estimate, step or 0)
     plan, image = estimate.plan, frame_image(estimate.plan, step is None)
     extent = list(image.GetExtent())
     axis = 2 if extent[5] else 1
@@ -52,6 +62,26 @@ def density_image(estimate: Estimate, step: int | None) -> vtkImageData:
     arrays = {name: field.reshape(-1, len(plan.x))[rows].ravel() for name, field in fields.items()}
     add_arrays(image.GetPointData(), arrays)
     image.GetPointData().SetActiveScalars(DENSITY)
+    set_metadata(image, _metadata(plan, step) | readout_metadata(estimate.readout))
+    return image
+
+
+def _volume_image(estimate: VolumeEstimate, step: int) -> vtkImageData:
+    """A rank gets a run of the layers."""
+    plan, image = estimate.plan, frame_image(estimate.plan, False)
+    fields = {name: estimate.field(step, name) for name in estimate.names}
+    cells, layer = estimate.comm.share(len(plan.z) - 1), len(plan.x) * len(plan.y)
+    if cells.start == cells.stop:
+        return vtkImageData()
+    image.SetExtent(*image.GetExtent()[:4], cells.start, cells.stop)
+    share = slice(cells.start * layer, (cells.stop + 1) * layer)
+    add_arrays(image.GetPointData(), {name: field[share] for name, field in fields.items()})
+    image.GetPointData().SetActiveScalars(DENSITY)
+    set_metadata(image, _metadata(plan, step) | {"Periodic": plan.settings.periodic or ""})
+    return image
+
+
+def _metadata(plan: DensityPlan, step: int | None) -> dict[str, Any]:
     metadata: dict[str, Any] = frame_metadata(plan.frame) | {"DensityUnit": plan.unit}
     metadata |= {"SpatialBandwidth": plan.bandwidth, "Smoothing": plan.smoothing}
     window = dict(zip(("EventsFrom", "EventsUntil"), event_span(plan, step)))
@@ -65,8 +95,22 @@ def density_image(estimate: Estimate, step: int | None) -> vtkImageData:
             metadata[STEP_TIMES] = clock.times if uneven else ()
         elif plan.frame.dated:
             metadata["Date"] = plan.frame.format_time(clock.times[step])
-    set_metadata(image, metadata | readout_metadata(estimate.readout))
-    return image
+    return metadata
+
+
+def points_in(data: Any, comm: Communicator) -> VtkEvents | None:
+    """None if no rank has any."""
+    return VtkEvents(data, comm, borrowed=True) if comm.any(blocks_of(data)) else None
+
+
+def _points_at(steps: VtkSteps, step: int) -> VtkEvents | None:
+    return points_in(steps.load(step), steps.comm)
+
+
+def particles_in(steps: VtkSteps) -> Snapshots | VtkEvents:
+    if not len(steps.times):
+        return VtkEvents(steps.sample, steps.comm, borrowed=True)
+    return Snapshots(steps.checked_times(), partial(_points_at, steps), steps.calendar)
 
 
 _RELIEF = 0.2
@@ -107,6 +151,10 @@ class _DensitySteps(VtkSteps):
     """Its slices need not each become an image first."""
 
     estimate: Any = None
+    periodic: str = ""
+
+    def read_as(self, reading: FieldReading) -> Any:
+        return super().read_as(replace(reading, periodic=reading.periodic or self.periodic))
 
     def values(self, array: ArrayName, mesh: object, step: int) -> Array:
         return self.estimate.field(step, plain_name(array.name))
@@ -114,4 +162,5 @@ class _DensitySteps(VtkSteps):
 
 def density_steps(job: DensityAnalysis) -> VtkSteps:
     load = partial(density_image, job.estimate)
-    return _DensitySteps(load(0), job.times.copy(), load, estimate=job.estimate)
+    periodic = (job.settings.periodic or "") if job.is_3d else ""
+    return _DensitySteps(load(0), job.times.copy(), load, estimate=job.estimate, periodic=periodic)

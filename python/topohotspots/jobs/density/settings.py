@@ -11,6 +11,7 @@ from ..framework.conditions import Fact, Given, Is
 from ..framework.settings import (
     OFF,
     ON,
+    AxisNames,
     Choice,
     Duration,
     FieldArray,
@@ -31,10 +32,15 @@ from ..framework.shared_settings import (
     WorldMapSettings,
     classes_choice,
 )
-from ..reading.settings import NO_HOTSPOTS, ColumnSettings, SeriesSettings
+from ..reading.settings import NO_HOTSPOTS, ColumnSettings, SeriesSettings, z_column_setting
 
 SERIES, CUBE, ALL_TIME = "Time Series", "Space-Time Cube", "All Time"
-_TIMED = Is("mode", SERIES, CUBE)
+_FLAT, _SOLID = Is("dimensions", 2), Is("dimensions", 3)
+_STEPPED = Is("mode", SERIES, CUBE)
+_TIMED = _STEPPED & Fact(
+    "events are smoothed over time, which in 3D needs a time column",
+    lambda job: job.settings.dimensions == 2 or job.volumes.smooths,
+)
 _CONTOURED = Fact("`contour_level` is above 0", lambda job: job.settings.contour_level)
 _CATEGORISED = Fact(
     "`by_category` or `ratio_of` is given",
@@ -49,7 +55,8 @@ class DensitySettings(ColumnSettings, StreamSettings):
 
     mode = Choice(SERIES, (SERIES, CUBE, ALL_TIME), aliases={"cube": CUBE, "series": SERIES}).about(
         "Time Series computes one slice for each time step on request. Space-Time Cube stacks all "
-        "slices, with time as z. All Time is one map of all events, and needs no times."
+        "slices, with time as z. All Time is one map of all events, and needs no times. "
+        "In 3D, a cube is a time series too, and points without times give one volume."
     )
     spatial_bandwidth = Quantity(group="Smoothing").about(
         "How far an event reaches (for a Gaussian, its standard deviation), in metres for "
@@ -71,7 +78,7 @@ class DensitySettings(ColumnSettings, StreamSettings):
     temporal_kernel = Choice(
         "Triangular", tuple(TEMPORAL), aliases={"past": "Past Only"}, group="Smoothing", when=_TIMED
     ).about("The shape of an event in time. Past Only never looks ahead, as a forecast needs.")
-    neighbors = Integer(None, minimum=1, group="Smoothing").about(
+    neighbors = Integer(None, minimum=1, group="Smoothing", when=_FLAT).about(
         "Widen each event's kernel to reach this many other events, where they are sparse. "
         f"{_CHOSEN} all have the same bandwidth."
     )
@@ -108,21 +115,37 @@ class DensitySettings(ColumnSettings, StreamSettings):
     by_category = Flag(False, group="Output").about(
         "Add one field a category; they sum to Density."
     )
-    ratio_of = Texts(group="Output", advanced=True).about(
+    ratio_of = Texts(group="Output", advanced=True, when=_FLAT).about(
         "Add the field Ratio: the density of these categories over that of all events."
     )
     ratio_minimum = Number(
-        5.0, minimum=0, group="Output", advanced=True, when=Given("ratio_of")
+        5.0, minimum=0, group="Output", advanced=True, when=_FLAT & Given("ratio_of")
     ).about(
         "The ratio is NaN where the density is less than this many events give at their own place."
     )
-    within = File(*SHAPES, group="Edges").about(
+    within = File(*SHAPES, group="Edges", when=_FLAT).about(
         "The polygons in which events could be recorded. The density is corrected at their edge, "
         "and is 0 outside. Events outside are left out."
     )
-    end_correction = Choice(None, (ON, OFF), group="Edges", when=_TIMED).about(
+    end_correction = Choice(None, (ON, OFF), group="Edges", when=_FLAT & _STEPPED).about(
         "Correct the density near the first and the last event, where a part of the temporal "
         "kernel has no data. Unset, it is on if there are such polygons."
+    )
+    dimensions = Integer(2, minimum=2, maximum=3).about(
+        "2 is a map of x and y. 3 is a volume of x, y and z for each time step, in which points "
+        "weigh their mass if a column is named so."
+    )
+    z_column = z_column_setting(
+        _SOLID | Fact(f"it is {NONE}", lambda job: job.settings.z_column == NONE)
+    )
+    resolution_z = Integer(
+        None, minimum=2, group="Grid", advanced=True, when=_SOLID & Is("cell_size", None)
+    ).about(f"Grid points along z. {_CHOSEN} it is the same as along x.")
+    z_bounds = Numbers(2, group="Grid", advanced=True, when=_SOLID).about(
+        f"z min, z max. {_CHOSEN} they are the points', padded by the bandwidth."
+    )
+    periodic = AxisNames(group="Grid", when=_SOLID).about(
+        "The axes along which space repeats, such as xyz. The bounds are then one period."
     )
 
     @property

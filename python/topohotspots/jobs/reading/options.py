@@ -54,7 +54,8 @@ def load_events(run: Run, job: EventReading | OutbreakSimulation | None = None) 
 
 
 def load_field(run: Run, over_time: bool, *for_events: type[Settings]) -> VtkSteps:
-    for name in (name for kind in for_events for name in run.given(kind)):
+    given = (name for kind in for_events for name in run.given(kind))
+    for name in (name for name in given if name not in SeriesSettings.declared()):
         raise TopoHotspotsError(
             f"`{name}` is for events, and {run.files[0].name} is a field. Drop it."
         )

@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.geo.frame import METRES
-from ...io.events.choice import DEGREES, LATITUDE_FIRST, LONGITUDE_FIRST, PLANAR
+from ...io.events.choice import DEGREES, LATITUDE_FIRST, LONGITUDE_FIRST, NONE, PLANAR
 from ...io.inputs import FieldReading
 from ...io.values.date_text import DATE_ORDERS
 from ...io.values.numbers import DECIMAL_MARKS
 from ...io.values.times import TIME_UNITS
-from ..framework.conditions import Fact
+from ..framework.conditions import Condition, Fact
 from ..framework.settings import (
     AxisNames,
     Choice,
@@ -38,7 +38,16 @@ NO_HOTSPOTS = {"periodic": Fact("hotspots are cut from the field", lambda job: F
 """The conditions of a job that only shows a field."""
 
 
+def z_column_setting(when: Condition | None = None) -> Column:
+    return Column(group=COLUMNS, advanced=True, when=when).about(
+        "Column of z, in the unit of x and y, for a 3D density. Unless chosen, it is the points' "
+        f"own z, or a column named so. With {NONE}, a map gives no warning that it leaves z out."
+    )
+
+
 class ColumnSettings(Settings):
+    z_column: Any = None
+    """A setting only where events are read from a file, or may lie in space."""
     x_column = Column(group=COLUMNS).about(
         f"Column of x or longitude, or of whole points. {_FOUND}"
     )
@@ -122,6 +131,7 @@ class EventFileSettings(FileSettings):
     within = File("geojson json", "GeoJSON", group=_SELECT, advanced=True).about(
         "Keep only events inside this file's polygons."
     )
+    z_column = z_column_setting()
 
 
 class SimulatedOutbreakSettings(Settings):

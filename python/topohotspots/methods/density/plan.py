@@ -129,7 +129,7 @@ def plan_density(survey: Survey, settings: DensityRequest, on_sphere: bool = Fal
         settings = replace(settings, spatial_kernel="Radial Epanechnikov")
     bandwidth, frame = _spatial_bandwidth(survey, settings, on_sphere), survey.frame
     x, y = _world(bandwidth, settings, frame) if on_sphere else _grid(survey, bandwidth, settings)
-    clock = None if settings.all_time else _clock(survey, settings)
+    clock = None if settings.all_time else plan_clock(survey, settings)
     if on_sphere:
         places = np.column_stack([survey.sample(axis, 20_000) for axis in "xy"])
         frame = frame.in_degrees(frame.degrees(places)["longitude"])
@@ -249,16 +249,20 @@ def _axes(
         "Lower the resolution, or raise the cell size.",
     )
     cell = max(length / (count - 1) for length, count in zip(lengths, counts))
-    if bandwidth * kernel.deviation < cell * 0.3:
+    warn_if_coarse(bandwidth, kernel.deviation, cell, frame)
+    return [np.linspace(low, low + size, n) for low, size, n in zip(box[::2], lengths, counts)]
+
+
+def warn_if_coarse(bandwidth: float, deviation: float, cell: float, frame: Frame) -> None:
+    if bandwidth * deviation < cell * 0.3:
         warn(
             f"The spatial bandwidth ({frame.format_length(bandwidth)}) is small for grid points "
             f"{frame.format_length(cell)} apart, so events between them are missed. "
             "Raise the resolution or the bandwidth, or narrow the bounds."
         )
-    return [np.linspace(low, low + size, n) for low, size, n in zip(box[::2], lengths, counts)]
 
 
-def _clock(survey: Survey, want: DensityRequest) -> Clock:
+def plan_clock(survey: Survey, want: DensityRequest) -> Clock:
     time, span, frame = survey.extent("time"), survey.span, survey.frame
     kernel = TEMPORAL[want.temporal_kernel]
     if want.time_step is None:

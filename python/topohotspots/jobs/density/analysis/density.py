@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ....core.events import Events
+from ....core.events.depth import flattened, in_space
 from ....core.events.wide import on_the_sphere, spans_globe, warn_if_wide
 from ....core.geo.polygons import Polygons
 from ....core.support import Array, TopoHotspotsError
@@ -22,37 +23,52 @@ from ....methods.density.kernels import TEMPORAL
 from ....methods.density.ordered import Ordered, with_reach
 from ....methods.density.plan import DensityPlan, DensityRequest, plan_density
 from ....methods.density.survey import Scope, Survey
+from ....methods.density.volume.estimate import VolumeEstimate
 from ...framework.settings import OFF, ON
-from ...framework.steps import Analysis, Input, step, value_step
+from ...framework.steps import Analysis, Input, part, step, value_step
 from ..settings import DensitySettings
+from .volume import Volumes
 
 
 class DensityAnalysis(Analysis[DensitySettings]):
     source = Input[EventSource]()
+    volumes = part(Volumes)
 
     def update(self, settings: Mapping[str, Any]) -> bool:
-        pair = self.declared()["resolution"].stored(settings.get("resolution"))
-        if isinstance(pair, tuple | list) and len(pair) == 2:
-            settings = {**settings, "resolution": pair[0], "resolution_y": pair[1]}
+        """The resolution may be given for each axis, and the bounds with those of z."""
+        stored = self.declared()["resolution"].stored
+        counts, box = (stored(settings.get(name)) for name in ("resolution", "grid_bounds"))
+        if isinstance(counts, tuple | list) and len(counts) in (2, 3):
+            names = "resolution", "resolution_y", "resolution_z"
+            settings = {**settings, **dict(zip(names, counts))}
+        if isinstance(box, tuple | list) and len(box) == 6:
+            settings = {**settings, "grid_bounds": box[:4], "z_bounds": box[4:]}
         return super().update(settings)
 
-    def run(self) -> Estimate:
+    def run(self) -> Estimate | VolumeEstimate:
         return self.estimate
 
     @property
+    def is_3d(self) -> bool:
+        return self.settings.dimensions == 3
+
+    @property
     def times(self) -> Array:
+        if self.is_3d:
+            return self.volumes.plan.times
         return self.plan.clock.times if self.plan.clock else np.zeros(0)
 
     @value_step
     def column_choice(self) -> ColumnChoice:
         """Categories take time to read, so they are left out unless a field needs them."""
         choice = self.values_for(ColumnChoice)
+        choice = self.volumes.completed(choice) if self.is_3d else choice
         needed = self.settings.by_category or self.settings.ratio_of
         return choice if needed else replace(choice, category_column=NONE)
 
     @step
     def events(self) -> Events:
-        return self.source.read(self.column_choice)
+        return (in_space if self.is_3d else flattened)(self.source.read(self.column_choice))
 
     @step
     def _boundary(self) -> Polygons | None:
@@ -99,13 +115,17 @@ class DensityAnalysis(Analysis[DensitySettings]):
 
     @step
     def plan(self) -> DensityPlan:
+        if self.is_3d:
+            return self.volumes.plan
         region = self._boundary
         box = tuple(region.bounds.T.ravel()) if region else None
         settings = self.values_for(DensityRequest, bounds=self.settings.grid_bounds or box)
         return plan_density(self._survey, settings, self.on_sphere)
 
     @step
-    def estimate(self) -> Estimate:
+    def estimate(self) -> Estimate | VolumeEstimate:
+        if self.is_3d:
+            return self.volumes.estimate
         plan, region, in_time = self.plan, self._boundary, None
         if plan.clock and (self.settings.end_correction or (ON if region else OFF)) == ON:
             in_time = factors_in_time(plan.clock, *self._period())
@@ -131,11 +151,12 @@ class DensityAnalysis(Analysis[DensitySettings]):
         plan = self.plan
         values: dict[str, Any] = {"spatial_bandwidth": plan.bandwidth, "resolution_y": len(plan.y)}
         box = [float(axis[end]) for axis in (plan.x, plan.y) for end in (0, -1)]
+        values |= self.volumes.automatic() if self.is_3d else {"grid_bounds": box}
         if (clock := plan.clock) is None:
-            return values | {"grid_bounds": box}
+            return values
         first, last = map(plan.frame.written, clock.times[[0, -1]])
         values |= {"temporal_bandwidth": clock.bandwidth, "time_step": clock.step}
-        return values | {"grid_bounds": box, "grid_start": first, "grid_end": last}
+        return values | {"grid_start": first, "grid_end": last}
 
     def recorded(self) -> dict[str, Any]:
         """In the data's own units, whatever was given."""
@@ -149,7 +170,8 @@ class DensityAnalysis(Analysis[DensitySettings]):
         return options | ({"correct_edges": True} if self.settings.within else {})
 
     def contents(self) -> Iterable[Array | None]:
-        return self.events.x, self.events.y, self.events.time, self.events.weight
+        events = self.events
+        return events.x, events.y, events.time, events.weight, *[events.z] * self.is_3d
 
 
 def event_span(plan: DensityPlan, step: int | None) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from ....core.events import Events
 from ....core.geo.frame import Amount, Moment
-from ....core.support import Array
+from ....core.support import Array, TopoHotspotsError
 from ....datasets.file_series import write_series
 from ....datasets.rasters import write_array
 from ....datasets.series import VtkSteps
@@ -30,6 +30,7 @@ from ..datasets import density_image, density_steps
 from ..settings import CUBE, SERIES, DensitySettings
 from .layered_map import Layered
 from .of_events import changed_density
+from .particles import particles_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -38,7 +39,7 @@ if TYPE_CHECKING:
 class DensitySeries(Result[DensityAnalysis], Sequence[Any]):
     """The slices of a density, each computed when it is asked for, as ``pyvista.ImageData``.
 
-    Its picture is the ``"map"`` that `layered_map` draws.
+    Its picture is the ``"map"`` that `layered_map` draws. A series of volumes has none.
     """
 
     _call, _command = "space_time_kde(events", "layered-map"
@@ -68,17 +69,22 @@ class DensitySeries(Result[DensityAnalysis], Sequence[Any]):
 
     @cached_property
     def _map(self) -> Layered:
+        if self._job.is_3d:
+            raise TopoHotspotsError(
+                "A 3D density has no map. Track its hotspots, or plot one step with PyVista."
+            )
         return Layered.of_density(LayeredMapAnalysis(), self._job)
 
     def _pictures(self, names: Sequence[str], time: Moment | None) -> list[Picture]:
         return self._map._pictures(names, time)
 
     def _save(self, folder: Path, formats: Sequence[str], time: Moment | None) -> None:
-        self._map._save(folder, formats, time)
+        if not self._job.is_3d:
+            self._map._save(folder, formats, time)
         write_series(folder / "density.pvd", self._steps())
 
     def _found(self) -> dict[str, Any]:
-        return self._map._found()
+        return {"steps": len(self)} if self._job.is_3d else self._map._found()
 
     def _source_events(self) -> Events:
         return self._job.events
@@ -96,7 +102,7 @@ def space_time_kde(
     spatial_bandwidth: Amount | None = None,
     temporal_bandwidth: Amount | None = None,
     *,
-    resolution: int | tuple[int, int] = 128,
+    resolution: int | tuple[int, ...] = 128,
     mode: str = "cube",
     spatial_kernel: str = "Epanechnikov",
     temporal_kernel: str = "Triangular",
@@ -114,6 +120,12 @@ def space_time_kde(
     ratio_minimum: float = 5.0,
     within: PathLike | None = None,
     end_correction: str | None = None,
+    dimensions: int = 2,
+    z_column: str | None = None,
+    resolution_z: int | None = None,
+    z_bounds: Sequence[float] | None = None,
+    periodic: Names | None = None,
+    times: Any = None,
     **shared: Unpack[ColumnKeywords],
 ) -> Any:
     """Estimate the density of events in space and time.
@@ -123,21 +135,24 @@ def space_time_kde(
     Parameters
     ----------
     events : point set, data frame or path
-        A VTK table will do too. Only ``mode="all_time"`` needs no times.
+        A VTK table will do too. Only ``mode="all_time"`` needs no times. With ``dimensions=3``,
+        none are needed, and it may be a series of point sets: a list, files or a PyVista reader.
     spatial_bandwidth, temporal_bandwidth : float or str, optional
         How far and how long an event counts: in the data's units, or as text such as ``"10km"``
         and ``"14d"``. By default, Silverman's rule picks them.
-    resolution : int or pair of int
-        Grid points along each side, or along x and along y.
+    resolution : int or tuple of int
+        Grid points along each side, or along x, along y and in 3D along z.
     mode : str
         ``"cube"`` stacks all time steps, ``"all_time"`` is one map of all events, and
         ``"time_series"`` computes each step when it is asked for.
+    times : list of float or dates, optional
+        For a list of point sets: the time of each. By default, 0, 1, 2 and so on.
 
     Returns
     -------
     pyvista.ImageData or DensitySeries
         An image with ``Density``; in a cube, z is time. Its ``field_data`` holds the units and the
-        values in use. For ``"time_series"``, a sequence of such images.
+        values in use. For ``"time_series"``, and in 3D with times, a sequence of such images.
 
     Examples
     --------
@@ -145,11 +160,24 @@ def space_time_kde(
     >>> th.space_time_kde(th.simulated_outbreak(), "8km", "7d", resolution=64).dimensions
     (64, 64, 120)
     """
-    job = DensityAnalysis.of(locals(), source=events_of(events, copy=False))
+    job = DensityAnalysis.of(locals())
+    if job.is_3d:
+        return _in_3d(job.connect(source=particles_of(events, times, copy=False)))
+    if times is not None:
+        raise TopoHotspotsError("`times` is for a list of point sets, with `dimensions` set to 3.")
+    job.connect(source=events_of(events, copy=False))
     if (mode := job.settings.mode) != SERIES:
         image = density_image(job.estimate, None if mode == CUBE else 0)
         return made_by(job, image, **events_facts(job.events))
     return DensitySeries(job.connect(source=EventTable(copy.deepcopy(job.events))))
+
+
+def _in_3d(job: DensityAnalysis) -> Any:
+    if job.settings.all_time or not job.volumes.has_times:
+        return made_by(job, density_image(job.estimate, 0), **events_facts(job.events))
+    if not job.volumes.is_series:
+        job.connect(source=EventTable(copy.deepcopy(job.events)))
+    return DensitySeries(job)
 
 
 def write_geotiff(image: Any, path: PathLike, scalars: str | None = None) -> None:

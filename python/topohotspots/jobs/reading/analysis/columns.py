@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any, TypeVar
 
 from ....core.events import Events
+from ....core.events.depth import flattened
 from ....core.events.wide import warn_if_wide
 from ....core.geo.frame import Frame
 from ....core.support import Array
@@ -27,7 +28,7 @@ class EventAnalysis(Illustrated[M]):
 
     @step
     def events(self) -> Events:
-        events = self.source.read(self.values_for(ColumnChoice))
+        events = flattened(self.source.read(self.values_for(ColumnChoice)))
         if not self.knows_the_globe:
             warn_if_wide(events.frame.projection, events.x, events.y)
         return events

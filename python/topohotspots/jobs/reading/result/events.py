@@ -45,6 +45,7 @@ def read_events(
     within: PathLike | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    z_column: str | None = None,
     **shared: Unpack[ColumnKeywords],
 ) -> pyvista.PolyData:
     """Read events as they were exported.
@@ -60,8 +61,8 @@ def read_events(
     Returns
     -------
     pyvista.PolyData
-        A point for each event, with ``Time`` (for dates, days since 1970-01-01), ``Category`` and
-        ``Weight`` where the file has them. Latitude and longitude become local metres.
+        A point for each event, with ``Time`` (for dates, days since 1970-01-01), ``Category``,
+        ``Weight`` and ``Z`` where the file has them. Latitude and longitude become local metres.
         ``field_data["Reading"]`` says what was chosen.
 
     Examples

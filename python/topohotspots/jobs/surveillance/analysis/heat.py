@@ -47,7 +47,9 @@ class Heat:
 
     def _estimate(self, events: Events) -> Estimate:
         with collected_warnings():  # They would speak of settings that nobody chose.
-            return self._job.connect(source=EventTable(events)).estimate
+            estimate = self._job.connect(source=EventTable(events)).estimate
+        assert isinstance(estimate, Estimate)
+        return estimate
 
     def areas(self, events: Events) -> list[Shape]:
         box, page = self._base.plot.box, self._base.plot(np.column_stack([events.x, events.y]))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....core.events import Events
+from ....core.events.depth import flattened
 from ....core.events.places import (
     COUNTS,
     Places,
@@ -45,7 +46,8 @@ class Binning(Part[TimelineSettings]):
     def _read(self, source: Places | FieldSteps, scalars: Wanted) -> Places | Events | Series:
         if isinstance(source, Places):
             return source
-        given = source.as_places()
+        if isinstance(given := source.as_places(), Events):
+            return flattened(given)
         return source.read_as(self.settings.reading).series(scalars) if given is None else given
 
     @step

@@ -1,0 +1,1 @@
+"""The density of particles or events in three dimensions."""
