@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 
 import topohotspots as th
+from topohotspots.core.grids.domain import Image
 from topohotspots.filters import (
     PointDensity,
     ReebTracking,
@@ -21,6 +22,7 @@ from topohotspots.filters import (
     StreamTreeAttributes,
 )
 from topohotspots.methods.density.kernels import SPATIAL, TEMPORAL
+from topohotspots.methods.density.volume.sums import VolumeSum
 from topohotspots.methods.outbreaks.scan import Scan, discs_over
 from topohotspots.methods.timeline.warping import warping_distances
 from topohotspots.native import density, library, threads, topology, tracking
@@ -264,3 +266,27 @@ def test_scans_agree(seed, count, days, cycle, prospective):
         lambda: np.r_[scan.null_maxima(5, seed).maxima, scan.windows(0.0).score.max(initial=0)]
     )
     np.testing.assert_allclose(native, plain, rtol=1e-4, atol=1e-5)
+
+
+@examples(40)
+@given(
+    SEEDS,
+    st.tuples(*[st.integers(2, 52)] * 3),
+    st.tuples(*[st.booleans()] * 3),
+    st.sampled_from(list(SPATIAL)),
+    st.floats(0.04, 0.5),
+    st.sampled_from([np.float32, np.float64]),
+)
+def test_volumes(seed, shape, periodic, kernel, bandwidth, kind):
+    random = np.random.default_rng(seed)
+    places = random.uniform(-0.3, 1.3, (12, 3)).astype(kind)
+    places[0], weight = 0, random.random(12) + 0.5 if seed % 2 else None
+    grid = Image(shape, np.zeros(3), 1 / np.array(shape[::-1]))
+
+    def work():
+        out = np.zeros(shape, np.float32)
+        VolumeSum(grid, periodic, kernel, bandwidth * 0.999).add(list(places.T), weight, 1.0, out)
+        return out
+
+    ours, twin = both(work)
+    assert np.abs(ours - twin).max() <= 1e-5 * twin.max()

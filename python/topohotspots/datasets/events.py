@@ -49,7 +49,7 @@ class VtkEvents:
     """Whether the events may be views of its points, for a reader who needs them only for now."""
 
     def column_names(self) -> list[str]:
-        blocks = blocks_of(self.data)
+        blocks = blocks_of(self.data) if is_a(self.data, "vtkDataObject") else []
         return array_names(attributes_of(blocks[0])) if blocks else []
 
     def read(self, choice: ColumnChoice) -> Events:
@@ -95,6 +95,9 @@ class VtkEvents:
         time = time if time is not None and time.dtype.kind in "iuf" else None
         weight = None if weight is None else weight.astype(float)
         category, categories = (None, ()) if labels is None else categorize(labels)
+        if "Z" in table.names and not places[:, 2].any():  # As our reader keeps it.
+            heights = table.rows(["Z"]).columns["Z"]
+            places[:, 2] = np.nan_to_num(heights) if heights.dtype.kind == "f" else 0
         x, y, _ = places.T
         return places, Events(x, y, time, weight, category, categories, frame_of(self.points))
 

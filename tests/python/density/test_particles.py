@@ -54,6 +54,16 @@ def test_two_clumps_above_each_other_are_two_hotspots(form):
     assert found["peak"][0] / found["peak"][1] == pytest.approx(2, rel=0.15)
 
 
+def test_a_table_of_particles_is_counted_in_their_hotspots():
+    image = th.space_time_kde(clumps(), dimensions=3, resolution=32)
+    of_table, of_points = (
+        th.segment_hotspots(image, events=given).hotspots["event_count"].tolist()
+        for given in (as_table(clumps()), clumps())
+    )
+    assert of_table == of_points
+    assert min(of_table) > 100
+
+
 def test_the_reader_keeps_z_for_a_later_density(tmp_path):
     as_table(clumps()).rename(columns=lambda n: f"pos_{n}").to_csv(file := tmp_path / "a.csv")
     events = th.read_events(file)
@@ -130,6 +140,16 @@ def test_an_escaped_particle_and_a_missing_z_are_reported():
     with pytest.warns(th.TopoHotspotsWarning) as caught:
         assert th.space_time_kde(table, dimensions=3, resolution=32).bounds[5] < 1.2
     assert [str(w.message)[:18] for w in caught] == ["Skipped 1 of 2,000", "A few points lie f"]
+
+
+def test_input_that_does_not_suit_the_dimensions_is_named():
+    with pytest.raises(th.TopoHotspotsError, match="Set `dimensions` to 3"):
+        th.space_time_kde([clumps(), clumps(1)])
+    with pytest.warns(th.TopoHotspotsWarning, match="same z"):
+        th.space_time_kde(th.simulated_outbreak(count=99), dimensions=3, resolution=24)
+    for given, words in (([], "No file was given"), (np.ones((5, 3)), "must be a point set")):
+        with pytest.raises(th.TopoHotspotsError, match=words):
+            th.space_time_kde(given, dimensions=3)
 
 
 @pytest.mark.parametrize("setting", [{"neighbors": 3}, {"temporal_bandwidth": 2}])

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from harness.data import array, run, the_error
+from harness.ranks import on, on_threads
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
@@ -105,6 +106,23 @@ def test_threads_do_not_change_a_bit(monkeypatch):
         monkeypatch.setenv("TOPOHOTSPOTS_THREADS", count)
         results.append(array(volume(cloud(places, mass=mass), resolution=70), "Density"))
     assert np.array_equal(*results)
+
+
+def test_ranks_share_the_particles_and_the_layers():
+    places, mass = scattered(90)
+    settings = {"dimensions": 3, "resolution": 12}
+    alone = run(SpaceTimeKDE(**settings), cloud(places, mass=mass)).GetOutputDataObject(0)
+    whole = array(alone, "Density").reshape(12, -1)
+
+    def piece(comm):
+        own = slice(*(0, 0, 50, 90)[comm.rank : comm.rank + 2])
+        kde = run(on(comm, SpaceTimeKDE, **settings), cloud(places[own], mass=mass[own]))
+        image = kde.GetOutputDataObject(0)
+        first, last = image.GetExtent()[4:]
+        assert_close(image, whole[first : last + 1].ravel())
+        return first, last
+
+    assert on_threads(3, piece) == [(0, 4), (4, 8), (8, 11)]
 
 
 def test_categories_add_up():

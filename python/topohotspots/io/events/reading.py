@@ -30,7 +30,7 @@ from .sharing import read_in_parts
 
 def column_names(given: Any, form: FileFormat) -> list[str]:
     recognize = partial(names_a_place, choice=ColumnChoice())
-    return next(open_tables(given, form, recognize, peek=True)).names
+    return next((table.names for table in open_tables(given, form, recognize, peek=True)), [])
 
 
 def read_events(

@@ -13,6 +13,7 @@ namespace {
 
 enum Shape { kEpanechnikov, kRadial, kLinear, kQuartic, kUniform, kGaussian };
 constexpr i64 kTile = 24, kLanes = 8, kTaskSize = 1 << 18, kAhead = 12;
+constexpr i64 kMostSums = 1 << 27;  // Of all threads' buffers, which wide kernels make large.
 
 struct Axis {
   double origin, step, bandwidth, reach;  // The last two in steps.
@@ -101,7 +102,8 @@ class Tile {
     for (i64 k = 0; k < used(2); ++k) {
       for (i64 j = 0; j < used(1); ++j) {
         const double* sums = sums_.data() + (k * y.side() + j) * row_;
-        float* row = out + (z.wrapped(corner[2] + k) * y.count + y.wrapped(corner[1] + j)) * x.count;
+        const i64 line = z.wrapped(corner[2] + k) * y.count + y.wrapped(corner[1] + j);
+        float* row = out + line * x.count;
         for (i64 i = 0, at = corner[0], end = used(0); i < end; at = 0)
           for (; i < end && at < x.count; ++i, ++at) row[at] += static_cast<float>(sums[i] * scale);
       }
@@ -112,7 +114,7 @@ class Tile {
  private:
   static constexpr bool kProduct = shape == kEpanechnikov || shape == kGaussian;
 
-  // A product's factors along one axis, or else the squared distances. Gives their start in the tile.
+  // A product's factors along an axis, or else squared distances. Gives their start in the tile.
   static TH_INLINE i64 fill_line(const Axis& axis, double at, double* line) {
     const i64 first = axis.first(at);
     const double offset = first - at, inverse = 1 / axis.bandwidth;
@@ -123,7 +125,8 @@ class Tile {
     for (int i = 0; i < static_cast<int>(axis.width); ++i) line[i] = value(i);
     // A Gaussian may go round a periodic axis more than once.
     if (kProduct && axis.periodic)
-      for (i64 i = axis.width; i < axis.span; ++i) line[i % axis.width] += value(static_cast<int>(i));
+      for (i64 i = axis.width; i < axis.span; ++i)
+        line[i % axis.width] += value(static_cast<int>(i));
     return axis.wrapped(first) % kTile;
   }
 
@@ -176,6 +179,8 @@ void add_kernels(const Particles<T>& particles, i64 count, const std::array<Axis
   std::vector<Task> tasks;
   vectorised([&] { tasks = sort_into_tiles(particles, count, axes, order); });
   const i64 task_count = static_cast<i64>(tasks.size());
+  const i64 sums = axes[0].side() * axes[1].side() * axes[2].side();
+  threads = std::clamp<i64>(kMostSums / sums, 1, threads);
   // Made here, so that no task can fail while others wait for its turn.
   std::vector<Tile<shape>> tiles;
   for (i64 worker = 0; worker < std::min(threads, task_count); ++worker) tiles.emplace_back(axes);
@@ -223,10 +228,10 @@ using th::i64;
 
 // Adds scale × weight × a kernel of height 1 for each particle to `out`, in which x runs fastest.
 // `reach` is in bandwidths.
-TH_API int th_volume(const void* const* columns, const i64* strides, i64 bytes, const double* weight,
-                     i64 count, const double* origin, const double* step, const i64* counts,
-                     const i64* periodic, double bandwidth, double reach, i64 shape, double scale,
-                     float* out, i64 size, i64 threads) {
+TH_API int th_volume(const void* const* columns, const i64* strides, i64 bytes,
+                     const double* weight, i64 count, const double* origin, const double* step,
+                     const i64* counts, const i64* periodic, double bandwidth, double reach,
+                     i64 shape, double scale, float* out, i64 size, i64 threads) {
   using namespace th;
   return guarded([&] {
     check(count >= 0 && count <= kMostVertices && threads >= 1 && reach <= 8);

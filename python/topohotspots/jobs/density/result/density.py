@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from ....core.events import Events
 from ....core.geo.frame import Amount, Moment
 from ....core.support import Array, TopoHotspotsError
+from ....datasets.arrays import is_a
 from ....datasets.file_series import write_series
 from ....datasets.rasters import write_array
 from ....datasets.series import VtkSteps
@@ -39,7 +40,7 @@ if TYPE_CHECKING:
 class DensitySeries(Result[DensityAnalysis], Sequence[Any]):
     """The slices of a density, each computed when it is asked for, as ``pyvista.ImageData``.
 
-    Its picture is the ``"map"`` that `layered_map` draws. A series of volumes has none.
+    Its picture is the ``"map"`` that `layered_map` draws. Volumes are seen along z.
     """
 
     _call, _command = "space_time_kde(events", "layered-map"
@@ -69,22 +70,17 @@ class DensitySeries(Result[DensityAnalysis], Sequence[Any]):
 
     @cached_property
     def _map(self) -> Layered:
-        if self._job.is_3d:
-            raise TopoHotspotsError(
-                "A 3D density has no map. Track its hotspots, or plot one step with PyVista."
-            )
         return Layered.of_density(LayeredMapAnalysis(), self._job)
 
     def _pictures(self, names: Sequence[str], time: Moment | None) -> list[Picture]:
         return self._map._pictures(names, time)
 
     def _save(self, folder: Path, formats: Sequence[str], time: Moment | None) -> None:
-        if not self._job.is_3d:
-            self._map._save(folder, formats, time)
+        self._map._save(folder, formats, time)
         write_series(folder / "density.pvd", self._steps())
 
     def _found(self) -> dict[str, Any]:
-        return {"steps": len(self)} if self._job.is_3d else self._map._found()
+        return self._map._found()
 
     def _source_events(self) -> Events:
         return self._job.events
@@ -163,8 +159,13 @@ def space_time_kde(
     job = DensityAnalysis.of(locals())
     if job.is_3d:
         return _in_3d(job.connect(source=particles_of(events, times, copy=False)))
-    if times is not None:
-        raise TopoHotspotsError("`times` is for a list of point sets, with `dimensions` set to 3.")
+    if times is not None or (
+        isinstance(events, list) and any(is_a(e, "vtkDataSet") for e in events)
+    ):
+        raise TopoHotspotsError(
+            "A list of point sets, with or without `times`, gives a volume for each. Set "
+            "`dimensions` to 3, or for a map, merge them into one with a time column."
+        )
     job.connect(source=events_of(events, copy=False))
     if (mode := job.settings.mode) != SERIES:
         image = density_image(job.estimate, None if mode == CUBE else 0)

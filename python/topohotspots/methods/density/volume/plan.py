@@ -124,6 +124,8 @@ def _check_cloud(cloud: Cloud, box: Array, reach: float, want: VolumeRequest) ->
     if (((cloud.box[0] > box[1] + reach) | (cloud.box[1] < box[0] - reach)) & ~want.wraps).any():
         spans = (f"{name} {low:.6g} to {high:.6g}" for name, low, high in zip("xyz", *cloud.box))
         raise TopoHotspotsError(f"No point lies in the bounds. They span {', '.join(spans)}.")
+    if np.ptp(cloud.box[:, 2]) == 0 < np.ptp(cloud.box[:, :2], axis=0).max():
+        warn("All points have the same z. Choose the z column, or set `dimensions` to 2.")
     if cloud.has_outliers and unset.any():
         warn(
             "A few points lie far from the rest. The default bounds and bandwidth leave them out. "
