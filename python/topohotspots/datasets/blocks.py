@@ -76,10 +76,15 @@ def with_blocks(data: Any, blocks: Sequence[Any]) -> Any:
     result.CopyStructure(data)
     rest = iter(blocks)
     for at in _leaves(data):
-        ghosts = _ghost_cells(at.GetCurrentDataObject())
-        if ghosts is None or not ghosts.all() or is_amr(data):
+        if is_amr(data) or counts_as_block(at.GetCurrentDataObject()):
             result.SetDataSet(at, next(rest))
     return result
+
+
+def counts_as_block(leaf: Any) -> bool:
+    """Whether it has anything but ghosts."""
+    ghosts = _ghost_cells(leaf)
+    return _has_rows(leaf) and (ghosts is None or not ghosts.all())
 
 
 def _ghost_cells(data: Any) -> Array | None:

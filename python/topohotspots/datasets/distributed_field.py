@@ -12,6 +12,7 @@ import numpy as np
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
 from ..core.grids.domain import Domain, Image
+from ..core.grids.meshes import MeshStamp
 from ..core.grids.patches.pieces import Piece, Pieces
 from ..core.grids.series import Series, SharedSteps
 from ..core.parallel.boxes import fetch_boxes
@@ -20,12 +21,23 @@ from ..core.support import Array, TopoHotspotsError
 from ..io.inputs import TIME, ArrayName, FieldReading, Wanted
 from .amr import boxes_of
 from .arrays import add_arrays, column, shallow_copy
-from .blocks import blocks_of, is_composite, is_structured, lattice_of, with_blocks
+from .block_choice import BlockChoice
+from .blocks import image_geometry, is_composite, is_structured, lattice_of
 from .contents import FIELD, Contents
-from .domains import axes_of, cell_corners, coordinates, domain_of, image_domain, on_geometry
-from .field_piece import labelled_blocks
+from .domains import (
+    axes_of,
+    cell_corners,
+    connectivity,
+    coordinates,
+    domain_of,
+    image_domain,
+    on_geometry,
+)
 from .fields import VtkField, check_field
+from .left_out import facts_of
+from .merging import merge_some
 from .metadata import STEP_TIMES, frame_of, read_metadata
+from .unlike_blocks import UnlikeBlocks
 
 
 class DistributedField:
@@ -37,23 +49,44 @@ class DistributedField:
         wanted: Wanted,
         comm: Communicator = SERIAL,
         reading: FieldReading | None = None,
+        quiet: bool = False,
     ) -> None:
+        """With ``quiet``, it is the caller's to warn of the blocks that ``choice`` leaves out."""
         self.comm, self._whole = comm, comm.size == 1 and not is_composite(data)
         self._reading = reading or FieldReading()
         if self._whole:
             check_field(data)
         self._data = self.header = shallow_copy(data)
         """A data set with the field data, on ranks without a block too."""
-        self._blocks = [self._data] if self._whole else blocks_of(data)
+        self.choice = (
+            BlockChoice(self._data, [self._data], [True])
+            if self._whole
+            else BlockChoice.of(self._data, (*self._reading.beside, wanted), comm)
+        )
+        if not quiet:
+            self.choice.warn()
+        self._blocks = self.choice.taken
+        self._unlike: UnlikeBlocks | None = None
         self._fields = [VtkField(block, self._reading) for block in self._blocks]
         names = (field.find(wanted) for field in self._fields)
-        self.name: ArrayName = comm.first(next(names, None))
+        self.name: ArrayName = (
+            self.choice.arrays[-1] if self.choice.arrays else comm.first(next(names, None))
+        )
         if self.name is None:
             raise TopoHotspotsError("The field is empty. Check the input and any filter before it.")
         if not self._whole:
             metadata = Contents.of(self._blocks[0]).arrays[FIELD] if self._blocks else None
             self.header = data.NewInstance()
             add_arrays(self.header.GetFieldData(), comm.first(metadata))
+
+    def joined(self) -> DistributedField:
+        """The blocks of a single rank as one data set, which can join at a seam."""
+        choice, wanted = self.choice, (self.name.name, "cell" if self.name.on_cells else "point")
+        facts = facts_of(choice.data, choice.blocks)
+        merged = merge_some(choice.data, choice.blocks, facts, choice.counts)
+        field = DistributedField(merged.merged, wanted, self.comm, self._reading)
+        field.choice, field._unlike = choice, merged if choice.warning else None
+        return field
 
     @cached_property
     def layout(self) -> str:
@@ -75,6 +108,25 @@ class DistributedField:
             for part in parts:
                 checksum = zlib.crc32(np.ascontiguousarray(part + 0).data, checksum)
         return zlib.crc32(repr(self.comm.all(checksum)).encode())
+
+    @cached_property
+    def stamp(self) -> MeshStamp:
+        cells = 0
+        for block in self._blocks:
+            counts = np.array([block.GetNumberOfPoints(), block.GetNumberOfCells()])
+            for part in (counts, *connectivity(block)):
+                cells = zlib.crc32(np.ascontiguousarray(part, np.int64).data, cells)
+        images = (image_geometry(b)[1:] for b in self._blocks if b.IsA("vtkImageData"))
+        own = cells, [(np.concatenate(parts) + 0).tolist() for parts in images]
+        by_rank, frames = zip(*self.comm.all(own))
+        wholes = by_rank, (frames, self.layout, self.points_checksum)
+        return MeshStamp(*(zlib.crc32(repr(whole).encode()) for whole in wholes))
+
+    @property
+    def bounds(self) -> Array:
+        """The lowest and the highest corner of each block of all ranks."""
+        ends = np.reshape([block.GetBounds() for block in self._blocks], (-1, 3, 2))
+        return self.comm.joined(ends.transpose(0, 2, 1).reshape(-1, 3))
 
     @property
     def amr_boxes(self) -> Array | None:
@@ -103,10 +155,10 @@ class DistributedField:
         return parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, np.float32), *parts])
 
     def labelled(self, ids: Array, **others: Array) -> Any:
-        if self._whole:
-            return self._fields[0].labelled(self.name.on_cells, ids, **others)
-        done = labelled_blocks(self._fields, self.name.on_cells, ids, others)
-        return with_blocks(self._data, done)
+        if not self._whole:
+            return self.choice.labelled(self._fields, self.name.on_cells, ids, others)
+        labelled = self._fields[0].labelled(self.name.on_cells, ids, **others)
+        return self._unlike.restored(labelled) if self._unlike else labelled
 
     def domain(self) -> Domain:
         on_cells = self.name.on_cells

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkVersion
 from vtkmodules.vtkCommonDataModel import vtkImageData
 from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkCellCenters
 from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
@@ -16,6 +17,8 @@ from ..core.grids.sphere.cells import layers_of
 from ..core.support import Array, TopoHotspotsError
 from ..core.support.graphs import sharing
 from .arrays import bare_copy
+
+_VTK = vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()
 
 
 def on_geometry(algorithm: Any, data: Any) -> Any:
@@ -65,6 +68,25 @@ def cell_corners(mesh: Any) -> tuple[Array, Array]:
     offsets = vtk_to_numpy(mesh.GetCells().GetOffsetsArray())
     # VTK 9.2 may leave unset values after the last cell.
     return offsets, vtk_to_numpy(mesh.GetCells().GetConnectivityArray())[: offsets[-1]]
+
+
+def cell_types(mesh: Any) -> Array:
+    return vtk_to_numpy(mesh.GetCellTypes() if _VTK >= (9, 6) else mesh.GetCellTypesArray())
+
+
+def connectivity(data: Any) -> list[Array]:
+    """Arrays that differ if the cells join other points, wherever those lie."""
+    if data.IsA("vtkUnstructuredGrid"):
+        lists = [data.GetCells()] if data.GetNumberOfCells() else []
+    elif data.IsA("vtkPolyData"):
+        lists = [data.GetVerts(), data.GetLines(), data.GetPolys(), data.GetStrips()]
+    else:
+        return [np.array(data.GetExtent())] if hasattr(data, "GetExtent") else []
+    arrays = []
+    for cells in filter(lambda cells: cells.GetNumberOfCells(), lists):
+        offsets = vtk_to_numpy(cells.GetOffsetsArray())
+        arrays += [offsets, vtk_to_numpy(cells.GetConnectivityArray())[: offsets[-1]]]
+    return arrays
 
 
 def _grid_shape(data: Any, on_cells: bool) -> tuple[int, int, int]:

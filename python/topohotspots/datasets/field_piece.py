@@ -14,7 +14,8 @@ from ..core.parallel.communicator import Communicator
 from ..core.support import Array, TopoHotspotsError
 from ..io.inputs import ArrayName, FieldReading, Wanted
 from .arrays import vertex_set
-from .blocks import blocks_of, is_amr, with_blocks
+from .block_choice import BlockChoice
+from .blocks import blocks_of, is_amr
 from .contents import CELL, FIELD, POINT, Contents, active_of, arrays_of, first_rows
 from .domains import axes_of
 from .fields import VtkField
@@ -25,15 +26,15 @@ from .numbering import numbered_domain
 class FieldPiece:
     """All ranks must ask for values and for the domain together."""
 
-    data: Any
+    choice: BlockChoice
     blocks: list[VtkField]
     header: VtkField
     """A single point, with the arrays that all blocks of all ranks have."""
     comm: Communicator
 
     @classmethod
-    def of(cls, data: Any, reading: FieldReading, comm: Communicator) -> FieldPiece:
-        blocks = blocks_of(data)
+    def of(cls, choice: BlockChoice, reading: FieldReading, comm: Communicator) -> FieldPiece:
+        blocks = choice.taken
         names = [{side: set(arrays_of(b, side)) for side in (POINT, CELL)} for b in blocks]
         names = [own for share in comm.all(names) for own in share]
         if not names:
@@ -49,7 +50,7 @@ class FieldPiece:
             }
             sample = Contents(arrays | {FIELD: Contents.of(blocks[0], FIELD).arrays[FIELD]}, active)
         header = comm.first(sample).add_to(vertex_set(np.zeros((1, 3))))
-        return cls(data, [VtkField(b, reading) for b in blocks], VtkField(header, reading), comm)
+        return cls(choice, [VtkField(b, reading) for b in blocks], VtkField(header, reading), comm)
 
     def read_as(self, reading: FieldReading) -> FieldPiece:
         blocks = [block.read_as(reading) for block in self.blocks]
@@ -68,6 +69,7 @@ class FieldPiece:
         return self.header.frame()
 
     def values(self, name: ArrayName) -> Array:
+        self.choice.warn()
         values = end_to_end([block.values(name) for block in self.blocks], np.float32)
         double = self.comm.any(values.dtype != np.float32)
         return values.astype(float, copy=False) if double else values
@@ -76,16 +78,7 @@ class FieldPiece:
         return numbered_domain([block.data for block in self.blocks], on_cells, self.comm)
 
     def labelled(self, on_cells: bool, ids: Array, **others: Array) -> Any:
-        return with_blocks(self.data, labelled_blocks(self.blocks, on_cells, ids, others))
-
-
-def labelled_blocks(
-    blocks: list[VtkField], on_cells: bool, ids: Array, others: dict[str, Array]
-) -> list[Any]:
-    side = CELL if on_cells else POINT
-    ends = np.cumsum([block.data.GetNumberOfElements(side) for block in blocks], dtype=np.int64)
-    parts = zip(blocks, *(np.split(of.ravel(), ends[:-1]) for of in (ids, *others.values())))
-    return [block.labelled(on_cells, own, **dict(zip(others, rest))) for block, own, *rest in parts]
+        return self.choice.labelled(self.blocks, on_cells, ids, others)
 
 
 def works_in_pieces(data: Any, reading: FieldReading) -> bool:

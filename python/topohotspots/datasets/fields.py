@@ -26,14 +26,15 @@ from .arrays import add_arrays, array_names, bare_copy, is_a, shallow_copy
 from .blocks import hidden_flag
 from .domains import domain_of
 from .globe import radii_of, sphere_domain
+from .left_out import BOOKKEEPING
 from .metadata import TIME_START, TIME_STRETCH, frame_of, read_metadata, set_metadata
+from .unlike_blocks import UnlikeBlocks
 
 WEIGHTS, WHOLE_CELLS, ENDS_AT_RIM, ROW_ORDER = "Weights", "WholeCells", "EndsAtRim", "RowOrder"
 """Field arrays: the name of the array with each point's area; that the points at the rim stand for
 whole cells, or that they do not; and that the rows have no way up."""
 _COMPONENTS = {"_X": 0, "_Y": 1, "_Z": 2, "_Magnitude": None}
 """As ParaView names the parts of a vector."""
-_BOOKKEEPING = ("vtkGhostType", "vtkValidPointMask", "vtkOriginalPointIds", "vtkOriginalCellIds")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +43,25 @@ class VtkField:
 
     data: Any
     reading: FieldReading = FieldReading()  # noqa: RUF009 - it is frozen.
+    unlike: UnlikeBlocks | None = None
+    """The blocks that ``data`` was merged from, if some may have no part in the field."""
+
+    def __post_init__(self) -> None:
+        if isinstance(self.data, UnlikeBlocks):
+            object.__setattr__(self, "unlike", self.data)
+            object.__setattr__(self, "data", self.data.merged)
 
     def read_as(self, reading: FieldReading) -> VtkField:
-        return replace(self, reading=replace(reading, from_netcdf=self.reading.from_netcdf))
+        reading = replace(reading, from_netcdf=self.reading.from_netcdf)
+        if self.unlike and reading.beside:
+            given = [
+                w
+                for w in reading.beside
+                if not w or any(self._numbers(w[0], c) for c in (False, True))
+            ]
+            arrays = [array for wanted in given for array in self._stored(self.find(wanted))]
+            return VtkField(self.unlike.having(arrays), reading)
+        return replace(self, reading=reading)
 
     def attributes(self, on_cells: bool) -> Any:
         return self.data.GetCellData() if on_cells else self.data.GetPointData()
@@ -73,6 +90,9 @@ class VtkField:
         )
         return [array for arrays in each for array in arrays] if all(each) else []
 
+    def has(self, name: ArrayName) -> bool:
+        return bool(self._numbers(*name))
+
     def find(self, wanted: Wanted) -> ArrayName:
         """The array that was asked for; else the active scalars, or the only array there is."""
         known = [ArrayName(name, cells) for cells in (False, True) for name in self.names(cells)]
@@ -92,6 +112,8 @@ class VtkField:
             matches = [array for array in fields if len(fields) == 1 or self._is_active(array)]
             problem = "Cannot tell which array to use."
         if not matches:
+            if self.unlike and wanted:
+                self.unlike.check_not_on_patches(wanted[0])
             names = listing(array.name for array in known + vectors)
             raise TopoHotspotsError(f"{problem} Choose from: {names}.")
         return matches[0]
@@ -108,6 +130,8 @@ class VtkField:
         """As floats, with NaN where the data is missing. A vector gives its magnitude."""
         if not (parts := self._numbers(*name)):
             raise TopoHotspotsError(f"The array {name.name!r} is missing. Give it at every step.")
+        if self.unlike:
+            self.unlike.warn(self._stored(name))
         parts = [
             part if part.dtype == np.float32 else part.astype(float, copy=False) for part in parts
         ]
@@ -119,6 +143,15 @@ class VtkField:
         if (valid := self.array("vtkValidPointMask", name.on_cells)) is not None:
             values = np.where(valid, values, np.nan)
         return values
+
+    def _stored(self, name: ArrayName) -> list[ArrayName]:
+        """The arrays that a field's values come from."""
+        if self.array(*name) is not None:
+            return [name]
+        if "," not in name.name:
+            return [name._replace(name=name.name.rpartition("_")[0])]
+        parts = (name._replace(name=part.strip()) for part in name.name.split(","))
+        return [array for part in parts for array in self._stored(part)]
 
     def _fills(self, name: str) -> list[float]:
         keys = "_FillValue", "missing_value", f"{name}_FillValue", f"{name}_missing_value"
@@ -219,7 +252,7 @@ class VtkField:
         if self.on_sphere:  # What comes after it then needs no setting.
             about = {"LengthUnit": "m", "Projection": str(DEGREES)}
             set_metadata(twin.data, about | {ENDS_AT_RIM: [1] * self._ends_at_rim})
-        return twin.data
+        return self.unlike.restored(twin.data) if self.unlike else twin.data
 
 
 def _as_ttk_sees(domain: Domain) -> Domain:
@@ -234,7 +267,7 @@ def _as_ttk_sees(domain: Domain) -> Domain:
 
 
 def numeric_names(attributes: Any) -> list[str]:
-    names = (name for name in array_names(attributes) if name not in _BOOKKEEPING)
+    names = (name for name in array_names(attributes) if name not in BOOKKEEPING)
     return [name for name in names if attributes.GetArray(name) is not None]
 
 

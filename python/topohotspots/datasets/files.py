@@ -20,7 +20,7 @@ from ..io.inputs import array_name, plain_name
 from .arrays import add_arrays, array_names, from_array, is_a, shallow_copy
 from .blocks import blocks_of, is_composite
 from .domains import coordinates
-from .merging import pack, unpack
+from .merging import pack, side_by_side, unpack
 from .metadata import frame_of, read_metadata
 
 FIELD_ENDINGS = (".vti", ".vtr", ".vts", ".vtu", ".vtp", ".vtk", ".vtm")
@@ -80,6 +80,9 @@ def write_table(path: PathLike, table: Any) -> None:
 
 
 def write_dataset(path: PathLike, data: Any) -> None:
+    """Blocks become one mesh, in which an array is NaN on those that lack it."""
+    if is_composite(data) and (blocks := blocks_of(data)):
+        data = side_by_side(blocks)
     if (kind := next((kind for kind in _ENDINGS if data.IsA(f"vtk{kind}")), None)) is None:
         raise TopoHotspotsError(
             f"Cannot write {path}: VTK has no file for a {data.GetClassName()}. "

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
-from vtkmodules.vtkCommonCore import vtkCharArray, vtkVersion
+from vtkmodules.vtkCommonCore import vtkCharArray
 from vtkmodules.vtkCommonDataModel import vtkDataObjectTypes, vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkAppendPolyData
 from vtkmodules.vtkParallelCore import vtkCommunicator
@@ -19,7 +21,7 @@ from ..core.support.arrays import Array, ranges
 from ..core.support.lazy import spatial
 from ..drawing.to_vtk import cell_array, data_array, point_set
 from .amr import leaf_grid
-from .arrays import bare_copy, from_array
+from .arrays import bare_copy, from_array, shallow_copy
 from .blocks import (
     GHOSTS,
     bare_image,
@@ -32,14 +34,11 @@ from .blocks import (
     lattice_of,
 )
 from .contents import CELL, FIELD, POINT, ROW, Contents
-from .domains import cell_corners, coordinates
+from .domains import cell_corners, cell_types, coordinates
+from .left_out import BlockFacts, are_alike, facts_of, main_dimension, why_left_out
+from .unlike_blocks import UnlikeBlocks, fill_gaps
 
 _POLYHEDRON = 42
-_VTK = vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()
-
-
-def cell_types(mesh: Any) -> Array:
-    return from_array(mesh.GetCellTypes() if _VTK >= (9, 6) else mesh.GetCellTypesArray())
 
 
 def pack(data: Any) -> tuple[Any, ...]:
@@ -221,9 +220,37 @@ def renumber(mesh: Any, by_point: Array, by_cell: Array) -> None:
 
 
 def as_one(data: Any) -> Any:
-    """A data set that has blocks as one without."""
+    """A data set that has blocks as one without; or as `UnlikeBlocks`, which a `VtkField` takes."""
     blocks = blocks_of(data) if is_composite(data) else []
+    if not is_amr(data) and all(block.IsA("vtkDataSet") for block in blocks):
+        facts = facts_of(data, blocks) if blocks else []
+        dimension = main_dimension(facts)
+        counts = [not why_left_out(block, dimension, None) for block in facts]
+        if any(counts) and not are_alike(facts):
+            return merge_some(data, blocks, facts, counts)
     return merge(blocks, is_amr(data)).data if blocks else data
+
+
+def merge_some(
+    data: Any, blocks: list[Any], facts: list[BlockFacts], counts: list[bool]
+) -> UnlikeBlocks:
+    merged = merge(taken := [shallow_copy(block) for block in compress(blocks, counts)])
+    fill_gaps(merged.data, taken, merged.rows)
+    again = partial(merge_some, data, blocks, facts)
+    return UnlikeBlocks(data, blocks, facts, counts, merged.data, merged.rows, again)
+
+
+def side_by_side(blocks: list[Any]) -> Any:
+    """One mesh of all blocks, in which each keeps its own points and so its own values."""
+    append = vtkAppendFilter()
+    for block in blocks:
+        append.AddInputData(block)
+    append.Update()
+    mesh = append.GetOutput()
+    mesh.GetFieldData().ShallowCopy(blocks[0].GetFieldData())
+    rows = [{POINT: p, CELL: c} for p, c in zip(_in_turn(blocks, POINT), _in_turn(blocks, CELL))]
+    fill_gaps(mesh, blocks, rows)
+    return mesh
 
 
 def gather(blocks: list[Any], comm: Communicator, amr: bool = False) -> tuple[Merged, list[int]]:

@@ -14,6 +14,7 @@ from ..core.events.places import Places
 from ..core.geo.frame import Frame
 from ..core.grids.amr import BoxLevels, Leaves
 from ..core.grids.domain import Domain
+from ..core.grids.meshes import MeshStamp, StepMeshes
 from ..core.grids.series import Series
 from ..core.parallel.communicator import SERIAL, Communicator
 from ..core.support import Array, TopoHotspotsError, listing
@@ -22,10 +23,10 @@ from ..io.events.choice import NONE, ColumnChoice
 from ..io.inputs import LABELS, ArrayName, FieldReading, Wanted, mesh_changed
 from ..io.places import Layout, to_places
 from .amr import boxes_of, own_boxes
+from .block_choice import field_names
 from .blocks import blocks_of, is_amr, is_composite
 from .distributed_field import DistributedField
 from .events import VtkEvents, table_of
-from .fields import VtkField
 from .merging import as_one
 from .metadata import TIME_START, TIME_STRETCH, read_metadata
 from .places import holds_places, places_from_polydata
@@ -67,16 +68,13 @@ class VtkSteps:
         wanted = wanted or (self.chosen and (self.chosen, None)) or None
         if is_amr(data):
             data = as_one(data)
-        field = DistributedField(data, wanted, self.comm, self.reading)
+        field = DistributedField(data, wanted, self.comm, self.reading, quiet=True)
         if self.comm.size == 1 and is_composite(data) and not field.is_plain:
-            return DistributedField(as_one(data), wanted, self.comm, self.reading)
+            return field.joined()
         return field
 
     def names(self) -> list[str]:
-        if self.chosen:
-            return [self.chosen]
-        names = (VtkField(b).names(False) + VtkField(b).names(True) for b in blocks_of(self.sample))
-        return self.comm.first(next(names, None)) or []
+        return [self.chosen] if self.chosen else field_names(self.sample, self.comm)
 
     def other_than(self, *taken: Wanted) -> Wanted:
         if not (roles := [wanted for wanted in taken if wanted]):
@@ -116,14 +114,21 @@ class VtkSteps:
         self, wanted: Wanted, z_axis: str | None = None, budget: float = _CACHE_BYTES
     ) -> Series:
         field = self.field(self.sample, wanted)
+        field.choice.warn()
         if is_cube := field.is_cube(z_axis):
             series = field.cube_series(self.kind)
         else:
-            read = partial(self.values, field.name, (field.layout, field.points_checksum))
+            read: Callable[[int], Array] = partial(self.values, field.name, field.stamp)
             times, domain = self.checked_times() if len(self.times) else np.zeros(1), field.domain()
-            if isinstance(domain, Leaves) and (finest := self._finest_of_all(domain)):
-                domain, read = finest, partial(self._sampled, field.name, finest)
-            series = self.kind(times, domain, read, budget=budget, **field.description())
+            about, meshes = field.description(), None
+            if isinstance(domain, Leaves):
+                if finest := self._finest_of_all(domain):
+                    domain, read = finest, partial(self._sampled, field.name, finest)
+            elif self.reading.any_mesh and not (about["frame"].on_sphere or domain.space.wraps):
+                load = partial(self._step, field.name, warned=field.choice.warning)
+                meshes = StepMeshes(times, load, field.stamp, domain)
+                read = meshes.values
+            series = self.kind(times, domain, read, budget=budget, meshes=meshes, **about)
         if self.cube_times is not None:
             check_times(len(series.times), len(self.cube_times))
             series.times = self.checked_times()
@@ -155,13 +160,17 @@ class VtkSteps:
         field = self._step(array, step)
         return cast(Leaves, field.domain()).sample(field.values(), finest)
 
-    def _step(self, array: ArrayName, step: int) -> DistributedField:
+    def _step(self, array: ArrayName, step: int, warned: str | None = None) -> DistributedField:
+        """Warns if it leaves out other blocks than ``warned`` names."""
         data = self.load(step) if len(self.times) else self.sample
-        return self.field(data, (array.name, "cell" if array.on_cells else "point"))
+        field = self.field(data, (array.name, "cell" if array.on_cells else "point"))
+        if warned not in (None, field.choice.warning):
+            field.choice.warn()
+        return field
 
-    def values(self, array: ArrayName, mesh: object, step: int) -> Array:
+    def values(self, array: ArrayName, mesh: MeshStamp, step: int) -> Array:
         field = self._step(array, step)
-        if (field.layout, field.points_checksum) != mesh:
+        if field.stamp != mesh:
             raise mesh_changed(self.times[step])
         return field.values()
 

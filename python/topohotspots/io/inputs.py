@@ -48,11 +48,15 @@ class FieldReading:
     """Without seams, and with the rows as they are stored, so that TTK's tree fits."""
     from_netcdf: bool = False
     """The NetCDF reader that gave it says that x and y are degrees."""
+    beside: tuple[Wanted, ...] = ()
+    """Other arrays that a block must have, to be a part of the field."""
+    any_mesh: bool = False
+    """Whether each step may have a mesh of its own."""
 
 
 def mesh_changed(time: float) -> TopoHotspotsError:
     return TopoHotspotsError(
-        f"The mesh at time {time:g} differs from the others, so overlap has no meaning. "
+        f"The mesh at time {time:g} differs from the others, and this needs one mesh. "
         "Resample all steps onto one grid."
     )
 

@@ -160,13 +160,15 @@ def test_given_times_are_never_dropped(tmp_path):
 
 
 @pytest.mark.parametrize("cast", ["copy", "cast_to_structured_grid", "cast_to_unstructured_grid"])
-def test_a_mesh_may_not_change_within_its_bounds(cast):
+def test_a_mesh_that_changes_within_its_bounds_is_measured_anew(cast):
     steps = (
         grid(block(), range(7), range(7)),
         grid(block(), [0, 0.1, 0.2, 0.3, 0.4, 0.5, 6], range(7)),
     )
-    with pytest.raises(th.TopoHotspotsError, match="The mesh at time 1 differs from the others"):
-        track([getattr(step, cast)() for step in steps])
+    found = track([getattr(step, cast)() for step in steps]).features
+    np.testing.assert_allclose(
+        found[["hotspot_id", "size", "x"]], [[0, 4, 2.5], [0, 0.4, 0.25]], 1e-6
+    )
 
 
 def test_a_level_under_every_value_is_pointed_out():

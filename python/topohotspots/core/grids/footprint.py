@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from ..support.arrays import Array, best_of_each
 from ..support.lazy import contourpy, ndimage
 from .amr import Leaves
 from .domain import Domain, Image
+from .meshes import SweptDomain
 from .patches.patchwork import Patchwork, end_to_end
 
 _PIXELS, _MOST_PIXELS = 400, 2048
@@ -32,6 +34,14 @@ class Footprint:
         self.projected = len(raster[2]) > 1
         self.depth = float(domain.bounds[0, 2])
         self.bounds = np.column_stack([self.x[[0, -1]], self.y[[0, -1]]])
+
+    def showing(self, domain: Domain) -> Footprint:
+        """If this is the room of a changing mesh: the same raster, laid over one step's mesh."""
+        if not isinstance(self._domain, SweptDomain):
+            return self
+        twin = copy.copy(self)
+        twin._domain = domain
+        return twin
 
     def covered(self) -> Array:
         """On the sphere, the places that show any vertex."""

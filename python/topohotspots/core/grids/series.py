@@ -17,6 +17,7 @@ from ..parallel.communicator import SERIAL, Communicator
 from ..support import Array, TopoHotspotsError
 from ..support.progress import batches
 from .domain import Domain
+from .meshes import StepMeshes
 
 _POINTS_AT_ONCE = 2**19
 
@@ -45,6 +46,8 @@ class Series:
     """Several steps at once, where that is faster."""
     reach: float = 0
     """For a density: how long before and after an event it counts."""
+    meshes: StepMeshes | None = None
+    """If steps may differ in their mesh. Once one does, ``domain`` is the room of them all."""
     _cache: dict[int, Array] = field(default_factory=dict, init=False, repr=False)
     _peaks: Array | None = field(default=None, init=False, repr=False)
 
@@ -53,28 +56,51 @@ class Series:
         if step in self._cache:
             return self._cache[step]
         values = self.read(step)
+        if self.meshes and self.meshes.swept is not None:
+            self.domain = self.meshes.swept
         # All ranks must keep the same steps, or some would read one alone.
         if (len(self._cache) + 1) * max(self.domain.comm.all(values.nbytes)) <= self.budget:
             # A copy, because a VTK source may reuse its buffer.
             self._cache[step] = values = values.copy()
         return values
 
+    @property
+    def mesh_changes(self) -> bool:
+        """As far as the steps have been read."""
+        return self.meshes is not None and self.meshes.swept is not None
+
+    def domain_at(self, step: int) -> Domain:
+        """The vertices that ``values(step)`` lie on. Read those first."""
+        return self.meshes.domain(step) if self.meshes and self.mesh_changes else self.domain
+
+    def keep_up_with(self, other: Series) -> None:
+        """Of another array of the same data sets, which must lie on the same meshes."""
+        if self.meshes and other.meshes:
+            self.meshes.follow(other.meshes)
+            self.domain = self.domain if self.meshes.swept is None else self.meshes.swept
+
     def blocks(self, task: str) -> Iterator[tuple[slice, Array]]:
-        """All steps in turn, a few at a time."""
+        """All steps in turn, a few at a time. Those of a block have one mesh."""
         if self.whole is not None:
             for steps in batches(task, len(self.whole), 64 * _POINTS_AT_ONCE // len(self.domain)):
                 yield slice(self.first + steps.start, self.first + steps.stop), self.whole[steps]
             return
         vertices = self.domain.comm.total(len(self.domain))
         for steps in batches(task, len(self.times), _POINTS_AT_ONCE // vertices):
-            yield steps, self._block(steps)
+            if self.read_block:
+                yield steps, self._block(steps)
+                continue
+            # Copied one by one, because a VTK source may reuse its buffer.
+            rows = [self.values(step).copy() for step in range(steps.start, steps.stop)]
+            if self.mesh_changes or len(rows) == 1:
+                for step, row in enumerate(rows, steps.start):
+                    yield slice(step, step + 1), row[None]
+            else:
+                yield steps, np.stack(rows)
 
     def _block(self, steps: slice) -> Array:
-        if self.read_block:
-            return self.read_block(steps)
-        # Copied one by one, because a VTK source may reuse its buffer.
-        rows = [self.values(step).copy() for step in range(steps.start, steps.stop)]
-        return np.stack(rows) if len(rows) > 1 else rows[0][None]
+        assert self.read_block
+        return self.read_block(steps)
 
     def extremes(self, sign: int) -> Array:
         """The highest value at each step, or for -1 the lowest."""
@@ -120,9 +146,7 @@ class BorrowedSeries(Series):
         return values
 
     def _block(self, steps: slice) -> Array:
-        block = super()._block(steps)
-        if self.read_block:
-            self._checked_peaks(steps.start, block)
+        self._checked_peaks(steps.start, block := super()._block(steps))
         return block
 
     def check_unchanged(self) -> None:

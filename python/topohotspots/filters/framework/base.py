@@ -15,12 +15,13 @@ from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from ...core.parallel.communicator import SERIAL, Communicator
 from ...core.support import Array, TopoHotspotsError, collected_warnings, warn
 from ...core.support.progress import reporting_to
-from ...datasets.blocks import bare_image, image_geometry, is_structured
+from ...datasets.blocks import bare_image, image_geometry, is_composite, is_structured
 from ...datasets.events import VtkEvents
 from ...datasets.fields import VtkField
 from ...datasets.metadata import set_metadata
 from ...datasets.series import VtkSteps
 from ...io.events.choice import NONE
+from ...io.inputs import Wanted
 from ...jobs.framework.settings import AUTOMATIC
 from ...jobs.framework.steps import Analysis
 from ..parallel.gathering import Gatherer, on_first_rank
@@ -30,6 +31,7 @@ from .properties import add_property
 
 T = TypeVar("T")
 _MOST_WARNINGS = 20
+_FIELD_ROLES = "scalars", "labels", "threshold_field"
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,22 @@ class Filter(VTKPythonAlgorithmBase):
         """Whether the settings need an input, if it is connected."""
         return True
 
+    def needed_arrays(self) -> tuple[Wanted, ...] | None:
+        """Those without which a block of the first input is left out. None takes every block."""
+        connected = self.inputs and self.GetNumberOfInputConnections(0)
+        if not connected or not is_composite(self.GetInputDataObject(0, 0)):
+            return None
+        if self.inputs[0].adapter is VtkEvents or self.inputs[0].takes_tables:
+            return None
+        settings, known = self.job.settings, self.analysis.declared()
+        if "reference" in known:
+            fields = ((name, None) for name in settings.fields or ())
+            return tuple(filter(None, (settings.reference, *fields)))
+        if "scalars" not in known:
+            return None
+        roles = (getattr(settings, name) for name in _FIELD_ROLES if name in known)
+        return (next(filter(None, roles), None),)
+
     def with_inputs(self) -> Any:
         """The analysis, with the inputs as they are now."""
         for index, port in enumerate(self.inputs):
@@ -92,7 +110,7 @@ class Filter(VTKPythonAlgorithmBase):
                 upstream = self.upstream(index)
                 self._feed(
                     port.role,
-                    (upstream.version, self.distributed),
+                    (upstream.version, self.distributed, self._gatherer.needed),
                     partial(upstream.steps, self.distributed),
                 )
             else:
@@ -142,6 +160,7 @@ class Filter(VTKPythonAlgorithmBase):
         """All ranks call this. Each gets the errors and the warnings of all."""
         comm = self.comm
         self.job.warned.clear()
+        self._gatherer.needed = self.needed_arrays()
         try:
             with comm.request():
                 with collected_warnings() as messages:

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from ...core.support import Array
+from ...datasets.block_choice import BlockChoice
 from ...datasets.events import VtkEvents
 from ...datasets.field_piece import FieldPiece, works_in_pieces
 from .pictures import PictureFilter
@@ -56,8 +57,10 @@ class TreeFilter(PictureFilter):
         # The versions are those of all ranks, as all must compute again if one does.
         self._feed(
             "source",
-            tuple(self.comm.all(_version(piece))),
-            lambda: FieldPiece.of(piece, field.reading(piece), self.comm),
+            (tuple(self.comm.all(_version(piece))), needed := self.needed_arrays()),
+            lambda: FieldPiece.of(
+                BlockChoice.of(piece, needed, self.comm), field.reading(piece), self.comm
+            ),
         )
         if not self.GetNumberOfInputConnections(1):
             return self.job.connect(events=None)

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from ...core.parallel.communicator import Communicator
 from ...core.support import TopoHotspotsError
 from ...datasets.arrays import from_array, shallow_copy
-from ...datasets.blocks import blocks_of, is_amr, is_composite, with_blocks
+from ...datasets.block_choice import BlockChoice
+from ...datasets.blocks import is_amr, is_composite, with_blocks
 from ...datasets.contents import CELL, FIELD, POINT, Contents, active_of, arrays_of
 from ...datasets.merging import Merged, gather, pack, unpack
+from ...io.inputs import Wanted
 
 T = TypeVar("T")
 
@@ -19,7 +21,8 @@ T = TypeVar("T")
 @dataclass(frozen=True, eq=False)
 class _Gathered:
     version: tuple[int, ...]
-    blocks: list[Any]
+    needed: Sequence[Wanted] | None
+    choice: BlockChoice
     merged: Merged
     """Empty on all ranks but the first."""
     ranks: list[int]
@@ -29,6 +32,8 @@ class _Gathered:
 class Gatherer:
     def __init__(self) -> None:
         self._ports: dict[int, _Gathered] = {}
+        self.needed: Sequence[Wanted] | None = None
+        """The arrays without which a block of the first input is left out. None takes all."""
 
     def clear(self) -> None:
         self._ports.clear()
@@ -39,11 +44,19 @@ class Gatherer:
             self._ports.pop(port, None)
             return data
         version = data.GetMTime(), data.GetUpdateTime()
-        if comm.any(port not in self._ports or self._ports[port].version != version):
-            self._ports.pop(port, None)
-            blocks = blocks_of(data)
-            self._ports[port] = _Gathered(version, blocks, *gather(blocks, comm, is_amr(data)))
-        return self._ports[port].merged.data
+        needed, known = None if port else self.needed, self._ports.pop(port, None)
+        if comm.any(known is None or known.version != version):
+            known = None
+        if known is None or known.needed != needed:
+            choice = BlockChoice.of(data, needed, comm)
+            if known is None or comm.any(choice.counts != known.choice.counts):
+                merged, ranks = gather(choice.taken, comm, is_amr(data))
+            else:
+                merged, ranks = known.merged, known.ranks
+            known = _Gathered(version, needed, choice, merged, ranks)
+        self._ports[port] = known
+        known.choice.warn()
+        return known.merged.data
 
     def everywhere(self, port: int, data: Any, comm: Communicator) -> Any:
         """All ranks give their ``data``, and all get all of it."""
@@ -73,8 +86,20 @@ class Gatherer:
                 }
             parcels.setdefault(rank, []).append(Contents(arrays, active_of(result)))
         added = comm.swap(parcels).get(0, [])
-        blocks = [arrays.add_to(shallow_copy(b)) for arrays, b in zip(added, gathered.blocks)]
-        return with_blocks(data, blocks)
+        choice = gathered.choice
+        blocks = [arrays.add_to(shallow_copy(b)) for arrays, b in zip(added, choice.taken)]
+        if not choice.warning:
+            return with_blocks(data, blocks)
+        return choice.restored(blocks, comm.first(_bare(added[0]) if added else None))
+
+
+def _bare(added: Contents) -> Contents:
+    """Without the rows of the points and the cells."""
+    arrays = {
+        side: {name: values if side == FIELD else values[:0] for name, values in own.items()}
+        for side, own in added.arrays.items()
+    }
+    return Contents(arrays, added.active)
 
 
 def on_first_rank(comm: Communicator, work: Callable[[], Any], pull: Callable[..., Any]) -> Any:

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ...core.grids.domain import Domain
+from ...core.grids.patches.patchwork import Patchwork
 from ...core.grids.series import Series
 from ...core.support import Array, TopoHotspotsError
 from ..topology.ordered_field import OrderedField
@@ -110,7 +112,8 @@ class AtLevels(Finder):
 
     def parts(self, first: int, block: Array) -> tuple[Array, Array]:
         runs = level_runs(self.levels, first, signed(block, self.sign))
-        found = [parts_at(self.series.domain, run, self.sign * self.levels[at]) for at, run in runs]
+        domain = self.series.domain_at(first)
+        found = [parts_at(domain, run, self.sign * self.levels[at]) for at, run in runs]
         return found[0] if len(found) == 1 else tuple(map(np.concatenate, zip(*found)))  # type: ignore[return-value]
 
     def margin(self, step: int, values: Array) -> Array:
@@ -130,7 +133,7 @@ class BeyondField(Finder):
 
     def parts(self, first: int, block: Array) -> tuple[Array, Array]:
         margins = [self.margin(step, values) for step, values in enumerate(block, first)]
-        return parts_at(self.series.domain, np.stack(margins), 0.0)
+        return parts_at(self.series.domain_at(first), np.stack(margins), 0.0)
 
     def margin(self, step: int, values: Array) -> Array:
         return signed(values - self.bound(step), self.sign)
@@ -180,7 +183,9 @@ class Segmented(Finder):
         if np.isnan(values).all():
             return np.full(len(values), -1)
         about: Any = {"name": self.series.name, "frame": self.series.frame}
-        field = OrderedField.of(self.series.domain, values, None, self.sign < 0, **about)
+        field = OrderedField.of(
+            _in_one_piece(self.series.domain_at(step)), values, None, self.sign < 0, **about
+        )
         persistence, level, height = self.amounts
         if self.relative:
             low, high = self.limits or sorted(map(field.values, (field.low, field.high)))
@@ -190,6 +195,17 @@ class Segmented(Finder):
         ids = segment(simplified, self.method, field.values(level), height).ids
         # A merge tree keeps its highest peak however low it is, but a calm step has no hotspot.
         return np.where(simplified.tree.persistence[ids] >= persistence, ids, -1)
+
+
+def _in_one_piece(domain: Domain) -> Domain:
+    if not isinstance(domain, Patchwork):
+        return domain
+    if len(domain.domains) > 1:
+        raise TopoHotspotsError(
+            "A method segments each step as a whole, but the field is in blocks. Combine the "
+            "blocks of each step into one mesh."
+        )
+    return domain.domains[0]
 
 
 def signed(values: Array, sign: int) -> Array:

@@ -92,6 +92,7 @@ def count_by_level(series: Series, sign: int, minimum_size: float = 0.0) -> Leve
     counts, covered, known = np.zeros((_LEVELS, len(steps)), np.int64), np.zeros(_LEVELS), 0
     for column in counted("Counting the hotspots at each level", len(steps)):
         heights = signed(series.values(int(steps[column])), sign)[None]
+        domain = series.domain_at(int(steps[column]))
         known += int(np.count_nonzero(~np.isnan(heights)))
         for row, level in enumerate(levels):
             labels, (count,) = parts_at(domain, heights, sign * level)

@@ -50,12 +50,12 @@ def features_table(tracking: Tracking) -> Table:
 
 def statistics_table(tracking: Tracking, others: Mapping[str, Callable[[int], Array]]) -> Table:
     """Of other fields, over each node. NaN counts as no part of it."""
-    count, weights = len(tracking.graph.step), tracking.series.domain.weights
+    count = len(tracking.graph.step)
     sums, ends = np.zeros((len(others), 2, count)), np.full((len(others), 2, count), np.nan)
     numbers = np.arange(count, dtype=np.int32)
     for steps, block in tracking.series.blocks("Measuring the other fields") if others else ():
         for step, nodes in enumerate(tracking.painted(steps.start, block, numbers), steps.start):
-            inside = np.flatnonzero(nodes >= 0)
+            inside, weights = np.flatnonzero(nodes >= 0), tracking.series.domain_at(step).weights
             inside = inside[np.argsort(nodes[inside], kind="stable")]
             starts = run_starts(nodes[inside])
             own = nodes[inside[starts]]

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +16,16 @@ from ...core.grids.fills import looks_like_fill, warn_of_fill
 from ...core.grids.footprint import Footprint
 from ...core.grids.series import Series, SharedSteps
 from ...core.support import Array, TopoHotspotsError, warn
+from .across_meshes import StepParts, overlaps_by_id, overlaps_by_position
 from .finders import AtLevels, Finder, Threshold, level_runs, signed
 from .graph import ReebGraph
 from .labelling import Nodes, label_steps, measure, overlaps, paint_steps
 from .linking import Linking, relinked
 from .tracker import Tracker
+
+_Found = tuple[Array, Nodes, list[tuple[Array, Array]]]
+"""Of a block of steps: each one's count of parts, those parts, and their overlaps with earlier."""
+_NO_OVERLAPS = np.zeros((0, 2), np.int64), np.zeros(0)
 
 
 class SeenStep(NamedTuple):
@@ -61,7 +68,9 @@ class Tracking:
         space = self.series.domain.space
         if not (rules.changed or space.wraps or self.shared is not None):
             return self
-        graph, nodes = relinked(self.graph, self.shared, rules, space, self.finder.tiles)
+        graph, nodes = relinked(
+            self.graph, self.shared, rules, space, self.finder.tiles, self.series.domain.dimension
+        )
         if len(nodes) and not len(graph.step):
             largest = self.series.frame.format_size(
                 self.graph.size.max(), self.series.domain.dimension
@@ -93,7 +102,7 @@ class Tracking:
             return np.array([np.r_[-1, numbers[a:b]][labels] for labels, a, b in parts], np.int32)
         ids = [
             paint_steps(
-                self.series.domain,
+                self.series.domain_at(first),
                 run,
                 finder.sign * finder.levels[at],
                 starts[at - first :][: len(run) + 1],
@@ -107,12 +116,21 @@ class Tracking:
         """All ranks take part."""
         values, finder = self.series.values(step), self.finder
         ids = self.painted(step, values[None], self.graph.hotspot)[0]
+        footprint = footprint.showing(self.series.domain_at(step))
         heights, shown = footprint.rasters(signed(values, finder.sign), ids)
         if isinstance(finder, AtLevels):
             return SeenStep(heights, shown, heights - finder.sign * finder.levels[step])
         if (margin := finder.margin(step, values)) is not None:
             margin, shown = footprint.rasters(margin, ids)
         return SeenStep(heights, shown, margin)
+
+    def mean_heights(self, footprint: Footprint, steps: Iterable[int]) -> Array:
+        """From above. Under a changing mesh, a place counts at the steps that cover it."""
+        rasters = np.array([self.seen(footprint, step).heights for step in steps])
+        if not self.series.mesh_changes:
+            return rasters.mean(axis=0)
+        covered = np.count_nonzero(~np.isnan(rasters), axis=0)
+        return np.nansum(rasters, axis=0) / np.where(covered, covered, np.nan)
 
     @cached_property
     def footprint(self) -> Footprint:
@@ -143,6 +161,11 @@ class _Watch:
                 margins = (finder.margin(*row) for row in enumerate(block, steps.start))
                 self._all_inside = not any((margin < 0).any() for margin in margins)
             yield steps, block
+
+    def on_one_mesh(self) -> Iterator[tuple[slice, Array]]:
+        """The blocks, until it turns out that the mesh changes."""
+        series = self._finder.series
+        return takewhile(lambda _: not series.mesh_changes, self.blocks())
 
     def check(self, tracking: Tracking) -> None:
         series, graph, name = tracking.series, tracking.graph, tracking.series.name
@@ -184,7 +207,7 @@ def track(
 ) -> Tracking:
     """``weighed`` measures the overlaps, and ``max_gap`` looks for them across missed steps."""
     finder = AtLevels(series, threshold.sign, threshold.levels(series))
-    if weighed or max_gap or series.domain.space.wraps:
+    if weighed or max_gap or series.domain.space.wraps or series.mesh_changes:
         return follow(finder, threshold, max_gap)
     domain = series.domain
     levels = threshold.sign * finder.levels
@@ -195,35 +218,63 @@ def track(
         label_steps(domain, signed(series.before[None], sign), levels[series.first - 1], labels)
     labelled = (
         (series.times[at:][: len(run)], levels[at], *label_steps(domain, run, levels[at], labels))
-        for steps, block in watch.blocks()
+        for steps, block in watch.on_one_mesh()
         for at, run in level_runs(levels, steps.start, signed(block, sign))
     )
     for share in series.comm.all(list(labelled)) if isinstance(series, SharedSteps) else [labelled]:
         for record in share:
             tracker.record(*record)
+    if series.mesh_changes:
+        return follow(finder, threshold)
     watch.check(tracking := Tracking(finder, tracker.graph().with_sign(sign), threshold))
     return tracking
 
 
 def follow(finder: Finder, threshold: Threshold | None = None, max_gap: int = 0) -> Tracking:
-    """All parts and their overlaps, still without ids. The field is in one piece."""
+    """All parts and their overlaps, still without ids. A field on one mesh is in one piece."""
     series, watch = finder.series, _Watch(finder)
-    counts, measured, pairs = np.zeros(0, np.int64), [], []
-    recent = np.zeros((0, len(series.domain)), np.int32)
-    for steps, block in watch.blocks():
-        labels, added = finder.parts(steps.start, block)
-        counts = np.r_[counts, added]
-        nodes, members = measure(series.domain, signed(block, finder.sign), labels, added)
-        starts = (np.cumsum(counts) - counts)[steps.start - len(recent) :]
-        pairs += [overlaps(members, recent, labels, starts, lag) for lag in range(1, max_gap + 2)]
-        measured.append(nodes)
-        recent = np.concatenate([recent, labels[-max_gap - 1 :]])[-max_gap - 1 :]
+    found = [] if series.mesh_changes else list(_on_one_mesh(finder, watch, max_gap))
+    if series.mesh_changes:
+        found = list(_on_own_meshes(finder, watch, max_gap))
+    counts, measured, pairs = zip(*found)
     nodes = Nodes(*map(np.concatenate, zip(*measured)))
-    (edges, shared) = map(np.concatenate, zip(*pairs))
-    step = np.repeat(np.arange(len(counts)), counts)
+    (edges, shared) = map(np.concatenate, zip(_NO_OVERLAPS, *(p for own in pairs for p in own)))
+    step = np.repeat(np.arange(len(series.times)), np.concatenate(counts))
     graph = ReebGraph(
         series.times, step, np.zeros(len(step), np.int32), edges=edges, **nodes._asdict()
     )
-    shared = shared * (series.domain.lattice.cell_size if series.domain.lattice else 1)
     watch.check(tracking := Tracking(finder, graph.with_sign(finder.sign), threshold, shared))
     return tracking
+
+
+def _on_one_mesh(finder: Finder, watch: _Watch, max_gap: int) -> Iterator[_Found]:
+    domain, counts = finder.series.domain, np.zeros(0, np.int64)
+    recent = np.zeros((0, len(domain)), np.int32)
+    unit = domain.lattice.cell_size if domain.lattice else 1
+    for steps, block in watch.on_one_mesh():
+        labels, added = finder.parts(steps.start, block)
+        counts = np.r_[counts, added]
+        nodes, members = measure(domain, signed(block, finder.sign), labels, added)
+        starts = (np.cumsum(counts) - counts)[steps.start - len(recent) :]
+        pairs = (overlaps(members, recent, labels, starts, lag) for lag in range(1, max_gap + 2))
+        yield added, nodes, [(edges, shared * unit) for edges, shared in pairs]
+        recent = np.concatenate([recent, labels[-max_gap - 1 :]])[-max_gap - 1 :]
+
+
+def _on_own_meshes(finder: Finder, watch: _Watch, max_gap: int) -> Iterator[_Found]:
+    """Two steps with the same cells overlap by the vertices' ids, and any others by position."""
+    series, first = finder.series, 0
+    recent: deque[tuple[int, StepParts]] = deque(maxlen=max_gap + 1)
+    assert series.meshes
+    for steps, block in watch.blocks():
+        labels, added = finder.parts(step := steps.start, block)
+        now = StepParts(series.domain_at(step), labels[0], first)
+        pairs = [
+            overlaps_by_id(old, now)
+            if series.meshes.share_numbers(then, step)
+            else overlaps_by_position(old, now)
+            for then, old in recent
+        ]
+        yield added, measure(now.domain, signed(block, finder.sign), labels, added)[0], pairs
+        recent.append((step, now))
+        first += int(added[0])

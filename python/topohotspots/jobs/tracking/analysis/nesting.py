@@ -63,7 +63,7 @@ class NestingAnalysis(SeriesAnalysis[NestingSettings]):
 
     @value_step
     def map_area(self) -> MapArea:
-        return self.series.domain, self.frame
+        return self.nesting.trackings[0].series.domain, self.frame
 
     @step
     def _artist(self) -> NestedPictures:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from ....core.events import Events
@@ -13,6 +14,7 @@ from ....io.inputs import EventSource, FieldSteps, Wanted
 from ....methods.tracking.levels import LevelCounts, count_by_level
 from ...framework.illustrated import Illustrated
 from ...framework.steps import Input, step
+from ...reading.analysis.fields import Alongside
 from ..settings import TrackSettings
 
 S = TypeVar("S", bound=TrackSettings, covariant=True)
@@ -35,23 +37,30 @@ class SeriesAnalysis(Illustrated[S]):
 
     @step
     def steps(self) -> FieldSteps:
-        return self.source.read_as(self.settings.reading)
+        return self.source.read_as(replace(self.settings.reading, any_mesh=True))
 
     @step
     def is_cube(self) -> bool:
         return self.source.is_cube(self.array, self.settings.z_axis)
 
-    def series_of(self, wanted: Wanted) -> Series:
+    def _series_of(self, steps: FieldSteps, wanted: Wanted) -> Series:
         if not self.is_cube and not len(self.source.times):
             raise TopoHotspotsError(
                 "The input has no time steps, so there is nothing to track. Give a time series, "
                 "or if this is a 3D image whose z is time, set the z axis to Time."
             )
-        return self.steps.series(wanted, self.settings.z_axis, self.settings.cache_size * 2**20)
+        return steps.series(wanted, self.settings.z_axis, self.settings.cache_size * 2**20)
 
     @step
     def series(self) -> Series:
-        return self.series_of(self.array)
+        return self._series_of(self.steps, self.array)
+
+    def alongside(self, wanted: Wanted) -> Alongside:
+        """Another array of the source, on the same blocks as the field."""
+        reading = replace(self.settings.reading, any_mesh=True, beside=(self.array,))
+        other = self._series_of(self.source.read_as(reading), wanted)
+        other.keep_up_with(self.series)
+        return Alongside(self.series, other)
 
     @step
     def level_counts(self) -> LevelCounts:

@@ -9,6 +9,7 @@ import numpy as np
 from ....core.events import Events
 from ....core.geo.frame import Frame
 from ....core.geo.readout import Readout
+from ....core.grids.series import Series
 from ....core.support import Array, TopoHotspotsError
 from ....drawing.shapes import Picture
 from ....io.inputs import Bound, Wanted
@@ -78,11 +79,11 @@ class TrackingAnalysis(SeriesAnalysis[TrackingSettings]):
     def _finder(self) -> Finder:
         series, sign = self.series, self.sign
         if self.settings.labels:
-            labels = Alongside(series, self.series_of(self.settings.labels))
+            labels = self.alongside(self.settings.labels)
             return Labelled(series, sign, labels, labels.name, self.settings.background_label)
         if not self.settings.method:
             own, wanted = self.bound, self.settings.threshold_field
-            bound = Alongside(series, own.series_like(series) if own else self.series_of(wanted))
+            bound = _on_the_mesh_of(series, own) if own else self.alongside(wanted)
             return BeyondField(series, sign, bound, bound.name)
         amounts = (self.settings.persistence, self.settings.level, self.settings.crown_height)
         relative = self.settings.relative_threshold
@@ -124,9 +125,9 @@ class TrackingAnalysis(SeriesAnalysis[TrackingSettings]):
 
     @step
     def features_table(self) -> Table:
-        series, names = self.tracking.series, self.settings.statistics or ()
-        others = {name: Alongside(series, self.series_of((name, None))) for name in names}
-        return features_table(self.tracking) | statistics_table(self.tracking, others)
+        tracking, names = self.tracking, self.settings.statistics or ()
+        others = {name: self.alongside((name, None)) for name in names}
+        return features_table(tracking) | statistics_table(tracking, others)
 
     @property
     def lifetimes_table(self) -> Table:
@@ -189,3 +190,14 @@ class TrackingAnalysis(SeriesAnalysis[TrackingSettings]):
         """Unless a method has a level, format 1 gives the threshold's value under that name."""
         level = float(self.tracking.level)
         return self.values() | ({} if np.isnan(level) else {"level": level})
+
+
+def _on_the_mesh_of(series: Series, bound: Bound) -> Alongside:
+    if series.meshes:
+        series.peaks()  # Reads every step.
+    if series.mesh_changes:
+        raise TopoHotspotsError(
+            "The mesh changes from step to step, so no separate threshold field fits it. Give the "
+            "threshold as an array of each step, by its name."
+        )
+    return Alongside(series, bound.series_like(series))

@@ -64,7 +64,7 @@ def nesting_report(job: NestingAnalysis, privacy: Privacy) -> Report:
     artist = NestedPictures(nesting, story, base)
     peak = int(np.searchsorted(story.steps, story.peak_step))
     steps = story.steps[even_steps(len(story.steps), _MOST_STOPS, peak)].tolist()
-    mean = np.mean([nesting.trackings[0].seen(job.footprint, step)[0] for step in steps], axis=0)
+    mean = nesting.trackings[0].mean_heights(job.footprint, steps)
     ground = ground_of(base, mean, events, frame.readout(job.series.name), privacy)
     picture = hotspot_map(
         *ground, [], {}, "Hotspots", "Over the mean of all steps", job.sign, artist.keys

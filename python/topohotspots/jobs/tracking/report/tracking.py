@@ -85,7 +85,7 @@ def _map_and_stops(
     """``largest`` has a node for each hotspot that may be shown."""
     tracking, graph, base = job.tracking, job.tracking.graph, job.base_map
     steps, shown = steps_to_play(graph, story.steps), set(graph.hotspot[largest].tolist())
-    mean = np.mean([tracking.seen(job.footprint, step)[0] for step in steps], axis=0)
+    mean = tracking.mean_heights(job.footprint, steps)
     nodes = largest[:_MOST_ON_THE_MAP]
     ids = graph.hotspot[nodes].tolist()
     outlines = {i: tracking.outlines_at(at).get(i, []) for i, at in zip(ids, graph.step[nodes])}
