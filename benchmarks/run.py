@@ -15,6 +15,7 @@ PARTS = (
     "tracking",
     "fields",
     "topology",
+    "in_space",
     "drawing",
     "reading",
     "parallel",

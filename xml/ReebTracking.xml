@@ -36,6 +36,8 @@
       <OutputPort name="Peaks" index="5" />
       <OutputPort name="Features" index="6" />
       <OutputPort name="Lifetimes" index="7" />
+      <OutputPort name="Surfaces" index="8" />
+      <OutputPort name="Glyphs" index="9" />
       <DoubleVectorProperty name="Threshold" command="SetThreshold" number_of_elements="1" default_values="0.12" panel_visibility="default">
         <DoubleRangeDomain name="range" min="0" max="1" />
         <Hints>
@@ -142,7 +144,7 @@
           <String value="Superlevel Morse" />
           <String value="Crowns Morse" />
         </StringListDomain>
-        <Documentation>In the place of the threshold: cut each step as SFT Hotspot Segmentation does, and follow the segments. Crowns follows a weak peak beside a strong one.</Documentation>
+        <Documentation>In the place of the threshold: cut each step as SFT Hotspot Segmentation does, and follow the segments. Crowns follows a weak peak beside a strong one. Unset (automatic in ParaView), the threshold counts.</Documentation>
       </StringVectorProperty>
       <DoubleVectorProperty name="PersistenceThreshold" command="SetPersistenceThreshold" number_of_elements="1" default_values="0.04" panel_visibility="default">
         <Hints>
@@ -199,7 +201,7 @@
         <Documentation>For how many steps a hotspot may be missing, and then go on.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="SearchDistance" command="SetSearchDistance" number_of_elements="1" default_values="0.0" panel_visibility="default">
-        <Documentation>Link a hotspot that ends to the nearest that begins, if their centres are at most this far apart for each step. It is in metres for degrees. Unset (0 in ParaView), only overlap links.</Documentation>
+        <Documentation>Follow hotspots that move: look for each within this distance, for each step, of where it was and of where its motion should take it. It is in metres for degrees. Unset (0 in ParaView), only overlap links.</Documentation>
       </DoubleVectorProperty>
       <StringVectorProperty name="Statistics" command="AddStatistics" number_of_elements="0" panel_visibility="advanced" clean_command="ClearStatistics" repeat_command="1" number_of_elements_per_command="1">
         <ArrayListDomain name="array_list" input_domain_name="input_array">
@@ -445,6 +447,10 @@
         <PipelineIcon port="6" name="SpreadSheetView" />
         <View port="7" type="None" />
         <PipelineIcon port="7" name="SpreadSheetView" />
+        <View port="8" type="None" />
+        <PipelineIcon port="8" name="GEOMETRY" />
+        <View port="9" type="None" />
+        <PipelineIcon port="9" name="GEOMETRY" />
       </Hints>
     </SourceProxy>
   </ProxyGroup>

@@ -89,6 +89,7 @@
       <OutputPort name="Merge Tree" index="6" />
       <OutputPort name="Diagram" index="7" />
       <OutputPort name="Curve" index="8" />
+      <OutputPort name="Surfaces" index="9" />
       <StringVectorProperty name="Scalars" command="SetScalars" number_of_elements="5" default_values="0;0;0;0;(active)" panel_visibility="default" element_types="0 0 0 0 2" default_values_delimiter=";">
         <ArrayListDomain name="array_list" input_domain_name="input_array" attribute_type="Scalars" none_string="(active)">
           <RequiredProperties>
@@ -155,6 +156,9 @@
         <Documentation>Peaks that rise less than this above their saddle count as part of a neighbour.</Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="CategoryRank" command="SetCategoryRank" number_of_elements="1" default_values="1" panel_visibility="default">
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Events" value="null" inverse="1" />
+        </Hints>
         <Documentation>Which category of a hotspot's events is reported and coloured: 1 is the most frequent.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="RelativeThreshold" command="SetRelativeThreshold" number_of_elements="1" default_values="1" panel_visibility="default">
@@ -190,13 +194,23 @@
       </StringVectorProperty>
       <IntVectorProperty name="Pies" command="SetPies" number_of_elements="1" default_values="6" panel_visibility="default">
         <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="and">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Events" value="null" inverse="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
         </Hints>
         <Documentation>How many hotspots, with the most events first, get a pie.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="PieSlices" command="SetPieSlices" number_of_elements="1" default_values="3" panel_visibility="default">
         <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="and">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Events" value="null" inverse="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
         </Hints>
         <Documentation>How many categories a pie shows apart.</Documentation>
       </IntVectorProperty>
@@ -385,6 +399,8 @@
         <Representation port="8" view="StreamTreeView" type="TopoHotspotsPicture" />
         <Representation port="8" view="HotspotChartView" type="TopoHotspotsPicture" />
         <RepresentationType port="8" type="Picture" />
+        <View port="9" type="None" />
+        <PipelineIcon port="9" name="GEOMETRY" />
       </Hints>
     </SourceProxy>
   </ProxyGroup>

@@ -220,7 +220,7 @@ from harness.data import run
 from harness.pieces import KINDS
 from harness.ranks import compare_trees, on
 from topohotspots import filters
-from topohotspots.core.communicator import SERIAL
+from topohotspots.core.parallel.communicator import SERIAL
 from topohotspots.datasets.blocks import leaves_of
 from topohotspots.filters.parallel.mpi import communicator_of
 comm = communicator_of()

@@ -181,13 +181,18 @@ class VtkField:
         return bool(self.metadata(ENDS_AT_RIM, 0)) or not (self._says_degrees or self._from_netcdf)
 
     @property
+    def _periodic(self) -> str | None:
+        """A density of particles in a box that repeats says so itself."""
+        return self.reading.periodic or self.metadata("Periodic") or None
+
+    @property
     def is_plain(self) -> bool:
         """Whether its geometry says all, so that it can be worked on in pieces."""
         stated = (self.metadata(key) for key in (WEIGHTS, WHOLE_CELLS, ROW_ORDER))
-        return not (self.on_sphere or self.reading.periodic or any(stated))
+        return not (self.on_sphere or self._periodic or any(stated))
 
     def domain(self, on_cells: bool, triangles: bool = True) -> Domain:
-        unoriented, periodic = self.metadata(ROW_ORDER), self.reading.periodic
+        unoriented, periodic = self.metadata(ROW_ORDER), self._periodic
         if self.on_sphere and unoriented:
             raise TopoHotspotsError(
                 "An array has no coordinates, so it cannot be geographic. Give an xarray "

@@ -14,6 +14,8 @@ from .arrays import add_arrays, array_names
 
 STEP_TIMES, TIME_START, TIME_STRETCH = "StepTimes", "TimeStart", "TimeStretch"
 DATES = "days since 1970-01-01"
+ADVISED = {"threshold": "AdvisedThreshold", "level": "AdvisedLevel"}
+"""Where a tracking's default threshold shows next to nothing: what would show more."""
 
 
 def set_metadata(data: Any, values: Mapping[str, Any]) -> None:

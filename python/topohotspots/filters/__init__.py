@@ -3,6 +3,7 @@
 from .aggregation import EventAggregation
 from .alerts import CusumAlerts
 from .bandwidth_tracking import BandwidthTracking
+from .extraction import ExtractHotspots
 from .hotspot_analysis import HotspotAnalysis
 from .layered_map import LayeredMap
 from .nested_tracking import NestedTracking
@@ -21,6 +22,7 @@ __all__ = [
     "CusumAlerts",
     "EventAggregation",
     "EventReader",
+    "ExtractHotspots",
     "HotspotAnalysis",
     "LayeredMap",
     "NestedTracking",

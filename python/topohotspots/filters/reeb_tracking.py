@@ -14,10 +14,11 @@ from ..datasets.blocks import blocks_of, is_amr, is_composite
 from ..datasets.distributed_field import DistributedField
 from ..datasets.events import VtkEvents
 from ..datasets.fields import VtkField
-from ..datasets.metadata import read_metadata
+from ..datasets.metadata import ADVISED, read_metadata, set_metadata
 from ..datasets.series import VtkSteps
 from ..drawing.shapes import flush
 from ..io.inputs import TIME
+from ..jobs.tracking.analysis.advice import advice
 from ..jobs.tracking.analysis.stream import TrackStream
 from ..jobs.tracking.analysis.tracking import TrackingAnalysis
 from ..jobs.tracking.datasets import (
@@ -27,6 +28,7 @@ from ..jobs.tracking.datasets import (
     labelled_step,
     time_table,
 )
+from ..jobs.tracking.in_space import event_glyphs, is_solid, step_surfaces
 from .framework.base import Filter, OutputInformation
 from .framework.pictures import PictureFilter
 from .framework.ports import InputPort, Output
@@ -75,6 +77,8 @@ class ReebTracking(PictureFilter, StreamingFilter):
         Output.picture("Peaks", "The chart of each hotspot's peak.", "HotspotPeakView"),
         Output.table("Features", "Each hotspot at each step: its size, centre, peak and motion."),
         Output.table("Lifetimes", "Each hotspot's whole life."),
+        Output("Surfaces", "vtkPolyData", "In 3D, a surface around each hotspot.", hidden=True),
+        Output("Glyphs", "vtkPolyData", "In 3D, births, merges, splits and deaths.", hidden=True),
     )
     labels_only = False
     """A stream then fills the Hotspots port alone, and ``streamed`` gives the rest on request."""
@@ -118,9 +122,27 @@ class ReebTracking(PictureFilter, StreamingFilter):
             job.connect(streamed=None)
             step = 0 if time is None else step_at(job.clock, time)
             graph, *rest = self._story(job, step)
+            self._advise(graph)
             # Last, so that the input is at this step when its blocks get their labels.
             labelled = job.cached(labelled_cube) if job.is_cube else labelled_step(job, step)
-        return [graph, labelled, *rest]
+        return [graph, labelled, *rest, *self._in_space(labelled)]
+
+    def _advise(self, graph: Any) -> None:
+        """The GUI takes the advice at the first Apply."""
+        if self.job.settings.pictures and self.comm.size == 1:
+            set_metadata(graph, {ADVISED[n]: value for n, value in self.job.cached(advice).items()})
+
+    def _in_space(self, labelled: Any) -> list[Any]:
+        """Each rank makes the surfaces of its own piece."""
+        job = self.job
+        if self.labels_only or not job.settings.pictures:
+            return [None, None]
+        if (self.is_streaming and not job.streamed) or not is_solid(job):
+            return [None, None]
+        return [
+            step_surfaces(job, labelled),
+            job.cached(event_glyphs) if self.comm.is_root else None,
+        ]
 
     def _story(self, job: TrackingAnalysis, step: int) -> list[Any]:
         """The graph, the table and the pictures, which only the first rank gets."""

@@ -11,7 +11,13 @@ from ..core.support import Array
 from ..datasets.arrays import to_table
 from ..drawing.gestures import Gesture
 from ..jobs.trees.analysis.segmentation import SegmentationAnalysis
-from ..jobs.trees.datasets import described, segment_outlines, segmented_events, segmented_field
+from ..jobs.trees.datasets import (
+    described,
+    segment_outlines,
+    segment_surfaces,
+    segmented_events,
+    segmented_field,
+)
 from .framework.ports import Output
 from .framework.trees import TreeFilter
 
@@ -31,6 +37,7 @@ class SFTHotspotSegmentation(TreeFilter):
         Output.picture("Merge Tree", "The tree, with the hotspots' parts.", "MergeTreeView"),
         Output.picture("Diagram", "The persistence diagram.", "PersistenceDiagramView"),
         Output.picture("Curve", "The persistence curve.", "PersistenceCurveView"),
+        Output("Surfaces", "vtkPolyData", "In 3D, a surface around each hotspot.", hidden=True),
     )
 
     @classmethod
@@ -51,8 +58,10 @@ class SFTHotspotSegmentation(TreeFilter):
         labelled, self.notes = segmented_field(job), job.describe()
         described(labelled, {"SuggestedThreshold": job.suggested_threshold})
         tables = [job.table(name) for name in job.table_names]
+        solid = job.settings.pictures and job.domain.dimension == 3
+        surfaces = segment_surfaces(job, labelled) if solid else None
         if not self.draws():
-            return [labelled, *[None] * 8]
+            return [labelled, *[None] * 8, surfaces]
         outlines = segment_outlines(job) if job.settings.pictures else None
         return [
             labelled,
@@ -60,4 +69,5 @@ class SFTHotspotSegmentation(TreeFilter):
             segmented_events(job),
             outlines,
             *self.picture_ports(),
+            surfaces,
         ]

@@ -14,7 +14,7 @@ from paraview import servermanager
 from vtkmodules.util.misc import calldata_type
 from vtkmodules.vtkCommonCore import VTK_STRING
 
-from . import framing, layouts, styling
+from . import first_apply, framing, layouts, styling
 from .box_plots import BoxPlots
 from .display import in_gui
 from .dragging import Drag
@@ -119,12 +119,19 @@ def _scan(*_: object) -> None:
             _observe(proxy, "StartEvent", proxy, _add_box_plots)
         elif filter_class(proxy) and proxy.GetProperty("Highlight"):
             _watch_filter(proxy)
+        elif proxy.GetXMLName() == "ExtractHotspots" and _from_menu(proxy):
+            first_apply.connect_selected(proxy)
+
+
+def _from_menu(proxy: Any) -> bool:
+    return not (proxy.GetSessionProxyManager().GetInLoadXMLState() or _by_script())
 
 
 def _watch_view(view: Any) -> None:
     _observe(view.GetProperty("Representations"), "ModifiedEvent", view, _shown)
     _observe(view, "StartEvent", view, styling.color_ids)
     if view.GetXMLName() in VIEWS:
+        _observe(view, "StartEvent", view, first_apply.move_strays)
         _observe(view, "StartEvent", view, framing.fit)
         if servermanager.vtkProcessModule.GetProcessModule().GetNumberOfLocalPartitions() > 1:
             _observe(view, "UpdateEvent", view, _single_samples)
@@ -175,9 +182,8 @@ def _with_tooltips() -> list[tuple[Any, Tooltip]]:
 
 def _watch_filter(source: Any) -> None:
     _observe(source, "SelectionChangedEvent", source, Link())
-    loading = source.GetSessionProxyManager().GetInLoadXMLState()
-    if source.GetProperty("Events") and not loading and not _by_script():
-        _connect_events(source)
+    if source.GetProperty("Events") and _from_menu(source):
+        first_apply.connect_events(source)
     owner = filter_class(source)
     for action in owner.actions if owner and in_gui() else ():
         _observe(source, "UpdatePropertyEvent", source, _after_action, action)
@@ -194,15 +200,6 @@ def _after_action(source: Any) -> None:
     render_views_of(source)
 
 
-def _connect_events(source: Any) -> None:
-    """A filter made from the menu on a density gets that density's events."""
-    field, events = (source.GetProperty(name) for name in ("Input", "Events"))
-    density = field.GetProxy(0) if field.GetNumberOfProxies() else None
-    if density and density.GetXMLName() == "SpaceTimeKDE" and not events.GetNumberOfProxies():
-        events.Copy(density.GetProperty("Input"))
-        source.UpdateProperty("Events")
-
-
 def _shown(view: Any) -> None:
     for representation in data_representations(view, visible=False):
         if not representation.SMProxy.HasAnnotation(_SEEN):
@@ -213,6 +210,12 @@ def _shown(view: Any) -> None:
                 representation.SelectionOpacity = 0
                 if view.GetXMLName() in VIEWS:
                     _place(view, representation)
+            elif (
+                view.GetXMLName() in VIEWS
+                and not _by_script()
+                and first_apply.is_new(representation)
+            ):
+                representation.SMProxy.SetAnnotation(first_apply.STRAY, "1")
 
 
 def _place(view: Any, representation: Any) -> None:
@@ -228,6 +231,7 @@ def _place(view: Any, representation: Any) -> None:
         return
     if not servermanager.vtkSMViewLayoutProxy.FindLayout(view.SMProxy):
         if not _opening or _opening[0].source != source:
+            first_apply.take_advice(source)
             _opening[:] = [layouts.Tab(source, tables=True)]
         _opening[0].put(owner.outputs[index].name, view)
     if _opening and not any(output.view for output in owner.outputs[index + 1 :]):

@@ -15,7 +15,7 @@ from ..datasets.metadata import PEAK_TIME
 from ..drawing.to_vtk import COLOR
 from .display import can_draw, in_gui
 from .proxy_tools import filter_class, metadata_number, port, wrapped
-from .volume import is_volume, show_volume
+from .volume import SPACE, is_volume, show_volume
 
 _TABLE, _VOLUME = "SpreadSheetView", "RenderView"
 # ParaView sorts columns by name, which would put these in front.
@@ -35,7 +35,7 @@ class Split:
 
 
 _rows, _columns = partial(Split, True), partial(Split, False)
-_MAPS = _rows(0.5, "Segmentation", "Map")
+_MAPS = _rows(0.5, SPACE, "Map")
 LAYOUTS: dict[str, Split | str] = {
     "HotspotAnalysis": _rows(
         0.7,
@@ -50,7 +50,7 @@ LAYOUTS: dict[str, Split | str] = {
     ),
     "SFTHotspotSegmentation": _columns(
         0.42,
-        _rows(0.78, _MAPS, "Hotspots"),
+        _rows(0.78, "Map", "Hotspots"),
         _rows(0.52, "Merge Tree", _columns(0.5, "Diagram", "Curve")),
     ),
     "BandwidthTracking": _rows(0.74, _columns(0.44, "Map", "Tree"), "Hotspots"),
@@ -92,8 +92,24 @@ _FOR_WIDE_MAPS = {
 }
 
 
+_FOR_VOLUMES = {
+    "ReebTracking": _columns(
+        0.5,
+        _rows(0.8, SPACE, "Critical Nodes"),
+        _rows(0.56, "Timeline", _columns(0.45, "Map", "Peaks")),
+    ),
+    "SFTHotspotSegmentation": _columns(
+        0.5,
+        _rows(0.8, SPACE, "Hotspots"),
+        _rows(0.4, "Merge Tree", _columns(0.5, "Map", _rows(0.5, "Diagram", "Curve"))),
+    ),
+}
+
+
 def _layout_of(source: Any) -> Split | str:
     name = source.GetXMLName()
+    if name in _FOR_VOLUMES and is_volume(source):
+        return _FOR_VOLUMES[name]
     if name in _FOR_WIDE_MAPS:
         west, east, south, north, _, _ = port(source, "Map").GetDataInformation().GetBounds()
         if east - west > 1.45 * (north - south) > 0:
@@ -130,7 +146,7 @@ class Tab:
         self._guests = guests or {}
         self._kinds |= dict.fromkeys(self._guests, "HotspotMapView")
         if is_volume(source):
-            self._kinds["Segmentation"] = _VOLUME
+            self._kinds[SPACE] = _VOLUME
         name = servermanager.ProxyManager().GetProxyName("sources", source.SMProxy)
         self.layout = layout = simple.CreateLayout(name)
         self._cells: dict[str, int] = {}

@@ -218,7 +218,7 @@ def test_a_stream(vtk_log):
 def test_a_filter_follows_the_array_to_other_blocks(vtk_log):
     data = case(True, solid=True)
     data["boundary"]["wall"]["shear"] = np.arange(100.0)
-    found = run(filters.SFTHotspotSegmentation(scalars="T", pictures=False), data)
+    found = run(filters.SFTHotspotSegmentation(scalars="T"), data)
     for array, holder in (("stress", "solid"), ("shear", "boundary"), ("T", "fluid")):
         found.job.update({"scalars": array})
         found.Modified()

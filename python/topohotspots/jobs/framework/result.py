@@ -30,6 +30,7 @@ from .illustrated import Illustrated
 from .keywords import takes, warn_if_ignored
 from .recipe import Recipe, events_facts, recipe_of, remember
 from .report.details import Privacy
+from .scene import Scene
 from .spellings import FORMER
 from .steps import Analysis
 
@@ -128,13 +129,14 @@ class Result(Generic[A]):
         show: bool | None = None,
         time: Moment | None = None,
         **settings: Any,
-    ) -> Figure:
+    ) -> Figure | Any:
         """Draw the result.
 
         Parameters
         ----------
         picture : str
-            One of the class's pictures, several of them joined by ``+``, or ``"all"``.
+            One of the class's pictures, several of them joined by ``+``, or ``"all"``. The
+            segmentation and the tracks of a 3D field have ``"3d"``, which gives a PyVista plotter.
         path : path, optional
             A .png, .svg or .pdf file to write.
         show : bool, optional
@@ -145,8 +147,14 @@ class Result(Generic[A]):
             Other settings for this figure, such as ``highlight``, ``outlines`` or ``basemap_url``.
         """
         names = picture.replace("-", "_").split("+")
-        pictures = (self.with_settings(**settings) if settings else self)._pictures(names, time)
+        result = self.with_settings(**settings) if settings else self
+        if picture.lower() == "3d" and (scene := result._scene(path, show, time)):
+            return scene.present()
+        pictures = result._pictures(names, time)
         return present(pictures, path, show, picture == "all" and self._tall_first)
+
+    def _scene(self, path: PathLike | None, show: bool | None, time: Moment | None) -> Scene | None:
+        return None
 
     def _pictures(self, names: Sequence[str], time: Moment | None) -> list[Picture]:
         raise NotImplementedError

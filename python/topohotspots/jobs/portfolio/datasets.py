@@ -14,10 +14,9 @@ from ...core.geo.polygons import Polygons
 from ...core.support import TopoHotspotsError, pd
 from ...core.support.arrays import Array, ranges
 from ...datasets.arrays import add_arrays, array_names, column, is_a, vertex_set
-from ...datasets.domains import cell_corners, coordinates, on_geometry
+from ...datasets.domains import cell_corners, cell_types, coordinates, on_geometry
 from ...datasets.events import table_of
 from ...datasets.fields import numeric_names
-from ...datasets.merging import cell_types
 from ...datasets.metadata import frame_metadata, frame_of, read_metadata, set_metadata
 from ...datasets.outlines import feature_polydata
 from ...io.inputs import plain_name

@@ -16,6 +16,7 @@ from ..framework.command import REPORT_OPTIONS, TIME_OPTION, command, offer
 from ..framework.recipe import Recipe, Source
 from ..framework.run import Run
 from ..reading.options import EVENT_MAIN, FIELD_OPTIONS, load_field, open_field
+from .analysis.advice import WHAT_A_HOTSPOT_IS, advice, taken
 from .analysis.nesting import NestingAnalysis
 from .analysis.tracking import TrackingAnalysis
 from .result.nesting import NestedTracks
@@ -50,6 +51,10 @@ def track(run: Run) -> None:
     if bound:
         run.recipe += Recipe(Source.files("threshold_field", run.options["threshold_field"]))
     job = TrackingAnalysis(**{"cache_size": 0} | settings).connect(source=steps, bound=bound)
+    if not WHAT_A_HOTSPOT_IS & run.options.keys() and (advised := advice(job)):
+        better, words = taken(advised)
+        job = job.with_settings(**better)
+        run.say(f"{words} To decide for yourself, give --threshold.")
     tracks = Tracks(job)
     suggested = tracks.suggested_threshold if np.ptp(job.range_of_values) else None
     if suggested is not None:

@@ -10,9 +10,11 @@ from ..framework.settings import (
     FieldArray,
     FieldArrays,
     Flag,
+    Ids,
     Integer,
     Number,
     Quantity,
+    Settings,
     Time,
     Values,
 )
@@ -82,7 +84,8 @@ class TrackingSettings(TrackSettings, StreamSettings, PlaceNameSettings, Contour
     )
     method = Choice(None, METHODS, group=_SEGMENTS).about(
         "In the place of the threshold: cut each step as SFT Hotspot Segmentation does, and follow "
-        "the segments. Crowns follows a weak peak beside a strong one."
+        "the segments. Crowns follows a weak peak beside a strong one. Unset (automatic in "
+        "ParaView), the threshold counts."
     )
     persistence = Number(0.04, minimum=0, group=_SEGMENTS, when=Given("method")).about(
         "With a method: peaks that rise less than this count as part of a neighbour. If the "
@@ -110,9 +113,9 @@ class TrackingSettings(TrackSettings, StreamSettings, PlaceNameSettings, Contour
         "For how many steps a hotspot may be missing, and then go on."
     )
     search_distance = Quantity(group=_LINKS).about(
-        "Link a hotspot that ends to the nearest that begins, if their centres are at most this "
-        "far apart for each step. It is in metres for degrees. Unset (0 in ParaView), only "
-        "overlap links."
+        "Follow hotspots that move: look for each within this distance, for each step, of where "
+        "it was and of where its motion should take it. It is in metres for degrees. Unset (0 in "
+        "ParaView), only overlap links."
     )
     statistics = FieldArrays(group=_LINKS, advanced=True).about(
         "Other fields, whose mean, extremes and integral in each hotspot join the features."
@@ -122,6 +125,12 @@ class TrackingSettings(TrackSettings, StreamSettings, PlaceNameSettings, Contour
     )
     borderline = Number(0.0, minimum=0, maximum=1, slider=(0, 0.5), **drawn(_BY_LEVEL)).about(
         "Darken the ground that is short of the threshold by at most this fraction of it."
+    )
+
+
+class ExtractionSettings(Settings):
+    hotspot_ids = Ids().about(
+        "The hotspots to keep. In ParaView they start as those that are selected. Unset, all."
     )
 
 

@@ -17,6 +17,7 @@ from ...datasets.fields import VtkField
 from ...datasets.globe import on_ball
 from ...datasets.metadata import frame_metadata, set_metadata
 from ...datasets.outlines import outline_polydata
+from ...datasets.surfaces import surfaces_of
 from ...drawing.to_vtk import HIGHLIGHTED, point_set
 from ...io.inputs import array_name
 from ...methods.topology.segments import BY_BASIN
@@ -56,6 +57,10 @@ def segment_outlines(job: SegmentationAnalysis) -> Any:
         data.SetPoints(point_set(on_ball(coordinates(data), job.domain.radius)).GetPoints())
     set_metadata(data, frame_metadata(job.frame))
     return data
+
+
+def segment_surfaces(job: SegmentationAnalysis, labelled: Any) -> Any:
+    return surfaces_of(labelled, job.array.name, -1 if job.settings.minima else 1, job.highlighted)
 
 
 def stream_tree_field(job: StreamTreeAnalysis) -> Any:

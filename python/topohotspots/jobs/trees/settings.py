@@ -35,7 +35,8 @@ _INTEGRALS, _RATIO = "Integrals", "Ratio"
 AT_LEAST, _BELOW = "At Least", "Below"
 _BY_RATIO: dict[str, Any] = {"group": _RATIO, "when": Is("keep_ratio", AT_LEAST, _BELOW)}
 _RANGE, SPREAD = "Bandwidths", 4.0
-_CATEGORIES = Fact("`events` with categories are given", lambda job: job.field_names)
+_WANTED = "`events` with categories are given"
+_CATEGORIES = Given("events", _WANTED) & Fact(_WANTED, lambda job: job.field_names)
 
 
 class TreeSettings(

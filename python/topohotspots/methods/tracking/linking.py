@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from ...core.geo.space import Space
 from ...core.support.arrays import Array, best_of_each
-from ...core.support.lazy import spatial
 from .graph import BY_NODE, ReebGraph
 from .labelling import inherit, rounded
+from .motion import Motion
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,12 @@ class Linking:
 
 
 def relinked(
-    found: ReebGraph, shared: Array | None, rules: Linking, space: Space, tiles: bool
+    found: ReebGraph,
+    shared: Array | None,
+    rules: Linking,
+    space: Space,
+    tiles: bool,
+    dimension: int,
 ) -> tuple[ReebGraph, Array]:
     """The graph under the rules, and for each node of ``found`` its node there, or -1.
 
@@ -39,18 +45,20 @@ def relinked(
     usable = large[edges].all(axis=1)
     if shared is not None:
         usable &= shared >= rules.minimum_overlap * size[edges].min(axis=1) * (1 - 1e-9)
-    lags = np.diff(step[edges], axis=1)[:, 0]
-    links, (ended, begun) = [np.zeros((0, 2), np.int64)], np.array([large, large])
-    for lag in range(1, min(rules.max_gap + 2, len(found.times))):
-        rows = np.flatnonzero(usable & (lags == lag) & ended[edges[:, 0]] & begun[edges[:, 1]])
-        if tiles and shared is not None:
-            rows = rows[_matched(edges[rows], shared[rows], size)]
-        links.append(edges[rows])
-        ended[links[-1][:, 0]] = begun[links[-1][:, 1]] = False
-        if rules.search_distance:
-            links.append(_nearby(found, ended, begun, lag, rules.search_distance * lag, space))
-            ended[links[-1][:, 0]] = begun[links[-1][:, 1]] = False
-    graph = _with_ids(_only(replace(found, edges=np.concatenate(links)), large), space)
+    rows = np.flatnonzero(usable)
+
+    def thin(among: Array) -> Array:
+        if not tiles or shared is None:
+            return np.ones(len(among), bool)
+        return _matched(edges[rows[among]], shared[rows[among]], size)
+
+    longest = min(rules.max_gap + 1, len(found.times) - 1)
+    if rules.search_distance:
+        motion = Motion(found, space, dimension, rules.search_distance, edges[rows], thin)
+        links = motion.links(large, longest)
+    else:
+        links = _overlapping(edges[rows], step, longest, thin)
+    graph = _with_ids(_only(replace(found, edges=links), large), space)
     first, last = graph.ends
     lasting = graph.step[last] - graph.step[first] + 1 >= rules.minimum_lifetime
     kept = lasting[graph.hotspot]
@@ -59,6 +67,17 @@ def relinked(
     )
     large[large] = kept
     return graph, np.where(large, np.cumsum(large) - 1, -1)
+
+
+def _overlapping(edges: Array, step: Array, longest: int, thin: Callable[[Array], Array]) -> Array:
+    """An overlap across missed steps links only what has no nearer link."""
+    lags = np.diff(step[edges], axis=1)[:, 0]
+    links, (ended, begun) = [np.zeros((0, 2), np.int64)], np.ones((2, len(step)), bool)
+    for lag in range(1, longest + 1):
+        rows = np.flatnonzero((lags == lag) & ended[edges[:, 0]] & begun[edges[:, 1]])
+        links.append(edges[rows[thin(rows)]])
+        ended[links[-1][:, 0]] = begun[links[-1][:, 1]] = False
+    return np.concatenate(links)
 
 
 def _only(graph: ReebGraph, kept: Array) -> ReebGraph:
@@ -109,26 +128,3 @@ def _matched(pairs: Array, shared: Array, size: Array) -> Array:
     alone = [own[~np.isin(end[own], end[kept])] for end, own in zip(pairs.T, largest)]
     kept[np.concatenate(alone)] = True
     return kept
-
-
-def _nearby(
-    graph: ReebGraph, ended: Array, begun: Array, lag: int, reach: float, space: Space
-) -> Array:
-    """Pairs of a node that ends and one that begins ``lag`` steps later, the nearest first."""
-    ends, starts = np.flatnonzero(ended), np.flatnonzero(begun)
-    if not len(ends) or not len(starts):
-        return np.zeros((0, 2), np.int64)
-    # A further axis sets the steps apart.
-    trees = [
-        spatial.cKDTree(
-            np.column_stack(
-                [space.embedded(graph.centre[nodes]), (graph.step[nodes] + later) * 2 * reach]
-            )
-        )
-        for nodes, later in ((ends, lag), (starts, 0))
-    ]
-    near = trees[0].sparse_distance_matrix(trees[1], reach * (1 + 1e-6), output_type="ndarray")
-    pairs = np.unique(np.column_stack([ends[near["i"]], starts[near["j"]]]), axis=0)
-    distance = np.linalg.norm(space.offsets(*graph.centre[pairs.T]), axis=1)
-    within = distance <= reach * (1 + 1e-9)
-    return pairs[within][_one_to_one(pairs[within], -distance[within])]

@@ -16,7 +16,7 @@ def _nearest(tracking: Tracking, events: Events) -> tuple[Array, Array, Array]:
         raise TopoHotspotsError("Tracked hotspots need events with times. Set the time column.")
     series = tracking.series
     steps = np.searchsorted((series.times[1:] + series.times[:-1]) / 2, events.time)
-    places = np.column_stack([events.x, events.y, 0 * events.x])
+    places = np.column_stack([events.x, events.y, 0 * events.x if events.z is None else events.z])
     if not series.mesh_changes:
         return events.time, steps, series.domain.nearest(places)
     vertices = np.full(len(places), -1)

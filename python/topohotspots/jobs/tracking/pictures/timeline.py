@@ -1,4 +1,4 @@
-"""The graph projected onto time and the map's y axis, and the chart of peaks."""
+"""The graph projected over time and the map's y axis, or in lanes; and the chart of peaks."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from ....drawing.legend import Entry, stroke
 from ....drawing.maps import Map
 from ....drawing.palette import INK, SOFT_INK, id_colors
 from ....drawing.shapes import Box, Picture, Ribbons, Shape, Strokes, dashed, line, segments
+from .lanes import lanes_of
 from .story import Story
 
 WIDTH = 800.0
@@ -66,14 +67,22 @@ class TrackTimeline(_TimeChart):
             if base.is_world
             else (base.plot.y.low, base.plot.y.high)
         )
+        graph, domain = story.graph, story.tracking.series.domain
+        # In 3D, tracks with the same y would hide each other.
+        lanes = lanes_of(graph, story.volume) if domain.dimension == 3 else None
+        if lanes is not None:
+            y = -0.7, lanes.max(initial=0) * 1.04 + 0.9
         super().__init__(story, base.plot.box.height, y)
-        graph, plot = story.graph, self._plot
+        plot, self._thickest = self._plot, _THICKEST
         self._title = "Hotspots through time"
         # The same y as the map's, in ParaView too.
         self._scale, self._offset = base.pixel, (0.0, base.plot.y.low)
         places = np.column_stack([plot.x(graph.time), base.place(graph.centre)[:, 1]])
         places[:, 1] = plot.y(graph.centre[:, 1]) if base.is_world else places[:, 1]
-        bands = self._bands(places)
+        if lanes is not None:
+            places[:, 1] = plot.y(lanes[graph.hotspot])
+            self._thickest = min(_THICKEST, 0.8 * float(plot.y(1) - plot.y(0)))
+        bands = self._bands(places, lanes is not None)
         ink = np.vstack([bands.left, bands.right, places[story.nodes]])
         within = plot.box._replace(top=plot.box.top - _CURSOR_STRIP)
         marks = story.marks(places, story.shown, within, [], ink, 60)
@@ -81,11 +90,13 @@ class TrackTimeline(_TimeChart):
         if base.is_world:
             angles = round_values(max(y[0], -90), min(y[1], 90), 10)[0]
             y_ticks, y_title = [(angle, format_degrees(angle, 1)) for angle in angles], "Latitude"
+        if lanes is not None:
+            y_ticks, y_title = [], "A lane for each hotspot"
         x_title = time_title(story.first, story.last, story.frame)
         self._under = [plot.grid(self._ticks, y_ticks), bands, marks.jumps]
         self._over = [*marks.symbols, *plot.axes(self._ticks, y_ticks, x_title, y_title)]
         sample = story.frame.format_size(story.largest / 2, story.tracking.series.domain.dimension)
-        half = _THICKEST / 4
+        half = self._thickest / 4
         size = Entry(
             f"this thick at {sample}",
             lambda x, y: [Box(x - 11, y - half, x + 11, y + half).fill(SOFT_INK)],
@@ -95,11 +106,17 @@ class TrackTimeline(_TimeChart):
         entries.append(story.hotspot_entries())
         self._sheet = Sheet.around(plot.box, story.subtitle, entries, marks.notes)
 
-    def _bands(self, places: Array) -> Ribbons:
+    def _bands(self, places: Array, in_lanes: bool) -> Ribbons:
         story, graph = self._story, self._story.graph
-        moves = graph.edges[story.edges & ~graph.jumps]
-        # A band breaks where its hotspot crosses a seam in y.
-        moves = moves[story.tracking.series.domain.space.turns(*graph.centre[moves.T])[:, 1] == 0]
+        if in_lanes:
+            moves = graph.edges[story.edges & np.equal(*graph.hotspot[graph.edges.T])]
+        else:
+            # A band breaks where its hotspot jumps, or crosses a seam in y.
+            moves, space = (
+                graph.edges[story.edges & ~graph.jumps],
+                story.tracking.series.domain.space,
+            )
+            moves = moves[space.turns(*graph.centre[moves.T])[:, 1] == 0]
         nodes = self._by_hotspot()
         opens, closes = ~np.isin(nodes, moves[:, 1]), ~np.isin(nodes, moves[:, 0])
         # A run gets a short stub at each end, so that a single step shows too.
@@ -112,7 +129,7 @@ class TrackTimeline(_TimeChart):
         centre[ends[closes] - 1, 0] += stub
         joined = np.ones(len(nodes), bool)
         joined[ends[closes] - 1] = False
-        thickness = np.maximum(graph.size[nodes] / story.largest * _THICKEST, _THINNEST)
+        thickness = np.maximum(graph.size[nodes] / story.largest * self._thickest, _THINNEST)
         half = np.outer(thickness, [0, 0.5])
         color = id_colors(graph.hotspot[nodes])
         return Ribbons(centre - half, centre + half, joined, color, story.tags(nodes))

@@ -20,7 +20,7 @@ from ....datasets.files import write_dataset
 from ....datasets.gridded import Beside
 from ....datasets.series import VtkSteps
 from ....drawing.report.content import Report
-from ....io.files import write_json
+from ....io.files import PathLike, write_json
 from ....io.geojson import features
 from ....methods.tracking.graph import KINDS
 from ...density.datasets import density_steps
@@ -29,10 +29,12 @@ from ...density.settings import DensitySettings
 from ...framework.keywords import Names, PlaceNameKeywords, takes
 from ...framework.report.details import Privacy
 from ...framework.result import nearest_step, wrap
+from ...framework.scene import Scene, check_solid
 from ...reading.result.fields import steps_of
 from ...reading.result.inputs import events_read
 from ..analysis.tracking import TrackingAnalysis
 from ..datasets import graph_polydata, labelled_cube, labelled_step
+from ..in_space import event_glyphs, step_surfaces
 from ..report.tracking import tracking_report
 from ..settings import TrackingSettings
 from .series import SeriesResult, TrackKeywords
@@ -45,7 +47,8 @@ if TYPE_CHECKING:
 class Tracks(SeriesResult[TrackingAnalysis]):
     """Hotspots through time, as `track_hotspots` returns them.
 
-    Its pictures are ``"map"``, ``"timeline"`` and ``"peaks"``. ``"levels"`` is drawn only by name.
+    Its pictures are ``"map"``, ``"timeline"`` and ``"peaks"``. ``"levels"`` is drawn only by name,
+    and so is ``"3d"``, for a 3D field.
     `with_settings` also takes ``time_range``, as (``zoom_start``, ``zoom_end``).
     """
 
@@ -113,6 +116,27 @@ class Tracks(SeriesResult[TrackingAnalysis]):
     def segmentation_at(self, time: Moment) -> pyvista.DataSet:
         """The field with ``HotspotId`` at the step nearest to a date or time."""
         return wrap(labelled_step(self._job, nearest_step(self._job, time) or 0))
+
+    def surfaces(self, time: Moment) -> pyvista.PolyData:
+        """Of a 3D field: a closed surface around each hotspot at the step nearest to a time.
+
+        The cell array ``HotspotId`` tells them apart.
+        """
+        job = self._job
+        check_solid(job.series.domain.dimension)
+        return wrap(step_surfaces(job, labelled_step(job, nearest_step(job, time) or 0)))
+
+    def _scene(self, path: PathLike | None, show: bool | None, time: Moment | None) -> Scene:
+        job = self._job
+        check_solid(job.series.domain.dimension)
+        step = job.peak_step if time is None else nearest_step(job, time) or 0
+        labelled, when = wrap(labelled_step(job, step)), job.frame.format_time(job.times[step])
+        title = f"Hotspots of {job.series.name} at {when}, and their tracks"
+        scene = Scene(title, np.reshape(labelled.bounds, (3, 2)).T, path, show)
+        scene.add_surfaces(wrap(step_surfaces(job, labelled)), 0.7)
+        scene.add_lines(self.graph)
+        scene.add_glyphs(wrap(event_glyphs(job)))
+        return scene
 
     def _labelled_steps(self) -> VtkSteps:
         job, calendar = self._job, self._job.frame.calendar if self._job.frame.dated else None

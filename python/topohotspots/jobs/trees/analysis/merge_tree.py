@@ -14,7 +14,7 @@ from ....core.geo.readout import Readout
 from ....core.grids.domain import Domain
 from ....core.grids.patches.numbered import Numbered
 from ....core.support import Array, TopoHotspotsError, warn
-from ....io.inputs import TIME, EventPoints, Field
+from ....io.inputs import TIME, EventPoints, Field, Wanted
 from ....methods.topology.contents import Placed
 from ....methods.topology.ordered_field import OrderedField
 from ....methods.topology.recorded import other_field, with_cells
@@ -46,9 +46,15 @@ class TreeAnalysis(Illustrated[S]):
 
     @step
     def field(self) -> Field:
+        as_ttk = bool(self.tree_nodes or self.morse_segmentation)
         return self.source.read_as(
-            replace(self.settings.reading, as_ttk=bool(self.tree_nodes or self.morse_segmentation))
+            replace(self.settings.reading, as_ttk=as_ttk, beside=self.needed)
         )
+
+    @property
+    def needed(self) -> tuple[Wanted, ...]:
+        """The arrays without which a block is no part of the field."""
+        return ((self.array.name, None),)
 
     def reference_values(self) -> Array:
         return self.field.values(self.array)

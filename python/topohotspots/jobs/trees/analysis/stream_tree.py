@@ -10,7 +10,7 @@ import numpy as np
 from ....core.geo.frame import Frame
 from ....core.support import Array, TopoHotspotsError, listing, warn
 from ....drawing.shapes import Picture
-from ....io.inputs import LABELS, ArrayName, array_name, plain_name
+from ....io.inputs import LABELS, ArrayName, Wanted, array_name, plain_name
 from ....io.values.text import UNLABELLED
 from ....methods.density.estimate import CATEGORY_PREFIX
 from ....methods.topology.contents import Placed, ranked
@@ -40,6 +40,12 @@ class StreamTreeAnalysis(TreeAnalysis[StreamTreeSettings]):
         if self.settings.fields:
             return ArrayName(SUM, self.source.find((self.settings.fields[0], None)).on_cells)
         return ArrayName(SUM, not self.source.names(on_cells=False))
+
+    @property
+    def needed(self) -> tuple[Wanted, ...]:
+        if self.array.name != SUM:
+            return super().needed
+        return tuple((name, None) for name in self.settings.fields or ())
 
     @property
     def frame(self) -> Frame:

@@ -7,6 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
+import numpy as np
+
 from ....core.events import Events
 from ....core.geo.frame import Moment
 from ....core.support import Array, TopoHotspotsError, pd
@@ -15,13 +17,14 @@ from ....datasets.gridded import GriddedSteps
 from ....datasets.rasters import save_rasters
 from ....drawing.report.content import Report
 from ....io.fields.results import Labels
-from ....io.files import write_json
+from ....io.files import PathLike, write_json
 from ....io.geojson import feature_collection
 from ...framework.figures import check_name
 from ...framework.keywords import Names, PlaceNameKeywords, WorldMapKeywords, takes
 from ...framework.labels import LabelledResult
 from ...framework.report.details import Privacy
-from ...framework.result import wrap
+from ...framework.result import nearest_step, wrap
+from ...framework.scene import Scene, check_solid
 from ...reading.result.fields import field_of, one_step
 from ...reading.result.inputs import event_points
 from ...reading.result.keywords import FieldKeywords
@@ -104,7 +107,7 @@ class Segmentation(TreeResult[SegmentationAnalysis]):
     """Hotspots of one field, as `segment_hotspots` returns them.
 
     Its pictures are ``"map"``, ``"merge_tree"``, ``"persistence_diagram"`` and
-    ``"persistence_curve"``.
+    ``"persistence_curve"``. A 3D field also has ``"3d"``, which is drawn only by name.
     """
 
     _call, _command, _tall_first = "segment_hotspots(field", "segment", True
@@ -123,6 +126,21 @@ class Segmentation(TreeResult[SegmentationAnalysis]):
     def outlines(self) -> pyvista.PolyData:
         """A polygon for each part of each hotspot."""
         return wrap(trees.segment_outlines(self._job))
+
+    @cached_property
+    def surfaces(self) -> pyvista.PolyData | None:
+        """A closed surface around each hotspot, with ``HotspotId``. A flat field has none."""
+        if self._job.domain.dimension < 3:
+            return None
+        return wrap(trees.segment_surfaces(self._job, trees.segmented_field(self._job)))
+
+    def _scene(self, path: PathLike | None, show: bool | None, time: Moment | None) -> Scene:
+        check_solid((job := self._job).domain.dimension)
+        nearest_step(job, time)
+        title = f"Hotspots of {job.array.name}: {len(job.segments.present):,}"
+        scene = Scene(title, np.reshape(self.segmentation.bounds, (3, 2)).T, path, show)
+        scene.add_surfaces(self.surfaces, 1.0)
+        return scene
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:

@@ -1,0 +1,171 @@
+"""Filters from the menu, with untouched settings, on what a newcomer has at hand."""
+
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import pyvista
+
+import topohotspots as th
+
+TOOLS = """
+    from topohotspots.pv.proxy_tools import data_representations, input_of
+
+    def shown(view):
+        return sorted(
+            (source.GetXMLName(), port)
+            for source, port in map(input_of, data_representations(view))
+        )
+
+    def drawn(source):
+        information = source.SMProxy.GetDataInformation
+        return [
+            information(port).GetNumberOfCells() + information(port).GetNumberOfRows()
+            for view in GetViews()
+            for owner, port in map(input_of, data_representations(view))
+            if owner == source
+        ]
+"""
+FILTERS = [kind for name in th.filters.__all__ if (kind := getattr(th.filters, name)).inputs]
+TREES = {"SFT Hotspot Segmentation", "Stream Tree Attributes"}
+# The filters that must show something. Any other may say instead why it cannot.
+USEFUL = {
+    "wavelet": TREES,
+    "image": TREES,
+    "tetrahedra": TREES,
+    "blocks": TREES,
+    "fingers": TREES | {"Reeb Tracking", "Nested Tracking"},
+    "events": {"Space Time KDE", "Point Density", "Hotspot Analysis"},
+    "empty": set(),
+}
+
+
+def fingers(shared, count=10):
+    files = sorted(map(str, (shared / "data/fields/fingers").glob("*.vti")))[:count]
+    return f"XMLImageDataReader(FileName={files!r})"
+
+
+def with_peaks(data, name, on_cells=False):
+    places = data.cell_centers().points if on_cells else data.points
+    peaks = sum(np.exp(-np.square(places - [x, 5, 1]).sum(axis=1) / 8) for x in (3, 11))
+    data.clear_data()
+    (data.cell_data if on_cells else data.point_data)[name] = 300 + 1500 * peaks
+    return data
+
+
+def source_of(name, shared, folder):
+    if name in ("wavelet", "fingers"):
+        return "Wavelet()" if name == "wavelet" else fingers(shared, 3)
+    if name == "events":
+        return f"CSVReader(FileName={str(shared / 'data/events/fmd_latlon.csv')!r})"
+    box, flat = (pyvista.ImageData(dimensions=(15, 11, layers)) for layers in (6, 1))
+    data, ending = {
+        "image": lambda: (with_peaks(flat, "T"), "vti"),
+        "tetrahedra": lambda: (with_peaks(box.to_tetrahedra(), "rho", True), "vtu"),
+        "blocks": lambda: (pyvista.MultiBlock({"air": with_peaks(box, "T"), "wall": flat}), "vtm"),
+        "empty": lambda: (pyvista.UnstructuredGrid(), "vtu"),
+    }[name]()
+    data.save(file := folder / f"{name}.{ending}")
+    return f"OpenDataFile({str(file)!r})"
+
+
+def takes_tables(kind):
+    xml = ElementTree.parse(Path(__file__).parents[2] / f"xml/{kind.__name__}.xml")
+    return any(t.get("value") == "vtkTable" for t in xml.find(".//InputProperty").iter("DataType"))
+
+
+@pytest.mark.parametrize("name", USEFUL)
+def test_every_filter_shows_something_or_says_why_not(name, open_gui, shared, tmp_path):
+    gui = open_gui()
+    gui.run(TOOLS)
+    gui.run(f"""
+        data = {source_of(name, shared, tmp_path)}
+        data.UpdatePipeline()
+        GetAnimationScene().UpdateAnimationUsingDataTimeSteps()
+        home = GetActiveView()
+    """)
+    useful = set()
+    for kind in filter(takes_tables, FILTERS) if name == "events" else FILTERS:
+        gui.run("SetActiveView(home); SetActiveSource(data)")
+        before = len(gui.messages())
+        gui.create(kind.label)
+        assert gui.run("made = GetActiveSource(); result = made.GetXMLName()") == kind.__name__
+        gui.send("key", "alt+a")
+        gui.wait_for("drawn(made)")
+        said = "\n".join(gui.messages()[before:])
+        assert "Traceback" not in said, said
+        if "ERR|" in said or "ERROR" in said:
+            assert said.count("ERR|") + said.count("ERROR") == 1, said
+        else:
+            assert any(gui.run("result = drawn(made)")), (kind.label, said)
+            useful.add(kind.label)
+        gui.run("""
+            for view in GetViews():
+                Delete(view) if view != home else HideAll(view)
+            for tab in list(GetLayouts().values()):
+                if tab != GetLayout(home):
+                    RemoveLayout(tab)
+            for source in reversed(list(GetSources().values())):
+                if source != data:
+                    Delete(source)
+        """)
+    assert useful >= USEFUL[name]
+
+
+def test_the_fingers_go_from_apply_to_one_extracted_finger(open_gui, shared):
+    gui = open_gui()
+    gui.run(TOOLS)
+    gui.run(f"Show({fingers(shared)}); GetAnimationScene().UpdateAnimationUsingDataTimeSteps()")
+    gui.create("Reeb Tracking")
+    gui.apply()
+    gui.run("tracks, space = FindSource('ReebTracking1'), FindView('RenderView2')")
+    assert "Superlevel Morse" in gui.run("result = str(tracks.Method)")
+    assert gui.run("result = shown(space)") == [["ReebTracking", port] for port in (0, 1, 8, 9)]
+    assert all(gui.run("result = drawn(tracks)"))
+
+    gui.run("""
+        SetActiveSource(tracks)
+        SelectCells("HotspotId == 4", OutputPort(tracks, 8))
+        SetActiveView(FindView("HotspotTimelineView1"))
+        SetActiveSource(tracks)
+    """)
+    gui.expect("list(tracks.Highlight)", [4])
+    gui.create("Extract Hotspots")
+    gui.send("key", "alt+a")
+    gui.expect("('ExtractHotspots', 0) in shown(space)", True)
+    assert gui.run("result = shown(FindView('HotspotTimelineView1'))") == [["ReebTracking", 4]]
+    found = gui.run("""
+        finger, result = FindSource("ExtractHotspots1"), []
+        for time in (0, 4, 8):
+            finger.UpdatePipeline(time)
+            from vtkmodules.util.numpy_support import vtk_to_numpy
+            arrays = servermanager.Fetch(finger).GetPointData()
+            assert arrays.HasArray("ImageFile")
+            result.append(int((vtk_to_numpy(arrays.GetArray("HotspotId")) == 4).sum()))
+    """)
+    files = shared / "data/fields/fingers/fingers_*.vti"
+    own = th.track_hotspots(files, method="superlevel_morse", level=0.12)
+    assert found == [(own.segmentation_at(time)["HotspotId"] == 4).sum() for time in (0, 4, 8)]
+    assert all("divided among its peaks" in line for line in gui.messages())
+
+
+def test_a_filter_stays_out_of_an_active_chart_and_survives_undo(open_gui):
+    gui = open_gui()
+    gui.run(TOOLS)
+    gui.create("Wavelet")
+    gui.apply()
+    gui.create("SFT Hotspot Segmentation")
+    gui.apply()
+    gui.run("tree = FindView('MergeTreeView1')")
+    gui.run("SetActiveView(tree); SetActiveSource(FindSource('Wavelet1'))")
+    gui.create("Contour")
+    gui.send("key", "alt+a")
+    gui.expect("('Contour', 0) in shown(FindView('RenderView2'))", True)
+    assert gui.run("result = shown(tree)") == [["SFTHotspotSegmentation", 6]]
+    bars = "[r for r in tree.Representations if 'ScalarBar' in r.GetXMLName() and r.Visibility]"
+    assert gui.run(f"result = len({bars})") == 0
+    for _ in range(4):
+        gui.send("key", "ctrl+z")
+    assert gui.run("result = FindSource('Contour1') is None")
+    assert gui.messages() == []
