@@ -25,6 +25,7 @@ nav:
       - Say what counts as one: features.md
       - Separate large and small ones: segmentation.md
       - See what they are made of: stream_trees.md
+      - See them in 3D: in_3d.md
       - Pass them on: reports.md
   - Monitor and plan:
       - Raise alerts and map rates: surveillance.md

@@ -67,8 +67,7 @@ def test_the_python_engine(pvpython, with_ttk):
     found = pvpython(
         """
         import numpy as np
-        from topohotspots.api.trees import segment_hotspots
-        from topohotspots.api.trees import stream_tree
+        from topohotspots.jobs.trees.result.trees import segment_hotspots, stream_tree
         field = servermanager.Fetch(Wavelet())
         both = [segment_hotspots(field, engine=name) for name in ("ttk", "topohotspots")]
         trees = [stream_tree(field, engine=name) for name in ("ttk", "topohotspots")]

@@ -130,6 +130,8 @@ def test_a_clump_on_the_corner_of_a_periodic_box_is_one_track():
     assert len(th.track_hotspots(steps, **box).features) == 16
     assert len(th.track_hotspots(steps, periodic="xyz", **box).features) == 2
     assert len(th.track_hotspots(th.space_time_kde(steps, periodic="xyz", **box)).features) == 2
+    alone = th.space_time_kde(steps[0], periodic="xyz", **box)
+    assert len(th.segment_hotspots(alone, method="superlevel", level=0.2).hotspots) == 1
     with pytest.warns(th.TopoHotspotsWarning, match="periodic box is taken to end"):
         th.space_time_kde(steps[0], 0.1, dimensions=3, resolution=24, periodic="x")
 
