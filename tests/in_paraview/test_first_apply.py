@@ -57,6 +57,8 @@ def with_peaks(data, name, on_cells=False):
 def source_of(name, shared, folder):
     if name in ("wavelet", "fingers"):
         return "Wavelet()" if name == "wavelet" else fingers(shared, 3)
+    if name == "empty":
+        return "Threshold(Input=Wavelet(), LowerThreshold=-2, UpperThreshold=-1)"
     if name == "events":
         return f"CSVReader(FileName={str(shared / 'data/events/fmd_latlon.csv')!r})"
     box, flat = (pyvista.ImageData(dimensions=(15, 11, layers)) for layers in (6, 1))
@@ -64,7 +66,6 @@ def source_of(name, shared, folder):
         "image": lambda: (with_peaks(flat, "T"), "vti"),
         "tetrahedra": lambda: (with_peaks(box.to_tetrahedra(), "rho", True), "vtu"),
         "blocks": lambda: (pyvista.MultiBlock({"air": with_peaks(box, "T"), "wall": flat}), "vtm"),
-        "empty": lambda: (pyvista.UnstructuredGrid(), "vtu"),
     }[name]()
     data.save(file := folder / f"{name}.{ending}")
     return f"OpenDataFile({str(file)!r})"
@@ -75,6 +76,7 @@ def takes_tables(kind):
     return any(t.get("value") == "vtkTable" for t in xml.find(".//InputProperty").iter("DataType"))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", USEFUL)
 def test_every_filter_shows_something_or_says_why_not(name, open_gui, shared, tmp_path):
     gui = open_gui()
@@ -83,7 +85,7 @@ def test_every_filter_shows_something_or_says_why_not(name, open_gui, shared, tm
         data = {source_of(name, shared, tmp_path)}
         data.UpdatePipeline()
         GetAnimationScene().UpdateAnimationUsingDataTimeSteps()
-        home = GetActiveView()
+        home, given = GetActiveView(), list(GetSources().values())
     """)
     useful = set()
     for kind in filter(takes_tables, FILTERS) if name == "events" else FILTERS:
@@ -107,7 +109,7 @@ def test_every_filter_shows_something_or_says_why_not(name, open_gui, shared, tm
                 if tab != GetLayout(home):
                     RemoveLayout(tab)
             for source in reversed(list(GetSources().values())):
-                if source != data:
+                if source not in given:
                     Delete(source)
         """)
     assert useful >= USEFUL[name]
@@ -124,13 +126,19 @@ def test_the_fingers_go_from_apply_to_one_extracted_finger(open_gui, shared):
     assert gui.run("result = shown(space)") == [["ReebTracking", port] for port in (0, 1, 8, 9)]
     assert all(gui.run("result = drawn(tracks)"))
 
-    gui.run("""
-        SetActiveSource(tracks)
-        SelectCells("HotspotId == 4", OutputPort(tracks, 8))
-        SetActiveView(FindView("HotspotTimelineView1"))
-        SetActiveSource(tracks)
+    place = gui.run("""
+        from vtkmodules.util.numpy_support import vtk_to_numpy
+        solids = servermanager.Fetch(tracks, idx=8)
+        own = vtk_to_numpy(solids.GetCellData().GetArray("HotspotId")) == 4
+        corners = vtk_to_numpy(solids.GetPolys().GetConnectivityArray()).reshape(-1, 3)[own]
+        result = vtk_to_numpy(solids.GetPoints().GetData())[corners.ravel()].mean(axis=0).tolist()
+        space.CameraParallelProjection, space.CameraViewUp = 1, [0, 1, 0]
+        space.CameraFocalPoint, space.CameraPosition = [32, 32, 32], [32, 32, 200]
+        Render(space)
     """)
+    gui.select_at("RenderView2", *place[:2])
     gui.expect("list(tracks.Highlight)", [4])
+    gui.run("SetActiveView(FindView('HotspotTimelineView1'))")
     gui.create("Extract Hotspots")
     gui.send("key", "alt+a")
     gui.expect("('ExtractHotspots', 0) in shown(space)", True)
@@ -139,7 +147,6 @@ def test_the_fingers_go_from_apply_to_one_extracted_finger(open_gui, shared):
         finger, result = FindSource("ExtractHotspots1"), []
         for time in (0, 4, 8):
             finger.UpdatePipeline(time)
-            from vtkmodules.util.numpy_support import vtk_to_numpy
             arrays = servermanager.Fetch(finger).GetPointData()
             assert arrays.HasArray("ImageFile")
             result.append(int((vtk_to_numpy(arrays.GetArray("HotspotId")) == 4).sum()))
@@ -165,7 +172,7 @@ def test_a_filter_stays_out_of_an_active_chart_and_survives_undo(open_gui):
     assert gui.run("result = shown(tree)") == [["SFTHotspotSegmentation", 6]]
     bars = "[r for r in tree.Representations if 'ScalarBar' in r.GetXMLName() and r.Visibility]"
     assert gui.run(f"result = len({bars})") == 0
-    for _ in range(4):
+    for _ in range(8):
         gui.send("key", "ctrl+z")
-    assert gui.run("result = FindSource('Contour1') is None")
+    assert gui.run("result = len(GetSources()), len(GetViews())") == [0, 1]
     assert gui.messages() == []

@@ -13,6 +13,7 @@ from ..core.support import TopoHotspotsError
 from ..drawing.shapes import HOTSPOT_ID
 from .arrays import add_arrays, shallow_copy
 from .blocks import blocks_of, is_amr
+from .domains import cell_corners
 from .fields import VtkField
 from .merging import merge
 
@@ -46,6 +47,13 @@ def cells_of(labelled: Any, ids: Sequence[int] | None) -> Any:
     threshold.AllScalarsOff()
     threshold.Update()
     cells = VtkField(threshold.GetOutput())
+    if not on_cells and cells.data.GetNumberOfCells():
+        # The outer points are in no hotspot, so their ids would paint the cells grey.
+        offsets, corners = cell_corners(cells.data)
+        own = np.where(cells.array(_CHOSEN) == 1, _labels(cells.data), -1)[corners]
+        add_arrays(cells.attributes(True), {HOTSPOT_ID: np.maximum.reduceat(own, offsets[:-1])})
+        cells.attributes(False).SetActiveScalars(None)
+        cells.attributes(True).SetActiveScalars(HOTSPOT_ID)
     cells.attributes(on_cells).RemoveArray(_CHOSEN)
     return cells.data
 

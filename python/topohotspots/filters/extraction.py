@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..core.support import TopoHotspotsError
+from ..datasets.blocks import blocks_of
 from ..datasets.extraction import cells_of
 from ..jobs.tracking.analysis.extraction import Extraction
 from .framework.base import Filter
@@ -22,4 +24,7 @@ class ExtractHotspots(Filter):
         return self.job
 
     def produce(self, job: Extraction, time: float | None) -> list[Any]:
-        return [cells_of(self.upstream().piece(), job.settings.hotspot_ids)]
+        piece = self.upstream().piece()
+        if not self.comm.any(bool(blocks_of(piece))):
+            raise TopoHotspotsError("The field is empty. Check the input and any filter before it.")
+        return [cells_of(piece, job.settings.hotspot_ids)]

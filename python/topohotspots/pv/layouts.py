@@ -159,17 +159,23 @@ class Tab:
     def put(self, name: str, view: Any) -> None:
         self.layout.AssignView(self._cells[name], view)
 
+    def _open(self, name: str) -> None:
+        view = simple.CreateView(kind := self._kinds[name])
+        if kind == _TABLE:
+            # In the other order, Undo draws a table that has lost its frame, and ParaView ends.
+            simple.Show(port(self.source, name), view)
+            view.HiddenColumnLabels = _QUIET_COLUMNS
+        self.put(name, view)
+        if kind == _VOLUME:
+            show_volume(self.source, view)
+        elif kind != _TABLE:
+            simple.Show(self._guests.get(name) or port(self.source, name), view)
+
     def fill(self) -> list[Any]:
         """Open a view in each cell that has none, and return all."""
         for name, cell in self._cells.items():
             if self.layout.SMProxy.GetView(cell) is None:
-                self.put(name, view := simple.CreateView(self._kinds[name]))
-                if self._kinds[name] == _VOLUME:
-                    show_volume(self.source, view)
-                    continue
-                simple.Show(self._guests.get(name) or port(self.source, name), view)
-                if self._kinds[name] == _TABLE:
-                    view.HiddenColumnLabels = _QUIET_COLUMNS
+                self._open(name)
         for output in self._outputs:
             if output.within:
                 view = wrapped(self.layout.SMProxy.GetView(self._cells[output.within]))

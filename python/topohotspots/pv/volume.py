@@ -133,7 +133,7 @@ def _show_solids(source: Any, view: Any) -> None:
     surfaces.SelectionOpacity = 0  # The highlight shows a selection.
     if "Glyphs" not in _outputs(source):
         return
-    surfaces.Opacity, surfaces.BackfaceRepresentation = 0.7, "Cull Backface"
+    surfaces.Opacity, surfaces.BackfaceRepresentation = 0.8, "Cull Backface"
     tubes = {"RenderLinesAsTubes": 1, "LineWidth": 5, "RenderPointsAsSpheres": 1, "PointSize": 5}
     simple.Show(port(source, "Graph"), view, **direct, **tubes)
     glyphs = simple.Show(port(source, "Glyphs"), view, ColorArrayName=["CELLS", KIND])

@@ -75,7 +75,8 @@ def test_one_hotspot_is_extracted_through_time_with_all_arrays(tracking):
         assert (len(wanted) > 0) == (time in (1, 2, 3)) == (cells.n_cells > 0)
         if len(wanted):
             assert sorted(cells.point_data) == ["HotspotId", "T", "rho"]
-            assert sorted(cells["rho"][cells["HotspotId"] == 2]) == wanted.tolist()
+            assert sorted(cells["rho"][cells.point_data["HotspotId"] == 2]) == wanted.tolist()
+            assert set(cells.active_scalars) == {2}
             assert cells.bounds[4] >= 14
 
 

@@ -133,7 +133,7 @@ class Tracks(SeriesResult[TrackingAnalysis]):
         labelled, when = wrap(labelled_step(job, step)), job.frame.format_time(job.times[step])
         title = f"Hotspots of {job.series.name} at {when}, and their tracks"
         scene = Scene(title, np.reshape(labelled.bounds, (3, 2)).T, path, show)
-        scene.add_surfaces(wrap(step_surfaces(job, labelled)), 0.7)
+        scene.add_surfaces(wrap(step_surfaces(job, labelled)), 0.8)
         scene.add_lines(self.graph)
         scene.add_glyphs(wrap(event_glyphs(job)))
         return scene
