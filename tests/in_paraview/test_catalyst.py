@@ -134,6 +134,7 @@ def test_a_state_from_the_gui_runs_in_situ(simulate, open_gui, fingers, tmp_path
         source = XMLImageDataReader(registrationName="input", FileName=files)
         tracks = pv.track(source, Threshold=30, RelativeThreshold=0)
         CreateExtractor("VTP", tracks).Writer.FileName = "graph_{{timestep}}.pvtp"
+        SetActiveView(FindView("HotspotMapView1"))
         CreateExtractor("PNG", FindView("HotspotMapView1")).Writer.FileName = "map_{{timestep}}.png"
         options = servermanager.ProxyManager().NewProxy("coprocessing", "CatalystOptions")
         catalyst_export.save_catalyst_state({str(tmp_path / "state.py")!r}, options)

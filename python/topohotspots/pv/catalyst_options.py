@@ -63,10 +63,11 @@ def parse_options(
     parser.add_argument("--field-every", type=_count, default=0)
     parser.add_argument("--format", choices=FORMATS, default=FORMATS[0])
     parser.add_argument("--checkpoint")
-    for owner in owners:
-        for name, setting in owner.analysis.declared().items():
-            if name not in _NOT_OFFERED:
-                parser.add_argument(*setting.flags, dest=name, **_how(setting))
+    # A density and its tracking share the option for a periodic box.
+    declared = {n: s for owner in owners for n, s in owner.analysis.declared().items()}
+    for name, setting in declared.items():
+        if name not in _NOT_OFFERED:
+            parser.add_argument(*setting.flags, dest=name, **_how(setting))
     text = " ".join(os.environ.get(n, "") for n in (VARIABLE, f"{VARIABLE}_{script.upper()}"))
     try:
         return parser.parse_args([*split_options(text), *given])

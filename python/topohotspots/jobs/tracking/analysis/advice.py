@@ -25,15 +25,16 @@ def advice(job: TrackingAnalysis) -> dict[str, float]:
     """A ``threshold`` as a value of the field, or a ``level`` above which to tell peaks apart."""
     declared, series, sign = job.declared(), job.series, job.sign
     untouched = all(declared[n].is_default(getattr(job.settings, n)) for n in WHAT_A_HOTSPOT_IS)
-    low, high = job.range_of_values if untouched else (0, 0)
-    if job.bound or series.method or not 0 < high - low < np.inf:
+    if not untouched or job.bound or series.method:
         return {}
-    step = int(np.nanargmax(sign * series.extremes(sign)))
+    if not np.isfinite(peaks := sign * series.extremes(sign)).any() or np.isinf(peaks).any():
+        return {}
+    step = int(np.nanargmax(peaks))
     level = Threshold(job.settings.threshold, True, False, sign).levels(series)[step]
     values = series.values(step)[None]
     heights = signed(values, sign)
     (labels,), (count,) = parts_at(series.domain_at(step), heights, sign * level)
-    if not count:
+    if not count or not 0 < np.nanmax(heights) - np.nanmin(heights) < np.inf:
         return {}
     largest = labels == 1 + np.bincount(labels)[1:].argmax()
     above = np.nan_to_num(heights[0] - np.nanmin(heights))
@@ -41,6 +42,7 @@ def advice(job: TrackingAnalysis) -> dict[str, float]:
         return {"threshold": job.level_counts.suggested}
     if above[largest].sum() < _MOST * above.sum():
         return {}
+    low, high = job.range_of_values
     fraction = float(f"{np.clip((level - low) / (high - low), 0, 1):.3g}")
     amounts = job.settings.persistence, fraction, 0.0
     cells = Segmented(series, sign, SUPERLEVEL_MORSE, amounts, True, (low, high))

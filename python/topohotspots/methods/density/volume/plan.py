@@ -175,5 +175,5 @@ def _axes(box: Array, frame: Frame, want: VolumeRequest) -> tuple[Array, list[Ar
         "Lower the resolution, or raise the cell size.",
     )
     insets = wraps * sides / counts / 2
-    ends = zip(box[0] + insets, box[0] + sides - insets, counts.astype(int))
+    ends = zip(box[0] + insets, box[0] + sides - insets, counts.astype(np.int64))
     return np.array([box[0], box[0] + sides]), [np.linspace(*axis) for axis in ends]
