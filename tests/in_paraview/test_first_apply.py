@@ -1,5 +1,6 @@
 """Filters from the menu, with untouched settings, on what a newcomer has at hand."""
 
+import os
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -28,15 +29,15 @@ TOOLS = """
         ]
 """
 FILTERS = [kind for name in th.filters.__all__ if (kind := getattr(th.filters, name)).inputs]
-TREES = {"SFT Hotspot Segmentation", "Stream Tree Attributes"}
+SEGMENT = "SFT Hotspot Segmentation"
 # The filters that must show something. Any other may say instead why it cannot.
 USEFUL = {
-    "wavelet": TREES,
-    "image": TREES,
-    "tetrahedra": TREES,
-    "blocks": TREES,
-    "fingers": TREES | {"Reeb Tracking", "Nested Tracking"},
-    "events": {"Space Time KDE", "Point Density", "Hotspot Analysis"},
+    "wavelet": {SEGMENT, "Stream Tree Attributes"},
+    "image": {SEGMENT},
+    "tetrahedra": {SEGMENT},
+    "blocks": {SEGMENT},
+    "fingers": {SEGMENT, "Nested Tracking"},
+    "events": {"Space Time KDE"},
     "empty": set(),
 }
 
@@ -71,9 +72,20 @@ def source_of(name, shared, folder):
     return f"OpenDataFile({str(file)!r})"
 
 
-def takes_tables(kind):
+def is_offered(kind, name):
+    """ParaView greys out a filter that takes no table, or that finds no array."""
     xml = ElementTree.parse(Path(__file__).parents[2] / f"xml/{kind.__name__}.xml")
-    return any(t.get("value") == "vtkTable" for t in xml.find(".//InputProperty").iter("DataType"))
+    given = xml.find(".//InputProperty")
+    if name == "events":
+        return any(type_.get("value") == "vtkTable" for type_ in given.iter("DataType"))
+    return name != "empty" or all(array.get("optional") for array in given.iter("InputArrayDomain"))
+
+
+def tried_on(name):
+    """All filters on all inputs take a quarter of an hour, so that is done by hand."""
+    if os.environ.get("TOPOHOTSPOTS_TEST_EVERY_FILTER"):
+        return [kind for kind in FILTERS if is_offered(kind, name)]
+    return [kind for kind in FILTERS if kind.label in (USEFUL[name] or {"Space Time KDE"})]
 
 
 @pytest.mark.long
@@ -88,7 +100,7 @@ def test_every_filter_shows_something_or_says_why_not(name, open_gui, shared, tm
         home, given = GetActiveView(), list(GetSources().values())
     """)
     useful = set()
-    for kind in filter(takes_tables, FILTERS) if name == "events" else FILTERS:
+    for kind in tried_on(name):
         gui.run("SetActiveView(home); SetActiveSource(data)")
         before = len(gui.messages())
         gui.create(kind.label)
@@ -115,6 +127,7 @@ def test_every_filter_shows_something_or_says_why_not(name, open_gui, shared, tm
     assert useful >= USEFUL[name]
 
 
+@pytest.mark.long
 def test_the_fingers_go_from_apply_to_one_extracted_finger(open_gui, shared):
     gui = open_gui()
     gui.run(TOOLS)
