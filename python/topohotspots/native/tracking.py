@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -38,16 +39,37 @@ def label_steps(
     return counts, nodes, links
 
 
-def find_parts(
+def find_runs(
     block: Array, shape: Sequence[int], level: float, pairs: Array, poles: Sequence[Array]
 ) -> tuple[Array, Array]:
-    """Each step's parts from 1, and their counts. Pairs touch, and so do all vertices of a pole."""
-    labels, counts = np.zeros(block.shape, np.int32), np.zeros(len(block), np.int64)
+    """The runs' three columns, and each step's count of parts.
+
+    Pairs touch, and so do all vertices of a pole.
+    """
+    counts, handle = np.zeros((len(block), 2), np.int64), ctypes.c_void_p()
     ends = np.cumsum([0, *map(len, poles)], dtype=np.int64)
     joins = typed(pairs, np.int64), len(pairs), typed(np.concatenate([[], *poles]), np.int64)
-    results = labels, counts, thread_count()
-    call("find_parts", *_field(block, shape), float(level), *joins, ends, len(poles), *results)
-    return labels, counts
+    results = counts, ctypes.byref(handle), thread_count()
+    call("find_runs", *_field(block, shape), float(level), *joins, ends, len(poles), *results)
+    columns: Any = [None] * 3
+    try:
+        columns = np.empty((3, counts[:, 1].sum()), np.int64)
+    finally:
+        call("take_runs", handle, *columns)
+    return columns, counts[:, 0].copy()
+
+
+def paint_runs(start: Array, length: Array, part: Array, count: int) -> Array:
+    parts, columns = np.empty(count, np.int32), (start, length, part)
+    call("paint_runs", *(typed(c, np.int64, len(start)) for c in columns), len(start), parts, count)
+    return parts
+
+
+def reduce_runs(values: Array, start: Array, length: Array) -> Array:
+    values, out = floats(values), np.empty((4, len(start)))
+    runs = typed(start, np.int64), typed(length, np.int64, len(start)), len(start)
+    call("reduce_runs", values, values.itemsize, values.size, *runs, out)
+    return out
 
 
 def inherit(starts: Array, links: Array, size: Array, hotspot: Array, next_id: int) -> int:

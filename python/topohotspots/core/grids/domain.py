@@ -9,11 +9,15 @@ from functools import cached_property
 
 import numpy as np
 
+from ...native import available
+from ...native import tracking as kernels
+from ...native.library import MOST_VERTICES
 from ..geo.space import Space
 from ..parallel.communicator import SERIAL, Communicator
-from ..support import Array
+from ..support.arrays import Array, at_least
 from ..support.graphs import connected
 from ..support.lazy import ndimage, spatial
+from .runs import Runs
 from .seams import UPRIGHT, Flips, Seams
 
 
@@ -51,6 +55,18 @@ class Domain(ABC):
 
         Parts are numbered by their first vertex. On a grid, diagonal neighbours touch.
         """
+
+    def parts(self, block: Array, level: float) -> tuple[Runs, Array]:
+        """For steps × vertices: the `components` at or above a level, and each step's count."""
+        each, counts = [], np.zeros(len(block), np.int64)
+        for step, values in enumerate(block):
+            labels, counts[step] = self.components(at_least(values, level))
+            each.append(self.runs_of(labels - 1).moved(step * len(self), counts[:step].sum()))
+        return Runs.joined(each), counts
+
+    def runs_of(self, parts: Array) -> Runs:
+        """From each vertex's part, which is negative outside."""
+        return Runs.of(parts, len(self))
 
     @abstractmethod
     def nearest(self, places: Array) -> Array:
@@ -97,6 +113,16 @@ class Grid(Domain):
             whole = connected(count + 1, *labels[self.seams.joins(inside)].T)
             labels, count = whole[labels], whole.max()
         return labels, int(count)
+
+    def parts(self, block: Array, level: float) -> tuple[Runs, Array]:
+        if len(self) > MOST_VERTICES or not available():
+            return super().parts(block, level)
+        joins = (self.seams.touching, self.seams.poles) if self.seams else (np.zeros(0), ())
+        columns, counts = kernels.find_runs(block, self.shape, level, *joins)
+        return Runs(*columns), counts
+
+    def runs_of(self, parts: Array) -> Runs:
+        return Runs.of(parts, self.shape[2])
 
     @property
     def solid_shape(self) -> tuple[int, ...]:

@@ -16,13 +16,14 @@ import numpy as np
 from ...core.grids.domain import Domain, Grid
 from ...core.grids.patches.numbered import Numbered
 from ...core.grids.patches.numbers import BoxNumbers, Numbers
-from ...core.grids.patches.patchwork import end_to_end
+from ...core.grids.patches.patchwork import Patchwork, end_to_end
 from ...core.parallel.directory import Directory, Post, find_sorted
+from ...core.support import TopoHotspotsError
 from ...core.support.arrays import Array, best_of_each
 from .ordered_field import OrderedField, checked_range
 from .passes import look_up
 from .sweep import Ascent, Neighbours, Sweep, ascend, link, pair_up, pairs_of
-from .tree import MergeTree, tree_of
+from .tree import MergeTree, build_tree, tree_of
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -205,3 +206,15 @@ class _Join:
         used = pair_up(count, order, *basins[order].T)[0]
         used = used[used >= 0]
         return numbers[used, 0], heights[used, 0], *basins[used].T
+
+
+def tree_on(domain: Domain, values: Array, minima: bool, **about: Any) -> MergeTree:
+    """Of a domain on which hotspots are tracked. All ranks take part."""
+    if isinstance(domain, Patchwork):
+        if len(domain.domains) > 1:
+            raise TopoHotspotsError(
+                "A method segments each step as a whole, but the field is in blocks. Combine the "
+                "blocks of each step into one mesh."
+            )
+        domain = domain.domains[0]
+    return build_tree(OrderedField.of(domain, values, None, minima, **about))

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.grids.domain import Domain, Grid, Image
-from ...core.support.arrays import Array, at_least, best_of_each, run_starts
+from ...core.grids.domain import Domain, Image
+from ...core.support.arrays import Array, best_of_each, run_starts
 from ...native import available
 from ...native import tracking as kernels
 from ...native.library import MOST_VERTICES
@@ -64,11 +64,9 @@ def label_steps(
 
 def parts_at(domain: Domain, block: Array, level: float) -> tuple[Array, Array]:
     """For steps × vertices: each step's parts from 1, with 0 outside, and their counts."""
-    if isinstance(domain, Grid) and len(domain) <= MOST_VERTICES and available():
-        joins = (domain.seams.touching, domain.seams.poles) if domain.seams else (np.zeros(0), ())
-        return kernels.find_parts(block, domain.shape, level, *joins)
-    labels, counts = zip(*(domain.components(at_least(values, level)) for values in block))
-    return np.array(labels, np.int32), np.array(counts, np.int64)
+    runs, counts = domain.parts(block, level)
+    labels = runs.painted(block.size).reshape(block.shape) + 1
+    return np.maximum(labels - (np.cumsum(counts) - counts)[:, None], 0).astype(np.int32), counts
 
 
 def measure(domain: Domain, block: Array, labels: Array, counts: Array) -> tuple[Nodes, Members]:

@@ -66,6 +66,14 @@ class Runs {
     }
   }
 
+  // -1 outside.
+  i32 part_at(i64 vertex) const {
+    const i32 row = i32(vertex) / i32(shape_.nx), x = i32(vertex - row * shape_.nx);
+    const auto end = all.begin() + starts_[row + 1];
+    const auto run = std::partition_point(all.begin() + starts_[row], end, [&](const Run& own) { return own.end <= x; });
+    return run != end && run->begin <= x ? run->part : -1;
+  }
+
   template <class Value>
   void paint(i32* out, Value&& value) const {
     for (const Run& run : all)

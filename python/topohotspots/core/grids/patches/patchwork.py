@@ -10,6 +10,7 @@ import numpy as np
 from ...parallel.communicator import Communicator
 from ...support import Array
 from ..domain import Domain, Image
+from ..runs import Runs
 
 
 class Patchwork(Domain):
@@ -51,6 +52,10 @@ class Patchwork(Domain):
 
     def split(self, values: Array) -> list[Array]:
         return np.split(values, self.starts[1:-1])[: len(self.domains)]
+
+    def runs_of(self, parts: Array) -> Runs:
+        each = zip(self.domains, self.split(parts), self.starts)
+        return Runs.joined([own.runs_of(part).moved(start) for own, part, start in each])
 
     def by_piece(self, vertices: Array) -> Iterator[tuple[int, Array, Array]]:
         """Each piece, the rows of ``vertices`` that are in it, and their places there."""
