@@ -9,11 +9,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
 from ..core.grids.domain import Domain, Image
 from ..core.grids.meshes import MeshStamp
-from ..core.grids.patches.pieces import Piece, Pieces
+from ..core.grids.patches.pieces import Pieces
 from ..core.grids.series import Series, SharedSteps
 from ..core.parallel.boxes import fetch_boxes
 from ..core.parallel.communicator import SERIAL, Communicator
@@ -22,21 +21,20 @@ from ..io.inputs import TIME, ArrayName, FieldReading, Wanted
 from .amr import boxes_of
 from .arrays import add_arrays, column, shallow_copy
 from .block_choice import BlockChoice
-from .blocks import image_geometry, is_composite, is_structured, lattice_of
+from .blocks import image_geometry, is_composite, lattice_of
 from .contents import FIELD, Contents
 from .domains import (
     axes_of,
-    cell_corners,
     connectivity,
     coordinates,
     domain_of,
     image_domain,
-    on_geometry,
 )
 from .fields import VtkField, check_field
 from .left_out import facts_of
 from .merging import merge_some
 from .metadata import STEP_TIMES, frame_of, read_metadata
+from .piecing import plain_pieces
 from .unlike_blocks import UnlikeBlocks
 
 
@@ -170,12 +168,9 @@ class DistributedField:
                 "A geographic or periodic field must be in one piece here. Run the stream on one "
                 "rank, and apply Merge Blocks to its blocks."
             )
-        whole, corners = self._lattice or (None, np.zeros((len(self._blocks), 3)))
-        pieces, no_rim = [], (np.zeros((0, 3)), np.zeros(0, np.int64), np.zeros(0, np.int64))
-        for block, corner in zip(self._blocks, corners):
-            rim = no_rim if self._whole else _rim(block, on_cells)
-            pieces.append(Piece(domain_of(block, on_cells, triangles=False), corner, *rim))
-        return Pieces(pieces, self.comm, whole and image_domain(whole, on_cells))
+        if self._whole:
+            return Pieces([domain_of(self._data, on_cells, triangles=False)], self.comm)
+        return plain_pieces(self._blocks, on_cells, self.comm)
 
     @cached_property
     def _lattice(self) -> Any:
@@ -229,27 +224,3 @@ class DistributedField:
     def _boxes(self) -> list[tuple[Array, tuple[int, int, int]]]:
         shapes = (image_domain(block, self.name.on_cells).shape for block in self._blocks)
         return [(corner[::-1], shape) for corner, shape in zip(self._lattice[1], shapes)]
-
-
-def _rim(block: Any, on_cells: bool) -> tuple[Array, Array, Array]:
-    if is_structured(block):
-        counts = np.diff(block.GetExtent())[::2][::-1] + 1
-        skin = np.ones(counts, bool)
-        skin[tuple(slice(1, -1) if count > 1 else slice(None) for count in counts)] = False
-        points = vertices = np.flatnonzero(skin)
-        starts = np.arange(len(points))
-        if on_cells:
-            around = np.argwhere(skin)[:, None] - np.argwhere(np.ones((2, 2, 2)))
-            cells = tuple(np.maximum(counts - 1, 1))
-            vertices = np.ravel_multi_index(around.reshape(-1, 3).T, cells, "clip")
-            starts = 8 * starts
-        if block.IsA("vtkImageData"):
-            return image_domain(block, False).points(points), vertices, starts
-    elif on_cells:
-        offsets, corners = cell_corners(on_geometry(vtkAppendFilter(), block))
-        order = np.argsort(corners, kind="stable")
-        points, starts = np.unique(corners[order], return_index=True)
-        vertices = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))[order]
-    else:
-        points = vertices = starts = np.arange(block.GetNumberOfPoints())
-    return coordinates(block)[points], vertices, starts

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..support import Array
+from ..parallel.communicator import Communicator
+from ..support.arrays import Array, run_starts
 from .projection import MEAN_RADIUS, Chart
+
+_OFF_THE_GRID, _NO_DIRECTION = 2**0.5 * 1e-8, 1e-9
 
 
 @dataclass(frozen=True)
@@ -30,8 +34,7 @@ class Space:
         return np.rint((start - end) / np.where(self.periods, self.periods, np.inf)) * self.periods
 
     def within(self, points: Array) -> Array:
-        periods = np.where(self.periods, self.periods, np.inf)
-        return points - np.floor((points - self.starts) / periods) * self.periods
+        return points + self._turns_in(points)
 
     def offsets(self, start: Array, end: Array) -> Array:
         """The shortest way, as lengths towards the east, the north and up."""
@@ -47,24 +50,46 @@ class Space:
         return np.column_stack(columns)
 
     def centres(
-        self, points: Array, mass: Array, part: Array, starts: Array
+        self, points: Array, mass: Array, part: Array, count: int, comm: Communicator
     ) -> tuple[Array, Array]:
-        """Of parts that lie one after the other; and each point's squared distance from its own.
+        """Of the parts of all ranks; and each point's squared distance from its own.
 
-        Along a repeating axis, the mean direction tells on which side of the seam to look.
+        ``part`` is sorted. Along a repeating axis, the mean direction tells on which side of the
+        seam to look.
         """
-        rough = np.zeros((len(starts), 3))
-        for axis in np.flatnonzero(self.periods):
-            turn = np.exp(2j * np.pi * points[:, axis] / self.periods[axis]) * mass
-            rough[:, axis] = (
-                np.angle(np.add.reduceat(turn, starts)) / (2 * np.pi) * self.periods[axis]
-            )
+        axes, rough = np.flatnonzero(self.periods), np.zeros((count, 3))
+        periods = np.take(self.periods, axes)[:, None]
+        angles = 2 * np.pi / periods * points.T[axes]
+        means = _means([*np.cos(angles), *np.sin(angles)], mass, part, count, comm)
+        # A part that goes all the way round has no mean direction, and the last digits of a sum
+        # depend on how the field is cut. So would the side of a point just opposite the centre.
+        cosine, sine = np.split(np.round(means, 9) + 0, 2)
+        turns = np.round(np.arctan2(sine, cosine) / (2 * np.pi), 7) + _OFF_THE_GRID
+        rough[:, axes] = (turns * periods).T
         offsets = self.offsets(rough[part], points)
-        shift = (
-            np.add.reduceat(offsets * mass[:, None], starts)
-            / np.add.reduceat(mass, starts)[:, None]
-        )
-        return self.within(rough + shift), np.square(offsets - shift[part]).sum(axis=1)
+        shift = _means(offsets.T, mass, part, count, comm).T
+        return self._settled(rough + shift), np.square(offsets - shift[part]).sum(axis=1)
+
+    def _settled(self, centres: Array) -> Array:
+        """Within the box. One on the seam lies at the start, whatever its last digit."""
+        slack = 1e-11 * np.array(self.periods)
+        return centres + self._turns_in(centres + slack)
+
+    def _turns_in(self, points: Array) -> Array:
+        periods = np.where(self.periods, self.periods, np.inf)
+        return -np.floor((points - self.starts) / periods) * self.periods
+
+
+def _means(
+    rows: Iterable[Array], mass: Array, part: Array, count: int, comm: Communicator
+) -> Array:
+    """Rows × parts, over all ranks."""
+    starts, weighed = run_starts(part), [mass, *(row * mass for row in rows)]
+    sums = np.zeros((len(weighed), count))
+    for out, row in zip(sums, weighed if len(part) else ()):
+        out[part[starts]] = np.add.reduceat(row, starts)
+    sums = comm.sum(sums)
+    return sums[1:] / sums[0]
 
 
 @dataclass(frozen=True)
@@ -87,16 +112,17 @@ class Sphere(Space):
         return np.column_stack([MEAN_RADIUS * on_sphere(*points.T[:2]), points[:, 2]])
 
     def centres(
-        self, points: Array, mass: Array, part: Array, starts: Array
+        self, points: Array, mass: Array, part: Array, count: int, comm: Communicator
     ) -> tuple[Array, Array]:
-        vectors, total = on_sphere(*points.T[:2]).T, np.add.reduceat(mass, starts)
-        sums = np.add.reduceat(vectors * mass, starts, axis=1)
-        height = np.add.reduceat(points[:, 2] * mass, starts) / total
+        vectors = on_sphere(*points.T[:2]).T
+        means = _means([*vectors, points[:, 2]], mass, part, count, comm)
+        # A cap or a belt has no longitude, but for the last digits of its sums.
+        means[:2, np.hypot(*means[:2]) < _NO_DIRECTION] = 0
+        means[2, np.abs(means[2]) < _NO_DIRECTION * ~means[:2].any(axis=0)] = 0
         # Rounded, so that a centre on the seam or the equator is not set off by its last digit.
-        degrees = np.round(in_degrees(sums.T), 10) + 0
-        sizes = np.diff(starts, append=len(part))
-        squares = np.square(vectors - np.repeat(on_sphere(*degrees).T, sizes, axis=1)).sum(axis=0)
-        squares = MEAN_RADIUS**2 * squares + np.square(points[:, 2] - np.repeat(height, sizes))
+        degrees, height = np.round(in_degrees(means[:3].T), 10) + 0, means[3]
+        squares = np.square(vectors - on_sphere(*degrees).T[:, part]).sum(axis=0)
+        squares = MEAN_RADIUS**2 * squares + np.square(points[:, 2] - height[part])
         return self.within(np.column_stack([*degrees, height])), squares
 
 

@@ -115,7 +115,7 @@ def _measure(
     # A point that no cell uses has no area.
     mass = weight if size.all() else np.where(size[part] > 0, weight, 1.0)
     if domain.space.wraps:
-        centre, distance = domain.space.centres(points, mass, part, starts)
+        centre, distance = domain.space.centres(points, mass, part, count, comm)
     else:
         moments = sums(mass, *points.T * mass)
         centre = (moments[1:] / moments[0]).T

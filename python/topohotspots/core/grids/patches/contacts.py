@@ -45,15 +45,6 @@ class Contacts:
         rows = self._twins.ravel(), *self._gets.values(), *self._sends.values()
         return np.unique(np.concatenate(rows))
 
-    def touching(self, labels: Array) -> Array:
-        """Pairs of labels, other than 0, that copies of one point have."""
-        twins, labels = labels[self._twins], labels.copy()
-        # Another rank meets just one copy of a point, which must speak for all of them.
-        np.maximum.at(labels, self._twins.ravel(), twins[:, ::-1].ravel())
-        across = [np.column_stack([labels[rows], got]) for rows, got in self._heard(labels)]
-        pairs = np.concatenate([twins, *across])
-        return np.unique(pairs[pairs.all(axis=1)], axis=0)
-
     def least(self, values: Array) -> Array:
         """For each row, the least value of its copies on this rank and on earlier ones."""
         values = values.copy()

@@ -1,81 +1,160 @@
-"""A domain in pieces that touch where they have points in common, as tracking needs."""
+"""A domain in pieces whose parts are those of all ranks, as tracking needs."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ...parallel.communicator import Communicator
-from ...support.arrays import Array, best_of_each
+from ...parallel.directory import Post
+from ...support.arrays import Array, best_of_each, run_starts
 from ...support.graphs import connected
+from ...support.lazy import spatial
 from ..domain import Domain, Image
-from .contacts import SAME_PLACE, Contacts
+from ..runs import Runs
+from .junctions import NO_JUNCTIONS, Junctions
 from .patchwork import Patchwork
-
-
-@dataclass(frozen=True, eq=False)
-class Piece:
-    domain: Domain
-    corner: Array
-    """The index (x, y, z) of its first vertex in the lattice, if there is one."""
-    rim: Array
-    """The points that another piece may have too, n × 3."""
-    rim_vertices: Array
-    """The vertices at each of those: the point itself, or the cells that use it."""
-    rim_starts: Array
+from .tiling import Tiling
 
 
 class Pieces(Patchwork):
-    """Components are those of all ranks."""
+    """Each piece finds its own parts, which join at the ``junctions``. All ranks call together.
 
-    def __init__(self, pieces: Sequence[Piece], comm: Communicator, lattice: Image | None) -> None:
-        super().__init__([p.domain for p in pieces], [p.corner for p in pieces], comm, lattice)
-        self.pieces, self._tolerance = pieces, SAME_PLACE * float(np.abs(self._bounds).max())
-        self._contacts = Contacts([piece.rim for piece in pieces], comm, self._tolerance)
+    Parts are numbered by their lowest z, then y, then x, however the domain is cut.
+    """
+
+    def __init__(
+        self,
+        domains: Sequence[Domain],
+        comm: Communicator,
+        shared: Junctions = NO_JUNCTIONS,
+        touching: Junctions = NO_JUNCTIONS,
+    ) -> None:
+        """At the ``shared`` junctions the vertices are copies of one, and each has one row."""
+        super().__init__(domains, [np.zeros(3, np.int64)] * len(domains), comm, None)
+        self.shared, self.touching = shared, touching
+
+    @cached_property
+    def junctions(self) -> Junctions:
+        return Junctions.joined([self.shared, self.touching])
+
+    @property
+    def is_whole(self) -> bool:
+        return self.comm.size == len(self.domains) == 1 and not len(self.junctions.key)
+
+    def parts(self, block: Array, level: float) -> tuple[Runs, Array]:
+        runs, steps, keys = self._own_parts(block, level)
+        shares = self.comm.all((steps, keys))
+        before = sum(len(share[0]) for share in shares[: self.comm.rank])
+        runs, (steps, keys) = runs.moved(0, before), map(np.concatenate, zip(*shares))
+        pairs = self.comm.joined(self.junctions.meeting(block, level, runs, self.comm))
+        order = np.lexsort((*keys.T, steps))
+        place = np.empty(len(order), np.int64)
+        place[order] = np.arange(len(order))
+        whole = connected(len(place), *place[pairs].T) if len(pairs) else np.arange(len(place))
+        counts = np.bincount(steps[order[_firsts(whole)]], minlength=len(block))
+        return runs._replace(part=whole[place].astype(np.int64)[runs.part]), counts
+
+    def _own_parts(self, block: Array, level: float) -> tuple[Runs, Array, Array]:
+        """Those of each piece on its own, with the step of each and the keys that order them."""
+        each, firsts, count = [], [np.zeros(0, np.int64)], 0
+        for own, start in zip(self.domains, self.starts):
+            runs, counts = own.parts(block[:, start : start + len(own)], level)
+            step = runs.start // len(own) if len(block) > 1 else 0
+            each.append(runs.moved(start + step * (len(self) - len(own)), count))
+            firsts.append(each[-1].start[_firsts(runs.part)])
+            count += int(counts.sum())
+        runs = Runs.joined(each)
+        if len(block) > 1 and len(each) > 1:
+            runs = runs.take(np.argsort(runs.start, kind="stable"))
+        steps, first = np.divmod(np.concatenate(firsts), max(len(self), 1))
+        return runs, steps, self._order_keys(runs, first)
+
+    def _order_keys(self, runs: Runs, first: Array) -> Array:
+        """A row for each part, of which the last column counts most. ``first`` are its vertices."""
+        places = self.points(runs.vertices() % max(len(self), 1))
+        return places[best_of_each(np.repeat(runs.part, runs.length), *-places.T[::-1])]
+
+    def components(self, inside: Array) -> tuple[Array, int]:
+        runs, (count,) = self.parts(inside.astype(np.float32)[None], 0.5)
+        return runs.painted(len(self)) + 1, int(count)
+
+    @cached_property
+    def repeats(self) -> Array:
+        """The copies of points, but for the first of each on any rank."""
+        post = Post.by_number(self.shared.key, self.comm)
+        (arrived,) = post.send(self.shared.key)
+        again = np.ones(len(arrived), bool)
+        again[np.unique(arrived, return_index=True)[1]] = False
+        return np.sort(self.shared.vertex[post.answer(again)[0]])
+
+    def count(self, chosen: Array) -> int:
+        return int(self.comm.total(np.count_nonzero(chosen) - chosen[self.repeats].sum()))
+
+    @cached_property
+    def whole_weights(self) -> Array:
+        """With that of the whole point at each of its copies."""
+        post, weights = Post.by_number(self.shared.key, self.comm), self.weights.copy()
+        keys, shares = post.send(self.shared.key, weights[self.shared.vertex])
+        point = np.unique(keys, return_inverse=True)[1]
+        (weights[self.shared.vertex],) = post.answer(np.bincount(point, shares)[point] * 1.0)
+        return weights
+
+    def nearest(self, places: Array) -> Array:
+        """All ranks ask for the same places. Those that do not hold the vertex get -1."""
+        weights, spanned = self.whole_weights, self.bounds[1] > self.bounds[0]
+        distance, vertex = np.full(len(places), np.inf), np.full(len(places), -1)
+        if len(self):
+            points = self.points(np.arange(len(self)))[:, spanned]
+            distance, vertex = spatial.cKDTree(points, balanced_tree=False).query(
+                places[:, spanned]
+            )
+            vertex[distance > 2 * weights[vertex] ** (1 / self.dimension)] = -1
+        return np.where(distance == self.comm.least(distance.copy()), vertex, -1)
+
+
+class GridPieces(Pieces):
+    """Boxes of one grid. On a lattice nothing is kept for each vertex, unless it is asked for."""
+
+    def __init__(
+        self, domains: Sequence[Domain], comm: Communicator, tiling: Tiling, lattice: Image | None
+    ) -> None:
+        super().__init__(domains, comm, tiling.shared_points(), tiling.gaps())
+        self.tiling, self.lattice, self.corners = tiling, lattice, list(tiling.corners[:, ::-1])
+
+    def parts(self, block: Array, level: float) -> tuple[Runs, Array]:
+        if self.lattice and self.is_whole:
+            return self.domains[0].parts(block, level)
+        return super().parts(block, level)
+
+    def _order_keys(self, runs: Runs, first: Array) -> Array:
+        if self.lattice is None:
+            return super()._order_keys(runs, first)
+        return self.tiling.numbers(first)[:, None]
+
+    def precedence(self, vertices: Array) -> Array:
+        return self.tiling.numbers(vertices)
 
     def masses(self, vertices: Array) -> tuple[Array, Array]:
         if self.lattice is None:
             return super().masses(vertices)
-        index, share = np.empty((len(vertices), 3)), np.empty(len(vertices))
-        for piece, rows, local in self.by_piece(vertices):
-            index[rows], share[rows] = self.domains[piece].masses(local)
-            index[rows] += self.corners[piece]
-        return index, share
+        index, whole_ends = self.tiling.index(vertices), np.flatnonzero(~self.lattice.halved[::-1])
+        shares = self.tiling.shares(vertices, index, whole_ends.tolist())
+        return np.array(index[::-1], float).T, shares
+
+    def points(self, vertices: Array) -> Array:
+        if self.lattice is None:
+            return super().points(vertices)
+        return self.lattice.at_index(np.array(self.tiling.index(vertices)[::-1]).T)
 
     def nearest(self, places: Array) -> Array:
-        """Only a place that is a vertex of this rank is found."""
-        vertices = np.full(len(places), -1)
-        for piece, start in zip(self.pieces, self.starts):
-            vertex = piece.domain.nearest(places)
-            gap = np.abs(piece.domain.points(np.maximum(vertex, 0)) - places).max(axis=1)
-            vertices = np.where((vertex >= 0) & (gap <= self._tolerance), vertex + start, vertices)
-        return vertices
+        if self.lattice is None:
+            return super().nearest(places)
+        return self.tiling.find(self.lattice.nearest(places))
 
-    def components(self, inside: Array) -> tuple[Array, int]:
-        """Parts are numbered by their lowest z, then y, then x, however the domain is cut."""
-        labels, count = np.zeros(len(self), np.int32), 0
-        for piece, mask, out in zip(self.pieces, self.split(inside), self.split(labels)):
-            local, added = piece.domain.components(mask)
-            np.add(local, count, out=out, where=mask)
-            count += added
-        vertices = np.flatnonzero(inside)
-        part = labels[vertices] - 1
-        places = self.masses(vertices)[0]
-        lowest = self.comm.all(places[best_of_each(part, *-places.T[::-1])])
-        before, places = sum(map(len, lowest[: self.comm.rank])), np.concatenate(lowest)
-        labels[vertices] += before
-        whole = connected(len(places), *(self.comm.joined(self._touching(labels)) - 1).T)
-        first = places[best_of_each(whole, *-places.T[::-1])]
-        labels[vertices] = 1 + np.argsort(np.lexsort(first.T))[whole[part + before]]
-        return labels, len(first)
 
-    def _touching(self, labels: Array) -> Array:
-        """Pairs of labels that meet at a common point."""
-        rims = [
-            np.maximum.reduceat(local[piece.rim_vertices], piece.rim_starts)
-            for piece, local in zip(self.pieces, self.split(labels))
-            if len(piece.rim)
-        ]
-        return self._contacts.touching(np.concatenate([labels[:0], *rims]))
+def _firsts(parts: Array) -> Array:
+    """Where each part first occurs, if they are numbered in that order."""
+    return run_starts(np.maximum.accumulate(parts))

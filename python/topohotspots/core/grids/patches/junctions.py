@@ -1,0 +1,48 @@
+"""Where the vertices of different pieces touch: at a common point, across a seam, or at a pole."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...parallel.communicator import Communicator
+from ...parallel.directory import Post
+from ...support.arrays import Array, at_least, run_starts
+from ...support.graphs import sharing
+from ..runs import Runs
+
+
+class Junctions(NamedTuple):
+    """Rows of a vertex of this rank and a key. The vertices of all ranks with one key touch."""
+
+    vertex: Array
+    key: Array
+
+    @classmethod
+    def joined(cls, each: Iterable[tuple[Array, Array]]) -> Junctions:
+        return cls(*map(np.concatenate, zip(NO_JUNCTIONS, *each)))
+
+    def meeting(self, block: Array, level: float, runs: Runs, comm: Communicator) -> Array:
+        """Some rank's share of the pairs of parts that touch. Only what is inside them travels."""
+        inside = np.flatnonzero(at_least(block.take(self.vertex, axis=1), level))
+        step, row = np.divmod(inside, max(len(self.vertex), 1))
+        columns = [self.key[row], runs.at(step * block.shape[1] + self.vertex[row])]
+        columns += [step] * (len(block) > 1)
+        if comm.size > 1:
+            columns = Post.by_number(columns[0], comm).send(*columns)
+        key, part, *steps = columns
+        order = np.lexsort((key, *steps))
+        part, same = part[order], np.all([np.diff(of[order]) == 0 for of in (key, *steps)], axis=0)
+        pairs = (part[:-1] << 32 | part[1:])[same & (part[:-1] != part[1:])]
+        return np.column_stack(np.divmod(np.unique(pairs[run_starts(pairs)]), 2**32))
+
+    def pairs(self, numbers: Array, comm: Communicator) -> Array:
+        """Some rank's share of the vertices that touch. ``numbers`` names each row's vertex."""
+        key, number = Post.by_number(self.key, comm).send(self.key, numbers)
+        names, member = np.unique(number, return_inverse=True)
+        return names[sharing(np.unique(key, return_inverse=True)[1], member)].reshape(-1, 2)
+
+
+NO_JUNCTIONS = Junctions(*np.zeros((2, 0), np.int64))
