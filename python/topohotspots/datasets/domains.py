@@ -12,11 +12,12 @@ from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkCellCenters
 from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 
-from ..core.grids.domain import CurvedGrid, Domain, Image, Mesh
+from ..core.grids.domain import Cells, CurvedGrid, Domain, Image, Mesh
 from ..core.grids.sphere.cells import layers_of
 from ..core.support import Array, TopoHotspotsError
 from ..core.support.graphs import sharing
 from .arrays import bare_copy
+from .solid_cells import solid_groups
 
 _VTK = vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()
 
@@ -51,6 +52,7 @@ def _rectilinear(axes: list[Array], on_cells: bool) -> CurvedGrid:
         weights.shape, _lattice([x[:, 0], y[:, 0], z[:, 0]]), weights.ravel(), dimension
     )
     grid.flips = tuple(bool(axis[0] > axis[-1]) for axis in axes[::-1])
+    grid.axes = axes
     return grid
 
 
@@ -128,10 +130,21 @@ def domain_of(data: Any, on_cells: bool, triangles: bool = True) -> Domain:
         places, counts = coordinates(data), np.diff(offsets)
         weights = np.bincount(corners, np.repeat(size / np.maximum(counts, 1), counts), len(places))
     if structured:
-        return CurvedGrid(_grid_shape(data, on_cells), places, weights, dimension)
+        grid = CurvedGrid(_grid_shape(data, on_cells), places, weights, dimension)
+        if dimension == 3:
+            points = coordinates(data) if on_cells else places
+            grid.cells = Cells.of_grid(points, _grid_shape(data, False), on_cells)
+        return grid
     owners = np.repeat(np.arange(len(size)), np.diff(offsets))
     touching = sharing(corners, owners) if on_cells else sharing(owners, corners)
-    return Mesh(touching, places, weights, dimension)
+    mesh = Mesh(touching, places, weights, dimension)
+    if dimension == 3:
+        whole = data if data.IsA("vtkUnstructuredGrid") else on_geometry(vtkAppendFilter(), data)
+        groups = solid_groups(whole, cell_types(whole), *cell_corners(whole))
+        mesh.cells = (
+            Cells(coordinates(whole) if on_cells else places, on_cells, groups) if groups else None
+        )
+    return mesh
 
 
 def triangulated(data: Any) -> Any:

@@ -6,6 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,43 @@ from ..support.graphs import connected
 from ..support.lazy import ndimage, spatial
 from .runs import Runs
 from .seams import UPRIGHT, Flips, Seams
+
+HEXAHEDRON = ((0, 3, 2, 1), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7))
+VOXEL = tuple(tuple(corner ^ (corner >> 1 & 1) for corner in face) for face in HEXAHEDRON)
+
+
+class CellGroup(NamedTuple):
+    """Solid cells with the same number of corners."""
+
+    cells: Array
+    corners: Array
+    """Cells × corners: their points."""
+    faces: Array
+    """Cells × faces × corners, filled up with -1. A single row serves all cells."""
+    any_way: bool = False
+    """Whether some faces of a cell may turn inwards and others outwards."""
+
+    def take(self, rows: Array | slice) -> CellGroup:
+        faces = self.faces if len(self.faces) == 1 else self.faces[rows]
+        return CellGroup(self.cells[rows], self.corners[rows], faces, self.any_way)
+
+
+@dataclass(eq=False)
+class Cells:
+    """The solid cells of a mesh, and whether they or their points are the vertices."""
+
+    points: Array
+    on_cells: bool
+    groups: list[CellGroup]
+
+    @classmethod
+    def of_grid(cls, points: Array, shape: tuple[int, ...], on_cells: bool) -> Cells:
+        """``shape`` is that of the points."""
+        index = np.arange(len(points), dtype=np.min_scalar_type(-len(points))).reshape(shape)
+        corners = index[:-1, :-1, :-1].reshape(-1, 1) + index[:2, :2, :2].ravel()
+        return cls(
+            points, on_cells, [CellGroup(np.arange(len(corners)), corners, np.array([VOXEL]))]
+        )
 
 
 class Domain(ABC):
@@ -34,6 +72,8 @@ class Domain(ABC):
     seams: Seams | None = None
     flips: Flips | None = UPRIGHT
     """None for an array without coordinates, which has no way up."""
+    cells: Cells | None = None
+    """Those of a mesh or a curved grid in three dimensions."""
 
     @property
     @abstractmethod
@@ -224,6 +264,9 @@ class _Scattered(Domain):
 
 class CurvedGrid(_Scattered, Grid):
     """A rectilinear or structured grid."""
+
+    axes: list[Array] | None = None
+    """If it is rectilinear: the coordinates of its cells' corners along x, y and z."""
 
     def __init__(
         self, shape: tuple[int, int, int], coordinates: Array, weights: Array, dimension: int
