@@ -51,7 +51,7 @@
         <Documentation>Megabytes of time steps to keep, so that a new threshold need not ask for them again.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="MinimumHotspotSize" command="SetMinimumHotspotSize" number_of_elements="1" default_values="0.0" panel_visibility="default">
-        <Documentation>Leave out what has less area (or volume) than this at a step; in m² for degrees.</Documentation>
+        <Documentation>Leave out what has less area than this at a step, or in 3D less volume; m² for degrees.</Documentation>
       </DoubleVectorProperty>
       <StringVectorProperty name="TimeUnits" command="SetTimeUnits" number_of_elements="1" default_values="" panel_visibility="advanced">
         <Documentation>What times that are plain numbers count, such as: hours since 1996-01-05.</Documentation>
@@ -91,6 +91,17 @@
         </Hints>
         <Documentation>Ids to highlight in every picture. In ParaView, a selection sets them.</Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="MapAxis" command="SetMapAxis" number_of_elements="1" default_values="Z" panel_visibility="default">
+        <StringListDomain name="list">
+          <String value="X" />
+          <String value="Y" />
+          <String value="Z" />
+        </StringListDomain>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+        </Hints>
+        <Documentation>The axis along which the map looks through a 3D field.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="Outlines" command="SetOutlines" number_of_elements="1" default_values="" panel_visibility="default">
         <FileListDomain name="files" />
         <Hints>
@@ -152,6 +163,7 @@
         <Property name="ZoomEnd" />
         <Property name="Pictures" />
         <Property name="Highlight" />
+        <Property name="MapAxis" />
       </PropertyGroup>
       <PropertyGroup label="Map Context">
         <Property name="Outlines" />

@@ -216,7 +216,7 @@
         <Documentation>Other fields, whose mean, extremes and integral in each hotspot join the features.</Documentation>
       </StringVectorProperty>
       <DoubleVectorProperty name="MinimumHotspotSize" command="SetMinimumHotspotSize" number_of_elements="1" default_values="0.0" panel_visibility="default">
-        <Documentation>Leave out what has less area (or volume) than this at a step; in m² for degrees.</Documentation>
+        <Documentation>Leave out what has less area than this at a step, or in 3D less volume; m² for degrees.</Documentation>
       </DoubleVectorProperty>
       <StringVectorProperty name="TimeUnits" command="SetTimeUnits" number_of_elements="1" default_values="" panel_visibility="advanced">
         <Documentation>What times that are plain numbers count, such as: hours since 1996-01-05.</Documentation>
@@ -245,7 +245,12 @@
       <IntVectorProperty name="DrawEvents" command="SetDrawEvents" number_of_elements="1" default_values="0" panel_visibility="default">
         <BooleanDomain name="bool" />
         <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="and">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Events" value="null" inverse="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
         </Hints>
         <Documentation>Draw the events that count at the map's time. They may identify people.</Documentation>
       </IntVectorProperty>
@@ -288,6 +293,17 @@
         </Hints>
         <Documentation>Ids to highlight in every picture. In ParaView, a selection sets them.</Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="MapAxis" command="SetMapAxis" number_of_elements="1" default_values="Z" panel_visibility="default">
+        <StringListDomain name="list">
+          <String value="X" />
+          <String value="Y" />
+          <String value="Z" />
+        </StringListDomain>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+        </Hints>
+        <Documentation>The axis along which the map looks through a 3D field.</Documentation>
+      </StringVectorProperty>
       <IntVectorProperty name="ContourCount" command="SetContourCount" number_of_elements="1" default_values="0" panel_visibility="default">
         <Hints>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
@@ -350,12 +366,14 @@
       </DoubleVectorProperty>
       <PropertyGroup label="Without One Threshold">
         <Property name="ThresholdField" />
+        <Property name="Labels" />
+        <Property name="BackgroundLabel" />
+      </PropertyGroup>
+      <PropertyGroup label="Method: (automatic) uses the threshold">
         <Property name="Method" />
         <Property name="PersistenceThreshold" />
         <Property name="Level" />
         <Property name="CrownHeight" />
-        <Property name="Labels" />
-        <Property name="BackgroundLabel" />
       </PropertyGroup>
       <PropertyGroup label="Linking">
         <Property name="MinimumLifetime" />
@@ -382,6 +400,7 @@
         <Property name="ZoomEnd" />
         <Property name="Pictures" />
         <Property name="Highlight" />
+        <Property name="MapAxis" />
         <Property name="ContourCount" />
       </PropertyGroup>
       <PropertyGroup label="Map Context">

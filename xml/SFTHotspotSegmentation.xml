@@ -151,6 +151,18 @@
         </Hints>
         <Documentation>Crown heights for single hotspots, by id.</Documentation>
       </DoubleVectorProperty>
+      <StringVectorProperty name="Statistics" command="AddStatistics" number_of_elements="0" panel_visibility="advanced" clean_command="ClearStatistics" repeat_command="1" number_of_elements_per_command="1">
+        <ArrayListDomain name="array_list" input_domain_name="input_array">
+          <RequiredProperties>
+            <Property function="Input" name="Input" />
+          </RequiredProperties>
+        </ArrayListDomain>
+        <Hints>
+          <NoDefault />
+          <ShowLabel />
+        </Hints>
+        <Documentation>Other fields, whose mean, extremes and integral in each hotspot join its table.</Documentation>
+      </StringVectorProperty>
       <DoubleVectorProperty name="PersistenceThreshold" command="SetPersistenceThreshold" number_of_elements="1" default_values="0.04" panel_visibility="default">
         <DoubleRangeDomain name="range" min="0" max="0.5" />
         <Documentation>Peaks that rise less than this above their saddle count as part of a neighbour.</Documentation>
@@ -166,7 +178,7 @@
         <Documentation>Read thresholds, levels and heights as fractions of the field's range.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="MinimumArea" command="SetMinimumArea" number_of_elements="1" default_values="0.0" panel_visibility="default">
-        <Documentation>Peaks that cover less area (or volume) than this above their saddle are removed too.</Documentation>
+        <Documentation>Peaks with less area than this above their saddle, or in 3D less volume, are removed too.</Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="Minima" command="SetMinima" number_of_elements="1" default_values="0" panel_visibility="default">
         <BooleanDomain name="bool" />
@@ -188,7 +200,12 @@
           <String value="Category" />
         </StringListDomain>
         <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="and">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Events" value="null" inverse="1" />
+            </Expression>
+          </PropertyWidgetDecorator>
         </Hints>
         <Documentation>What the colours tell.</Documentation>
       </StringVectorProperty>
@@ -238,6 +255,17 @@
         </Hints>
         <Documentation>Ids to highlight in every picture. In ParaView, a selection sets them.</Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="MapAxis" command="SetMapAxis" number_of_elements="1" default_values="Z" panel_visibility="default">
+        <StringListDomain name="list">
+          <String value="X" />
+          <String value="Y" />
+          <String value="Z" />
+        </StringListDomain>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+        </Hints>
+        <Documentation>The axis along which the map looks through a 3D field.</Documentation>
+      </StringVectorProperty>
       <IntVectorProperty name="ContourCount" command="SetContourCount" number_of_elements="1" default_values="0" panel_visibility="default">
         <Hints>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
@@ -322,6 +350,7 @@
         <Property name="HighlightLevel" />
         <Property name="Pictures" />
         <Property name="Highlight" />
+        <Property name="MapAxis" />
         <Property name="ContourCount" />
       </PropertyGroup>
       <PropertyGroup label="Map Context">

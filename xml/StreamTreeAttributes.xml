@@ -169,7 +169,7 @@
         <Documentation>Read thresholds, levels and heights as fractions of the field's range.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="MinimumArea" command="SetMinimumArea" number_of_elements="1" default_values="0.0" panel_visibility="default">
-        <Documentation>Peaks that cover less area (or volume) than this above their saddle are removed too.</Documentation>
+        <Documentation>Peaks with less area than this above their saddle, or in 3D less volume, are removed too.</Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="Minima" command="SetMinima" number_of_elements="1" default_values="0" panel_visibility="default">
         <BooleanDomain name="bool" />
@@ -257,6 +257,17 @@
         </Hints>
         <Documentation>Ids to highlight in every picture. In ParaView, a selection sets them.</Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="MapAxis" command="SetMapAxis" number_of_elements="1" default_values="Z" panel_visibility="default">
+        <StringListDomain name="list">
+          <String value="X" />
+          <String value="Y" />
+          <String value="Z" />
+        </StringListDomain>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
+        </Hints>
+        <Documentation>The axis along which the map looks through a 3D field.</Documentation>
+      </StringVectorProperty>
       <IntVectorProperty name="ContourCount" command="SetContourCount" number_of_elements="1" default_values="0" panel_visibility="default">
         <Hints>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Pictures" value="1" />
@@ -350,6 +361,7 @@
         <Property name="HighlightLevel" />
         <Property name="Pictures" />
         <Property name="Highlight" />
+        <Property name="MapAxis" />
         <Property name="ContourCount" />
       </PropertyGroup>
       <PropertyGroup label="Map Context">

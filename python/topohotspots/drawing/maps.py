@@ -10,6 +10,7 @@ from ..core.geo.frame import METRES, Frame
 from ..core.geo.polygons import Polygon
 from ..core.geo.projection import METRES_A_DEGREE, EqualEarth, map_for
 from ..core.grids.footprint import Footprint, contours, filled
+from ..core.support import TopoHotspotsError
 from ..core.support.arrays import Array, round_step
 from . import text, world
 from .axes import Plot, ProjectedPlot, Scale, Sheet, Ticks, number_ticks, round_values
@@ -34,7 +35,8 @@ class Map:
         self.basemap: Basemap | None = None
         self.geography: Geography | None = None
         self.contour_count: int | None = None
-        self.chart = frame.projection
+        self.from_the_side = footprint.projected and footprint.along != 2
+        self.chart = None if self.from_the_side else frame.projection
         self.bounds = footprint.bounds
         self.middle = frame.central_longitude
         if frame.on_sphere:
@@ -115,8 +117,15 @@ class Map:
         """Points of the domain on the page."""
         return self.plot(points[..., self.footprint.axes])
 
-    def dots(self, x: Array, y: Array, size: float) -> Strokes:
+    def dots(self, x: Array, y: Array, size: float, z: Array | None = None) -> Strokes:
         """One for each spot on the page that has any of these places."""
+        if self.from_the_side:
+            if z is None:
+                raise TopoHotspotsError(
+                    "The events have no z, so a map from the side cannot draw them. Leave the "
+                    "map axis at Z, or do not draw the events."
+                )
+            x, y = (x, y)[self.footprint.axes[0]], z
         spots = np.unique(self.plot(np.column_stack([x, y])).round(), axis=0)
         spots = spots[((spots >= 0) & (spots <= self.plot.box[2:])).all(axis=1)]
         spots = spots[:: len(spots) // _MOST_DOTS + 1]
@@ -269,5 +278,6 @@ class Map:
         notes += self.geography.notes if self.geography else []
         notes += ["Equal Earth projection."] * self.is_world
         if self.footprint.projected:
-            notes.append("Seen along z; the highest value in each line of sight shows.")
+            along = "xyz"[self.footprint.along]
+            notes.append(f"Seen along {along}; the highest value in each line of sight shows.")
         return notes

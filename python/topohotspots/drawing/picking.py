@@ -92,5 +92,6 @@ class Picker:
                 words = f"{format_number(value * factor)} {unit}".strip()
                 words = f"{value:.1%}" if name == "Share" else words
                 dated = name == "Time" and facts.HasArray(DATED)
-                lines.append(f"{name}: {dates.spoken(value) if dated else words}")
+                title = "Volume" if name == "Size" and "Volume" in self._units else name
+                lines.append(f"{title}: {dates.spoken(value) if dated else words}")
         return lines

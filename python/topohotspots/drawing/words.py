@@ -10,6 +10,10 @@ from ..core.support import Array
 from ..core.time import dates
 
 
+def size_word(dimension: int) -> str:
+    return {2: "area", 3: "volume"}.get(dimension, "size")
+
+
 def counted_as(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
@@ -55,7 +59,8 @@ def format_point(table: Mapping[str, Array], row: int, frame: Frame) -> str:
             f"{n} {table[n][row]:,.0f}"
             if abs(table[n][row]) >= 1000
             else f"{n} {table[n][row]:.4g}"
-            for n in "xy"
+            for n in "xyz"
+            if n in table
         )
     north, east = table["latitude"][row], table["longitude"][row]
     return f"{abs(north):.3f}°{'NS'[int(north < 0)]} {abs(east):.3f}°{'EW'[int(east < 0)]}"

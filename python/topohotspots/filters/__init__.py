@@ -15,6 +15,7 @@ from .segmentation import SFTHotspotSegmentation
 from .sources import EventReader, ParcelReader, PlaceReader, SimulatedOutbreak, SimulatedParcels
 from .space_time_kde import SpaceTimeKDE
 from .stream_tree import StreamTreeAttributes
+from .tree_in_space import MergeTreeInSpace
 
 __all__ = [
     "BandwidthTracking",
@@ -25,6 +26,7 @@ __all__ = [
     "ExtractHotspots",
     "HotspotAnalysis",
     "LayeredMap",
+    "MergeTreeInSpace",
     "NestedTracking",
     "ParcelAttributes",
     "ParcelReader",

@@ -18,6 +18,7 @@ from ..jobs.trees.datasets import (
     segmented_events,
     segmented_field,
 )
+from ..jobs.trees.in_space import pairs_vtk_table
 from .framework.ports import Output
 from .framework.trees import TreeFilter
 
@@ -29,8 +30,8 @@ class SFTHotspotSegmentation(TreeFilter):
     paper = "Zhang (2022), section 3.3"
     outputs = (
         Output("Segmentation", None, "The input with HotspotId, which is -1 outside."),
-        Output.table("Persistence Pairs", "Each kept maximum and its saddle."),
-        Output.table("Hotspots", "Each hotspot's area, peak and events."),
+        Output.table("Persistence Pairs", "Each kept maximum and its saddle, and where they lie."),
+        Output.table("Hotspots", "Each hotspot's area or volume, peak, events and shape."),
         Output("Tagged Events", "vtkPolyData", "The events with HotspotId.", hidden=True),
         Output("Outlines", "vtkPolyData", "A polygon for each part of a hotspot.", hidden=True),
         Output.picture("Map", "The hotspots on the map.", "HotspotMapView"),
@@ -57,7 +58,7 @@ class SFTHotspotSegmentation(TreeFilter):
     def produce(self, job: SegmentationAnalysis, time: float | None) -> list[Any]:
         labelled, self.notes = segmented_field(job), job.describe()
         described(labelled, {"SuggestedThreshold": job.suggested_threshold})
-        tables = [job.table(name) for name in job.table_names]
+        tables = pairs_vtk_table(job), to_table(job.table("hotspots"))
         solid = job.settings.pictures and job.domain.dimension == 3
         surfaces = segment_surfaces(job, labelled) if solid else None
         if not self.draws():
@@ -65,7 +66,7 @@ class SFTHotspotSegmentation(TreeFilter):
         outlines = segment_outlines(job) if job.settings.pictures else None
         return [
             labelled,
-            *map(to_table, tables),
+            *tables,
             segmented_events(job),
             outlines,
             *self.picture_ports(),

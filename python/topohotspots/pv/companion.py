@@ -14,7 +14,7 @@ from paraview import servermanager
 from vtkmodules.util.misc import calldata_type
 from vtkmodules.vtkCommonCore import VTK_STRING
 
-from . import first_apply, framing, layouts, styling
+from . import first_apply, framing, layouts, styling, volume
 from .box_plots import BoxPlots
 from .display import in_gui
 from .dragging import Drag
@@ -121,6 +121,8 @@ def _scan(*_: object) -> None:
             _watch_filter(proxy)
         elif proxy.GetXMLName() == "ExtractHotspots" and _from_menu(proxy):
             first_apply.connect_selected(proxy)
+        elif proxy.GetXMLName() == "MergeTreeInSpace" and _from_menu(proxy):
+            first_apply.connect_pairs(proxy)
 
 
 def _from_menu(proxy: Any) -> bool:
@@ -130,6 +132,8 @@ def _from_menu(proxy: Any) -> bool:
 def _watch_view(view: Any) -> None:
     _observe(view.GetProperty("Representations"), "ModifiedEvent", view, _shown)
     _observe(view, "StartEvent", view, styling.color_ids)
+    if view.GetXMLName() not in VIEWS:
+        _observe(view, "StartEvent", view, volume.make_way)
     if view.GetXMLName() in VIEWS:
         _observe(view, "StartEvent", view, first_apply.move_strays)
         _observe(view, "StartEvent", view, framing.fit)

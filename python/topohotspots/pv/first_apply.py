@@ -15,6 +15,7 @@ from .proxy_tools import (
     filter_class,
     input_of,
     metadata_number,
+    port,
     registered,
     wrapped,
 )
@@ -43,6 +44,15 @@ def connect_selected(extraction: Any) -> None:
         extraction.UpdateVTKObjects()
 
 
+def connect_pairs(tree: Any) -> None:
+    """Whichever of a segmentation's ports is active, take its pairs."""
+    given = tree.GetProperty("Input")
+    source = given.GetProxy(0) if given.GetNumberOfProxies() else None
+    if source and source.GetXMLName() == "SFTHotspotSegmentation":
+        given.SetInputConnection(0, source, port(wrapped(source), "Persistence Pairs").Port)
+        tree.UpdateVTKObjects()
+
+
 def take_advice(source: Any) -> None:
     """Put settings that show something into the panel, and say so."""
     information, owner = source.SMProxy.GetDataInformation(0), filter_class(source)
@@ -58,10 +68,10 @@ def take_advice(source: Any) -> None:
 
 def is_new(representation: Any) -> bool:
     """Whether no other representation has shown its data."""
-    source, port = input_of(representation)
+    source, index = input_of(representation)
     views = map(wrapped, registered("views"))
     shown = (each for view in views for each in data_representations(view, visible=False))
-    return all(each == representation or input_of(each) != (source, port) for each in shown)
+    return all(each == representation or input_of(each) != (source, index) for each in shown)
 
 
 def move_strays(view: Any) -> None:

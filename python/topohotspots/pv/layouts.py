@@ -163,8 +163,9 @@ class Tab:
         view = simple.CreateView(kind := self._kinds[name])
         if kind == _TABLE:
             # In the other order, Undo draws a table that has lost its frame, and ParaView ends.
-            simple.Show(port(self.source, name), view)
-            view.HiddenColumnLabels = _QUIET_COLUMNS
+            simple.Show(shown := port(self.source, name), view)
+            twins = ["area", "size", "largest_size"] if "volume" in _columns_of(shown) else []
+            view.HiddenColumnLabels = _QUIET_COLUMNS + twins
         self.put(name, view)
         if kind == _VOLUME:
             show_volume(self.source, view)
@@ -184,6 +185,11 @@ class Tab:
         simple.SetActiveView(views[0])
         simple.SetActiveSource(self.source)
         return views
+
+
+def _columns_of(table: Any) -> list[str]:
+    rows = table.GetDataInformation().GetRowDataInformation()
+    return [rows.GetArrayInformation(n).GetName() for n in range(rows.GetNumberOfArrays())]
 
 
 def _show_image(image: Any, view: Any) -> None:

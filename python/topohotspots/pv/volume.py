@@ -4,20 +4,24 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from paraview import servermanager, simple
 
+from ..core.support import Array
 from ..datasets.glyphs import KIND, KIND_COLORS
 from ..datasets.surfaces import SOLID
 from ..drawing.palette import INK, PAPER, RULE, rgb
 from ..drawing.shapes import HOTSPOT_ID
+from ..drawing.space import eye_for
 from ..drawing.to_vtk import COLOR, HIGHLIGHTED
 from ..io.inputs import LABELS
 from ..jobs.trees.analysis.stream_tree import SUM
 from ..methods.tracking.graph import KINDS
-from .proxy_tools import filter_class, metadata_number, port
+from .proxy_tools import data_representations, filter_class, input_of, metadata_number, port
 
 SPACE = "Space"
 """The name of this view in a layout."""
+_WITHIN, _STYLED = ("MergeTreeInSpace", "ExtractHotspots"), "TopoHotspotsStyled"
 _VOLUMES = "vtkImageData", "vtkUniformGrid"
 """Others take seconds to draw as a volume, if they can be."""
 
@@ -48,6 +52,29 @@ def _fractions(color: str) -> list[float]:
     return list((rgb(color) / 255).tolist())
 
 
+def _box(output: Any) -> Array:
+    return np.reshape(output.GetDataInformation().GetBounds(), (3, 2)).T
+
+
+def make_way(view: Any) -> None:
+    """Once a tree or an extract first shows, the solids that would hide it become a haze."""
+    shown = list(data_representations(view))
+    for new in shown:
+        source = input_of(new)[0]
+        if source.GetXMLName() not in _WITHIN or new.SMProxy.HasAnnotation(_STYLED):
+            continue
+        new.SMProxy.SetAnnotation(_STYLED, "1")
+        if is_tree := source.GetXMLName() == "MergeTreeInSpace":
+            new.ColorArrayName, new.MapScalars = ["CELLS", COLOR], 0
+            new.RenderLinesAsTubes, new.LineWidth = 1, 6
+            new.RenderPointsAsSpheres, new.PointSize = 1, 16
+            servermanager.vtkSMTransferFunctionManager().UpdateScalarBars(view.SMProxy, 1)
+        maker = source.SMProxy.GetProperty("Input").GetProxy(0)
+        for other, (owner, index) in zip(shown, map(input_of, shown)):
+            if owner.SMProxy == maker and _outputs(owner)[index : index + 1] == ["Surfaces"]:
+                other.Opacity = min(other.Opacity, 0.3 if is_tree else 0.15)
+
+
 def show_volume(source: Any, view: Any) -> None:
     own = "UseColorPaletteForBackground"
     if view.SMProxy.GetProperty(own):
@@ -71,7 +98,10 @@ def show_volume(source: Any, view: Any) -> None:
         solid = simple.IsoVolume(registrationName="Highlighted", Input=field, **marked)
         lit = simple.Show(solid, view, ColorArrayName=[side, ""], DiffuseColor=[1.0, 0.45, 0.1])
         lit.Pickable = 0
-    view.CameraPosition, view.CameraFocalPoint = [2, -3, 1.6], [0, 0, 0]
+    room = within = _box(field)
+    if solids and port(source, "Surfaces").GetDataInformation().GetNumberOfPoints():
+        within = _box(port(source, "Surfaces"))
+    view.CameraPosition, view.CameraFocalPoint = eye_for(room, within).tolist(), [0, 0, 0]
     view.CameraViewUp = [0, 0, 1]
     view.ResetCamera()
     view.GetActiveCamera().Dolly(1.15)
@@ -133,7 +163,7 @@ def _show_solids(source: Any, view: Any) -> None:
     surfaces.SelectionOpacity = 0  # The highlight shows a selection.
     if "Glyphs" not in _outputs(source):
         return
-    surfaces.Opacity, surfaces.BackfaceRepresentation = 0.8, "Cull Backface"
+    surfaces.Opacity, surfaces.BackfaceRepresentation = 0.6, "Cull Backface"
     tubes = {"RenderLinesAsTubes": 1, "LineWidth": 5, "RenderPointsAsSpheres": 1, "PointSize": 5}
     simple.Show(port(source, "Graph"), view, **direct, **tubes)
     glyphs = simple.Show(port(source, "Glyphs"), view, ColorArrayName=["CELLS", KIND])

@@ -128,6 +128,19 @@ def blobs():
     return steps
 
 
+@cache
+def solids():
+    """The blobs, with a thickness."""
+    steps = [pyvista.ImageData(dimensions=(24, 12, 3)) for _ in blobs()]
+    for solid, flat in zip(steps, blobs()):
+        solid["f"] = np.outer([0.5, 1, 0.2], flat["f"]).ravel()
+    return steps
+
+
+def solid():
+    return solids()[0]
+
+
 def blob():
     return blobs()[0]
 
@@ -243,6 +256,7 @@ SERIES = {
     **fields(blobs),
     "time_encoding": On("days since 2020-01-01", blobs),
     "central_longitude": When(77, world_cube),
+    "map_axis": When("x", solids),
     "scalars": "Density_pigs",
     "z_axis": On("space"),
     "minimum_hotspot_size": 4e8,
@@ -258,6 +272,7 @@ TREES = {
     "minimum_hotspot_size": 4e8,
     "highlight_level": When(1e-10, highlight=0),
     "central_longitude": When(77, world),
+    "map_axis": When("x", solid),
     "contour_count": 3,
 }
 GROUPS = {
@@ -389,7 +404,8 @@ JOBS = {
             "crown_height": 0.5,
             "crown_heights": {0: 0.6},
             "opacity": 0.2,
-            "color_by": On("category", events=events),
+            "statistics": "Density_pigs",
+            "color_by": When("category", events=events),
             "category_rank": When(2, events=events),
             "pies": When(1, events=events),
             "pie_slices": When(1, events=events),

@@ -222,7 +222,7 @@ def test_no_job_and_no_setting_is_left_out(job_of):
         groups = PICTURES_GROUP, MAP_GROUP, "Colors", "Contours", "Height"
         looks = {key for key, setting in job_of(name).declared().items() if setting.group in groups}
         looks -= {"highlight"} if name == "layers" else set()  # That map has no ids.
-        assert looks - IN_ALL - NO_LOOKS - {"central_longitude"} == set(changes), name
+        assert looks - IN_ALL - NO_LOOKS - {"central_longitude", "map_axis"} == set(changes), name
 
 
 def test_the_central_longitude_turns_each_world_map():

@@ -1,17 +1,22 @@
 """What a 3D field's tracks show with untouched settings, and what can be taken out of them."""
 
 import json
+from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pytest
 import pyvista
 from harness.movers import painted
+from harness.pictures import assert_legible, texts
 from harness.programs import command
 from harness.steps import Steps
 
 import topohotspots as th
+from topohotspots.jobs.framework.report.details import Privacy
 from topohotspots.jobs.tracking.analysis.advice import advice
 from topohotspots.jobs.tracking.pictures.lanes import lanes_of
+from topohotspots.methods.tracking.graph import ReebGraph
 
 
 def images(field):
@@ -89,7 +94,7 @@ def test_cells_are_extracted_as_they_are_labelled():
 
 def test_no_track_hides_another_and_no_jump_crosses_a_lane():
     graph = th.track_hotspots(meeting())._job.tracking.graph
-    lanes = lanes_of(graph, np.bincount(graph.hotspot, graph.size))
+    lanes = lanes_of(graph, graph.step >= 0)[graph.ends[0]]
     assert sorted(lanes) == [0, 1, 2]
     assert abs(lanes[0] - lanes[1]) == 1
 
@@ -97,9 +102,77 @@ def test_no_track_hides_another_and_no_jump_crosses_a_lane():
 def test_lanes_are_shared_only_by_tracks_that_never_meet_in_time():
     noise = np.random.default_rng(3).random((12, 9, 9, 9))
     graph = th.track_hotspots(noise, 0.93)._job.tracking.graph
-    lanes = lanes_of(graph, np.bincount(graph.hotspot, graph.size))
-    assert len(set(zip(graph.step, lanes[graph.hotspot]))) == len(graph.step)
+    lanes = lanes_of(graph, graph.step >= 0)
+    assert len(set(zip(graph.step, lanes))) == len(graph.step)
     assert lanes.max() < graph.hotspot_count / 2
+    far_on = replace(graph, hotspot=3 * graph.hotspot + 1000)
+    np.testing.assert_array_equal(lanes_of(far_on, graph.step >= 0), lanes)
+
+
+def crossings(graph, heights):
+    """Of the graph's edges as they are drawn, for each row of the nodes' heights."""
+    (early, late), step = graph.edges.T, graph.step
+    one, other = np.nonzero(np.triu(step[early, None] == step[early], 1))
+    gaps = [heights[..., end[one]] - heights[..., end[other]] for end in (early, late)]
+    return (gaps[0] * gaps[1] < 0).sum(axis=-1)
+
+
+@pytest.mark.parametrize("count", [5, 7, 8])
+def test_no_other_order_of_lanes_crosses_less(count):
+    random, orders = np.random.default_rng(count), np.array(list(permutations(range(count))), "i1")
+    step, hotspot = np.divmod(np.arange(6 * count), count)
+    along, unused = np.arange(5 * count), np.zeros((6 * count, 3))
+    for _ in range(4):
+        start = random.choice(along, count + 2, replace=False)
+        end = (step[start] + 1) * count + (start + random.integers(1, count, len(start))) % count
+        edges, size = (
+            np.r_[np.c_[along, along + count], np.c_[start, end]],
+            random.random(len(step)),
+        )
+        graph = ReebGraph(np.arange(6.0), step, hotspot, unused, unused, size, size, size, edges)
+        found = crossings(graph, lanes_of(graph, step >= 0))
+        assert found == crossings(graph, orders[:, hotspot]).min()
+
+
+def test_the_map_looks_along_the_chosen_axis():
+    tracks = th.track_hotspots(meeting())
+    for axis, shown, plane in (("x", {0, 2}, "yz"), ("y", {0, 1, 2}, "xz"), ("z", {0, 1, 2}, "xy")):
+        job = tracks.with_settings(map_axis=axis)._job
+        np.testing.assert_array_equal(
+            job.tracking.seen(job.footprint, 1).heights, meeting()[1].max(axis="zyx".index(axis))
+        )
+        assert set(job.tracking.seen(job.footprint, 1).ids.ravel()) - {-1} == shown
+        words = texts(job.picture("map", 1))
+        assert [word for word in words if word in ("x", "y", "z")] == list(plane)
+        assert f"Seen along {axis}" in " ".join(words)
+
+
+def test_without_a_display_the_files_and_the_report_show_the_solids(monkeypatch, tmp_path):
+    monkeypatch.delenv("DISPLAY", raising=False)
+    tracks = th.track_hotspots(meeting(), map_axis="y")
+    tracks.save(tmp_path, time=2)
+    assert (tmp_path / "space.png").exists()
+    picture, targets = tracks._in_space(tracks._job, 2)
+    assert_legible(picture)
+    assert {"birth", "merge", "0", "1", "2"} <= set(texts(picture))
+    # Seen without perspective, a ball is a disc whose area goes with the power 2/3 of its volume.
+    areas = {t.tags["HotspotId"]: area_of(t.rings[0]) for t in targets}
+    sizes = tracks.features.query("step == 2").set_index("hotspot_id")["size"] ** (2 / 3)
+    np.testing.assert_allclose(*([of[n] / of[0] for n in (1, 2)] for of in (areas, sizes)), 0.12)
+    report = tracks._report(Privacy(5, False))
+    titles = [texts(report.states[stop.state].views[0].picture)[-1] for stop in report.stops[1:]]
+    assert titles == [f"Hotspots at t = {time}, and their paths" for time in range(6)]
+    assert "Largest volume" in report.states[0].tables[0].columns
+    nested = th.track_nested(meeting(), levels=[0.2, 0.6])
+    assert len(nested._in_space(nested._job, 2).targets) == 6
+    assert nested._report(Privacy(5, False)).states[0].views[0].name == "In space"
+    with pytest.raises(th.TopoHotspotsError, match="no picture 'space'"):
+        th.track_hotspots(meeting()[:, 8]).plot("space")
+
+
+def area_of(ring):
+    x, y = ring.T
+    return abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2
 
 
 def test_the_picture_in_space_has_the_hotspots_colours(display, monkeypatch, tmp_path):

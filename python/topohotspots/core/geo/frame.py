@@ -159,13 +159,14 @@ class Frame:
         return format_number(size) + (f" {self.length_unit}{power}" if self.length_unit else "")
 
     def readouts(self, array: str, dimension: int) -> dict[str, Readout]:
-        """By the name of a hotspot's measure, for those that have a unit."""
+        """By the name of a hotspot's measure, for those that have a unit. In 3D, Size is Volume."""
         value = self.readout(array)
         value = value if value.unit else Readout(1.0, self.units.get(array, ""))
         found = dict.fromkeys(("Level", "Peak", "Persistence"), value)
         if self.length_unit == "m" and dimension == 2:
             found["Size"] = Readout(1e-6, "km²")
-        return {name: readout for name, readout in found.items() if readout.unit}
+        found = {name: readout for name, readout in found.items() if readout.unit}
+        return found | ({"Volume": Readout(1.0, "")} if dimension == 3 else {})
 
     def carried_to(self, other: Frame, x: Array, y: Array) -> tuple[Array, Array]:
         """Places on another frame's map, if both frames know where on Earth they lie."""

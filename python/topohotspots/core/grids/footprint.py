@@ -21,19 +21,24 @@ _PIXELS, _MOST_PIXELS = 400, 2048
 
 
 class Footprint:
-    """Looks along the domain's flat axis, or else down z. The highest value in line shows."""
+    """Looks along the domain's flat axis, or else ``along``. The highest value in line shows."""
 
-    def __init__(self, domain: Domain) -> None:
+    def __init__(self, domain: Domain, along: int = 2) -> None:
         self._stacks: Array | None = None
         self._domain, self.space = getattr(domain, "unwrapped", domain), domain.space
         if not (raster := domain.in_degrees()):
-            self._lay_over(self._domain)
+            self._lay_over(self._domain, along)
             return
         self.x, self.y, self._stacks = raster
         self.axes = [0, 1]
         self.projected = len(raster[2]) > 1
         self.depth = float(domain.bounds[0, 2])
         self.bounds = np.column_stack([self.x[[0, -1]], self.y[[0, -1]]])
+
+    @property
+    def along(self) -> int:
+        """The axis that the map leaves out."""
+        return 3 - sum(self.axes)
 
     def showing(self, domain: Domain) -> Footprint:
         """If this is the room of a changing mesh: the same raster, laid over one step's mesh."""
@@ -49,10 +54,10 @@ class Footprint:
         rows, columns = np.nonzero(self._stacks[0] >= 0)
         return np.column_stack([self.x[columns], self.y[rows]])
 
-    def _lay_over(self, domain: Domain) -> None:
+    def _lay_over(self, domain: Domain, along: int) -> None:
         extent = domain.bounds[1] - domain.bounds[0]
         flat = np.flatnonzero(extent <= 1e-9 * extent.max())
-        depth = int(flat[-1]) if len(flat) else 2
+        depth = int(flat[-1]) if len(flat) else along
         self.axes = [axis for axis in range(3) if axis != depth]
         self.projected, self.depth = not len(flat), float(domain.bounds[0, depth])
         self.bounds = domain.bounds[:, self.axes]

@@ -28,6 +28,7 @@ MapArea = tuple[Domain | tuple[float, ...], Frame]
 
 
 M = TypeVar("M", bound=MapSettings, covariant=True)
+J = TypeVar("J", bound="Illustrated[Any]")
 
 
 class Illustrated(Analysis[M]):
@@ -79,12 +80,28 @@ class Illustrated(Analysis[M]):
         area = self.map_area[0]
         if isinstance(area, tuple):
             area = Image((1, 2, 2), np.r_[area[:2], 0], np.r_[area[2:], 1])
-        return Footprint(area)
+        along = getattr(self.settings, "map_axis", "Z")
+        return Footprint(area, "XYZ".index(along) if along != "Z" and self.has_sides else 2)
+
+    @property
+    def has_sides(self) -> bool:
+        """Whether a map can look along x or y."""
+        area, frame = self.map_area
+        return isinstance(area, Domain) and area.dimension == 3 and not frame.on_sphere
+
+    def from_above(self: J) -> J:
+        """For what must lie on the ground, such as GeoJSON."""
+        return self if not self.base_map.from_the_side else self.with_settings(map_axis=None)
 
     @step
     def base_map(self) -> Map:
         footprint, frame = self.footprint, self.map_area[1]
         file = self.settings.outlines
+        if footprint.projected and footprint.along != 2 and (file or self.settings.basemap_url):
+            raise TopoHotspotsError(
+                "Outlines and a basemap lie on the ground, and this map looks from the side. "
+                "Clear them, or leave the map axis at Z."
+            )
         lines = read_outlines(file, frame, footprint.bounds) if file else []
         if (middle := getattr(self.settings, "central_longitude", None)) is not None:
             frame = replace(frame, central_longitude=(middle + 180) % 360 - 180)

@@ -42,6 +42,10 @@ class WorldMapKeywords(MapKeywords, total=False):
     central_longitude: float | None
 
 
+class SideKeywords(TypedDict, total=False):
+    map_axis: str
+
+
 class PlaceNameKeywords(TypedDict, total=False):
     regions: PathLike | None
     region_name: str | None

@@ -23,6 +23,7 @@ from ...datasets.files import pickled
 from ...drawing.report.content import Report
 from ...drawing.report.page import as_html
 from ...drawing.shapes import Picture
+from ...drawing.space import InSpace
 from ...drawing.to_matplotlib import DPI, to_figure
 from ...io.files import FORMATS, PathLike, write_csv, write_json, write_text
 from .figures import check_name, present
@@ -31,6 +32,7 @@ from .keywords import takes, warn_if_ignored
 from .recipe import Recipe, events_facts, recipe_of, remember
 from .report.details import Privacy
 from .scene import Scene
+from .space import SPACE
 from .spellings import FORMER
 from .steps import Analysis
 
@@ -136,7 +138,8 @@ class Result(Generic[A]):
         ----------
         picture : str
             One of the class's pictures, several of them joined by ``+``, or ``"all"``. The
-            segmentation and the tracks of a 3D field have ``"3d"``, which gives a PyVista plotter.
+            results of a 3D field have ``"space"``, which needs no display. Their segmentation and
+            their tracks also have ``"3d"``, which gives a PyVista plotter.
         path : path, optional
             A .png, .svg or .pdf file to write.
         show : bool, optional
@@ -295,13 +298,31 @@ class IllustratedResult(Result[D]):
         return pd.DataFrame(self._table(name))
 
     def _pictures(self, names: Sequence[str], time: Moment | None) -> list[Picture]:
-        job = self._job
+        job, step = self._job, nearest_step(self._job, time)
         for name in names:
-            check_name(name, (*job.picture_names, *job.further_pictures, "all"), "picture")
-        return job.draw(() if "all" in names else names, nearest_step(job, time))
+            check_name(name, (*self._picture_names, *job.further_pictures, "all"), "picture")
+        names = self._picture_names if "all" in names else names
+        flat = [name for name in names if name != SPACE]
+        drawn = dict(zip(flat, job.draw(flat, step) if flat else ()))
+        if SPACE in names:
+            drawn[SPACE] = self._in_space(job, job.peak_step if step is None else step).picture
+        return [drawn[name] for name in names]
+
+    @property
+    def _picture_names(self) -> tuple[str, ...]:
+        return *self._job.picture_names, *[SPACE] * self._is_solid
+
+    @property
+    def _is_solid(self) -> bool:
+        """Whether it has a picture in space."""
+        return False
+
+    def _in_space(self, job: D, step: int, only: Array | None = None) -> InSpace:
+        """``only`` limits it to some hotspots."""
+        raise NotImplementedError
 
     def _save(self, folder: Path, formats: Sequence[str], time: Moment | None) -> None:
-        for name, picture in zip(self._job.picture_names, self._pictures(["all"], time)):
+        for name, picture in zip(self._picture_names, self._pictures(["all"], time)):
             for ending in formats:
                 present([picture], folder / f"{name}.{ending}", False)
         for name in self._job.table_names:

@@ -12,6 +12,7 @@ from ...datasets.glyphs import KIND, KIND_COLORS
 from ...datasets.metadata import TIME_START, TIME_STRETCH, read_metadata
 from ...drawing.palette import INK, PAPER, RULE, SOFT_INK, id_colors
 from ...drawing.shapes import HOTSPOT_ID
+from ...drawing.space import eye_for
 from ...drawing.to_vtk import COLOR
 from ...io.files import PathLike, replacing
 from ...methods.tracking.graph import KINDS
@@ -38,13 +39,14 @@ class Scene:
         self._plotter.set_background(PAPER)
         self._plotter.add_text(title, font_size=12, color=INK)
         self._legend: list[tuple[str, Any]] = []
-        self._stretch = 1.0
+        self._stretch, self._eye = 1.0, eye_for(bounds, bounds)
 
     def add_surfaces(self, surfaces: Any, opacity: float) -> None:
         if read_metadata(surfaces, TIME_START, None) is not None:
             self._stretch = float(read_metadata(surfaces, TIME_STRETCH, 1.0))
         if not surfaces.n_cells:
             return
+        self._eye = eye_for(self._bounds, np.reshape(surfaces.bounds, (3, 2)).T)
         look = {"opacity": opacity, "ambient": 0.25, "specular": 0.25, "culling": "back"}
         self._plotter.add_mesh(surfaces, scalars=COLOR, rgb=True, smooth_shading=True, **look)
         ids, counts = np.unique(surfaces[HOTSPOT_ID], return_counts=True)
@@ -77,7 +79,7 @@ class Scene:
             legend = plotter.add_legend(lines, bcolor=None, size=size, face="rectangle")
             legend.SetPosition(0.87, 0.97 - size[1])
             plotter.camera.SetWindowCenter(0.14, -0.04)
-        plotter.view_vector((2, -3, 1.6), (0, 0, 1))
+        plotter.view_vector(tuple(self._eye), (0, 0, 1))
         if self._path is not None:
             with replacing(self._path) as scratch:
                 if self._show:

@@ -26,6 +26,9 @@ SHAPES = "geojson json gpkg shp zip", "Polygons"
 _LOOK: dict[str, Any] = {"group": PICTURES_GROUP}
 ON_EARTH = Fact("the data has latitude and longitude", lambda job: job.frame.projection)
 _OF_THE_WORLD = Fact("the map is of the whole world", lambda job: job.base_map.is_world)
+_IN_SPACE = Fact(
+    "the field has three dimensions of space, and lies on no sphere", lambda job: job.has_sides
+)
 
 
 def drawn(when: Condition | None = None, group: str = PICTURES_GROUP) -> dict[str, Any]:
@@ -63,6 +66,12 @@ class MapSettings(Settings):
 class WorldMapSettings(Settings):
     central_longitude = OptionalNumber(advanced=True, **drawn(_OF_THE_WORLD, MAP_GROUP)).about(
         "The longitude in the middle of a world map. Unset, 0, or for events one that suits them."
+    )
+
+
+class SideSettings(Settings):
+    map_axis = Choice("Z", ("X", "Y", "Z"), **drawn(_IN_SPACE)).about(
+        "The axis along which the map looks through a 3D field."
     )
 
 

@@ -22,6 +22,7 @@ from ..framework.shared_settings import (
     ContourSettings,
     MapSettings,
     PlaceNameSettings,
+    SideSettings,
     StreamSettings,
     WorldMapSettings,
     drawn,
@@ -30,6 +31,7 @@ from ..reading.settings import SeriesSettings
 
 ALL_STEPS, EACH_STEP = "All Steps", "Each Step"
 _SEGMENTS, _LINKS = "Without One Threshold", "Linking"
+_METHOD = "Method: (automatic) uses the threshold"
 _BY_LEVEL = (
     Is("method", None)
     & Is("labels", None)
@@ -40,7 +42,7 @@ _BY_THRESHOLD = Is("percentile", None) & _BY_LEVEL
 _BY_AMOUNTS = _BY_THRESHOLD | Given("method")
 
 
-class TrackSettings(SeriesSettings, MapSettings, WorldMapSettings):
+class TrackSettings(SeriesSettings, MapSettings, WorldMapSettings, SideSettings):
     """Of both kinds of tracking."""
 
     scalars = FieldArray().about(
@@ -55,7 +57,7 @@ class TrackSettings(SeriesSettings, MapSettings, WorldMapSettings):
         "Megabytes of time steps to keep, so that a new threshold need not ask for them again."
     )
     minimum_hotspot_size = Number(0.0, minimum=0, group=_LINKS).about(
-        "Leave out what has less area (or volume) than this at a step; in m² for degrees."
+        "Leave out what has less area than this at a step, or in 3D less volume; m² for degrees."
     )
     zoom_start = Time(**drawn()).about("The first date or time that the pictures show.")
     zoom_end = Time(**drawn()).about("The last date or time that the pictures show.")
@@ -82,19 +84,19 @@ class TrackingSettings(TrackSettings, StreamSettings, PlaceNameSettings, Contour
         "In the place of the threshold: an array that gives one for each place, such as a "
         "climatology."
     )
-    method = Choice(None, METHODS, group=_SEGMENTS).about(
+    method = Choice(None, METHODS, group=_METHOD).about(
         "In the place of the threshold: cut each step as SFT Hotspot Segmentation does, and follow "
         "the segments. Crowns follows a weak peak beside a strong one. Unset (automatic in "
         "ParaView), the threshold counts."
     )
-    persistence = Number(0.04, minimum=0, group=_SEGMENTS, when=Given("method")).about(
+    persistence = Number(0.04, minimum=0, group=_METHOD, when=Given("method")).about(
         "With a method: peaks that rise less than this count as part of a neighbour. If the "
         "threshold is relative, it is a fraction of the field's range, as are the next two."
     )
-    level = Number(0.5, group=_SEGMENTS, when=Is("method", *BY_LEVEL)).about(
+    level = Number(0.5, group=_METHOD, when=Is("method", *BY_LEVEL)).about(
         "With a superlevel method: the value from which a place counts."
     )
-    crown_height = Number(0.2, minimum=0, group=_SEGMENTS, when=Is("method", *BY_CROWN)).about(
+    crown_height = Number(0.2, minimum=0, group=_METHOD, when=Is("method", *BY_CROWN)).about(
         "With a crowns method: how far below its peak a crown reaches."
     )
     labels = FieldArray(none="(none)", group=_SEGMENTS).about(
@@ -120,7 +122,7 @@ class TrackingSettings(TrackSettings, StreamSettings, PlaceNameSettings, Contour
     statistics = FieldArrays(group=_LINKS, advanced=True).about(
         "Other fields, whose mean, extremes and integral in each hotspot join the features."
     )
-    draw_events = Flag(False, **drawn()).about(
+    draw_events = Flag(False, **drawn(Given("counted_events", "`events` are given"))).about(
         "Draw the events that count at the map's time. They may identify people."
     )
     borderline = Number(0.0, minimum=0, maximum=1, slider=(0, 0.5), **drawn(_BY_LEVEL)).about(

@@ -23,6 +23,7 @@ from ..framework.shared_settings import (
     ContourSettings,
     MapSettings,
     PlaceNameSettings,
+    SideSettings,
     WorldMapSettings,
     drawn,
 )
@@ -40,7 +41,7 @@ _CATEGORIES = Given("events", _WANTED) & Fact(_WANTED, lambda job: job.field_nam
 
 
 class TreeSettings(
-    FieldSettings, MapSettings, WorldMapSettings, PlaceNameSettings, ContourSettings
+    FieldSettings, MapSettings, WorldMapSettings, SideSettings, PlaceNameSettings, ContourSettings
 ):
     persistence = Number(0.04, minimum=0, slider=(0, 0.5)).about(
         "Peaks that rise less than this above their saddle count as part of a neighbour."
@@ -49,7 +50,7 @@ class TreeSettings(
         "Read thresholds, levels and heights as fractions of the field's range."
     )
     minimum_hotspot_size = Number(0.0, minimum=0, group=SIMPLIFY).about(
-        "Peaks that cover less area (or volume) than this above their saddle are removed too."
+        "Peaks with less area than this above their saddle, or in 3D less volume, are removed too."
     )
     minima = Flag(False, group=SIMPLIFY).about("Find cold spots: pits in place of peaks.")
     highlight_level = Number(
@@ -76,10 +77,13 @@ class SegmentationSettings(TreeSettings):
     crown_heights = ValuesById(advanced=True, when=Is("method", *BY_CROWN)).about(
         "Crown heights for single hotspots, by id."
     )
+    statistics = FieldArrays(advanced=True).about(
+        "Other fields, whose mean, extremes and integral in each hotspot join its table."
+    )
     category_rank = Integer(1, minimum=1, group="Events", when=_CATEGORIES).about(
         "Which category of a hotspot's events is reported and coloured: 1 is the most frequent."
     )
-    color_by = Choice(BY_HOTSPOT, (BY_HOTSPOT, BY_CATEGORY), **drawn()).about(
+    color_by = Choice(BY_HOTSPOT, (BY_HOTSPOT, BY_CATEGORY), **drawn(_CATEGORIES)).about(
         "What the colours tell."
     )
     pies = Integer(6, minimum=0, maximum=100, **drawn(_CATEGORIES)).about(

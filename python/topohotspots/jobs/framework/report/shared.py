@@ -11,6 +11,7 @@ import numpy as np
 from ....core.events import Events
 from ....core.geo.frame import Frame, format_number
 from ....core.geo.readout import Readout
+from ....core.support import warn
 from ....core.support.arrays import Array, best_of_each
 from ....drawing.ground import Ground
 from ....drawing.maps import Map
@@ -18,6 +19,7 @@ from ....drawing.shapes import Picture
 from ....drawing.words import counted_as, format_point
 from ....io import atlas
 from ....methods.tracking.graph import ReebGraph
+from ..illustrated import J
 from ..places import with_places
 from .details import Cell, Privacy, number
 
@@ -26,6 +28,18 @@ UNTESTED = (
     "events, the command analyze gives those that are."
 )
 _EVEN_STOPS, _OWN_STOPS = 120, 60
+
+
+def size_title(dimension: int) -> str:
+    return "Volume" if dimension == 3 else "Size"
+
+
+def seen_for(job: J, events: Events | None) -> J:
+    """What is withheld of events is counted on the ground."""
+    if events is None or not job.base_map.from_the_side:
+        return job
+    warn("With events, the report's map looks along z. The pictures follow the map axis.")
+    return job.from_above()
 
 
 def place_cell(table: Mapping[str, Array], row: int, frame: Frame) -> Cell:
@@ -40,7 +54,11 @@ def peak_cell(value: float, array: str, frame: Frame) -> dict[str, Cell]:
 
 
 def named_places(job: Any, points: Array) -> dict[str, Array]:
-    return with_places(job, {"x": points[:, 0], "y": points[:, 1], **job.frame.degrees(points)})
+    return with_places(job, _places(points, job.frame, job.footprint.projected))
+
+
+def _places(points: Array, frame: Frame, with_z: bool) -> dict[str, Array]:
+    return dict(zip("xyz" if with_z else "xy", points.T)) | frame.degrees(points)
 
 
 def steps_to_play(graph: ReebGraph, steps: Array) -> list[int]:

@@ -50,7 +50,7 @@ class FlowMap:
                 np.fmin.reduce(story.tracking.seen(base.footprint, story.peak_step).heights, None)
             )
         keys = [
-            stroke(f"path; this wide at {story.format_size()}", SOFT_INK, _THICKEST),
+            stroke(f"path; this wide at {story.format_size(story.largest)}", SOFT_INK, _THICKEST),
             base.contour_key(self._low, self._high, story.tracking.series.name),
         ]
         if len(base.outlines.segments):
@@ -84,7 +84,8 @@ class FlowMap:
         if (events := self._events) is None or events.time is None:
             return []
         now = np.abs(events.time - self._story.graph.times[step]) <= self._reach
-        return [self._map.dots(events.x[now], events.y[now], 2.6 if now.sum() < 2000 else 1.4)]
+        drawn = events.take(now)
+        return [self._map.dots(drawn.x, drawn.y, 2.6 if len(drawn) < 2000 else 1.4, drawn.z)]
 
     def _short_of_threshold(self, heights: Array, step: int) -> list[Shape]:
         """It is wide where the field is flat, and a slightly lower threshold would change much."""

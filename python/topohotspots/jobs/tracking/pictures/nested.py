@@ -47,7 +47,7 @@ class NestedPictures:
         )
         return [Entry(name), *map(swatch, levels, self.colors)]
 
-    def _marked(self, highlight: Sequence[int]) -> tuple[int, ...]:
+    def marked(self, highlight: Sequence[int]) -> tuple[int, ...]:
         """A hotspot is highlighted with all that ever lies in it."""
         return tuple(
             np.unique(self._nesting.graph.hotspot[self._nesting.family(highlight)]).tolist()
@@ -73,7 +73,7 @@ class NestedPictures:
         places, ids = base.place(graph.anchor[nodes]), graph.hotspot[nodes]
         numbers = place_captions(places, list(map(str, ids)), base.plot.box, [bar_box])[0]
         dots = symbols("disc", places, INK, 0.8, {HOTSPOT_ID: ids})
-        marked = self._marked(highlight)
+        marked = self.marked(highlight)
         shapes = [
             *base.ground(fills, marked),
             *borders,
@@ -99,7 +99,7 @@ class NestedPictures:
         )
         picture = sheet.picture("Nested tracking graph", [*shapes[0], *now, *shapes[1]])
         return replace(
-            picture, highlight=self._marked(highlight), clock=(plot.x.low, plot.x.high, *plot.box)
+            picture, highlight=self.marked(highlight), clock=(plot.x.low, plot.x.high, *plot.box)
         )
 
     @cached_property
@@ -115,7 +115,7 @@ class NestedPictures:
             over += self._numbers(spans)
             size = round_step(unit * 6 / plot.y.slope)
             half = size / unit * plot.y.slope / 2
-            name = story.frame.format_size(size, story.tracking.series.domain.dimension)
+            name = story.format_size(size)
             sample = Entry(
                 f"this thick at {name}",
                 lambda x, y: [Box(x - 11, y - half, x + 11, y + half).fill(SOFT_INK)],

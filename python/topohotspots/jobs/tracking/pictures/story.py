@@ -92,8 +92,9 @@ class Story:
         measures = {"Time": graph.time[nodes], "Size": graph.size[nodes], "Peak": graph.peak[nodes]}
         return {"HotspotId": graph.hotspot[nodes] if hotspots is None else hotspots, **measures}
 
-    def format_size(self) -> str:
-        return self.frame.format_size(self.largest, self.tracking.series.domain.dimension)
+    def format_size(self, size: float) -> str:
+        dimension = self.tracking.series.domain.dimension
+        return "a volume of " * (dimension == 3) + self.frame.format_size(size, dimension)
 
     def hotspot_entries(self) -> list[Entry]:
         leading = np.sort(self.ranking[:LEADING]).tolist()
@@ -118,6 +119,7 @@ class Story:
         ink: Array,
         most: int,
         base: Map | None = None,
+        dated: bool = True,
     ) -> Marks:
         """Symbols, captions and jumps for the ``drawn`` nodes, which lie at ``places``.
 
@@ -149,14 +151,14 @@ class Story:
             color = id_colors(graph.hotspot[rows])
             color[hollow] = 255
             shapes += symbols(form, places[rows], color, 5.0, self.tags(rows))
+        notes = [f"{len(nodes)} of {total:,} critical nodes are marked."] * (len(nodes) < total)
+        if not dated:
+            return Marks(jumps, shapes, notes)
         ends = self.first, self.last
         year = self.frame.dated and len({dates.to_datetime(time).year for time in ends}) > 1
         names = [self.frame.format_time(time, year) for time in graph.time[nodes]]
         room = _ALL_MARKS_UP_TO if total <= _ALL_MARKS_UP_TO else most // 3
         captions, bare = place_captions(places[nodes], names, within, blocked, ink, room)
-        notes = []
-        if len(nodes) < total:
-            notes.append(f"{len(nodes)} of {total:,} critical nodes are marked.")
         if bare:
             notes.append(f"{len(nodes) - bare} of {len(nodes)} marks are dated.")
         if notes:

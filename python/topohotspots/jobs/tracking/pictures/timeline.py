@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....core.support import Array
+from ....core.support.arrays import run_starts
 from ....drawing.axes import (
     Plot,
     Sheet,
@@ -17,6 +18,7 @@ from ....drawing.axes import (
     time_ticks,
     time_title,
 )
+from ....drawing.captions import place_captions
 from ....drawing.geography import format_degrees
 from ....drawing.legend import Entry, stroke
 from ....drawing.maps import Map
@@ -27,7 +29,7 @@ from .story import Story
 
 WIDTH = 800.0
 _THINNEST, _THICKEST = 2.0, 30.0
-_CURSOR_STRIP = 20.0
+_CURSOR_STRIP, _MOST_NUMBERS = 20.0, 30
 
 
 class _TimeChart:
@@ -69,10 +71,13 @@ class TrackTimeline(_TimeChart):
         )
         graph, domain = story.graph, story.tracking.series.domain
         # In 3D, tracks with the same y would hide each other.
-        lanes = lanes_of(graph, story.volume) if domain.dimension == 3 else None
+        lanes = lanes_of(graph, story.shown) if domain.dimension == 3 else None
         if lanes is not None:
             y = -0.7, lanes.max(initial=0) * 1.04 + 0.9
         super().__init__(story, base.plot.box.height, y)
+        if lanes is not None:  # Room for the numbers.
+            x = self._plot.x
+            self._plot = Plot(replace(x, low=x.low - (x.high - x.low) * 0.03), self._plot.y)
         plot, self._thickest = self._plot, _THICKEST
         self._title = "Hotspots through time"
         # The same y as the map's, in ParaView too.
@@ -80,12 +85,12 @@ class TrackTimeline(_TimeChart):
         places = np.column_stack([plot.x(graph.time), base.place(graph.centre)[:, 1]])
         places[:, 1] = plot.y(graph.centre[:, 1]) if base.is_world else places[:, 1]
         if lanes is not None:
-            places[:, 1] = plot.y(lanes[graph.hotspot])
+            places[:, 1] = plot.y(lanes)
             self._thickest = min(_THICKEST, 0.8 * float(plot.y(1) - plot.y(0)))
         bands = self._bands(places, lanes is not None)
         ink = np.vstack([bands.left, bands.right, places[story.nodes]])
         within = plot.box._replace(top=plot.box.top - _CURSOR_STRIP)
-        marks = story.marks(places, story.shown, within, [], ink, 60)
+        marks = story.marks(places, story.shown, within, [], ink, 60, dated=lanes is None)
         y_ticks, y_title = base.axis(1)
         if base.is_world:
             angles = round_values(max(y[0], -90), min(y[1], 90), 10)[0]
@@ -95,7 +100,8 @@ class TrackTimeline(_TimeChart):
         x_title = time_title(story.first, story.last, story.frame)
         self._under = [plot.grid(self._ticks, y_ticks), bands, marks.jumps]
         self._over = [*marks.symbols, *plot.axes(self._ticks, y_ticks, x_title, y_title)]
-        sample = story.frame.format_size(story.largest / 2, story.tracking.series.domain.dimension)
+        self._over += [] if lanes is None else self._lane_numbers(places, within)
+        sample = story.format_size(story.largest / 2)
         half = self._thickest / 4
         size = Entry(
             f"this thick at {sample}",
@@ -105,6 +111,15 @@ class TrackTimeline(_TimeChart):
         entries = [story.kind_entries(), [size, stroke("current time", INK, 1.2)]]
         entries.append(story.hotspot_entries())
         self._sheet = Sheet.around(plot.box, story.subtitle, entries, marks.notes)
+
+    def _lane_numbers(self, places: Array, within: Box) -> list[Shape]:
+        """At the start of each, as the colours repeat."""
+        nodes, graph = self._by_hotspot(), self._story.graph
+        firsts = nodes[run_starts(graph.hotspot[nodes])][:_MOST_NUMBERS]
+        names = list(map(str, graph.hotspot[firsts]))
+        critical = places[np.flatnonzero(graph.critical & self._story.shown)[:400]]
+        marks = [Box(*place - 6, *place + 6) for place in critical]
+        return place_captions(places[firsts], names, within, marks, places[nodes])[0]
 
     def _bands(self, places: Array, in_lanes: bool) -> Ribbons:
         story, graph = self._story, self._story.graph

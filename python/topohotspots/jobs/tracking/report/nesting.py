@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ....core.support.arrays import best_of_each
+from ....core.support.arrays import Array, best_of_each
 from ....drawing.palette import INK, mix
 from ....drawing.report.content import Json, Report, State, Stop, View
 from ....drawing.report.maps import areas_of, hotspot_map
 from ....drawing.shapes import Area, Shape, Strokes
+from ....drawing.space import InSpace
 from ....drawing.words import at_place
 from ....methods.tracking.members import hotspots_of
 from ...framework.report.details import MOST_ITEMS, Details, Privacy, moment, number, tabled
@@ -19,16 +22,25 @@ from ...framework.report.shared import (
     left_out,
     near_towns,
     place_cell,
+    seen_for,
+    size_title,
     with_events,
 )
 from ..analysis.nesting import NestingAnalysis
 from ..pictures.nested import NestedPictures
 from ..pictures.story import Story
+from .in_space import add_space, outlines_on
 
 _MOST_STOPS = 60
 
 
-def nesting_report(job: NestingAnalysis, privacy: Privacy) -> Report:
+def nesting_report(
+    job: NestingAnalysis,
+    privacy: Privacy,
+    solid: Callable[[NestingAnalysis, int, Array], InSpace] | None = None,
+) -> Report:
+    """``solid`` draws some hotspots of a step in space."""
+    job, dimension = seen_for(job, job.events), job.series.domain.dimension
     nesting, frame, events, base = job.nesting, job.frame, job.events, job.base_map
     graph, starts = nesting.graph, nesting.id_starts
     order, of_event = np.argsort(-np.bincount(graph.hotspot, graph.size), kind="stable"), []
@@ -53,7 +65,9 @@ def nesting_report(job: NestingAnalysis, privacy: Privacy) -> Report:
             "From": moment(times.min(), frame),
             "To": moment(times.max(), frame),
             "Events": number(len(members) or np.nan),
-            "Largest size": number(size, frame.format_size(size, job.series.domain.dimension)),
+            f"Largest {size_title(dimension).lower()}": number(
+                size, frame.format_size(size, dimension)
+            ),
         }
         items[f"h{id_}"] = {
             "title": f"Hotspot {id_}",
@@ -89,14 +103,18 @@ def nesting_report(job: NestingAnalysis, privacy: Privacy) -> Report:
         UNTESTED,
     ]
     state = State(views, [tabled("Hotspots", rows)] * bool(rows), items)
-    return Report(
+    report = Report(
         "Hotspots within hotspots", sentences, [state], "Time", stops, steps.index(story.peak_step)
     )
+    if solid:
+        add_space(report, steps, story.peak_step, lambda step: solid(job, step, order))
+    return report
 
 
 def _marks(job: NestingAnalysis, artist: NestedPictures, step: int, shown: set[int]) -> list[Shape]:
     areas, base = list[Area](), job.base_map
     for tracking, first, color in zip(job.nesting.trackings, job.nesting.id_starts, artist.colors):
-        outlines = {id_ + first: parts for id_, parts in tracking.outlines_at(step).items()}
+        own = outlines_on(job.footprint, tracking, step)
+        outlines = {id_ + first: parts for id_, parts in own.items()}
         areas += areas_of(base, {id_: outlines[id_] for id_ in shown & set(outlines)}, color=color)
     return [*areas, *(Strokes(base.rims(a.rings), mix(a.color, 0.6, INK), 0.6) for a in areas)]

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from ....core.events import Events
@@ -9,6 +12,7 @@ from ....core.support.arrays import Array, best_of_each
 from ....drawing.report.content import Json, Report, State, Stop, View
 from ....drawing.report.maps import alive, areas_of, hotspot_map
 from ....drawing.shapes import Picture
+from ....drawing.space import InSpace
 from ....drawing.words import at_place, counted_as, format_period
 from ....methods.tracking.members import hotspots_of
 from ...framework.report.details import (
@@ -29,17 +33,27 @@ from ...framework.report.shared import (
     named_places,
     peak_cell,
     place_cell,
+    seen_for,
+    size_title,
     steps_to_play,
     with_events,
 )
 from ..analysis.tracking import TrackingAnalysis
 from ..pictures.story import Story
 from ..pictures.timeline import TrackTimeline
+from .in_space import add_space, outlines_on
 
 _MOST_ON_THE_MAP = 40
 
 
-def tracking_report(job: TrackingAnalysis, events: Events | None, privacy: Privacy) -> Report:
+def tracking_report(
+    job: TrackingAnalysis,
+    events: Events | None,
+    privacy: Privacy,
+    solid: Callable[[TrackingAnalysis, int, Array], InSpace] | None = None,
+) -> Report:
+    """``solid`` draws some hotspots of a step in space."""
+    job = seen_for(job, events)
     tracking, frame, ids = job.tracking, job.frame, np.zeros(0, np.int64)
     graph = tracking.graph
     order = np.argsort(-np.bincount(graph.hotspot, graph.size), kind="stable")
@@ -73,10 +87,19 @@ def tracking_report(job: TrackingAnalysis, events: Events | None, privacy: Priva
         first = next(iter(rows.values()))
         sentences.append(
             f"The largest, number {shown[0]}, lies {at_place(table, 0, frame)}. It lasts from "
-            f"{first['From'][0]} to {first['To'][0]}, and covers up to {first['Largest size'][0]}."
+            f"{first['From'][0]} to {first['To'][0]}, and {'fills' if solid else 'covers'} up to "
+            f"{first[_largest(job)][0]}."
         )
     sentences += [*left_out(count - len(order), len(order) - len(shown), privacy), UNTESTED]
-    return Report("Hotspots through time", sentences, [state], "Time", stops)
+    report = Report("Hotspots through time", sentences, [state], "Time", stops)
+    if solid:
+        steps = [story.peak_step, *steps_to_play(graph, story.steps)]
+        add_space(report, steps, story.peak_step, lambda step: solid(job, step, order))
+    return report
+
+
+def _largest(job: TrackingAnalysis) -> str:
+    return f"Largest {size_title(job.tracking.series.domain.dimension).lower()}"
 
 
 def _map_and_stops(
@@ -88,7 +111,8 @@ def _map_and_stops(
     mean = tracking.mean_heights(job.footprint, steps)
     nodes = largest[:_MOST_ON_THE_MAP]
     ids = graph.hotspot[nodes].tolist()
-    outlines = {i: tracking.outlines_at(at).get(i, []) for i, at in zip(ids, graph.step[nodes])}
+    outlines_at = partial(outlines_on, job.footprint, tracking)
+    outlines = {i: outlines_at(at).get(i, []) for i, at in zip(ids, graph.step[nodes])}
     ground = ground_of(base, mean, events, job.frame.readout(tracking.series.name), privacy)
     peaks = dict(zip(ids, base.place(graph.anchor[nodes])))
     picture = hotspot_map(
@@ -97,7 +121,7 @@ def _map_and_stops(
     picture = with_events(picture, base, events, privacy)
     stops = [Stop("Each at its largest")]
     for step, time in zip(steps, graph.times[steps].tolist()):
-        now = {id_: parts for id_, parts in tracking.outlines_at(step).items() if id_ in shown}
+        now = {id_: parts for id_, parts in outlines_at(step).items() if id_ in shown}
         marks = alive(areas_of(base, now), picture, base)
         stops.append(Stop(job.frame.format_time(time), 0, time, marks))
     return picture, stops
@@ -111,6 +135,6 @@ def _cells(job: TrackingAnalysis, id_: int, events: Array) -> dict[str, Cell]:
         "From": moment(graph.time[own].min(), frame),
         "To": moment(graph.time[own].max(), frame),
         "Events": number(len(events) or np.nan),
-        "Largest size": number(size, frame.format_size(size, series.domain.dimension)),
+        _largest(job): number(size, frame.format_size(size, series.domain.dimension)),
         **peak_cell(peak, series.name, frame),
     }

@@ -11,6 +11,7 @@ from ....core.geo.frame import Moment
 from ....core.support import Array, counted, pd
 from ....datasets.files import write_dataset
 from ....drawing.report.content import Report
+from ....drawing.space import InSpace
 from ...density.result.of_events import density_for
 from ...density.settings import DensitySettings
 from ...framework.keywords import takes
@@ -20,6 +21,7 @@ from ...reading.result.fields import steps_of
 from ...reading.result.inputs import events_read
 from ..analysis.nesting import NestingAnalysis
 from ..datasets import nested_polydata, nested_step
+from ..in_space import levels_in_space
 from ..report.nesting import nesting_report
 from ..settings import NestingSettings
 from .series import SeriesResult, TrackKeywords
@@ -40,7 +42,10 @@ class NestedTracks(SeriesResult[NestingAnalysis]):
     _call, _command = "track_nested(field", "nested"
 
     def _report(self, privacy: Privacy) -> Report:
-        return nesting_report(self._job, privacy)
+        return nesting_report(self._job, privacy, levels_in_space if self._is_solid else None)
+
+    def _in_space(self, job: NestingAnalysis, step: int, only: Array | None = None) -> InSpace:
+        return levels_in_space(job, step, only)
 
     def __repr__(self) -> str:
         levels = ", ".join(f"{level:g}" for level in self.levels)

@@ -9,7 +9,7 @@ from ....core.support import Array
 from ....datasets.gridded import GriddedSteps
 from ....io.fields.results import Labels
 from ...density.result.of_events import DensityKeywords, FieldResult
-from ...framework.keywords import WorldMapKeywords
+from ...framework.keywords import SideKeywords, WorldMapKeywords
 from ...reading.result.keywords import SeriesKeywords
 from ..analysis.series import SeriesAnalysis
 
@@ -21,6 +21,10 @@ class SeriesResult(FieldResult[S]):
     def times(self) -> Array:
         """The time of each step; for dates, days since 1970-01-01."""
         return self._job.times.copy()
+
+    @property
+    def _is_solid(self) -> bool:
+        return self._job.series.domain.dimension == 3
 
     def _source_events(self) -> Events | None:
         return self._job.events
@@ -38,4 +42,4 @@ class SeriesResult(FieldResult[S]):
         return Labels.bare(self._job.series.domain, self._job.frame, self.times, source)
 
 
-class TrackKeywords(DensityKeywords, SeriesKeywords, WorldMapKeywords): ...
+class TrackKeywords(DensityKeywords, SeriesKeywords, WorldMapKeywords, SideKeywords): ...

@@ -20,6 +20,7 @@ from ....datasets.files import write_dataset
 from ....datasets.gridded import Beside
 from ....datasets.series import VtkSteps
 from ....drawing.report.content import Report
+from ....drawing.space import InSpace
 from ....io.files import PathLike, write_json
 from ....io.geojson import features
 from ....methods.tracking.graph import KINDS
@@ -34,7 +35,7 @@ from ...reading.result.fields import steps_of
 from ...reading.result.inputs import events_read
 from ..analysis.tracking import TrackingAnalysis
 from ..datasets import graph_polydata, labelled_cube, labelled_step
-from ..in_space import event_glyphs, step_surfaces
+from ..in_space import event_glyphs, step_surfaces, tracks_in_space
 from ..report.tracking import tracking_report
 from ..settings import TrackingSettings
 from .series import SeriesResult, TrackKeywords
@@ -47,15 +48,19 @@ if TYPE_CHECKING:
 class Tracks(SeriesResult[TrackingAnalysis]):
     """Hotspots through time, as `track_hotspots` returns them.
 
-    Its pictures are ``"map"``, ``"timeline"`` and ``"peaks"``. ``"levels"`` is drawn only by name,
-    and so is ``"3d"``, for a 3D field.
+    Its pictures are ``"map"``, ``"timeline"`` and ``"peaks"``. A 3D field adds ``"space"``.
+    ``"levels"`` is drawn only by name, and so is ``"3d"``, for a 3D field.
     `with_settings` also takes ``time_range``, as (``zoom_start``, ``zoom_end``).
     """
 
     _call, _command = "track_hotspots(field", "track"
 
     def _report(self, privacy: Privacy) -> Report:
-        return tracking_report(self._job, self._source_events(), privacy)
+        solid = tracks_in_space if self._is_solid else None
+        return tracking_report(self._job, self._source_events(), privacy, solid)
+
+    def _in_space(self, job: TrackingAnalysis, step: int, only: Array | None = None) -> InSpace:
+        return tracks_in_space(job, step, only)
 
     def __repr__(self) -> str:
         graph = self._job.tracking.graph
@@ -159,7 +164,8 @@ class Tracks(SeriesResult[TrackingAnalysis]):
         job, times = self._job, self.times
         ends = np.r_[times[1:], times[-1] + (np.diff(times[-2:]).sum() or 1)]
         start, end = (dates.timestamps(t) if job.frame.dated else t.tolist() for t in (times, ends))
-        cell = np.diff(job.footprint.x).max() / (1 if job.frame.on_sphere else METRES_A_DEGREE)
+        cell = np.diff(job.from_above().footprint.x).max()
+        cell /= 1 if job.frame.on_sphere else METRES_A_DEGREE
         digits = int(np.clip(3 - np.log10(cell), 4, 7))  # A hundredth of a cell, or finer.
         tracking, found = job.tracking, list[Any]()
         steps = np.unique(tracking.graph.step)

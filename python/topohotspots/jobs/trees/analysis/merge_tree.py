@@ -76,6 +76,10 @@ class TreeAnalysis(Illustrated[S]):
     def map_area(self) -> MapArea:
         return self.domain, self.frame
 
+    @property
+    def has_sides(self) -> bool:
+        return super().has_sides and self.source.metadata("ZAxis") != TIME
+
     @step
     def tree(self) -> MergeTree:
         source, nodes, arcs = self.source, self.tree_nodes, self.tree_arcs

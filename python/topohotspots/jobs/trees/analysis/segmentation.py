@@ -8,11 +8,15 @@ import numpy as np
 
 from ....core.geo.frame import format_number
 from ....core.geo.polygons import Polygon
+from ....core.grids.runs import Runs
 from ....core.support import Array, TopoHotspotsError, warn
 from ....drawing.shapes import Picture, Shape
+from ....drawing.words import size_word
 from ....io.inputs import ArrayName
+from ....methods.shapes.measures import shape_table
 from ....methods.topology.contents import HeldEvents, ranked
 from ....methods.topology.segments import BY_CROWN, BY_LEVEL, Segments, segment
+from ....methods.topology.statistics import statistics_of
 from ...framework.illustrated import Table
 from ...framework.places import with_places
 from ...framework.steps import step, value_step
@@ -20,13 +24,14 @@ from ..pictures.seen import Seen, seen_from_above
 from ..pictures.segment_pictures import PICTURES, SegmentPictures
 from ..settings import BY_CATEGORY, SegmentationSettings
 from .merge_tree import TreeAnalysis
+from .skeleton import places_table
 
 
 class SegmentationAnalysis(TreeAnalysis[SegmentationSettings]):
     picture_names, table_names = PICTURES, ("pairs", "hotspots")
 
     def run(self) -> object:
-        return self.segments, self.held
+        return self.segments, self.held, self._statistics
 
     @value_step
     def array(self) -> ArrayName:
@@ -81,9 +86,45 @@ class SegmentationAnalysis(TreeAnalysis[SegmentationSettings]):
         return by_id[self.segments.ids]
 
     @property
+    def pairs_table(self) -> Table:
+        return super().pairs_table | places_table(self.segments)
+
+    @property
     def hotspots_table(self) -> Table:
         events = self.held.table(self.settings.category_rank) if self.held else {}
-        return with_places(self, self.segments.table() | events)
+        return with_places(self, self.segments.table() | events) | self._shapes | self._statistics
+
+    @step
+    def _runs(self) -> Runs:
+        """Their parts are the rows of the table."""
+        rows = np.full(len(self.tree), -1)
+        rows[self.segments.present] = np.arange(len(self.segments.present))
+        return self.domain.runs_of(self.ids).renumbered(rows)
+
+    @step
+    def _shapes(self) -> Table:
+        if self.domain.dimension < 3:
+            return {}
+        present = self.segments.present
+        volume = {"volume": self.segments.area[present]}
+        return volume | shape_table(self.domain, self._runs, len(present))
+
+    @step
+    def _statistics(self) -> Table:
+        table, on_cells = dict[str, Array](), self.array.on_cells
+        for name in self.settings.statistics or ():
+            both = name in self.field.names(on_cells)
+            found = ArrayName(name, on_cells) if both else self.field.find((name, None))
+            if found.on_cells != on_cells:
+                own, other = ("cell", "point") if on_cells else ("point", "cell")
+                raise TopoHotspotsError(
+                    f"{self.array.name} is a {own} array, and {name} is a {other} array. Convert "
+                    f"{name} to {own} data, or leave it out of the statistics."
+                )
+            count, values = len(self.segments.present), self.field.values(found)
+            columns = statistics_of(self.domain, self._runs, count, values)
+            table |= {f"{name}_{kind}": column for kind, column in columns.items()}
+        return table
 
     @step
     def seen(self) -> Seen:
@@ -115,7 +156,10 @@ class SegmentationAnalysis(TreeAnalysis[SegmentationSettings]):
         )
 
     def describe(self) -> list[str]:
-        return [f"Hotspots: {len(self.segments.present):,}", *super().describe()]
+        dimension, present = self.domain.dimension, self.segments.present
+        size = self.frame.format_size(self.segments.area[present].sum(), dimension)
+        together = f"{size_word(dimension).capitalize()} of all hotspots: {size}"
+        return [f"Hotspots: {len(present):,}", *super().describe(), together]
 
     def automatic(self) -> dict[str, Any]:
         return {"scalars": self.array.name}

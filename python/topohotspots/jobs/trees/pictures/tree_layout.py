@@ -156,5 +156,5 @@ def subtitle(simple: Simplified, relative: bool) -> str:
     parts.append(f"persistence ≥ {format_amount(simple.threshold, field, relative)}")
     if simple.minimum_area:
         size = field.frame.format_size(simple.minimum_area, field.domain.dimension)
-        parts.append(f"size ≥ {size}")
+        parts.append(f"{'volume' if field.domain.dimension == 3 else 'size'} ≥ {size}")
     return "; ".join(filter(None, parts))

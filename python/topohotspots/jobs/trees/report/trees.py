@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from ....drawing.ground import Ground
 from ....drawing.report.content import DropDown, Json, Report, State, Stop, View
 from ....drawing.report.maps import areas_of, hotspot_map
 from ....drawing.shapes import HOTSPOT_ID, Area, Picture
+from ....drawing.space import InSpace
 from ....drawing.words import at_place, counted_as
 from ....methods.topology.segments import BY_CROWN, BY_LEVEL
 from ...framework.report.details import Details, Privacy, number, rows_by_id, tabled
@@ -23,6 +25,8 @@ from ...framework.report.shared import (
     named_places,
     peak_cell,
     place_cell,
+    seen_for,
+    size_title,
     with_events,
 )
 from ..analysis.merge_tree import TreeAnalysis
@@ -37,7 +41,12 @@ _CUTS = {"crown_height": (0.1, 0.2, 0.4), "level": (0.25, 0.5, 0.75)}
 _MOST_ITEMS, _SMALL_FIELD, _LARGE_FIELD, _SETTING = 100, 200_000, 2_000_000, "persistence"
 
 
-def tree_report(job: TreeAnalysis[Any], privacy: Privacy) -> Report:
+Solid = Callable[[TreeAnalysis[Any], Array], InSpace]
+"""Draws some of a job's hotspots in space."""
+
+
+def tree_report(job: TreeAnalysis[Any], privacy: Privacy, solid: Solid | None = None) -> Report:
+    job = seen_for(job, job.placed_events())
     field, own = job.tree.field, job.settings.persistence
     unit = 1.0 if job.settings.relative_threshold else field.span
     shares = _SHARES[:: 1 + 2 * (len(field.domain) > _LARGE_FIELD)]
@@ -46,6 +55,8 @@ def tree_report(job: TreeAnalysis[Any], privacy: Privacy) -> Report:
     details = None if events is None else Details(events, privacy)
     heights = job.footprint.rasters(field.heights, job.ids)[0]
     under = ground_of(job.base_map, heights, events, field.readout, privacy)
+    if events is not None and under[1] is None and privacy.withhold_under > 1:
+        solid = None  # The surfaces of a density would trace the kernels of single events.
     report = Report("Hotspots and their tree", [], [], "Persistence", setting=_SETTING)
     report.choices, cuts = _cuts(job)
     for threshold in (thresholds[i] for i in counted("Writing the report", len(thresholds))):
@@ -56,7 +67,7 @@ def tree_report(job: TreeAnalysis[Any], privacy: Privacy) -> Report:
                     simple.simplified.threshold, field, job.settings.relative_threshold
                 )
                 made = [
-                    _state(simple.with_settings(**cut), events, details, privacy, under)
+                    _state(simple.with_settings(**cut), events, details, privacy, under, solid)
                     for cut in cuts
                 ]
         except TopoHotspotsError:
@@ -94,8 +105,9 @@ def _state(
     details: Details | None,
     privacy: Privacy,
     under: tuple[Ground, Array | None],
+    solid: Solid | None,
 ) -> tuple[State, list[str]]:
-    field, frame = job.tree.field, job.frame
+    field, frame, dimension = job.tree.field, job.frame, job.domain.dimension
     ids: Array = job.ids
     present = np.flatnonzero(np.bincount(ids + 1)[1:])
     of_event = job.placed.lookup(ids) if job.placed else np.zeros(0, np.int64)
@@ -112,7 +124,7 @@ def _state(
             "Id": number(id_),
             "Place": place_cell(table, row, frame),
             "Events": number(len(members) or np.nan),
-            "Size": number(sizes[id_], frame.format_size(sizes[id_], field.domain.dimension)),
+            size_title(dimension): number(sizes[id_], frame.format_size(sizes[id_], dimension)),
             **peak_cell(field.values(job.tree.top[id_]), field.name, frame),
             "Persistence": number(rise, format_amount(rise, field, True)),
         }
@@ -137,6 +149,9 @@ def _state(
         under,
     )
     views = [View("Map", picture, is_map=True)]
+    if solid:
+        drawn = solid(job, large)
+        views.insert(0, View("In space", drawn.picture, True, drawn.targets))
     views += [
         View(_VIEWS[name], job.picture(name, 0)) for name in job.picture_names if name in _VIEWS
     ]

@@ -16,11 +16,12 @@ from ....datasets.files import dataset_name, write_dataset, write_events
 from ....datasets.gridded import GriddedSteps
 from ....datasets.rasters import save_rasters
 from ....drawing.report.content import Report
+from ....drawing.space import InSpace
 from ....io.fields.results import Labels
 from ....io.files import PathLike, write_json
 from ....io.geojson import feature_collection
 from ...framework.figures import check_name
-from ...framework.keywords import Names, PlaceNameKeywords, WorldMapKeywords, takes
+from ...framework.keywords import Names, PlaceNameKeywords, SideKeywords, WorldMapKeywords, takes
 from ...framework.labels import LabelledResult
 from ...framework.report.details import Privacy
 from ...framework.result import nearest_step, wrap
@@ -33,6 +34,7 @@ from ..analysis.merge_tree import TTK_INPUTS, TreeAnalysis
 from ..analysis.segmentation import SegmentationAnalysis
 from ..analysis.stream_tree import StreamTreeAnalysis
 from ..datasets import ttk_outputs
+from ..in_space import pairs_vtk_table, tree_in_space, tree_polydata
 from ..report.trees import tree_report
 from ..settings import SegmentationSettings, StreamTreeSettings
 
@@ -51,7 +53,14 @@ class TreeResult(LabelledResult[T]):
     _events_of: ClassVar[Any]
 
     def _report(self, privacy: Privacy) -> Report:
-        return tree_report(self._job, privacy)
+        return tree_report(self._job, privacy, tree_in_space if self._is_solid else None)
+
+    @property
+    def _is_solid(self) -> bool:
+        return self._job.domain.dimension == 3
+
+    def _in_space(self, job: T, step: int, only: Array | None = None) -> InSpace:
+        return tree_in_space(job, only)
 
     def _source_events(self) -> Events | None:
         return self._job.placed_events()
@@ -107,7 +116,7 @@ class Segmentation(TreeResult[SegmentationAnalysis]):
     """Hotspots of one field, as `segment_hotspots` returns them.
 
     Its pictures are ``"map"``, ``"merge_tree"``, ``"persistence_diagram"`` and
-    ``"persistence_curve"``. A 3D field also has ``"3d"``, which is drawn only by name.
+    ``"persistence_curve"``. A 3D field also has ``"space"``, and by name ``"3d"``.
     """
 
     _call, _command, _tall_first = "segment_hotspots(field", "segment", True
@@ -119,7 +128,10 @@ class Segmentation(TreeResult[SegmentationAnalysis]):
 
     @cached_property
     def hotspots(self) -> pd.DataFrame:
-        """A row for each hotspot: area, peak, persistence, parent, and its events."""
+        """A row for each hotspot: area, peak, persistence, parent, its events and statistics.
+
+        In 3D it also has the volume, the bounds, the surface area and the principal axes.
+        """
         return self._data_frame("hotspots")
 
     @cached_property
@@ -134,18 +146,25 @@ class Segmentation(TreeResult[SegmentationAnalysis]):
             return None
         return wrap(trees.segment_surfaces(self._job, trees.segmented_field(self._job)))
 
+    @cached_property
+    def merge_tree(self) -> pyvista.PolyData:
+        """The tree in the field's own space: a point at each peak and saddle, and the arcs."""
+        return wrap(tree_polydata(pairs_vtk_table(self._job)))
+
     def _scene(self, path: PathLike | None, show: bool | None, time: Moment | None) -> Scene:
         check_solid((job := self._job).domain.dimension)
         nearest_step(job, time)
         title = f"Hotspots of {job.array.name}: {len(job.segments.present):,}"
         scene = Scene(title, np.reshape(self.segmentation.bounds, (3, 2)).T, path, show)
-        scene.add_surfaces(self.surfaces, 1.0)
+        scene.add_surfaces(self.surfaces, 0.7)
+        scene.add_lines(self.merge_tree)
         return scene
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         """The outlines and the table as GeoJSON, in degrees where they are known."""
-        return feature_collection(self._job.polygons, self._job.hotspots_table, self._job.frame)
+        job = self._job.from_above()
+        return feature_collection(job.polygons, job.hotspots_table, job.frame)
 
     def _save_data(self, folder: Path) -> None:
         super()._save_data(folder)
@@ -162,7 +181,7 @@ class Segmentation(TreeResult[SegmentationAnalysis]):
 class StreamTree(TreeResult[StreamTreeAnalysis]):
     """Integrals along a merge tree, as `stream_tree` returns them.
 
-    Its pictures are ``"tree"`` and ``"map"``.
+    Its pictures are ``"tree"`` and ``"map"``, and for a 3D field ``"space"``.
     """
 
     _call, _command = "stream_tree(field", "stream-tree"
@@ -198,7 +217,7 @@ def _tree_job(kind: type[T], given: Mapping[str, Any]) -> T:
     return job.connect(morse_segmentation=field_of(given.get("morse")))
 
 
-class TreeKeywords(FieldKeywords, WorldMapKeywords, PlaceNameKeywords): ...
+class TreeKeywords(FieldKeywords, WorldMapKeywords, SideKeywords, PlaceNameKeywords): ...
 
 
 @takes(SegmentationSettings)
@@ -226,6 +245,7 @@ def segment_hotspots(
     time: Moment | None = None,
     contour_count: int | None = None,
     opacity: float = 0.62,
+    statistics: Names | None = None,
     **shared: Unpack[TreeKeywords],
 ) -> Segmentation:
     """Cut a scalar field into hotspots along its merge tree and its Morse cells.
