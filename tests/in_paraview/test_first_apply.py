@@ -114,6 +114,9 @@ def test_every_filter_shows_something_or_says_why_not(name, open_gui, shared, tm
         else:
             assert any(gui.run("result = drawn(made)")), (kind.label, said)
             useful.add(kind.label)
+        if folder := os.environ.get("TOPOHOTSPOTS_TEST_SCREENSHOTS"):
+            gui.screenshot(Path(folder, f"{name}_{kind.__name__}.png"))
+            Path(folder, f"{name}_{kind.__name__}.txt").write_text(said)
         gui.run("""
             for view in GetViews():
                 Delete(view) if view != home else HideAll(view)

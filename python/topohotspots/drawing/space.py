@@ -47,7 +47,7 @@ class Solids(NamedTuple):
     """A higher one shows through the lower ones."""
 
 
-class Marks(NamedTuple):
+class Spots(NamedTuple):
     name: str
     form: str
     places: Array
@@ -62,7 +62,7 @@ class Lines:
     ends: Array
     """n × 2 × 3."""
     ids: Array
-    marks: Sequence[Marks] = ()
+    marks: Sequence[Spots] = ()
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from ...datasets.glyphs import glyphs_of
 from ...datasets.surfaces import surfaces_of
 from ...drawing.palette import mix
 from ...drawing.shapes import FADED
-from ...drawing.space import InSpace, Lines, Marks, Room, Solids, in_space
+from ...drawing.space import InSpace, Lines, Room, Solids, Spots, in_space
 from ...methods.tracking.graph import KINDS
 from ..framework.space import room_of, solids_of
 from .analysis.nesting import NestingAnalysis
@@ -60,7 +60,7 @@ def _paths(story: Story) -> Lines:
     node, kind = graph.critical_rows()
     inner = drawn[node] & ~graph.at_data_edge(node, kind)
     nodes = (node[inner & (kind == index)] for index in range(len(KINDS)))
-    marks = [Marks(n, FORMS[n], places[at], graph.hotspot[at]) for n, at in zip(KINDS, nodes)]
+    marks = [Spots(n, FORMS[n], places[at], graph.hotspot[at]) for n, at in zip(KINDS, nodes)]
     name = "path of a centre" + f", for the {_MOST_TRACKS} largest" * (
         len(story.ranking) > _MOST_TRACKS
     )

@@ -16,7 +16,7 @@ from ...datasets.metadata import TIME_START, TIME_STRETCH, read_metadata, set_me
 from ...datasets.surfaces import surfaces_of
 from ...drawing.palette import SOFT_INK, id_colors, mix, rgb
 from ...drawing.shapes import FADED, HOTSPOT_ID
-from ...drawing.space import InSpace, Lines, Marks, in_space
+from ...drawing.space import InSpace, Lines, Spots, in_space
 from ...drawing.to_vtk import COLOR, HIGHLIGHTED, cell_array, point_set
 from ...drawing.words import counted_as
 from ...methods.topology.segments import LEAVES, Segments, segment
@@ -72,8 +72,8 @@ def _tree_lines(pairs: Mapping[str, Array], only: Array | None, sign: int) -> Li
     rows = rows[:_MOST_BRANCHES]
     tree, ids = Skeleton.of({n: of[rows] for n, of in pairs.items()}), pairs["in_hotspot"][rows]
     (peaks, saddles), owners = np.split(tree.places, [len(rows)]), ids[tree.row[len(rows) :]]
-    marks = Marks("peak" if sign > 0 else "pit", "disc", peaks, ids)
-    both = marks, Marks("saddle", "diamond", saddles, owners)
+    marks = Spots("peak" if sign > 0 else "pit", "disc", peaks, ids)
+    both = marks, Spots("saddle", "diamond", saddles, owners)
     return Lines(name, tree.places[tree.arcs], ids[tree.arc_row], both)
 
 

@@ -37,7 +37,8 @@ AT_LEAST, _BELOW = "At Least", "Below"
 _BY_RATIO: dict[str, Any] = {"group": _RATIO, "when": Is("keep_ratio", AT_LEAST, _BELOW)}
 _RANGE, SPREAD = "Bandwidths", 4.0
 _WANTED = "`events` with categories are given"
-_CATEGORIES = Given("events", _WANTED) & Fact(_WANTED, lambda job: job.field_names)
+_EVENTS = Given("events", _WANTED)
+_CATEGORIES = _EVENTS & Fact(_WANTED, lambda job: job.field_names)
 
 
 class TreeSettings(
@@ -83,7 +84,7 @@ class SegmentationSettings(TreeSettings):
     category_rank = Integer(1, minimum=1, group="Events", when=_CATEGORIES).about(
         "Which category of a hotspot's events is reported and coloured: 1 is the most frequent."
     )
-    color_by = Choice(BY_HOTSPOT, (BY_HOTSPOT, BY_CATEGORY), **drawn(_CATEGORIES)).about(
+    color_by = Choice(BY_HOTSPOT, (BY_HOTSPOT, BY_CATEGORY), **drawn(_EVENTS)).about(
         "What the colours tell."
     )
     pies = Integer(6, minimum=0, maximum=100, **drawn(_CATEGORIES)).about(

@@ -138,7 +138,8 @@ class SegmentationAnalysis(TreeAnalysis[SegmentationSettings]):
 
     @step
     def _artist(self) -> SegmentPictures:
-        rank = self.settings.category_rank if self.settings.color_by == BY_CATEGORY else None
+        by_category = self.events is not None and self.settings.color_by == BY_CATEGORY
+        rank = self.settings.category_rank if by_category else None
         pies = self.settings.pies, self.settings.pie_slices
         look = rank, pies, *self.spotlight, self.settings.relative_threshold
         return SegmentPictures(
