@@ -12,7 +12,8 @@ from vtkmodules.vtkCommonDataModel import (
 )
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
-from topohotspots.datasets.arrays import add_arrays
+from topohotspots.core.geo.space import on_sphere
+from topohotspots.datasets.arrays import add_arrays, from_array
 from topohotspots.datasets.domains import coordinates
 from topohotspots.drawing.to_vtk import data_array, point_set
 
@@ -79,3 +80,65 @@ def composite(blocks, partitioned=False):
     for index, block in enumerate(blocks):
         (data.SetPartition if partitioned else data.SetBlock)(index, block)
     return data
+
+
+def shared_out(values, kind, on_cells, seed, comm, change=lambda data: data):
+    """This rank's blocks, with ghosts for some seeds. For odd ones the first rank gets none."""
+    found = boxes(cell_counts(values, on_cells), seed)
+    first = seed % 2 * (comm.size > 1)
+    holders = np.random.default_rng(seed).integers(first, comm.size, len(found))
+    own = (box for box, rank in zip(found, holders) if rank == comm.rank)
+    blocks = [change(piece(values, kind, on_cells, box, seed // 7 % 2)) for box in own]
+    return composite(blocks, seed % 2)
+
+
+def from_zero(data):
+    """With its extents counted from 0, as Conduit's partitions have them."""
+    if not data.IsA("vtkUnstructuredGrid"):
+        low, high = np.reshape(data.GetExtent(), (3, 2)).T
+        if data.IsA("vtkImageData"):
+            data.SetOrigin((data.GetOrigin() + low * data.GetSpacing()).tolist())
+        data.SetExtent(np.column_stack([0 * low, high - low]).ravel().tolist())
+    return data
+
+
+def _moved(data, places):
+    data.SetPoints(point_set(places(np.rint((coordinates(data) - ORIGIN) / SPACING))).GetPoints())
+    return data
+
+
+def in_degrees(values, on_cells, closed=True, southwards=False, north=90):
+    """What lays a `piece` from pole to pole, and all or half of the way round the Earth."""
+    rows, way = cell_counts(values, on_cells)[1], -1 if southwards else 1
+    origin = np.array([-180.0, -north * way, 0])
+    spacing = np.array([(360 if closed else 180) / values.shape[2], 2 * north / rows * way, 1])
+
+    def change(data):
+        if data.IsA("vtkImageData"):
+            data.SetOrigin(origin.tolist())
+            data.SetSpacing(spacing.tolist())
+        elif data.IsA("vtkRectilinearGrid"):
+            for name, start, step in zip("XYZ", origin, spacing):
+                axis = from_array(getattr(data, f"Get{name}Coordinates")())
+                moved = data_array(start + step * np.rint(axis ** (1 / 1.2)), name)
+                getattr(data, f"Set{name}Coordinates")(moved)
+        else:
+            _moved(data, lambda index: origin + index * spacing)
+        return data
+
+    return change
+
+
+def on_ball(values, on_cells, tilt, closed):
+    """What lays a `piece` on balls about the origin, with its poles turned by ``tilt``."""
+    rows = cell_counts(values, on_cells)[1]
+    cosine, sine = np.cos(tilt), np.sin(tilt)
+    turn = np.array([[1, 0, 0], [0, cosine, sine], [0, -sine, cosine]])
+    step = (360 if closed else 300) / values.shape[2]
+
+    def places(index):
+        x, y, z = index.T
+        vectors = on_sphere(7 + x * step, 160 * y / rows - 80)[:, :, None]
+        return (vectors * turn).sum(axis=1) * (2 + z[:, None])
+
+    return lambda data: _moved(data, places)

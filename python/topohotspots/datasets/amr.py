@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
 
-from ..core.grids.amr import BoxLevels, lattice_points
+from ..core.grids.amr import Boxes, BoxLevels, lattice_points
 from ..core.support import Array, TopoHotspotsError, warn
 from ..drawing.to_vtk import cell_array, point_set
 from .arrays import add_arrays, column
@@ -41,15 +41,19 @@ def own_boxes(blocks: Sequence[Any]) -> tuple[list[Any], Array]:
     return cropped, np.reshape([box_of(block) for block in cropped], (-1, 3, 3))
 
 
-def leaf_grid(blocks: Sequence[Any]) -> tuple[Any, list[dict[int, Array]]]:
-    """The grid, and where the points and the cells of each block lie in it."""
-    cropped, boxes = own_boxes(blocks)
-    hierarchy, grid = BoxLevels(boxes), vtkUnstructuredGrid()
+def warn_if_trimmed(hierarchy: Boxes) -> None:
     if hierarchy.trimmed:
         warn(
             "Some blocks of the AMR input end within a cell of the level below. That cell's own "
             "value is used there."
         )
+
+
+def leaf_grid(blocks: Sequence[Any]) -> tuple[Any, list[dict[int, Array]]]:
+    """The grid, and where the points and the cells of each block lie in it."""
+    cropped, boxes = own_boxes(blocks)
+    hierarchy, grid = BoxLevels(boxes), vtkUnstructuredGrid()
+    warn_if_trimmed(hierarchy)
     corners = hierarchy.corners
     grid.SetPoints(point_set(hierarchy.points).GetPoints())
     cells = cell_array(np.arange(len(corners) + 1) * corners.shape[1], corners.ravel())

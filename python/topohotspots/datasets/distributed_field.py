@@ -6,23 +6,27 @@ import hashlib
 import zlib
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from ..core.grids.domain import Domain, Image
 from ..core.grids.meshes import MeshStamp
-from ..core.grids.patches.pieces import Pieces
+from ..core.grids.patches.leaves import LeafPieces, OwnBlocks
+from ..core.grids.patches.patchwork import end_to_end
+from ..core.grids.patches.pieces import GridPieces, Pieces
+from ..core.grids.patches.wrapped import PeriodicPieces
 from ..core.grids.series import Series, SharedSteps
 from ..core.parallel.boxes import fetch_boxes
 from ..core.parallel.communicator import SERIAL, Communicator
 from ..core.support import Array, TopoHotspotsError
 from ..io.inputs import TIME, ArrayName, FieldReading, Wanted
-from .amr import boxes_of
-from .arrays import add_arrays, column, shallow_copy
+from .amr import box_of, boxes_of, own_boxes, warn_if_trimmed
+from .arrays import add_arrays, bare_copy, column, shallow_copy
 from .block_choice import BlockChoice
-from .blocks import image_geometry, is_composite, lattice_of
-from .contents import FIELD, Contents
+from .blocks import image_geometry, is_amr, is_composite, is_structured
+from .contents import CELL, FIELD, POINT, Contents
 from .domains import (
     axes_of,
     connectivity,
@@ -30,12 +34,32 @@ from .domains import (
     domain_of,
     image_domain,
 )
-from .fields import VtkField, check_field
+from .fields import VtkField, check_field, check_not_periodic
 from .left_out import facts_of
-from .merging import merge_some
+from .merging import Merged, merge, merge_some
 from .metadata import STEP_TIMES, frame_of, read_metadata
-from .piecing import plain_pieces
+from .piecing import plain_pieces, sphere_pieces
+from .tiles import Tiles, tiles_of
 from .unlike_blocks import UnlikeBlocks
+
+
+class _Kind(NamedTuple):
+    """What the blocks of all ranks say of their geometry."""
+
+    on_sphere: bool
+    periodic: str | None
+    ends_at_rim: bool
+    states_its_cells: bool
+    has_grids: bool
+
+    @classmethod
+    def of(cls, fields: list[VtkField], comm: Communicator) -> _Kind:
+        own = [
+            (f.on_sphere, f.periodic, f.ends_at_rim, f.states_its_cells, is_structured(f.data))
+            for f in fields
+        ]
+        on_sphere, periodic, ends_at_rim, stated, grids = zip(*chain(*comm.all(own)))
+        return cls(any(on_sphere), periodic[0], all(ends_at_rim), any(stated), any(grids))
 
 
 class DistributedField:
@@ -72,19 +96,52 @@ class DistributedField:
         )
         if self.name is None:
             raise TopoHotspotsError("The field is empty. Check the input and any filter before it.")
+        self._kind = _Kind.of(self._fields, comm)
         if not self._whole:
             metadata = Contents.of(self._blocks[0]).arrays[FIELD] if self._blocks else None
             self.header = data.NewInstance()
             add_arrays(self.header.GetFieldData(), comm.first(metadata))
 
     def joined(self) -> DistributedField:
-        """The blocks of a single rank as one data set, which can join at a seam."""
+        """The blocks of a single rank as one data set."""
         choice, wanted = self.choice, (self.name.name, "cell" if self.name.on_cells else "point")
         facts = facts_of(choice.data, choice.blocks)
         merged = merge_some(choice.data, choice.blocks, facts, choice.counts)
         field = DistributedField(merged.merged, wanted, self.comm, self._reading)
         field.choice, field._unlike = choice, merged if choice.warning else None
         return field
+
+    @cached_property
+    def _tiles(self) -> Tiles | None:
+        return tiles_of(self._blocks, self.comm)
+
+    @cached_property
+    def works_in_pieces(self) -> bool:
+        """Whether the field can stay where it lies. All ranks take part."""
+        if self._whole:
+            return True
+        if is_amr(self._data):
+            return self.name.on_cells and self.is_plain
+        kind = self._kind
+        if kind.states_its_cells or not (kind.on_sphere or kind.periodic):
+            return not kind.states_its_cells
+        if self._tiles is None:
+            return not (kind.periodic or kind.has_grids)
+        return not (kind.on_sphere and self._tiles.image and not axes_of(self._tiles.image))
+
+    @cached_property
+    def _merged(self) -> tuple[VtkField, Merged] | None:
+        """A single rank puts together the blocks that do not work in pieces."""
+        if self.comm.size > 1 or self.works_in_pieces:
+            return None
+        merged = merge(self._blocks, is_amr(self._data))
+        return VtkField(merged.data, self._reading), merged
+
+    @cached_property
+    def _levels(self) -> tuple[list[VtkField], OwnBlocks]:
+        """AMR blocks without their ghosts."""
+        blocks, boxes = own_boxes(self._blocks)
+        return [VtkField(block, self._reading) for block in blocks], OwnBlocks(boxes, self.comm)
 
     @cached_property
     def layout(self) -> str:
@@ -117,6 +174,8 @@ class DistributedField:
         images = (image_geometry(b)[1:] for b in self._blocks if b.IsA("vtkImageData"))
         own = cells, [(np.concatenate(parts) + 0).tolist() for parts in images]
         by_rank, frames = zip(*self.comm.all(own))
+        if is_amr(self._data) or self.amr_boxes is not None:
+            by_rank += (self.layout,)  # A block that has moved holds other cells.
         wholes = by_rank, (frames, self.layout, self.points_checksum)
         return MeshStamp(*(zlib.crc32(repr(whole).encode()) for whole in wholes))
 
@@ -132,7 +191,7 @@ class DistributedField:
 
     @property
     def is_plain(self) -> bool:
-        return not self.comm.any(not all(field.is_plain for field in self._fields))
+        return not (self._kind.on_sphere or self._kind.periodic or self._kind.states_its_cells)
 
     def is_cube(self, z_axis: str | None) -> bool:
         """Whether z is time: the user's word counts first, then the data's."""
@@ -141,7 +200,8 @@ class DistributedField:
     def description(self) -> dict[str, Any]:
         """What a `Series` says of its values."""
         method = str(read_metadata(self.header, "Smoothing"))
-        frame = self._fields[0].frame() if self._whole else frame_of(self.header)
+        frame = frame_of(self.header)
+        frame = frame.in_degrees() if self._kind.on_sphere else frame
         reach = float(read_metadata(self.header, "TemporalBandwidth", 0))
         return {"frame": frame, "name": self.name.name, "method": method, "reach": reach}
 
@@ -149,36 +209,63 @@ class DistributedField:
         return [field.values(self.name) for field in self._fields]
 
     def values(self) -> Array:
-        parts = self._parts()
-        return parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, np.float32), *parts])
+        """A cell of AMR data that a finer one covers has none."""
+        if self._merged:
+            return self._merged[0].values(self.name)
+        if not is_amr(self._data):
+            return end_to_end(self._parts(), np.float32)
+        fields, blocks = self._levels
+        values = np.concatenate([np.zeros(0, np.float32), *(f.values(self.name) for f in fields)])
+        values[~end_to_end([mask.ravel() for mask in blocks.leaves], bool)] = np.nan
+        return values
 
     def labelled(self, ids: Array, **others: Array) -> Any:
-        if not self._whole:
-            return self.choice.labelled(self._fields, self.name.on_cells, ids, others)
-        labelled = self._fields[0].labelled(self.name.on_cells, ids, **others)
-        return self._unlike.restored(labelled) if self._unlike else labelled
+        on_cells, columns = self.name.on_cells, [of.ravel() for of in (ids, *others.values())]
+        if self._whole:
+            labelled = self._fields[0].labelled(on_cells, ids, **others)
+            return self._unlike.restored(labelled) if self._unlike else labelled
+        if self._merged:
+            rows = [own[CELL if on_cells else POINT] for own in self._merged[1].rows]
+            columns = [np.concatenate([column[own] for own in rows]) for column in columns]
+        elif is_amr(self._data):
+            boxes = np.reshape([box_of(block) for block in self._blocks], (-1, 3, 3))
+            columns = self._levels[1].spread(columns, boxes)
+        others = dict(zip(others, columns[1:]))
+        return self.choice.labelled(self._fields, on_cells, columns[0], others)
 
     def domain(self) -> Domain:
-        on_cells = self.name.on_cells
-        as_it_is = self._data.IsA("vtkImageData") or self.amr_boxes is not None
-        if self._whole and (as_it_is or not self.is_plain):
-            return self._fields[0].domain(on_cells, triangles=False)
-        if not self.is_plain:
-            raise TopoHotspotsError(
-                "A geographic or periodic field must be in one piece here. Run the stream on one "
-                "rank, and apply Merge Blocks to its blocks."
-            )
+        on_cells, comm, kind = self.name.on_cells, self.comm, self._kind
+        if self._merged:
+            return self._merged[0].domain(on_cells, triangles=False)
+        self._check_in_pieces()
         if self._whole:
-            return Pieces([domain_of(self._data, on_cells, triangles=False)], self.comm)
-        return plain_pieces(self._blocks, on_cells, self.comm)
+            as_it_is = self._data.IsA("vtkImageData") or self.amr_boxes is not None
+            if as_it_is or not self.is_plain:
+                return self._fields[0].domain(on_cells, triangles=False)
+            return Pieces([domain_of(self._data, on_cells, triangles=False)], comm)
+        if is_amr(self._data):
+            fields, blocks = self._levels
+            warn_if_trimmed(blocks.hierarchy)
+            return LeafPieces([image_domain(field.data, True) for field in fields], blocks)
+        if kind.on_sphere:
+            domain = sphere_pieces(self._blocks, self._tiles, on_cells, kind.ends_at_rim, comm)
+            check_not_periodic(domain, kind.periodic)
+            return domain
+        domain = plain_pieces(self._blocks, self._tiles, on_cells, comm)
+        return PeriodicPieces(cast(GridPieces, domain), kind.periodic) if kind.periodic else domain
 
-    @cached_property
-    def _lattice(self) -> Any:
-        return lattice_of(self._blocks, self.comm)
+    def _check_in_pieces(self) -> None:
+        if self.comm.size > 1 and not self.works_in_pieces:
+            raise TopoHotspotsError(
+                "This field cannot stay on its ranks: it is AMR data on points, or it is periodic "
+                "or geographic and its blocks make no single grid. Apply Resample To Image, or "
+                "run on one rank."
+            )
 
     def _cube_steps(self) -> tuple[Array, Image]:
         """A cube's times, and the grid of one step."""
-        cube = image_domain(self._lattice[0], self.name.on_cells) if self._lattice else None
+        image = self._tiles and self._tiles.image
+        cube = image_domain(image, self.name.on_cells) if image else None
         if cube is None or not np.allclose(cube.direction[2], [0, 0, 1]) or cube.spacing[2] <= 0:
             raise TopoHotspotsError(
                 "A space-time cube must be an image whose z axis points forward in time. "
@@ -194,23 +281,32 @@ class DistributedField:
 
     def cube_series(self, kind: type[Series]) -> Series:
         """Ranks share out the steps, each with the one before its own."""
-        (times, layer), about = self._cube_steps(), self.description()
+        (times, image), about = self._cube_steps(), self.description()
+        layer: Domain = image
+        if not self.is_plain:
+            self._check_in_pieces()
+            layer = self._outline().layer(0, self.name.on_cells).domain(self.name.on_cells)
         if self._whole:
-            values, cube = self.values().reshape(len(times), -1), self._fields[0]
-            domain = (
-                layer
-                if cube.is_plain
-                else cube.layer(0, self.name.on_cells).domain(self.name.on_cells)
-            )
-            return kind(times, domain, values.__getitem__, whole=values, **about)
+            values = self.values().reshape(len(times), -1)
+            return kind(times, layer, values.__getitem__, whole=values, **about)
         share, parts = self.comm.share(len(times)), self._parts()
         first = max(share.start - 1, 0)
         boxes = [(corner, part.reshape(shape)) for (corner, shape), part in zip(self._boxes, parts)]
-        wanted = np.array([first, 0, 0]), (share.stop - first, *layer.shape[1:])
+        wanted = np.array([first, 0, 0]), (share.stop - first, *image.shape[1:])
         double = self.comm.any(any(part.dtype != np.float32 for part in parts))
         (values,) = fetch_boxes(self.comm, boxes, [wanted], np.nan if double else np.float32("nan"))
         values = values.reshape(len(values), len(layer))
         return SharedSteps.of(times, layer, values, share, self.comm, **about)
+
+    def _outline(self) -> VtkField:
+        """A whole cube, which has only its field data if it is in pieces."""
+        if self._whole:
+            return self._fields[0]
+        if self._merged:
+            return self._merged[0]
+        image = bare_copy(cast(Tiles, self._tiles).image)
+        image.GetFieldData().ShallowCopy(self.header.GetFieldData())
+        return VtkField(image, self._reading)
 
     def cube_ids(self, series: Series, ids: Array) -> Array:
         """The ids of this rank's steps of a series, as those of its blocks."""
@@ -221,6 +317,6 @@ class DistributedField:
         return np.concatenate([np.zeros(0, np.int32), *map(np.ravel, parts)])
 
     @property
-    def _boxes(self) -> list[tuple[Array, tuple[int, int, int]]]:
-        shapes = (image_domain(block, self.name.on_cells).shape for block in self._blocks)
-        return [(corner[::-1], shape) for corner, shape in zip(self._lattice[1], shapes)]
+    def _boxes(self) -> list[tuple[Array, tuple[int, ...]]]:
+        tiling = cast(Tiles, self._tiles).tiling(self.name.on_cells)
+        return list(zip(tiling.corners, map(tuple, tiling.shapes.tolist())))

@@ -176,23 +176,27 @@ class VtkField:
         return self.reading.geographic or self._says_degrees
 
     @property
-    def _ends_at_rim(self) -> bool:
+    def ends_at_rim(self) -> bool:
         """A plain VTK grid ends at its outermost points, while a file's values stand for cells."""
         return bool(self.metadata(ENDS_AT_RIM, 0)) or not (self._says_degrees or self._from_netcdf)
 
     @property
-    def _periodic(self) -> str | None:
+    def periodic(self) -> str | None:
         """A density of particles in a box that repeats says so itself."""
         return self.reading.periodic or self.metadata("Periodic") or None
 
     @property
+    def states_its_cells(self) -> bool:
+        """Whether its field data says what its geometry does not, as that of a file's grid may."""
+        return any(self.metadata(key) for key in (WEIGHTS, WHOLE_CELLS, ROW_ORDER))
+
+    @property
     def is_plain(self) -> bool:
-        """Whether its geometry says all, so that it can be worked on in pieces."""
-        stated = (self.metadata(key) for key in (WEIGHTS, WHOLE_CELLS, ROW_ORDER))
-        return not (self.on_sphere or self._periodic or any(stated))
+        """Whether its geometry says all."""
+        return not (self.on_sphere or self.periodic or self.states_its_cells)
 
     def domain(self, on_cells: bool, triangles: bool = True) -> Domain:
-        unoriented, periodic = self.metadata(ROW_ORDER), self._periodic
+        unoriented, periodic = self.metadata(ROW_ORDER), self.periodic
         if self.on_sphere and unoriented:
             raise TopoHotspotsError(
                 "An array has no coordinates, so it cannot be geographic. Give an xarray "
@@ -202,13 +206,10 @@ class VtkField:
             None if on_cells or not self.metadata(WEIGHTS) else self.array(self.metadata(WEIGHTS))
         )
         if self.on_sphere:
-            domain = sphere_domain(self.data, on_cells, self._ends_at_rim, triangles)
+            domain = sphere_domain(self.data, on_cells, self.ends_at_rim, triangles)
             if stated is not None and isinstance(domain, SphereGrid):
                 domain.areas = stated[: domain.areas.size].reshape(domain.areas.shape)
-            if periodic and (periodic != "x" or not domain.seams):
-                raise TopoHotspotsError(
-                    "A grid in degrees joins by itself, if it goes round the Earth. Clear periodic."
-                )
+            check_not_periodic(domain, periodic)
         elif (boxes := boxes_of(self.data)) is not None and not periodic:
             domain = Leaves(BoxLevels(boxes), on_cells, triangles)
         else:
@@ -256,8 +257,15 @@ class VtkField:
         twin.attributes(on_cells).SetActiveScalars(HOTSPOT_ID)
         if self.on_sphere:  # What comes after it then needs no setting.
             about = {"LengthUnit": "m", "Projection": str(DEGREES)}
-            set_metadata(twin.data, about | {ENDS_AT_RIM: [1] * self._ends_at_rim})
+            set_metadata(twin.data, about | {ENDS_AT_RIM: [1] * self.ends_at_rim})
         return self.unlike.restored(twin.data) if self.unlike else twin.data
+
+
+def check_not_periodic(on_sphere: Domain, periodic: str | None) -> None:
+    if periodic and (periodic != "x" or not on_sphere.seams):
+        raise TopoHotspotsError(
+            "A grid in degrees joins by itself, if it goes round the Earth. Clear periodic."
+        )
 
 
 def _as_ttk_sees(domain: Domain) -> Domain:

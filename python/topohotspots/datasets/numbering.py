@@ -11,65 +11,29 @@ from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from ..core.grids.domain import Domain, Mesh
 from ..core.grids.patches.contacts import SAME_PLACE, Contacts
 from ..core.grids.patches.numbered import Numbered
-from ..core.grids.patches.numbers import BoxNumbers, ListedNumbers
+from ..core.grids.patches.numbers import ListedNumbers
 from ..core.grids.patches.patchwork import end_to_end
 from ..core.parallel.communicator import Communicator
-from ..core.parallel.directory import Directory, Post, places_in_order
+from ..core.parallel.directory import Post, places_in_order
 from ..core.support import Array
 from ..core.support.graphs import sharing
 from .arrays import from_array
-from .blocks import is_structured, lattice_of
 from .contents import CELL, POINT
 from .domains import cell_corners, coordinates, domain_of, image_domain, on_geometry
 from .merging import can_renumber, renumber
+from .tiles import tiles_of
 
 _NO_BRIDGES, _LAST = np.zeros((0, 2), np.int64), np.iinfo(np.int64).max
 
 
 def numbered_domain(blocks: Sequence[Any], on_cells: bool, comm: Communicator) -> Numbered:
-    lattice, counts = None, [_cell_counts(b) for b in blocks if is_structured(b)]
-    if found := lattice_of(blocks, comm):
-        whole, corners = _cell_counts(found[0]), [corner[::-1] for corner in found[1]]
-        lattice = image_domain(found[0], on_cells)
-    elif tiled := _as_one_grid(blocks, comm):
-        whole, corners = tiled
-    else:
+    if not (tiles := tiles_of(blocks, comm, by_place=False)):
         return _as_one_mesh(blocks, on_cells, comm)
-    boxes = [_box(corner, own, whole, on_cells) for corner, own in zip(corners, counts)]
+    boxes = tiles.tiling(on_cells).boxes
+    lattice = tiles.image and image_domain(tiles.image, on_cells)
     # Pieces have points in common, but no cells.
     bridges = np.concatenate([_NO_BRIDGES, *(box.edges_out() for box in boxes if on_cells)])
     return Numbered([domain_of(b, on_cells) for b in blocks], boxes, bridges, comm, lattice)
-
-
-def _cell_counts(grid: Any) -> Array:
-    """Along z, y and x; 0 where it is flat."""
-    return np.diff(grid.GetExtent())[::-2].astype(np.int64)
-
-
-def _box(corner: Array, cells: Array, whole: Array, on_cells: bool) -> BoxNumbers:
-    shapes = (np.maximum(counts + (not on_cells), 1) for counts in (cells, whole))
-    return BoxNumbers(corner.astype(np.int64), *shapes)
-
-
-def _as_one_grid(blocks: Sequence[Any], comm: Communicator) -> tuple[Array, list[Array]] | None:
-    """The whole's cell counts and the blocks' corners, if their extents are those of one grid."""
-    kinds = {kind for share in comm.all({b.GetClassName() for b in blocks}) for kind in share}
-    if kinds not in ({"vtkRectilinearGrid"}, {"vtkStructuredGrid"}):
-        return None
-    own = np.array([block.GetExtent() for block in blocks], np.int64).reshape(-1, 3, 2)[:, ::-1]
-    low, high = np.moveaxis(comm.joined(own), 2, 0)
-    first, whole = low.min(axis=0), high.max(axis=0) - low.min(axis=0)
-    solid, corners = whole > 0, list(own[:, :, 0] - low.min(axis=0))
-    meets = (np.minimum(high, box[:, 1]) > np.maximum(low, box[:, 0]) for box in own)
-    overlaps = any(common[:, solid].all(axis=1).sum() != 1 for common in meets)
-    if comm.any(overlaps) or (high - low)[:, solid].prod(axis=1).sum() != whole[solid].prod():
-        return None
-    boxes = [_box(box[:, 0] - first, box[:, 1] - box[:, 0], whole, False) for box in own]
-    numbers = end_to_end([box.of(box.rim) for box in boxes])
-    rims = (coordinates(block)[box.rim] for block, box in zip(blocks, boxes))
-    places = np.concatenate([np.zeros((0, 3)), *rims])
-    others = Directory.of(comm, numbers, places).ask(numbers)
-    return None if comm.any(not np.allclose(places, others, 1e-9, 0)) else (whole, corners)
 
 
 def _as_one_mesh(blocks: Sequence[Any], on_cells: bool, comm: Communicator) -> Numbered:

@@ -8,25 +8,113 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
+from ..core.grids.domain import Image
 from ..core.grids.patches.contacts import SAME_PLACE, Contacts
 from ..core.grids.patches.junctions import Junctions
 from ..core.grids.patches.patchwork import end_to_end
 from ..core.grids.patches.pieces import GridPieces, Pieces
-from ..core.grids.patches.tiling import Tiling
+from ..core.grids.patches.sphere_mesh import SphereMeshPieces
+from ..core.grids.patches.wrapped import SpherePieces
+from ..core.grids.seams import UPRIGHT
+from ..core.grids.sphere.cells import check_degrees
+from ..core.grids.sphere.domains import SphereGrid
+from ..core.parallel.boxes import box_slices, fetch_boxes
 from ..core.parallel.communicator import Communicator
 from ..core.support import Array
-from .blocks import is_structured, lattice_of
-from .domains import cell_corners, coordinates, domain_of, image_domain, on_geometry
+from .arrays import from_array
+from .blocks import is_structured
+from .contents import CELL, POINT
+from .domains import axes_of, cell_corners, coordinates, domain_of, image_domain, on_geometry
+from .globe import BALL_SLACK, grid_in_degrees, grid_on_balls, sphere_mesh
+from .tiles import Tiles, cell_counts, skin_of
 
 
-def plain_pieces(blocks: Sequence[Any], on_cells: bool, comm: Communicator) -> Pieces:
+def plain_pieces(
+    blocks: Sequence[Any], tiles: Tiles | None, on_cells: bool, comm: Communicator
+) -> Pieces:
     domains = [domain_of(block, on_cells, triangles=False) for block in blocks]
-    if found := lattice_of(blocks, comm):
-        whole, *cells = (np.diff(b.GetExtent())[::-2] for b in (found[0], *blocks))
-        tiling = Tiling([corner[::-1] for corner in found[1]], cells, whole, on_cells)
-        return GridPieces(domains, comm, tiling, image_domain(found[0], on_cells))
-    junctions = _by_place(blocks, on_cells, comm)
-    return Pieces(domains, comm, **{"touching" if on_cells else "shared": junctions})
+    if tiles is None:
+        junctions, ids = _by_place(blocks, on_cells, comm), _global_ids(blocks, on_cells, comm)
+        return Pieces(domains, comm, junctions, on_cells, ids)
+    lattice = tiles.image and image_domain(tiles.image, on_cells)
+    flips = tuple(bool(axis[0] > axis[-1]) for axis in tiles.axes[::-1]) if tiles.axes else UPRIGHT
+    return GridPieces(domains, comm, tiles.tiling(on_cells), lattice, flips)
+
+
+def sphere_pieces(
+    blocks: Sequence[Any],
+    tiles: Tiles | None,
+    on_cells: bool,
+    ends_at_rim: bool,
+    comm: Communicator,
+) -> Pieces:
+    if tiles is None:
+        radius = _radius(blocks, comm)
+        meshes = [sphere_mesh(domain_of(b, on_cells, triangles=False), radius) for b in blocks]
+        junctions, ids = _by_place(blocks, on_cells, comm), _global_ids(blocks, on_cells, comm)
+        domain = SphereMeshPieces(meshes, comm, junctions, on_cells, ids)
+        check_degrees(*domain.bounds.T[:2])
+        domain.radius = radius
+        return domain
+    tiling = tiles.tiling(on_cells)
+    if axes := tiles.axes or (tiles.image and axes_of(tiles.image)):
+        x, y, z = axes
+        whole = grid_in_degrees(x, y, z, on_cells, ends_at_rim)
+    else:
+        whole = _curved_grid(blocks, tiles, on_cells, ends_at_rim, comm)
+    # Only their shapes count: the whole knows the places and the areas.
+    boxes = [Image(tuple(shape), np.zeros(3), np.ones(3)) for shape in tiling.shapes.tolist()]
+    return SpherePieces(boxes, comm, tiling, whole)
+
+
+def _radius(blocks: Sequence[Any], comm: Communicator) -> float | None:
+    """That of the ball on which all points lie, if there is one."""
+    radii = [np.linalg.norm(coordinates(block), axis=1) for block in blocks]
+    ends = [(own[0], own.min(), own.max(), *b.GetBounds()[4:]) for own, b in zip(radii, blocks)]
+    rows = comm.joined(np.reshape(ends, (-1, 5)))
+    on_ball = np.ptp(rows[:, :3]) <= BALL_SLACK * rows[0, 0] and np.ptp(rows[:, 3:]) > 0
+    return float(rows[0, 0]) if on_ball else None
+
+
+def _curved_grid(
+    blocks: Sequence[Any], tiles: Tiles, on_cells: bool, ends_at_rim: bool, comm: Communicator
+) -> SphereGrid:
+    """All ranks get the places of one layer, in which the seam and the folds are found."""
+    shape, parts = tiles.whole + 1, []
+    for block, corner, cells in zip(blocks, tiles.corners, tiles.cells):
+        points = coordinates(block).reshape(*cells + 1, 3)
+        # Without the points that the next block has too.
+        points = points[box_slices(0 * cells, cells + (corner + cells == tiles.whole))]
+        parts.append((corner, points))
+    layers = np.zeros((2, shape[0]))
+    for (z, y, x), points in parts:
+        own = slice(z, z + len(points))
+        layers[0, own] += points[..., 2].sum(axis=(1, 2)) / shape[1:].prod()
+        layers[1, own] += np.linalg.norm(points[:, 0, 0], axis=1) * (y == x == 0)
+    heights, radii = comm.sum(layers)
+    on_balls = not comm.any(
+        any(
+            np.abs(np.linalg.norm(layer, axis=2) - radius).max() > BALL_SLACK * radius
+            for (z, _, _), points in parts
+            for layer, radius in zip(points, radii[z:])
+        )
+    )
+
+    def layer(z: int) -> Array:
+        own = [(np.r_[corner, 0], points) for corner, points in parts]
+        return fetch_boxes(comm, own, [(np.array([z, 0, 0, 0]), (1, *shape[1:], 3))], 0.0)[0][0]
+
+    if on_balls and np.ptp((top := layer(shape[0] - 1))[..., 2]) > 0:
+        return grid_on_balls(top, radii, on_cells)
+    x, y, _ = np.moveaxis(layer(0), 2, 0)
+    return grid_in_degrees(x, y, heights, on_cells, ends_at_rim)
+
+
+def _global_ids(blocks: Sequence[Any], on_cells: bool, comm: Communicator) -> Array | None:
+    ids = [block.GetAttributes(CELL if on_cells else POINT).GetGlobalIds() for block in blocks]
+    if comm.any(any(array is None for array in ids)):
+        return None
+    return end_to_end([from_array(array).astype(np.int64) for array in ids])
 
 
 def _by_place(blocks: Sequence[Any], on_cells: bool, comm: Communicator) -> Junctions:
@@ -46,14 +134,12 @@ def _by_place(blocks: Sequence[Any], on_cells: bool, comm: Communicator) -> Junc
 def _rim(block: Any, on_cells: bool) -> tuple[Array, Array, Array]:
     """The places that another block may have too; and rows of one of those and a vertex at it."""
     if is_structured(block):
-        counts = np.diff(block.GetExtent())[::-2] + 1
-        skin = np.ones(counts, bool)
-        skin[tuple(slice(1, -1) if count > 1 else slice(None) for count in counts)] = False
+        skin = skin_of(block)
         points = vertices = np.flatnonzero(skin)
         rows = np.arange(len(points))
         if on_cells:
             around = np.argwhere(skin)[:, None] - np.argwhere(np.ones((2, 2, 2)))
-            cells = tuple(np.maximum(counts - 1, 1))
+            cells = tuple(np.maximum(cell_counts(block), 1))
             vertices = np.ravel_multi_index(around.reshape(-1, 3).T, cells, "clip")
             rows = np.repeat(rows, 8)
         if block.IsA("vtkImageData"):

@@ -51,6 +51,8 @@ class VtkSteps:
     """The array to take if none is asked for."""
     cube_times: Array | None = None
     """In the place of a cube's own."""
+    in_blocks: bool = False
+    """Whether a single rank keeps AMR data, and blocks that join at a seam, as they are."""
 
     def read_as(self, reading: FieldReading) -> Any:
         units = reading.time_units or self.reading.time_units
@@ -64,14 +66,12 @@ class VtkSteps:
         return replace(self, chosen=name) if name else self
 
     def field(self, data: Any, wanted: Wanted) -> DistributedField:
-        """Blocks that join at a seam become one data set."""
         wanted = wanted or (self.chosen and (self.chosen, None)) or None
-        if is_amr(data):
+        merges = self.comm.size == 1 and not self.in_blocks
+        if merges and is_amr(data):
             data = as_one(data)
         field = DistributedField(data, wanted, self.comm, self.reading, quiet=True)
-        if self.comm.size == 1 and is_composite(data) and not field.is_plain:
-            return field.joined()
-        return field
+        return field.joined() if merges and is_composite(data) and not field.is_plain else field
 
     def names(self) -> list[str]:
         return [self.chosen] if self.chosen else field_names(self.sample, self.comm)

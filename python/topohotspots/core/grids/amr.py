@@ -21,18 +21,14 @@ from .seams import UPRIGHT, edge_steps
 _CURE = "Apply Resample To Image."
 
 
-class BoxLevels:
-    """``boxes`` is n × 3 × 3: each block's lowest corner, its highest corner, and its cells' size.
-
-    The cells that no finer one covers are the leaves, numbered from the coarsest level on.
-    """
+class Boxes:
+    """``boxes`` is n × 3 × 3: each block's lowest and highest corner, and its cells' size."""
 
     def __init__(self, boxes: Array) -> None:
         self.boxes, self.origin = boxes, boxes[:, 0].min(axis=0)
         self.solid = boxes[:, 1].max(axis=0) > self.origin
         self.spacing = np.where(self.solid, boxes[:, 2].min(axis=0), 1.0)
-        low, high = (self._whole(boxes[:, end] - self.origin) for end in (0, 1))
-        high, size = high + ~self.solid, np.where(self.solid, self._whole(boxes[:, 2]), 1)
+        low, high, size = self.on_lattice(boxes)
         self.shape = high.max(axis=0)
         self.sizes, self.box_level = np.unique(-size, axis=0, return_inverse=True)
         self.sizes, self.box_level = -self.sizes, self.box_level.ravel()
@@ -43,6 +39,47 @@ class BoxLevels:
         grain = self.sizes[np.maximum(self.box_level - 1, 0)]
         self.low, self.high = -(-low // grain) * grain, high // grain * grain
         self.trimmed = bool((self.low != low).any() or (self.high != high).any())
+
+    def on_lattice(self, boxes: Array) -> tuple[Array, Array, Array]:
+        """Their two corners and their cells' size, in cells of the finest level."""
+        low, high = (self._whole(boxes[:, end] - self.origin) for end in (0, 1))
+        return low, high + ~self.solid, np.where(self.solid, self._whole(boxes[:, 2]), 1)
+
+    def _whole(self, lengths: Array) -> Array:
+        cells = lengths / self.spacing * self.solid
+        if np.abs(cells - np.rint(cells)).max(initial=0) > 0.01:
+            raise TopoHotspotsError(f"The blocks of the AMR input lie on no common grid. {_CURE}")
+        return np.rint(cells).astype(np.int64)
+
+    def key(self, index: Array) -> Array:
+        nx, ny, _ = self.shape + 1
+        return (index[..., 2] * ny + index[..., 1]) * nx + index[..., 0]
+
+    def at(self, index: Array) -> Array:
+        """The coordinates of places."""
+        return self.origin + index * self.spacing * self.solid
+
+    def index_of(self, places: Array) -> Array:
+        return (places - self.origin) / self.spacing * self.solid
+
+    @cached_property
+    def offsets(self) -> Array:
+        """A cell's corners, in the order of VTK's pixels and voxels."""
+        return lattice_points(np.zeros(3, np.int64), self.solid + 1, np.ones(3, np.int64))
+
+    def steps(self, triangles: bool) -> Array:
+        """To a neighbour, as (x, y, z), without their opposites."""
+        if triangles:
+            return edge_steps((self.solid + 1)[::-1].tolist(), UPRIGHT)[:, ::-1]
+        steps = itertools.product(*((-1, 0, 1) if solid else (0,) for solid in self.solid))
+        return np.array([step for step in steps if step > (0, 0, 0)], np.int64)
+
+
+class BoxLevels(Boxes):
+    """The cells that no finer one covers are the leaves, numbered from the coarsest level on."""
+
+    def __init__(self, boxes: Array) -> None:
+        super().__init__(boxes)
         self._keys: list[Array] = []
         for level, own in enumerate(self.sizes):
             present = self._cells_of(self.box_level == level, own)
@@ -51,16 +88,6 @@ class BoxLevels:
         self._starts = np.cumsum([0, *map(len, self._keys)])
         self.level = np.repeat(np.arange(len(self.sizes)), np.diff(self._starts))
         self.corner = self._index(np.concatenate(self._keys))
-
-    def _whole(self, lengths: Array) -> Array:
-        cells = lengths / self.spacing * self.solid
-        if np.abs(cells - np.rint(cells)).max() > 0.01:
-            raise TopoHotspotsError(f"The blocks of the AMR input lie on no common grid. {_CURE}")
-        return np.rint(cells).astype(np.int64)
-
-    def _key(self, index: Array) -> Array:
-        nx, ny, _ = self.shape + 1
-        return (index[..., 2] * ny + index[..., 1]) * nx + index[..., 0]
 
     def _index(self, keys: Array) -> Array:
         rows, x = np.divmod(keys, self.shape[0] + 1)
@@ -72,16 +99,9 @@ class BoxLevels:
         keys = [np.zeros(0, np.int64)]
         for low, high in zip(self.low[chosen], self.high[chosen]):
             if (low < high).all():
-                keys.append(self._key(lattice_points(low // size * size, high, size)))
+                keys.append(self.key(lattice_points(low // size * size, high, size)))
         every = np.sort(np.concatenate(keys))
         return every[run_starts(every)]
-
-    def at(self, index: Array) -> Array:
-        """The coordinates of places."""
-        return self.origin + index * self.spacing * self.solid
-
-    def index_of(self, places: Array) -> Array:
-        return (places - self.origin) / self.spacing * self.solid
 
     def leaf_at(self, index: Array, levels: int | None = None) -> Array:
         """The leaf that holds each finest cell, or -1. Only so many levels are searched."""
@@ -89,7 +109,7 @@ class BoxLevels:
         rest = np.flatnonzero(((index >= 0) & (index < self.shape)).all(axis=1))
         for level in reversed(range(len(self.sizes))[:levels]):
             size = self.sizes[level]
-            rows = find_sorted(self._keys[level], self._key(index[rest] // size * size))
+            rows = find_sorted(self._keys[level], self.key(index[rest] // size * size))
             leaves[rest[rows >= 0]] = rows[rows >= 0] + self._starts[level]
             rest = rest[rows < 0]
         return leaves
@@ -105,14 +125,9 @@ class BoxLevels:
         return leaves
 
     @cached_property
-    def offsets(self) -> Array:
-        """A cell's corners, in the order of VTK's pixels and voxels."""
-        return lattice_points(np.zeros(3, np.int64), self.solid + 1, np.ones(3, np.int64))
-
-    @cached_property
     def _points(self) -> tuple[Array, Array]:
         corners = self.corner[:, None] + self.offsets * self.sizes[self.level][:, None]
-        keys, corners = np.unique(self._key(corners).ravel(), return_inverse=True)
+        keys, corners = np.unique(self.key(corners).ravel(), return_inverse=True)
         return keys, corners.reshape(len(self.corner), -1)
 
     @property
@@ -126,20 +141,13 @@ class BoxLevels:
 
     def point_at(self, index: Array) -> Array:
         inside = ((index >= 0) & (index <= self.shape)).all(axis=1)
-        return np.where(inside, find_sorted(self._points[0], self._key(index)), -1)
+        return np.where(inside, find_sorted(self._points[0], self.key(index)), -1)
 
     def shares(self, places: Array, leaves: Array) -> Array:
         """Places × corners: the weights of linear interpolation within leaves."""
         along = (self.index_of(places) - self.corner[leaves]) / self.sizes[self.level[leaves]]
         along = np.where(np.abs(along - np.rint(along)) < 1e-9, np.rint(along), along)[:, None]
         return np.where(self.offsets, along, 1 - along).prod(axis=2)
-
-    def steps(self, triangles: bool) -> Array:
-        """To a neighbour, as (x, y, z), without their opposites."""
-        if triangles:
-            return edge_steps((self.solid + 1)[::-1].tolist(), UPRIGHT)[:, ::-1]
-        steps = itertools.product(*((-1, 0, 1) if solid else (0,) for solid in self.solid))
-        return np.array([step for step in steps if step > (0, 0, 0)], np.int64)
 
     def cell_edges(self, steps: Array) -> Iterator[Array]:
         """Each leaf looks for neighbours that are as large as it is, or larger."""

@@ -15,7 +15,9 @@ from ..support.lazy import contourpy, ndimage
 from .amr import Leaves
 from .domain import Domain, Image
 from .meshes import SweptDomain
+from .patches.leaves import LeafPieces
 from .patches.patchwork import Patchwork, end_to_end
+from .patches.pieces import Pieces
 
 _PIXELS, _MOST_PIXELS = 400, 2048
 
@@ -80,9 +82,8 @@ class Footprint:
         index = np.rint(place / (self.bounds[1] - self.bounds[0]) * (counts - 1))
         reach = np.zeros(len(vertices))
         if self._pixel_size:
-            reach = (
-                domain.weights[vertices] ** (1 / max(domain.dimension, 1)) / self._pixel_size + 1
-            )
+            whole = domain.whole_weights if isinstance(domain, Pieces) else domain.weights.take
+            reach = whole(vertices) ** (1 / max(domain.dimension, 1)) / self._pixel_size + 1
         return (index[:, 1] * counts[0] + index[:, 0]).astype(np.int64), reach
 
     @cached_property
@@ -124,7 +125,11 @@ class Footprint:
     def shown(self, priority: Array, values: Array, *labels: Array) -> list[Array]:
         """Rasters of values and labels at the vertices of the highest priority, else NaN and -1."""
         columns = [values, *labels]
-        if isinstance(self._domain, Patchwork):
+        if isinstance(self._domain, Patchwork) and (
+            (own := self._own_stacks(self._domain)) is not None
+        ):
+            vertices, columns = self._from_stacks(self._domain, own, priority, columns)
+        elif isinstance(self._domain, Patchwork):
             pixel, reach, priority, *columns = self._from_pieces(self._domain, priority, columns)
             vertices = self._filled(pixel, reach, priority)
         elif self._is_the_raster:
@@ -139,6 +144,23 @@ class Footprint:
         heights, shown = self.shown(values, values, ids)
         return heights, shown
 
+    def _own_stacks(self, domain: Patchwork) -> Array | None:
+        """This rank's vertices in line at each pixel, if each pixel has a place to look at."""
+        if self._stacks is not None:
+            return domain.shown_at(self._stacks)
+        flat_leaves = isinstance(domain, LeafPieces) and domain.dimension == 2
+        return self._leaves_shown[None] if flat_leaves else None
+
+    def _from_stacks(
+        self, domain: Patchwork, stacks: Array, priority: Array, columns: list[Array]
+    ) -> tuple[Array, list[Array]]:
+        """Each pixel's row in the columns that are returned, or -1."""
+        pixel = np.nonzero(stacks.reshape(len(stacks), -1) >= 0)[1]
+        vertices, shown = stacks[stacks >= 0], np.full(stacks.shape[1:], -1)
+        pixel, _, _, *columns = self._best(domain, vertices, pixel, 0 * pixel, priority, columns)
+        shown.flat[pixel] = np.arange(len(pixel))
+        return shown, columns
+
     def _from_pieces(self, domain: Patchwork, priority: Array, columns: list[Array]) -> list[Array]:
         """One row for each pixel. Ranks send only what shows of theirs."""
         if self._pixel_size is None:
@@ -147,6 +169,19 @@ class Footprint:
             pixel, reach = self._pixels(vertices)
         else:
             vertices, (pixel, reach) = np.arange(len(domain)), self._every_pixel
+            if isinstance(domain, LeafPieces):
+                vertices, pixel, reach = (of[domain.is_leaf] for of in (vertices, pixel, reach))
+        return self._best(domain, vertices, pixel, reach, priority, columns)
+
+    @staticmethod
+    def _best(
+        domain: Patchwork,
+        vertices: Array,
+        pixel: Array,
+        reach: Array,
+        priority: Array,
+        columns: list[Array],
+    ) -> list[Array]:
         rows = [pixel, reach, priority[vertices], domain.precedence(vertices)]
         rows += [column[vertices] for column in columns]
 

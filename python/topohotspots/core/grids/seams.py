@@ -65,10 +65,14 @@ class Seams:
         """Pairs of vertices, diagonal neighbours too."""
         return self._across(np.array(list(itertools.product((-1, 0, 1), repeat=3))))
 
+    def fixed_edges(self, flips: Flips) -> Array:
+        """Those of the triangulation that do not depend on the field."""
+        steps = edge_steps(self.shape, flips)
+        return self._across(np.vstack([steps, -steps]))
+
     def edges(self, flips: Flips, heights: Array, tie: Array | None) -> Array:
         """Those of the triangulation. At a pole, each vertex has one to the highest."""
-        steps = edge_steps(self.shape, flips)
-        edges = [self._across(np.vstack([steps, -steps]))]
+        edges = [self.fixed_edges(flips)]
         for pole in (pole[~np.isnan(heights[pole])] for pole in self.poles):
             order = pole[np.lexsort((pole if tie is None else tie[pole], heights[pole]))]
             edges.append(np.column_stack([order, np.repeat(order[-1:], len(order))])[:-1])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -143,9 +143,8 @@ class Upstream:
         pull, comm = (self.piece, self._comm) if distributed else (self.data, SERIAL)
         times = self.times
         sample = shallow_copy(pull())
-        return VtkSteps(
-            sample, times, lambda step: pull(times[step]), comm, reading=self.reading(sample)
-        )
+        steps = VtkSteps(sample, times, lambda step: pull(times[step]), comm, in_blocks=distributed)
+        return replace(steps, reading=self.reading(sample))
 
     def reading(self, data: Any) -> FieldReading:
         return FieldReading(from_netcdf=gives_degrees(self._producer, data))

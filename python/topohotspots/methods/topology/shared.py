@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.grids.domain import Domain, Grid
-from ...core.grids.patches.numbered import Numbered
+from ...core.grids.patches.numbering import Numbering
 from ...core.grids.patches.numbers import BoxNumbers, Numbers
 from ...core.grids.patches.patchwork import Patchwork, end_to_end
+from ...core.grids.patches.pieces import Pieces
 from ...core.parallel.directory import Directory, Post, find_sorted
-from ...core.support import TopoHotspotsError
 from ...core.support.arrays import Array, best_of_each
 from .ordered_field import OrderedField, checked_range
 from .passes import look_up
@@ -56,16 +56,18 @@ class _Piece(NamedTuple):
     numbers: Numbers
 
 
-def shared_tree(domain: Numbered, values: Array, minima: bool, **about: Any) -> MergeTree:
+def shared_tree(domain: Patchwork, values: Array, minima: bool, **about: Any) -> MergeTree:
     """All ranks get the same tree, and the basins of their own vertices."""
-    values, sign = domain.agreed(values), -1 if minima else 1
+    numbering, sign = domain.numbering, -1 if minima else 1
+    values = numbering.agreed(numbering.traded(values))
     low, high = sorted(sign * end for end in checked_range(values, about["name"], domain.comm))
     heights = -values if minima else values
+    each = zip(numbering.split(heights), numbering.domains, numbering.numbers)
     pieces = [
         _Piece(part, _own_ties(numbers, len(own), sign), _neighbours(own, numbers), numbers)
-        for part, own, numbers in zip(domain.split(heights), domain.domains, domain.numbers)
+        for part, own, numbers in each
     ]
-    join = _Join(domain, pieces, heights, sign)
+    join = _Join(numbering, pieces, heights, sign)
     maximum, top, basin = join.basins()
     vertex, height, own, beyond = join.links(basin, len(maximum))
     del pieces, join
@@ -74,8 +76,8 @@ def shared_tree(domain: Numbered, values: Array, minima: bool, **about: Any) -> 
     critical = np.union1d(maximum, saddle)
     field = SharedField(
         domain,
-        heights,
-        _ties_among(critical, domain, sign),
+        numbering.traded(heights),
+        numbering.traded(_ties_among(critical, numbering, sign)),
         sign,
         low,
         high,
@@ -84,7 +86,7 @@ def shared_tree(domain: Numbered, values: Array, minima: bool, **about: Any) -> 
         critical_heights=np.r_[top, height][first[np.searchsorted(known, critical)]],
         critical_points=domain.places_of(critical),
     )
-    return tree_of(field, Sweep(basin, maximum, saddle, parent, across))
+    return tree_of(field, Sweep(numbering.traded(basin), maximum, saddle, parent, across))
 
 
 def _neighbours(piece: Domain, numbers: Numbers) -> Neighbours:
@@ -102,7 +104,7 @@ def _own_ties(numbers: Numbers, count: int, sign: int) -> Array | None:
     )
 
 
-def _ties_among(critical: Array, domain: Numbered, sign: int) -> Array:
+def _ties_among(critical: Array, domain: Numbering, sign: int) -> Array:
     """Odd for a critical vertex, and the even number between for all others."""
     ties, steps = [], np.arange(2 * len(critical) + 1, dtype=np.int32)[::sign]
     for own, numbers in zip(domain.domains, domain.numbers):
@@ -114,12 +116,26 @@ def _ties_among(critical: Array, domain: Numbered, sign: int) -> Array:
 
 
 class _Join:
-    def __init__(self, domain: Numbered, pieces: list[_Piece], heights: Array, sign: int) -> None:
+    def __init__(self, domain: Numbering, pieces: list[_Piece], heights: Array, sign: int) -> None:
         self._domain, self._comm, self._pieces, self._sign = domain, domain.comm, pieces, sign
-        self._bridges = domain.bridges
+        self._bridges = np.concatenate([domain.bridges, self._to_poles(heights)])
         self._bridge_heights = self._at_bridges(heights, np.nan)
         inside = ~np.isnan(self._bridge_heights).any(axis=1)
         self._bridges, self._bridge_heights = self._bridges[inside], self._bridge_heights[inside]
+
+    def _to_poles(self, heights: Array) -> Array:
+        """Each vertex at a pole has an edge to the highest there."""
+        domain, (own, pole) = self._domain, self._domain.poles
+        if not self._comm.any(len(own)):
+            return np.zeros((0, 2), np.int64)
+        order = np.argsort(domain.rim_numbers)
+        at_pole = heights[domain.rim[order[np.searchsorted(domain.rim_numbers[order], own)]]]
+        own, pole, at_pole = (column[~np.isnan(at_pole)] for column in (own, pole, at_pole))
+        best = best_of_each(pole, at_pole, self._sign * own)
+        poles, tops, numbers = (self._comm.joined(of[best]) for of in (pole, at_pole, own))
+        best = best_of_each(poles, tops, self._sign * numbers)
+        highest = numbers[best][np.searchsorted(poles[best], pole)]
+        return np.column_stack([own, highest])[own != highest]
 
     def _at_bridges(self, values: Array, unknown: float) -> Array:
         domain = self._domain
@@ -210,11 +226,8 @@ class _Join:
 
 def tree_on(domain: Domain, values: Array, minima: bool, **about: Any) -> MergeTree:
     """Of a domain on which hotspots are tracked. All ranks take part."""
-    if isinstance(domain, Patchwork):
-        if len(domain.domains) > 1:
-            raise TopoHotspotsError(
-                "A method segments each step as a whole, but the field is in blocks. Combine the "
-                "blocks of each step into one mesh."
-            )
+    if isinstance(domain, Pieces):
+        if not (domain.is_whole and type(domain) is Pieces):
+            return shared_tree(domain, values, minima, **about)
         domain = domain.domains[0]
     return build_tree(OrderedField.of(domain, values, None, minima, **about))

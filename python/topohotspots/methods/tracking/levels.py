@@ -8,11 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
+from ...core.grids.domain import Domain
+from ...core.grids.patches.pieces import Pieces
+from ...core.grids.runs import Runs, reduce_runs
 from ...core.grids.series import Series
 from ...core.support import TopoHotspotsError, counted
-from ...core.support.arrays import Array, round_step
+from ...core.support.arrays import Array, round_step, value_range
 from .finders import signed
-from .labelling import parts_at
 from .tracking import check_finite
 
 _LEVELS, _NEAR = 48, 2
@@ -78,10 +80,10 @@ class LevelCounts:
 
 def count_by_level(series: Series, sign: int, minimum_size: float = 0.0) -> LevelCounts:
     """At up to 200 even steps, and fewer of a large field."""
-    domain, total = series.domain, len(series.times)
-    most = int(np.clip(_MOST_VALUES // len(domain), 8, _MOST_STEPS))
+    domain, total, comm = series.domain, len(series.times), series.domain.comm
+    most = int(np.clip(_MOST_VALUES // _vertex_count(domain), 8, _MOST_STEPS))
     steps = np.unique(np.linspace(0, total - 1, most).round().astype(np.int64))
-    ends = [(np.fmin.reduce(v), np.fmax.reduce(v)) for v in map(series.values, steps.tolist())]
+    ends = comm.joined(np.array([value_range(series.values(step)) for step in steps.tolist()]))
     low, high = np.fmin.reduce(ends)[0], np.fmax.reduce(ends)[1]
     check_finite(np.array([low, high]), series.name)
     if not low < high:
@@ -93,13 +95,34 @@ def count_by_level(series: Series, sign: int, minimum_size: float = 0.0) -> Leve
     for column in counted("Counting the hotspots at each level", len(steps)):
         heights = signed(series.values(int(steps[column])), sign)[None]
         domain = series.domain_at(int(steps[column]))
-        known += int(np.count_nonzero(~np.isnan(heights)))
+        known += domain.count(~np.isnan(heights[0]))
         for row, level in enumerate(levels):
-            labels, (count,) = parts_at(domain, heights, sign * level)
+            runs, (count,) = domain.parts(heights, sign * level)
             if not count:
                 break
             if minimum_size:
-                count = (np.bincount(labels[0], domain.weights)[1:] >= minimum_size).sum()
+                count = (_sizes(domain, runs, count) >= minimum_size * (1 - 1e-9)).sum()
             counts[row, column] = count
-            covered[row] += np.count_nonzero(labels)
-    return LevelCounts(series, sign, steps, levels, counts, covered / known)
+            covered[row] += runs.length.sum()
+            if isinstance(domain, Pieces):
+                covered[row] -= np.count_nonzero(runs.at(domain.repeats) >= 0)
+    return LevelCounts(series, sign, steps, levels, counts, comm.sum(covered) / known)
+
+
+def _vertex_count(domain: Domain) -> int:
+    """That of the whole, however it is cut."""
+    if isinstance(domain, Pieces):
+        return domain.count(np.ones(len(domain), bool))
+    return int(domain.comm.total(len(domain)))
+
+
+def _sizes(domain: Domain, runs: Runs, count: int) -> Array:
+    if domain.lattice:
+        # Within a run, only its two ends can weigh less than the others.
+        inner = np.maximum(runs.length - 2, 0)
+        ends = runs.start, runs.start + runs.length // 2, runs.start + runs.length - 1
+        first, middle, last = (domain.masses(vertices)[1] for vertices in ends)
+        sizes = (first + inner * middle + last * (runs.length > 1)) * domain.lattice.cell_size
+    else:
+        sizes = reduce_runs(domain.weights, runs.start, runs.length)[1]
+    return domain.comm.sum(np.bincount(runs.part, sizes, count).astype(float))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...parallel.communicator import Communicator
 from ...parallel.directory import Post
-from ...support.arrays import Array, at_least, run_starts
+from ...support.arrays import Array, at_least, best_of_each, run_starts
 from ...support.graphs import sharing
 from ..runs import Runs
 
@@ -37,6 +37,13 @@ class Junctions(NamedTuple):
         part, same = part[order], np.all([np.diff(of[order]) == 0 for of in (key, *steps)], axis=0)
         pairs = (part[:-1] << 32 | part[1:])[same & (part[:-1] != part[1:])]
         return np.column_stack(np.divmod(np.unique(pairs[run_starts(pairs)]), 2**32))
+
+    def least(self, values: Array, comm: Communicator) -> Array:
+        """For each row, the least value of all rows with its key."""
+        post = Post.by_number(self.key, comm)
+        key, values = post.send(self.key, values)
+        group = np.unique(key, return_inverse=True)[1]
+        return post.answer(values[best_of_each(group, -values)][group])[0]
 
     def pairs(self, numbers: Array, comm: Communicator) -> Array:
         """Some rank's share of the vertices that touch. ``numbers`` names each row's vertex."""

@@ -19,6 +19,8 @@ class BoxNumbers:
     corner: Array
     shape: Array
     whole: Array
+    at_seams: Array | None = None
+    """The vertices at which the whole touches itself."""
     ranks = None
     """The vertices are in the order of their numbers."""
 
@@ -40,8 +42,8 @@ class BoxNumbers:
 
     @cached_property
     def rim(self) -> Array:
-        """The vertices on the faces at which the grid goes on."""
-        faces = [np.zeros(0, np.int64)]
+        """The vertices on the faces at which the grid goes on, and those at its seams."""
+        faces = [np.zeros(0, np.int64) if self.at_seams is None else self.at_seams]
         for axis, count in enumerate(self.shape):
             inner = self.corner[axis] > 0, self.corner[axis] + count < self.whole[axis]
             lines = [np.arange(size, dtype=np.int64) for size in self.shape]

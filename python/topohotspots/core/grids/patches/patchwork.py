@@ -11,6 +11,7 @@ from ...parallel.communicator import Communicator
 from ...support import Array
 from ..domain import Domain, Image
 from ..runs import Runs
+from .numbering import Numbering
 
 
 class Patchwork(Domain):
@@ -74,6 +75,22 @@ class Patchwork(Domain):
     def precedence(self, vertices: Array) -> Array:
         """Of equally high vertices, a map shows the one for which this is least."""
         return np.zeros(len(vertices), np.int64)
+
+    def shown_at(self, stacks: Array) -> Array:
+        """This rank's vertices, or -1, for those of the whole that `in_degrees` gives."""
+        raise NotImplementedError
+
+    @cached_property
+    def numbering(self) -> Numbering:
+        raise NotImplementedError
+
+    def places_of(self, numbers: Array) -> Array:
+        """Of the vertices with these numbers. All ranks ask for the same."""
+        if self.lattice:
+            return self.lattice.points(numbers)
+        vertices, places = self.numbering.find(numbers), np.zeros((len(numbers), 3))
+        places[vertices >= 0] = self.points(vertices[vertices >= 0])
+        return self.comm.sum(places)
 
 
 def end_to_end(parts: Sequence[Array], kind: type = np.int64) -> Array:

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from ...parallel.communicator import Communicator
-from ...parallel.directory import Post
+from ...parallel.directory import Post, places_in_order
 from ...support.arrays import Array, best_of_each, run_starts
 from ...support.graphs import connected
 from ...support.lazy import spatial
 from ..domain import Domain, Image
 from ..runs import Runs
+from ..seams import UPRIGHT, Flips
 from .junctions import NO_JUNCTIONS, Junctions
+from .numbering import Numbering
+from .numbers import ListedNumbers
 from .patchwork import Patchwork
 from .tiling import Tiling
 
@@ -29,12 +32,17 @@ class Pieces(Patchwork):
         self,
         domains: Sequence[Domain],
         comm: Communicator,
-        shared: Junctions = NO_JUNCTIONS,
-        touching: Junctions = NO_JUNCTIONS,
+        junctions: Junctions = NO_JUNCTIONS,
+        on_cells: bool = False,
+        ids: Array | None = None,
     ) -> None:
-        """At the ``shared`` junctions the vertices are copies of one, and each has one row."""
+        """Cells touch at a junction, while points there are copies of one, with one row each.
+
+        ``ids`` order the vertices as in the whole. Without them, the ranks' follow in turn.
+        """
         super().__init__(domains, [np.zeros(3, np.int64)] * len(domains), comm, None)
-        self.shared, self.touching = shared, touching
+        self.shared, self.touching = (NO_JUNCTIONS, junctions)[:: 1 if on_cells else -1]
+        self._ids, self._before = ids, sum(comm.all(len(self))[: comm.rank])
 
     @cached_property
     def junctions(self) -> Junctions:
@@ -77,6 +85,28 @@ class Pieces(Patchwork):
         places = self.points(runs.vertices() % max(len(self), 1))
         return places[best_of_each(np.repeat(runs.part, runs.length), *-places.T[::-1])]
 
+    def precedence(self, vertices: Array) -> Array:
+        return vertices + self._before if self._ids is None else self._ids[vertices]
+
+    @cached_property
+    def numbering(self) -> Numbering:
+        firsts = np.delete(np.arange(len(self)), self.repeats)
+        numbers = np.full(len(self), np.iinfo(np.int64).max)
+        if self._ids is None:
+            numbers[firsts] = self.comm.numbered(len(firsts))
+        else:
+            numbers[firsts] = places_in_order(self._ids[firsts], self.comm)
+        numbers[self.shared.vertex] = self.shared.least(numbers[self.shared.vertex], self.comm)
+        return self._listed(self.domains, numbers)
+
+    def _listed(self, domains: Sequence[Domain], numbers: Array) -> Numbering:
+        on_rim = np.zeros(len(self), bool)
+        on_rim[self.junctions.vertex] = True
+        rims = map(np.flatnonzero, self.split(on_rim))
+        listed = [ListedNumbers(own, rim) for own, rim in zip(self.split(numbers), rims)]
+        bridges = self.touching.pairs(numbers[self.touching.vertex], self.comm)
+        return Numbering(domains, listed, bridges, self.comm)
+
     def components(self, inside: Array) -> tuple[Array, int]:
         runs, (count,) = self.parts(inside.astype(np.float32)[None], 0.5)
         return runs.painted(len(self)) + 1, int(count)
@@ -94,17 +124,20 @@ class Pieces(Patchwork):
         return int(self.comm.total(np.count_nonzero(chosen) - chosen[self.repeats].sum()))
 
     @cached_property
-    def whole_weights(self) -> Array:
-        """With that of the whole point at each of its copies."""
+    def _whole_weights(self) -> Array:
         post, weights = Post.by_number(self.shared.key, self.comm), self.weights.copy()
         keys, shares = post.send(self.shared.key, weights[self.shared.vertex])
         point = np.unique(keys, return_inverse=True)[1]
         (weights[self.shared.vertex],) = post.answer(np.bincount(point, shares)[point] * 1.0)
         return weights
 
+    def whole_weights(self, vertices: Array) -> Array:
+        """With that of the whole point at each of its copies."""
+        return self._whole_weights[vertices]
+
     def nearest(self, places: Array) -> Array:
         """All ranks ask for the same places. Those that do not hold the vertex get -1."""
-        weights, spanned = self.whole_weights, self.bounds[1] > self.bounds[0]
+        weights, spanned = self._whole_weights, self.bounds[1] > self.bounds[0]
         distance, vertex = np.full(len(places), np.inf), np.full(len(places), -1)
         if len(self):
             points = self.points(np.arange(len(self)))[:, spanned]
@@ -119,9 +152,16 @@ class GridPieces(Pieces):
     """Boxes of one grid. On a lattice nothing is kept for each vertex, unless it is asked for."""
 
     def __init__(
-        self, domains: Sequence[Domain], comm: Communicator, tiling: Tiling, lattice: Image | None
+        self,
+        domains: Sequence[Domain],
+        comm: Communicator,
+        tiling: Tiling,
+        lattice: Image | None,
+        flips: Flips | None = UPRIGHT,
+        wraps: Collection[int] = (),
     ) -> None:
-        super().__init__(domains, comm, tiling.shared_points(), tiling.gaps())
+        super().__init__(domains, comm, tiling.shared_points())
+        self.touching, self.flips = tiling.gaps(wraps), flips
         self.tiling, self.lattice, self.corners = tiling, lattice, list(tiling.corners[:, ::-1])
 
     def parts(self, block: Array, level: float) -> tuple[Runs, Array]:
@@ -140,9 +180,25 @@ class GridPieces(Pieces):
     def masses(self, vertices: Array) -> tuple[Array, Array]:
         if self.lattice is None:
             return super().masses(vertices)
-        index, whole_ends = self.tiling.index(vertices), np.flatnonzero(~self.lattice.halved[::-1])
-        shares = self.tiling.shares(vertices, index, whole_ends.tolist())
-        return np.array(index[::-1], float).T, shares
+        index = self.tiling.index(vertices)
+        return np.array(index[::-1], float).T, self.tiling.shares(vertices, index, outer=True)
+
+    @cached_property
+    def numbering(self) -> Numbering:
+        return self.tiling.numbering(self.domains, self.comm, self.flips or UPRIGHT, self.seams)
+
+    def whole_weights(self, vertices: Array) -> Array:
+        if self.lattice is None:
+            return super().whole_weights(vertices)
+        return self.lattice.masses(self.tiling.numbers(vertices))[1] * self.lattice.cell_size
+
+    def points_numbered(self, numbers: Array) -> Array:
+        """Of vertices of the whole grid, as it is stored. All ranks ask for the same few."""
+        if self.lattice:
+            return self.lattice.points(numbers)
+        vertices, places = self.tiling.find(numbers), np.full((len(numbers), 3), np.inf)
+        places[vertices >= 0] = self.points(vertices[vertices >= 0])
+        return self.comm.least(places)
 
     def points(self, vertices: Array) -> Array:
         if self.lattice is None:

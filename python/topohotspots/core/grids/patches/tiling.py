@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from ...parallel.communicator import Communicator
 from ...support import Array
+from ..domain import Domain
+from ..seams import Flips, Seams
 from .junctions import NO_JUNCTIONS, Junctions
+from .numbering import Numbering
 from .numbers import BoxNumbers
+from .patchwork import end_to_end
 
 
 class Tiling:
@@ -41,15 +47,13 @@ class Tiling:
         z, y, x = self.index(vertices)
         return (z * self.shape[1] + y) * self.shape[2] + x
 
-    def shares(self, vertices: Array, index: list[Array], whole_ends: Collection[int]) -> Array:
-        """Half for each face that a point lies on, but the grid's own along ``whole_ends``."""
+    def shares(self, vertices: Array, index: list[Array], outer: bool = False) -> Array:
+        """Half for each face of its box that a point lies on. The grid's own count if ``outer``."""
         share, piece = np.ones(len(vertices)), self._piece(vertices)
         for axis in () if self.on_cells else np.flatnonzero(self.shape > 1):
             low, along = self.corners[piece, axis], index[axis]
             on_face = (along == low) | (along == low + self.shapes[piece, axis] - 1)
-            if axis in whole_ends:
-                on_face &= (along > 0) & (along < self.shape[axis] - 1)
-            share[on_face] /= 2
+            share[on_face & (outer | (along > 0) & (along < self.shape[axis] - 1))] /= 2
         return share
 
     def copies(self, numbers: Array) -> tuple[Array, Array]:
@@ -99,6 +103,41 @@ class Tiling:
             for step in itertools.product(*sides):
                 moved = zip(lines, box.corner + step, counts)
                 yield vertices, flat_box([(line + by) % n for line, by, n in moved], counts)
+
+    def numbering(
+        self, domains: Sequence[Domain], comm: Communicator, flips: Flips, seams: Seams | None
+    ) -> Numbering:
+        """Of the grid turned the right way up, where the ``flips`` say that it is not."""
+        axes = tuple(np.flatnonzero(flips).tolist())
+        corners = np.where(flips, self.shape - self.corners - self.shapes, self.corners)
+        cells, whole = (counts - (not self.on_cells) for counts in (self.shapes, self.shape))
+        upright = Tiling(list(corners), list(cells), whole, self.on_cells)
+        # Pieces have points in common, but no cells.
+        bridges = [box.edges_out() for box in upright.boxes if self.on_cells]
+        boxes, poles = upright.boxes, NO_JUNCTIONS
+        if seams:
+            pairs = self.mirrored(seams.fixed_edges(flips), flips)
+            bridges.append(pairs[upright.find(pairs[:, 0]) >= 0])
+            numbers = self.mirrored(np.concatenate([NO_JUNCTIONS.key, *seams.poles]), flips)
+            pole = np.repeat(np.arange(len(seams.poles)), [len(row) for row in seams.poles])
+            held = upright.find(numbers) >= 0
+            poles = Junctions(numbers[held], pole[held])
+            ends = np.sort(upright.copies(np.union1d(pairs, numbers))[0])
+            each = zip(boxes, np.split(ends, ends.searchsorted(self.starts[1:-1])), self.starts)
+            boxes = [replace(box, at_seams=own - start) for box, own, start in each]
+        twin = None
+        if axes:
+            index = zip(self.starts, self.starts[1:], self.shapes)
+            twins = (np.flip(np.arange(a, b).reshape(shape), axes) for a, b, shape in index)
+            twin = end_to_end([own.ravel() for own in twins])
+        edges = np.concatenate([np.zeros((0, 2), np.int64), *bridges])
+        return Numbering(domains, boxes, edges, comm, poles, twin)
+
+    def mirrored(self, numbers: Array, flips: Flips) -> Array:
+        """What they are in the grid turned the right way up, or the other way round."""
+        index = zip(np.unravel_index(numbers, tuple(self.shape)), self.shape, flips)
+        z, y, x = (count - 1 - along if flip else along for along, count, flip in index)
+        return (z * self.shape[1] + y) * self.shape[2] + x
 
 
 def flat_box(lines: Sequence[Array], shape: Array) -> Array:

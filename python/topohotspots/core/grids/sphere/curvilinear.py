@@ -32,7 +32,7 @@ class CurvilinearGrid(SphereGrid):
         super().__init__(*in_degrees(centres), areas, layers, copies)
         self._vectors = centres.reshape(-1, 3)
         reach = np.max([np.linalg.norm(c - centres, axis=-1) for c in corners_of(corners)], axis=0)
-        self._reach = np.minimum(reach.ravel() * 1.05, 8 * np.median(reach))
+        self.reach = np.minimum(reach.ravel() * 1.05, 8 * np.median(reach))
         self.seams = self._seams(None if copies is None else self._folds(centres))
         along, up = (
             np.diff(centres, axis=axis)[: len(centres) - 1, : centres.shape[1] - 1]

@@ -16,50 +16,58 @@ from ..seams import Seams
 from .cells import check_degrees
 
 _MOST_PIXELS = 1440
+NUDGE = 1e-10 * np.sqrt([1, 0.5, 0.2])
+"""Added to a place, so that of equally near vertices the same one wins, however a mesh is cut."""
+REACH = 0.75
+"""How far a vertex of a mesh reaches along its longest edge."""
 
 
 class _OnSphere(Domain):
     """Vertices that know how far their cells reach, as chords of the unit sphere."""
 
     _vectors: Array
-    _reach: Array
+    reach: Array
+    _nudge = np.zeros(3)
 
     @cached_property
     def _tree(self) -> Any:
         return spatial.cKDTree(self._vectors, balanced_tree=False)
 
     def _column_at(self, longitude: Array, latitude: Array) -> Array:
-        places, furthest = on_sphere(longitude, latitude), float(self._reach.max())
+        places, furthest = on_sphere(longitude, latitude) + self._nudge, float(self.reach.max())
         distance, vertex = self._tree.query(places, distance_upper_bound=furthest * 1.001)
-        return np.where(distance <= np.r_[self._reach, 0][vertex], vertex, -1)
+        return np.where(distance <= np.r_[self.reach, 0][vertex], vertex, -1)
 
     def _resampled(self) -> tuple[Array, Array, Array]:
-        """On even degrees, about as fine as the vertices lie."""
-        longitude, latitude = in_degrees(self._vectors[self._vectors.any(axis=1)])
-        cell, east = float(np.degrees(np.median(self._reach))), np.sort(longitude)
-        gaps = np.diff(east, append=east[0] + 360)
-        west, span = east[(gaps.argmax() + 1) % len(east)], 360 - gaps.max()
-        south, north = np.clip([latitude.min() - cell, latitude.max() + cell], -90, 90)
-        if gaps.max() < max(4 * cell, 30):
-            west, span = -180, 360
-        west -= 360 * (west + span / 2 > 180)
-        cell = max(cell / 2, span / _MOST_PIXELS, (north - south) / _MOST_PIXELS)
-        x, y = (
-            np.linspace(a, a + n, int(n / cell) + 2)
-            for a, n in ((west, span), (south, north - south))
-        )
+        x, y = even_degrees(*in_degrees(self._vectors[self._vectors.any(axis=1)]), self.reach)
         return x, y, self._column_at(x, y[:, None])
 
 
+def even_degrees(longitude: Array, latitude: Array, reach: Array) -> tuple[Array, Array]:
+    """The axes of a raster that is about as fine as the vertices lie."""
+    cell, east = float(np.degrees(np.median(reach))), np.sort(longitude)
+    gaps = np.diff(east, append=east[0] + 360)
+    west, span = east[(gaps.argmax() + 1) % len(east)], 360 - gaps.max()
+    south, north = np.clip([latitude.min() - cell, latitude.max() + cell], -90, 90)
+    if gaps.max() < max(4 * cell, 30):
+        west, span = -180, 360
+    west -= 360 * (west + span / 2 > 180)
+    cell = max(cell / 2, span / _MOST_PIXELS, (north - south) / _MOST_PIXELS)
+    x, y = (
+        np.linspace(a, a + n, int(n / cell) + 2) for a, n in ((west, span), (south, north - south))
+    )
+    return x, y
+
+
 class SphereMesh(Mesh, _OnSphere):
-    space = Sphere()
+    space, _nudge = Sphere(), NUDGE
 
     def __init__(self, mesh: Mesh, points: Array, weights: Array) -> None:
         super().__init__(mesh.edges, points, weights, mesh.dimension)
         self._vectors = on_sphere(*points.T[:2])
         lengths = np.linalg.norm(np.subtract(*self._vectors[mesh.edges.T]), axis=1)
-        self._reach = np.full(len(points), 1e-12)
-        np.maximum.at(self._reach, mesh.edges.ravel(), np.repeat(0.75 * lengths, 2))
+        self.reach = np.full(len(points), 1e-12)
+        np.maximum.at(self.reach, mesh.edges.ravel(), np.repeat(REACH * lengths, 2))
 
     def nearest(self, places: Array) -> Array:
         return self._column_at(*places.T[:2])
@@ -97,9 +105,16 @@ class SphereGrid(Grid, _OnSphere):
 
     @cached_property
     def weights(self) -> Array:
+        return self._in_units(np.multiply.outer(self._layers[:, 1], self.areas).ravel())
+
+    def masses(self, vertices: Array) -> tuple[Array, Array]:
+        layer, column = np.divmod(vertices, self.areas.size)
+        weights = self._layers[layer, 1] * self.areas.ravel()[column]
+        return self.points(vertices), self._in_units(weights)
+
+    def _in_units(self, weights: Array) -> Array:
         """Multiples of one small unit, so that their sums are exact in any order."""
-        weights = np.multiply.outer(self._layers[:, 1], self.areas).ravel()
-        unit = 2.0 ** (np.frexp(weights.sum())[1] - 52)
+        unit = 2.0 ** (np.frexp(self._layers[:, 1].sum() * self.areas.sum())[1] - 52)
         return np.rint(weights / unit) * unit
 
     @cached_property
