@@ -29,7 +29,6 @@ from topohotspots.methods.topology.tree import Simplified
 from topohotspots.methods.tracking.across_meshes import StepParts, overlaps_by_position
 from topohotspots.methods.tracking.levels import count_by_level
 
-hypothesis.settings.register_profile("t", parent=hypothesis.settings(), phases=["generate"])
 SEEDS, GRIDS = st.integers(0, 2**31), KINDS[:3]
 GLOBE = FieldReading(geographic=True)
 F = "f", None

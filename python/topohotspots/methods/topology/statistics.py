@@ -12,7 +12,7 @@ from ...core.support import Array
 
 def statistics_of(domain: Domain, runs: Runs, count: int, values: Array) -> dict[str, Array]:
     """A row for each of ``count`` parts, on all ranks. NaN counts as no part of the field."""
-    values = domain.agreed(values) if isinstance(domain, Numbered) else values
+    values = domain.numbering.agreed(values) if isinstance(domain, Numbered) else values
     inside, part = runs.vertices(), np.repeat(runs.part, runs.length)
     own, weights = values[inside].astype(float), domain.weights[inside]
     known = ~np.isnan(own)
