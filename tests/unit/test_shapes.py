@@ -1,26 +1,33 @@
 """Bounds, surface areas and principal axes, against known bodies and brute force."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from harness.amr import amr, random_levels
 from harness.data import array, run
 from harness.pieces import KINDS, ORIGIN, SPACING, boxes, cell_counts, composite, piece
 from harness.ranks import on_threads
 from vtkmodules.vtkCommonCore import vtkIdList
 from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
-from vtkmodules.vtkFiltersCore import vtkAppendFilter
+from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkExtractCells
 from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 
-from topohotspots.core.grids.domain import Image
+from topohotspots.core.grids.amr import BoxLevels, Leaves
+from topohotspots.core.grids.domain import HEXAHEDRON, Image
 from topohotspots.core.grids.periodic import PeriodicGrid
-from topohotspots.core.grids.runs import NO_RUNS
+from topohotspots.core.grids.runs import NO_RUNS, Runs
+from topohotspots.core.grids.sphere.cells import layers_of
+from topohotspots.core.grids.sphere.regular import RegularGrid
+from topohotspots.datasets.arrays import add_arrays
 from topohotspots.datasets.distributed_field import DistributedField
 from topohotspots.datasets.domains import coordinates, domain_of
 from topohotspots.datasets.numbering import numbered_domain
 from topohotspots.drawing.to_vtk import point_set
+from topohotspots.io.inputs import FieldReading
 from topohotspots.methods.shapes.measures import shape_table
-from topohotspots.native.library import SWITCH
+from topohotspots.native.library import SWITCH, available
 
 BOUNDS = ["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"]
 AXES = ["major_axis", "middle_axis", "minor_axis"]
@@ -69,6 +76,10 @@ def body(places, name, widths, axes):
 
 def cube_of(kind, on_cells, n=26):
     """A mesh about the origin, whose cells are about 1 wide."""
+    if kind == "stretched":
+        return replace(
+            cube_of("image", on_cells), shape=(n, 2 * n, 4 * n), spacing=np.array([0.25, 0.5, 1])
+        )
     if kind == "image":
         return Image((n,) * 3, np.full(3, 0.5 - n / 2), np.ones(3), cell_axes=(on_cells,) * 3)
     data = piece(np.zeros((n,) * 3), "structured" if kind == "curved" else "unstructured", False)
@@ -83,7 +94,7 @@ def cube_of(kind, on_cells, n=26):
 
 @on_either
 @pytest.mark.parametrize(
-    ("kind", "error"), [("image", 0.05), ("curved", 0.05), ("tetrahedra", 0.1)]
+    ("kind", "error"), [("image", 0.05), ("stretched", 0.05), ("curved", 0.05), ("tetrahedra", 0.1)]
 )
 def test_known_bodies(kind, error, on_cells):
     domain = cube_of(kind, on_cells)
@@ -194,6 +205,13 @@ def test_the_kernels_equal_their_twins(seed, on_cells, monkeypatch):
     assert_alike(found, table_of(domain, parts))
 
 
+@pytest.mark.skipif(not available(), reason="No library was compiled.")
+@pytest.mark.parametrize("run", [(3, 2, 0), (63, 2, 0), (64, 1, 0), (-1, 1, 0), (0, 1, 1)])
+def test_the_kernels_refuse_a_run_that_leaves_its_row_or_has_no_part(run):
+    with pytest.raises(ValueError, match="refused"):
+        shape_table(Image((4, 4, 4), np.zeros(3), np.ones(3)), Runs(*np.array(run)[:, None]), 1)
+
+
 @on_either
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("ranks", [1, 2, 3])
@@ -238,3 +256,127 @@ def test_a_layer_that_closes_on_itself_has_two_sides(on_cells):
     assert table["surface_area"] == pytest.approx([2 * x * y])
     assert table["x_min"] == pytest.approx([domain.space.starts[0]])
     assert table["y_max"] - table["y_min"] == pytest.approx([y])
+
+
+def refined(on_cells):
+    """Cells 1 wide, with two finer levels that end within the bodies; some touch the coarsest."""
+    ends = [(-9, -9, -9, 9, 9, 9, 1), (-2, -7, -7, 7, 7, 3, 0.5), (-2, 0, -6, 3, 6, 1, 0.25)]
+    return Leaves(BoxLevels(np.array([[e[:3], e[3:6], [e[6]] * 3] for e in ends])), on_cells, False)
+
+
+@on_either
+def test_bodies_across_levels(on_cells):
+    domain = refined(on_cells)
+    places = domain.points(np.arange(len(domain)))
+    for name, widths in [("ellipsoid", (11, 11, 11)), ("box", (12, 10, 10))]:
+        inside, area = body(places - 0.13, name, widths, turn(2))
+        table = table_of(domain, inside - 1)
+        assert table["surface_area"] == pytest.approx([area], rel=0.05)
+        stretch = np.sqrt(5 / 3) if name == "box" else 1
+        np.testing.assert_allclose(rows(table, AXES)[0], stretch * np.array(widths), 0.04)
+    whole = table_of(domain, np.zeros(len(domain)))
+    assert whole["surface_area"] == pytest.approx([6 * 18**2], rel=1e-3)
+    np.testing.assert_allclose(
+        rows(whole, BOUNDS + AXES)[0], [-9, 9] * 3 + [18 * (5 / 3) ** 0.5] * 3
+    )
+
+
+def test_on_the_sphere_there_are_only_bounds():
+    longitude, latitude = np.float32(np.arange(-180, 180, 7.2)), np.arange(-60.0, 61, 10)
+    domain = RegularGrid(longitude, latitude, layers_of(np.array([850.0, 500, 200]), False))
+    parts = np.full(domain.shape, -1)
+    parts[:2, 2:5, :2] = parts[:2, 3, -4:] = 0
+    parts[2, 8] = 1
+    table = table_of(domain, parts)
+    wanted = [[151.2, 187.2, -40, -20, 500, 850], [-180, 172.8, 20, 20, 200, 200]]
+    np.testing.assert_allclose(rows(table, BOUNDS), wanted, 1e-6)
+    assert np.isnan(rows(table, ["surface_area", *AXES, *WAY])).all()
+
+
+@on_either
+@pytest.mark.parametrize("inverted", [False, True])
+def test_mixed_cells_that_fill_a_cube(inverted, on_cells):
+    """A hexahedron, and a cube of two wedges and one of six pyramids on either side of it."""
+    places = [*(at[::-1] for at in itertools.product((0, 1), (0, 1), range(4))), (2.5, 0.5, 0.5)]
+    mesh = vtkUnstructuredGrid()
+    mesh.SetPoints(point_set(np.array(places) * (1, 1, 1 - 2 * inverted)).GetPoints())
+    cube = np.array([0, 1, 5, 4, 8, 9, 13, 12])
+    cells = [(13, cube[[0, 1, 2, 4, 5, 6]]), (13, cube[[0, 2, 3, 4, 6, 7]]), (12, cube + 1)]
+    cells += [(14, [*cube[list(face)] + 2, 16]) for face in HEXAHEDRON] + [(5, [0, 1, 5])]
+    for kind, corners in cells:
+        mesh.InsertNextCell(kind, len(corners), list(map(int, corners)))
+    domain = domain_of(mesh, on_cells)
+    table = table_of(domain, np.zeros(len(domain)))
+    np.testing.assert_allclose(rows(table, BOUNDS)[0], [0, 3, 0, 1, -inverted, 1 - inverted])
+    np.testing.assert_allclose(rows(table, WAY)[0], [1, 0, 0], 0, 0.02)
+    assert table["major_axis"] == pytest.approx([3 * np.sqrt(5 / 3)], rel=0.03)
+    # With cell data, each edge is cut across: eight corners, and eight points on the long edges.
+    cut = 8 * np.sqrt(3) / 4 + 8 * np.sqrt(0.5)
+    assert table["surface_area"] == pytest.approx(
+        [cut if on_cells else 14], rel=0.02 if on_cells else 1e-9
+    )
+
+
+@on_either
+def test_tetrahedra_in_any_pieces(on_cells):
+    mesh = run(vtkDataSetTriangleFilter(), piece(scattered(5), "structured", False)).GetOutput()
+    random, count = np.random.default_rng(0), mesh.GetNumberOfCells()
+    if on_cells:
+        mesh.GetPointData().Initialize()
+        add_arrays(
+            mesh.GetCellData(), {"f": random.integers(-1, 4, count // 9 + 1).repeat(9)[:count]}
+        )
+    mesh.GetPointData().RemoveArray("SiteId")
+    holders, blocks = random.integers(0, 3, count), []
+    for rank in range(3):
+        chosen = vtkExtractCells()
+        for cell in np.flatnonzero(holders == rank).tolist():
+            chosen.AddCellRange(cell, cell)
+        blocks.append(run(chosen, mesh).GetOutput())
+
+    def table(comm):
+        own = blocks[comm.rank]
+        return table_of(DistributedField(own, ("f", ""), comm).domain(), array(own, "f"), 12)
+
+    for found in on_threads(3, table):
+        assert_alike(found, table_of(domain_of(mesh, on_cells), array(mesh, "f"), 12))
+
+
+@on_either
+@pytest.mark.parametrize(
+    ("kind", "reading"),
+    [*((kind, FieldReading(periodic="xz")) for kind in KINDS[:3]), ("image", FieldReading(True))],
+)
+def test_pieces_with_seams(kind, reading, on_cells):
+    parts = np.roll(scattered(6), (1, 2), (0, 2))
+    whole = DistributedField(piece(parts, kind, on_cells), ("f", ""), reading=reading).domain()
+    cut = boxes(cell_counts(parts, on_cells), 1)
+
+    def table(comm):
+        own = [piece(parts, kind, on_cells, box) for box in cut[comm.rank :: 2] if comm.rank < 2]
+        field = DistributedField(composite(own), ("f", ""), comm, reading)
+        return table_of(field.domain(), field.values(), 12)
+
+    for found in on_threads(3, table):
+        assert_alike(found, table_of(whole, parts, 12))
+
+
+@pytest.mark.parametrize(("ratio", "ranks"), [(2, 1), (2, 3), (3, 2)])
+def test_levels_in_pieces(ratio, ranks):
+    levels = random_levels(ranks, 3, ratio)
+
+    def table(domain):
+        x, y, z = domain.points(np.arange(len(domain))).T
+        parts = np.floor(2.5 * np.sin(1.3 * x + y) + np.cos(3 * z)).clip(-1)
+        return table_of(domain, np.where(domain.weights > 0, parts, -1), 4)
+
+    def in_pieces(comm):
+        return table(DistributedField(amr(levels, comm.rank, ranks), ("f", ""), comm).domain())
+
+    ends = [
+        ORIGIN * [[1], [1], [0]]
+        + np.array([low, low + own.shape[::-1], [1] * 3]) * SPACING / ratio**level
+        for level, low, own in levels.blocks
+    ]
+    for found in on_threads(ranks, in_pieces):
+        assert_alike(found, table(Leaves(BoxLevels(np.array(ends)), True, False)))

@@ -139,12 +139,17 @@ def domain_of(data: Any, on_cells: bool, triangles: bool = True) -> Domain:
     touching = sharing(corners, owners) if on_cells else sharing(owners, corners)
     mesh = Mesh(touching, places, weights, dimension)
     if dimension == 3:
-        whole = data if data.IsA("vtkUnstructuredGrid") else on_geometry(vtkAppendFilter(), data)
-        groups = solid_groups(whole, cell_types(whole), *cell_corners(whole))
-        mesh.cells = (
-            Cells(coordinates(whole) if on_cells else places, on_cells, groups) if groups else None
-        )
+        mesh.cells = solid_cells(data, on_cells, None if on_cells else places)
     return mesh
+
+
+def solid_cells(data: Any, on_cells: bool, points: Array | None = None) -> Cells | None:
+    """``points`` saves a second copy of the coordinates."""
+    mesh = data if data.IsA("vtkUnstructuredGrid") else on_geometry(vtkAppendFilter(), data)
+    groups = solid_groups(mesh, cell_types(mesh), *cell_corners(mesh))
+    return (
+        Cells(coordinates(data) if points is None else points, on_cells, groups) if groups else None
+    )
 
 
 def triangulated(data: Any) -> Any:

@@ -48,6 +48,8 @@ class Cells:
     points: Array
     on_cells: bool
     groups: list[CellGroup]
+    skin: list[Array] | None = None
+    """For each group, cells × faces: whether the mesh ends there. It is found when needed."""
 
     @classmethod
     def of_grid(cls, points: Array, shape: tuple[int, ...], on_cells: bool) -> Cells:

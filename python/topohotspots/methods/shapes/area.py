@@ -14,7 +14,7 @@ import numpy as np
 
 from ...core.parallel.communicator import Communicator
 from ...core.parallel.directory import Post
-from ...core.support import Array
+from ...core.support.arrays import Array, run_starts
 
 _SMOOTH = 0.97
 """Among hexahedra, the lengths are exact along axes and diagonals, and 6% too long on average."""
@@ -28,6 +28,7 @@ class Sites(NamedTuple):
     part: Array
     place: Array
     vector: Array
+    """n × 6: the sum of the faces' vectors, and the same as if all faces had an area of 1."""
     filled: Array
     """The share of the eight cells around it that are inside; NaN if there are no such cells."""
 
@@ -40,8 +41,10 @@ class Sites(NamedTuple):
 
     def sums(self, count: int) -> Array:
         """For each part: the length among hexahedra, its net and its gross bend, and all other."""
-        length = np.sqrt(np.einsum("ij,ij->i", self.vector, self.vector))
-        plain = np.isnan(self.filled)
+        area, way, plain = self.vector[:, :3], self.vector[:, 3:], np.isnan(self.filled)
+        # Along the faces' mean direction, or the tall steps of stretched cells would count in full.
+        along = np.abs(_dot(area, way)) / np.maximum(np.sqrt(_dot(way, way)), 0.1)
+        length = np.where(plain, np.sqrt(_dot(area, area)), along)
         bend = np.where(plain, 0, length * (1 - 2 * self.filled))
         columns = length * ~plain, bend, np.abs(bend), length * plain
         return np.column_stack([np.bincount(self.part, own, count) for own in columns]) + 0.0
@@ -49,30 +52,38 @@ class Sites(NamedTuple):
     def met(self, scale: float, comm: Communicator) -> Sites:
         """Added up, on one rank, where they have the same part and place. ``scale`` is the
         largest coordinate."""
-        key = self.part
         # No round coordinate lies where rounding could tip it to another step.
-        for steps in np.floor(self.place.T * (np.pi * 1e9 / scale) + 0.37).astype(np.int64):
-            key = mixed(key) + steps.view(np.uint64)
-        columns = [mixed(key), self.part, self.vector, self.filled]
+        steps = np.floor(self.place.T * (np.pi * 1e9 / scale) + 0.37).astype(np.int64)
+        columns = [tags(self.part, *steps), self.part, self.vector, self.filled]
         if comm.size > 1:
             columns = Post.by_number(columns[0], comm).send(*columns)
         key, part, vector, filled = columns
-        key, site = np.unique(key, return_inverse=True)
-        owner = np.zeros(len(key), np.int64)
-        owner[site] = part
-        sums = np.array([np.bincount(site, own, len(key)) for own in (*vector.T, filled)], float)
-        return Sites(owner, np.zeros((len(key), 0)), sums[:3].T, sums[3])
+        first, filled, *sums = sums_by_key(key, filled, *vector.T)
+        return Sites(part[first], np.zeros((len(first), 0)), np.array(sums).T, filled)
 
 
-_NO_SITES = Sites(np.zeros(0, np.int64), np.zeros((0, 3)), np.zeros((0, 3)), np.zeros(0))
+_NO_SITES = Sites(np.zeros(0, np.int64), np.zeros((0, 3)), np.zeros((0, 6)), np.zeros(0))
 
 
-def mixed(numbers: Array) -> Array:
-    """As good as random 64 bits for each, so that sums of them can name sets."""
-    bits = numbers.astype(np.uint64) + _MIX
-    for _ in range(2):
-        bits = (bits ^ bits >> np.uint64(31)) * _MIX
-    return bits ^ bits >> np.uint64(29)
+def _dot(one: Array, other: Array) -> Array:
+    return np.einsum("ij,ij->i", one, other)
+
+
+def tags(*columns: Array) -> Array:
+    """As good as random 64 bits for each row of whole numbers. Sums of them can name sets."""
+    bits = np.zeros(len(columns[0]), np.uint64)
+    for column in (*columns, np.zeros(1)):
+        bits += column.astype(np.uint64) + _MIX
+        bits *= _MIX
+        bits ^= bits >> np.uint64(31)
+    return bits
+
+
+def sums_by_key(keys: Array, *columns: Array) -> list[Array]:
+    """A row that has each key, and then each column's sums."""
+    order = np.argsort(keys)
+    starts = run_starts(keys[order])
+    return [order[starts], *(np.add.reduceat(column[order], starts) for column in columns)]
 
 
 def area_of(sums: Array) -> Array:

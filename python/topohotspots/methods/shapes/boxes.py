@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,12 +12,18 @@ from ...core.grids.runs import Runs
 from ...core.support.arrays import Array, ranges
 from ...native import available
 from ...native import shapes as kernels
+from ...native.library import MOST_VERTICES
 from .area import SUMS, Sites
 from .rooms import Rooms
 
 _AROUND = np.array(list(itertools.product((0, 1), repeat=3)))
 """The eight vertices at a site, as (x, y, z), in the order of the bits of its mask."""
 _BITS = np.arange(256)[:, None] >> np.arange(8) & 1
+_FILLED = _BITS.mean(axis=1)
+_OUTWARDS = [
+    -np.diff(_BITS.T.reshape(2, 2, 2, 256), axis=axis).reshape(2, 2, 256) / 1 for axis in range(3)
+]
+"""By axis, for the four faces across it and each mask: which way the surface looks there."""
 
 
 class Boxes:
@@ -30,17 +37,20 @@ class Boxes:
         """By axis: the borders of the vertices' rooms, and how far a site reaches to each side."""
         for axis in axes:
             half = np.concatenate([[0], np.abs(np.diff(axis)) / 2, [0]])
+            if np.ptp(half[1:-1]) < 1e-12 * half[1]:
+                half[1:-1] = half[1]  # The kernel is quicker where rows are just alike.
             middles = np.concatenate([axis[:1], (axis[1:] + axis[:-1]) / 2, axis[-1:]])
             self._edges.append(axis if on_cells else middles)
             self._reach.append(np.array([half[:-1], half[1:]] if on_cells else [half, half]))
 
-    def _turned(self, along: Array) -> Array:
-        x, y, z = self._direction.T
-        return self._origin + along[:, :1] * x + along[:, 1:2] * y + along[:, 2:] * z
+    def _turned(self, along: Array | Sequence[Array]) -> Array:
+        """From 3 × n to n × 3. Not a matrix product, whose rounding depends on n."""
+        x, y, z = self._direction.T[..., None]
+        return (self._origin[:, None] + x * along[0] + y * along[1] + z * along[2]).T
 
     @property
     def bounds(self) -> Array:
-        corners = self._turned(np.column_stack([e[-at] for e, at in zip(self._edges, _AROUND.T)]))
+        corners = self._turned([edges[-at] for edges, at in zip(self._edges, _AROUND.T)])
         return np.array([corners.min(axis=0), corners.max(axis=0)])
 
     def reach_seam(self, axis: int, end: float, seam: float, slack: float) -> None:
@@ -63,7 +73,7 @@ class Boxes:
             np.column_stack([edges[at] for edges, at in zip(self._edges, index)])
             for index in ((x, y, z), (x + runs.length, y + 1, z + 1))
         )
-        width, centre, turn = np.abs(high - low), self._turned((low + high) / 2), self._direction
+        width, centre, turn = np.abs(high - low), self._turned((low + high).T / 2), self._direction
         spread = (width**2 / 12) @ (turn.T[:, :, None] * turn.T[:, None]).reshape(3, 9)
         half, volume = width @ np.abs(turn.T) / 2, width[:, 0] * width[:, 1] * width[:, 2]
         return Rooms(
@@ -72,7 +82,7 @@ class Boxes:
 
     def measure(self, runs: Runs, count: int) -> tuple[Rooms, Array, Sites]:
         """The parts' rooms, the sums of the inner sites, and the sites on the grid's faces."""
-        if not available():
+        if math.prod(len(edges) - 1 for edges in self._edges) > MOST_VERTICES or not available():
             part, site, mask = self._masks(runs)
             index = zip(self._index(site, 1), self._edges)
             outer = np.any([(at == 0) | (at == len(edges) - 1) for at, edges in index], axis=0)
@@ -103,15 +113,14 @@ class Boxes:
 
     def _sites(self, part: Array, site: Array, mask: Array) -> Sites:
         index = self._index(site, 1)
-        reach = [own[:, at] for own, at in zip(self._reach, index)]
-        inside, vector = _BITS.T.reshape(2, 2, 2, 256), np.zeros((3, len(site)))
-        for axis in range(3):
-            outwards, (one, other) = -np.diff(inside, axis=axis), np.delete(range(3), axis)
-            for a, b in itertools.product((0, 1), repeat=2):
-                way = outwards.reshape(2, 2, 256)[a, b][mask]
-                vector[axis] += way * reach[one][a] * reach[other][b]
+        reach = [own.take(at, axis=1) for own, at in zip(self._reach, index)]
+        vector = np.zeros((2, 3, len(site)))
+        for axis, (one, other) in enumerate(((1, 2), (0, 2), (0, 1))):
+            ways = _OUTWARDS[axis].take(mask, axis=2)
+            np.einsum("abn,an,bn->n", ways, reach[one], reach[other], out=vector[0, axis])
+            vector[1, axis] = _OUTWARDS[axis].mean(axis=(0, 1))[mask]
         on_rim = np.logical_or.reduce([own[0] + own[1] == 0 for own in reach])
-        place = self._turned(np.column_stack([e[at] for e, at in zip(self._edges, index)]))
+        place = self._turned([edges[at] for edges, at in zip(self._edges, index)])
         ways = self._direction * [np.sign(edges[-1] - edges[0]) for edges in self._edges]
-        filled = np.where(on_rim, np.nan, _BITS.mean(axis=1)[mask])
-        return Sites(part, place, np.einsum("ij,jk->ki", ways, vector), filled)
+        filled = np.where(on_rim, np.nan, _FILLED[mask])
+        return Sites(part, place, (ways @ vector).reshape(6, -1).T, filled)

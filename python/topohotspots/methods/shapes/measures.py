@@ -7,14 +7,15 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...core.geo.space import Sphere
+from ...core.grids.amr import Leaves
 from ...core.grids.domain import Cells, CurvedGrid, Domain, Grid, Image
 from ...core.grids.patches.patchwork import Patchwork
-from ...core.grids.periodic import PeriodicGrid
 from ...core.grids.runs import Runs
 from ...core.parallel.communicator import Communicator
 from ...core.support import Array
 from .area import SUMS, Sites, area_of
 from .boxes import Boxes
+from .levels import Levels, cells_of_points
 from .rooms import Rooms
 from .solids import Solids
 
@@ -28,18 +29,32 @@ _SAME = 1e-6
 
 def shape_table(domain: Domain, runs: Runs, count: int) -> dict[str, Array]:
     """A row for each of one step's ``count`` parts. All ranks take part, and get all rows."""
-    table, comm = np.full((len(COLUMNS), count), np.nan), domain.comm
-    if not count:
-        return dict(zip(COLUMNS, table))
-    found = [] if isinstance(domain.space, Sphere) else _pieces(domain, runs)
-    pieces = [(piece, own) for piece, own in found if piece]
-    if isinstance(domain.space, Sphere) or comm.any(len(pieces) < len(found)):
-        rooms = _of_vertices(domain, runs)
-    else:
-        rooms, area = _of_cells(domain, pieces, count)
-        table[6, rooms.part], table[7:, rooms.part] = area[rooms.part], _axes(rooms.spread)
-    table[0:6:2, rooms.part], table[1:6:2, rooms.part] = rooms.low.T, rooms.high.T
+    table = np.full((len(COLUMNS), count), np.nan)
+    if count:
+        rooms, area = _measured(domain, runs, count)
+        table[0:6:2, rooms.part], table[1:6:2, rooms.part] = rooms.low.T, rooms.high.T
+        if area is not None:
+            table[6, rooms.part], table[7:, rooms.part] = area[rooms.part], _axes(rooms.spread)
     return dict(zip(COLUMNS, table))
+
+
+def _measured(domain: Domain, runs: Runs, count: int) -> tuple[Rooms, Array | None]:
+    """The parts' rooms and, if the cells are solids in one unit of length, their areas."""
+    comm = domain.comm
+    if isinstance(domain.space, Sphere):
+        return _of_vertices(domain, runs, count), None
+    if hasattr(domain, "hierarchy") and getattr(domain, "on_cells", True):
+        rooms, sums, sites = Levels(domain).measure(runs, count)
+        return rooms.of_all(comm), area_of(comm.sum(sums + _met(sites, domain).sums(count)))
+    found = _pieces(getattr(domain, "unwrapped", domain), runs)
+    pieces = [(piece, own) for piece, own in found if piece]
+    if comm.any(len(pieces) < len(found)):
+        return _of_vertices(domain, runs, count), None
+    return _of_cells(domain, pieces, count)
+
+
+def _met(sites: Sites, domain: Domain) -> Sites:
+    return sites.met(float(np.abs(domain.bounds).max()) or 1.0, domain.comm)
 
 
 def _pieces(domain: Domain, runs: Runs) -> list[tuple[Boxes | Solids | None, Runs]]:
@@ -56,7 +71,6 @@ def _pieces(domain: Domain, runs: Runs) -> list[tuple[Boxes | Solids | None, Run
 def _geometry(
     domain: Domain, lattice: Image | None = None, corner: Array | tuple[int, ...] = (0, 0, 0)
 ) -> Boxes | Solids | None:
-    domain = domain.unwrapped if isinstance(domain, PeriodicGrid) else domain
     if isinstance(domain, Image):
         # On the lattice of the whole, pieces agree on their common places to the last digit.
         whole, on_cells = lattice or domain, any(domain.cell_axes)
@@ -69,6 +83,8 @@ def _geometry(
         return Boxes(domain.axes, len(domain.axes[0]) > domain.shape[2], np.zeros(3), np.eye(3))
     if isinstance(domain, Grid) and not domain.cells:
         domain.cells = Cells.of_grid(domain.points(np.arange(len(domain))), domain.shape, False)
+    if isinstance(domain, Leaves) and not domain.cells:
+        domain.cells = cells_of_points(domain)
     return Solids(domain.cells, len(domain)) if domain.cells else None
 
 
@@ -88,10 +104,10 @@ def _of_cells(
         along[np.abs(beyond - np.rint(beyond)) < _SAME] = starts[axis]
     sums = sum((inner for _, inner, _ in measured), np.zeros((count, SUMS)))
     if isinstance(domain, Patchwork) or periods.any() or isinstance(pieces[0][0], Solids):
-        sites = sites.met(float(np.abs(domain.bounds).max()) or 1.0, comm)
+        sites = _met(sites, domain)
 
-    def rooms_of(numbers: Array) -> Rooms:
-        return Rooms.joined([piece.rooms(own.renumbered(numbers)) for piece, own in pieces])
+    def rooms_of(chosen: Array) -> Rooms:
+        return Rooms.joined([piece.rooms(own.take(chosen[own.part])) for piece, own in pieces])
 
     rooms = Rooms.joined([own for own, _, _ in measured]).of_all(comm)
     rooms = _across_seams(rooms, rooms_of, count, starts, periods, comm)
@@ -113,20 +129,23 @@ def _close_seams(
     return starts, periods
 
 
-def _of_vertices(domain: Domain, runs: Runs) -> Rooms:
-    """Where lengths along the axes cannot be compared, or the cells are not known."""
-    places, part = domain.points(runs.vertices()), np.repeat(runs.part, runs.length)
-    places = domain.space.within(places)
-    each = Rooms(part, np.ones(len(part)), places, np.zeros((len(part), 3, 3)), places, places)
-    rooms, space = each.of_all(domain.comm), domain.space
-    return _across_seams(
-        rooms,
-        lambda numbers: each.take(numbers[part] >= 0),
-        rooms.part.max(initial=0) + 1,
-        np.array(space.starts),
-        np.array(space.periods),
-        domain.comm,
-    )
+def _of_vertices(domain: Domain, runs: Runs, count: int) -> Rooms:
+    """Only the bounds, which are those of the vertices themselves."""
+    space, comm = domain.space, domain.comm
+    places, part = space.within(domain.points(runs.vertices())), np.repeat(runs.part, runs.length)
+
+    def between(part: Array, low: Array, high: Array, size: Array, sums: Array) -> Rooms:
+        return Rooms(part, size, sums / size[:, None], np.zeros((len(part), 3, 3)), low, high)
+
+    def rooms_of(chosen: Array) -> Rooms:
+        own = places[chosen[part]]
+        return between(part[chosen[part]], own, own, np.ones(len(own)), own)
+
+    first = np.cumsum(runs.length) - runs.length
+    low, high, sums = (how.reduceat(places, first) for how in (np.minimum, np.maximum, np.add))
+    rooms = between(runs.part, low, high, runs.length / 1, sums).of_all(comm)
+    box = np.array(space.starts), np.array(space.periods)
+    return _across_seams(rooms, rooms_of, count, *box, comm)
 
 
 def _across_seams(
@@ -139,17 +158,19 @@ def _across_seams(
 ) -> Rooms:
     """Measure again the parts that may cross a seam, and put their centres into the box."""
     repeats = np.where(periods, periods, np.inf)
-    wide: Array = rooms.high - rooms.low > repeats * (0.5 + _SAME)
+    wide = np.zeros((3, count), bool)
+    wide[:, rooms.part] = (rooms.high - rooms.low > repeats * (0.5 + _SAME)).T
     if not wide.any():
         return rooms
-    numbers, again = np.full(count, -1), wide.sum(axis=1) > 0
-    numbers[rooms.part[again]] = rooms.part[again]
-    own = rooms_of(numbers)
-    for axis in np.flatnonzero(wide.any(axis=0)).tolist():
-        own = own.unwrapped(axis, periods[axis], comm)
-    own = own.of_all(comm)
+    again = wide[0] | wide[1] | wide[2]
+    own = rooms_of(again)
+    shift = np.zeros_like(own.centre)
+    for axis in np.flatnonzero(wide.any(axis=1)).tolist():
+        rows = np.flatnonzero(wide[axis][own.part])
+        shift[own.before_cut(rows, axis, periods[axis], comm), axis] = periods[axis]
+    own = own.moved(shift).of_all(comm)
     turns = np.floor((own.centre - starts) / repeats + 1e-9)
-    return Rooms.joined([rooms.take(~again), own.moved(-turns * periods)])
+    return Rooms.joined([rooms.take(~again[rooms.part]), own.moved(-turns * periods)])
 
 
 def _axes(spread: Array) -> Array:

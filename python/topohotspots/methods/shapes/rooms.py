@@ -52,19 +52,16 @@ class Rooms(NamedTuple):
     def of_all(self, comm: Communicator) -> Rooms:
         return Rooms.joined(comm.all(self.merged())).merged()
 
-    def unwrapped(self, axis: int, period: float, comm: Communicator) -> Rooms:
-        """With each part cut at its widest gap along a repeating axis, and not at the seam."""
-        own = _stretches(self.part, self.low[:, axis], self.high[:, axis], period)
-        part, low, high = map(np.concatenate, zip(*comm.all(own)))
+    def before_cut(self, rows: Array, axis: int, period: float, comm: Communicator) -> Array:
+        """Those of the rows that lie before their part's widest gap along a repeating axis."""
+        own = self.part[rows], self.low[rows, axis], self.high[rows, axis]
+        part, low, high = map(np.concatenate, zip(*comm.all(_stretches(*own, period))))
         part, low, high = _stretches(part, low, high, period)
-        if not len(part):
-            return self
-        first = run_starts(part)
-        gaps = low - np.roll(high, 1)
-        gaps[first] = low[first] + period - high[np.r_[first[1:], len(part)] - 1]
+        first, gaps = run_starts(part), low - np.roll(high, 1)
+        # A part with no gap that stands out is cut at the seam.
+        gaps[first] = 1.5 * (low[first] + period - high[np.r_[first[1:], len(part)] - 1])
         cut = best_of_each(part, np.round(gaps / period, 7))
-        before = self.low[:, axis] < low[cut][np.searchsorted(part[cut], self.part)]
-        return self.moved(np.outer(before, period * np.eye(3)[axis]))
+        return rows[own[1] < low[cut][np.searchsorted(part[cut], own[0])]]
 
 
 NO_ROOMS = Rooms(

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ...core.grids.domain import CellGroup, Cells
 from ...core.grids.runs import Runs
 from ...core.support import Array
-from .area import Sites, mixed
-from .rooms import Rooms
+from .area import Sites, sums_by_key, tags
+from .rooms import Rooms, outer
 
 _AT_ONCE = 2**14
 _OWN_SPREAD = {4: 1 / 5, 8: 1 / 3}
 """The covariance of a tetrahedron and of a box, by that of their corners. Others lie between."""
-_SKINS: WeakKeyDictionary[Cells, list[Array]] = WeakKeyDictionary()
 
 
 def _chunks(group: CellGroup) -> Iterator[CellGroup]:
@@ -26,34 +24,29 @@ def _chunks(group: CellGroup) -> Iterator[CellGroup]:
 
 def _at_faces(values: Array, faces: Array) -> Array:
     """From cells × corners to cells × faces × their corners."""
-    return (
-        values[:, faces[0]]
-        if len(faces) == 1
-        else values[np.arange(len(faces))[:, None, None], faces]
-    )
+    if len(faces) == 1:
+        return values[:, faces[0]]
+    return values[np.arange(len(faces))[:, None, None], faces]
+
+
+def _face_keys(group: CellGroup, names: Array) -> Array:
+    each = (_at_faces(names[own.corners], own.faces) * (own.faces >= 0) for own in _chunks(group))
+    return np.concatenate([own.sum(axis=2) for own in each])
 
 
 def _skin(cells: Cells) -> list[Array]:
-    """For each group, cells × faces: whether no other cell has that face."""
-    if cells not in _SKINS:
-        names = mixed(np.arange(len(cells.points)))
-        keys = [
-            np.concatenate(
-                [
-                    (_at_faces(names[own.corners], own.faces) * (own.faces >= 0)).sum(axis=2)
-                    for own in _chunks(group)
-                ]
-            )
-            for group in cells.groups
-        ]
+    """The faces that only one cell has."""
+    if cells.skin is None:
+        names = tags(np.arange(len(cells.points)))
+        keys = [_face_keys(group, names) for group in cells.groups]
         every = np.concatenate([own.ravel() for own in keys])
         order = np.argsort(every)
         differs = np.diff(every[order]) != 0
         alone = np.empty(len(every), bool)
         alone[order] = np.r_[True, differs] & np.r_[differs, True]
         parts = np.split(alone & (every != 0), np.cumsum([own.size for own in keys])[:-1])
-        _SKINS[cells] = [part.reshape(own.shape) for part, own in zip(parts, keys)]
-    return _SKINS[cells]
+        cells.skin = [part.reshape(own.shape) for part, own in zip(parts, keys)]
+    return cells.skin
 
 
 class _Chosen:
@@ -71,35 +64,32 @@ class _Chosen:
         used = (faces[:, None] == np.arange(inside.shape[1])[:, None, None]).any(axis=3)
         self.shares = used / np.maximum(used.sum(axis=1, keepdims=True), 1)
         """Cells × corners × faces."""
-        cones = (
-            np.einsum("nfd,nfd->nf", self.areas, self.shares.transpose(0, 2, 1) @ self.apart) / 3
-        )
+        middles = self.shares.transpose(0, 2, 1) @ self.apart
+        cones = np.einsum("nfd,nfd->nf", self.areas, middles) / 3
         if group.any_way:
             ways = np.where(cones < 0, -1, 1)
         else:  # A flat cell keeps the way that its corners have.
             size = np.abs(self.apart[:, 0]).max(axis=1) ** 3
             ways = np.where(cones.sum(axis=1) < -1e-12 * size, -1, 1)[:, None]
         self.areas *= ways[..., None]
+        lengths = np.sqrt(np.einsum("nfd,nfd->nf", self.areas, self.areas))[..., None]
+        self.areas = np.dstack([self.areas, self.areas / np.where(lengths > 0, lengths, 1)])
         self.volume = np.maximum((cones * ways).sum(axis=1), 0)
         self.is_box = faces.shape[1:] == (6, 4) and inside.shape[1] == 8
 
     def rooms(self, on_cells: bool) -> Rooms:
-        count = self.inside.shape[1]
-        spread = (
-            self.apart.transpose(0, 2, 1) @ self.apart * (_OWN_SPREAD.get(count, 1 / 4) / count)
-        )
+        count, across = self.inside.shape[1], self.apart.transpose(0, 2, 1)
+        spread = across @ self.apart * (_OWN_SPREAD.get(count, 1 / 4) / count)
         low, high = _ends(self.places)
         if on_cells:
             return Rooms(self.part, self.volume, self.centre, spread, low, high)
         # A point has the cell, shrunk to half its width towards that point.
         held = self.inside.sum(axis=1)
         share = (self.inside / held[:, None])[:, None]
-        mean = share @ self.apart
-        among = (self.apart.transpose(0, 2, 1) * share) @ self.apart - mean.transpose(
-            0, 2, 1
-        ) * mean
+        mean = (share @ self.apart)[:, 0]
+        among = (across * share) @ self.apart - outer(mean)
         least, most = _ends(np.where(self.inside[..., None], self.places, np.nan))
-        centre, ends = self.centre + mean[:, 0] / 2, ((low + least) / 2, (high + most) / 2)
+        centre, ends = self.centre + mean / 2, ((low + least) / 2, (high + most) / 2)
         return Rooms(self.part, self.volume * held / count, centre, (spread + among) / 4, *ends)
 
     def rim(self) -> Sites:
@@ -160,12 +150,12 @@ class Solids:
 
     def measure(self, runs: Runs, count: int) -> tuple[Rooms, Array, Sites]:
         """The parts' rooms, the sums of the inner sites, and the sites on the piece's skin."""
-        rooms, inner, outer, given = [], [], [], [(np.zeros(0, np.int64), np.zeros((0, 4)))]
+        rooms, inner, rims, given = [], [], [], [(np.zeros(0, np.int64), np.zeros((0, 7)))]
         for own in self._chosen(runs):
             rooms.append(own.rooms(self.on_cells).merged())
             corners, vectors = own.group.corners, own.shares @ own.areas
             if not self.on_cells:
-                outer.append(own.rim())
+                rims.append(own.rim())
                 vector, filled = (own.inside[:, None] @ vectors)[:, 0], own.inside.mean(axis=1)
                 if own.is_box:
                     inner.append(Sites(own.part, own.centre, vector, filled))
@@ -174,15 +164,15 @@ class Solids:
                 vectors = np.broadcast_to(vector[:, None] / corners.shape[1], vectors.shape)
             filled = np.full((*corners.shape, 1), 1 / 8 if own.is_box else np.nan)
             keys = own.part[:, None] * len(self._points) + corners
-            given.append(_summed(keys.ravel(), np.dstack([vectors, filled]).reshape(-1, 4)))
+            given.append(_summed(keys.ravel(), np.dstack([vectors, filled]).reshape(-1, 7)))
         keys, sums = _summed(*map(np.concatenate, zip(*given)))
         part, point = np.divmod(keys, len(self._points))
         sites, on_skin = (
-            Sites(part, self._points[point], sums[:, :3], sums[:, 3]),
+            Sites(part, self._points[point], sums[:, :6], sums[:, 6]),
             self._on_skin()[point],
         )
         sums = Sites.joined([*inner, sites.take(~on_skin)]).sums(count)
-        return Rooms.joined(rooms), sums, Sites.joined([*outer, sites.take(on_skin)])
+        return Rooms.joined(rooms), sums, Sites.joined([*rims, sites.take(on_skin)])
 
     def _on_skin(self) -> Array:
         points = np.zeros(len(self._points), bool)
@@ -194,5 +184,5 @@ class Solids:
 
 
 def _summed(keys: Array, rows: Array) -> tuple[Array, Array]:
-    keys, at = np.unique(keys, return_inverse=True)
-    return keys, np.column_stack([np.bincount(at, own, len(keys)) for own in rows.T]) + 0.0
+    first, *sums = sums_by_key(keys, *rows.T)
+    return keys[first], np.column_stack(sums)
