@@ -13,9 +13,11 @@ from paraview import simple
 
 from topohotspots import TopoHotspotsError, pv
 from topohotspots.io.files import replacing
+from topohotspots.pv.proxy_tools import port
 from topohotspots.pv.workflows import create
 
 STATES = Path(__file__).resolve().parent.parent / "state_files"
+FINGERS, FINGER = STATES.parents[1] / "shared/data/fields/fingers", 3
 
 
 def density(**properties: Any) -> dict[str, Any]:
@@ -58,6 +60,18 @@ def field_3d() -> None:
     pv.stream_tree(field, Reference=["POINTS", "RTData"], PersistenceThreshold=0.1, Scaling="Fixed")
 
 
+def fingers() -> None:
+    """The files are not ours to ship, so ParaView asks for their folder."""
+    files = sorted(map(str, FINGERS.glob("fingers_*.vti")))
+    if not files:
+        raise TopoHotspotsError(f"It needs the files of the viscous fingers in {FINGERS}.")
+    series = create("XMLImageDataReader", registrationName="fingers", FileName=files)
+    settings = {"Method": "Superlevel Morse", "Level": 0.12, "Highlight": [FINGER]}
+    pv.show(tracks := create("ReebTracking", Input=series, **settings), 6)
+    simple.Show(create("ExtractHotspots", Input=port(tracks, "Hotspots"), HotspotIds=[FINGER]))
+    simple.Render()
+
+
 def surveillance() -> None:
     events = create("SimulatedOutbreak")
     pv.show(create("PointDensity", Input=events, Radius=4000, MinimumCount=5))
@@ -93,6 +107,8 @@ def save(build: Callable[[], None]) -> None:
                 if child.tag != "Domain" and not child.get("name", "").endswith("LabelFormat")
             ]
             element.text = element.tail = None
+            if element.get("value", "").startswith(str(FINGERS)):
+                element.set("value", Path(element.attrib["value"]).name)
         for proxy in state.iter("Proxy"):
             proxy.tail = "\n"
         state.write(scratch)
@@ -108,6 +124,7 @@ if __name__ == "__main__":
             stream_trees,
             ttk_chain,
             field_3d,
+            fingers,
             surveillance,
             timeline,
             portfolio,

@@ -74,8 +74,11 @@ def filter_xml(owner: type[Filter]) -> str:
         _add(_add(summary, "Hints"), "Widget", type="multi_line")
     for label in dict.fromkeys(setting.group for setting in settings):
         if label:
+            members = [setting for setting in settings if setting.group == label]
+            if meant := getattr(members[0], "automatic", ""):
+                label = f"{kinds.AUTOMATIC} = {meant}"
             box = _add(proxy, "PropertyGroup", label=label)
-            for member in (setting for setting in settings if setting.group == label):
+            for member in members:
                 _add(box, "Property", name=member.vtk_name)
     # A state file keeps the value that it was saved with, which tells a later release its age.
     _add(

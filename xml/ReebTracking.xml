@@ -369,7 +369,7 @@
         <Property name="Labels" />
         <Property name="BackgroundLabel" />
       </PropertyGroup>
-      <PropertyGroup label="Method: (automatic) uses the threshold">
+      <PropertyGroup label="(automatic) = Threshold">
         <Property name="Method" />
         <Property name="PersistenceThreshold" />
         <Property name="Level" />

@@ -12,7 +12,7 @@ ROOT = Path(__file__).resolve().parents[2]
 STATES = ROOT / "state_files"
 RELEASED = sorted(ROOT.glob("tests/recordings/release_*/state_files/*"))
 VIEWS = {"tracking": 3, "segmentation": 4, "stream_trees": 4, "field_3d": 3, "ttk_chain": 4}
-VIEWS |= {"surveillance": 8, "timeline": 5, "portfolio": 6, "analysis": 5}
+VIEWS |= {"surveillance": 8, "timeline": 5, "portfolio": 6, "analysis": 5, "fingers": 4}
 GREY = {"portfolio": 1}  # The trade-off curve.
 RENDER = """
     result = []
@@ -62,7 +62,12 @@ def test_the_released_states_are_found():
 def test_a_state_loads_and_renders(file, pvpython, tmp_path, request):
     name = file.stem
     environment = request.getfixturevalue("with_ttk") if name == "ttk_chain" else None
-    code = f"\n    LoadState({str(file)!r})" + RENDER
+    where = ""
+    if name == "fingers":
+        where = (
+            f", data_directory={str(request.getfixturevalue('shared') / 'data/fields/fingers')!r}"
+        )
+    code = f"\n    LoadState({str(file)!r}{where})" + RENDER
     views, log = pvpython(code, quiet=False, environment=environment)
     # ParaView 6.1 says this of any colour legend that an earlier version has saved.
     assert [line for line in log if file in RELEASED and "printf format" in line] == log

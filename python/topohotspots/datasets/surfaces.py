@@ -26,8 +26,8 @@ from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
 from ..core.support import Array, TopoHotspotsError
 from ..core.support.arrays import run_starts
-from ..drawing.palette import id_colors, mix
-from ..drawing.shapes import FADED, HOTSPOT_ID
+from ..drawing.palette import id_colors
+from ..drawing.shapes import HOTSPOT_ID, faded
 from ..drawing.to_vtk import COLOR, HIGHLIGHTED, cell_array, data_array, point_set
 from ..io.inputs import ArrayName
 from .arrays import add_arrays, bare_copy
@@ -84,8 +84,8 @@ def _joined(shells: list[Shell], highlight: Sequence[int]) -> vtkPolyData:
     data = point_set(np.concatenate(points))
     data.SetPolys(cell_array(np.arange(0, len(corners) + 1, 3), corners))
     data = _run(vtkTriangleMeshPointNormals(), data)
-    colors, marked = id_colors(np.array(ids)), np.isin(ids, highlight)
-    colors = np.where(marked[:, None], colors, mix(colors, FADED)) if highlight else colors
+    colors = faded(id_colors(np.array(ids)), np.array(ids), highlight)
+    marked = np.isin(ids, highlight)
     each = {HOTSPOT_ID: np.array(ids, np.int32), HIGHLIGHTED: marked, COLOR: colors}
     counts = list(map(len, triangles))
     add_arrays(data.GetCellData(), {n: np.repeat(a, counts, axis=0) for n, a in each.items()})

@@ -146,6 +146,13 @@ class Picture:
         return np.where(highlighted[..., None], rgb(shape.color), mix(shape.color, FADED))
 
 
+def faded(colors: Array, ids: Array, highlight: Sequence[int]) -> Array:
+    """If any ids are highlighted, the colours of all others are pale."""
+    if not len(highlight):
+        return colors
+    return np.where(np.isin(ids, highlight)[:, None], colors, mix(colors, FADED))
+
+
 def headed(picture: Picture, heading: str) -> Picture:
     """With one more line above its title."""
     left, bottom, right, top = picture.page

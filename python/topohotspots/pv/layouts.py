@@ -93,6 +93,11 @@ _FOR_WIDE_MAPS = {
 
 
 _FOR_VOLUMES = {
+    "NestedTracking": _columns(
+        0.5,
+        _rows(0.8, SPACE, "Features"),
+        _rows(0.56, "Streams", _columns(0.45, "Map", "Level Chart")),
+    ),
     "ReebTracking": _columns(
         0.5,
         _rows(0.8, SPACE, "Critical Nodes"),

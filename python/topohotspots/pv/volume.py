@@ -64,11 +64,12 @@ def make_way(view: Any) -> None:
         if source.GetXMLName() not in _WITHIN or new.SMProxy.HasAnnotation(_STYLED):
             continue
         new.SMProxy.SetAnnotation(_STYLED, "1")
+        if new.ColorArrayName[1] == HOTSPOT_ID and new.LookupTable:
+            new.SetScalarBarVisibility(view, False)  # The pictures beside it name the colours.
         if is_tree := source.GetXMLName() == "MergeTreeInSpace":
             new.ColorArrayName, new.MapScalars = ["CELLS", COLOR], 0
             new.RenderLinesAsTubes, new.LineWidth = 1, 6
             new.RenderPointsAsSpheres, new.PointSize = 1, 16
-            servermanager.vtkSMTransferFunctionManager().UpdateScalarBars(view.SMProxy, 1)
         maker = source.SMProxy.GetProperty("Input").GetProxy(0)
         for other, (owner, index) in zip(shown, map(input_of, shown)):
             if owner.SMProxy == maker and _outputs(owner)[index : index + 1] == ["Surfaces"]:
@@ -103,7 +104,7 @@ def show_volume(source: Any, view: Any) -> None:
         within = _box(port(source, "Surfaces"))
     view.CameraPosition, view.CameraFocalPoint = eye_for(room, within).tolist(), [0, 0, 0]
     view.CameraViewUp = [0, 0, 1]
-    view.ResetCamera()
+    view.ResetCamera(*((2 * room + within) / 3).T.ravel().tolist())
     view.GetActiveCamera().Dolly(1.15)
     view.SMProxy.SynchronizeCameraProperties()
 
@@ -161,9 +162,11 @@ def _show_solids(source: Any, view: Any) -> None:
     direct = {"ColorArrayName": ["CELLS", COLOR], "MapScalars": 0}
     surfaces = simple.Show(port(source, "Surfaces"), view, Specular=0.25, Ambient=0.25, **direct)
     surfaces.SelectionOpacity = 0  # The highlight shows a selection.
+    if "Graph" in _outputs(source):
+        surfaces.BackfaceRepresentation = "Cull Backface"
     if "Glyphs" not in _outputs(source):
         return
-    surfaces.Opacity, surfaces.BackfaceRepresentation = 0.6, "Cull Backface"
+    surfaces.Opacity = 0.7
     tubes = {"RenderLinesAsTubes": 1, "LineWidth": 5, "RenderPointsAsSpheres": 1, "PointSize": 5}
     simple.Show(port(source, "Graph"), view, **direct, **tubes)
     glyphs = simple.Show(port(source, "Glyphs"), view, ColorArrayName=["CELLS", KIND])

@@ -206,10 +206,12 @@ class Choice(Setting[Any]):
         default: str | None,
         options: Sequence[str],
         aliases: dict[str, str] | None = None,
+        automatic: str = "",
         **rest: Any,
     ) -> None:
+        """``automatic`` is what unset stands for. It heads the group that this choice leads."""
         super().__init__(default, **rest)
-        self.options = tuple(options)
+        self.options, self.automatic = tuple(options), automatic
         spellings = {**dict(zip(options, options)), **(aliases or {})}
         self._known = {_letters(spelling): option for spelling, option in spellings.items()}
 

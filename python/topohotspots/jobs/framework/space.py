@@ -45,7 +45,9 @@ def solids_of(surfaces: Any, only: Array | None = None) -> Solids:
         none = np.zeros(0, np.int64)
         return Solids(np.zeros((0, 3)), none.reshape(0, 3), none, none.reshape(0, 3), none)
     triangles = vtk_to_numpy(surfaces.GetPolys().GetConnectivityArray()).reshape(-1, 3)
-    ids, *looks = (column(surfaces.GetCellData(), n) for n in (HOTSPOT_ID, COLOR, HIGHLIGHTED))
+    ids, colors, marked = (
+        column(surfaces.GetCellData(), n) for n in (HOTSPOT_ID, COLOR, HIGHLIGHTED)
+    )
     rows = slice(None) if only is None else np.isin(ids, only)
     points = vtk_to_numpy(surfaces.GetPoints().GetData()).astype(float)
-    return Solids(points, triangles[rows], ids[rows], *(look[rows] for look in looks))
+    return Solids(points, triangles[rows], ids[rows], colors[rows, :3], marked[rows])

@@ -7,23 +7,26 @@ from typing import Any
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkPolyData
+from vtkmodules.vtkFiltersCore import vtkAppendPolyData
 
 from ...core.support import Array
+from ...datasets.arrays import add_arrays, column
 from ...datasets.globe import on_ball
 from ...datasets.glyphs import glyphs_of
 from ...datasets.surfaces import surfaces_of
-from ...drawing.palette import mix
-from ...drawing.shapes import FADED
-from ...drawing.space import InSpace, Lines, Room, Solids, Spots, in_space
+from ...drawing.shapes import HOTSPOT_ID, faded
+from ...drawing.space import InSpace, Lines, Room, Spots, in_space
+from ...drawing.to_vtk import COLOR
 from ...methods.tracking.graph import KINDS
 from ..framework.space import room_of, solids_of
 from .analysis.nesting import NestingAnalysis
+from .analysis.series import SeriesAnalysis
 from .analysis.tracking import TrackingAnalysis
-from .datasets import _with_arrays, labelled_step
+from .datasets import _with_arrays, labelled_step, nested_step
 from .pictures.nested import NestedPictures
 from .pictures.story import FORMS, Story
 
-_MOST_TRACKS = 40
+_MOST_TRACKS, _DEPTH = 40, "Depth"
 
 
 def is_solid(job: TrackingAnalysis) -> bool:
@@ -68,9 +71,13 @@ def _paths(story: Story) -> Lines:
 
 
 def _tracks_room(job: TrackingAnalysis) -> Room:
-    """One for all steps, so that it stands still while they play."""
     labelled = labelled_step(job, job.peak_step)
-    room, domain = room_of(labelled, step_surfaces(job, labelled), job.frame), job.series.domain
+    return _room(job, labelled, step_surfaces(job, labelled))
+
+
+def _room(job: SeriesAnalysis[Any], labelled: Any, surfaces: vtkPolyData) -> Room:
+    """One for all steps, so that it stands still while they play."""
+    room, domain = room_of(labelled, surfaces, job.frame), job.series.domain
     if not job.series.mesh_changes or domain.radius:
         return room
     both = np.concatenate([room.bounds, domain.bounds])
@@ -84,22 +91,40 @@ def tracks_in_space(job: TrackingAnalysis, step: int, only: Array | None = None)
     return in_space(job.cached(_tracks_room), solids, titles, _paths(story), None, job.highlighted)
 
 
-def levels_in_space(job: NestingAnalysis, step: int, only: Array | None = None) -> InSpace:
-    """Each level's surfaces show through those of the milder ones."""
-    nesting, name, parts, rooms = job.nesting, job.series.name, list[Solids](), []
-    story = Story(nesting.trackings[0], job.settings.zoom_start, job.settings.zoom_end)
-    artist = NestedPictures(nesting, story, job.base_map)
-    marked = artist.marked(job.highlighted)
+def _level_artist(job: NestingAnalysis) -> NestedPictures:
+    story = Story(job.nesting.trackings[0], job.settings.zoom_start, job.settings.zoom_end)
+    return NestedPictures(job.nesting, story, job.base_map)
+
+
+def level_surfaces(job: NestingAnalysis, step: int) -> vtkPolyData:
+    """Those of all levels, with ``Depth``. The milder a level, the more shows through it."""
+    nesting, artist, whole = job.nesting, _level_artist(job), vtkAppendPolyData()
+    marked, count = artist.marked(job.highlighted), len(nesting.trackings)
     for depth, (tracking, first) in enumerate(zip(nesting.trackings, nesting.id_starts)):
         ids = tracking.hotspot_ids(step)
         labelled = _with_arrays(job, step, np.where(ids < 0, ids, ids + np.int32(first)))
-        surfaces = surfaces_of(labelled, name, job.sign, marked)
-        rooms.append(room_of(labelled, surfaces, job.frame))
-        own, color = solids_of(surfaces, only), artist.colors[depth]
-        colors = np.where(own.layer[:, None] | (not marked), color, mix(color, FADED))
-        triangles = own.triangles + sum(len(part.points) for part in parts)
-        layer = np.full(len(own.ids), depth) + own.layer * len(nesting.trackings)
-        parts.append(Solids(own.points, triangles, own.ids, colors, layer))
-    titles = f"Hotspots {_when(story, step)}", "The cores show through what lies around them"
-    solids = Solids(*map(np.concatenate, zip(*parts)))
-    return in_space(rooms[0], solids, titles, None, artist.keys, marked)
+        whole.AddInputData(own := surfaces_of(labelled, job.series.name, job.sign, marked))
+        if cells := own.GetNumberOfCells():
+            colors = np.tile(artist.colors[depth], (cells, 1))
+            colors = faded(colors, column(own.GetCellData(), HOTSPOT_ID), marked)
+            alpha = np.full((cells, 1), 255 * ((depth + 1) / count) ** 1.2, np.uint8)
+            arrays = {COLOR: np.hstack([colors, alpha]), _DEPTH: np.full(cells, depth, np.int32)}
+            add_arrays(own.GetCellData(), arrays)
+    whole.Update()
+    whole.GetOutput().GetFieldData().ShallowCopy(own.GetFieldData())
+    return whole.GetOutput()
+
+
+def levels_in_space(job: NestingAnalysis, step: int, only: Array | None = None) -> InSpace:
+    """Each level's surfaces show through those of the milder ones."""
+    artist, surfaces = _level_artist(job), level_surfaces(job, step)
+    solids = solids_of(surfaces, only)
+    depth = np.searchsorted(job.nesting.id_starts, solids.ids, "right") - 1
+    solids = solids._replace(layer=depth + solids.layer * len(artist.colors))
+    titles = f"Hotspots {_when(artist.story, step)}", "The cores show through what lies around them"
+    marked = artist.marked(job.highlighted)
+    return in_space(job.cached(_levels_room), solids, titles, None, artist.keys, marked)
+
+
+def _levels_room(job: NestingAnalysis) -> Room:
+    return _room(job, nested_step(job, job.peak_step), level_surfaces(job, job.peak_step))

@@ -31,7 +31,7 @@ from ..reading.settings import SeriesSettings
 
 ALL_STEPS, EACH_STEP = "All Steps", "Each Step"
 _SEGMENTS, _LINKS = "Without One Threshold", "Linking"
-_METHOD = "Method: (automatic) uses the threshold"
+_METHOD = "By a Method"
 _BY_LEVEL = (
     Is("method", None)
     & Is("labels", None)
@@ -84,7 +84,7 @@ class TrackingSettings(TrackSettings, StreamSettings, PlaceNameSettings, Contour
         "In the place of the threshold: an array that gives one for each place, such as a "
         "climatology."
     )
-    method = Choice(None, METHODS, group=_METHOD).about(
+    method = Choice(None, METHODS, automatic="Threshold", group=_METHOD).about(
         "In the place of the threshold: cut each step as SFT Hotspot Segmentation does, and follow "
         "the segments. Crowns follows a weak peak beside a strong one. Unset (automatic in "
         "ParaView), the threshold counts."

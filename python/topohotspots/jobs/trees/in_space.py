@@ -14,8 +14,8 @@ from ...datasets.fields import VtkField
 from ...datasets.globe import on_ball
 from ...datasets.metadata import TIME_START, TIME_STRETCH, read_metadata, set_metadata
 from ...datasets.surfaces import surfaces_of
-from ...drawing.palette import SOFT_INK, id_colors, mix, rgb
-from ...drawing.shapes import FADED, HOTSPOT_ID
+from ...drawing.palette import SOFT_INK, id_colors, rgb
+from ...drawing.shapes import HOTSPOT_ID, faded
 from ...drawing.space import InSpace, Lines, Spots, in_space
 from ...drawing.to_vtk import COLOR, HIGHLIGHTED, cell_array, point_set
 from ...drawing.words import counted_as
@@ -56,10 +56,9 @@ def tree_polydata(table: Any) -> vtkPolyData:
     ids, chosen = pairs["in_hotspot"][row], column(table.GetFieldData(), HIGHLIGHTED, ())
     colors, marked = id_colors(ids), np.isin(ids, chosen)
     colors[(ids < 0) | np.r_[is_saddle, np.zeros(len(tree.arcs), bool)]] = rgb(SOFT_INK)
-    colors = np.where(marked[:, None], colors, mix(colors, FADED)) if len(chosen) else colors
     arrays = {HOTSPOT_ID: ids, "BranchId": pairs["hotspot_id"][row], HIGHLIGHTED: marked}
     add_arrays(data.GetCellData(), arrays | {"Persistence": pairs["persistence"][row]})
-    add_arrays(data.GetCellData(), {COLOR: colors})
+    add_arrays(data.GetCellData(), {COLOR: faded(colors, ids, chosen)})
     data.GetCellData().SetActiveScalars(HOTSPOT_ID)
     set_metadata(data, {name: read_metadata(table, name) for name in (TIME_START, TIME_STRETCH)})
     return data
