@@ -334,8 +334,10 @@
       </PropertyGroup>
       <PropertyGroup label="Simplification">
         <Property name="RelativeThreshold" />
-        <Property name="MinimumArea" />
         <Property name="Minima" />
+      </PropertyGroup>
+      <PropertyGroup label="Area, or in 3D Volume">
+        <Property name="MinimumArea" />
       </PropertyGroup>
       <PropertyGroup label="Field">
         <Property name="Geographic" />

@@ -21,6 +21,8 @@ _TABLE, _VOLUME = "SpreadSheetView", "RenderView"
 # ParaView sorts columns by name, which would put these in front.
 _QUIET_COLUMNS = ["Row ID", "anchor_x", "anchor_y", "anchor_z", "at_data_edge", "node_id"]
 _QUIET_COLUMNS += ["Process ID", "last_time", "intercept", "start", "end", "peak_time"]
+_QUIET_COLUMNS += [f"{axis}_{end}" for axis in "xyz" for end in ("min", "max")]
+_QUIET_COLUMNS += ["major_x", "major_y", "major_z", "major_axis", "middle_axis", "minor_axis"]
 SIZE = (1560, 980)
 
 

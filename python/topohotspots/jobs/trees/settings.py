@@ -50,7 +50,7 @@ class TreeSettings(
     relative_threshold = Flag(True, group=SIMPLIFY).about(
         "Read thresholds, levels and heights as fractions of the field's range."
     )
-    minimum_hotspot_size = Number(0.0, minimum=0, group=SIMPLIFY).about(
+    minimum_hotspot_size = Number(0.0, minimum=0, group="Area, or in 3D Volume").about(
         "Peaks with less area than this above their saddle, or in 3D less volume, are removed too."
     )
     minima = Flag(False, group=SIMPLIFY).about("Find cold spots: pits in place of peaks.")
