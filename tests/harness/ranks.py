@@ -18,7 +18,7 @@ from topohotspots.datasets.domains import coordinates
 from topohotspots.methods.topology.segments import METHODS
 
 from .data import array, columns, output, points, run
-from .pieces import boxes, cell_counts, composite, piece
+from .pieces import boxes, cell_counts, composite, in_degrees, piece
 from .steps import assert_same_graph
 
 
@@ -86,7 +86,7 @@ def on(comm, kind, **settings):
     return type(kind.__name__, (kind,), {"comm": comm})(**settings)
 
 
-def tree_case(seed, kind, on_cells, comm):
+def tree_case(seed, kind, on_cells, comm, geographic=False):
     """A field with ties and gaps, whole and as this rank's blocks. Some ranks get none."""
     random = np.random.default_rng(seed)
     shape = [(1, 13, 16), (7, 6, 8), (9, 1, 12)][seed % 3]
@@ -99,7 +99,7 @@ def tree_case(seed, kind, on_cells, comm):
         data = piece(values, kind, on_cells, box, ghosts)
         side = data.GetCellData() if on_cells else data.GetPointData()
         add_arrays(side, {"g": extra[array(data, "SiteId")], "h": 1 + array(data, "SiteId") % 3})
-        return data
+        return in_degrees(values, on_cells, southwards=seed % 2)(data) if geographic else data
 
     found = boxes(cell_counts(values, on_cells), seed)
     holders = random.integers(seed % 2 * (comm.size > 1), comm.size, len(found))
@@ -107,9 +107,9 @@ def tree_case(seed, kind, on_cells, comm):
     return made(), composite(own, seed % 2)
 
 
-def compare_trees(seed, kind, on_cells, comm):
+def compare_trees(seed, kind, on_cells, comm, **reading):
     """Assert that all outputs of both tree filters on ``comm`` are those of one rank."""
-    whole, parts = tree_case(seed, kind, on_cells, comm)
+    whole, parts = tree_case(seed, kind, on_cells, comm, "geographic" in reading)
     random = np.random.default_rng(seed)
     places = coordinates(whole)
     places = places[random.integers(0, len(places), 60)]
@@ -122,7 +122,7 @@ def compare_trees(seed, kind, on_cells, comm):
         return data
 
     common = {"minima": seed % 4 == 1, "persistence_threshold": [0, 0.3][seed // 4 % 2]}
-    common |= {"minimum_area": 3.03 * (seed % 5 == 0), "pictures": False}
+    common |= {"minimum_area": 3.03 * (seed % 5 == 0), "pictures": False, **reading}
     cuts = filters.SFTHotspotSegmentation, {"scalars": "f"}, ("Persistence Pairs", "Hotspots")
     streams = filters.StreamTreeAttributes, {"reference": "f", "fields": ["g", "h"]}, ["Attributes"]
     for owner, settings, tables in (cuts, streams):
@@ -130,7 +130,8 @@ def compare_trees(seed, kind, on_cells, comm):
         shared = run(on(comm, owner, **common, **settings), parts, events(comm.share(60)))
         assert shared.distributed == (comm.size > 1)
         changes = [{"method": method} for method in METHODS] if owner is cuts[0] else [{}]
-        for change in [*changes, {"pictures": True, "highlight": [0], "highlight_level": 2.0}]:
+        drawn = "geographic" not in reading  # A map of the world takes seconds.
+        for change in [*changes, {"pictures": drawn, "highlight": [0], "highlight_level": 2.0}]:
             for algorithm in (alone, shared):
                 algorithm.job.update(change)
                 algorithm.Modified()

@@ -6,8 +6,7 @@ import hashlib
 import zlib
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -15,8 +14,7 @@ from ..core.grids.domain import Domain, Image
 from ..core.grids.meshes import MeshStamp
 from ..core.grids.patches.leaves import LeafPieces, OwnBlocks
 from ..core.grids.patches.patchwork import end_to_end
-from ..core.grids.patches.pieces import GridPieces, Pieces
-from ..core.grids.patches.wrapped import PeriodicPieces
+from ..core.grids.patches.pieces import Pieces
 from ..core.grids.series import Series, SharedSteps
 from ..core.parallel.boxes import fetch_boxes
 from ..core.parallel.communicator import SERIAL, Communicator
@@ -25,7 +23,7 @@ from ..io.inputs import TIME, ArrayName, FieldReading, Wanted
 from .amr import box_of, boxes_of, own_boxes, warn_if_trimmed
 from .arrays import add_arrays, bare_copy, column, shallow_copy
 from .block_choice import BlockChoice
-from .blocks import image_geometry, is_amr, is_composite, is_structured
+from .blocks import image_geometry, is_amr, is_composite
 from .contents import CELL, FIELD, POINT, Contents
 from .domains import (
     axes_of,
@@ -34,32 +32,13 @@ from .domains import (
     domain_of,
     image_domain,
 )
-from .fields import VtkField, check_field, check_not_periodic
+from .fields import VtkField, check_field
 from .left_out import facts_of
 from .merging import Merged, merge, merge_some
 from .metadata import STEP_TIMES, frame_of, read_metadata
-from .piecing import plain_pieces, sphere_pieces
+from .piecing import Kind, pieces_of
 from .tiles import Tiles, tiles_of
 from .unlike_blocks import UnlikeBlocks
-
-
-class _Kind(NamedTuple):
-    """What the blocks of all ranks say of their geometry."""
-
-    on_sphere: bool
-    periodic: str | None
-    ends_at_rim: bool
-    states_its_cells: bool
-    has_grids: bool
-
-    @classmethod
-    def of(cls, fields: list[VtkField], comm: Communicator) -> _Kind:
-        own = [
-            (f.on_sphere, f.periodic, f.ends_at_rim, f.states_its_cells, is_structured(f.data))
-            for f in fields
-        ]
-        on_sphere, periodic, ends_at_rim, stated, grids = zip(*chain(*comm.all(own)))
-        return cls(any(on_sphere), periodic[0], all(ends_at_rim), any(stated), any(grids))
 
 
 class DistributedField:
@@ -96,7 +75,7 @@ class DistributedField:
         )
         if self.name is None:
             raise TopoHotspotsError("The field is empty. Check the input and any filter before it.")
-        self._kind = _Kind.of(self._fields, comm)
+        self._kind = Kind.of(self._fields, comm)
         if not self._whole:
             metadata = Contents.of(self._blocks[0]).arrays[FIELD] if self._blocks else None
             self.header = data.NewInstance()
@@ -122,12 +101,7 @@ class DistributedField:
             return True
         if is_amr(self._data):
             return self.name.on_cells and self.is_plain
-        kind = self._kind
-        if kind.states_its_cells or not (kind.on_sphere or kind.periodic):
-            return not kind.states_its_cells
-        if self._tiles is None:
-            return not (kind.periodic or kind.has_grids)
-        return not (kind.on_sphere and self._tiles.image and not axes_of(self._tiles.image))
+        return self.is_plain or self._kind.fits(self._tiles)
 
     @cached_property
     def _merged(self) -> tuple[VtkField, Merged] | None:
@@ -191,7 +165,7 @@ class DistributedField:
 
     @property
     def is_plain(self) -> bool:
-        return not (self._kind.on_sphere or self._kind.periodic or self._kind.states_its_cells)
+        return self._kind.is_plain
 
     def is_cube(self, z_axis: str | None) -> bool:
         """Whether z is time: the user's word counts first, then the data's."""
@@ -234,7 +208,7 @@ class DistributedField:
         return self.choice.labelled(self._fields, on_cells, columns[0], others)
 
     def domain(self) -> Domain:
-        on_cells, comm, kind = self.name.on_cells, self.comm, self._kind
+        on_cells, comm = self.name.on_cells, self.comm
         if self._merged:
             return self._merged[0].domain(on_cells, triangles=False)
         self._check_in_pieces()
@@ -247,12 +221,7 @@ class DistributedField:
             fields, blocks = self._levels
             warn_if_trimmed(blocks.hierarchy)
             return LeafPieces([image_domain(field.data, True) for field in fields], blocks)
-        if kind.on_sphere:
-            domain = sphere_pieces(self._blocks, self._tiles, on_cells, kind.ends_at_rim, comm)
-            check_not_periodic(domain, kind.periodic)
-            return domain
-        domain = plain_pieces(self._blocks, self._tiles, on_cells, comm)
-        return PeriodicPieces(cast(GridPieces, domain), kind.periodic) if kind.periodic else domain
+        return pieces_of(self._blocks, self._kind, self._tiles, on_cells, comm)
 
     def _check_in_pieces(self) -> None:
         if self.comm.size > 1 and not self.works_in_pieces:

@@ -19,7 +19,10 @@ from .blocks import blocks_of, is_amr
 from .contents import CELL, FIELD, POINT, Contents, active_of, arrays_of, first_rows
 from .domains import axes_of
 from .fields import VtkField
+from .metadata import frame_of
 from .numbering import numbered_domain
+from .piecing import Kind, pieces_of
+from .tiles import tiles_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,22 +78,38 @@ class FieldPiece:
         return values.astype(float, copy=False) if double else values
 
     def domain(self, on_cells: bool) -> Domain:
-        return numbered_domain([block.data for block in self.blocks], on_cells, self.comm)
+        blocks, kind = [block.data for block in self.blocks], Kind.of(self.blocks, self.comm)
+        if kind.is_plain:
+            return numbered_domain(blocks, on_cells, self.comm)
+        return pieces_of(blocks, kind, tiles_of(blocks, self.comm), on_cells, self.comm)
 
     def labelled(self, on_cells: bool, ids: Array, **others: Array) -> Any:
         return self.choice.labelled(self.blocks, on_cells, ids, others)
 
 
-def works_in_pieces(data: Any, reading: FieldReading) -> bool:
-    """Whether this rank's data can have a merge tree where it lies."""
-
-    def fits(field: VtkField) -> bool:
-        axes = axes_of(field.data) if field.data.IsA("vtkRectilinearGrid") else None
-        backwards = any(axis[0] > axis[-1] for axis in axes or ())
-        names = field.names(False) + field.names(True)
-        ordered_by_ttk = any(f"{name}_Order" in names for name in names)
-        return field.is_plain and not (backwards or ordered_by_ttk)
-
+def works_in_pieces(data: Any, reading: FieldReading, comm: Communicator) -> bool:
+    """Whether the data of all ranks can have a merge tree where it lies."""
     blocks = blocks_of(data)
-    are_fields = all(block.IsA("vtkDataSet") for block in blocks) and not is_amr(data)
-    return are_fields and all(fits(VtkField(block, reading)) for block in blocks)
+    if comm.any(is_amr(data) or not all(block.IsA("vtkDataSet") for block in blocks)):
+        return False
+    fields = [VtkField(block, reading) for block in blocks]
+    if comm.any(any(map(_is_ordered_by_ttk, fields))):
+        return False
+    if not comm.any(blocks):
+        return True  # The error that says so comes later.
+    if (kind := Kind.of(fields, comm)).is_plain:
+        axes = (axes_of(block) or () for block in blocks if block.IsA("vtkRectilinearGrid"))
+        return not comm.any(any(axis[0] > axis[-1] for own in axes for axis in own))
+    # The header of a piece has no points, which alone may show that it lies on a ball.
+    said = (
+        reading.geographic
+        or reading.from_netcdf
+        or comm.any(any(frame_of(block).on_sphere for block in blocks))
+    )
+    tiles = tiles_of(blocks, comm)
+    return tiles is not None and kind.fits(tiles) and (said or not kind.on_sphere)
+
+
+def _is_ordered_by_ttk(field: VtkField) -> bool:
+    names = field.names(False) + field.names(True)
+    return any(f"{name}_Order" in names for name in names)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
@@ -14,7 +15,7 @@ from ..core.grids.patches.junctions import Junctions
 from ..core.grids.patches.patchwork import end_to_end
 from ..core.grids.patches.pieces import GridPieces, Pieces
 from ..core.grids.patches.sphere_mesh import SphereMeshPieces
-from ..core.grids.patches.wrapped import SpherePieces
+from ..core.grids.patches.wrapped import PeriodicPieces, SpherePieces
 from ..core.grids.seams import UPRIGHT
 from ..core.grids.sphere.cells import check_degrees
 from ..core.grids.sphere.domains import SphereGrid
@@ -25,11 +26,54 @@ from .arrays import from_array
 from .blocks import is_structured
 from .contents import CELL, POINT
 from .domains import axes_of, cell_corners, coordinates, domain_of, image_domain, on_geometry
+from .fields import VtkField, check_not_periodic
 from .globe import BALL_SLACK, grid_in_degrees, grid_on_balls, sphere_mesh
 from .tiles import Tiles, cell_counts, skin_of
 
 
-def plain_pieces(
+class Kind(NamedTuple):
+    """What the blocks of all ranks say of their geometry."""
+
+    on_sphere: bool
+    periodic: str | None
+    ends_at_rim: bool
+    states_its_cells: bool
+    has_grids: bool
+
+    @classmethod
+    def of(cls, fields: list[VtkField], comm: Communicator) -> Kind:
+        own = [
+            (f.on_sphere, f.periodic, f.ends_at_rim, f.states_its_cells, is_structured(f.data))
+            for f in fields
+        ]
+        on_sphere, periodic, ends_at_rim, stated, grids = zip(*chain(*comm.all(own)))
+        return cls(any(on_sphere), periodic[0], all(ends_at_rim), any(stated), any(grids))
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.on_sphere or self.periodic or self.states_its_cells)
+
+    def fits(self, tiles: Tiles | None) -> bool:
+        """Whether such blocks make a domain in pieces."""
+        if self.is_plain or self.states_its_cells:
+            return self.is_plain
+        if tiles is None:
+            return not (self.periodic or self.has_grids)
+        return not (self.on_sphere and tiles.image and not axes_of(tiles.image))
+
+
+def pieces_of(
+    blocks: Sequence[Any], kind: Kind, tiles: Tiles | None, on_cells: bool, comm: Communicator
+) -> Pieces:
+    if kind.on_sphere:
+        domain = _sphere_pieces(blocks, tiles, on_cells, kind.ends_at_rim, comm)
+        check_not_periodic(domain, kind.periodic)
+        return domain
+    domain = _plain_pieces(blocks, tiles, on_cells, comm)
+    return PeriodicPieces(cast(GridPieces, domain), kind.periodic) if kind.periodic else domain
+
+
+def _plain_pieces(
     blocks: Sequence[Any], tiles: Tiles | None, on_cells: bool, comm: Communicator
 ) -> Pieces:
     domains = [domain_of(block, on_cells, triangles=False) for block in blocks]
@@ -41,7 +85,7 @@ def plain_pieces(
     return GridPieces(domains, comm, tiles.tiling(on_cells), lattice, flips)
 
 
-def sphere_pieces(
+def _sphere_pieces(
     blocks: Sequence[Any],
     tiles: Tiles | None,
     on_cells: bool,

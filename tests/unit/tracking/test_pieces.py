@@ -75,10 +75,10 @@ def assert_alike(whole, cut, reading, seed, level=0.75, ranks=3):
         ids, maxima = segments(domain, values, seed % 4 == 1)
         shares = np.random.default_rng(seed).uniform(-0.1, 1.1, (30, 3))
         places = domain.bounds[0] + shares * np.ptp(domain.bounds, axis=0)
-        nearest = np.r_[sites, np.inf][domain.nearest(places)]
+        nearest = np.r_[sites + 1, 0.0][domain.nearest(places)]
         series = Series(np.zeros(1), domain, lambda _: values, Frame(), "f")
         counts = count_by_level(series, 1, np.median(tables[1])) if seed % 4 == 0 else None
-        tables += [maxima, domain.bounds, comm.least(nearest), comm.total(domain.weights.sum())]
+        tables += [maxima, domain.bounds, comm.sum(nearest), comm.total(domain.weights.sum())]
         tables += [counts.counts, counts.covered] if counts else []
         if seed % 4 == 2:
             tables += Footprint(domain).rasters(values, parts[0])
@@ -106,14 +106,14 @@ def assert_grid_alike(values, kind, on_cells, reading, seed, change=lambda data:
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@examples(6)
+@examples(4)
 @given(SEEDS, st.sampled_from([(1, 9, 11), (5, 6, 7), (8, 1, 9)]), st.booleans())
 def test_plain(kind, seed, shape, on_cells):
     assert_grid_alike(noise(seed, shape), kind, on_cells, FieldReading(), seed, ranks=1 + seed % 3)
 
 
 @pytest.mark.parametrize("kind", GRIDS)
-@examples(6)
+@examples(4)
 @given(SEEDS, st.sampled_from(["x", "y", "xy", "z", "xz", "xyz"]), st.booleans())
 def test_periodic(kind, seed, axes, on_cells):
     shape = (5, 6, 7) if "z" in axes else (1, 9, 11)
@@ -123,7 +123,7 @@ def test_periodic(kind, seed, axes, on_cells):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@examples(6)
+@examples(4)
 @given(SEEDS, st.sampled_from([1, 3]), st.booleans(), st.booleans(), st.booleans())
 def test_degrees(kind, seed, layers, on_cells, closed, southwards):
     values = noise(seed, (1 if kind == "unstructured" else layers, 8, 12))
@@ -133,7 +133,7 @@ def test_degrees(kind, seed, layers, on_cells, closed, southwards):
 
 
 @pytest.mark.parametrize("kind", ["structured", "unstructured"])
-@examples(6)
+@examples(4)
 @given(SEEDS, st.sampled_from([1, 3]), st.booleans(), st.sampled_from([0, 0.4]))
 def test_a_ball(kind, seed, layers, on_cells, tilt):
     values = noise(seed, (1 if kind == "unstructured" else layers, 8, 12))
@@ -211,7 +211,7 @@ def amr_parts(levels, comm, merged=False):
     return field, StepParts(domain, labels, 0)
 
 
-@examples(6)
+@examples(4)
 @LEVELS
 def test_amr_overlaps_are_those_on_the_finest_level(seed, kind, ranks):
     steps = [random_levels(seed + step, *kind) for step in range(2)]

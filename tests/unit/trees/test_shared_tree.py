@@ -66,6 +66,17 @@ def test_vertex_ids_have_64_bits():
         np.testing.assert_array_equal(tree.parent, wanted.parent)
 
 
+@pytest.mark.parametrize(
+    ("seed", "kind", "on_cells", "reading"),
+    [
+        (1, "image", False, {"periodic": "xyz"}),
+        (9, "rectilinear", True, {"geographic": True}),
+    ],
+)
+def test_ranks_share_a_grid_with_seams(seed, kind, on_cells, reading):
+    on_threads(2, lambda comm: compare_trees(seed, kind, on_cells, comm, **reading))
+
+
 def test_no_rank_is_sent_the_field():
     y, x = np.mgrid[:400, :400] / 40
     values = (np.sin(x) * np.cos(y) + x / 50)[None]
@@ -117,7 +128,7 @@ def test_copies_of_a_point_that_differ_get_the_first_value():
     assert_same_graph(tables_of(blocks)[0][0], wanted)
 
 
-@pytest.mark.parametrize("cause", ["periodic", "order", "backwards"])
+@pytest.mark.parametrize("cause", ["order", "backwards"])
 def test_what_needs_the_whole_field_is_gathered(cause):
     values = np.random.default_rng(4).integers(0, 4, (1, 9, 11)) * 1.0
     blocks = [piece(values, "rectilinear", False, box) for box in HALVES]
@@ -126,7 +137,7 @@ def test_what_needs_the_whole_field_is_gathered(cause):
             add_arrays(block.GetPointData(), {"f_Order": -array(block, "SiteId")})
         if cause == "backwards":
             from_array(block.GetYCoordinates())[:] *= -1
-    (found, distributed), wanted = tables_of(blocks, periodic="x" * (cause == "periodic"))
+    (found, distributed), wanted = tables_of(blocks)
     assert not distributed
     assert_same_graph(found, wanted)
 

@@ -34,7 +34,7 @@ class TreeFilter(PictureFilter):
     )
 
     def together(self, work: Callable[[], T]) -> T:
-        """Ranks share a plain field. With TTK's tree, or on a sphere, it is gathered."""
+        """Ranks share a field. With TTK's tree, AMR or a mesh on the sphere, it is gathered."""
         self.distributed = self.comm.size > 1
         if self.distributed:
             self.distributed = super().together(self._works_in_pieces)
@@ -47,7 +47,7 @@ class TreeFilter(PictureFilter):
         reading = replace(
             self.job.settings.reading, from_netcdf=self.upstream().reading(piece).from_netcdf
         )
-        return not self.comm.any(not works_in_pieces(piece, reading))
+        return works_in_pieces(piece, reading, self.comm)
 
     def with_inputs(self) -> Any:
         if not self.distributed:

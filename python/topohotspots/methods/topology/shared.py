@@ -37,9 +37,11 @@ class SharedField(OrderedField):
     """The numbers of the maxima and the saddles, rising."""
     critical_heights: Array
     critical_points: Array
+    critical_places: Array
+    """Where each stands among them, in a grid that is turned the right way up."""
 
     def ties(self, vertices: Array) -> Array:
-        tie = 2 * np.searchsorted(self.critical, vertices) + 1
+        tie = 2 * self.critical_places[np.searchsorted(self.critical, vertices)] + 1
         return tie if self.sign > 0 else 2 * len(self.critical) - tie
 
     def heights_at(self, vertices: Array) -> Array:
@@ -74,6 +76,7 @@ def shared_tree(domain: Patchwork, values: Array, minima: bool, **about: Any) ->
     saddle, parent, across = pairs_of(len(maximum), vertex, own, beyond)
     known, first = np.unique(np.r_[maximum, vertex], return_index=True)
     critical = np.union1d(maximum, saddle)
+    order = np.argsort(stored := numbering.as_stored(critical))
     field = SharedField(
         domain,
         numbering.traded(heights),
@@ -82,10 +85,12 @@ def shared_tree(domain: Patchwork, values: Array, minima: bool, **about: Any) ->
         low,
         high,
         **about,
-        critical=critical,
-        critical_heights=np.r_[top, height][first[np.searchsorted(known, critical)]],
-        critical_points=domain.places_of(critical),
+        critical=stored[order],
+        critical_places=order,
+        critical_heights=np.r_[top, height][first[np.searchsorted(known, critical[order])]],
+        critical_points=domain.places_of(critical[order]),
     )
+    maximum, saddle = numbering.as_stored(maximum), numbering.as_stored(saddle)
     return tree_of(field, Sweep(numbering.traded(basin), maximum, saddle, parent, across))
 
 

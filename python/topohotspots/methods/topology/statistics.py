@@ -5,14 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.grids.domain import Domain
-from ...core.grids.patches.numbered import Numbered
+from ...core.grids.patches.patchwork import Patchwork
 from ...core.grids.runs import Runs, reduce_runs
 from ...core.support import Array
 
 
 def statistics_of(domain: Domain, runs: Runs, count: int, values: Array) -> dict[str, Array]:
     """A row for each of ``count`` parts, on all ranks. NaN counts as no part of the field."""
-    values = domain.numbering.agreed(values) if isinstance(domain, Numbered) else values
+    if isinstance(domain, Patchwork):
+        numbering = domain.numbering
+        values = numbering.traded(numbering.agreed(numbering.traded(values)))
     inside, part = runs.vertices(), np.repeat(runs.part, runs.length)
     own, weights = values[inside].astype(float), domain.weights[inside]
     known = ~np.isnan(own)

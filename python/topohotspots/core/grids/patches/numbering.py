@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -18,7 +18,8 @@ class Numbering:
     """Every edge lies in a piece, or is among some rank's ``bridges``, as a pair of numbers.
 
     The rows of ``poles`` hold numbers. A grid that is stored backwards is numbered the right way
-    up: ``twin`` then has the vertex that each one trades places with, within its piece.
+    up: ``twin`` then has the vertex that each one trades places with, within its piece, and
+    ``as_stored`` gives the numbers that the data set has.
     """
 
     def __init__(
@@ -29,9 +30,10 @@ class Numbering:
         comm: Communicator,
         poles: Junctions = NO_JUNCTIONS,
         twin: Array | None = None,
+        as_stored: Callable[[Array], Array] = np.asarray,
     ) -> None:
         self.domains, self.numbers, self.bridges, self.comm = domains, numbers, bridges, comm
-        self.poles, self.twin = poles, twin
+        self.poles, self.twin, self.as_stored = poles, twin, as_stored
         self.starts = np.cumsum([0, *map(len, domains)], dtype=np.int64)
         rims = ((own.rim + start, own.of(own.rim)) for own, start in zip(numbers, self.starts))
         self.rim, self.rim_numbers = Junctions.joined(rims)

@@ -15,7 +15,7 @@ from ...support.lazy import spatial
 from ..domain import Domain, Image
 from ..runs import Runs
 from ..seams import UPRIGHT, Flips
-from .junctions import NO_JUNCTIONS, Junctions
+from .junctions import NO_JUNCTIONS, Junctions, Meetings
 from .numbering import Numbering
 from .numbers import ListedNumbers
 from .patchwork import Patchwork
@@ -45,19 +45,19 @@ class Pieces(Patchwork):
         self._ids, self._before = ids, sum(comm.all(len(self))[: comm.rank])
 
     @cached_property
-    def junctions(self) -> Junctions:
-        return Junctions.joined([self.shared, self.touching])
+    def _meetings(self) -> Meetings:
+        return Meetings(Junctions.joined([self.shared, self.touching]), self.comm)
 
     @property
     def is_whole(self) -> bool:
-        return self.comm.size == len(self.domains) == 1 and not len(self.junctions.key)
+        return self.comm.size == len(self.domains) == 1 and not len(self._meetings)
 
     def parts(self, block: Array, level: float) -> tuple[Runs, Array]:
         runs, steps, keys = self._own_parts(block, level)
         shares = self.comm.all((steps, keys))
         before = sum(len(share[0]) for share in shares[: self.comm.rank])
         runs, (steps, keys) = runs.moved(0, before), map(np.concatenate, zip(*shares))
-        pairs = self.comm.joined(self.junctions.meeting(block, level, runs, self.comm))
+        pairs = self.comm.joined(self._meetings.of(block, level, runs))
         order = np.lexsort((*keys.T, steps))
         place = np.empty(len(order), np.int64)
         place[order] = np.arange(len(order))
@@ -101,7 +101,7 @@ class Pieces(Patchwork):
 
     def _listed(self, domains: Sequence[Domain], numbers: Array) -> Numbering:
         on_rim = np.zeros(len(self), bool)
-        on_rim[self.junctions.vertex] = True
+        on_rim[self.shared.vertex] = on_rim[self.touching.vertex] = True
         rims = map(np.flatnonzero, self.split(on_rim))
         listed = [ListedNumbers(own, rim) for own, rim in zip(self.split(numbers), rims)]
         bridges = self.touching.pairs(numbers[self.touching.vertex], self.comm)
@@ -136,7 +136,7 @@ class Pieces(Patchwork):
         return self._whole_weights[vertices]
 
     def nearest(self, places: Array) -> Array:
-        """All ranks ask for the same places. Those that do not hold the vertex get -1."""
+        """All ranks ask for the same places. One of them finds each, and the others get -1."""
         weights, spanned = self._whole_weights, self.bounds[1] > self.bounds[0]
         distance, vertex = np.full(len(places), np.inf), np.full(len(places), -1)
         if len(self):
@@ -145,7 +145,13 @@ class Pieces(Patchwork):
                 places[:, spanned]
             )
             vertex[distance > 2 * weights[vertex] ** (1 / self.dimension)] = -1
-        return np.where(distance == self.comm.least(distance.copy()), vertex, -1)
+        return self._closest(distance, vertex)
+
+    def _closest(self, distance: Array, vertex: Array) -> Array:
+        """Each rank's vertex where it is nearer than all others, or as near and the first."""
+        comm = self.comm
+        rank = np.where(distance == comm.least(distance.copy()), comm.rank, comm.size)
+        return np.where(comm.least(rank) == comm.rank, vertex, -1)
 
 
 class GridPieces(Pieces):
@@ -208,7 +214,11 @@ class GridPieces(Pieces):
     def nearest(self, places: Array) -> Array:
         if self.lattice is None:
             return super().nearest(places)
-        return self.tiling.find(self.lattice.nearest(places))
+        return self._first_copies(self.lattice.nearest(places))
+
+    def _first_copies(self, numbers: Array) -> Array:
+        vertices = self.tiling.find(numbers)
+        return np.where(np.isin(vertices, self.repeats), -1, vertices)
 
 
 def _firsts(parts: Array) -> Array:

@@ -68,8 +68,7 @@ class SphereMeshPieces(Pieces):
         if len(self):
             tree = spatial.cKDTree(self._vectors, balanced_tree=False)
             distance, vertex = tree.query(vectors + NUDGE, distance_upper_bound=furthest)
-        is_nearest = distance == self.comm.least(distance.copy())
-        return np.where(is_nearest & (distance <= reach[vertex]), vertex, -1)
+        return self._closest(distance, np.where(distance <= reach[vertex], vertex, -1))
 
     def in_degrees(self) -> tuple[Array, Array, Array]:
         """All ranks take part the first time. The vertices of all ranks are numbered in turn."""

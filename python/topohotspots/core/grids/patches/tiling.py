@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -131,7 +132,9 @@ class Tiling:
             twins = (np.flip(np.arange(a, b).reshape(shape), axes) for a, b, shape in index)
             twin = end_to_end([own.ravel() for own in twins])
         edges = np.concatenate([np.zeros((0, 2), np.int64), *bridges])
-        return Numbering(domains, boxes, edges, comm, poles, twin)
+        return Numbering(
+            domains, boxes, edges, comm, poles, twin, partial(self.mirrored, flips=flips)
+        )
 
     def mirrored(self, numbers: Array, flips: Flips) -> Array:
         """What they are in the grid turned the right way up, or the other way round."""

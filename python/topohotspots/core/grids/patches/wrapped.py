@@ -78,7 +78,7 @@ class SpherePieces(_Wrapped):
         return self._whole.points(self.tiling.numbers(vertices))
 
     def nearest(self, places: Array) -> Array:
-        return self.tiling.find(self._whole.nearest(places))
+        return self._first_copies(self._whole.nearest(places))
 
     def in_degrees(self) -> tuple[Array, Array, Array] | None:
         return self._whole.in_degrees()

@@ -12,7 +12,7 @@ from ....core.events import Events
 from ....core.geo.frame import Frame, format_number
 from ....core.geo.readout import Readout
 from ....core.grids.domain import Domain
-from ....core.grids.patches.numbered import Numbered
+from ....core.grids.patches.patchwork import Patchwork
 from ....core.support import Array, TopoHotspotsError, warn
 from ....io.inputs import TIME, EventPoints, Field, Wanted
 from ....methods.topology.contents import Placed
@@ -90,7 +90,7 @@ class TreeAnalysis(Illustrated[S]):
             )
         values = given = self.reference_values()
         about = {"name": name, "frame": self.frame, "method": str(source.metadata("Smoothing"))}
-        if isinstance(self.domain, Numbered):
+        if isinstance(self.domain, Patchwork):
             return shared_tree(self.domain, values, self.settings.minima, **about)
         order = source.array(f"{name}_Order", on_cells)
         if regions and name in source.names(on_cells) and name in regions.names(on_cells):
