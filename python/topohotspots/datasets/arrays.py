@@ -102,6 +102,9 @@ def bare_copy(data: Any) -> Any:
     """The geometry, without any array."""
     bare = data.NewInstance()
     bare.CopyStructure(data)
+    if is_a(data, "vtkImageData", "vtkRectilinearGrid"):  # Newer versions of VTK copy blanking.
+        bare.GetPointData().Initialize()
+        bare.GetCellData().Initialize()
     return bare
 
 

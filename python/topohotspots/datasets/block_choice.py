@@ -16,9 +16,11 @@ from ..core.support import Array, TopoHotspotsError, listing, warn
 from ..drawing.shapes import HOTSPOT_ID
 from ..io.inputs import ArrayName, Wanted
 from .arrays import shallow_copy, vertex_set
-from .blocks import blocks_of, is_amr, is_composite, with_blocks
+from .blocks import blocks_of, is_amr, is_composite, is_from_conduit, with_blocks
+from .conduit_extents import set_common_extents
 from .contents import CELL, POINT, Contents
 from .fields import VtkField
+from .hidden_ghosts import without_hidden_ghosts
 from .left_out import (
     BlockFacts,
     are_alike,
@@ -43,7 +45,10 @@ class BlockChoice:
     @classmethod
     def of(cls, data: Any, needed: Sequence[Wanted] | None, comm: Communicator) -> BlockChoice:
         """All ranks take part. If ``needed`` is None, every block counts."""
+        data = without_hidden_ghosts(data, comm)
         blocks = blocks_of(data)
+        if comm.any(is_from_conduit(data)):
+            set_common_extents(blocks, comm)
         shares = [] if needed is None else _facts_by_rank(data, blocks, comm)
         facts = [block for share in shares for block in share]
         if needed is None or are_alike(facts):

@@ -6,16 +6,20 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from vtkmodules.vtkCommonCore import vtkIdList, vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes, vtkImageData
 
 from ..core.parallel.communicator import Communicator
-from ..core.support import Array, TopoHotspotsError
-from ..core.support.lazy import ndimage
-from ..drawing.to_vtk import data_array, point_set
-from .arrays import bare_copy, from_array, is_a, shallow_copy
+from ..core.support import Array, TopoHotspotsError, require
+from ..drawing.to_vtk import cell_array, data_array
+from .arrays import add_arrays, bare_copy, from_array, is_a, shallow_copy
 from .contents import CELL, POINT, Contents
 
 GHOSTS = "vtkGhostType"
+DUPLICATE = int(vtkDataSetAttributes.DUPLICATECELL)
+"""The same bit marks a duplicate point."""
+Box = tuple[slice, ...]
+_ORIGINAL_CELLS = "vtkOriginalCellIds"
 
 
 def hidden_flag(on_cells: bool) -> int:
@@ -32,6 +36,11 @@ def is_amr(data: Any) -> bool:
 
 def is_structured(data: Any) -> bool:
     return is_a(data, "vtkImageData", "vtkRectilinearGrid", "vtkStructuredGrid")
+
+
+def is_from_conduit(data: Any) -> bool:
+    """Catalyst's source for Conduit puts these on the data set that holds the partitions."""
+    return is_composite(data) and all(map(data.GetFieldData().HasArray, ("channel", "time")))
 
 
 def _has_rows(data: Any) -> bool:
@@ -81,52 +90,125 @@ def with_blocks(data: Any, blocks: Sequence[Any]) -> Any:
     return result
 
 
+def with_leaves(data: Any, leaves: Sequence[Any]) -> Any:
+    """``data``, with these in the place of its own leaves."""
+    if not is_composite(data):
+        return leaves[0]
+    result = data.NewInstance()
+    result.CopyStructure(data)
+    result.GetFieldData().ShallowCopy(data.GetFieldData())
+    for at, leaf in zip(_leaves(data), leaves):
+        result.SetDataSet(at, leaf)
+    return result
+
+
 def counts_as_block(leaf: Any) -> bool:
     """Whether it has anything but ghosts."""
-    ghosts = _ghost_cells(leaf)
-    return _has_rows(leaf) and (ghosts is None or not ghosts.all())
+    flags = flags_of(leaf, CELL)
+    return _has_rows(leaf) and not (has_flag(flags, DUPLICATE) and _all_have(flags, DUPLICATE))
 
 
-def _ghost_cells(data: Any) -> Array | None:
-    flags = data.GetCellData().GetArray(GHOSTS) if data.IsA("vtkDataSet") else None
-    ghosts = None if flags is None else from_array(flags) & vtkDataSetAttributes.DUPLICATECELL > 0
-    return ghosts if ghosts is not None and ghosts.any() else None
+def flags_of(data: Any, side: int) -> Array:
+    """Those of its points or cells, which are z × y × x on a grid. Empty if there are none."""
+    flags = data.GetAttributes(side).GetArray(GHOSTS) if data.IsA("vtkDataSet") else None
+    if flags is None or not flags.GetNumberOfTuples():
+        return np.zeros(0, np.uint8)
+    values = from_array(flags).astype(np.uint8, copy=False)
+    return values.reshape(grid_shape(data, side)) if is_structured(data) else values
+
+
+def grid_shape(grid: Any, side: int) -> Array:
+    return np.maximum(np.diff(grid.GetExtent())[::-2] + (side == POINT), 1)
+
+
+def has_flag(flags: Array, flag: int) -> bool:
+    return bool(np.bitwise_or.reduce(flags, axis=None) & flag)
+
+
+def _all_have(flags: Array, flag: int) -> bool:
+    return bool(np.bitwise_and.reduce(flags, axis=None) & flag)
+
+
+def inner_box(flags: Array, flag: int) -> Box | None:
+    """What is left of a grid without the outer layers that have this flag throughout."""
+    box = []
+    for axis in range(3):
+        layers = np.moveaxis(flags, axis, 0)
+        low, high = 0, len(layers)
+        while low < high and _all_have(layers[low], flag):
+            low += 1
+        if low == high:
+            return None
+        while _all_have(layers[high - 1], flag):
+            high -= 1
+        box.append(slice(low, high))
+    return tuple(box)
 
 
 def without_ghosts(data: Any) -> Any:
-    ghosts = _ghost_cells(data)
-    if ghosts is None:
+    flags = flags_of(data, CELL)
+    if not has_flag(flags, DUPLICATE):
         return shallow_copy(data)
     bare = data.NewInstance()
-    if ghosts.all():
+    if _all_have(flags, DUPLICATE):
         return bare
     if is_structured(data):
-        return _cropped(data, ghosts)
+        cells = inner_box(flags, DUPLICATE)
+        if cells is None or has_flag(flags[cells], DUPLICATE):
+            raise TopoHotspotsError("A grid's ghost cells are no whole layers. Apply Merge Blocks.")
+        return cropped(data, cells)
+    kept = np.flatnonzero(flags & DUPLICATE == 0)
+    if data.IsA("vtkUnstructuredGrid"):
+        return _with_cells(data, kept)
     bare.DeepCopy(data)
+    # Newer versions of VTK would remove the blanked cells as well.
+    add_arrays(bare.GetCellData(), {GHOSTS: flags & DUPLICATE})
     bare.RemoveGhostCells()
+    add_arrays(bare.GetCellData(), {GHOSTS: flags[kept]})
     return bare
 
 
-def _cropped(grid: Any, ghosts: Array) -> Any:
+def _with_cells(mesh: Any, cells: Array) -> Any:
+    """The points keep their order, on which the diagonals of a merge tree depend."""
+    homes = map(require, ("vtkmodules.vtkFiltersCore", "vtkmodules.vtkFiltersExtraction"))
+    extract = next(home for home in homes if hasattr(home, "vtkExtractCells")).vtkExtractCells()
+    rows = vtkIdList()
+    cell_array(np.array([0, len(cells)]), cells).GetCellAtId(0, rows)
+    extract.SetCellList(rows)
+    extract.SetInputData(mesh)
+    extract.Update()
+    if not mesh.GetCellData().HasArray(_ORIGINAL_CELLS):
+        extract.GetOutput().GetCellData().RemoveArray(_ORIGINAL_CELLS)
+    return shallow_copy(extract.GetOutput())
+
+
+def cropped(grid: Any, cells: Box) -> Any:
     """VTK's own Crop loses the cell data of a flat grid."""
     first, last = np.reshape(grid.GetExtent(), (3, 2))[::-1].T
-    real = ~ghosts.reshape(np.maximum(last - first, 1))
-    (cells,) = ndimage.find_objects(real.view(np.uint8))
-    if not real[cells].all():
-        raise TopoHotspotsError("A grid's ghost cells are no whole layers. Apply Merge Blocks.")
     points = tuple(slice(c.start, c.stop + int(n > 0)) for c, n in zip(cells, last - first))
-    index = np.arange(grid.GetNumberOfPoints()).reshape(last - first + 1)[points].ravel()
+
+    def part(values: Array, side: int) -> Array:
+        rows = values.reshape(*grid_shape(grid, side), *values.shape[1:])
+        # A copy, as a view would not keep VTK's array alive.
+        return rows[points if side == POINT else cells].copy().reshape(-1, *values.shape[1:])
+
     bare = bare_copy(grid)
-    ends = [(low + part.start, low + part.stop - 1) for low, part in zip(first, points)]
+    ends = [(low + along.start, low + along.stop - 1) for low, along in zip(first, points)]
     bare.SetExtent(np.ravel(ends[::-1]).tolist())
     if grid.IsA("vtkStructuredGrid"):
-        bare.SetPoints(point_set(from_array(grid.GetPoints().GetData())[index]).GetPoints())
+        bare.SetPoints(vtkPoints())
+        places = part(from_array(grid.GetPoints().GetData()), POINT)
+        bare.GetPoints().SetData(data_array(places.astype(float, copy=False), "Points"))
     for name, along in zip("ZYX" * grid.IsA("vtkRectilinearGrid"), points):
         places = from_array(getattr(grid, f"Get{name}Coordinates")())
-        getattr(bare, f"Set{name}Coordinates")(data_array(places[along], name))
+        getattr(bare, f"Set{name}Coordinates")(data_array(places[along].copy(), name))
     contents = Contents.of(grid)
-    for side, rows in ((POINT, index), (CELL, np.flatnonzero(real))):
-        contents.arrays[side] = {name: a[rows] for name, a in contents.arrays[side].items()}
+    for side in (POINT, CELL):
+        arrays = {name: part(values, side) for name, values in contents.arrays[side].items()}
+        bare.GetAttributes(side).RemoveArray(GHOSTS)  # Blanking counts as structure.
+        if GHOSTS in arrays and not arrays[GHOSTS].any():  # It would cost a copy of each field.
+            del arrays[GHOSTS]
+        contents.arrays[side] = arrays
     return contents.add_to(bare)
 
 

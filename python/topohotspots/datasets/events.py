@@ -33,6 +33,7 @@ from .arrays import (
 )
 from .blocks import GHOSTS, blocks_of, is_composite
 from .domains import coordinates
+from .hidden_ghosts import without_hidden_ghosts
 from .merging import gather
 from .metadata import frame_metadata, frame_of, read_metadata, set_metadata
 
@@ -58,7 +59,7 @@ class VtkEvents:
         if comm.size == 1 and not is_composite(self.data):
             blocks, batches = [self.data], [batch(self.data)]
         else:
-            blocks = blocks_of(self.data)
+            blocks = blocks_of(without_hidden_ghosts(self.data, comm))
 
             def whole() -> list[Batch]:
                 merged = gather(blocks, comm)[0].data

@@ -249,8 +249,7 @@ class Filter(VTKPythonAlgorithmBase):
         for port, output in enumerate(self.outputs):
             if output.type is None and not self.distributed:
                 with self.comm.request():
-                    piece = self.GetInputDataObject(0, 0)
-                    results[port] = self._gatherer.scatter(results[port], piece, self.comm)
+                    results[port] = self._gatherer.scatter(results[port], self.comm)
         return results
 
     def RequestUpdateExtent(self, request: Any, ins: Any, outs: vtkInformationVector) -> int:

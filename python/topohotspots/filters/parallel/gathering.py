@@ -70,8 +70,8 @@ class Gatherer:
             raise TopoHotspotsError("The input has not been gathered yet. Update the pipeline.")
         return self._ports[port].merged.data
 
-    def scatter(self, result: Any, data: Any, comm: Communicator) -> Any:
-        """This rank's ``data``, with the arrays that ``result`` has added to the whole."""
+    def scatter(self, result: Any, comm: Communicator) -> Any:
+        """This rank's input, with the arrays that ``result`` has added to the whole."""
         if (gathered := self._ports.get(0)) is None:
             return result
         parcels: dict[int, list[Contents]] = {}
@@ -89,7 +89,7 @@ class Gatherer:
         choice = gathered.choice
         blocks = [arrays.add_to(shallow_copy(b)) for arrays, b in zip(added, choice.taken)]
         if not choice.warning:
-            return with_blocks(data, blocks)
+            return with_blocks(choice.data, blocks)
         return choice.restored(blocks, comm.first(_bare(added[0]) if added else None))
 
 
