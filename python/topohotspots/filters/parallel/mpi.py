@@ -5,7 +5,6 @@ from __future__ import annotations
 import pickle
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from typing import Any, TypeVar
 
 from vtkmodules.vtkParallelCore import vtkMultiProcessController
@@ -15,6 +14,7 @@ from ...core.support import Array, TopoHotspotsError, require
 
 T = TypeVar("T")
 _MOST_VALUES = 2**28  # MPI counts in 32 bits.
+_known: dict[str, Communicator] = {}
 
 
 class MpiCommunicator(Communicator):
@@ -91,10 +91,13 @@ def communicator_of(controller: Any = None) -> Communicator:
     controller = controller or vtkMultiProcessController.GetGlobalController()
     if controller is None or controller.GetNumberOfProcesses() < 2:
         return SERIAL
-    return _comm(controller)
+    # Not by the controller itself: one that outlived Catalyst would end after MPI has, and abort.
+    if (address := controller.GetAddressAsString("")) not in _known:
+        _known[address] = _comm(controller)
+        controller.AddObserver("DeleteEvent", lambda *_: _known.pop(address))
+    return _known[address]
 
 
-@cache
 def _comm(controller: Any) -> Communicator:
     require("mpi4py.MPI")
     require("vtkmodules.vtkParallelMPI")
