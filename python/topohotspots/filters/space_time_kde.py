@@ -83,7 +83,8 @@ class SpaceTimeKDE(StreamingFilter):
         if self.is_streaming:
             frame = self._stream.window.frame if self._stream else Frame("m", dated=True)
             want = job.values_for(DensityRequest)
-            plan = job.volumes.stream_plan(frame) if job.is_3d else plan_step(frame, want, 0)
+            ranks = self.comm.size
+            plan = job.volumes.stream_plan(frame, ranks) if job.is_3d else plan_step(frame, want, 0)
             return OutputInformation(image=frame_image(plan, False), inputs_times=True)
         self.notes = job.plan.describe()
         has_steps = len(job.times) if job.is_3d else job.settings.mode == SERIES

@@ -93,10 +93,12 @@ def add_volume(
     kernel: tuple[str, float, float],
     scale: float,
     out: Array,
+    layers: tuple[int, int],
 ) -> None:
     """Add kernels of the height ``scale`` to ``out``, z × y × x.
 
     ``grid`` is its origin, spacing and periodic axes; ``kernel`` a name, a bandwidth, and a reach.
+    ``layers`` is the first that ``out`` holds, and the count of the grid's.
     """
     single = all(
         c.dtype == np.float32 and c.ndim == 1 and c.flags.aligned and c.strides[0] % 4 == 0
@@ -108,6 +110,8 @@ def add_volume(
     weights = None if weight is None else typed(weight, np.float64, count)
     particles = pointers(columns), strides, columns[0].itemsize, weights, count
     origin, spacing = (typed(values, np.float64, 3) for values in grid[:2])
-    axes = origin, spacing, typed(out.shape[::-1], np.int64), typed(grid[2], np.int64, 3)
+    counts = typed((*out.shape[:0:-1], layers[1]), np.int64)
+    axes = origin, spacing, counts, typed(grid[2], np.int64, 3)
     shape = float(kernel[1]), float(kernel[2]), SPATIAL.index(kernel[0])
-    call("volume", *particles, *axes, *shape, float(scale), out, out.size, thread_count())
+    slab = out, out.size, int(layers[0]), len(out)
+    call("volume", *particles, *axes, *shape, float(scale), *slab, thread_count())

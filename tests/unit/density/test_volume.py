@@ -1,6 +1,7 @@
 """The 3D density as a filter, against a sum over every particle and grid point."""
 
 import itertools
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 from topohotspots.datasets.arrays import add_arrays, to_table, vertex_set
 from topohotspots.datasets.domains import coordinates
 from topohotspots.filters import SpaceTimeKDE
+from topohotspots.methods.density.volume import slabs
 
 PI = np.pi
 KERNELS = {  # Of the offsets in bandwidths, and their length.
@@ -123,6 +125,56 @@ def test_ranks_share_the_particles_and_the_layers():
         return first, last
 
     assert on_threads(3, piece) == [(0, 4), (4, 8), (8, 11)]
+
+
+@pytest.mark.parametrize(
+    ("kernel", "periodic", "bandwidth", "layers", "ranks", "settings"),
+    [
+        ("Epanechnikov", "", 0.17, 50, 3, {"streaming": "On"}),
+        ("Uniform", "z", 0.21, 31, 2, {"streaming": "On"}),
+        ("Quartic", "xyz", 0.16, 26, 4, {"normalization": "Unit Range"}),
+        ("Gaussian", "xyz", 0.4, 7, 3, {}),
+        ("Linear", "", 1.9, 3, 4, {}),  # Two of the ranks hold no layer.
+    ],
+)
+def test_each_rank_sums_its_slab_alone(
+    either_path, monkeypatch, kernel, periodic, bandwidth, layers, ranks, settings
+):
+    monkeypatch.setattr(slabs, "_LEAST_AT_ONCE", 16)
+    monkeypatch.setattr(slabs, "_POINTS_A_PARTICLE", 999)
+    (places, mass), kinds = scattered(90), np.resize(["gas", "dust", "gas"], 90)
+    settings = BOX | settings | {"spatial_kernel": kernel, "spatial_bandwidth": bandwidth}
+    settings |= {"periodic": periodic, "resolution": (9, 8, layers), "by_category": True}
+    alone = volume(cloud(places, mass=mass, type=kinds), **settings)
+
+    def slab(comm):
+        own = slice(comm.rank - 1, None, ranks - 1) if comm.rank else slice(0)
+        data = cloud(places[own], mass=mass[own], type=kinds[own])
+        image = run(on(comm, SpaceTimeKDE, **settings), data).GetOutputDataObject(0)
+        return image if image.GetNumberOfPoints() else None
+
+    images = list(filter(None, on_threads(ranks, slab)))
+    assert len(images) == min(ranks, layers - 1)
+    for name in ("Density", "Density_dust"):
+        parts, wanted = [array(i, name).reshape(-1, 72) for i in images], array(alone, name)
+        for lower, upper in itertools.pairwise(parts):
+            np.testing.assert_array_equal(lower[-1], upper[0])
+        found = np.concatenate([parts[0][:1], *(part[1:] for part in parts)]).ravel()
+        assert np.abs(found - wanted).max() <= 1e-6 * wanted.max() > 0
+
+
+def test_the_ranks_together_need_no_more_memory_than_one(monkeypatch):
+    monkeypatch.setenv("TOPOHOTSPOTS_NATIVE", "0")
+    settings = BOX | {"spatial_bandwidth": 0.02, "resolution": (40, 40, 400)}
+
+    def peak(ranks):
+        tracemalloc.start()
+        on_threads(ranks, lambda c: run(on(c, SpaceTimeKDE, **settings), cloud(scattered()[0])))
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return most
+
+    assert peak(4) < 1.3 * peak(1)
 
 
 def test_categories_add_up():

@@ -103,6 +103,11 @@ def _joined(batches: Sequence[Batch]) -> dict[str, Array]:
                 )
     if len(batches) == 1:
         return dict(first.columns)
+    # Other ranks' batches have no rows here, and are no reason to copy millions of particles.
+    filled = [batch.columns for batch in batches if len(batch.columns["x"])]
+    is_only = len(filled) == 1 and all(b.columns.keys() <= filled[0].keys() for b in batches)
+    if is_only and "category" not in filled[0]:
+        return dict(filled[0])
 
     def column(batch: Batch, role: str) -> Array:
         blank = np.full(len(batch.columns["x"]), np.nan if role == "z" else None)

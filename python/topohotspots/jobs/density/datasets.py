@@ -70,12 +70,10 @@ def _volume_image(estimate: VolumeEstimate, step: int) -> vtkImageData:
     """A rank gets a run of the layers."""
     plan, image = estimate.plan, frame_image(estimate.plan, False)
     fields = {name: estimate.field(step, name) for name in estimate.names}
-    cells, layer = estimate.comm.share(len(plan.z) - 1), len(plan.x) * len(plan.y)
-    if cells.start == cells.stop:
+    if not (layers := estimate.slabs.layers):
         return vtkImageData()
-    image.SetExtent(*image.GetExtent()[:4], cells.start, cells.stop)
-    share = slice(cells.start * layer, (cells.stop + 1) * layer)
-    add_arrays(image.GetPointData(), {name: field[share] for name, field in fields.items()})
+    image.SetExtent(*image.GetExtent()[:4], layers[0], layers[-1])
+    add_arrays(image.GetPointData(), fields)
     image.GetPointData().SetActiveScalars(DENSITY)
     set_metadata(image, _metadata(plan, step) | {"Periodic": plan.settings.periodic or ""})
     return image

@@ -32,7 +32,7 @@ int instruction_set() { return chosen.load(std::memory_order_relaxed); }
 }  // namespace th
 
 // Raise this, here and in library.py, whenever a function's arguments change.
-TH_API int th_interface() { return 6; }
+TH_API int th_interface() { return 7; }
 
 // Uses no wider set than `most`, and returns the one in use.
 TH_API int th_instruction_set(th::i64 most) {

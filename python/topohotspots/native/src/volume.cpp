@@ -19,6 +19,7 @@ struct Axis {
   double origin, step, bandwidth, reach;  // The last two in steps.
   i64 count, span, width;  // A kernel spans so many points, and has `width` different ones.
   bool periodic;
+  i64 low = 0, high = 0;  // The output holds the points from `low` up to `high`.
 
   // In steps from the origin.
   double place(double coordinate) const {
@@ -34,6 +35,11 @@ struct Axis {
   i64 wrapped(i64 point) const {
     while (point < 0) point += count;
     return point < count ? point : point % count;
+  }
+  bool holds(i64 point) const {
+    if (high - low == count) return true;
+    point = wrapped(point);
+    return low <= point && point < high;
   }
   i64 side() const { return kTile + width - 1; }
 };
@@ -76,7 +82,9 @@ class Tile {
     const i64 rows = axes_[1].width, layers = axes_[2].width, layer = row_ * axes_[1].side();
     double* start = sums_.data() + corner[2] * layer + corner[1] * row_ + corner[0];
     const double *y = lines_[1].data(), *z = lines_[2].data();
+    const i64 lowest = axes_[2].first(place[2]);
     for (i64 k = 0; k < layers; ++k) {
+      if (!axes_[2].holds(lowest + k)) continue;
       for (i64 lane = 0; lane < lanes_; lane += kLanes) {
         double x[kLanes];
         for (i64 i = 0; i < kLanes; ++i)
@@ -100,9 +108,10 @@ class Tile {
       return axis.periodic ? axis.side() : std::min(axis.side(), axis.count - corner[a]);
     };
     for (i64 k = 0; k < used(2); ++k) {
+      if (!z.holds(corner[2] + k)) continue;
       for (i64 j = 0; j < used(1); ++j) {
         const double* sums = sums_.data() + (k * y.side() + j) * row_;
-        const i64 line = z.wrapped(corner[2] + k) * y.count + y.wrapped(corner[1] + j);
+        const i64 line = (z.wrapped(corner[2] + k) - z.low) * y.count + y.wrapped(corner[1] + j);
         float* row = out + line * x.count;
         for (i64 i = 0, at = corner[0], end = used(0); i < end; at = 0)
           for (; i < end && at < x.count; ++i, ++at) row[at] += static_cast<float>(sums[i] * scale);
@@ -218,6 +227,7 @@ Axis axis_of(double origin, double step, i64 count, bool periodic, double bandwi
   check(axis.bandwidth > 0 && axis.reach > 0 && (!periodic || axis.bandwidth <= count));
   axis.span = static_cast<i64>(std::min(std::ceil(2 * axis.reach), 16.0 * count));
   axis.width = std::min(axis.span, count);
+  axis.high = count;
   return axis;
 }
 
@@ -227,18 +237,22 @@ Axis axis_of(double origin, double step, i64 count, bool periodic, double bandwi
 using th::i64;
 
 // Adds scale × weight × a kernel of height 1 for each particle to `out`, in which x runs fastest.
-// `reach` is in bandwidths.
+// It holds so many `layers`, from `first` on. `reach` is in bandwidths.
 TH_API int th_volume(const void* const* columns, const i64* strides, i64 bytes,
                      const double* weight, i64 count, const double* origin, const double* step,
                      const i64* counts, const i64* periodic, double bandwidth, double reach,
-                     i64 shape, double scale, float* out, i64 size, i64 threads) {
+                     i64 shape, double scale, float* out, i64 size, i64 first, i64 layers,
+                     i64 threads) {
   using namespace th;
   return guarded([&] {
     check(count >= 0 && count <= kMostVertices && threads >= 1 && reach <= 8);
     std::array<Axis, 3> axes;
     for (int a = 0; a < 3; ++a)
       axes[a] = axis_of(origin[a], step[a], counts[a], periodic[a] != 0, bandwidth, reach);
-    check(static_cast<double>(counts[0]) * counts[1] * counts[2] == size);
+    check(first >= 0 && layers >= 0 && first <= counts[2] - layers);
+    check(static_cast<double>(counts[0]) * counts[1] * layers == size);
+    axes[2].low = first;
+    axes[2].high = first + layers;
     with_type(bytes, [&](auto zero) {
       using T = decltype(zero);
       Particles<T> particles{{}, strides, weight};

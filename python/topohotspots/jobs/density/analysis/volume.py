@@ -186,7 +186,8 @@ class Volumes(Part[DensitySettings]):
     def plan(self) -> VolumePlan:
         clock, want = self._clock, self.job.values_for(VolumeRequest)
         times = clock.times if clock else np.zeros(0) if want.all_time else self._parts[0]
-        return plan_volume(self._cloud, self.job.events.frame, want, times, clock)
+        events = self.job.events
+        return plan_volume(self._cloud, events.frame, want, times, clock, events.comm.size)
 
     @step
     def estimate(self) -> VolumeEstimate:
@@ -203,9 +204,9 @@ class Volumes(Part[DensitySettings]):
         grid = {"grid_bounds": box[:4], "z_bounds": box[4:], "resolution_z": len(self.plan.z)}
         return grid | {"weight_column": self.job.column_choice.weight_column}
 
-    def stream_plan(self, frame: Frame) -> VolumePlan:
+    def stream_plan(self, frame: Frame, ranks: int) -> VolumePlan:
         want = self.job.values_for(VolumeRequest, normalization=INTENSITY)
-        return plan_volume(None, frame, want, np.zeros(0))
+        return plan_volume(None, frame, want, np.zeros(0), ranks=ranks)
 
     def of_stream(self, comm: Communicator) -> VolumeEstimate:
         """The particles that a stream has now, if any."""
@@ -213,7 +214,7 @@ class Volumes(Part[DensitySettings]):
             warn("A stream has no total and no overall maximum, so its density is an intensity.")
         nothing = np.zeros(0)
         events = self.job.events if self.job.source else Events(nothing, nothing, z=nothing)
-        plan = self.stream_plan(events.frame)
+        plan = self.stream_plan(events.frame, comm.size)
         cloud = Cloud(plan.box, 0.0, 0.0, 1.0, events.categories, False)
         return VolumeEstimate(partial(_whole, events), plan, cloud, comm)
 

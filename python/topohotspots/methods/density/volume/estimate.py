@@ -16,11 +16,14 @@ from ..estimate import CATEGORY_PREFIX, DENSITY
 from ..kernels import TEMPORAL
 from ..plan import INTENSITY, UNIT_RANGE, Clock
 from .plan import VolumePlan
-from .survey import Cloud, places_of
+from .slabs import Slabs
+from .survey import Cloud
 
 
 class VolumeEstimate:
     """Fields are flat float32 arrays, with x running fastest. All steps share one scale.
+
+    A rank's fields have only the layers of its slab.
 
     ``particles(step)`` gives those that count at a step, in any number of parts.
     """
@@ -35,6 +38,7 @@ class VolumeEstimate:
         comm: Communicator,
     ) -> None:
         self._particles, self.plan, self.comm = particles, plan, comm
+        self.slabs = Slabs(plan.sum, comm)
         self.steps, want = max(len(plan.times), 1), plan.settings
         self._scale = 1.0 if want.normalization == INTENSITY else 1 / cloud.mass
         categories = cloud.categories if want.by_category else ()
@@ -45,7 +49,7 @@ class VolumeEstimate:
             )
         self.names = [DENSITY, *(CATEGORY_PREFIX + name for name in categories)]
         check_fits(
-            4.0 * len(self.names) * len(plan.domain),
+            4.0 * len(self.names) * len(plan.domain) / comm.size,
             f"One volume for each of {len(categories):,} categories",
             "Lower the resolution, or choose a coarser category column.",
         )
@@ -66,17 +70,17 @@ class VolumeEstimate:
         )
 
     def _sum(self, step: int, name: str) -> Array:
-        kernels = self.plan.sum
-        out = np.zeros(kernels.grid.shape, np.float32)
+        out = self.slabs.empty()
         for part in self._particles(step):
-            part = part if name == DENSITY else _of_category(part, name)
-            kernels.add(places_of(part), part.weight, self._scale, out)
-        return self.comm.sum(out.reshape(-1))
+            self.slabs.add(part if name == DENSITY else _of_category(part, name), self._scale, out)
+        self.slabs.finish(out)
+        return out.reshape(-1)
 
     @cached_property
     def _highest(self) -> np.float32:
         steps = counted("Finding the highest density", self.steps)
-        return max(self._sum(step, DENSITY).max() for step in steps) or np.float32(1)
+        own = max(self._sum(step, DENSITY).max(initial=0) for step in steps)
+        return max(self.comm.all(own)) or np.float32(1)
 
 
 def _of_category(events: Events, field: str) -> Events:

@@ -80,7 +80,12 @@ class VolumePlan(DensityPlan):
 
 
 def plan_volume(
-    cloud: Cloud | None, frame: Frame, want: VolumeRequest, times: Array, clock: Clock | None = None
+    cloud: Cloud | None,
+    frame: Frame,
+    want: VolumeRequest,
+    times: Array,
+    clock: Clock | None = None,
+    ranks: int = 1,
 ) -> VolumePlan:
     """Without a ``cloud``, it is for a stream."""
     want = replace(want, spatial_kernel="Linear") if want.spatial_kernel == ZHANG else want
@@ -111,7 +116,7 @@ def plan_volume(
             "periodic box."
         )
     box = box + np.outer([-1, 1], unset & ~want.wraps) * bandwidth * SPATIAL[kernel].margin
-    box, (x, y, z) = _axes(box, frame, want)
+    box, (x, y, z) = _axes(box, frame, want, ranks)
     plan = VolumePlan(x, y, bandwidth, clock, frame, (-math.inf, math.inf), want, z, box, times)
     warn_if_coarse(bandwidth, SOLID[kernel].deviation, plan.domain.spacing.max(), frame)
     return plan
@@ -162,7 +167,7 @@ def _bandwidth(cloud: Cloud, box: Array, frame: Frame, want: VolumeRequest) -> f
     return min(float(f"{bandwidth:.3g}"), float(sides[want.wraps].min(initial=math.inf)) / 2 or 1)
 
 
-def _axes(box: Array, frame: Frame, want: VolumeRequest) -> tuple[Array, list[Array]]:
+def _axes(box: Array, frame: Frame, want: VolumeRequest, ranks: int) -> tuple[Array, list[Array]]:
     """A periodic axis has its points at the centres of the cells that fill the period."""
     counts, sides, wraps = _counts(want), np.ptp(box, axis=0), want.wraps
     if want.cell_size is not None:
@@ -170,8 +175,9 @@ def _axes(box: Array, frame: Frame, want: VolumeRequest) -> tuple[Array, list[Ar
         counts = np.maximum(np.ceil(np.minimum(sides / cell, 1e15) - 1e-9) + ~wraps, 2)
         sides = np.where(wraps, sides, (counts - 1) * cell)
     check_fits(
-        float(counts.prod()) * _WORKING_BYTES_A_POINT,
-        f"A grid of {' × '.join(f'{count:,.0f}' for count in counts)} points",
+        float(counts.prod()) * _WORKING_BYTES_A_POINT / ranks,
+        f"A grid of {' × '.join(f'{count:,.0f}' for count in counts)} points"
+        + f", on each of {ranks:,} ranks," * (ranks > 1),
         "Lower the resolution, or raise the cell size.",
     )
     insets = wraps * sides / counts / 2

@@ -48,18 +48,33 @@ class VolumeSum(NamedTuple):
         """What a particle of weight 1 gives at its own place."""
         return SOLID[self.kernel].height / self.bandwidth**3
 
-    def add(self, places: Sequence[Array], weight: Array | None, scale: float, out: Array) -> None:
-        """Add ``scale`` times the particles' weight per volume to ``out``, z × y × x."""
+    def add(
+        self,
+        places: Sequence[Array],
+        weight: Array | None,
+        scale: float,
+        out: Array,
+        first: int = 0,
+    ) -> None:
+        """Add ``scale`` times the particles' weight per volume to ``out``, z × y × x.
+
+        It holds the layers from ``first`` on.
+        """
         if available():
             grid = self.grid.origin, self.grid.spacing, self.periodic
             kernel = self.kernel, self.bandwidth, SPATIAL[self.kernel].reach
-            add_volume(places, weight, grid, kernel, scale * self.height, out)
+            add_volume(
+                places, weight, grid, kernel, scale * self.height, out, (first, self.grid.shape[0])
+            )
         else:
-            out += (self._sums(places, weight) * (scale * self.height)).reshape(out.shape)
+            sums = self._sums(places, weight, first, len(out))
+            out += (sums * (scale * self.height)).reshape(out.shape)
 
-    def _sums(self, places: Sequence[Array], weight: Array | None) -> Array:
+    def _sums(
+        self, places: Sequence[Array], weight: Array | None, first: int, layers: int
+    ) -> Array:
         """In the order of z, so that each batch touches only a few layers."""
-        (layers, rows, columns), order = self.grid.shape, np.argsort(places[2])
+        (_, rows, columns), order = self.grid.shape, np.argsort(places[2])
         sums = np.zeros(layers * rows * columns)
         at_once = max(_VALUES_AT_ONCE // math.prod(map(self._span, range(3))), 1)
         for start in range(0, len(order), at_once):
@@ -71,23 +86,27 @@ class VolumeSum(NamedTuple):
                 values = each * z * y * x
             else:
                 values = each * self._profile(z + y + x)
+            if layers < self.grid.shape[0]:
+                values = values * ((k >= first) & (k < first + layers))[:, :, None, None]
+                k = (k - first).clip(0, layers - 1)
             points = (k[:, :, None, None] * rows + j[:, None, :, None]) * columns
             lowest = points.min()
             part = np.bincount((points - lowest + i[:, None, None, :]).ravel(), values.ravel())
             sums[lowest : lowest + len(part)] += part
         return sums
 
-    def _reach(self, axis: int) -> float:
+    def reach(self, axis: int) -> float:
+        """In steps of the grid."""
         return float(self.bandwidth * SPATIAL[self.kernel].reach / self.grid.spacing[axis])
 
     def _span(self, axis: int) -> int:
-        return min(math.ceil(2 * self._reach(axis)), self.grid.shape[2 - axis])
+        return min(math.ceil(2 * self.reach(axis)), self.grid.shape[2 - axis])
 
     def _line(self, axis: int, coordinates: Array) -> tuple[Array, Array]:
         """The points that each particle reaches, and its factors or squared distances there."""
         count, step = self.grid.shape[2 - axis], self.grid.spacing[axis]
         at = (coordinates.astype(float)[:, None] - self.grid.origin[axis]) / step
-        reach, span, periodic = self._reach(axis), self._span(axis), self.periodic[axis]
+        reach, span, periodic = self.reach(axis), self._span(axis), self.periodic[axis]
         at = at % count if periodic else at
         first = np.floor(at - reach) + 1
         points = (first if periodic else first.clip(0, count - span)) + np.arange(span)
