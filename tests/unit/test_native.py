@@ -223,7 +223,8 @@ WRONG_SIZES = {
     "short labels": lambda: tracking.label_steps(
         FOUR[None], (1, 2, 2), FOUR[1:], FOUR[1:], 0, INDEX[1:]
     ),
-    "too few ids": lambda: tracking.paint_steps(FOUR[None], (1, 2, 2), 0, np.array([0, 0]), INDEX),
+    "run beyond": lambda: tracking.paint_runs(INDEX + 3, INDEX + 2, INDEX, 4),
+    "run before": lambda: tracking.reduce_runs(FOUR, INDEX - 9, INDEX + 1),
     "link beyond": lambda: tracking.inherit(np.array([0, 4]), np.array([[0, 9]]), FOUR, INDEX, 0),
 }
 

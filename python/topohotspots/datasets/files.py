@@ -74,9 +74,13 @@ def dataset_name(stem: str, data: Any) -> str:
     return f"{stem}.vt{next((e for kind, e in _ENDINGS.items() if data.IsA('vtk' + kind)), 'u')}"
 
 
-def write_table(path: PathLike, table: Any) -> None:
+def table_columns(table: Any) -> dict[str, Any]:
     names = array_names(table.GetRowData())
-    write_csv(path, {plain_name(name): from_array(table.GetColumnByName(name)) for name in names})
+    return {plain_name(name): from_array(table.GetColumnByName(name)) for name in names}
+
+
+def write_table(path: PathLike, table: Any) -> None:
+    write_csv(path, table_columns(table))
 
 
 def write_dataset(path: PathLike, data: Any) -> None:

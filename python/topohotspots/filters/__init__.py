@@ -11,6 +11,7 @@ from .point_density import PointDensity
 from .portfolio import ConservationPortfolio, ParcelAttributes
 from .projected_timeline import ProjectedTimeline
 from .reeb_tracking import ReebTracking
+from .replay import TrackReplay
 from .segmentation import SFTHotspotSegmentation
 from .sources import EventReader, ParcelReader, PlaceReader, SimulatedOutbreak, SimulatedParcels
 from .space_time_kde import SpaceTimeKDE
@@ -39,4 +40,5 @@ __all__ = [
     "SimulatedParcels",
     "SpaceTimeKDE",
     "StreamTreeAttributes",
+    "TrackReplay",
 ]

@@ -8,17 +8,15 @@ from ..core.grids.series import step_at
 from ..datasets.series import VtkSteps
 from ..jobs.tracking.analysis.nesting import NestingAnalysis
 from ..jobs.tracking.datasets import nested_cube, nested_polydata, nested_step, time_table
-from .framework.base import OutputInformation
-from .framework.pictures import PictureFilter
 from .framework.ports import InputPort, Output
-from .reeb_tracking import FIELD, cube_times
+from .framework.series import FIELD, SeriesFilter
 
 
 def _graph_and_table(job: NestingAnalysis) -> list[Any]:
     return [nested_polydata(job.nesting), time_table(job, "features")]
 
 
-class NestedTracking(PictureFilter):
+class NestedTracking(SeriesFilter):
     """Follow hotspots at several levels at once, and see which level suits the field."""
 
     analysis, label, keeps_input_visible = NestingAnalysis, "Nested Tracking", True
@@ -43,16 +41,13 @@ class NestedTracking(PictureFilter):
         Output.picture("Level Chart", "How many hotspots each level gives at each time."),
     )
 
-    def announce(self) -> OutputInformation | None:
-        return cube_times(self)
-
     def produce(self, job: NestingAnalysis, time: float | None) -> list[Any]:
         step, self.notes = 0 if time is None else step_at(job.series.on_clock, time), job.describe()
-        graph, table = job.cached(_graph_and_table)
+        if job.settings.pictures and self.workers.size > 1:
+            job.look_together(step)
+        graph, table = job.cached(_graph_and_table) if self.comm.is_root else (None, None)
+        draws = job.settings.pictures and self.comm.is_root
+        pictures = self.packed(job.draw(step=step)) if draws else [None] * 3
+        # Last, so that the input is at this step when its blocks get their labels.
         labelled = job.cached(nested_cube) if job.is_cube else nested_step(job, step)
-        return [
-            graph,
-            labelled,
-            table,
-            *(self.packed(job.draw(step=step)) if job.settings.pictures else [None] * 3),
-        ]
+        return [graph, labelled, table, *pictures]

@@ -2,60 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from dataclasses import replace
-from typing import Any, TypeVar
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from ..core.grids.series import step_at
 from ..core.support import TopoHotspotsError
-from ..datasets.blocks import blocks_of, is_amr, is_composite
-from ..datasets.distributed_field import DistributedField
 from ..datasets.events import VtkEvents
-from ..datasets.fields import VtkField
 from ..datasets.metadata import ADVISED, read_metadata, set_metadata
 from ..datasets.series import VtkSteps
 from ..drawing.shapes import flush
-from ..io.inputs import TIME
 from ..jobs.tracking.analysis.advice import advice
-from ..jobs.tracking.analysis.stream import TrackStream
+from ..jobs.tracking.analysis.chronicle import latest_events
+from ..jobs.tracking.analysis.stream import Moment, TrackStream
 from ..jobs.tracking.analysis.tracking import TrackingAnalysis
 from ..jobs.tracking.datasets import (
-    critical_vtk_table,
+    StepOfStream,
     graph_polydata,
     labelled_cube,
     labelled_step,
     time_table,
+    vtk_table,
 )
 from ..jobs.tracking.in_space import event_glyphs, is_solid, step_surfaces
-from .framework.base import Filter, OutputInformation
-from .framework.pictures import PictureFilter
+from .framework.base import OutputInformation
 from .framework.ports import InputPort, Output
+from .framework.series import FIELD, SeriesFilter
 from .framework.streaming import PENDING, StreamingFilter
 
-T = TypeVar("T")
-FIELD = "A space-time cube, or a 2D or 3D field with time steps."
 _EVENTS = "The events whose density the field is, for Draw Events."
 
 
 def _graph_and_table(job: TrackingAnalysis) -> list[Any]:
-    return [graph_polydata(job.tracking), critical_vtk_table(job.tracking)]
+    table = vtk_table("critical_nodes", job.tracking.critical_table(), job.frame)
+    return [graph_polydata(job.tracking), table]
 
 
 def _measures(job: TrackingAnalysis) -> list[Any]:
     return [time_table(job, "features"), time_table(job, "lifetimes")]
 
 
-def cube_times(owner: Filter) -> OutputInformation | None:
-    """A cube's layers become time steps, so that the pictures follow the clock."""
-    if len(owner.upstream().times) and owner.job.settings.z_axis != TIME:
-        return None
-    job = owner.with_inputs()
-    return OutputInformation(job.series.on_clock) if job.is_cube else None
-
-
-class ReebTracking(PictureFilter, StreamingFilter):
+class ReebTracking(SeriesFilter, StreamingFilter):
     """Follow hotspots through time: where they appear, move, merge, split and end."""
 
     analysis, label, keeps_input_visible = TrackingAnalysis, "Reeb Tracking", True
@@ -82,40 +70,40 @@ class ReebTracking(PictureFilter, StreamingFilter):
     )
     labels_only = False
     """A stream then fills the Hotspots port alone, and ``streamed`` gives the rest on request."""
-    _stream: tuple[object, TrackStream] | None = None
+    fills_ports = True
+    """If not, a stream only takes each step."""
+    stream: TrackStream | None = None
+    taken: Any = None
+    """The data that a stream took last. Its arrays are the simulation's, so use it at once."""
+    _key: object = None
+    _shares = True
 
     def announce(self) -> OutputInformation | None:
-        return None if self.is_streaming else cube_times(self)
+        return None if self.is_streaming else super().announce()
 
     def uses(self, port: InputPort) -> bool:
         return not port.optional or (self.job.settings.draw_events and not self.distributed)
 
-    def together(self, work: Callable[[], T]) -> T:
-        """Ranks share a plain threshold on a plain grid. Anything else is gathered."""
-        self.distributed = self.is_streaming or not self.job.settings.draw_events
-        if self.comm.size > 1 or is_composite(self.GetInputDataObject(0, 0)):
-            self.distributed = True
-            self.distributed = super().together(self._works_in_pieces)
-        return super().together(work)
-
-    def _works_in_pieces(self) -> bool:
-        if is_amr(self.GetInputDataObject(0, 0)):
-            return False
-        if self.is_streaming:
-            return True
-        upstream, job = self.upstream(), self.job
-        reading = replace(
-            job.settings.reading,
-            from_netcdf=upstream.reading(piece := upstream.piece()).from_netcdf,
-        )
-        plain = all(VtkField(block, reading).is_plain for block in blocks_of(piece))
-        return not self.comm.any(not (plain and job.in_pieces))
+    def shares_work(self) -> bool:
+        if not self.is_streaming:
+            self._key = None
+            return not self.job.settings.draw_events and super().shares_work()
+        settings = self.job.settings
+        key = settings.checkpoint, settings.scalars, settings.minima, settings.reading
+        if key != self._key:
+            self._shares, self.stream = super().shares_work(), None
+        self._key = key
+        return self._shares
 
     def produce(self, job: TrackingAnalysis, time: float | None) -> list[Any]:
         if self.is_streaming:
             upstream = self.upstream()
-            labelled = self._stream_step(
-                upstream.piece() if self.distributed else upstream.data(), time
+            data = upstream.piece() if self.distributed else upstream.data()
+            field = self._stream_step(data, time)
+            if self.distributed and not self.fills_ports:
+                return [None] * len(self.outputs)
+            labelled = self._with_ids(
+                field, self.stream.last if self.stream and self.taken is not None else None
             )
             graph, *rest = [None] * 7 if self.labels_only else self.streamed()
         else:
@@ -146,14 +134,14 @@ class ReebTracking(PictureFilter, StreamingFilter):
 
     def _story(self, job: TrackingAnalysis, step: int) -> list[Any]:
         """The graph, the table and the pictures, which only the first rank gets."""
-        tracking = job.tracking
-        shared = job.settings.pictures and self.comm.size > 1 and self.distributed
-        seen = tracking.seen(job.footprint, step) if shared else None
+        job.run()
+        if job.settings.pictures and self.workers.size > 1:
+            job.look_together(step)
         if not self.comm.is_root:
             return [None] * 7
         if not job.settings.pictures:
             return [*job.cached(_graph_and_table), None, None, None, *job.cached(_measures)]
-        *pair, peaks = (job.picture(name, step, seen) for name in job.picture_names)
+        *pair, peaks = (job.picture(name, step) for name in job.picture_names)
         pictures = self.packed([*flush(*pair), peaks])
         return [*job.cached(_graph_and_table), *pictures, *job.cached(_measures)]
 
@@ -162,32 +150,46 @@ class ReebTracking(PictureFilter, StreamingFilter):
         for data in steps:
             self._stream_step(data, None, save=False)
 
-    def _stream_step(self, data: Any, time: float | None, save: bool = True) -> Any:
-        job = self.job
-        field = DistributedField(data, job.settings.scalars, self.workers, job.settings.reading)
+    def step_of(self, data: Any) -> StepOfStream:
+        reading = self.upstream().reading(data)
+        steps = VtkSteps(
+            data, np.zeros(0), lambda _: data, self.workers, reading=reading, in_blocks=True
+        )
+        return StepOfStream(self.job.connect(source=steps), data)
+
+    def _stream_step(self, data: Any, time: float | None, save: bool = True) -> StepOfStream:
+        job, self.taken = self.job, None
+        job.check_for_stream()
+        field = (step := self.step_of(data)).field
+        field.choice.warn()
         if field.is_cube(job.settings.z_axis):
             raise TopoHotspotsError("A cube holds all its steps at once. Set streaming to Off.")
-        threshold = TrackStream.threshold_of(job)
-        key = (job.settings.checkpoint, field.name, job.settings.minima, job.settings.reading)
-        if self._stream is None or self._stream[0] != key:
-            self._stream = key, TrackStream(field, job.settings.checkpoint)
-        stream = self._stream[1]
-        time, shift = self.step_time(
-            data if self.distributed else self.GetInputDataObject(0, 0),
-            field.header,
-            time,
-            len(stream.tracker),
-        )
-        stream.tracker.move_first(shift)
-        if read_metadata(field.header, PENDING, 0):
-            return field.labelled(np.full(len(field.values()), -1, np.int32))
-        ids = stream.take(time, field, threshold, job.settings.minimum_hotspot_size)
-        if save:
-            stream.save()
-        return field.labelled(ids)
+        self.stream = stream = self.stream or TrackStream(step, job.settings.checkpoint)
+        timed = data if self.distributed else self.GetInputDataObject(0, 0)
+        time, shift = self.step_time(timed, field.header, time, stream.count)
+        stream.move_first(shift)
+        if not read_metadata(field.header, PENDING, 0):
+            stream.take(time, step, job)
+            self.taken = data
+            if save:
+                stream.save()
+        return step
+
+    def _with_ids(self, step: StepOfStream, moment: Moment | None) -> Any:
+        if self.stream and moment:
+            return step.field.labelled(self.stream.ids(moment))
+        return step.field.labelled(np.full(len(step.values()), -1, np.int32))
 
     def streamed(self) -> list[Any]:
         """All outputs of a stream but the labelled field, without a look at the input."""
-        if not (tracking := self._stream and self._stream[1].tracking()):
+        if not (self.stream and self.stream.has_begun):
             return [None] * 7
-        return self._story(self.job.connect(streamed=tracking), len(tracking.levels) - 1)
+        job = self.job.connect(streamed=self.stream.tracking())
+        return self._story(job, self.stream.count - 1)
+
+    def latest_events(self) -> list[dict[str, Any]]:
+        """Of a stream, the critical nodes that its last step has shown. All ranks must ask."""
+        events = latest_events(self.stream) if self.stream and self.taken is not None else {}
+        rows = [dict(zip(events, row)) for row in zip(*(of.tolist() for of in events.values()))]
+        with self.comm.request():
+            return list(self.comm.all(rows)[0])

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import csv
 import glob
+import io
 import json
 import os
 import re
 import shutil
 import sys
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -64,7 +66,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise _unwritable(target, error) from None
+        raise unwritable(target, error) from None
 
 
 @contextmanager
@@ -76,7 +78,7 @@ def locked(path: Path) -> Iterator[None]:
             lock.parent.mkdir(parents=True, exist_ok=True)
             held = lock.open("a")
         except OSError as error:
-            raise _unwritable(path, error) from None
+            raise unwritable(path, error) from None
         with held:
             _wait_for(held.fileno())
             # The one before may have removed the file that this lock is on.
@@ -113,7 +115,7 @@ def _is_at(descriptor: int, path: Path) -> bool:
         return False
 
 
-def _unwritable(path: Path, error: OSError) -> TopoHotspotsError:
+def unwritable(path: Path, error: OSError) -> TopoHotspotsError:
     return TopoHotspotsError(
         f"Cannot write {path}: {error.strerror or error}. Choose another place."
     )
@@ -137,9 +139,57 @@ def write_json(path: PathLike, content: Mapping[str, Any], indent: int | None = 
 
 def write_csv(path: PathLike, columns: Mapping[str, Array | Sequence[Any]]) -> None:
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(_cell, columns))
-        writer.writerows(map(_cell, row) for row in zip(*columns.values()))
+        _write_rows(file, chain([columns], zip(*columns.values())))
+
+
+def _write_rows(file: Any, rows: Iterable[Iterable[Any]]) -> None:
+    csv.writer(file, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+
+
+def _encoded(rows: Iterable[Iterable[Any]]) -> bytes:
+    _write_rows(text := io.StringIO(newline=""), rows)
+    return text.getvalue().encode()
+
+
+class GrowingCsv:
+    """A table that is whole at every moment, and yet costs only its new rows.
+
+    A hidden twin gets the rows that it lacks, and then the two change places.
+    """
+
+    def __init__(self, path: Path, names: Sequence[str]) -> None:
+        self.names, self._path = list(names), path
+        self._twin = path.with_name(f"{SCRATCH}twin-{path.name}")
+        self._owed, self._sizes = bytearray(_encoded([names])), [0, 0]
+        """The final rows that the twin lacks; and the bytes of final rows in it and in the file."""
+
+    def write(self, final: Mapping[str, Array], tentative: Mapping[str, Array]) -> None:
+        """The next call drops the ``tentative`` rows. If this one fails, that one makes it good."""
+        self._owed += _encoded(zip(*final.values()))
+        (twin, shown), spare = self._sizes, self._twin.with_suffix(".old")
+        try:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            with self._twin.open("r+b" if twin else "wb") as file:
+                file.seek(twin)
+                file.write(self._owed + _encoded(zip(*tentative.values())))
+                file.truncate()
+            if shown:
+                spare.unlink(missing_ok=True)
+                try:
+                    os.link(self._path, spare)
+                except OSError:  # Some file systems have no hard links.
+                    shutil.copyfile(self._path, spare)
+            os.replace(self._twin, self._path)
+            if shown:
+                os.replace(spare, self._twin)
+        except OSError as error:
+            raise unwritable(self._path, error) from None
+        self._sizes = [shown, twin + len(self._owed)]
+        del self._owed[: shown - twin]
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._twin.unlink()
 
 
 def _cell(value: Any) -> Any:

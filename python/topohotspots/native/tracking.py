@@ -81,15 +81,6 @@ def inherit(starts: Array, links: Array, size: Array, hotspot: Array, next_id: i
     return int(counter[0])
 
 
-def paint_steps(
-    block: Array, shape: Sequence[int], level: float, starts: Array, hotspot: Array
-) -> Array:
-    ids = np.empty(block.shape, np.int32)
-    nodes = typed(starts, np.int64, len(block) + 1), typed(hotspot, np.int32), len(hotspot)
-    call("paint_steps", *_field(block, shape), float(level), *nodes, ids, thread_count())
-    return ids
-
-
 def row_peaks(block: Array) -> tuple[Array, Array]:
     """Each row's highest value, and a checksum, which costs nothing more in the same pass."""
     values, peaks, checksums = floats(block), np.empty(len(block)), np.empty(len(block), np.uint64)

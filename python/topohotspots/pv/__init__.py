@@ -6,6 +6,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .catalyst import latest_events
     from .layouts import show
     from .loading import load_plugin
     from .ttk import ttk_chain
@@ -22,9 +23,11 @@ if TYPE_CHECKING:
 
 # Loaded on first use, because the launchers live here too and run without ParaView.
 _MODULES = {"load_plugin": "loading", "show": "layouts", "ttk_chain": "ttk"}
+_MODULES["latest_events"] = "catalyst"
 
 __all__ = [
     "analyze",
+    "latest_events",
     "load_plugin",
     "portfolio",
     "run_macro",

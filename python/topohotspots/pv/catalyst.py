@@ -1,32 +1,26 @@
-"""What the Catalyst scripts in plugin/catalyst do at each step."""
+"""The Catalyst scripts in plugin/catalyst, and what a user's own script can ask of them."""
 
 from __future__ import annotations
 
 import os
-import shutil
-from collections.abc import Callable
-from functools import partial
-from itertools import filterfalse
-from pathlib import Path
+import sys
+from dataclasses import fields
 from typing import Any
 
-from paraview import catalyst, servermanager, simple
+from paraview import catalyst, simple
 from paraview.catalyst import detail
-from vtkmodules.vtkCommonCore import vtkOutputWindow
-from vtkmodules.vtkCommonDataModel import vtkPartitionedDataSet
 
-from ..core.support import TopoHotspotsError, collected_warnings
-from ..datasets.blocks import blocks_of
-from ..datasets.files import write_dataset, write_figure, write_table
-from ..drawing.to_matplotlib import to_figure
+from ..core.support import TopoHotspotsError, listing, warn
 from ..filters import ReebTracking, SFTHotspotSegmentation, SpaceTimeKDE, StreamTreeAttributes
 from ..filters.framework.base import Filter
 from ..filters.framework.streaming import StreamingFilter
+from ..filters.in_situ.options import Guard, Writing, is_due
+from ..filters.in_situ.scripts import EachStep, Stream
 from ..filters.parallel.mpi import communicator_of
-from ..io.files import SCRATCH, remove_scratch
+from ..io.files import SCRATCH, remove_scratch, replacing
 from ..jobs.framework.settings import ON
 from ..methods.density.plan import INTENSITY
-from .catalyst_options import parse_options, settings_for
+from .catalyst_options import STOP, option_words, parse_options, settings_for
 
 _CHAINS: dict[str, tuple[type[Filter], ...]] = {
     "track": (ReebTracking,),
@@ -34,176 +28,126 @@ _CHAINS: dict[str, tuple[type[Filter], ...]] = {
     "segment": (SFTHotspotSegmentation,),
     "stream_tree": (StreamTreeAttributes,),
 }
+_TRACKERS: list[ReebTracking] = []
+"""Those of the scripts that are running."""
 
 
-def _due(cycle: int, every: int) -> bool:
-    return every > 0 and cycle % every == 0
+def latest_events(tracking: Any = None) -> list[dict[str, Any]]:
+    """The births, merges, splits and deaths that the latest step of a stream has shown.
+
+    All ranks must call it, and all get the same answer.
+
+    Parameters
+    ----------
+    tracking : ReebTracking, optional
+        A filter of your own, which you have updated at this step. By default, that of the tracking
+        script that runs before yours.
+
+    Returns
+    -------
+    list of dict
+        Rows of the critical nodes, with ``kind``, ``time``, ``hotspot_id``, ``size``, ``peak`` and
+        the place. A split or a death has the time of an earlier step, as only a later one shows it.
+    """
+    if tracking is None and len(_TRACKERS) != 1:
+        raise TopoHotspotsError(
+            f"{len(_TRACKERS)} tracking scripts are running, so name the ReebTracking filter whose "
+            "events you want, or list one such script before your own."
+        )
+    algorithm = _TRACKERS[0] if tracking is None else tracking
+    if hasattr(algorithm, "GetClientSideObject"):
+        algorithm = algorithm.GetClientSideObject()
+    return list(algorithm.latest_events())
 
 
 class Script:
-    """Whatever goes wrong is reported, and the simulation goes on."""
+    """Whatever goes wrong is reported once, and the simulation goes on."""
 
     def __init__(self, name: str) -> None:
         self._name, self._comm = name, communicator_of()
+        self._guard = Guard(f"TopoHotspots {name}")
         self._chain: list[Any] = []
-        self._reported: set[str] = set()
-        self._last: int | None = None
-        self._unwritten: int | None = None
-        self._extractor: Any = None
-        self._guarded(self._set_up)
-
-    def execute(self, info: Any) -> None:
-        if self._chain and _due(info.cycle, self._options.every):
-            self._guarded(partial(self._step, info.cycle, info.time))
-
-    def finalize(self) -> None:
-        """The simulation's memory may be gone by now, so this must not update anything."""
-        if len(self._chain) > 1 and self._last is not None:
-            density, tracking = self._chain
-            self._guarded(
-                partial(tracking.together, lambda: tracking.end_stream(density.last_steps()))
-            )
-            self._unwritten = self._last
-        if self._unwritten is not None:
-            self._guarded(partial(self._write, self._unwritten))
-
-    def _guarded(self, work: Callable[[], None]) -> None:
-        window, problems = vtkOutputWindow.GetInstance(), []
-        with collected_warnings() as messages:
-            try:
-                with self._comm.request():
-                    work()
-            except Exception as error:
-                problems.append(str(error) if isinstance(error, TopoHotspotsError) else repr(error))
-        for text in (*messages, *problems) if self._comm.is_root else ():
-            if text not in self._reported and text in problems:
-                window.DisplayErrorText(f"ERROR: TopoHotspots {self._name}: {text}\n")
-            elif text not in self._reported:
-                window.DisplayWarningText(f"Warning: TopoHotspots {self._name}: {text}\n")
-        self._reported = {*messages, *problems} or self._reported
+        self._producer: Any = None
+        self._stops = False
+        with self._guard(self._comm):
+            self._set_up()
+        if not self._chain and detail.IsInsituInput("input"):  # Or it is missed at every step.
+            simple.TrivialProducer(registrationName="input")
+        self._stop_if(self._guard.faults)
 
     def _set_up(self) -> None:
-        owners = _CHAINS[self._name]
-        try:
-            self._options = options = parse_options(self._name, owners, catalyst.get_args())
-        except TopoHotspotsError:
-            if detail.IsInsituInput("input"):  # Or Catalyst would complain at every step.
-                simple.TrivialProducer(registrationName="input")
-            raise
-        if not detail.IsInsituInput(options.channel):
-            raise TopoHotspotsError(
-                f"The simulation has no channel {options.channel!r}. Name its own with --channel."
-            )
-        self._producer = simple.TrivialProducer(registrationName=options.channel)
-        chain, source = [], self._producer.GetClientSideObject()
+        owners, words = _CHAINS[self._name], option_words(self._name, catalyst.get_args())
+        self._stops = STOP in words
+        self._options = options = parse_options(self._name, owners, words)
+        chain: list[Any] = []
         for owner in owners:
             fixed = {"streaming": ON} if issubclass(owner, StreamingFilter) else {}
             fixed |= {"normalization": INTENSITY} if owner is SpaceTimeKDE else {}
-            chain.append(algorithm := owner(**fixed | settings_for(owner, options)))
-            algorithm.SetInputConnection(source.GetOutputPort(0))
-            source = algorithm
-        source.labels_only = True
+            algorithm = owner(**fixed | settings_for(owner, options))
+            algorithm.in_script, algorithm.log = True, self._guard.log
+            if chain:
+                algorithm.SetInputConnection(chain[-1].GetOutputPort(0))
+            chain.append(algorithm)
+        given = (
+            own.name for own in fields(Writing) if getattr(options, own.name, None) is not None
+        )
+        writing = Writing(**{name: getattr(options, name) for name in given})
+        if tracks := isinstance(last := chain[-1], ReebTracking):
+            last.job.check_for_stream()
+        if len(chain) > 1:
+            chain[0].announce()  # Fails if the density lacks its grid.
         if self._comm.is_root:
             remove_scratch(options.out)
-        self._chain = chain
-
-    def _step(self, cycle: int, time: float) -> None:
-        last, options = self._chain[-1], self._options
-        streams = isinstance(last, ReebTracking)
-        writes, extracts = _due(cycle, options.write_every), _due(cycle, options.field_every)
-        if streams or writes or extracts:
-            last.UpdateTimeStep(time, self._comm.rank, self._comm.size, 0)
-            if last.error is not None:
-                return  # The filter has said why.
-            self._last, self._unwritten = cycle, cycle if streams else None
-        if writes:
-            self._write(cycle)
-        if extracts:
-            self._extract(cycle, time)
-
-    def _write(self, cycle: int) -> None:
-        last, folder = self._chain[-1], self._options.out
-        outputs = [output for output in last.outputs if output.type]
-        if isinstance(last, ReebTracking):
-            # Its graph and table tell the whole story so far, so each takes the last one's place.
-            results, suffix = last.together(last.streamed), ""
-        else:
-            ports = [port for port, output in enumerate(last.outputs) if output.type]
-            results, suffix = list(map(last.GetOutputDataObject, ports)), f"_{cycle:06}"
-        pictures = iter(last.drawn)
-        for output, data in zip(outputs, results) if self._comm.is_root else ():
-            name = output.name.lower().replace(" ", "_")
-            if data is not None and output.type == "vtkTable":
-                write_table(folder / f"{name}{suffix}.csv", data)
-            elif data is None or (not data.GetNumberOfPoints() and name != "graph"):
-                continue
-            elif output.view:
-                file = folder / f"{name}_{cycle:06}.{self._options.format}"
-                write_figure(file, to_figure([[next(pictures)]]))
-            else:
-                write_dataset(folder / f"{name}{suffix}.vtp", data)
+            with replacing(probe := options.out / f"{SCRATCH}probe") as scratch:
+                scratch.touch()
+            probe.unlink()
         self._comm.check()
-        self._unwritten = None
+        self._work = (Stream if tracks else EachStep)(last, writing, self._guard)
+        self._chain = chain
+        _TRACKERS.extend([last] * tracks)
+        self._connect()
 
-    def _extract(self, cycle: int, time: float) -> None:
-        """The labelled field, by ParaView's extractor, which writes each rank's own part."""
-        last, comm, folder = self._chain[-1], self._comm, self._options.out
-        port = next(port for port, output in enumerate(last.outputs) if output.type is None)
-        data, scratch = _partitioned(last.GetOutputDataObject(port)), folder / f"{SCRATCH}field"
-        if self._extractor is None:
-            self._field = simple.TrivialProducer(registrationName=f"topohotspots_{self._name}")
-            self._field.GetClientSideObject().SetOutput(data)
-            self._extractor = simple.CreateExtractor("VTPD", self._field)
-            self._extractor.Writer.FileName = "hotspots_{timestep:06d}.vtpd"
-            self._extractor.Writer.DataMode = "Binary"
-        self._field.GetClientSideObject().SetOutput(data)
-        self._field.SMProxy.MarkModified(self._field.SMProxy)
-        try:
-            if comm.is_root:
-                scratch.mkdir(parents=True, exist_ok=True)
-            comm.check()
-            controller = servermanager.vtkSMExtractsController()
-            controller.SetTime(time)
-            controller.SetTimeStep(cycle)
-            controller.SetExtractsOutputDirectory(str(scratch))
-            self._extractor.Enable = 1  # Off otherwise, or Catalyst would run it as well.
-            controller.Extract(self._extractor.SMProxy)
-            self._extractor.Enable = 0
-            parts = comm.total(data.GetNumberOfPartitions())
-            if comm.is_root:
-                _move_if_whole(scratch, folder, parts + 1)
-        except OSError as error:
-            raise TopoHotspotsError(f"Cannot write to {folder}: {error.strerror}.") from None
-        finally:
-            if comm.is_root:
-                shutil.rmtree(scratch, ignore_errors=True)
+    def _connect(self) -> bool:
+        """A producer that is made before its channel is there would stay empty for good."""
+        channel = self._options.channel
+        if self._producer is None and all(self._comm.all(bool(detail.IsInsituInput(channel)))):
+            self._producer = simple.TrivialProducer(registrationName=channel)
+            self._chain[0].SetInputConnection(self._producer.GetClientSideObject().GetOutputPort(0))
+        return self._producer is not None
 
+    def execute(self, info: Any) -> None:
+        if not self._chain:
+            return
+        with self._guard(self._comm):
+            self._chain[-1].taken = None
+            if not self._connect():
+                warn(f"{self._no_channel} The script waits for it.")
+            elif is_due(info.cycle, self._options.every):
+                self._work.step(info.cycle, info.time)
+        self._stop_if(self._guard.faults or any(own.error for own in self._chain))
 
-def _partitioned(data: Any) -> Any:
-    parts = vtkPartitionedDataSet()
-    for index, block in enumerate(blocks_of(data)):
-        parts.SetPartition(index, block)
-    return parts
-
-
-def _move_if_whole(scratch: Path, folder: Path, count: int) -> None:
-    def whole(file: Path) -> bool:
-        with file.open("rb") as raw:
-            raw.seek(max(file.stat().st_size - 32, 0))
-            return raw.read().rstrip().endswith(b"</VTKFile>")
-
-    # The index goes last, so that it never names a part that is missing.
-    files = sorted(
-        filter(Path.is_file, scratch.rglob("*")), key=lambda file: file.suffix == ".vtpd"
-    )
-    if len(files) < count or not all(map(whole, files)):
-        # The extractor keeps the system's reason to itself. Writing on brings it out.
-        with next(filterfalse(whole, files), scratch / "probe").open("ab") as raw:
-            raw.write(bytes(2**16))
-        raise TopoHotspotsError(
-            f"ParaView's extractor gave no whole labelled field for {folder}. If that folder is "
-            "not shared by all ranks, choose another with --out."
+    @property
+    def _no_channel(self) -> str:
+        return (
+            f"The simulation has passed no channel {listing([self._options.channel])} on all ranks."
         )
-    for file in files:
-        (target := folder / file.relative_to(scratch)).parent.mkdir(exist_ok=True)
-        os.replace(file, target)
+
+    def finalize(self) -> None:
+        """The simulation's memory may be gone by now, so this must not update anything."""
+        _TRACKERS[:] = [own for own in _TRACKERS if own not in self._chain]
+        with self._guard(self._comm):
+            if self._chain and self._producer is None:
+                raise TopoHotspotsError(f"{self._no_channel} Name its own with --channel.")
+            if self._chain:
+                self._work.finish(self._chain[0].last_steps() if len(self._chain) > 1 else ())
+
+    def _stop_if(self, failed: object) -> None:
+        """Catalyst would swallow any exception."""
+        if not self._stops:
+            return
+        with self._comm.request():
+            failed = self._comm.any(failed)
+        if failed:
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(1)

@@ -10,12 +10,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ..core.support import TopoHotspotsError
+from ..core.support import TopoHotspotsError, warn
+from ..filters import ReebTracking
 from ..filters.framework.base import Filter
+from ..filters.in_situ.options import FIELD, HOTSPOTS
 from ..io.files import FORMATS
 from ..jobs.framework import settings as kinds
+from ..methods.tracking.graph import KINDS
 
-VARIABLE = "TOPOHOTSPOTS_CATALYST"
+VARIABLE, STOP = "TOPOHOTSPOTS_CATALYST", "--stop-on-error"
 _NOT_OFFERED: tuple[str, ...] = (
     "streaming",
     "checkpoint",
@@ -51,30 +54,49 @@ def split_options(text: str) -> list[str]:
     return [word.replace("\0", "\\") for word in shlex.split(re.sub(in_path, "\0", text))]
 
 
-def parse_options(
-    script: str, owners: Sequence[type[Filter]], given: Sequence[str]
-) -> argparse.Namespace:
+def option_words(script: str, given: Sequence[str]) -> list[str]:
     """Those of all scripts, then the script's own, then what the adaptor has ``given``."""
+    text = " ".join(os.environ.get(n, "") for n in (VARIABLE, f"{VARIABLE}_{script.upper()}"))
+    try:
+        return [*split_options(text), *given]
+    except ValueError as error:
+        _Parser().error(str(error))
+
+
+def parse_options(
+    script: str, owners: Sequence[type[Filter]], words: Sequence[str]
+) -> argparse.Namespace:
     parser = _Parser(add_help=False, allow_abbrev=False)
     parser.add_argument("--out", type=Path, default=Path("topohotspots", script))
     parser.add_argument("--channel", default="input")
     parser.add_argument("--every", type=_count, default=1)
-    parser.add_argument("--write-every", type=_count, default=10)
-    parser.add_argument("--field-every", type=_count, default=0)
-    parser.add_argument("--format", choices=FORMATS, default=FORMATS[0])
+    parser.add_argument("--write-every", type=_count)
+    parser.add_argument("--field-every", type=_count)
+    parser.add_argument("--format", choices=FORMATS)
     parser.add_argument("--checkpoint")
+    parser.add_argument(STOP, action="store_true")
+    if issubclass(owners[-1], ReebTracking):
+        parser.add_argument("--extract-on", nargs="+", action="extend", choices=KINDS)
+        parser.add_argument("--extract", choices=(FIELD, HOTSPOTS))
+        parser.add_argument("--extract-size", type=float)
+        parser.add_argument("--extract-peak", type=float)
+        parser.add_argument("--keep-before", type=_count)
+        parser.add_argument("--surfaces", action=argparse.BooleanOptionalAction)
     # A density and its tracking share the option for a periodic box.
     declared = {n: s for owner in owners for n, s in owner.analysis.declared().items()}
     for name, setting in declared.items():
         if name not in _NOT_OFFERED:
             parser.add_argument(*setting.flags, dest=name, **_how(setting))
-    text = " ".join(os.environ.get(n, "") for n in (VARIABLE, f"{VARIABLE}_{script.upper()}"))
     try:
-        return parser.parse_args([*split_options(text), *given])
+        options = parser.parse_args(words)
     except TopoHotspotsError:
         raise
     except ValueError as error:
         parser.error(str(error))
+    for name in ("extract", "extract_size", "extract_peak", "keep_before"):
+        if getattr(options, name, None) is not None and not options.extract_on:
+            warn(f"--{name.replace('_', '-')} has no effect without --extract-on.")
+    return options
 
 
 def settings_for(owner: type[Filter], options: argparse.Namespace) -> dict[str, Any]:

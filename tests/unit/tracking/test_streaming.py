@@ -106,7 +106,7 @@ def test_a_restart_may_cut_the_field_in_another_way(tmp_path):
 @pytest.mark.parametrize("case", ["damaged", "Upgrade", "another mesh", "No such file"])
 def test_a_checkpoint_that_cannot_be_used_is_named_and_kept(case, tmp_path, vtk_log, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(checkpoints, "FORMAT_VERSION", 1 + (case == "Upgrade"))
+        patch.setattr(checkpoints, "FORMAT_VERSION", 2 + (case == "Upgrade"))
         stream(range(5), checkpoint=tmp_path)
     file = tmp_path / "tracking.npz"
     if case == "damaged":

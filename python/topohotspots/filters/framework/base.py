@@ -26,6 +26,7 @@ from ...jobs.framework.settings import AUTOMATIC
 from ...jobs.framework.steps import Analysis
 from ..parallel.gathering import Gatherer, on_first_rank
 from ..parallel.mpi import communicator_of
+from .log import RunLog
 from .ports import FAILURE, InputPort, Output, Pipeline, Upstream, UpstreamError
 from .properties import add_property
 
@@ -60,6 +61,8 @@ class Filter(VTKPythonAlgorithmBase):
     summary_help: ClassVar[str] = ""
     """If set, the panel shows the filter's ``notes``."""
     notes: Sequence[str] = ()
+    in_script = False
+    """Set by our Catalyst scripts."""
 
     def __init_subclass__(cls) -> None:
         for setting in cls.analysis.declared().values() if "analysis" in vars(cls) else ():
@@ -69,6 +72,7 @@ class Filter(VTKPythonAlgorithmBase):
         super().__init__(nInputPorts=len(self.inputs), nOutputPorts=len(self.outputs))
         self.job: Any = self.analysis(**settings)
         self._gatherer, self._controller = Gatherer(), None
+        self.log = RunLog()
         self._warned: list[str] = []
         self._complained: tuple[str, int] | None = None
         self.error: TopoHotspotsError | None = None
@@ -288,9 +292,17 @@ class Filter(VTKPythonAlgorithmBase):
         # Success even so: a failure would make each executive downstream add an error of its own.
         return 1
 
+    def unattended(self) -> bool:
+        """Whether it runs in a simulation, where nobody can mend a fault between the steps."""
+        return self.in_script
+
     def _report(self, messages: list[str]) -> None:
         """Say each thing once, not again for each port and time step."""
         window = vtkOutputWindow.GetInstance()
+        if self.unattended():
+            own = self.error is not None and not isinstance(self.error, UpstreamError)
+            self.log.say(self.label, messages, [str(self.error)] * own)
+            return
         for message in messages:
             if message not in self._warned:
                 window.DisplayWarningText(f"Warning: {self.label}: {message}\n")

@@ -33,6 +33,9 @@ class StreamingFilter(Filter):
             self.job.settings.streaming is None and self._was_in_situ
         )
 
+    def unattended(self) -> bool:
+        return self._was_in_situ or super().unattended()
+
     def with_inputs(self) -> Any:
         return self.job if self.is_streaming else super().with_inputs()
 

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkPolyData, vtkTable
 
-from ...core.support import Array
+from ...core.geo.frame import Frame
+from ...core.grids.meshes import MeshStamp
+from ...core.support import Array, TopoHotspotsError, listing
 from ...datasets.arrays import add_arrays, dated_table, to_table
 from ...datasets.fields import VtkField
 from ...datasets.globe import on_ball
@@ -17,7 +20,9 @@ from ...datasets.series import VtkSteps, display_metadata
 from ...drawing.palette import id_colors
 from ...drawing.shapes import HOTSPOT_ID
 from ...drawing.to_vtk import COLOR, cell_array, point_set
+from ...io.inputs import ArrayName, Wanted
 from ...methods.tracking.graph import ReebGraph
+from ...methods.tracking.history import Table
 from ...methods.tracking.nesting import Nesting
 from ...methods.tracking.tracking import Tracking
 from .analysis.nesting import NestingAnalysis
@@ -57,13 +62,57 @@ def graph_polydata(tracking: Tracking, graph: ReebGraph | None = None) -> vtkPol
     return data
 
 
-def critical_vtk_table(tracking: Tracking) -> vtkTable:
-    """``time`` is on ParaView's clock, and ``date`` is the same for people."""
-    columns = tracking.critical_table()
-    if tracking.series.frame.dated:
-        date = np.array(tracking.series.frame.iso(columns["time"]), object)
+def graph_places(tracking: Tracking) -> tuple[Array, Array]:
+    """The nodes in the data's own space, and the corners of that."""
+    domain = tracking.series.domain
+    places = tracking.graph.unwrapped(domain.space)
+    if domain.radius:
+        return on_ball(places, domain.radius), np.outer([-1, 1], [domain.radius] * 3)
+    return places, domain.bounds
+
+
+def vtk_table(name: str, columns: Table, frame: Frame) -> vtkTable:
+    """Times are on ParaView's clock, and each has a date beside it for people."""
+    if name != "critical_nodes":
+        return dated_table(columns, TrackingAnalysis.time_columns * frame.dated, frame.iso)
+    if frame.dated:
+        date = np.array(frame.iso(columns["time"]), object)
         columns = {"kind": columns["kind"], "date": date, **columns}
     return to_table(columns)
+
+
+class StepOfStream:
+    """A data set as the `StreamStep` that a stream takes."""
+
+    def __init__(self, job: TrackingAnalysis, data: Any) -> None:
+        self._steps, self._data, self._array = cast(VtkSteps, job.steps), data, job.array
+        self.field = field = self._steps.field(data, job.array)
+        self.comm, self.dated = field.comm, self._steps.on_calendar
+        self.domain, self.values, self.description = field.domain, field.values, field.description
+
+    @property
+    def layout(self) -> str:
+        return self.field.layout
+
+    @property
+    def stamp(self) -> MeshStamp:
+        return self.field.stamp
+
+    def lacks(self, name: str) -> str:
+        fields, on_cells = list(map(VtkField, self.field.choice.taken)), self.field.name.on_cells
+        if not self.comm.any(not all(field.has(ArrayName(name, on_cells)) for field in fields)):
+            return ""
+        known = self.comm.first(next((field.names(on_cells) for field in fields), None))
+        side = "cell" if on_cells else "point"
+        return f"The input has no {side} array {name!r}. Choose from: {listing(known)}."
+
+    def beside(self, wanted: Wanted) -> Array:
+        assert wanted is not None
+        if problem := self.lacks(wanted[0]):
+            raise TopoHotspotsError(problem)
+        steps = self._steps.read_as(replace(self._steps.reading, beside=(self._array,)))
+        side = "cell" if self.field.name.on_cells else "point"
+        return steps.field(self._data, (wanted[0], side)).values()
 
 
 def _whole(job: SeriesAnalysis[Any]) -> Any:
@@ -97,7 +146,7 @@ def _with_arrays(job: SeriesAnalysis[Any], step: int, ids: Array, **others: Arra
 
 
 def time_table(job: SeriesAnalysis[Any], name: str) -> vtkTable:
-    return dated_table(job.table(name), job.time_columns if job.frame.dated else (), job.frame.iso)
+    return vtk_table(name, job.table(name), job.frame)
 
 
 def nested_polydata(nesting: Nesting) -> vtkPolyData:
@@ -110,9 +159,10 @@ def nested_polydata(nesting: Nesting) -> vtkPolyData:
 
 
 def nested_cube(job: NestingAnalysis) -> Any:
-    layers = zip(*map(job.nesting.innermost, range(len(job.times))))
-    ids, depth = map(np.concatenate, layers)
-    return _whole(job).labelled(ids, Depth=depth)
+    field, series = _whole(job), job.series
+    layers = job.nesting.innermost_of(series.first, cast(Array, series.whole))
+    ids, depth = (field.cube_ids(series, of).ravel() for of in layers)
+    return field.labelled(ids, Depth=depth)
 
 
 def nested_step(job: NestingAnalysis, step: int) -> Any:

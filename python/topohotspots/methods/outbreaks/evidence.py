@@ -18,8 +18,8 @@ from ...core.support import Array, collected_warnings
 from ...core.support.lazy import ndimage
 from ...core.time.steps import Steps
 from ..tracking.finders import Threshold
-from ..tracking.linking import Linking
-from ..tracking.tracking import Tracking, track
+from ..tracking.following import track
+from ..tracking.tracking import Tracking
 from .outbreaks import Outbreak
 from .regions import Region
 
@@ -117,7 +117,7 @@ class EvidenceField:
     def tracking(self) -> Tracking:
         """The Reeb graph, in which each node has its outbreak's id."""
         with collected_warnings():  # To have no outbreak is no mistake.
-            tracking = track(self.series, Threshold(1.0, relative=False)).linked(Linking())
+            tracking = track(self.series, Threshold(1.0, relative=False))
         graph, shape = tracking.graph, (len(self._y), len(self._x))
         ids, anchors = graph.hotspot.copy(), self.series.domain.nearest(graph.anchor)
         for step in np.unique(graph.step).tolist():

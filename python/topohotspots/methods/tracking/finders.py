@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ...core.grids.domain import Domain
-from ...core.grids.patches.patchwork import Patchwork
+from ...core.grids.runs import Runs
 from ...core.grids.series import Series
 from ...core.support import Array, TopoHotspotsError
-from ..topology.ordered_field import OrderedField
 from ..topology.segments import segment
-from ..topology.tree import Simplified, build_tree
-from .labelling import parts_at
-from .percentile import percentile_of
+from ..topology.shared import tree_on
+from ..topology.tree import Simplified
+from .percentile import percentile_of, percentiles_of
 
 
 @dataclass(frozen=True)
@@ -49,14 +47,7 @@ class Threshold:
     def levels(self, series: Series) -> Array:
         count = len(series.times)
         if self.is_percentile and self.each_step:
-            rows = (series.domain.comm.joined(series.values(step)) for step in range(count))
-            known = (row[~np.isnan(row)].astype(float) for row in rows)
-            return np.array(
-                [
-                    np.percentile(row, self.value) if len(row) else self.sign * np.inf
-                    for row in known
-                ]
-            )
+            return np.nan_to_num(percentiles_of(series, self.value), nan=self.sign * np.inf)
         if self.is_percentile:
             return np.full(
                 count, np.nan_to_num(percentile_of(series, self.value), nan=self.sign * np.inf)
@@ -88,14 +79,19 @@ class Finder:
     def words(self) -> str:
         raise NotImplementedError
 
-    def parts(self, first: int, block: Array) -> tuple[Array, Array]:
-        """For steps × vertices: each step's parts from 1, with 0 outside, and their counts."""
-        labels = np.zeros(block.shape, np.int32)
-        for step, (out, values) in enumerate(zip(labels, block), first):
-            ids = self.ids(step, values)
-            inside = np.flatnonzero(ids >= 0)
-            out[inside] = np.unique(ids[inside], return_inverse=True)[1] + 1
-        return labels, labels.max(axis=1, initial=0).astype(np.int64)
+    @property
+    def levels(self) -> Array:
+        """NaN where no one level bounds the parts."""
+        return np.broadcast_to(np.nan, len(self.series.times))
+
+    def parts(self, first: int, block: Array) -> tuple[Runs, Array]:
+        """For steps × vertices: their parts, and each step's count."""
+        domain, found = self.series.domain_at(first), []
+        for step, values in enumerate(block, first):
+            runs = domain.runs_of(self.ids(step, values))
+            names = np.unique(domain.comm.joined(np.unique(runs.part)))
+            found.append((runs._replace(part=np.searchsorted(names, runs.part)), [len(names)]))
+        return _in_turn(found, len(domain))
 
     def ids(self, step: int, values: Array) -> Array:
         """Any number for each part, and a negative one outside."""
@@ -108,13 +104,17 @@ class Finder:
 
 @dataclass(frozen=True, eq=False)
 class AtLevels(Finder):
-    levels: Array
+    at: Array
 
-    def parts(self, first: int, block: Array) -> tuple[Array, Array]:
-        runs = level_runs(self.levels, first, signed(block, self.sign))
+    @property
+    def levels(self) -> Array:
+        return self.at
+
+    def parts(self, first: int, block: Array) -> tuple[Runs, Array]:
+        runs = level_runs(self.at, first, signed(block, self.sign))
         domain = self.series.domain_at(first)
-        found = [parts_at(domain, run, self.sign * self.levels[at]) for at, run in runs]
-        return found[0] if len(found) == 1 else tuple(map(np.concatenate, zip(*found)))  # type: ignore[return-value]
+        found = [domain.parts(run, self.sign * self.at[step]) for step, run in runs]
+        return _in_turn(found, len(domain))
 
     def margin(self, step: int, values: Array) -> Array:
         return self.sign * (values - self.levels[step])
@@ -131,9 +131,9 @@ class BeyondField(Finder):
     def words(self) -> str:
         return f"{self.series.name} {'≥' if self.sign > 0 else '≤'} {self.name}"
 
-    def parts(self, first: int, block: Array) -> tuple[Array, Array]:
+    def parts(self, first: int, block: Array) -> tuple[Runs, Array]:
         margins = [self.margin(step, values) for step, values in enumerate(block, first)]
-        return parts_at(self.series.domain_at(first), np.stack(margins), 0.0)
+        return self.series.domain_at(first).parts(np.stack(margins), 0.0)
 
     def margin(self, step: int, values: Array) -> Array:
         return signed(values - self.bound(step), self.sign)
@@ -180,32 +180,42 @@ class Segmented(Finder):
         return f"{name}, {'minima ' * (self.sign < 0)}by {self.method}; persistence ≥ {amount}"
 
     def ids(self, step: int, values: Array) -> Array:
-        if np.isnan(values).all():
+        domain = self.series.domain_at(step)
+        if not domain.comm.any(not np.isnan(values).all()):
             return np.full(len(values), -1)
         about: Any = {"name": self.series.name, "frame": self.series.frame}
-        field = OrderedField.of(
-            _in_one_piece(self.series.domain_at(step)), values, None, self.sign < 0, **about
-        )
+        tree = tree_on(domain, values, self.sign < 0, **about)
+        field = tree.field
         persistence, level, height = self.amounts
         if self.relative:
             low, high = self.limits or sorted(map(field.values, (field.low, field.high)))
             persistence, level, height = (share * (high - low) for share in self.amounts)
             level = min(low + level, high)
-        simplified = Simplified(build_tree(field), persistence)
+        simplified = Simplified(tree, persistence)
         ids = segment(simplified, self.method, field.values(level), height).ids
         # A merge tree keeps its highest peak however low it is, but a calm step has no hotspot.
         return np.where(simplified.tree.persistence[ids] >= persistence, ids, -1)
 
 
-def _in_one_piece(domain: Domain) -> Domain:
-    if not isinstance(domain, Patchwork):
-        return domain
-    if len(domain.domains) > 1:
-        raise TopoHotspotsError(
-            "A method segments each step as a whole, but the field is in blocks. Combine the "
-            "blocks of each step into one mesh."
-        )
-    return domain.domains[0]
+@dataclass(frozen=True, eq=False)
+class Described(Finder):
+    """Stands for one whose field is gone."""
+
+    description: str
+
+    @property
+    def words(self) -> str:
+        return self.description
+
+
+def _in_turn(found: Sequence[tuple[Runs, Any]], vertices: int) -> tuple[Runs, Array]:
+    """Blocks that follow each other, as one."""
+    steps, parts = np.cumsum([(0, 0), *((len(c), sum(c)) for _, c in found)], axis=0).T
+    moved = [
+        runs.moved(at * vertices, n) if at else runs
+        for (runs, _), at, n in zip(found, steps, parts)
+    ]
+    return Runs.joined(moved), np.concatenate([counts for _, counts in found]).astype(np.int64)
 
 
 def signed(values: Array, sign: int) -> Array:

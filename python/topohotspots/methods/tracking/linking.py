@@ -1,17 +1,21 @@
-"""Which of the parts that were found count, and which are one hotspot from step to step."""
+"""Which parts are one hotspot from step to step."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...core.geo.space import Space
 from ...core.support.arrays import Array, best_of_each
-from .graph import BY_NODE, ReebGraph
-from .labelling import inherit, rounded
-from .motion import Motion
+from ...native import available
+from ...native import tracking as kernels
+from .graph import ReebGraph
+from .measuring import rounded
+
+Thin = Callable[[Array], Array]
+"""Of some rows of the overlaps, those that link."""
 
 
 @dataclass(frozen=True)
@@ -22,87 +26,64 @@ class Linking:
     max_gap: int = 0
     search_distance: float = 0.0
 
-    @property
-    def changed(self) -> list[str]:
-        """The names of the rules that are in force."""
-        return [rule.name for rule in fields(self) if getattr(self, rule.name) != rule.default]
 
-
-def relinked(
-    found: ReebGraph,
-    shared: Array | None,
-    rules: Linking,
-    space: Space,
-    tiles: bool,
-    dimension: int,
-) -> tuple[ReebGraph, Array]:
-    """The graph under the rules, and for each node of ``found`` its node there, or -1.
-
-    ``found`` has an edge for each overlap within the longest gap, and ``shared`` is their size.
-    """
-    size, step, edges = found.size, found.step, found.edges
-    large = size >= rules.minimum_hotspot_size * (1 - 1e-9)
-    usable = large[edges].all(axis=1)
-    if shared is not None:
-        usable &= shared >= rules.minimum_overlap * size[edges].min(axis=1) * (1 - 1e-9)
-    rows = np.flatnonzero(usable)
+def usable(found: ReebGraph, shared: Array, least: float, tiles: bool) -> tuple[Array, Thin]:
+    """The overlaps that have the ``least`` share of the smaller part, and which of them link."""
+    edges, size = found.edges, found.size
+    if least:
+        rows = shared >= least * size[edges].min(axis=1) * (1 - 1e-9)
+        edges, shared = edges[rows], shared[rows]
 
     def thin(among: Array) -> Array:
-        if not tiles or shared is None:
-            return np.ones(len(among), bool)
-        return _matched(edges[rows[among]], shared[rows[among]], size)
+        return _matched(edges[among], shared[among], size) if tiles else np.ones(len(among), bool)
 
-    longest = min(rules.max_gap + 1, len(found.times) - 1)
-    if rules.search_distance:
-        motion = Motion(found, space, dimension, rules.search_distance, edges[rows], thin)
-        links = motion.links(large, longest)
-    else:
-        links = _overlapping(edges[rows], step, longest, thin)
-    graph = _with_ids(_only(replace(found, edges=links), large), space)
-    first, last = graph.ends
-    lasting = graph.step[last] - graph.step[first] + 1 >= rules.minimum_lifetime
-    kept = lasting[graph.hotspot]
-    graph = _only(
-        replace(graph, hotspot=np.cumsum(lasting, dtype=np.int32)[graph.hotspot] - 1), kept
-    )
-    large[large] = kept
-    return graph, np.where(large, np.cumsum(large) - 1, -1)
+    return edges, thin
 
 
-def _overlapping(edges: Array, step: Array, longest: int, thin: Callable[[Array], Array]) -> Array:
-    """An overlap across missed steps links only what has no nearer link."""
-    lags = np.diff(step[edges], axis=1)[:, 0]
-    links, (ended, begun) = [np.zeros((0, 2), np.int64)], np.ones((2, len(step)), bool)
+def overlapping(edges: Array, step: Array, longest: int, thin: Thin, ended: Array) -> Array:
+    """An overlap across missed steps links only what has no nearer link.
+
+    ``ended`` marks the nodes that have no link to a later one yet.
+    """
+    lags = step[edges[:, 1]] - step[edges[:, 0]]
+    taken, begun = np.zeros(len(edges), bool), np.ones(len(step), bool)
     for lag in range(1, longest + 1):
         rows = np.flatnonzero((lags == lag) & ended[edges[:, 0]] & begun[edges[:, 1]])
-        links.append(edges[rows[thin(rows)]])
-        ended[links[-1][:, 0]] = begun[links[-1][:, 1]] = False
-    return np.concatenate(links)
+        taken[rows := rows[thin(rows)]] = True
+        ended[edges[rows, 0]] = begun[edges[rows, 1]] = False
+    return edges[taken]
 
 
-def _only(graph: ReebGraph, kept: Array) -> ReebGraph:
-    edges = (np.cumsum(kept) - 1)[graph.edges[kept[graph.edges].all(axis=1)]]
-    return replace(graph, edges=edges, **{name: getattr(graph, name)[kept] for name in BY_NODE})
+def precedence(graph: ReebGraph, space: Space) -> Array:
+    """Of two nodes, the one for which this is larger keeps an id."""
+    if not space.wraps:
+        return graph.size
+    # Between equal sizes, the order of storage would decide, and that hangs on the seam.
+    x, y, z = np.round(graph.centre, 8).T
+    keys = -x, -y, -z, rounded(graph.integral, 30), graph.peak, rounded(graph.size, 40)
+    return np.argsort(np.lexsort(keys)).astype(float)
 
 
-def _with_ids(graph: ReebGraph, space: Space) -> ReebGraph:
-    earlier, later = graph.edges.T
-    edges = graph.edges[np.lexsort((later, earlier, graph.step[later]))]
-    size, ids = graph.size, np.zeros(len(graph.step), np.int32)
-    if space.wraps:
-        # Between equal sizes, the order of storage would decide, and that hangs on the seam.
-        x, y, z = np.round(graph.centre, 8).T
-        keys = (
-            -x,
-            -y,
-            -z,
-            rounded(graph.sign * graph.integral, 30),
-            graph.heights,
-            rounded(size, 40),
-        )
-        size = np.argsort(np.lexsort(keys)).astype(float)
-    inherit(np.searchsorted(graph.step, np.arange(len(graph.times) + 1)), edges, size, ids, 0)
-    return replace(graph, edges=edges, hotspot=ids)
+def inherit(starts: Array, links: Array, size: Array, hotspot: Array, next_id: int) -> int:
+    """Give ids to the nodes from ``starts[0]`` on, and return the first id that is still free.
+
+    Each parent offers its id to its largest child, which takes its largest parent's.
+    """
+    if available():
+        return kernels.inherit(starts, links, size, hotspot, next_id)
+    offers = links[best_of_each(links[:, 0], size[links[:, 1]])]
+    offers = offers[np.argsort(offers[:, 1], kind="stable")]
+    cuts = np.searchsorted(offers[:, 1], starts)
+    for step in range(len(starts) - 1):
+        parent, child = offers[cuts[step] : cuts[step + 1]].T
+        nodes = np.arange(starts[step], starts[step + 1])
+        taken = best_of_each(child, size[parent], -hotspot[parent])
+        hotspot[nodes] = -1
+        hotspot[child[taken]] = hotspot[parent[taken]]
+        new = nodes[hotspot[nodes] < 0]
+        hotspot[new[np.argsort(-size[new], kind="stable")]] = next_id + np.arange(len(new))
+        next_id += len(new)
+    return next_id
 
 
 def _one_to_one(pairs: Array, score: Array) -> Array:

@@ -6,8 +6,8 @@ peaks. What moves little for its size is linked by overlap, so that it still mer
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,10 @@ from ...core.support import Array
 from ...core.support.lazy import spatial
 from .assignment import cheapest
 from .graph import ReebGraph
+from .linking import Thin
 
+LOOK_AHEAD = 3
+"""A link is fixed by a pass backward from this many steps later."""
 _NO_PAIRS = np.zeros((0, 2), np.int64)
 _ALONE = 4.0
 """The cost of an end. It is above that of any link that is in reach."""
@@ -47,56 +50,67 @@ class Motion:
     """The search distance for one step."""
     overlaps: Array
     """Pairs of nodes, the earlier first."""
-    thin: Callable[[Array], Array]
-    """Of some rows of the overlaps, those that link."""
+    thin: Thin
 
-    def __post_init__(self) -> None:
+    @cached_property
+    def _radius(self) -> Array:
         ball = (2, np.pi, 4 / 3 * np.pi)[self.dimension - 1]
-        self._radius = (self.graph.size / ball) ** (1 / self.dimension)
-        self._places = self.space.embedded(self.graph.centre)
+        return (self.graph.size / ball) ** (1 / self.dimension)
 
-    def links(self, counted: Array, longest: int) -> Array:
-        """Among the ``counted`` nodes, across at most ``longest`` steps.
+    @cached_property
+    def _places(self) -> Array:
+        return self.space.embedded(self.graph.centre)
 
-        A hotspot's first link has no motion to go by. So a pass forward only finds the velocities,
-        with which a pass backward begins.
+    def forward(self, longest: int, velocity: Array, ended: Array) -> None:
+        """Set the velocities of the last step, and strike the nodes that it links to off ``ended``.
+
+        A hotspot's first link has no motion to go by, so these links are only a guess.
         """
-        unknown = np.full((len(counted), 3), np.nan)
-        velocity = self._sweep(counted, longest, self.overlaps, 1, unknown)[1]
-        return self._sweep(counted, longest, self.overlaps[:, ::-1], -1, velocity)[0][:, ::-1]
+        last, free = len(self.graph.times) - 1, (ended, np.ones(len(ended), bool))
+        spans = [(last - lag, last) for lag in range(1, min(longest, last) + 1)]
+        self._sweep(spans, self.overlaps, velocity, *free)
+
+    def backward(self, longest: int, velocity: Array, ended: Array, into: int) -> Array:
+        """The links into the steps from ``into`` on, given the velocities of the forward pass."""
+        count, free = len(self.graph.times), (np.ones(len(ended), bool), ended)
+        spans = [
+            (later, step)
+            for step in reversed(range(count))
+            for later in range(max(step + 1, into), min(step + longest + 1, count))
+        ]
+        return self._sweep(spans, self.overlaps[:, ::-1], velocity, *free)[:, ::-1]
 
     def _sweep(
-        self, counted: Array, longest: int, overlaps: Array, sense: int, velocity: Array
-    ) -> tuple[Array, Array]:
-        """Pairs in the order of the sweep, and the velocity with which it reached each node."""
-        graph, count = self.graph, len(self.graph.times)
-        nodes = np.flatnonzero(counted)
-        at = np.split(nodes, np.searchsorted(graph.step[nodes], np.arange(1, count)))
-        order = np.argsort(target := graph.step[overlaps[:, 1]], kind="stable")
-        into = np.split(order, np.searchsorted(target[order], np.arange(1, count)))
-        (ended, begun), links = np.array([counted, counted]), [_NO_PAIRS]
-        for step in range(count)[::sense]:
-            for lag in range(1, longest + 1):
-                if not 0 <= (before := step - sense * lag) < count:
-                    break
-                old, new = at[before][ended[at[before]]], at[step][begun[at[step]]]
-                if not (len(old) and len(new)):
-                    continue
-                one, other = overlaps[into[step]].T
-                rows = into[step][(graph.step[one] == before) & ended[one] & begun[other]]
-                took = graph.times[step] - graph.times[before]
-                way = velocity[old] * took
-                if (fresh := np.isnan(way[:, 0])).any():
-                    known = velocity[at[before]][~np.isnan(velocity[at[before], 0])] * took
-                    if lag == 1 and not len(known):
-                        known = self._drift(old, new)[None]
-                    way[fresh] = np.median(known, axis=0) if len(known) else 0
-                step_on = _Step(old, new, way, fresh, velocity[new] * took, self.reach * lag)
-                pairs = self._link(step_on, rows, overlaps)
-                ended[pairs[:, 0]] = begun[pairs[:, 1]] = False
-                self._carry(velocity, pairs, took)
-                links.append(pairs)
-        return np.concatenate(links), velocity
+        self,
+        spans: list[tuple[int, int]],
+        overlaps: Array,
+        velocity: Array,
+        ended: Array,
+        begun: Array,
+    ) -> Array:
+        """Pairs of nodes for these pairs of steps, both in the order of the sweep."""
+        graph, links = self.graph, [_NO_PAIRS]
+        cuts = np.searchsorted(graph.step, np.arange(1, len(graph.times)))
+        at, (one, other) = np.split(np.arange(len(graph.step)), cuts), overlaps.T
+        for before, step in spans:
+            old, new = at[before][ended[at[before]]], at[step][begun[at[step]]]
+            if not (len(old) and len(new)):
+                continue
+            between = (graph.step[one] == before) & (graph.step[other] == step)
+            rows = np.flatnonzero(between & ended[one] & begun[other])
+            took, lag = graph.times[step] - graph.times[before], abs(step - before)
+            way = velocity[old] * took
+            if (fresh := np.isnan(way[:, 0])).any():
+                known = velocity[at[before]][~np.isnan(velocity[at[before], 0])] * took
+                if lag == 1 and not len(known):
+                    known = self._drift(old, new)[None]
+                way[fresh] = np.median(known, axis=0) if len(known) else 0
+            step_on = _Step(old, new, way, fresh, velocity[new] * took, self.reach * lag)
+            pairs = self._link(step_on, rows, overlaps)
+            ended[pairs[:, 0]] = begun[pairs[:, 1]] = False
+            self._carry(velocity, pairs, took)
+            links.append(pairs)
+        return np.concatenate(links)
 
     def _carry(self, velocity: Array, pairs: Array, took: float) -> None:
         """A centre leaps where hotspots join or part, so such a link tells no motion."""

@@ -9,9 +9,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...core.grids.series import SharedSteps
 from ...core.support import Array
 from .graph import BY_NODE, ReebGraph
-from .tables import Table, features_table
+from .history import Table
+from .tables import features_table
 from .tracking import Tracking
 
 
@@ -53,11 +55,17 @@ class Nesting:
         return np.r_[self.graph.hotspot, np.int32(-1)][self.parent]
 
     def innermost(self, step: int) -> tuple[Array, Array]:
-        """At each vertex, the hotspot of the most extreme level there and its depth, or -1."""
-        layers = np.array([tracking.hotspot_ids(step) for tracking in self.trackings])
-        depth = np.where(layers >= 0, np.arange(len(layers))[:, None], -1).max(axis=0)
-        ids = np.take_along_axis(layers, depth[None], 0)[0] + self.id_starts[depth]
-        return np.where(depth < 0, -1, ids).astype(np.int32), depth.astype(np.int32)
+        (ids,), (depth,) = self.innermost_of(step, self.trackings[0].series.values(step)[None])
+        return ids, depth
+
+    def innermost_of(self, first: int, block: Array) -> tuple[Array, Array]:
+        """For steps × vertices: the hotspot of the most extreme level and its depth, or -1."""
+        ids, depth = np.full((2, *block.shape), -1, np.int32)
+        for level, (tracking, start) in enumerate(zip(self.trackings, self.id_starts)):
+            own = tracking.painted(first, block, tracking.graph.hotspot + start)
+            inside = own >= 0
+            ids[inside], depth[inside] = own[inside], level
+        return ids, depth
 
     def family(self, ids: Sequence[int]) -> Array:
         """Which nodes are of these hotspots, or lie in one."""
@@ -93,4 +101,7 @@ def nest(trackings: Sequence[Tracking]) -> Nesting:
             inside = nodes >= 0
             nesting.parent[nodes[inside]] = outer[inside]
             outer[inside] = nodes[inside]
+    series = trackings[0].series
+    comm = series.comm if isinstance(series, SharedSteps) else series.domain.comm
+    nesting.parent[:] = -comm.least(-nesting.parent)
     return nesting

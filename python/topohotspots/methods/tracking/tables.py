@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-
 import numpy as np
 
-from ...core.support.arrays import Array, best_of_each, run_starts
+from ...core.support.arrays import Array, best_of_each
 from ...core.time import calendars
+from .history import Table
 from .tracking import Tracking
-
-Table = dict[str, Array]
 
 
 def _motion(tracking: Tracking) -> tuple[Array, Array]:
@@ -45,40 +42,21 @@ def features_table(tracking: Tracking) -> Table:
         "heading": np.where(moved, np.degrees(np.arctan2(east, north)).round(9) % 360, np.nan),
         "step": graph.step,
         "node_id": np.arange(len(graph.step)),
+        **tracking.measures,
+        **({"volume": graph.size} if series.domain.dimension == 3 else {}),
     }
 
 
-def statistics_table(tracking: Tracking, others: Mapping[str, Callable[[int], Array]]) -> Table:
-    """Of other fields, over each node. NaN counts as no part of it."""
-    count = len(tracking.graph.step)
-    sums, ends = np.zeros((len(others), 2, count)), np.full((len(others), 2, count), np.nan)
-    numbers = np.arange(count, dtype=np.int32)
-    for steps, block in tracking.series.blocks("Measuring the other fields") if others else ():
-        for step, nodes in enumerate(tracking.painted(steps.start, block, numbers), steps.start):
-            inside, weights = np.flatnonzero(nodes >= 0), tracking.series.domain_at(step).weights
-            inside = inside[np.argsort(nodes[inside], kind="stable")]
-            starts = run_starts(nodes[inside])
-            own = nodes[inside[starts]]
-            for other, totals, extremes in zip(others.values() if len(own) else (), sums, ends):
-                values, weight = other(step)[inside], weights[inside]
-                terms = np.nan_to_num(values * weight), weight * ~np.isnan(values)
-                totals[:, own] = np.add.reduceat(terms, starts, axis=1)
-                extremes[:, own] = [end.reduceat(values, starts) for end in (np.fmin, np.fmax)]
-    table: Table = {}
-    for name, (integral, size), (least, most) in zip(others, sums, ends):
-        columns = {"mean": integral / np.where(size > 0, size, np.nan), "min": least, "max": most}
-        table |= {f"{name}_{n}": c for n, c in (columns | {"integral": integral}).items()}
-    return table
-
-
 def lifetimes_table(tracking: Tracking) -> Table:
+    return joined_lives(lives_of_one_step(tracking), tracking.graph.sign)
+
+
+def lives_of_one_step(tracking: Tracking) -> Table:
+    """A row of the lifetimes for each node, with what that node adds to its hotspot's life."""
     graph, series, (way, took) = tracking.graph, tracking.series, _motion(tracking)
-    (first, last), (earlier, later) = graph.ends, graph.edges.T
-    largest, highest = (best_of_each(graph.hotspot, of) for of in (graph.size, graph.heights))
-    lengths, spans = np.nan_to_num([np.linalg.norm(way, axis=1), took])
-    distance, duration = (
-        np.bincount(graph.hotspot, of, len(first)).astype(float) for of in (lengths, spans)
-    )
+    (earlier, later), steps = graph.edges.T, np.ones(len(graph.step), np.int64)
+    own = graph.hotspot[earlier] == graph.hotspot[later]
+    steps[later[own]] = graph.step[later[own]] - graph.step[earlier[own]]
 
     def beyond(own: Array, other: Array) -> Array:
         """For each node, the id of the largest that its edges lead to."""
@@ -87,19 +65,37 @@ def lifetimes_table(tracking: Tracking) -> Table:
         return ids
 
     return {
-        "hotspot_id": graph.hotspot[first],
-        "start": graph.time[first],
-        "end": graph.time[last],
-        "steps": graph.step[last] - graph.step[first] + 1,
-        "duration": duration,
-        "largest_size": graph.size[largest],
-        **graph.places(largest, series.domain.dimension),
-        **series.frame.degrees(graph.centre[largest]),
-        "peak": graph.peak[highest],
-        "peak_time": graph.time[highest],
-        "distance": distance,
-        "speed": distance / np.where(duration > 0, duration, np.nan),
-        "split_from": beyond(later, earlier)[first],
-        "merged_into": beyond(earlier, later)[last],
-        "at_data_edge": (graph.step[first] == 0) | (graph.step[last] == len(graph.times) - 1),
+        "hotspot_id": graph.hotspot,
+        "start": graph.time,
+        "end": graph.time,
+        "steps": steps,
+        "duration": np.nan_to_num(took),
+        "largest_size": graph.size,
+        **graph.places(slice(None), series.domain.dimension),
+        **series.frame.degrees(graph.centre),
+        "peak": graph.peak,
+        "peak_time": graph.time,
+        "distance": np.nan_to_num(np.linalg.norm(way, axis=1)),
+        "speed": took,
+        "split_from": beyond(later, earlier),
+        "merged_into": beyond(earlier, later),
+        "at_data_edge": (graph.step == 0) | (graph.step == len(graph.times) - 1),
     }
+
+
+def joined_lives(rows: Table, sign: int) -> Table:
+    """One row for each hotspot, from rows for parts of its life."""
+    ids = rows["hotspot_id"]
+    first, last = best_of_each(ids, -rows["start"]), best_of_each(ids, rows["end"])
+    largest, highest = (
+        best_of_each(ids, rows["largest_size"]),
+        best_of_each(ids, sign * rows["peak"]),
+    )
+    whose = {"start": first, "split_from": first, "end": last, "merged_into": last}
+    whose |= {"peak": highest, "peak_time": highest}
+    table = {name: column[whose.get(name, largest)] for name, column in rows.items()}
+    index = np.searchsorted(ids[first], ids)
+    for name in ("steps", "duration", "distance", "at_data_edge"):
+        table[name] = np.bincount(index, rows[name], len(first)).astype(rows[name].dtype)
+    table["speed"] = table["distance"] / np.where(table["duration"] > 0, table["duration"], np.nan)
+    return table

@@ -1,165 +1,168 @@
-"""Builds the graph a step at a time, holding only the last step's labels."""
+"""Links a history's parts and gives them ids, in the same way for a stream and for files.
+
+Some rules must look ahead, so a step is *settled* only a few steps later. Each stage appends to its
+arrays and never goes back, and so a step costs the same however many came before it.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
-from ...core.grids.domain import Domain
-from ...core.support import Array, warn
+from ...core.geo.space import Space
+from ...core.support import Array
 from .graph import ReebGraph
-from .labelling import NO_NODES, Nodes, inherit, label_steps
-
-_BY_STEP = {"times": np.zeros(0), "levels": np.zeros(0), "counts": np.zeros((0, 2), np.int64)}
-_BY_NODE = {"hotspot": np.zeros(0, np.int32), **NO_NODES._asdict()}
-COLUMNS = {**_BY_STEP, **_BY_NODE, "edges": np.zeros((0, 2), np.int64)}
-
-
-class _Growing:
-    """An array that takes more rows in a time that does not depend on how many it has."""
-
-    def __init__(self, empty: Array) -> None:
-        self._room, self.count = empty, 0
-
-    @property
-    def rows(self) -> Array:
-        return self._room[: self.count]
-
-    def extend(self, more: Array) -> None:
-        end = self.count + len(more)
-        if end > len(self._room):
-            kept, self._room = self.rows, np.empty((2 * end, *more.shape[1:]), self._room.dtype)
-            self._room[: self.count] = kept
-        self._room[self.count : end], self.count = more, end
+from .history import NO_NODES, Growing, History, Table
+from .linking import Linking, inherit, overlapping, precedence, usable
+from .motion import LOOK_AHEAD, Motion
 
 
 class Tracker:
-    def __init__(self, domain: Domain) -> None:
-        self.domain = domain
-        self.labels: Array | None = np.zeros(len(domain), np.int32)
-        """The parts of the last step, from 1. None once they are lost."""
-        self._columns = {name: _Growing(empty) for name, empty in COLUMNS.items()}
-        self._next_id = 0
-        self._before: tuple[Domain, Array] | None = None
-        self.unchanged = 0
-        """Falls to the first step that is dropped. A checkpoint raises it to what it holds."""
+    """``tiles`` says that parts can lie side by side. The least size is not its concern."""
 
-    def __getitem__(self, name: str) -> Array:
-        return self._columns[name].rows
-
-    def __len__(self) -> int:
-        return self._columns["times"].count
-
-    def since(self, step: int) -> dict[str, Array]:
-        """The columns' rows from a step on."""
-        nodes, edges = self["counts"][step:].sum(axis=0)
-        counts = dict.fromkeys(_BY_STEP, len(self) - step) | dict.fromkeys(_BY_NODE, nodes)
-        return {n: self[n][len(self[n]) - counts.get(n, edges) :] for n in COLUMNS}
-
-    def extend(self, columns: Mapping[str, Array]) -> None:
-        for name, column in self._columns.items():
-            column.extend(columns[name])
-        self._next_id = max(self._next_id, int(columns["hotspot"].max(initial=-1)) + 1)
-
-    def add(self, times: Array, block: Array, level: float) -> None:
-        """``block`` is steps × vertices."""
-        if self.labels is None:
-            self.labels = self._labels_at_anchors()
-        counts, nodes, links = label_steps(self.domain, block, level, self.labels)
-        if self._before:
-            links = _overlaps_across(*self._before, self.domain, self.labels)
-            counts[0, 1], self._before = len(links), None
-        self.record(times, level, counts, nodes, links)
-
-    def refine(self, domain: Domain) -> None:
-        """Go on with other cells, each of which holds some of the present ones or lies in one."""
-        if self.labels is not None:
-            self._before = self._before or (self.domain, self.labels)
-            self.labels = np.zeros(len(domain), np.int32)
-        self.domain = domain
-
-    def record(self, times: Array, level: float, counts: Array, nodes: Nodes, links: Array) -> None:
-        last = self.since(max(len(self) - 1, 0))
-        # Nodes are numbered here from the first of the step before.
-        known = len(last["size"])
-        starts = np.cumsum([0, known, *counts[:, 0]])
-        offsets = np.column_stack([starts[:-2], starts[1:-1]])
-        links = links + np.repeat(offsets, counts[:, 1], axis=0)
-        ids = np.r_[last["hotspot"], np.zeros(len(nodes.size), np.int32)]
-        inherit(starts[1:], links, np.r_[last["size"], nodes.size], ids, self._next_id)
-        steps = {"times": np.asarray(times), "levels": np.full(len(times), level), "counts": counts}
-        edges = links + (len(self["size"]) - known)
-        self.extend({**steps, **nodes._asdict(), "hotspot": ids[known:], "edges": edges})
-
-    def take(self, time: float, values: Array, level: float) -> None:
-        """Add a step of a stream. One that does not move on in time drops those after it."""
-        times = self["times"]
-        slack = 1e-6 * (times[-1] - times[-2]) if len(times) > 1 else 0.0
-        step = int(np.searchsorted(times, time - slack))
-        if step < len(times):
-            self._before = None
-            if times[step] <= time + slack and self._repeats(step, values, level):
-                return
-            self._keep(step)
-            self.labels = None
-        self.add(np.array([time]), values[None], level)
-
-    def move_first(self, shift: float) -> None:
-        """Correct the time of a lone step."""
-        if shift and len(self) == 1:
-            self["times"][0] += shift
-            self.unchanged = 0
-
-    def last_ids(self) -> Array:
-        """The hotspot at each vertex of the last step, or -1."""
-        return np.r_[np.int32(-1), self.since(len(self) - 1)["hotspot"]][self.labels]
-
-    def graph(self) -> ReebGraph:
-        step = np.repeat(np.arange(len(self)), self["counts"][:, 0])
-        names = "times", *_BY_NODE, "edges"
-        return ReebGraph(step=step, sign=1, **{name: self[name].copy() for name in names})
-
-    def _keep(self, steps: int) -> None:
-        for name, dropped in self.since(steps).items():
-            self._columns[name].count -= len(dropped)
-        self._next_id = int(self["hotspot"].max(initial=-1)) + 1
-        self.unchanged = min(self.unchanged, steps)
-
-    def _repeats(self, step: int, values: Array, level: float) -> bool:
-        """If a step has the hotspots that it had before, its links hold too."""
-        labels = np.zeros(len(self.domain), np.int32)
-        nodes, known = label_steps(self.domain, values[None], level, labels)[1], self.since(step)
-        count = known["counts"][0, 0]
-        same = len(nodes.size) == count and all(
-            np.allclose(getattr(nodes, name), known[name][:count], rtol=1e-9, atol=0)
-            for name in ("size", "anchor")
+    def __init__(
+        self, history: History, rules: Linking, space: Space, dimension: int, tiles: bool
+    ) -> None:
+        self.history, self.rules, self._where, self._tiles = (
+            history,
+            rules,
+            (space, dimension),
+            tiles,
         )
-        if same:
-            self._keep(step + 1)
-            self.labels = labels
-        return same
+        self.longest, self.seen = rules.max_gap + 1, 0
+        self._ahead = LOOK_AHEAD if rules.search_distance else 0
+        # By then a hotspot has either shown that it lasts, or been missing for too long.
+        self._wait = rules.minimum_lifetime + rules.max_gap - 1 if rules.minimum_lifetime > 1 else 0
+        self._velocity, self._loose = Growing(np.zeros((0, 3))), Growing(np.zeros(0, bool))
+        self._links = Growing(np.zeros((0, 2), np.int64))
+        self._trial = Growing(np.zeros(0, np.int32))
+        """Each part's id among all hotspots, the short-lived too."""
+        self._linked = Growing(np.zeros((1, 2), np.int64))
+        """Before each step: how many links there are, and how many such ids."""
+        self._ids, self._nodes = Growing(np.zeros(0, np.int32)), Growing(np.zeros(0, np.int64))
+        self._settled = Growing(np.zeros((1, 2), np.int64))
+        """Before each step: how many nodes the graph has, and how many hotspots."""
 
-    def _labels_at_anchors(self) -> Array:
-        labels = np.zeros(len(self.domain), np.int32)
-        anchors = self.since(max(len(self) - 1, 0))["anchor"]
-        if len(anchors):
-            warn(
-                f"The step after time {self['times'][-1]:g} has changed, or is cut into other "
-                "pieces. Hotspots are linked across it by their anchors, which can miss a split."
-            )
-            vertices = self.domain.nearest(anchors)
-            labels[vertices[vertices >= 0]] = 1 + np.flatnonzero(vertices >= 0)
-        return labels
+    @property
+    def delay(self) -> int:
+        """How many further steps it takes to settle one."""
+        return self._ahead + self._wait
 
+    @property
+    def settled(self) -> int:
+        return self._settled.count - 1
 
-def _overlaps_across(old: Domain, before: Array, new: Domain, now: Array) -> Array:
-    """Pairs of parts, from 0. Where two cells overlap, one holds the centre of the other."""
+    def advance(self, end: int) -> None:
+        """Take the history's steps up to there."""
+        for step in range(self.seen, end) if self._ahead else ():
+            self._predict(step)
+            if step >= self._ahead:
+                self._link(step + 1 - self._ahead, step + 1)
+        self.seen = end
+        self._link(end - self._ahead, end)
+        self._settle(end - self.delay)
 
-    def found(own: Domain, labels: Array, other: Domain, theirs: Array) -> Array:
-        inside = np.flatnonzero(labels)
-        there = other.nearest(own.points(inside))
-        return np.column_stack([labels[inside], np.where(there < 0, 0, theirs[there])])
+    @contextmanager
+    def as_if_ended(self, needed: int) -> Iterator[None]:
+        """Meanwhile so many steps are settled: if need be, as they would be if no more came."""
+        stages = self._links, self._trial, self._linked, self._ids, self._nodes, self._settled
+        counts = [stage.count for stage in stages]
+        try:
+            if needed > self.settled:
+                self._link(self.seen, self.seen)
+                self._settle(self.seen)
+            yield
+        finally:
+            for stage, count in zip(stages, counts):
+                stage.count = count
 
-    pairs = np.vstack([found(old, before, new, now), found(new, now, old, before)[:, ::-1]])
-    return np.unique(pairs[pairs.all(axis=1)], axis=0).astype(np.int64) - 1
+    def nodes(self, first: int, end: int) -> Array:
+        """For each part of these settled steps, its node of the graph, or -1."""
+        return self._nodes.rows[self.history.starts[first] : self.history.starts[end]]
+
+    def ids(self, first: int, end: int) -> Array:
+        """For each part of these settled steps, its hotspot, or -1."""
+        trial = self._trial.rows[self.history.starts[first] : self.history.starts[end]]
+        return self._ids.rows[trial]
+
+    def first_node(self, step: int) -> int:
+        return int(self._settled.rows[step, 0])
+
+    def graph(self, first: int, end: int) -> tuple[ReebGraph, Table]:
+        """Of these settled steps, from which steps and nodes count; and the further measures."""
+        history, ids = self.history, self.ids(first, end)
+        kept, base = np.flatnonzero(ids >= 0), history.starts[first]
+        columns = {name: of[kept] for name, of in history.nodes(first, end).items()}
+        step = np.repeat(np.arange(end - first), np.diff(self._settled.rows[first : end + 1, 0]))
+        links = self._links.rows[slice(*self._linked.rows[[first, end], 0])]
+        if first or len(kept) < len(ids):
+            links = self._nodes.rows[links[links[:, 0] >= base]]
+            links = links[links.min(axis=1) >= 0]
+        basic = {name: columns.pop(name) for name in NO_NODES}
+        times, edges = history.times[first:end].copy(), links - self.first_node(first)
+        return ReebGraph(times, step, ids[kept], edges=edges, sign=1, **basic), columns
+
+    def _window(self, into: int, end: int) -> tuple[int, ReebGraph, Motion]:
+        """The steps that links into those from ``into`` on can touch, and the first of them."""
+        found, shared = self.history.window(first := max(into - self.longest, 0), end, into)
+        edges, thin = usable(found, shared, self.rules.minimum_overlap, self._tiles)
+        reach = self.rules.search_distance
+        return first, replace(found, edges=edges), Motion(found, *self._where, reach, edges, thin)
+
+    def _predict(self, step: int) -> None:
+        first, _, motion = self._window(step, step + 1)
+        base, start, end = self.history.starts[[first, step, step + 1]]
+        self._velocity.extend(np.full((end - start, 3), np.nan))
+        self._loose.extend(np.ones(end - start, bool))
+        motion.forward(self.longest, self._velocity.rows[base:], self._loose.rows[base:])
+
+    def _link(self, upto: int, end: int) -> None:
+        """Fix the links into the steps before ``upto``, in the light of all before ``end``."""
+        if upto <= (into := self._linked.count - 1):
+            return
+        first, found, motion = self._window(into, end)
+        starts = self.history.starts[first : upto + 1] - (base := self.history.starts[first])
+        ended, earlier = (
+            np.ones(len(found.step), bool),
+            self._links.rows[self._linked.rows[first, 0] :, 0],
+        )
+        ended[earlier[earlier >= base] - base] = False
+        if self._ahead:
+            velocity = self._velocity.rows[base:][: len(ended)].copy()
+            links = motion.backward(self.longest, velocity, ended, into - first)
+            links = links[links[:, 1] < starts[-1]]
+            links = links[np.lexsort((*links.T[::-1], found.step[links[:, 1]]))]
+        else:
+            links = overlapping(found.edges, found.step, self.longest, motion.thin, ended)
+        starts, next_id = starts[into - first :], int(self._linked.rows[-1, 1])
+        ids = np.r_[self._trial.rows[base:], np.zeros(starts[-1] - starts[0], np.int32)]
+        inherit(starts, links, precedence(found, self._where[0])[: len(ids)], ids, next_id)
+        ids = ids[starts[0] :]
+        link_ends = np.searchsorted(found.step[links[:, 1]], np.arange(into, upto) - first, "right")
+        id_ends = np.maximum.accumulate(np.r_[next_id, ids + 1])[starts[1:] - starts[0]]
+        self._linked.extend(np.column_stack([self._links.count + link_ends, id_ends]))
+        self._links.extend(links + base)
+        self._trial.extend(ids)
+
+    def _settle(self, upto: int) -> None:
+        """Number the hotspots that last and were born before this step, and their nodes."""
+        if upto <= (first := self.settled):
+            return
+        born, starts = self._linked.rows[first : upto + 1, 1], self.history.starts
+        lasting = np.ones(born[-1] - born[0], bool)
+        if self._wait:
+            steps = np.arange(first, self._linked.count - 1)
+            step = np.repeat(steps, np.diff(starts[first : self._linked.count]))
+            own = self._trial.rows[starts[first] :] - born[0]
+            step, own = (of[(own >= 0) & (own < len(lasting))] for of in (step, own))
+            age = step - np.repeat(steps[: upto - first], np.diff(born))[own]
+            lasting = np.bincount(own, age + 1 >= self.rules.minimum_lifetime, len(lasting)) > 0
+        hotspots = self._settled.rows[-1, 1] + np.r_[0, np.cumsum(lasting)]
+        self._ids.extend(np.where(lasting, hotspots[:-1], -1))
+        nodes = self._settled.rows[-1, 0] + np.r_[0, np.cumsum(kept := self.ids(first, upto) >= 0)]
+        self._nodes.extend(np.where(kept, nodes[:-1], -1))
+        ends = nodes[starts[first + 1 : upto + 1] - starts[first]], hotspots[born[1:] - born[0]]
+        self._settled.extend(np.column_stack(ends))

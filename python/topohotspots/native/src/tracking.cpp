@@ -202,27 +202,6 @@ TH_API int th_inherit(const i64* starts, i64 steps, const i64* links, i64 link_c
   });
 }
 
-// The id at every vertex, or -1. Step s must have the nodes from starts[s] up to starts[s + 1].
-TH_API int th_paint_steps(const void* values, i64 bytes, i64 steps, const i64* counts_xyz,
-                          double level, const i64* starts, const i32* hotspot, i64 nodes, i32* out,
-                          i64 threads) {
-  return guarded([&] {
-    const Shape shape(counts_xyz);
-    check_range(starts, steps + 1, 0, nodes + 1);
-    with_type(bytes, [&](auto type) {
-      in_pieces(threads, steps, 32, [&](i64 begin, i64 end) {
-        Runs runs(shape);
-        for (i64 step = begin; step < end; ++step) {
-          runs.label(static_cast<const decltype(type)*>(values) + step * shape.size(), level);
-          check(runs.count == starts[step + 1] - starts[step]);
-          std::fill_n(out + step * shape.size(), shape.size(), -1);
-          runs.paint(out + step * shape.size(), [&](i32 part) { return hotspot[starts[step] + part]; });
-        }
-      });
-    });
-  });
-}
-
 // The highest value of each row, passing over NaN, and a checksum of its bits.
 TH_API int th_row_peaks(const void* values, i64 bytes, i64 rows, i64 width, double* out,
                         std::uint64_t* checksums, i64 threads) {

@@ -12,7 +12,6 @@ import numpy as np
 
 from ....methods.topology.segments import SUPERLEVEL_MORSE
 from ....methods.tracking.finders import Segmented, Threshold, signed
-from ....methods.tracking.labelling import parts_at
 from .tracking import TrackingAnalysis
 
 WHAT_A_HOTSPOT_IS = frozenset(
@@ -33,10 +32,10 @@ def advice(job: TrackingAnalysis) -> dict[str, float]:
     level = Threshold(job.settings.threshold, True, False, sign).levels(series)[step]
     values = series.values(step)[None]
     heights = signed(values, sign)
-    (labels,), (count,) = parts_at(series.domain_at(step), heights, sign * level)
+    runs, (count,) = series.domain_at(step).parts(heights, sign * level)
     if not count or not 0 < np.nanmax(heights) - np.nanmin(heights) < np.inf:
         return {}
-    largest = labels == 1 + np.bincount(labels)[1:].argmax()
+    largest = runs.painted(heights.size) == np.bincount(runs.part, runs.length).argmax()
     above = np.nan_to_num(heights[0] - np.nanmin(heights))
     if largest.sum() > _NEARLY_ALL * np.isfinite(heights).sum():
         return {"threshold": job.level_counts.suggested}

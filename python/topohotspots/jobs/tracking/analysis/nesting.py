@@ -11,9 +11,8 @@ from ....core.geo.readout import Readout
 from ....core.support import Array
 from ....drawing.shapes import Picture
 from ....methods.tracking.finders import Threshold
-from ....methods.tracking.linking import Linking
+from ....methods.tracking.following import track
 from ....methods.tracking.nesting import Nesting, nest
-from ....methods.tracking.tracking import track
 from ...framework.illustrated import MapArea, Table
 from ...framework.steps import step, value_step
 from ..pictures.levels import level_chart
@@ -37,9 +36,9 @@ class NestingAnalysis(SeriesAnalysis[NestingSettings]):
 
     @step
     def nesting(self) -> Nesting:
-        rules = Linking(self.settings.minimum_hotspot_size)
+        least = self.settings.minimum_hotspot_size
         thresholds = (Threshold(level, False, sign=self.sign) for level in self.chosen_levels)
-        return nest([track(self.series, threshold).linked(rules) for threshold in thresholds])
+        return nest([track(self.series, threshold, least) for threshold in thresholds])
 
     @property
     def features_table(self) -> Table:
@@ -69,6 +68,12 @@ class NestingAnalysis(SeriesAnalysis[NestingSettings]):
     def _artist(self) -> NestedPictures:
         story = Story(self.nesting.trackings[0], self.settings.zoom_start, self.settings.zoom_end)
         return NestedPictures(self.nesting, story, self.base_map)
+
+    def look_together(self, step: int) -> None:
+        """All ranks take part, so that the first can then draw this step alone."""
+        self.cached("level_counts")
+        for tracking in self.nesting.trackings:
+            tracking.look_together(self.footprint, [step])
 
     def picture(self, name: str, step: int) -> Picture:
         if name == "levels":

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from ....core.events import Events
-from ....core.grids.series import Series
+from ....core.grids.series import Series, SharedSteps
 from ....core.support import Array, TopoHotspotsError
 from ....io.events.choice import ColumnChoice
 from ....io.inputs import EventSource, FieldSteps, Wanted
@@ -60,6 +60,10 @@ class SeriesAnalysis(Illustrated[S]):
         reading = replace(self.settings.reading, any_mesh=True, beside=(self.array,))
         other = self._series_of(self.source.read_as(reading), wanted)
         other.keep_up_with(self.series)
+        if isinstance(other, SharedSteps):  # A rank needs it only at its own steps.
+            other = replace(
+                other, read=dict(enumerate(cast(Array, other.whole), other.first)).__getitem__
+            )
         return Alongside(self.series, other)
 
     @step

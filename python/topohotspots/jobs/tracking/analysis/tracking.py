@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,14 @@ from ....core.events import Events
 from ....core.geo.frame import Frame
 from ....core.geo.readout import Readout
 from ....core.grids.series import Series
-from ....core.support import Array, TopoHotspotsError
+from ....core.support import Array, TopoHotspotsError, warn
 from ....drawing.shapes import Picture
 from ....io.inputs import Bound, Wanted
 from ....methods.tracking.finders import BeyondField, Finder, Labelled, Segmented, Threshold
+from ....methods.tracking.following import Followed, at_threshold, follow
 from ....methods.tracking.linking import Linking
-from ....methods.tracking.tables import features_table, lifetimes_table, statistics_table
-from ....methods.tracking.tracking import SeenStep, Tracking, check_finite, follow, track
+from ....methods.tracking.tables import features_table, lifetimes_table
+from ....methods.tracking.tracking import Tracking, check_finite
 from ...framework.illustrated import MapArea, Table
 from ...framework.places import with_places
 from ...framework.steps import Input, step, value_step
@@ -24,7 +26,7 @@ from ...reading.analysis.fields import Alongside
 from ..pictures.levels import level_chart
 from ..pictures.pictures import PICTURES, TrackPictures
 from ..pictures.story import Story
-from ..settings import ALL_STEPS, EACH_STEP, TrackingSettings
+from ..settings import EACH_STEP, TrackingSettings
 from .series import SeriesAnalysis
 
 
@@ -49,12 +51,6 @@ class TrackingAnalysis(SeriesAnalysis[TrackingSettings]):
     def weighs_overlaps(self) -> bool:
         return self.settings.minimum_overlap > 0
 
-    @property
-    def in_pieces(self) -> bool:
-        """Whether ranks can share the work that the settings ask for."""
-        linked = self.weighs_overlaps or self.settings.max_gap
-        return not (self._rule or linked or self.settings.statistics or self.settings.draw_events)
-
     @value_step
     def _rule(self) -> str:
         """What takes the place of a threshold, if anything does."""
@@ -76,58 +72,74 @@ class TrackingAnalysis(SeriesAnalysis[TrackingSettings]):
             np.fmax.reduce(self.series.peaks())
         )
 
-    def _finder(self) -> Finder:
-        series, sign = self.series, self.sign
-        if self.settings.labels:
-            labels = self.alongside(self.settings.labels)
-            return Labelled(series, sign, labels, labels.name, self.settings.background_label)
-        if not self.settings.method:
-            own, wanted = self.bound, self.settings.threshold_field
-            bound = _on_the_mesh_of(series, own) if own else self.alongside(wanted)
-            return BeyondField(series, sign, bound, bound.name)
+    def _threshold(self, each_step: bool) -> Threshold | None:
+        settings, relative = self.settings, self.settings.relative_threshold
+        if self._rule:
+            return None
+        if settings.percentile is not None:
+            return Threshold(settings.percentile, False, each_step, self.sign, True)
+        return Threshold(settings.threshold, relative, relative and each_step, self.sign)
+
+    def _amounts(self) -> tuple[float, float, float]:
         amounts = (self.settings.persistence, self.settings.level, self.settings.crown_height)
-        relative = self.settings.relative_threshold
-        if relative and not all(0 <= amount <= 1 for amount in amounts):
+        if self.settings.relative_threshold and not all(0 <= amount <= 1 for amount in amounts):
             raise TopoHotspotsError(
                 "The persistence, the level and the crown height are fractions of the field's "
                 "range, so they must lie between 0 and 1. For values of the field, make the "
                 "threshold absolute."
             )
-        limits = (
-            self.range_of_values if relative and self.settings.relative_to == ALL_STEPS else None
-        )
+        return amounts
+
+    def check_for_stream(self) -> None:
+        """What can be said of the settings before there is any data."""
+        settings, threshold = self.settings, self._threshold(True)
+        if settings.method:
+            self._amounts()
+        is_fraction = threshold.each_step if threshold else settings.relative_threshold
+        if is_fraction and (threshold or settings.method) and settings.relative_to != EACH_STEP:
+            what = "threshold is a fraction of each step's own maximum. Make it absolute, or"
+            if not (threshold and threshold.relative):
+                what = f"{self._rule or 'percentile'} goes by each step's own values. Make it"
+            warn(f"A stream does not know the steps to come, so the {what} relative to Each Step.")
+
+    def finder_of(
+        self, series: Series, alongside: Callable[[Any], Any], each_step: bool
+    ) -> tuple[Finder, Threshold | None]:
+        """``alongside`` gives another array, with a name and a call for each step."""
+        settings, sign = self.settings, self.sign
+        if threshold := self._threshold(each_step):
+            return at_threshold(series, threshold), threshold
+        if settings.labels:
+            labels = alongside(settings.labels)
+            return Labelled(series, sign, labels, labels.name, settings.background_label), None
+        if not settings.method:
+            own, wanted = self.bound, settings.threshold_field
+            bound = _on_the_mesh_of(series, own) if own else alongside(wanted)
+            return BeyondField(series, sign, bound, bound.name), None
+        amounts, relative = self._amounts(), settings.relative_threshold
+        limits = self.range_of_values if relative and not each_step else None
         check_finite(np.array(limits or 0), series.name)
-        return Segmented(series, sign, self.settings.method, amounts, relative, limits)
+        return Segmented(series, sign, settings.method, amounts, relative, limits), None
+
+    def linking(self, frame: Frame) -> Linking:
+        reach = self.settings.search_distance
+        reach = reach and frame.length(reach, "search distance")
+        return self.values_for(Linking, search_distance=reach or 0.0)
 
     @step
-    def _found(self) -> Tracking:
-        if self._rule:
-            return follow(self._finder(), None, self.settings.max_gap)
-        each_step = self.settings.relative_to == EACH_STEP
-        by_rank = self.settings.percentile is not None
-        if by_rank:
-            threshold = Threshold(self.settings.percentile, False, each_step, self.sign, True)
-        else:
-            relative = self.settings.relative_threshold
-            threshold = Threshold(
-                self.settings.threshold, relative, relative and each_step, self.sign
-            )
-        return track(self.series, threshold, self.weighs_overlaps, self.settings.max_gap)
+    def _followed(self) -> Followed:
+        settings = self.settings
+        rule = self.finder_of(self.series, self.alongside, settings.relative_to == EACH_STEP)
+        others = {name: self.alongside((name, None)) for name in settings.statistics or ()}
+        return follow(*rule, others, settings.max_gap, self.weighs_overlaps)
 
     @step
     def tracking(self) -> Tracking:
-        if self.streamed:
-            return self.streamed
-        reach = self.settings.search_distance and self.series.frame.length(
-            self.settings.search_distance, "search distance"
-        )
-        return self._found.linked(self.values_for(Linking, search_distance=reach or 0.0))
+        return self.streamed or self._followed.linked(self.linking(self.series.frame))
 
     @step
     def features_table(self) -> Table:
-        tracking, names = self.tracking, self.settings.statistics or ()
-        others = {name: self.alongside((name, None)) for name in names}
-        return features_table(tracking) | statistics_table(tracking, others)
+        return features_table(self.tracking)
 
     @property
     def lifetimes_table(self) -> Table:
@@ -176,11 +188,19 @@ class TrackingAnalysis(SeriesAnalysis[TrackingSettings]):
             )
         return events
 
-    def picture(self, name: str, step: int, seen: SeenStep | None = None) -> Picture:
-        """``seen`` gives the map's rasters, where other ranks have a part in them."""
+    def look_together(self, step: int) -> None:
+        """All ranks take part, so that the first can then draw this step alone."""
+        tracking, steps = self.tracking, [step]
+        if tracking.threshold is None:  # The map's shades then start from that step's lowest value.
+            steps.append(
+                Story(tracking, self.settings.zoom_start, self.settings.zoom_end).peak_step
+            )
+        tracking.look_together(self.footprint, steps)
+
+    def picture(self, name: str, step: int) -> Picture:
         if name == "levels":
             return level_chart(self.level_counts, [self.tracking.level], step)
-        return self._artist.picture(name, step, self.highlighted, seen)
+        return self._artist.picture(name, step, self.highlighted)
 
     @property
     def id_count(self) -> int:

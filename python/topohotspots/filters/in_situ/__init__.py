@@ -1,0 +1,1 @@
+"""What a Catalyst script writes while a simulation runs. It needs no ParaView."""
