@@ -44,12 +44,19 @@ class Threads(Communicator):
         self._barrier.wait()
         return values
 
+    def _alike(self, values):
+        """MPI reduces raw memory, so it must be laid out in one way on all ranks."""
+        shares = self.all(values)
+        assert values.flags.c_contiguous
+        assert len({(share.dtype, share.shape) for share in shares}) == 1
+        return shares
+
     def sum(self, values):
-        values[...] = sum(self.all(values))
+        values[...] = sum(self._alike(values))
         return values
 
     def least(self, values):
-        values[...] = np.min(self.all(values), axis=0)
+        values[...] = np.min(self._alike(values), axis=0)
         return values
 
     def swap(self, parcels):

@@ -75,7 +75,7 @@ def assert_alike(whole, cut, reading, seed, level=0.75, ranks=3):
         ids, maxima = segments(domain, values, seed % 4 == 1)
         shares = np.random.default_rng(seed).uniform(-0.1, 1.1, (30, 3))
         places = domain.bounds[0] + shares * np.ptp(domain.bounds, axis=0)
-        nearest = np.r_[sites + 1, 0.0][domain.nearest(places)]
+        nearest = np.r_[sites + 1, 0].astype(float)[domain.nearest(places)]
         series = Series(np.zeros(1), domain, lambda _: values, Frame(), "f")
         counts = count_by_level(series, 1, np.median(tables[1])) if seed % 4 == 0 else None
         tables += [maxima, domain.bounds, comm.sum(nearest), comm.total(domain.weights.sum())]
@@ -230,6 +230,24 @@ def test_amr_overlaps_are_those_on_the_finest_level(seed, kind, ranks):
     for found in (*on_threads(ranks, work), work(SERIAL, merged=True)):
         np.testing.assert_array_equal(found[0], pairs)
         np.testing.assert_allclose(found[1], room, 1e-9)
+
+
+def test_a_series_of_amr_blocks_has_the_mesh_of_each_step():
+    steps = [random_levels(seed, 2, 2) for seed in (0, 0, 1)]
+
+    def work(comm):
+        data = [amr(levels, comm.rank, comm.size) for levels in steps]
+        source = VtkSteps(data[0], np.arange(3.0), data.__getitem__, comm, in_blocks=True)
+        series, integrals = source.read_as(FieldReading(any_mesh=True)).series(F), []
+        for step in range(3):
+            values = series.values(step)
+            integrals.append(comm.total(np.nansum(values * series.domain_at(step).weights)))
+        return integrals, [series.meshes.share_numbers(step, step + 1) for step in (0, 1)]
+
+    wanted = [array(levels.resampled(), "f").mean() * 6 * 5 * 0.7 * 1.1 for levels in steps]
+    for integrals, same in (*on_threads(3, work), work(SERIAL)):
+        np.testing.assert_allclose(integrals, wanted)
+        assert same == [True, False]
 
 
 def test_a_covered_cell_gets_the_id_of_a_leaf_on_another_rank():
