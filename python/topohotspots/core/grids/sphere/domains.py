@@ -35,8 +35,10 @@ class _OnSphere(Domain):
 
     def _column_at(self, longitude: Array, latitude: Array) -> Array:
         places, furthest = on_sphere(longitude, latitude) + self._nudge, float(self.reach.max())
-        distance, vertex = self._tree.query(places, distance_upper_bound=furthest * 1.001)
-        return np.where(distance <= np.r_[self.reach, 0][vertex], vertex, -1)
+        rows = places.reshape(-1, 3)  # The twin of SciPy's tree takes no other shape.
+        distance, vertex = self._tree.query(rows, distance_upper_bound=furthest * 1.001)
+        within = distance <= np.r_[self.reach, 0][vertex]
+        return np.where(within, vertex, -1).reshape(places.shape[:-1])
 
     def _resampled(self) -> tuple[Array, Array, Array]:
         x, y = even_degrees(*in_degrees(self._vectors[self._vectors.any(axis=1)]), self.reach)
