@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gc
-import itertools
 import json
 import os
 import pickle
@@ -18,10 +17,10 @@ import numpy as np
 from measure import status
 from mpi4py import MPI
 from paraview.catalyst import bridge
-from scipy import ndimage
 from vtkmodules.vtkCommonDataModel import vtkImageData, vtkPartitionedDataSet
+from vtkmodules.vtkIOXML import vtkXMLImageDataWriter
 
-from topohotspots.datasets.arrays import add_arrays
+from topohotspots.datasets.arrays import add_arrays, column
 from topohotspots.drawing.to_vtk import point_set
 from topohotspots.filters import ReebTracking, SFTHotspotSegmentation, SpaceTimeKDE
 from topohotspots.filters.parallel.mpi import MpiCommunicator
@@ -63,17 +62,7 @@ def density() -> list[float]:
     return timed(lambda: update(SpaceTimeKDE(mode="cube", time_step=1, **settings), events))
 
 
-def field() -> list[float]:
-    values = ndimage.gaussian_filter(np.random.default_rng(0).random((256,) * 3, np.float32), 4)
-    pieces, level = vtkPartitionedDataSet(), float(np.quantile(values[::8], 0.95))
-    for index, first in enumerate((0, 128)[WORLD.rank :: WORLD.size]):
-        pieces.SetPartition(index, image(values[first : first + 129], first))
-    tracking = ReebTracking(streaming="on", threshold=level, relative_threshold=False)
-    tracking.labels_only, steps = True, itertools.count()
-    return timed(lambda: update(tracking, pieces, next(steps)))
-
-
-def waves(side: int) -> vtkImageData:
+def waves(side: int, phase: float = 0.0) -> vtkImageData:
     """This rank's box of a smooth field with thousands of peaks. No rank makes any more of it."""
     cuts = MPI.Compute_dims(WORLD.size, 3)
     ends = [
@@ -83,7 +72,7 @@ def waves(side: int) -> vtkImageData:
     z, y, x = (np.arange(low, high + 1) for low, high in ends)
     random = np.random.default_rng(0)
     rates, shifts = random.uniform(0.03, 0.2, (3, 12, 1)), random.uniform(0, 7, (3, 12, 1))
-    across, along, up = (np.sin(r * at + s) for r, at, s in zip(rates, (x, y, z), shifts))
+    across, along, up = (np.sin(r * at + s + phase) for r, at, s in zip(rates, (x, y, z), shifts))
     values = np.empty((len(z), len(y), len(x)), np.float32)
     for layer, weights in zip(values, up.T):
         layer[:] = np.einsum("ky,kx->yx", along * weights[:, None], across)
@@ -128,23 +117,73 @@ def sent(work: Callable[[], Any]) -> dict[str, float]:
     return {name: max(WORLD.allgather(size)) for name, size in sizes.items()}
 
 
-def stream() -> dict[str, float]:
-    options = "--no-relative-threshold --threshold 0.6 --checkpoint saved --write-every 0"
-    os.environ["TOPOHOTSPOTS_CATALYST"] = f"{options} --no-pictures"
+def attach(options: str) -> None:
+    os.environ["TOPOHOTSPOTS_CATALYST"] = f"--no-relative-threshold --out out {options}"
     bridge.initialize()
     bridge.add_pipeline(str(plugin_file().with_name("catalyst") / "track_in_situ.py"), 2)
-    y, x = np.mgrid[:128, :128] / 5
-    times, before = [], 0.0
-    for step in range(5000):
-        data = image((np.sin(x + step / 9) * np.cos(y - step / 13))[None])
+
+
+def burning(side: int, step: int) -> vtkPartitionedDataSet:
+    """Two arrays, of which the first has about 5% of its points in hotspots."""
+    data, pieces = waves(side, step / 10), vtkPartitionedDataSet()
+    add_arrays(data.GetPointData(), {"g": np.square(column(data.GetPointData(), "f"))})
+    pieces.SetPartition(0, data)
+    return pieces
+
+
+def field() -> dict[str, Any]:
+    """Whole Catalyst steps. The memory is beyond the simulation's, on the rank that adds most."""
+    options = f"--scalars f --threshold 2 --statistics g --write-every 0 {' '.join(sys.argv[3:])}"
+    update(ReebTracking(streaming="on", scalars="f", relative_to="each step"), burning(24, 0))
+    attach(options)
+    steps, times = [burning(int(sys.argv[2]), step) for step in range(8)], []
+    gc.collect()
+    Path("/proc/self/clear_refs").write_text("5")
+    idle = status("VmRSS")
+    for cycle, data in enumerate(steps):
+        WORLD.Barrier()
         start = time.perf_counter()
-        bridge.coprocess(step, step, data)
+        bridge.coprocess(cycle, cycle, data)
         times.append(time.perf_counter() - start)
-        before = status("VmRSS") if step == 500 else before
+    found = {"times": times[2:], "memory": max(WORLD.allgather(status("VmHWM") - idle))}
+    bridge.finalize()
+    if WORLD.size > 1:
+        return found
+    piece, rows = data.GetPartition(0), Path("out/features.csv").read_text().count("\n") - 1
+    extracts = sum(file.stat().st_size for file in Path("out").rglob("*.*"))
+    found |= {"hotspots": rows // len(steps), "extracts": extracts / len(steps) / 2**20}
+    return found | {"field": 4 * piece.GetNumberOfPoints() / 2**20} | written(piece)
+
+
+def written(data: vtkImageData) -> dict[str, list[float]]:
+    """The times to save both arrays: as VTK does by default, and as bare bytes in the cache."""
+    writer = vtkXMLImageDataWriter()
+    writer.SetInputData(data)
+    writer.SetFileName("step.vti")
+
+    def bare() -> None:
+        with Path(f"step{time.perf_counter_ns()}.raw").open("wb") as file:
+            for name in "fg":
+                file.write(column(data.GetPointData(), name).data)
+
+    return {"vtk": timed(writer.Write), "bare": timed(bare)}
+
+
+def stream() -> dict[str, float]:
+    """Means over a hundred steps, in which the tables are written ten times."""
+    attach("--threshold 0.6 --statistics f --checkpoint saved --no-pictures")
+    y, x = np.mgrid[:64, :64] / 5
+    times, before = [], 0.0
+    for step in range(10_050):
+        data = image((np.sin(x + step / 9) * np.cos(y - step / 13))[None])
+        start = time.process_time()
+        bridge.coprocess(step, step, data)
+        times.append(time.process_time() - start)
+        before = status("VmRSS") if step == 1000 else before
     added = status("VmRSS") - before
     bridge.finalize()
     graph = sum(file.stat().st_size for file in Path("saved").iterdir()) * 0.9 / 2**20
-    early, late = (float(np.median(times[first:][:256])) for first in (372, 4744))
+    early, late = (float(np.mean(times[middle - 50 :][:100])) for middle in (100, 10_000))
     return {"early": early, "late": late, "added": added, "graph": graph}
 
 

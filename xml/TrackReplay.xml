@@ -11,9 +11,11 @@
       <OutputPort name="Surfaces" index="5" />
       <OutputPort name="Timeline" index="6" />
       <OutputPort name="Peaks" index="7" />
-      <StringVectorProperty name="FileName" command="SetFileName" number_of_elements="1" default_values="" panel_visibility="default">
+      <StringVectorProperty name="FileName" command="AddFileName" number_of_elements="0" panel_visibility="default" clean_command="ClearFileName" repeat_command="1" number_of_elements_per_command="1">
         <FileListDomain name="files" />
         <Hints>
+          <NoDefault />
+          <ShowLabel />
           <FileChooser extensions="hotspots" file_description="Replay (TopoHotspots)" />
         </Hints>
         <Documentation>The replay.hotspots that a Catalyst script wrote with --surfaces.</Documentation>
@@ -58,6 +60,7 @@
       </SubProxy>
       <Hints>
         <ShowInMenu category="TopoHotspots" />
+        <ReaderFactory extensions="hotspots" file_description="Replay (TopoHotspots)" />
         <View port="1" type="None" />
         <PipelineIcon port="1" name="GEOMETRY" />
         <View port="2" type="None" />

@@ -150,8 +150,9 @@ def test_a_state_from_the_gui_runs_in_situ(simulate, open_gui, fingers, tmp_path
 @pytest.mark.long
 def test_a_killed_run_ends_with_the_same_graph(simulate, tmp_path):
     arguments = SPOTS, script("track"), "--steps=150", "--size=48"
-    assert simulate(*arguments, options=f"{TRACK} --write-every 999 --out whole") == []
-    options = f"{TRACK} --checkpoint saved --write-every 1 --no-pictures --out out"
+    track = f"{TRACK} --statistics u --max-gap 1 --minimum-lifetime 3 --search-distance 2"
+    assert simulate(*arguments, options=f"{track} --write-every 999 --out whole") == []
+    options = f"{track} --checkpoint saved --write-every 1 --no-pictures --out out"
     arguments += ("--restart=simulation.npz",)
     random, table = np.random.default_rng(0), tmp_path / "out/critical_nodes.csv"
 
@@ -187,15 +188,71 @@ def test_no_error_stops_the_simulation(simulate, fingers, tmp_path):
     }
     scripts = map(script, ("track", "segment", "stream_tree", "track_events"))
     log = "\n".join(simulate("feed.py", *scripts, **own))
-    causes = (
-        "File too large",
-        "no array 'pressure'",
-        "stream_tree: File too large",
-        "arguments: --bandwith",
-    )
-    assert all(cause in log for cause in causes), log
+    causes = "no array 'pressure'", "arguments: --bandwith", "hotspots_000000.vtpd: File too large"
+    assert [log.count(cause) for cause in causes] == [1, 1, 1], log
+    assert (tmp_path / "topohotspots/track/lifetimes.csv").exists()
     assert "Traceback" not in log
     assert "The simulation has ended." in log
     for file in filter(Path.is_file, (tmp_path / "topohotspots").rglob("*")):
         assert file.name in STORY
         assert file.stat().st_size < 20_000
+
+
+ASK = """
+from mpi4py import MPI
+from paraview import catalyst
+from topohotspots import pv
+options = catalyst.Options()
+def catalyst_execute(info):
+    with open(f"asked{MPI.COMM_WORLD.rank}.txt", "a") as file:
+        for event in pv.latest_events():
+            print(event["kind"], event["time"], event["hotspot_id"], file=file)
+"""
+
+
+@pytest.mark.long
+def test_splits_trigger_the_field_on_two_ranks_and_the_run_plays_again(
+    simulate, pvpython, tmp_path
+):
+    (tmp_path / "keep.py").write_text(KEEP % ("input", "vti"))
+    (tmp_path / "ask.py").write_text(ASK)
+    assert simulate(SPOTS, "keep.py", "--steps=24") == []
+    options = f"{TRACK} --statistics u --periodic xy --extract-on split --surfaces --no-pictures"
+    assert simulate(SPOTS, script("track"), "ask.py", "--steps=24", ranks=2, options=options) == []
+    settings = {"relative_threshold": False, "statistics": "u", "periodic": "xy"}
+    wanted = th.track_hotspots(saved_steps(tmp_path), 0.2, times=range(1, 25), **settings)
+    folder, events = tmp_path / "topohotspots/track", wanted.critical_nodes
+    found = pd.read_csv(folder / "features.csv")
+    assert "u_mean" in found
+    pd.testing.assert_frame_equal(found, wanted.features, check_dtype=False, atol=1e-9)
+    splits = sorted({int(time) for time in events.query("kind == 'split'")["time"]})
+    assert len(splits) > 3
+    assert [int(file.stem[-6:]) for file in sorted(folder.glob("*.vtpd"))] == splits
+    told = events[~events["at_data_edge"]][["kind", "time", "hotspot_id"]].to_numpy()
+    for rank in (0, 1):
+        lines = (tmp_path / f"asked{rank}.txt").read_text().splitlines()
+        assert sorted(lines) == sorted(" ".join(map(str, row)) for row in told)
+    result = pvpython(f"""
+        from topohotspots import pv
+        field = OpenDataFile({str(folder / f"hotspots_{splits[-1]:06}.vtpd")!r})
+        field.UpdatePipeline()
+        replay = OpenDataFile({str(folder / "replay.hotspots")!r})
+        layout = pv.show(replay, time=24)
+        SaveScreenshot("replay.png", layout)
+        shown = servermanager.Fetch(replay, idx=5).GetCellData().GetArray("HotspotId")
+        ids = sorted(map(shown.GetValue, range(shown.GetNumberOfValues())))
+        result = field.TimestepValues, field.GetDataInformation().GetNumberOfCells(), ids
+    """)
+    assert np.ravel(result[0]).tolist() == [splits[-1]]
+    assert result[1:] == [95 * 95, sorted(found.query("time == 24")["hotspot_id"])]
+    pixels = pyvista.read(tmp_path / "replay.png").active_scalars[:, :3]
+    assert (np.ptp(pixels, axis=1) > 60).sum() > 5000
+
+
+@pytest.mark.long
+def test_wrong_options_are_told_before_the_first_step_and_may_stop_the_run(simulate, tmp_path):
+    options = "--method crowns --labels u --stop-on-error"
+    process = simulate(SPOTS, script("track"), "--restart=s.npz", options=options, wait=False)
+    log = process.communicate()[0]
+    assert (process.returncode, log.count("each say what a hotspot is")) == (1, 1)
+    assert not (tmp_path / "s.npz").exists()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkPoints
@@ -9,7 +11,9 @@ from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData
 
 from ..core.parallel.communicator import Communicator
 from ..core.support.arrays import Array, best_of_each, ranges
-from ..drawing.shapes import HOTSPOT_ID
+from ..drawing.palette import id_colors
+from ..drawing.shapes import HOTSPOT_ID, faded
+from ..drawing.to_vtk import COLOR, HIGHLIGHTED
 from .arrays import add_arrays, column
 
 Shells = tuple[Array, Array, Array]
@@ -63,6 +67,15 @@ def only_cells(data: vtkPolyData, chosen: Array) -> vtkPolyData:
     add_arrays(kept.GetCellData(), {name: column(arrays, name)[chosen] for name in names})
     kept.GetFieldData().ShallowCopy(data.GetFieldData())
     return kept
+
+
+def coloured(data: vtkPolyData, highlight: Sequence[int]) -> vtkPolyData:
+    """With the further arrays that full surfaces have."""
+    if data.GetNumberOfCells():
+        ids = column(data.GetCellData(), HOTSPOT_ID)
+        colors = faded(id_colors(ids), ids, highlight)
+        add_arrays(data.GetCellData(), {COLOR: colors, HIGHLIGHTED: np.isin(ids, highlight)})
+    return data
 
 
 def _shells(surfaces: vtkPolyData) -> Shells:

@@ -9,15 +9,14 @@ from vtkmodules.vtkFiltersCore import vtkPolyDataNormals
 from vtkmodules.vtkFiltersSources import vtkOutlineSource
 
 from ..core.support import warn
-from ..datasets.arrays import add_arrays, column
-from ..datasets.coarse_surfaces import only_cells
+from ..datasets.arrays import column
+from ..datasets.coarse_surfaces import coloured, only_cells
 from ..datasets.files import read_dataset
 from ..datasets.glyphs import glyphs_of
 from ..datasets.metadata import TIME_START, TIME_STRETCH, set_metadata
 from ..datasets.surfaces import SOLID
-from ..drawing.palette import id_colors
-from ..drawing.shapes import HOTSPOT_ID, faded
-from ..drawing.to_vtk import COLOR, HIGHLIGHTED, point_set
+from ..drawing.shapes import HOTSPOT_ID
+from ..drawing.to_vtk import point_set
 from ..jobs.tracking.analysis.replay import Replay, surfaces_file
 from ..jobs.tracking.datasets import graph_places, graph_polydata, vtk_table
 from ..methods.tracking.tables import lifetimes_table
@@ -47,11 +46,8 @@ def _surfaces(job: Replay, step: int) -> Any:
     if data.GetNumberOfCells():
         data = only_cells(data, column(data.GetCellData(), HOTSPOT_ID) >= 0)
     if data.GetNumberOfCells():
-        ids = column(data.GetCellData(), HOTSPOT_ID)
-        colors = faded(id_colors(ids), ids, job.highlighted)
-        add_arrays(data.GetCellData(), {COLOR: colors, HIGHLIGHTED: np.isin(ids, job.highlighted)})
         normals = vtkPolyDataNormals()
-        normals.SetInputData(data)
+        normals.SetInputData(coloured(data, job.highlighted))
         normals.SplittingOff()
         normals.ConsistencyOff()
         normals.Update()

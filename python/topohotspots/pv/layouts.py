@@ -67,6 +67,9 @@ LAYOUTS: dict[str, Split | str] = {
         _columns(0.62, "Chart", "Alerts"),
     ),
     "LayeredMap": "Map",
+    "TrackReplay": _columns(
+        0.5, _rows(0.8, SPACE, "Critical Nodes"), _rows(0.6, "Timeline", "Peaks")
+    ),
     "ConservationPortfolio": _rows(
         0.64,
         _columns(0.32, "Map", _columns(0.36, "Status", "Comparison")),

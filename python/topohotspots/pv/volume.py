@@ -32,7 +32,10 @@ def _outputs(source: Any) -> list[str]:
 
 
 def _labelled(source: Any) -> Any:
-    return port(source, "Segmentation" if "Segmentation" in _outputs(source) else "Hotspots")
+    """A replay has only the field's box."""
+    return port(
+        source, next(n for n in ("Segmentation", "Box", "Hotspots") if n in _outputs(source))
+    )
 
 
 def _has_solids(source: Any) -> bool:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ...core.parallel.communicator import SERIAL
 from ...datasets.files import table_columns, write_dataset, write_figure
 from ...drawing.shapes import flush
@@ -23,26 +21,21 @@ _RECENT_STEPS = 100
 _SHORT_RUN, _GROWTH = 200, 1.1
 
 
-def pictures_of(
+def looking_at(
     job: TrackingAnalysis, stream: TrackStream, moment: Moment, end: int, steps: int | None
-) -> list[Any]:
-    """The map, the timeline and the peaks of the last ``steps`` before ``end``, on the first rank.
+) -> tuple[TrackingAnalysis, int]:
+    """A job that can draw the last ``steps`` before ``end``, and its number for the moment.
 
-    All ranks take part.
+    All ranks take part, and then the first can draw alone.
     """
     first = 0 if steps is None else min(max(end - steps, 0), moment.step)
     # Without the steps that link into them, all of their hotspots would seem to be born.
     tracking = stream.tracking(start := max(first - stream.tracker.longest, 0), end, moment)
-    zoom = {}
-    if start < first and job.settings.zoom_start is None and job.settings.zoom_end is None:
-        zoom = {"zoom_start": float(tracking.graph.times[first - start])}
     job.connect(streamed=tracking).cached("base_map" if stream.comm.is_root else "footprint")
-    job, step = job.with_settings(**zoom) if zoom else job, moment.step - start
-    job.look_together(step)
-    if not stream.comm.is_root:
-        return []
-    *pair, peaks = (job.picture(name, step) for name in job.picture_names)
-    return [*flush(*pair), peaks]
+    if start < first and job.settings.zoom_start is None and job.settings.zoom_end is None:
+        job = job.with_settings(zoom_start=float(tracking.graph.times[first - start]))
+    job.look_together(moment.step - start)
+    return job, moment.step - start
 
 
 class Recorder:
@@ -62,7 +55,10 @@ class Recorder:
             return
         drawn, steps = [], None if ended else _RECENT_STEPS
         with self._guard(stream.comm):
-            drawn = pictures_of(self._job, stream, stream.last, stream.count, steps)
+            job, step = looking_at(self._job, stream, stream.last, stream.count, steps)
+            if stream.comm.is_root:
+                *pair, peaks = job.draw(step=step)
+                drawn = [*flush(*pair), peaks]
         for name, picture in zip(self._job.picture_names, drawn):
             with self._guard(SERIAL):
                 file = self._options.out / f"{name}_{cycle:06}.{self._options.format}"

@@ -11,14 +11,18 @@ from ...core.support import warn
 from ...datasets.extraction import cells_of
 from ...datasets.files import write_figure
 from ...datasets.partitioned_files import write_partitioned
+from ...drawing.shapes import flush
 from ...drawing.to_matplotlib import to_figure
 from ...jobs.tracking.analysis.chronicle import LOOKING_FORWARD, latest_events, leading_to
 from ...jobs.tracking.analysis.stream import Moment, TrackStream
+from ...jobs.tracking.in_space import step_in_space
+from ...methods.tracking.history import Table
 from ..reeb_tracking import ReebTracking
+from .extracts import surfaces_on_first_rank
 from .options import FIELD, Guard, Writing, is_due
-from .recorder import pictures_of
+from .recorder import looking_at
 
-_STEPS_AROUND = 40
+_STEPS_AROUND, _MOST_TOLD = 40, 3
 
 
 @dataclass
@@ -77,20 +81,22 @@ class Triggers:
                 self._write_field(stream, kept, "extracted", sorted(kept.concerned))
                 kept.written = set(kept.concerned)
             if step in happened and self._tracking.job.settings.pictures:
-                self._draw(stream, kept, end)
+                self._draw(stream, kept, end, happened[step])
 
-    def _choose(self, stream: TrackStream, ended: bool, end: int) -> dict[int, Any]:
-        """Notes the hotspots that are wanted of each step, and gives the events' nodes by step."""
+    def _choose(self, stream: TrackStream, ended: bool, end: int) -> dict[int, Table]:
+        """Notes the hotspots that are wanted of each step, and gives the events by step."""
         options, events, sign = self._options, latest_events(stream, ended), self._tracking.job.sign
         chosen = np.isin(events["kind"], options.extract_on)
         chosen &= events["size"] >= options.extract_size
         if options.extract_peak is not None:
             chosen &= sign * events["peak"] >= sign * options.extract_peak
-        steps, nodes = events["step"][chosen], events["node_id"][chosen]
-        happened = {step: nodes[steps == step] for step in np.unique(steps).tolist()}
+        happened = {
+            step: {name: of[chosen & (events["step"] == step)] for name, of in events.items()}
+            for step in np.unique(events["step"][chosen]).tolist()
+        }
         for step, own in happened.items():
             first, before = max(step - options.keep_before, 0), self._begins or 0
-            for earlier, ids in leading_to(stream, own, first, step + 1).items():
+            for earlier, ids in leading_to(stream, own["node_id"], first, step + 1).items():
                 if earlier in self._kept:
                     # A field is wanted even where those hotspots are not yet born.
                     self._kept[earlier].concerned |= ids or (
@@ -110,9 +116,29 @@ class Triggers:
             time = stream.history.times[kept.moment.step]
             write_partitioned(file, cells_of(data, ids) if ids else data, time, stream.comm)
 
-    def _draw(self, stream: TrackStream, kept: _Kept, end: int) -> None:
+    def _draw(self, stream: TrackStream, kept: _Kept, end: int, events: Table) -> None:
+        """The step, beside the timeline that led to it. All other hotspots fade."""
         with self._guard(stream.comm):
-            moment = kept.moment._replace(values=self._tracking.step_of(kept.data).values())
-            if drawn := pictures_of(self._tracking.job, stream, moment, end, _STEPS_AROUND):
-                file = self._options.out / f"event_{kept.cycle:06}.{self._options.format}"
-                write_figure(file, to_figure([drawn[:2]]))
+            job, own = self._tracking.job, self._tracking.step_of(kept.data)
+            moment = kept.moment._replace(values=own.values())
+            if is_solid := moment.labels.domain.dimension == 3:
+                surfaces = surfaces_on_first_rank(own, stream.ids(moment), job.sign)
+                room = own.field.bounds
+            job, step = looking_at(job, stream, moment, end, _STEPS_AROUND)
+            if not stream.comm.is_root:
+                return
+            job = job.with_settings(highlight=np.unique(events["hotspot_id"]).tolist())
+            pair = flush(*job.draw(("map", "timeline"), step))
+            if is_solid:
+                pair = [step_in_space(job, step, surfaces, room), job.picture("timeline", step)]
+            figure = to_figure([list(pair)])
+            figure.text(0.99, 0.995, _in_words(events), ha="right", va="top", weight="bold")
+            write_figure(
+                self._options.out / f"event_{kept.cycle:06}.{self._options.format}", figure
+            )
+
+
+def _in_words(events: Table) -> str:
+    told = [f"{kind} of hotspot {id_}" for kind, id_ in zip(events["kind"], events["hotspot_id"])]
+    more = f", and {len(told) - _MOST_TOLD} more" * (len(told) > _MOST_TOLD)
+    return f"{', '.join(told[:_MOST_TOLD])}{more}".capitalize()

@@ -11,18 +11,19 @@ from vtkmodules.vtkFiltersCore import vtkAppendPolyData
 
 from ...core.support import Array
 from ...datasets.arrays import add_arrays, column
+from ...datasets.coarse_surfaces import coloured
 from ...datasets.globe import on_ball
 from ...datasets.glyphs import glyphs_of
 from ...datasets.surfaces import surfaces_of
-from ...drawing.shapes import HOTSPOT_ID, faded
+from ...drawing.shapes import HOTSPOT_ID, Picture, faded
 from ...drawing.space import InSpace, Lines, Room, Spots, in_space
-from ...drawing.to_vtk import COLOR
+from ...drawing.to_vtk import COLOR, point_set
 from ...methods.tracking.graph import KINDS
 from ..framework.space import room_of, solids_of
 from .analysis.nesting import NestingAnalysis
 from .analysis.series import SeriesAnalysis
 from .analysis.tracking import TrackingAnalysis
-from .datasets import _with_arrays, labelled_step, nested_step
+from .datasets import _with_arrays, graph_places, labelled_step, nested_step
 from .pictures.nested import NestedPictures
 from .pictures.story import FORMS, Story
 
@@ -38,13 +39,7 @@ def step_surfaces(job: TrackingAnalysis, labelled: Any) -> vtkPolyData:
 
 
 def event_glyphs(job: TrackingAnalysis) -> vtkPolyData:
-    graph, domain = job.tracking.graph, job.tracking.series.domain
-    places = graph.unwrapped(domain.space)
-    if domain.radius:
-        return glyphs_of(
-            graph, on_ball(places, domain.radius), np.outer([-1, 1], [domain.radius] * 3)
-        )
-    return glyphs_of(graph, places, domain.bounds)
+    return glyphs_of(job.tracking.graph, *graph_places(job.tracking))
 
 
 def _when(story: Story, step: int) -> str:
@@ -89,6 +84,15 @@ def tracks_in_space(job: TrackingAnalysis, step: int, only: Array | None = None)
     solids = solids_of(step_surfaces(job, labelled_step(job, step)), only)
     titles = f"Hotspots {_when(story, step)}, and their paths", story.subtitle
     return in_space(job.cached(_tracks_room), solids, titles, _paths(story), None, job.highlighted)
+
+
+def step_in_space(job: TrackingAnalysis, step: int, surfaces: Any, corners: Array) -> Picture:
+    """Of a stream, which gives the surfaces and the corners of its blocks."""
+    story = Story(job.tracking, job.settings.zoom_start, job.settings.zoom_end)
+    titles = f"Hotspots {_when(story, step)}, and their paths", story.subtitle
+    room = room_of(point_set(corners), surfaces, job.frame)
+    solids = solids_of(coloured(surfaces, job.highlighted))
+    return in_space(room, solids, titles, _paths(story), None, job.highlighted).picture
 
 
 def _level_artist(job: NestingAnalysis) -> NestedPictures:

@@ -24,7 +24,7 @@ from ....methods.tracking.finders import Described
 from ....methods.tracking.graph import BY_NODE, ReebGraph
 from ....methods.tracking.tracking import Tracking
 from ...framework.illustrated import Illustrated
-from ...framework.settings import File, Flag, Ids, Settings, Time
+from ...framework.settings import Files, Flag, Ids, Settings, Time
 from ...framework.shared_settings import PICTURES_GROUP, drawn
 from ...framework.steps import step
 from ..pictures.pictures import TrackPictures
@@ -56,7 +56,7 @@ def _no_field(step: int) -> NoReturn:
 
 
 class ReplaySettings(Settings):
-    file_name = File("hotspots", "Replay (TopoHotspots)", paraview_only=True).about(
+    file_name = Files("hotspots", "Replay (TopoHotspots)", paraview_only=True).about(
         f"The {REPLAY} that a Catalyst script wrote with --surfaces."
     )
     pictures = Flag(True, group=PICTURES_GROUP, advanced=True, paraview_only=True).about(
@@ -74,9 +74,9 @@ class Replay(Illustrated[ReplaySettings]):  # type: ignore[type-var]
 
     @property
     def file(self) -> Path:
-        if not self.settings.file_name:
-            raise TopoHotspotsError(f"No file is chosen. {_KIND[2]}")
-        return existing_file(self.settings.file_name)
+        if len(names := self.settings.file_name or ()) != 1:
+            raise TopoHotspotsError(f"A replay reads one file, not {len(names)}. {_KIND[2]}")
+        return existing_file(names[0])
 
     @step
     def tracking(self) -> Tracking:
