@@ -336,7 +336,10 @@ def test_tetrahedra_in_any_pieces(on_cells):
 
     def table(comm):
         own = blocks[comm.rank]
-        return table_of(DistributedField(own, ("f", ""), comm).domain(), array(own, "f"), 12)
+        pieces = DistributedField(own, ("f", ""), comm).domain()
+        found = table_of(numbered_domain([own], on_cells, comm), array(own, "f"), 12)
+        assert_alike(table_of(pieces, array(own, "f"), 12), found)
+        return found
 
     for found in on_threads(3, table):
         assert_alike(found, table_of(domain_of(mesh, on_cells), array(mesh, "f"), 12))

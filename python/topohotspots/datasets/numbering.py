@@ -19,7 +19,7 @@ from ..core.support import Array
 from ..core.support.graphs import sharing
 from .arrays import from_array
 from .contents import CELL, POINT
-from .domains import cell_corners, coordinates, domain_of, image_domain, on_geometry
+from .domains import cell_corners, coordinates, domain_of, image_domain, on_geometry, solid_cells
 from .merging import can_renumber, renumber
 from .tiles import tiles_of
 
@@ -95,7 +95,10 @@ def _triangulated(mesh: Any, ranks: Array) -> Domain:
     if (np.diff(ranks) > 0).all() or not can_renumber(mesh):
         return domain_of(mesh, False)
     places, by_rank = coordinates(mesh), np.argsort(ranks)
+    cells = solid_cells(mesh, False, places)
     renumber(mesh, by_rank, np.arange(mesh.GetNumberOfCells()))
     ordered = domain_of(mesh, False)
     assert isinstance(ordered, Mesh)
-    return Mesh(by_rank[ordered.edges], places, ordered.weights[ranks], ordered.dimension)
+    domain = Mesh(by_rank[ordered.edges], places, ordered.weights[ranks], ordered.dimension)
+    domain.cells = cells
+    return domain
