@@ -200,9 +200,9 @@ def test_no_error_stops_the_simulation(simulate, fingers, tmp_path):
 
 ASK = """
 from mpi4py import MPI
-from paraview import catalyst
+from paraview import catalyst, simple
 from topohotspots import pv
-options = catalyst.Options()
+options, source = catalyst.Options(), simple.TrivialProducer(registrationName="input")
 def catalyst_execute(info):
     with open(f"asked{MPI.COMM_WORLD.rank}.txt", "a") as file:
         for event in pv.latest_events():

@@ -48,9 +48,9 @@ class Recorder:
     def write(self, stream: TrackStream, cycle: int, ended: bool = False) -> None:
         """Unless the run has ended, the cost does not grow with its length."""
         if stream.comm.is_root:
-            (self._write_tables if ended else self._extend_tables)(stream)
             if ended or not _SHORT_RUN < stream.count < _GROWTH * self._graph_steps:
                 self._write_graph(stream)
+            (self._write_tables if ended else self._extend_tables)(stream)
         if not self._job.settings.pictures:
             return
         drawn, steps = [], None if ended else _RECENT_STEPS
