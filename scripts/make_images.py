@@ -32,6 +32,9 @@ def main() -> None:
     blocking = th.track_hotspots(anomalies, 160, relative_threshold=False)
     keep(blocking.plot("map", show=False), "blocking")
     keep(th.track_nested(anomalies).plot("streams+levels", show=False), "nested")
+    files = DATA / "fields" / "fingers" / "fingers_*.vti"
+    fingers = th.track_hotspots(files, method="superlevel_morse", level=0.12, map_axis="y")
+    keep(fingers.plot("space+map", time=8, show=False), "space")
     events = th.simulated_outbreak()
     found = th.find_hotspots(events)
     keep(found.plot("map+outbreak_map", show=False), "findings")

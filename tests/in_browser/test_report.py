@@ -153,3 +153,17 @@ def test_the_harness_sees_errors_and_requests(browser, tmp_path):
     complaints = " ".join(browser.open(tmp_path / "bad.html").complaints())
     assert "nothing is not defined" in complaints
     assert "report.invalid" in complaints
+
+
+def test_a_solid_is_chosen_by_a_click_and_its_rim_lies_over_the_pixels(browser, tmp_path):
+    z, y, x = np.mgrid[:12, :12, :24]
+    field = [sum(np.exp(-((x - a) ** 2 + (y - 6) ** 2 + (z - 6) ** 2) / 6) for a in (5, 18))] * 2
+    th.track_hotspots(np.array(field)).report(tmp_path / "report.html")
+    browser.open(tmp_path / "report.html")
+    browser.click_shape(0, "h1")
+    assert browser.chosen_rows() == ["h1"]
+    assert counts(browser.drawn("chosen"))[0] == 1
+    order = """const [image, path] = [".imagelayer image", ".shapelayer path"].map(
+        (selector) => plots()[0].querySelector(selector));
+    return !!(image.compareDocumentPosition(path) & Node.DOCUMENT_POSITION_FOLLOWING)"""
+    assert browser.run(order)

@@ -85,13 +85,19 @@ def shaded(seen: Fragments, corners: Array, normals: Array, colors: Array, ids: 
     light = 0.42 + 0.56 * (normal @ _KEY).clip(0) + 0.18 * (normal @ _FILL).clip(0)
     halfway = (_KEY + [0, 0, 1]) / np.linalg.norm(_KEY + [0, 0, 1])
     gloss = 0.22 * (normal @ halfway).clip(0) ** 36
-    light *= _shadows(seen, np.r_[ids, -1][seen.triangle])[row, column]
+    if len(row):
+        reach, low = max(seen.depth.shape) / 90, (row.min(), column.min())
+        window = np.s_[low[0] : row.max() + 1, low[1] : column.max() + 1]
+        owners = np.r_[ids, -1][seen.triangle[window]]
+        light *= _shadows(seen.depth[window], owners, reach)[row - low[0], column - low[1]]
     return (colors[used][own] / 255 * light[:, None] + gloss[:, None]).clip(0, 1)
 
 
-def _shadows(seen: Fragments, ids: Array) -> Array:
+def _shadows(depth: Array, ids: Array, reach: float) -> Array:
     """Darker just behind a nearer surface, and along rims, which is what makes depth legible."""
-    depth, reach = seen.depth.astype(np.float32), max(seen.depth.shape) / 90
+    pad = round(reach) + 1
+    depth = np.pad(depth.astype(np.float32), pad, constant_values=-np.inf)
+    ids = np.pad(ids, pad, constant_values=-1)
     filled = np.where(np.isinf(depth), np.float32(1e30), depth)
     hidden, rim = np.zeros(depth.shape, np.float32), np.zeros(depth.shape, bool)
     for axis, way in ((0, 1), (0, -1), (1, 1), (1, -1)):
@@ -99,4 +105,4 @@ def _shadows(seen: Fragments, ids: Array) -> Array:
         for share in (0.2, 0.5, 1):
             nearer = np.roll(depth, way * round(share * reach), axis) - filled
             hidden += (nearer / reach - 2 * share).clip(0, 2)
-    return (1 - 0.035 * hidden).clip(0.6) * np.where(rim, 0.62, 1)
+    return ((1 - 0.035 * hidden).clip(0.6) * np.where(rim, 0.62, 1))[pad:-pad, pad:-pad]

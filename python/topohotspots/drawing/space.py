@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ def eye_for(room: Array, solids: Array) -> Array:
     return np.array([2, -3, -1.25 if gaps[1] < 0.05 and gaps[0] > 0.1 else 1.6])
 
 
-class Solids(NamedTuple):
+class Bodies(NamedTuple):
     points: Array
     triangles: Array
     ids: Array
@@ -101,7 +102,7 @@ class InSpace(NamedTuple):
 
 def in_space(
     room: Room,
-    solids: Solids,
+    solids: Bodies,
     titles: tuple[str, str],
     lines: Lines | None = None,
     keys: Sequence[Entry] | None = None,
@@ -157,15 +158,20 @@ def _in_pixels(page: Array) -> Array:
     return page * _FINENESS - [0.5, 0.5, 0]
 
 
-def _rendered(room: Room, solids: Solids) -> tuple[Array, Array, Array]:
+@lru_cache(2)
+def _walls(triangles: bytes, shape: tuple[int, int]) -> Array:
+    """Kept, as all of a report's pictures have the same."""
+    wall = nearest_triangles(np.frombuffer(triangles).reshape(6, 3, 3), shape, np.zeros(6, int))
+    return np.array([*map(rgb, _WALLS), rgb(PAPER)])[wall.triangle // 2]
+
+
+def _rendered(room: Room, solids: Bodies) -> tuple[Array, Array, Array]:
     """Each pixel's colour, hotspot and depth."""
     shape = round(_HEIGHT * _FINENESS), round(_WIDTH * _FINENESS)
     corners = _in_pixels(room.page(room.corners))
     far = [np.flatnonzero(_CORNERS[:, axis] == (room.eye[axis] < 0)) for axis in range(3)]
     walls = corners[np.concatenate([wall[[[0, 1, 2], [1, 2, 3]]] for wall in far])]
-    wall = nearest_triangles(walls, shape, np.zeros(6, int)).triangle
-    pixels = np.array([*map(rgb, _WALLS), rgb(PAPER)])[wall // 2]
-
+    pixels = _walls(walls.tobytes(), shape).copy()
     points = _in_pixels(room.page(solids.points))
     corners = points[solids.triangles]
     seen = nearest_triangles(corners, shape, solids.layer)
@@ -239,8 +245,11 @@ def _inner_point(mask: Array) -> Array:
 def _targets(ids: Array, showing: Array) -> list[Shape]:
     coarse = np.pad(ids[1::2, 1::2], 1, constant_values=-1)
     y, x = ((np.arange(count) * 2 - 0.5) / _FINENESS for count in coarse.shape)
-    targets: list[Shape] = []
+    targets, boxes = list[Shape](), ndimage.find_objects(coarse + 1)
     for id_ in showing[:100].tolist():
-        rings = [ring for polygon in filled(x, y, 1.0 * (coarse == id_), 0.5) for ring in polygon]
-        targets.append(Area(rings, id_colors(id_), {HOTSPOT_ID: id_}))
+        if id_ < len(boxes) and (box := boxes[id_]):
+            rows, columns = (slice(side.start - 1, side.stop + 1) for side in box)
+            polygons = filled(x[columns], y[rows], 1.0 * (coarse[rows, columns] == id_), 0.5)
+            rings = [ring for polygon in polygons for ring in polygon]
+            targets.append(Area(rings, id_colors(id_), {HOTSPOT_ID: id_}))
     return targets

@@ -21,6 +21,12 @@ class View:
     """They are not drawn, but can be chosen."""
     is_minor: bool = False
     """It comes after the details of what is chosen."""
+    is_smooth: bool = False
+    """Its pixels are no cells, so they may blend."""
+
+    @classmethod
+    def in_space(cls, picture: Picture, targets: Sequence[Shape]) -> View:
+        return cls("In space", picture, True, targets, is_smooth=True)
 
 
 @dataclass

@@ -111,6 +111,7 @@ def _view(view: View, pool: _Pool) -> Json:
         "name": view.name,
         "isMap": view.is_map,
         "isMinor": view.is_minor,
+        "isSmooth": view.is_smooth,
         "page": list(map(float, picture.page)),
         "clock": picture.clock and list(map(float, picture.clock)),
         "gestures": [vars(one) | {"ids": [], "times": []} for one in picture.gestures],

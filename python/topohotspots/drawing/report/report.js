@@ -118,6 +118,9 @@ function drawView(plot, view) {
       sizing: "stretch", layer: "below",
     })),
   }, CONFIG);
+  // Plotly puts images over the shapes that lie below its traces.
+  plot.querySelectorAll(".imagelayer").forEach((layer) => layer.parentNode.prepend(layer));
+  plot.classList.toggle("smooth", view.isSmooth);
   plot.removeAllListeners("plotly_relayout");
   plot.on("plotly_relayout", paint);
 }

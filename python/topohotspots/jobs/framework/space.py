@@ -13,7 +13,7 @@ from ...datasets.arrays import column
 from ...datasets.blocks import blocks_of
 from ...datasets.metadata import TIME_START, TIME_STRETCH, read_metadata
 from ...drawing.shapes import HOTSPOT_ID
-from ...drawing.space import Room, Solids, eye_for
+from ...drawing.space import Bodies, Room, eye_for
 from ...drawing.to_vtk import COLOR, HIGHLIGHTED
 
 SPACE = "space"
@@ -39,15 +39,15 @@ def room_of(labelled: Any, surfaces: Any, frame: Frame) -> Room:
     return Room(bounds, eye, scales, ranges)
 
 
-def solids_of(surfaces: Any, only: Array | None = None) -> Solids:
+def solids_of(surfaces: Any, only: Array | None = None) -> Bodies:
     """The highlighted show through the others."""
     if not surfaces.GetNumberOfCells():
         none = np.zeros(0, np.int64)
-        return Solids(np.zeros((0, 3)), none.reshape(0, 3), none, none.reshape(0, 3), none)
+        return Bodies(np.zeros((0, 3)), none.reshape(0, 3), none, none.reshape(0, 3), none)
     triangles = vtk_to_numpy(surfaces.GetPolys().GetConnectivityArray()).reshape(-1, 3)
     ids, colors, marked = (
         column(surfaces.GetCellData(), n) for n in (HOTSPOT_ID, COLOR, HIGHLIGHTED)
     )
     rows = slice(None) if only is None else np.isin(ids, only)
     points = vtk_to_numpy(surfaces.GetPoints().GetData()).astype(float)
-    return Solids(points, triangles[rows], ids[rows], colors[rows, :3], marked[rows])
+    return Bodies(points, triangles[rows], ids[rows], colors[rows, :3], marked[rows])

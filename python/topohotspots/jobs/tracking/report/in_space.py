@@ -28,8 +28,7 @@ def add_space(report: Report, steps: list[int], peak: int, draw: Callable[[int],
     drawn = own[even_steps(len(own), _MOST_PICTURES, int(np.searchsorted(own, peak)))]
     (state,), report.states = report.states, []
     for index in counted("Drawing the steps in space", len(drawn)):
-        picture, targets = draw(int(drawn[index]))
-        views = [View("In space", picture, True, targets), *state.views]
+        views = [View.in_space(*draw(int(drawn[index]))), *state.views]
         report.states.append(replace(state, views=views))
     for stop, step in zip(report.stops, steps):
         stop.state = int(np.abs(drawn - step).argmin())

@@ -150,8 +150,7 @@ def _state(
     )
     views = [View("Map", picture, is_map=True)]
     if solid:
-        drawn = solid(job, large)
-        views.insert(0, View("In space", drawn.picture, True, drawn.targets))
+        views.insert(0, View.in_space(*solid(job, large)))
     views += [
         View(_VIEWS[name], job.picture(name, 0)) for name in job.picture_names if name in _VIEWS
     ]
