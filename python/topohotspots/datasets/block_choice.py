@@ -15,9 +15,8 @@ from ..core.parallel.communicator import Communicator
 from ..core.support import Array, TopoHotspotsError, listing, warn
 from ..drawing.shapes import HOTSPOT_ID
 from ..io.inputs import ArrayName, Wanted
-from .arrays import shallow_copy, vertex_set
+from .arrays import is_a, shallow_copy, vertex_set
 from .blocks import blocks_of, is_amr, is_composite, is_from_conduit, with_blocks
-from .conduit_extents import set_common_extents
 from .contents import CELL, POINT, Contents
 from .fields import VtkField
 from .hidden_ghosts import without_hidden_ghosts
@@ -30,6 +29,7 @@ from .left_out import (
     outside,
     why_left_out,
 )
+from .tiles import tiles_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class BlockChoice:
         data = without_hidden_ghosts(data, comm)
         blocks = blocks_of(data)
         if comm.any(is_from_conduit(data)):
-            set_common_extents(blocks, comm)
+            _set_common_extents(blocks, comm)
         shares = [] if needed is None else _facts_by_rank(data, blocks, comm)
         facts = [block for share in shares for block in share]
         if needed is None or are_alike(facts):
@@ -103,6 +103,16 @@ class BlockChoice:
         done = [f.labelled(on_cells, own, **dict(zip(others, rest))) for f, own, *rest in parts]
         active = {(side, int(vtkDataSetAttributes.SCALARS)): HOTSPOT_ID}
         return self.restored(done, Contents({side: arrays}, active))
+
+
+def _set_common_extents(blocks: list[Any], comm: Communicator) -> None:
+    """Conduit's pieces of a grid all count from 0, and a merge tree would take them as a mesh."""
+    are_grids = all(is_a(block, "vtkRectilinearGrid", "vtkStructuredGrid") for block in blocks)
+    if comm.any(not are_grids) or comm.total(len(blocks)) < 2:
+        return
+    if tiles := tiles_of(blocks, comm):
+        for block, corner, cells in zip(blocks, tiles.corners, tiles.cells):
+            block.SetExtent(np.column_stack([corner, corner + cells])[::-1].ravel().tolist())
 
 
 def field_names(data: Any, comm: Communicator) -> list[str]:
