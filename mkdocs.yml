@@ -33,6 +33,7 @@ nav:
       - Choose land to protect: portfolio.md
   - Scale up:
       - Run in situ and in parallel: parallel.md
+      - Attach a compiled code: compiled_codes.md
       - Check the speed: performance.md
   - Look up:
       - The papers, figure by figure: papers.md
