@@ -19,6 +19,7 @@ from ..core.parallel.boxes import box_slices
 from ..core.parallel.communicator import SERIAL, Communicator
 from ..core.support.arrays import Array, ranges
 from ..core.support.lazy import spatial
+from ..drawing.shapes import HOTSPOT_ID
 from ..drawing.to_vtk import cell_array, data_array, point_set
 from .amr import leaf_grid
 from .arrays import bare_copy, from_array, shallow_copy
@@ -99,9 +100,8 @@ def _placed(
     arrays = {}
     for name in (name for name in parts[0] if all(name in part for part in parts)):
         kind = np.result_type(*(part[name] for part in parts))
-        arrays[name] = np.full(
-            (count, *parts[0][name].shape[1:]), "" if kind.hasobject else 0, kind
-        )
+        blank = "" if kind.hasobject else -1 if name == HOTSPOT_ID and kind.kind != "u" else 0
+        arrays[name] = np.full((count, *parts[0][name].shape[1:]), blank, kind)
         for part, at in zip(parts, rows):
             arrays[name][at] = part[name]
     if side != ROW:

@@ -1,25 +1,31 @@
 """What a tracking script writes, on threads that stand in for ranks, against tracking the files."""
 
 import os
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from harness.data import array, columns, output, run
-from harness.pieces import boxes, cell_counts, composite, piece
+from harness.pieces import SPACING, boxes, cell_counts, composite, piece
 from harness.ranks import on, on_threads
-from harness.steps import Steps
+from harness.steps import Steps, ids_by_site
 from scipy import ndimage
+from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from topohotspots.core.parallel.communicator import SERIAL
 from topohotspots.datasets.arrays import add_arrays
 from topohotspots.datasets.blocks import blocks_of
+from topohotspots.datasets.domains import coordinates
 from topohotspots.datasets.files import read_dataset
-from topohotspots.filters import NestedTracking, ReebTracking
+from topohotspots.filters import NestedTracking, ReebTracking, TrackReplay
+from topohotspots.filters.in_situ import extracts
 from topohotspots.filters.in_situ.options import Guard, Writing
 from topohotspots.filters.in_situ.scripts import Stream
 from topohotspots.io.files import GrowingCsv
 
+RECORDINGS = Path(__file__).parents[2] / "recordings"
 COUNT, TABLES = 14, {"critical_nodes": "Critical Nodes", "features": "Features"}
 TABLES["lifetimes"] = "Lifetimes"
 LEVEL = {"threshold": 0.6, "relative_threshold": False}
@@ -49,11 +55,13 @@ def noise(seed, shape=(1, 18, 22)):
     return values / values.std() + random.normal(0, 0.25, (COUNT, 1, 1, 1))
 
 
-def steps(values, comm=None, kind="image", on_cells=False):
+def steps(values, comm=None, kind="image", on_cells=False, placed=None):
     """Whole, or as this rank's blocks."""
 
     def made(step, box=None):
         data = piece(step, kind, on_cells, box)
+        if placed:
+            placed(data, step)
         site, own = array(data, "SiteId"), array(data, "f")
         others = {"g": 0.7 + np.sin(site) / 5, "label": np.where(own > 0.4, site // 70, -1)}
         add_arrays(data.GetCellData() if on_cells else data.GetPointData(), others)
@@ -114,6 +122,65 @@ def test_a_restarted_stream_on_any_ranks_gives_the_tables_of_the_files(name, tmp
         assert sorted(os.listdir(folder)) == sorted(
             ["graph.vtp", "saved", *(f"{n}.csv" for n in TABLES)]
         )
+
+
+def on_globe(data, _):
+    data.SetOrigin(0, -85, 0)
+    data.SetSpacing(360 / 22, 10, 1)
+
+
+def drifting(data, step):
+    data.SetOrigin(step[0, 0, 0], 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("how", "more"),
+    [
+        ({"placed": on_globe}, {"geographic": True, "search_distance": 2e6}),
+        ({"placed": drifting}, {"max_gap": 1}),
+        ({"kind": "unstructured", "on_cells": True}, {"minimum_overlap": 0.3}),
+    ],
+    ids=["globe", "moving", "mesh"],
+)
+def test_so_it_does_on_any_mesh(how, more, tmp_path):
+    values, settings = noise(19), SETTINGS["threshold"] | more
+
+    def work(comm):
+        source, saved = steps(values, comm, **how), settings | {"checkpoint": tmp_path / "saved"}
+        simulate(source, range(9), saved, writing := Writing(tmp_path, surfaces=True), comm, False)
+        simulate(source, range(9, COUNT), saved, writing, comm)
+
+    on_threads(2, work)
+    wanted = from_files(values, settings, **how)
+    assert_tables_are(tmp_path, wanted)
+    replay = run(TrackReplay(file_name=tmp_path / "replay.hotspots"))
+    found = pd.DataFrame(columns(output(replay, "Lifetimes")))
+    pd.testing.assert_frame_equal(found, wanted["lifetimes"], atol=1e-9)
+
+
+def test_a_restart_on_other_ranks_loses_no_link(tmp_path):
+    values, settings = noise(18), SETTINGS["all"] | {"checkpoint": tmp_path / "saved"}
+    for count, times in ((3, range(8)), (2, range(6, COUNT))):
+
+        def work(comm, times=times):
+            simulate(steps(values, comm), times, settings, Writing(tmp_path, 0), comm)
+
+        on_threads(count, work)
+    assert_tables_are(tmp_path, from_files(values, SETTINGS["all"]))
+
+
+@pytest.mark.parametrize("name", ["labels", "threshold field", "percentile", "all"])
+def test_ranks_share_the_steps_of_a_cube_with_any_setting(name):
+    values, settings = noise(17)[:, 0], SETTINGS[name] | {"scalars": "f", "z_axis": "time"}
+
+    def work(comm):
+        cube = steps(values[None], comm if comm.size > 1 else None).steps[0]
+        tracking = run(on(comm, ReebTracking, **settings), cube)
+        return columns(output(tracking, "Features")), ids_by_site(output(tracking, "Hotspots"))
+
+    (wanted, ids), shares = work(SERIAL), on_threads(3, work)
+    pd.testing.assert_frame_equal(pd.DataFrame(shares[0][0]), pd.DataFrame(wanted), atol=1e-9)
+    assert sorted({pair for _, own in shares for pair in own}) == ids
 
 
 @pytest.mark.parametrize("name", ["threshold", "gap", "all"])
@@ -229,6 +296,60 @@ def test_an_extract_may_hold_only_the_hotspots_that_merge(tmp_path):
         assert pd.Series(array(cells, "HotspotId")).value_counts().to_dict() == wanted
     simulate(source, range(8), LEVEL, Writing(tmp_path / "low", 0, extract_peak=2.1, **how))
     assert written(tmp_path / "low", "extracted") == []
+
+
+def balls():
+    """Two that pass each other, and a third for one step."""
+    z, y, x = np.indices((30, 30, 44))
+
+    def ball(*centre):
+        return np.sqrt((x - centre[0]) ** 2 + (y - centre[1]) ** 2 + (z - centre[2]) ** 2)
+
+    each = [np.maximum(7 - ball(9 + 2 * n, 9, 9), 9 - ball(33 - n, 19, 19)) for n in range(4)]
+    each[1] = np.maximum(each[1], 3 - ball(5, 24, 24))
+    return np.array(each)
+
+
+def volumes_of(surfaces):
+    corners = coordinates(surfaces)[vtk_to_numpy(surfaces.GetPolys().GetConnectivityArray())]
+    volumes = np.linalg.det(corners.reshape(-1, 3, 3)) / 6
+    return np.bincount(array(surfaces, "HotspotId"), volumes)
+
+
+def write_replay(folder, comm):
+    settings = {"threshold": 0, "relative_threshold": False, "minimum_lifetime": 2}
+    simulate(steps(balls(), comm), range(4), settings, Writing(folder, 0, surfaces=True), comm)
+
+
+def assert_replays_the_balls(folder):
+    replay = TrackReplay(file_name=folder / "replay.hotspots", highlight=[1])
+    for time in range(4):
+        replay.UpdateTimeStep(time)
+        surfaces = output(replay, "Surfaces")
+        wanted = 4 / 3 * np.pi * np.array([9, 7]) ** 3 * SPACING.prod()
+        np.testing.assert_allclose(volumes_of(surfaces), wanted, rtol=0.15)
+        np.testing.assert_array_equal(array(surfaces, "Highlighted"), array(surfaces, "HotspotId"))
+        assert surfaces.GetNumberOfCells() <= 1200
+    assert columns(output(replay, "Lifetimes"))["steps"].tolist() == [4, 4]
+    assert output(replay, "Timeline").GetNumberOfCells() > 100
+
+
+def test_a_replay_has_coarse_surfaces_of_the_hotspots_that_last(tmp_path, monkeypatch):
+    monkeypatch.setattr(extracts, "_LEAST_TRIANGLES", 1200)
+    on_threads(2, lambda comm: write_replay(tmp_path, comm))
+    assert_replays_the_balls(tmp_path)
+
+
+def test_a_replay_of_format_1_opens():
+    assert_replays_the_balls(RECORDINGS / "replay_1")
+
+
+def test_a_checkpoint_of_format_2_opens(tmp_path):
+    """The recording is what the first nine steps saved."""
+    saved = shutil.copytree(RECORDINGS / "checkpoint_2", tmp_path / "saved")
+    settings = SETTINGS["all"] | {"checkpoint": saved}
+    simulate(steps(noise(16)), range(9, COUNT), settings, Writing(tmp_path, 0))
+    assert_tables_are(tmp_path, from_files(noise(16), SETTINGS["all"]))
 
 
 def test_a_fault_is_told_once_and_costs_only_its_output(tmp_path, vtk_log):

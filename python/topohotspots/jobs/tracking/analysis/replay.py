@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -15,6 +14,8 @@ from ....core.geo.space import Space, Sphere
 from ....core.grids.domain import Image
 from ....core.grids.footprint import Footprint
 from ....core.grids.series import Series
+from ....core.grids.sphere.cells import FLAT
+from ....core.grids.sphere.regular import RegularGrid
 from ....core.support import Array, TopoHotspotsError
 from ....drawing.maps import Map
 from ....drawing.shapes import Picture
@@ -118,8 +119,10 @@ class Replay(Illustrated[ReplaySettings]):  # type: ignore[type-var]
     def _artist(self) -> TrackPictures:
         story = Story(self.tracking, self.settings.zoom_start, self.settings.zoom_end)
         room = self.tracking.series.domain
-        assert isinstance(room, Image)
-        return TrackPictures(story, Map(Footprint(replace(room)), self.frame, []))
+        if self.frame.on_sphere:
+            x, y, _ = np.linspace(*room.bounds, 90).T
+            room = RegularGrid(x, y, FLAT)
+        return TrackPictures(story, Map(Footprint(room), self.frame, []))
 
     def picture(self, name: str, step: int) -> Picture:
         return self._artist.picture(name, step, self.highlighted)
