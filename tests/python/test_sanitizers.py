@@ -24,7 +24,7 @@ def test_the_kernels_are_clean_under_the_sanitizers(tmp_path):
         "ASAN_OPTIONS": "detect_leaks=0",  # Python itself frees little at exit.
         "CI": "true",
     }
-    tests = "test_native.py", "test_shapes.py::test_the_kernels_equal_their_twins"
+    tests = "test_native.py", "test_shells.py", "test_shapes.py::test_the_kernels_equal_their_twins"
     paths = (f"tests/unit/{test}" for test in tests)
     done = call(sys.executable, "-m", "pytest", "-qs", *paths, **variables)
     assert done.returncode == 0, done.stdout + done.stderr

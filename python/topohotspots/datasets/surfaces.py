@@ -6,8 +6,10 @@ a level there. Elsewhere, as between two Morse cells, the blurred labels do.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from itertools import starmap
+from typing import Any, NamedTuple
 
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
@@ -30,6 +32,8 @@ from ..drawing.palette import id_colors
 from ..drawing.shapes import HOTSPOT_ID, faded
 from ..drawing.to_vtk import COLOR, HIGHLIGHTED, cell_array, data_array, point_set
 from ..io.inputs import ArrayName
+from ..native import available
+from ..native.surfaces import find_shells
 from .arrays import add_arrays, bare_copy
 from .blocks import blocks_of, is_amr
 from .domains import axes_of, cell_corners, image_domain, on_geometry
@@ -43,6 +47,14 @@ Shell = tuple[int, Array, Array]
 """A hotspot's id, its surface's points, and the three points of each triangle."""
 
 
+class Shells(NamedTuple):
+    ids: Array
+    counts: Array
+    """Of each one's triangles."""
+    points: Array
+    triangles: Array
+
+
 def surfaces_of(labelled: Any, name: str, sign: int, highlight: Sequence[int] = ()) -> vtkPolyData:
     """``name`` is the field in which the hotspots are highs, or with a ``sign`` of -1 lows."""
     blocks = [block for block in blocks_of(labelled) if _is_solid(block) and _has(block, name)]
@@ -53,8 +65,9 @@ def surfaces_of(labelled: Any, name: str, sign: int, highlight: Sequence[int] = 
     ids, values = field.array(HOTSPOT_ID, on_cells), field.values(ArrayName(name, on_cells))
     assert ids is not None
     on_grid = field.data.IsA("vtkImageData") or field.data.IsA("vtkRectilinearGrid")
-    shells = list((_in_grid if on_grid else _in_mesh)(field.data, on_cells, ids, values, sign))
-    surfaces = _joined(shells, highlight) if shells else vtkPolyData()
+    given = field.data, on_cells, ids, values, sign
+    shells = _in_grid(*given) if on_grid else _joined(_in_mesh(*given))
+    surfaces = _polydata(shells, highlight) if len(shells.ids) else vtkPolyData()
     surfaces.GetFieldData().DeepCopy(field.data.GetFieldData())
     set_metadata(surfaces, {SOLID: [1]})
     return surfaces
@@ -77,17 +90,22 @@ def _is_solid(block: Any) -> bool:
     return any(block.GetCell(int(cell)).GetCellDimension() == 3 for cell in cells)
 
 
-def _joined(shells: list[Shell], highlight: Sequence[int]) -> vtkPolyData:
-    ids, points, triangles = zip(*shells)
+def _joined(each: Iterable[Shell]) -> Shells:
+    none = np.zeros((0, 3))
+    ids, points, triangles = zip((0, none, none.astype(np.int64)), *each)
     starts = np.cumsum([0, *map(len, points)])
-    corners = np.concatenate([own + start for own, start in zip(triangles, starts)]).ravel()
-    data = point_set(np.concatenate(points))
-    data.SetPolys(cell_array(np.arange(0, len(corners) + 1, 3), corners))
+    corners = np.concatenate([own + start for own, start in zip(triangles, starts)])
+    counts = np.array(list(map(len, triangles)))
+    return Shells(np.array(ids[1:], np.int32), counts[1:], np.concatenate(points), corners)
+
+
+def _polydata(shells: Shells, highlight: Sequence[int]) -> vtkPolyData:
+    ids, counts, points, triangles = shells
+    data = point_set(points)
+    data.SetPolys(cell_array(np.arange(0, triangles.size + 1, 3), triangles.ravel()))
     data = _run(vtkTriangleMeshPointNormals(), data)
-    colors = faded(id_colors(np.array(ids)), np.array(ids), highlight)
-    marked = np.isin(ids, highlight)
-    each = {HOTSPOT_ID: np.array(ids, np.int32), HIGHLIGHTED: marked, COLOR: colors}
-    counts = list(map(len, triangles))
+    colors = faded(id_colors(ids), ids, highlight)
+    each = {HOTSPOT_ID: ids, HIGHLIGHTED: np.isin(ids, highlight), COLOR: colors}
     add_arrays(data.GetCellData(), {n: np.repeat(a, counts, axis=0) for n, a in each.items()})
     data.GetCellData().SetActiveScalars(HOTSPOT_ID)
     return data
@@ -111,23 +129,59 @@ def _level(inner: Array, outer: Array) -> float:
     return float(least + below.max()) / 2 if len(below) and np.ptp(inner) else -np.inf
 
 
-def _in_grid(data: Any, on_cells: bool, ids: Array, values: Array, sign: int) -> Iterator[Shell]:
+def _in_grid(data: Any, on_cells: bool, ids: Array, values: Array, sign: int) -> Shells:
     shape = np.diff(data.GetExtent())[::-2] + (not on_cells)
-    ids, values = ids.reshape(shape), values.reshape(shape)
-    axes, image = axes_of(data), data.IsA("vtkImageData") and image_domain(data, False)
-    for id_, box in _boxes(ids):
-        corner = np.array([side.start for side in box])
+    shells = shells_by_index(ids.reshape(shape), values.reshape(shape), sign)
+    # A point of the grid's rim ends the field, and a cell reaches half a step further.
+    index = shells.points
+    for along, count in zip(index.T, shape[::-1]):
+        np.clip(along + on_cells / 2, 0, count - (not on_cells), out=along)
+    if data.IsA("vtkImageData"):
+        image = image_domain(data, False)
+        steps = image.direction * image.spacing
+        places, mirrored = image.origin + index @ steps.T, np.linalg.det(steps) < 0
+    else:
+        axes = axes_of(data)
+        assert axes is not None
+        each = [np.interp(at, np.arange(len(axis)), axis) for at, axis in zip(index.T, axes)]
+        places, mirrored = np.column_stack(each), np.prod([a[-1] - a[0] for a in axes]) < 0
+    return shells._replace(points=places, triangles=shells.triangles[:, :: -1 if mirrored else 1])
+
+
+def shells_by_index(ids: Array, values: Array, sign: int) -> Shells:
+    """Of arrays that are indexed [z, y, x]. The points are fractional indices, x first."""
+    if available():
+        return Shells(*find_shells(ids, values, sign, _cases()))
+
+    def shell(id_: int, box: tuple[slice, ...]) -> Shell:
         places, triangles = _shell(ids[box] == id_, values[box], sign)
-        # A point of the grid's rim ends the field, and a cell reaches half a step further.
-        index = np.clip(places + corner + on_cells / 2, 0, shape - (not on_cells))[:, ::-1]
-        if image:
-            steps = image.direction * image.spacing
-            places, mirrored = image.origin + index @ steps.T, np.linalg.det(steps) < 0
-        else:
-            assert axes is not None
-            each = [np.interp(at, np.arange(len(axis)), axis) for at, axis in zip(index.T, axes)]
-            places, mirrored = np.column_stack(each), np.prod([a[-1] - a[0] for a in axes]) < 0
-        yield id_, places, triangles[:, ::-1] if mirrored else triangles
+        return id_, (places + [side.start for side in box])[:, ::-1], triangles
+
+    return _joined(starmap(shell, _boxes(ids)))
+
+
+@cache
+def _cases() -> Array:
+    """The table of marching cubes, as VTK has it: from a row of cubes with each case once."""
+    corners = (np.arange(256)[:, None] >> np.arange(8) & 1).reshape(256, 2, 2, 2)
+    middles, triangles = _marched(corners.transpose(1, 2, 0, 3).reshape(2, 2, 512).astype(bool))
+    ends, table = middles[triangles], np.full((256, 16), -1, np.int8)
+    cube = ends[..., 0].mean(axis=1).astype(np.int64)
+    for case in range(256):
+        own = (ends[cube == 2 * case] - [2 * case, 0, 0]).reshape(-1, 3)
+        table[case, : len(own)] = 3 * (own // 1 @ [1, 2, 4]) + (own % 1).argmax(axis=1)
+    return table
+
+
+def _marched(inside: Array) -> tuple[Array, Array]:
+    """Points half way along the edges, x first, and triangles."""
+    image, edges = vtkImageData(), vtkFlyingEdges3D()
+    image.SetDimensions(*inside.shape[::-1])
+    image.GetPointData().SetScalars(data_array(inside.ravel(), "inside"))
+    edges.SetValue(0, 0.5)
+    edges.ComputeNormalsOff()
+    edges.ComputeScalarsOff()
+    return _triangles(_run(edges, image))
 
 
 def _boxes(ids: Array) -> Iterator[tuple[int, tuple[slice, ...]]]:
@@ -152,15 +206,8 @@ def _boxes(ids: Array) -> Iterator[tuple[int, tuple[slice, ...]]]:
 
 def _shell(inside: Array, values: Array, sign: int) -> tuple[Array, Array]:
     """Points as fractional indices, z first."""
-    padded, image, edges = np.pad(inside, 1), vtkImageData(), vtkFlyingEdges3D()
-    image.SetDimensions(*padded.shape[::-1])
-    image.SetOrigin(-1, -1, -1)
-    image.GetPointData().SetScalars(data_array(padded.ravel(), "inside"))
-    edges.SetValue(0, 0.5)
-    edges.ComputeNormalsOff()
-    edges.ComputeScalarsOff()
-    middles, triangles = _triangles(_run(edges, image))
-    middles = middles[:, ::-1]
+    middles, triangles = _marched(np.pad(inside, 1))
+    middles = middles[:, ::-1] - 1
     within = np.flatnonzero(((middles >= 0) & (middles <= np.array(inside.shape) - 1)).all(axis=1))
     one, other = (tuple(f(middles[within]).astype(np.int64).T) for f in (np.floor, np.ceil))
     first, second = (sign * values[end].astype(float) for end in (one, other))

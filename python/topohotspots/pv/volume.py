@@ -121,7 +121,7 @@ def _field_name(source: Any, field: Any, side: str) -> str | None:
     active, names = given.GetAttributeInformation(0), [n for n in arrays.keys() if n not in LABELS]  # noqa: SIM118
     wanted = chosen.GetElement(4), SUM, active and active.GetName(), *names[: len(names) == 1]
     name = next((name for name in wanted if name in names), None)
-    if name is None:
+    if name is None or arrays[name].GetIsPartial():  # A block without it cannot be a volume.
         return None
     low, high = arrays[name].GetRange(-1 if arrays[name].GetNumberOfComponents() > 1 else 0)
     return name if low < high else None
