@@ -35,7 +35,7 @@ USEFUL = {
     "wavelet": {SEGMENT, "Stream Tree Attributes"},
     "image": {SEGMENT},
     "tetrahedra": {SEGMENT},
-    "blocks": {SEGMENT},
+    "blocks": {SEGMENT, "Projected Timeline"},
     "fingers": {SEGMENT, "Nested Tracking"},
     "events": {"Space Time KDE"},
     "empty": set(),

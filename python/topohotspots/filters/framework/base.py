@@ -15,7 +15,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from ...core.parallel.communicator import SERIAL, Communicator
 from ...core.support import Array, TopoHotspotsError, collected_warnings, warn
 from ...core.support.progress import reporting_to
-from ...datasets.blocks import bare_image, image_geometry, is_composite, is_structured
+from ...datasets.blocks import bare_image, blocks_of, image_geometry, is_composite, is_structured
 from ...datasets.events import VtkEvents
 from ...datasets.fields import VtkField
 from ...datasets.metadata import set_metadata
@@ -94,7 +94,9 @@ class Filter(VTKPythonAlgorithmBase):
         connected = self.inputs and self.GetNumberOfInputConnections(0)
         if not connected or not is_composite(self.GetInputDataObject(0, 0)):
             return None
-        if self.inputs[0].adapter is VtkEvents or self.inputs[0].takes_tables:
+        if self.inputs[0].adapter is VtkEvents:
+            return None
+        if self.inputs[0].takes_tables and not self._has_grids():
             return None
         settings, known = self.job.settings, self.analysis.declared()
         if "reference" in known:
@@ -104,6 +106,12 @@ class Filter(VTKPythonAlgorithmBase):
             return None
         roles = (getattr(settings, name) for name in _FIELD_ROLES if name in known)
         return (next(filter(None, roles), None),)
+
+    def _has_grids(self) -> bool:
+        """Which tells a field from places. Ranks might disagree, so they take every block."""
+        blocks = blocks_of(self.GetInputDataObject(0, 0)) if self.comm.size == 1 else []
+        solid = (b for b in blocks if b.IsA("vtkDataSet") and not b.IsA("vtkPolyData"))
+        return any(block.GetMaxCellSize() > 1 for block in solid)
 
     def with_inputs(self) -> Any:
         """The analysis, with the inputs as they are now."""
