@@ -157,7 +157,7 @@ def test_a_killed_run_ends_with_the_same_graph(simulate, tmp_path):
     random, table = np.random.default_rng(0), tmp_path / "out/critical_nodes.csv"
 
     def reached():
-        return pd.read_csv(table)["time"].max() if table.exists() else 0
+        return max(pd.read_csv(table)["time"], default=0) if table.exists() else 0
 
     for step in (3, 47, 129):
         process = simulate(*arguments, options=options, wait=False)
@@ -241,9 +241,9 @@ def test_splits_trigger_the_field_on_two_ranks_and_the_run_plays_again(
         SaveScreenshot("replay.png", layout)
         shown = servermanager.Fetch(replay, idx=5).GetCellData().GetArray("HotspotId")
         ids = sorted(map(shown.GetValue, range(shown.GetNumberOfValues())))
-        result = field.TimestepValues, field.GetDataInformation().GetNumberOfCells(), ids
+        result = list(field.TimestepValues), field.GetDataInformation().GetNumberOfCells(), ids
     """)
-    assert np.ravel(result[0]).tolist() == [splits[-1]]
+    assert result[0] == [splits[-1]]
     assert result[1:] == [95 * 95, sorted(found.query("time == 24")["hotspot_id"])]
     pixels = pyvista.read(tmp_path / "replay.png").active_scalars[:, :3]
     assert (np.ptp(pixels, axis=1) > 60).sum() > 5000
@@ -256,3 +256,28 @@ def test_wrong_options_are_told_before_the_first_step_and_may_stop_the_run(simul
     log = process.communicate()[0]
     assert (process.returncode, log.count("each say what a hotspot is")) == (1, 1)
     assert not (tmp_path / "s.npz").exists()
+
+
+@pytest.mark.long
+def test_a_replay_opens_with_its_timeline_linked(open_gui):
+    gui = open_gui()
+    gui.send("key", "ctrl+o")
+    gui.wait_for_focus("Open File")
+    gui.xdotool("type", f"{ROOT / 'tests/recordings/replay_1/replay.hotspots'}\n")
+    gui.wait_for("len(GetSources())")
+    gui.run("replay = GetActiveSource()")
+    gui.apply()
+    gui.run("GetAnimationScene().AnimationTime = 3")
+    place = gui.run("""
+        from vtkmodules.util.numpy_support import vtk_to_numpy
+        drawn = servermanager.Fetch(replay, idx=6)
+        ids = vtk_to_numpy(drawn.GetCellData().GetArray("HotspotId"))
+        boxes = [drawn.GetCell(int(cell)).GetBounds() for cell in (ids == 1).nonzero()[0]]
+        x0, x1, y0, y1, _, _ = max(boxes, key=lambda box: box[1] - box[0])
+        result = (x0 + x1) / 2, (y0 + y1) / 2
+    """)
+    gui.select_at("HotspotTimelineView1", *place)
+    gui.expect("list(replay.Highlight)", [1])
+    gui.expect("servermanager.Fetch(replay, idx=5).GetCellData().GetArray('Highlighted').GetRange()", [0, 1])
+    gui.screenshot("/tmp/gui_replay.png")
+    assert gui.messages() == []
