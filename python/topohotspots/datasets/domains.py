@@ -112,6 +112,10 @@ def domain_of(data: Any, on_cells: bool, triangles: bool = True) -> Domain:
     if (axes := axes_of(data)) and data.GetNumberOfPoints() > 1:
         return _rectilinear(axes, on_cells)
     structured = data.IsA("vtkRectilinearGrid") or data.IsA("vtkStructuredGrid")
+    if structured and on_cells:  # VTK gives a hidden cell no centre.
+        data = bare_copy(data)
+        data.GetPointData().Initialize()
+        data.GetCellData().Initialize()
     as_it_is = on_cells or structured or not triangles
     cells = on_geometry(vtkAppendFilter() if as_it_is else vtkDataSetTriangleFilter(), data)
     sizes = on_geometry(vtkCellSizeFilter(), cells)
@@ -126,6 +130,8 @@ def domain_of(data: Any, on_cells: bool, triangles: bool = True) -> Domain:
     offsets, corners = cell_corners(cells)
     if on_cells:
         places, weights = coordinates(on_geometry(vtkCellCenters(), cells)), size
+        if len(places) < len(size):  # Merged grids have empty cells for their hidden ones.
+            places = places[(np.cumsum(cell_types(cells) > 0) - 1).clip(0)]
     else:
         places, counts = coordinates(data), np.diff(offsets)
         weights = np.bincount(corners, np.repeat(size / np.maximum(counts, 1), counts), len(places))

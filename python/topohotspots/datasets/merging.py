@@ -36,6 +36,7 @@ from .blocks import (
 )
 from .contents import CELL, FIELD, POINT, ROW, Contents
 from .domains import cell_corners, cell_types, coordinates
+from .hidden_ghosts import without_hidden_ghosts
 from .left_out import BlockFacts, are_alike, facts_of, main_dimension, why_left_out
 from .unlike_blocks import UnlikeBlocks, fill_gaps
 
@@ -221,6 +222,7 @@ def renumber(mesh: Any, by_point: Array, by_cell: Array) -> None:
 
 def as_one(data: Any) -> Any:
     """A data set that has blocks as one without; or as `UnlikeBlocks`, which a `VtkField` takes."""
+    data = without_hidden_ghosts(data, SERIAL)
     blocks = blocks_of(data) if is_composite(data) else []
     if not is_amr(data) and all(block.IsA("vtkDataSet") for block in blocks):
         facts = facts_of(data, blocks) if blocks else []

@@ -24,6 +24,7 @@ from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from topohotspots.core.parallel.communicator import SERIAL
 from topohotspots.datasets.blocks import blocks_of
 from topohotspots.datasets.hidden_ghosts import without_hidden_ghosts
+from topohotspots.datasets.merging import as_one
 from topohotspots.filters import ReebTracking, SFTHotspotSegmentation, SpaceTimeKDE
 
 SEEDS, SHAPES = st.integers(0, 2**31), st.sampled_from([(1, 9, 11), (5, 6, 7)])
@@ -120,8 +121,6 @@ def test_ghosts_beyond_a_periodic_face_are_no_part_of_the_period(on_cells, count
 @pytest.mark.parametrize("on_cells", [False, True])
 @pytest.mark.parametrize("flag", [DUPLICATE, HIDDEN_CELL])
 def test_a_hole_across_the_border_stays_a_hole(kind, on_cells, flag):
-    if kind == "structured" and on_cells:
-        pytest.skip("A structured grid loses the centres of its hidden cells.")
     steps = random_steps(2, (1, 9, 11)) + 0.3
     cells = cell_counts(steps[0], on_cells)
     hole = np.zeros(np.maximum(cells, 1)[::-1], bool)
@@ -141,8 +140,6 @@ def test_blanked_layers_stay_where_nothing_is_a_copy(kind):
     two = [mesh(values, kind, True, box, blank=rim) for box in halves(cell_counts(values, True))]
     for data in (one, composite([one]), composite(two)):
         assert without_hidden_ghosts(data, SERIAL) is data
-        if kind == "structured":
-            continue
         found = run(SFTHotspotSegmentation(scalars="f", pictures=False), data)
         ids = dict(ids_by_site(output(found, "Segmentation")))
         assert len(ids) == rim.size
@@ -167,6 +164,12 @@ def test_a_piece_of_nothing_but_ghosts_is_empty(ranks):
     cuts = [*halves(cell_counts(values, True)), np.array([[4, 4, 0], [4, 4, 0]])]
     pieces = [mesh(values, "uniform", True, box, 1) for box in cuts[::-1]]
     assert_segments_alike(mesh(values, "uniform", True), pieces, ranks, composite)
+
+
+def test_blocks_are_merged_without_their_hidden_ghosts():
+    values = random_steps(4, (1, 9, 11))[0]
+    pieces = [mesh(values, "uniform", True, box, 1) for box in halves(cell_counts(values, True))]
+    np.testing.assert_array_equal(array(as_one(composite(pieces)), "f"), values.ravel())
 
 
 def test_points_that_leave_a_gap_on_one_side_are_refused(vtk_log):
