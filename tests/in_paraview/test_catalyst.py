@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import pyvista
+from harness.gui import MAIN_WINDOW
 from harness.programs import catalyst_script as script
 
 import topohotspots as th
@@ -261,9 +262,11 @@ def test_wrong_options_are_told_before_the_first_step_and_may_stop_the_run(simul
 @pytest.mark.long
 def test_a_replay_opens_with_its_timeline_linked(open_gui):
     gui = open_gui()
-    gui.send("key", "ctrl+o")
-    gui.wait_for_focus("Open File")
-    gui.xdotool("type", f"{ROOT / 'tests/recordings/replay_1/replay.hotspots'}\n")
+    gui.xdotool("key", "ctrl+o")
+    gui.wait_for_focus("^Open File")
+    gui.send("type", ROOT / "tests/recordings/replay_1/replay.hotspots")
+    gui.send("key", "Return")
+    gui.wait_for_focus(MAIN_WINDOW)
     gui.wait_for("len(GetSources())")
     gui.run("replay = GetActiveSource()")
     gui.apply()
@@ -278,6 +281,8 @@ def test_a_replay_opens_with_its_timeline_linked(open_gui):
     """)
     gui.select_at("HotspotTimelineView1", *place)
     gui.expect("list(replay.Highlight)", [1])
-    gui.expect("servermanager.Fetch(replay, idx=5).GetCellData().GetArray('Highlighted').GetRange()", [0, 1])
-    gui.screenshot("/tmp/gui_replay.png")
+    gui.expect(
+        "servermanager.Fetch(replay, idx=5).GetCellData().GetArray('Highlighted').GetRange()",
+        [0, 1],
+    )
     assert gui.messages() == []
