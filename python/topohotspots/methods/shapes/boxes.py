@@ -26,7 +26,7 @@ _OUTWARDS = [
 """By axis, for the four faces across it and each mask: which way the surface looks there."""
 
 
-class Boxes:
+class GridBoxes:
     """``axes`` has the places of the grid's points along the columns of ``direction``."""
 
     def __init__(

@@ -14,7 +14,7 @@ from ...core.grids.runs import Runs
 from ...core.parallel.communicator import Communicator
 from ...core.support import Array
 from .area import SUMS, Sites, area_of
-from .boxes import Boxes
+from .boxes import GridBoxes
 from .levels import Levels, cells_of_points
 from .rooms import Rooms
 from .solids import Solids
@@ -57,7 +57,7 @@ def _met(sites: Sites, domain: Domain) -> Sites:
     return sites.met(float(np.abs(domain.bounds).max()) or 1.0, domain.comm)
 
 
-def _pieces(domain: Domain, runs: Runs) -> list[tuple[Boxes | Solids | None, Runs]]:
+def _pieces(domain: Domain, runs: Runs) -> list[tuple[GridBoxes | Solids | None, Runs]]:
     if not isinstance(domain, Patchwork):
         return [(_geometry(domain), runs)]
     corners = domain.corners if domain.lattice else [np.zeros(3)] * len(domain.domains)
@@ -70,7 +70,7 @@ def _pieces(domain: Domain, runs: Runs) -> list[tuple[Boxes | Solids | None, Run
 
 def _geometry(
     domain: Domain, lattice: Image | None = None, corner: Array | tuple[int, ...] = (0, 0, 0)
-) -> Boxes | Solids | None:
+) -> GridBoxes | Solids | None:
     if isinstance(domain, Image):
         # On the lattice of the whole, pieces agree on their common places to the last digit.
         whole, on_cells = lattice or domain, any(domain.cell_axes)
@@ -78,9 +78,9 @@ def _geometry(
             spacing * (first + np.arange(count + on_cells) - on_cells / 2)
             for spacing, first, count in zip(whole.spacing, corner, domain.shape[::-1])
         ]
-        return Boxes(axes, on_cells, whole.origin, whole.direction)
+        return GridBoxes(axes, on_cells, whole.origin, whole.direction)
     if isinstance(domain, CurvedGrid) and domain.axes:
-        return Boxes(domain.axes, len(domain.axes[0]) > domain.shape[2], np.zeros(3), np.eye(3))
+        return GridBoxes(domain.axes, len(domain.axes[0]) > domain.shape[2], np.zeros(3), np.eye(3))
     if isinstance(domain, Grid) and not domain.cells:
         domain.cells = Cells.of_grid(domain.points(np.arange(len(domain))), domain.shape, False)
     if isinstance(domain, Leaves) and not domain.cells:
@@ -89,7 +89,7 @@ def _geometry(
 
 
 def _of_cells(
-    domain: Domain, pieces: Sequence[tuple[Boxes | Solids, Runs]], count: int
+    domain: Domain, pieces: Sequence[tuple[GridBoxes | Solids, Runs]], count: int
 ) -> tuple[Rooms, Array]:
     """The parts' rooms and areas."""
     comm, periods = domain.comm, np.array(domain.space.periods)
@@ -115,7 +115,7 @@ def _of_cells(
 
 
 def _close_seams(
-    pieces: Sequence[Boxes | Solids], starts: Array, periods: Array, comm: Communicator
+    pieces: Sequence[GridBoxes | Solids], starts: Array, periods: Array, comm: Communicator
 ) -> tuple[Array, Array]:
     """Let the rooms fill the box that repeats. Returns where it starts, and its periods."""
     corners = comm.joined(np.reshape([piece.bounds for piece in pieces], (-1, 3)))

@@ -15,8 +15,8 @@ from ...core.support import Array, warn
 from ...native import available
 from ...native.library import MOST_VERTICES
 from .finders import AtLevels, Finder, Threshold, level_runs, signed
-from .history import History, Steps
-from .labelling import Labels, Parts, at_one_level, is_large
+from .history import FoundSteps, History
+from .labelling import Parts, StepLabels, at_one_level, is_large
 from .linking import Linking
 from .measuring import Others
 from .tracker import Tracker
@@ -67,7 +67,7 @@ def follow(
 ) -> Followed:
     """``weighed`` asks for the sizes of the overlaps, and ``max_gap`` for those across gaps."""
     series, watch, history = finder.series, _Watch(finder), History()
-    image, found = series.domain, list[Steps]()
+    image, found = series.domain, list[FoundSteps]()
     is_flat = isinstance(image, Image) and image.dimension < 3 and len(image) <= MOST_VERTICES
     plain = isinstance(finder, AtLevels) and not (others or max_gap or weighed)
     if natively := is_flat and plain and available():
@@ -80,7 +80,7 @@ def follow(
     return Followed(finder, threshold, history)
 
 
-def _natively(finder: Finder, watch: _Watch) -> Iterator[Steps]:
+def _natively(finder: Finder, watch: _Watch) -> Iterator[FoundSteps]:
     """Until it turns out that the mesh changes."""
     series, sign, image = finder.series, finder.sign, finder.series.domain
     assert isinstance(image, Image)
@@ -95,7 +95,7 @@ def _natively(finder: Finder, watch: _Watch) -> Iterator[Steps]:
             yield at_one_level(image, series.times[at:][: len(run)], run, levels[at], labels)
 
 
-def _by_runs(finder: Finder, watch: _Watch, others: Others, longest: int) -> Iterator[Steps]:
+def _by_runs(finder: Finder, watch: _Watch, others: Others, longest: int) -> Iterator[FoundSteps]:
     series = finder.series
     held = _of_other_ranks(finder, series, longest) if isinstance(series, SharedSteps) else {}
 
@@ -111,13 +111,15 @@ def _by_runs(finder: Finder, watch: _Watch, others: Others, longest: int) -> Ite
         held |= {step: parts.labels(step - steps.start) for step in last}
 
 
-def _of_other_ranks(finder: Finder, series: SharedSteps, longest: int) -> dict[int, Labels]:
+def _of_other_ranks(finder: Finder, series: SharedSteps, longest: int) -> dict[int, StepLabels]:
     """The labels of the steps just before this rank's own."""
     assert series.whole is not None
     last = list(enumerate(series.whole, series.first))[-longest:]
     shares = series.comm.all({step: finder.parts(step, values[None])[0] for step, values in last})
     known = ((step, runs) for share in shares for step, runs in share.items())
-    return {s: Labels(series.domain, runs) for s, runs in known if 0 < series.first - s <= longest}
+    return {
+        s: StepLabels(series.domain, runs) for s, runs in known if 0 < series.first - s <= longest
+    }
 
 
 class _Watch:

@@ -39,7 +39,7 @@ class Growing:
         self.extend(self.rows[-1] + np.cumsum(counts, axis=0))
 
 
-class Steps(NamedTuple):
+class FoundSteps(NamedTuple):
     """Some steps in a row. Nothing in it depends on how many came before."""
 
     times: Array
@@ -82,7 +82,7 @@ class History:
         rows = slice(self.starts[first], self.starts[end])
         return {name: column.rows[rows] for name, column in self._nodes.items()}
 
-    def add(self, steps: Steps) -> None:
+    def add(self, steps: FoundSteps) -> None:
         starts = np.r_[self.starts[-1], self.starts[-1] + np.cumsum(steps.counts[:, 0])]
         later = np.repeat(np.arange(len(steps.times)), steps.counts[:, 1])
         back = int(min(np.max(steps.lags, initial=0), len(self)))

@@ -14,11 +14,11 @@ from ...core.support.arrays import Array, ranges, run_starts
 from ...native import tracking as kernels
 from .across_meshes import StepParts, overlaps_by_id, overlaps_by_position
 from .finders import Finder
-from .history import Steps, Table
+from .history import FoundSteps, Table
 from .measuring import Members, Others, measure, members_of, shapes, step_runs
 
 
-class Labels(NamedTuple):
+class StepLabels(NamedTuple):
     """One step's parts."""
 
     domain: Domain
@@ -59,13 +59,13 @@ class Parts:
         times, levels = finder.series.times[steps], finder.sign * finder.levels[steps]
         return cls(times, levels, domain, runs, counts, members, nodes)
 
-    def labels(self, step: int) -> Labels:
+    def labels(self, step: int) -> StepLabels:
         """The step counts from the block's first."""
-        return Labels(self.domain, step_runs(self.runs, self.counts, step, len(self.domain)))
+        return StepLabels(self.domain, step_runs(self.runs, self.counts, step, len(self.domain)))
 
     def after(
-        self, earlier: Mapping[int, Labels], longest: int, same_cells: Callable[[int], bool]
-    ) -> Steps:
+        self, earlier: Mapping[int, StepLabels], longest: int, same_cells: Callable[[int], bool]
+    ) -> FoundSteps:
         """With the overlaps that span up to ``longest`` steps.
 
         ``earlier`` has the labels so many steps before the block. Of those on another mesh,
@@ -90,7 +90,7 @@ class Parts:
         pairs[:, 1] -= firsts[step]
         order = np.lexsort((*pairs.T[::-1], -lags, step))
         counts = np.column_stack([self.counts, np.bincount(step, minlength=len(self.counts))])
-        return Steps(
+        return FoundSteps(
             self.times, self.levels, counts, self.nodes, pairs[order], lags[order], shared[order]
         )
 
@@ -123,7 +123,9 @@ def _summed(keys: Array, values: Array) -> tuple[Array, Array]:
     return distinct, np.bincount(index, np.add.reduceat(values, starts))
 
 
-def at_one_level(image: Image, times: Array, block: Array, level: float, labels: Array) -> Steps:
+def at_one_level(
+    image: Image, times: Array, block: Array, level: float, labels: Array
+) -> FoundSteps:
     """As `Parts.after` for a flat image without a gap, but in one native pass.
 
     ``labels`` holds the parts of the step before, from 1, and gets the last's. The overlaps' sizes
@@ -134,4 +136,6 @@ def at_one_level(image: Image, times: Array, block: Array, level: float, labels:
     nodes = {"centre": image.at_index(rows[:, 1:4]), "anchor": image.at_index(rows[:, 4:7])}
     size, integral = rows[:, [0, 8]].T * image.cell_size
     nodes |= {"size": size, "peak": rows[:, 7], "integral": integral}
-    return Steps(times, np.full(len(times), level), counts, nodes, pairs, 1, np.zeros(len(pairs)))
+    return FoundSteps(
+        times, np.full(len(times), level), counts, nodes, pairs, 1, np.zeros(len(pairs))
+    )

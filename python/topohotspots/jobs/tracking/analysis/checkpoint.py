@@ -17,7 +17,7 @@ from ....core.support import Array, TopoHotspotsError
 from ....io.checkpoints import AFRESH, Archive, warn_not_saved, write_archive
 from ....io.files import remove_scratch
 from ....methods.tracking.history import NO_NODES, History, Table
-from ....methods.tracking.labelling import Labels
+from ....methods.tracking.labelling import StepLabels
 
 if TYPE_CHECKING:
     from .stream import StreamStep
@@ -29,7 +29,7 @@ _BASIC = "times", "levels", "counts", "edges", "shared", *NO_NODES
 class Held(NamedTuple):
     """A recent step."""
 
-    labels: Labels
+    labels: StepLabels
     cells: int
     """The stamp of its mesh, which stays while the points only move."""
 
@@ -59,7 +59,7 @@ class TrackingCheckpoint:
             history.extend(columns)
         by_rank = {rank: {s: of[rank] for s, of in labels.items()} for rank in range(comm.size)}
         own = comm.swap(by_rank if comm.is_root else {})[0]
-        return {step: Held(Labels(domain, Runs(*runs)), cells) for step, runs in own.items()}
+        return {step: Held(StepLabels(domain, Runs(*runs)), cells) for step, runs in own.items()}
 
     def _load(
         self, bounds: Array, cells: int, layout: str, sizes: list[int]

@@ -17,7 +17,7 @@ LOOKING_FORWARD = "split", "death"
 """These happen at a step, but only a later one shows it."""
 
 
-class Rows(NamedTuple):
+class NewRows(NamedTuple):
     final: Table
     """They follow those that were given before."""
     tentative: Table
@@ -73,7 +73,7 @@ class Chronicle:
         self.tracker, self._told = tracker, 0
         self._living: list[Table] = []
 
-    def more(self, stream: TrackStream) -> dict[str, Rows]:
+    def more(self, stream: TrackStream) -> dict[str, NewRows]:
         tracker, told = self.tracker, self._told
         (tracking, first), final = _around(stream, told, stream.count), tracker.settled
         self._told = final = max(final - tracker.longest, told)
@@ -81,8 +81,10 @@ class Chronicle:
         features, lives = features_table(tracking), lives_of_one_step(tracking)
         features |= {"step": step, "node_id": features["node_id"] + tracker.first_node(first)}
 
-        def cut(table: Table, step: Array) -> Rows:
-            return Rows(_rows(table, (step >= told) & (step < final)), _rows(table, step >= final))
+        def cut(table: Table, step: Array) -> NewRows:
+            return NewRows(
+                _rows(table, (step >= told) & (step < final)), _rows(table, step >= final)
+            )
 
         def lived(*parts: Table) -> Table:
             names = [name for name in lives if all(name in part for part in parts)]
@@ -95,5 +97,5 @@ class Chronicle:
         return {
             "critical_nodes": cut(*_critical(stream, tracking, first)),
             "features": cut(features, step),
-            "lifetimes": Rows(_rows(past, ~goes_on), lived(*self._living, latest)),
+            "lifetimes": NewRows(_rows(past, ~goes_on), lived(*self._living, latest)),
         }

@@ -120,7 +120,7 @@ class Replay(Illustrated[ReplaySettings]):  # type: ignore[type-var]
         story = Story(self.tracking, self.settings.zoom_start, self.settings.zoom_end)
         room = self.tracking.series.domain
         if self.frame.on_sphere:
-            x, y, _ = np.linspace(*room.bounds, 90).T
+            x, y, _ = np.linspace(room.bounds[0], room.bounds[1], 90).T
             room = RegularGrid(x, y, FLAT)
         return TrackPictures(story, Map(Footprint(room), self.frame, []))
 

@@ -19,7 +19,7 @@ from ....core.support import Array, TopoHotspotsError, warn
 from ....io.inputs import Wanted
 from ....methods.tracking.finders import AtLevels, Described, Threshold
 from ....methods.tracking.history import History
-from ....methods.tracking.labelling import Labels, Parts
+from ....methods.tracking.labelling import Parts, StepLabels
 from ....methods.tracking.tracker import Tracker
 from ....methods.tracking.tracking import SeenStep, Tracking, check_finite
 from .checkpoint import Held, TrackingCheckpoint
@@ -51,7 +51,7 @@ class Moment(NamedTuple):
     """What a step's map needs."""
 
     step: int
-    labels: Labels
+    labels: StepLabels
     values: Array | None
 
 
@@ -193,7 +193,7 @@ class TrackStream:
             steps.shared[rows] = np.minimum(before[old], parts.nodes["size"][new])
         history.add(steps)
 
-    def _anchors(self, step: int) -> Labels:
+    def _anchors(self, step: int) -> StepLabels:
         anchors = self.history.nodes(step, step + 1)["anchor"]
         if len(anchors):
             warn(
@@ -202,7 +202,9 @@ class TrackStream:
             )
         found = self._domain.nearest(anchors) if len(anchors) else np.zeros(0, np.int64)
         vertices, parts = (of.astype(np.int64) for of in np.unique(found, return_index=True))
-        return Labels(self._domain, Runs(vertices, np.ones_like(parts), parts).take(vertices >= 0))
+        return StepLabels(
+            self._domain, Runs(vertices, np.ones_like(parts), parts).take(vertices >= 0)
+        )
 
     def save(self) -> None:
         if self._checkpoint and self.count == len(self.history):
