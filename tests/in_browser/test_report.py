@@ -162,7 +162,7 @@ def test_a_solid_is_chosen_by_a_click_and_its_rim_lies_over_the_pixels(browser, 
     browser.open(tmp_path / "report.html")
     browser.click_shape(0, "h1")
     assert browser.chosen_rows() == ["h1"]
-    assert counts(browser.drawn("chosen"))[0] == 1
+    assert counts(browser.drawn("chosen"))[0] == 2  # The solid, and its key.
     order = """const [image, path] = [".imagelayer image", ".shapelayer path"].map(
         (selector) => plots()[0].querySelector(selector));
     return !!(image.compareDocumentPosition(path) & Node.DOCUMENT_POSITION_FOLLOWING)"""
