@@ -19,6 +19,7 @@ from ...drawing.shapes import HOTSPOT_ID, faded
 from ...drawing.space import InSpace, Lines, Spots, in_space
 from ...drawing.to_vtk import COLOR, HIGHLIGHTED, cell_array, point_set
 from ...drawing.words import counted_as
+from ...methods.topology.ordered_field import OrderedField
 from ...methods.topology.segments import LEAVES, Segments, segment
 from ..framework.space import room_of, solids_of
 from .analysis.merge_tree import TreeAnalysis
@@ -64,14 +65,16 @@ def tree_polydata(table: Any) -> vtkPolyData:
     return data
 
 
-def _tree_lines(pairs: Mapping[str, Array], only: Array | None, sign: int) -> Lines:
+def _tree_lines(pairs: Mapping[str, Array], only: Array | None, field: OrderedField) -> Lines:
     rows = np.arange(len(pairs["in_hotspot"]))
     rows = rows if only is None else rows[np.isin(pairs["in_hotspot"], only)]
     name = "merge tree" + f", its first {_MOST_BRANCHES} branches" * (len(rows) > _MOST_BRANCHES)
     rows = rows[:_MOST_BRANCHES]
     tree, ids = Skeleton.of({n: of[rows] for n, of in pairs.items()}), pairs["in_hotspot"][rows]
+    if radius := field.domain.radius:
+        tree = tree._replace(places=on_ball(tree.places, radius))
     (peaks, saddles), owners = np.split(tree.places, [len(rows)]), ids[tree.row[len(rows) :]]
-    marks = Spots("peak" if sign > 0 else "pit", "disc", peaks, ids)
+    marks = Spots("peak" if field.sign > 0 else "pit", "disc", peaks, ids)
     both = marks, Spots("saddle", "diamond", saddles, owners)
     return Lines(name, tree.places[tree.arcs], ids[tree.arc_row], both)
 
@@ -88,5 +91,5 @@ def tree_in_space(job: TreeAnalysis[Any], only: Array | None = None) -> InSpace:
     count = counted_as(len(segments.present), "hotspot" if is_cut else "peak")
     about = subtitle(job.simplified, job.settings.relative_threshold)
     titles = f"{count} in space" + ", each down to its first saddle" * (not is_cut), about
-    room, lines = room_of(labelled, surfaces, job.frame), _tree_lines(pairs, only, field.sign)
+    room, lines = room_of(labelled, surfaces, job.frame), _tree_lines(pairs, only, field)
     return in_space(room, solids_of(surfaces, only), titles, lines, highlight=job.highlighted)
