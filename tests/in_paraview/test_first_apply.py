@@ -197,5 +197,4 @@ def test_a_filter_stays_out_of_an_active_chart_and_survives_undo(open_gui):
     for _ in range(12):
         gui.send("key", "ctrl+z")
     assert gui.run("result = len(GetSources()), len(GetViews())") == [0, 1]
-    # Undo clears the contour's array before it removes the filter, which may remark on that.
-    assert [line for line in gui.messages() if "Contour array is null" not in line] == []
+    assert gui.messages() == []

@@ -63,7 +63,8 @@ def make_way(view: Any) -> None:
     """Once a tree or an extract first shows, the solids that would hide it become a haze."""
     shown = list(data_representations(view))
     for new in shown:
-        source = input_of(new)[0]
+        # Bare, as wrapping a proxy applies its properties, even half way through an Undo.
+        source = new.SMProxy.GetProperty("Input").GetProxy(0)
         if source.GetXMLName() not in _WITHIN or new.SMProxy.HasAnnotation(_STYLED):
             continue
         new.SMProxy.SetAnnotation(_STYLED, "1")
@@ -73,7 +74,7 @@ def make_way(view: Any) -> None:
             new.ColorArrayName, new.MapScalars = ["CELLS", COLOR], 0
             new.RenderLinesAsTubes, new.LineWidth = 1, 6
             new.RenderPointsAsSpheres, new.PointSize = 1, 16
-        maker = source.SMProxy.GetProperty("Input").GetProxy(0)
+        maker = source.GetProperty("Input").GetProxy(0)
         for other, (owner, index) in zip(shown, map(input_of, shown)):
             if owner.SMProxy == maker and _outputs(owner)[index : index + 1] == ["Surfaces"]:
                 other.Opacity = min(other.Opacity, 0.3 if is_tree else 0.15)
