@@ -20,6 +20,7 @@
       <OutputPort name="Map" index="3" />
       <OutputPort name="Streams" index="4" />
       <OutputPort name="Level Chart" index="5" />
+      <OutputPort name="Surfaces" index="6" />
       <DoubleVectorProperty name="Levels" command="AddLevels" number_of_elements="0" panel_visibility="default" clean_command="ClearLevels" repeat_command="1" number_of_elements_per_command="1">
         <Hints>
           <NoDefault />
@@ -224,6 +225,8 @@
         <Representation port="5" view="StreamTreeView" type="TopoHotspotsPicture" />
         <Representation port="5" view="HotspotChartView" type="TopoHotspotsPicture" />
         <RepresentationType port="5" type="Picture" />
+        <View port="6" type="None" />
+        <PipelineIcon port="6" name="GEOMETRY" />
       </Hints>
     </SourceProxy>
   </ProxyGroup>

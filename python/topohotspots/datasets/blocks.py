@@ -159,7 +159,7 @@ def without_ghosts(data: Any) -> Any:
         return cropped(data, cells)
     kept = np.flatnonzero(flags & DUPLICATE == 0)
     if data.IsA("vtkUnstructuredGrid"):
-        return _with_cells(data, kept)
+        return with_cells(data, kept)
     bare.DeepCopy(data)
     # Newer versions of VTK would remove the blanked cells as well.
     add_arrays(bare.GetCellData(), {GHOSTS: flags & DUPLICATE})
@@ -168,7 +168,7 @@ def without_ghosts(data: Any) -> Any:
     return bare
 
 
-def _with_cells(mesh: Any, cells: Array) -> Any:
+def with_cells(mesh: Any, cells: Array) -> Any:
     """The points keep their order, on which the diagonals of a merge tree depend."""
     homes = map(require, ("vtkmodules.vtkFiltersCore", "vtkmodules.vtkFiltersExtraction"))
     extract = next(home for home in homes if hasattr(home, "vtkExtractCells")).vtkExtractCells()

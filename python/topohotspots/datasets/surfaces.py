@@ -16,7 +16,6 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkImageData, vtkPolyData
 from vtkmodules.vtkFiltersCore import (
     vtkAppendFilter,
-    vtkExtractCells,
     vtkFlyingEdges3D,
     vtkPolyDataNormals,
     vtkTriangleFilter,
@@ -35,7 +34,7 @@ from ..io.inputs import ArrayName
 from ..native import available
 from ..native.surfaces import find_shells
 from .arrays import add_arrays, bare_copy
-from .blocks import blocks_of, is_amr
+from .blocks import blocks_of, is_amr, with_cells
 from .domains import axes_of, cell_corners, image_domain, on_geometry
 from .fields import VtkField
 from .merging import merge
@@ -251,9 +250,7 @@ def _in_mesh(data: Any, on_cells: bool, ids: Array, values: Array, sign: int) ->
     owners, cells = np.divmod(np.unique(keys), mesh.GetNumberOfCells())
     starts = run_starts(owners)
     for id_, own in zip(owners[starts].tolist(), np.split(cells, starts[1:])):
-        extract = vtkExtractCells()
-        extract.SetCellIds(own.tolist(), len(own))
-        part, rough = _run(extract, mesh), True
+        part, rough = with_cells(mesh, own), True
         if not on_cells:
             part, rough = _clipped(part, id_)
         skin = _run(vtkTriangleFilter(), _run(vtkDataSetSurfaceFilter(), part))

@@ -8,6 +8,7 @@ from ..core.grids.series import step_at
 from ..datasets.series import VtkSteps
 from ..jobs.tracking.analysis.nesting import NestingAnalysis
 from ..jobs.tracking.datasets import nested_cube, nested_polydata, nested_step, time_table
+from ..jobs.tracking.in_space import level_surfaces
 from .framework.ports import InputPort, Output
 from .framework.series import FIELD, SeriesFilter
 
@@ -39,6 +40,7 @@ class NestedTracking(SeriesFilter):
         Output.picture("Map", "The hotspots of all levels at the current time.", "HotspotMapView"),
         Output.picture("Streams", "The nested tracking graph.", "NestedGraphView"),
         Output.picture("Level Chart", "How many hotspots each level gives at each time."),
+        Output("Surfaces", "vtkPolyData", "In 3D, the surfaces of all levels.", hidden=True),
     )
 
     def produce(self, job: NestingAnalysis, time: float | None) -> list[Any]:
@@ -48,6 +50,8 @@ class NestedTracking(SeriesFilter):
         graph, table = job.cached(_graph_and_table) if self.comm.is_root else (None, None)
         draws = job.settings.pictures and self.comm.is_root
         pictures = self.packed(job.draw(step=step)) if draws else [None] * 3
+        is_solid = job.settings.pictures and job.series.domain.dimension == 3
+        surfaces = level_surfaces(job, step) if is_solid else None
         # Last, so that the input is at this step when its blocks get their labels.
         labelled = job.cached(nested_cube) if job.is_cube else nested_step(job, step)
-        return [graph, labelled, table, *pictures]
+        return [graph, labelled, table, *pictures, surfaces]

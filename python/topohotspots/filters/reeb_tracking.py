@@ -36,7 +36,7 @@ _EVENTS = "The events whose density the field is, for Draw Events."
 
 def _graph_and_table(job: TrackingAnalysis) -> list[Any]:
     table = vtk_table("critical_nodes", job.tracking.critical_table(), job.frame)
-    return [graph_polydata(job.tracking), table]
+    return [graph_polydata(job.tracking, None, job.highlighted if is_solid(job) else ()), table]
 
 
 def _measures(job: TrackingAnalysis) -> list[Any]:

@@ -28,7 +28,7 @@ from .framework.ports import Output
 def _story(job: Replay) -> list[Any]:
     """A flat field's graph lies on it here, as the surfaces do."""
     tracking, box = job.tracking, vtkOutlineSource()
-    graph, (places, room) = graph_polydata(tracking), graph_places(tracking)
+    graph, (places, room) = graph_polydata(tracking, None, job.highlighted), graph_places(tracking)
     graph.SetPoints(point_set(places).GetPoints())
     for name in (TIME_START, TIME_STRETCH):
         graph.GetFieldData().RemoveArray(name)

@@ -5,7 +5,7 @@ find_package(Threads REQUIRED)
 add_library(topohotspots_kernels MODULE
   src/ascent.cpp src/blur.cpp src/branches.cpp src/density.cpp src/events.cpp src/library.cpp
   src/links.cpp src/neighbours.cpp src/parts.cpp src/scan.cpp src/shapes.cpp src/tracking.cpp
-  src/volume.cpp src/warping.cpp)
+  src/volume.cpp src/surfaces.cpp src/warping.cpp)
 target_compile_features(topohotspots_kernels PRIVATE cxx_std_17)
 target_link_libraries(topohotspots_kernels PRIVATE Threads::Threads)
 set_target_properties(topohotspots_kernels PROPERTIES

@@ -229,6 +229,17 @@ def test_nested_tracking_stays_on_its_ranks(levels):
         np.testing.assert_array_equal(own, depth[site])
 
 
+def test_nested_surfaces_are_made_on_each_rank():
+    def cells(comm):
+        source = steps(balls(), comm if comm.size > 1 else None)
+        tracking = run(on(comm, NestedTracking, scalars="f", levels=[0, 4]), source)
+        surfaces = output(tracking, "Surfaces")
+        return np.pad(own := volumes_of(surfaces), (0, 5 - len(own)))
+
+    # Where a rank's blocks leave a gap, its surfaces reach half a cell into that.
+    np.testing.assert_allclose(sum(on_threads(2, cells)), cells(SERIAL), rtol=0.15)
+
+
 def written(folder, stem):
     return [int(file.stem[-6:]) for file in sorted(folder.glob(f"{stem}_*.vtpd"))]
 

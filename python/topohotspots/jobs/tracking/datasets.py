@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, cast
 
@@ -18,7 +19,7 @@ from ...datasets.gridded import GriddedSteps
 from ...datasets.metadata import PEAK_TIME, frame_metadata, set_metadata
 from ...datasets.series import VtkSteps, display_metadata
 from ...drawing.palette import id_colors
-from ...drawing.shapes import HOTSPOT_ID
+from ...drawing.shapes import HOTSPOT_ID, faded
 from ...drawing.to_vtk import COLOR, cell_array, point_set
 from ...io.inputs import ArrayName, Wanted
 from ...methods.tracking.graph import ReebGraph
@@ -31,7 +32,9 @@ from .analysis.tracking import TrackingAnalysis
 from .settings import ALL_STEPS, EACH_STEP
 
 
-def graph_polydata(tracking: Tracking, graph: ReebGraph | None = None) -> vtkPolyData:
+def graph_polydata(
+    tracking: Tracking, graph: ReebGraph | None = None, highlight: Sequence[int] = ()
+) -> vtkPolyData:
     """A point for each node and a line for each arc. For a flat field, z is time."""
     graph, series = graph or tracking.graph, tracking.series
     places, ball = graph.unwrapped(series.domain.space), series.domain.radius
@@ -56,7 +59,10 @@ def graph_polydata(tracking: Tracking, graph: ReebGraph | None = None) -> vtkPol
     add_arrays(data.GetPointData(), {name.title(): values for name, values in measures.items()})
     owners = np.r_[graph.hotspot[alone], owners]
     arcs = np.r_[np.full(len(alone), -1), np.arange(len(offsets) - 1)].astype(np.int32)
-    add_arrays(data.GetCellData(), {HOTSPOT_ID: owners, "ArcId": arcs, COLOR: id_colors(owners)})
+    add_arrays(
+        data.GetCellData(),
+        {HOTSPOT_ID: owners, "ArcId": arcs, COLOR: faded(id_colors(owners), owners, highlight)},
+    )
     data.GetCellData().SetActiveScalars(HOTSPOT_ID)
     set_metadata(data, metadata)
     return data
@@ -126,10 +132,10 @@ def labelled_cube(job: TrackingAnalysis) -> Any:
 
 
 def labelled_step(job: TrackingAnalysis, step: int) -> Any:
-    return _with_arrays(job, step, job.tracking.hotspot_ids(step))
+    return step_with_arrays(job, step, job.tracking.hotspot_ids(step))
 
 
-def _with_arrays(job: SeriesAnalysis[Any], step: int, ids: Array, **others: Array) -> Any:
+def step_with_arrays(job: SeriesAnalysis[Any], step: int, ids: Array, **others: Array) -> Any:
     steps = cast(VtkSteps, job.steps)
     if isinstance(steps, GriddedSteps):
         steps = steps.holding(job.series.name)
@@ -167,4 +173,4 @@ def nested_cube(job: NestingAnalysis) -> Any:
 
 def nested_step(job: NestingAnalysis, step: int) -> Any:
     ids, depth = job.nesting.innermost(step)
-    return _with_arrays(job, step, ids, Depth=depth)
+    return step_with_arrays(job, step, ids, Depth=depth)

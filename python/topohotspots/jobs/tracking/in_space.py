@@ -23,7 +23,7 @@ from ..framework.space import room_of, solids_of
 from .analysis.nesting import NestingAnalysis
 from .analysis.series import SeriesAnalysis
 from .analysis.tracking import TrackingAnalysis
-from .datasets import _with_arrays, graph_places, labelled_step, nested_step
+from .datasets import graph_places, labelled_step, nested_step, step_with_arrays
 from .pictures.nested import NestedPictures
 from .pictures.story import FORMS, Story
 
@@ -106,7 +106,7 @@ def level_surfaces(job: NestingAnalysis, step: int) -> vtkPolyData:
     marked, count = artist.marked(job.highlighted), len(nesting.trackings)
     for depth, (tracking, first) in enumerate(zip(nesting.trackings, nesting.id_starts)):
         ids = tracking.hotspot_ids(step)
-        labelled = _with_arrays(job, step, np.where(ids < 0, ids, ids + np.int32(first)))
+        labelled = step_with_arrays(job, step, np.where(ids < 0, ids, ids + np.int32(first)))
         whole.AddInputData(own := surfaces_of(labelled, job.series.name, job.sign, marked))
         if cells := own.GetNumberOfCells():
             colors = np.tile(artist.colors[depth], (cells, 1))

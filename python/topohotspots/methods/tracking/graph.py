@@ -147,4 +147,5 @@ class ReebGraph:
             "at_data_edge": self.at_data_edge(node, kind),
             **{f"anchor_{name}": self.anchor[node, axis] for axis, name in enumerate(axes)},
             "node_id": node,
+            **({"volume": self.size[node]} if dimension == 3 else {}),
         }

@@ -62,6 +62,9 @@ class Story:
         self.ranking = present[np.argsort(-self.volume[present], kind="stable")]
         self.largest = float(graph.size[self.nodes].max(initial=0)) or 1.0
 
+    def of_largest(self, count: int) -> Story:
+        return Story(self.tracking, self.first, self.last, self.ranking[:count])
+
     @property
     def peak_step(self) -> int:
         """The step that a still picture shows unless told otherwise."""

@@ -29,7 +29,7 @@ from .story import Story
 
 WIDTH = 800.0
 _THINNEST, _THICKEST = 2.0, 30.0
-_CURSOR_STRIP, _MOST_NUMBERS = 20.0, 30
+_CURSOR_STRIP, _MOST_NUMBERS, _MOST_TRACKS = 20.0, 30, 40
 
 
 class _TimeChart:
@@ -70,6 +70,10 @@ class TrackTimeline(_TimeChart):
             else (base.plot.y.low, base.plot.y.high)
         )
         graph, domain = story.graph, story.tracking.series.domain
+        notes = []
+        if domain.dimension == 3 and (count := len(story.ranking)) > _MOST_TRACKS:
+            story = story.of_largest(_MOST_TRACKS)
+            notes.append(f"Lanes of the {_MOST_TRACKS} largest of {count:,} hotspots.")
         # In 3D, tracks with the same y would hide each other.
         lanes = lanes_of(graph, story.shown) if domain.dimension == 3 else None
         if lanes is not None:
@@ -110,7 +114,7 @@ class TrackTimeline(_TimeChart):
         )
         entries = [story.kind_entries(), [size, stroke("current time", INK, 1.2)]]
         entries.append(story.hotspot_entries())
-        self._sheet = Sheet.around(plot.box, story.subtitle, entries, marks.notes)
+        self._sheet = Sheet.around(plot.box, story.subtitle, entries, notes + marks.notes)
 
     def _lane_numbers(self, places: Array, within: Box) -> list[Shape]:
         """At the start of each, as the colours repeat."""
