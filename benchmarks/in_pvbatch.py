@@ -145,7 +145,7 @@ def field() -> dict[str, Any]:
         start = time.perf_counter()
         bridge.coprocess(cycle, cycle, data)
         times.append(time.perf_counter() - start)
-    found = {"times": times[2:], "memory": max(WORLD.allgather(status("VmHWM") - idle))}
+    found = {"times": times[1:], "memory": max(WORLD.allgather(status("VmHWM") - idle))}
     bridge.finalize()
     if WORLD.size > 1:
         return found

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -91,9 +91,9 @@ class StepOfStream:
     """A data set as the `StreamStep` that a stream takes."""
 
     def __init__(self, job: TrackingAnalysis, data: Any) -> None:
-        self._steps, self._data, self._array = cast(VtkSteps, job.steps), data, job.array
-        self.field = field = self._steps.field(data, job.array)
-        self.comm, self.dated = field.comm, self._steps.on_calendar
+        steps = cast(VtkSteps, job.steps)
+        self.field = field = steps.field(data, job.array)
+        self.comm, self.dated = field.comm, steps.on_calendar
         self.domain, self.values, self.description = field.domain, field.values, field.description
 
     @property
@@ -116,9 +116,9 @@ class StepOfStream:
         assert wanted is not None
         if problem := self.lacks(wanted[0]):
             raise TopoHotspotsError(problem)
-        steps = self._steps.read_as(replace(self._steps.reading, beside=(self._array,)))
-        side = "cell" if self.field.name.on_cells else "point"
-        return steps.field(self._data, (wanted[0], side)).values()
+        other = copy.copy(self.field)  # Its blocks have lost their ghosts already.
+        other.name = other.name._replace(name=wanted[0])
+        return other.values()
 
 
 def _whole(job: SeriesAnalysis[Any]) -> Any:
