@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from harness.data import array, image, output, points, run
+from harness.data import array, columns, image, output, points, run
 from harness.effort import examples
 from harness.pieces import boxes, composite, piece
 from harness.steps import Steps, assert_same_graph, graph_of
@@ -180,6 +180,16 @@ def test_a_checkpoint_of_format_1_opens(tmp_path):
     """The recording is what ``chain(range(13))`` saved."""
     folder = shutil.copytree(Path(__file__).parents[2] / "recordings/checkpoint_1", tmp_path / "c")
     assert_same_graph(chain(range(13, 30), checkpoint=folder), chain(range(30)))
+
+
+def test_a_restart_that_goes_back_may_measure_more(tmp_path):
+    stream(range(15), checkpoint=tmp_path)
+    name = FIELDS[0].GetPointData().GetArrayName(0)
+    found = stream(range(9, 30), checkpoint=tmp_path, statistics=[name])
+    assert_same_graph(graph_of(found), whole())
+    table = columns(output(found, "Features"))
+    late = table["step"] > 10
+    np.testing.assert_allclose(table[f"{name}_mean"][late], table["mean"][late])
 
 
 def test_a_stream_of_events_needs_its_grid_and_says_when_events_come_late(vtk_log):

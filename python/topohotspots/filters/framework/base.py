@@ -102,16 +102,12 @@ class Filter(VTKPythonAlgorithmBase):
         if "reference" in known:
             fields = ((name, None) for name in settings.fields or ())
             return tuple(filter(None, (settings.reference, *fields)))
-        if "scalars" not in known:
-            return None
-        roles = (getattr(settings, name) for name in _FIELD_ROLES if name in known)
-        return (next(filter(None, roles), None),)
+        return (self.field_array(),) if "scalars" in known else None
 
-    def _has_grids(self) -> bool:
-        """Which tells a field from places. Ranks might disagree, so they take every block."""
-        blocks = blocks_of(self.GetInputDataObject(0, 0)) if self.comm.size == 1 else []
-        solid = (b for b in blocks if b.IsA("vtkDataSet") and not b.IsA("vtkPolyData"))
-        return any(block.GetMaxCellSize() > 1 for block in solid)
+    def field_array(self) -> Wanted:
+        """One that lies wherever the field does."""
+        names = (name for name in _FIELD_ROLES if name in self.analysis.declared())
+        return next(filter(None, (getattr(self.job.settings, name) for name in names)), None)
 
     def with_inputs(self) -> Any:
         """The analysis, with the inputs as they are now."""

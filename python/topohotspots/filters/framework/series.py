@@ -43,6 +43,5 @@ class SeriesFilter(PictureFilter):
         upstream = self.upstream()
         reading = upstream.reading(piece := upstream.piece())
         reading = replace(self.job.settings.reading, from_netcdf=reading.from_netcdf)
-        wanted = next(iter(self.needed_arrays() or ()), self.job.settings.scalars)
-        field = DistributedField(piece, wanted, self.comm, reading, quiet=True)
+        field = DistributedField(piece, self.field_array(), self.comm, reading, quiet=True)
         return field.works_in_pieces

@@ -122,7 +122,7 @@ class TrackStream:
         check_finite(parts.nodes["peak"], series.name)
         slack = 1e-6 * (history.times[-1] - history.times[-2]) if len(history) > 1 else 0.0
         step = min(int(np.searchsorted(history.times, time - slack)), self.count)
-        if step == len(history) or not self._repeats(step, time + slack, parts):
+        if step == len(history) or not self._repeats(step, time + slack, parts, rules.max_gap + 1):
             self._forget(step, changed=step)
             self._add(parts, rules.max_gap + 1)
         self.count, self._held[step] = step + 1, Held(parts.labels(0), self._stamp.cells)
@@ -159,12 +159,15 @@ class TrackStream:
             self._buffer[:] = values
         return self._buffer if needed else None
 
-    def _repeats(self, step: int, latest: float, parts: Parts) -> bool:
+    def _repeats(self, step: int, latest: float, parts: Parts, longest: int) -> bool:
         """If a step has the hotspots that it had before, its overlaps hold too."""
         known = self.history.nodes(step, step + 1)
         if self.history.times[step] > latest or len(known["size"]) != parts.counts[0]:
             return False
-        return known.keys() >= parts.nodes.keys() and all(
+        can_link = all(earlier in self._held for earlier in range(max(step - longest, 0), step))
+        if can_link and parts.nodes.keys() - known.keys():  # There is more to measure now.
+            return False
+        return all(
             np.allclose(parts.nodes[name], known[name], rtol=1e-9, atol=0)
             for name in ("size", "anchor", "peak")
         )
