@@ -31,6 +31,8 @@ def assert_same_as_our_engine(data, folder, backend, threshold):
         ours, theirs = segment(data, **options), segment(data, *tree(folder, backend), **options)
         assert np.array_equal(ids_of(ours), ids_of(theirs)), method
     for name, column in columns(output(ours, "Persistence Pairs")).items():
-        assert np.array_equal(column, columns(output(theirs, "Persistence Pairs"))[name]), name
+        np.testing.assert_array_equal(
+            column, columns(output(theirs, "Persistence Pairs"))[name], name
+        )
     engines = [read_metadata(output(one, "Segmentation"), "Engine") for one in (ours, theirs)]
     assert engines == ["TopoHotspots", "TTK"]

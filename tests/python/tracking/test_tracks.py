@@ -64,7 +64,7 @@ def test_any_time_varying_field_can_be_tracked(kind):
     assert tracks.critical_nodes["kind"].tolist() == ["birth", "birth", "merge", "death"]
     assert tracks.critical_nodes["time"].tolist() == [0, 0, 3, 4]
     assert set(tracks.hotspots_at(0)["HotspotId"]) == {-1, 0, 1}
-    assert len(tracks.plot(show=False).axes) == 4  # The first shows them in space.
+    assert len(tracks.plot(show=False).axes) == 3 + (kind != "triangles")  # And one in space.
 
 
 @pytest.mark.parametrize(

@@ -169,13 +169,18 @@ def test_pictures_are_legible(method, color_by):
         ([[1, 2]], {"persistence_threshold": -1}, "at least 0"),
         ([[1, 2]], {"method": "watershed"}, "one of 'Superlevel'"),
         ([[1, 2]], {"crown_heights": {7: 0.1}}, "name hotspot 7"),
-        ([[1, 2]], {"color_by": "category"}, "needs events with categories"),
         ([[np.nan, np.nan]], {}, "has no value at all"),
         ([[1, np.inf]], {}, "infinite values"),
     ],
 )
 def test_bad_input_gets_one_error(values, options, cause, vtk_log):
     assert cause in the_error(SFTHotspotSegmentation(**options), vtk_log, image(values))
+
+
+def test_colours_by_category_need_categories(vtk_log):
+    events = points(np.zeros(2), np.zeros(2))
+    error = the_error(SFTHotspotSegmentation(color_by="category"), vtk_log, image([[1, 2]]), events)
+    assert "needs events with categories" in error
 
 
 def test_a_flat_field_warns_and_still_draws(vtk_log):
