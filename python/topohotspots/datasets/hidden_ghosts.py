@@ -141,7 +141,7 @@ class _Grids:
         for index, (grid, box) in enumerate(zip(self.grids, self._boxes)):
             for axis, end in np.ndindex(3, 2) if box else ():
                 low, high = _ends(box or ())
-                inner, step = (low + high) // 2, np.eye(3, dtype=int)[axis] * (2 * end - 1)
+                inner, step = (low + high) // 2, np.eye(3, dtype=np.int64)[axis] * (2 * end - 1)
                 inner[axis] = (low[axis], high[axis] - 1)[end]
                 if 0 <= (inner + step)[axis] < grid_shape(grid, POINT)[axis]:
                     face = self._comm.rank, index, axis, end
@@ -261,7 +261,7 @@ def _marked_by_copies(
 
 class _Cells:
     def __init__(self, mesh: Any, places: Array) -> None:
-        self.places, offsets, self.corners = places, np.zeros(1, int), np.zeros(0, int)
+        self.places, offsets, self.corners = places, np.zeros(1, np.int64), np.zeros(0, np.int64)
         if mesh.GetNumberOfCells():
             offsets, self.corners = cell_corners(on_geometry(vtkAppendFilter(), mesh))
         self.sizes = np.diff(offsets)

@@ -114,7 +114,9 @@ def in_space(
     shapes: list[Shape] = [Raster(box, pixels), _edges(room, depth)]
     counts = np.bincount(ids.ravel() + 1)[1:]
     showing = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts >= _SPECK)]
-    named = np.array(sorted(showing, key=lambda id_: id_ not in highlight)[:_MOST_NUMBERS], int)
+    named = np.array(
+        sorted(showing, key=lambda id_: id_ not in highlight)[:_MOST_NUMBERS], np.int64
+    )
     entries, notes, dots = list[Entry](), list[str](), np.zeros((0, 2))
     if lines and (len(lines.ends) or any(len(marks.ids) for marks in lines.marks)):
         over, entries, notes, dots = _over(room, lines)
@@ -161,7 +163,9 @@ def _in_pixels(page: Array) -> Array:
 @lru_cache(2)
 def _walls(triangles: bytes, shape: tuple[int, int]) -> Array:
     """Kept, as all of a report's pictures have the same."""
-    wall = nearest_triangles(np.frombuffer(triangles).reshape(6, 3, 3), shape, np.zeros(6, int))
+    wall = nearest_triangles(
+        np.frombuffer(triangles).reshape(6, 3, 3), shape, np.zeros(6, np.int64)
+    )
     return np.array([*map(rgb, _WALLS), rgb(PAPER)])[wall.triangle // 2]
 
 
@@ -191,7 +195,7 @@ def _edges(room: Room, depth: Array) -> Strokes:
         start, end = room.page(room.corners[list(edge)])
         way = np.linspace(start, end, 200)
         column, row, own = _in_pixels(way).T
-        free = own > depth[row.round().astype(int), column.round().astype(int)] - 3
+        free = own > depth[row.round().astype(np.int64), column.round().astype(np.int64)] - 3
         pieces.append(np.stack([way[:-1, :2], way[1:, :2]], axis=1)[free[:-1] & free[1:]])
     return Strokes(np.concatenate(pieces), RULE, 0.9)
 

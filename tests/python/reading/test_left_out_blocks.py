@@ -110,14 +110,16 @@ def test_a_function_names_the_patches_that_alone_have_an_array():
         th.segment_hotspots(data, "shear")
 
 
-def test_a_method_needs_one_block():
+def test_a_method_takes_blocks():
     tracks, _ = warned_once(lambda: th.track_hotspots([case(True)] * 2, method="morse"))
     image = with_field(pyvista.ImageData(dimensions=(7, 7, 7)), True)
     wanted = th.track_hotspots([image] * 2, method="morse")
     np.testing.assert_allclose(tracks.features["size"], wanted.features["size"])
     two = pyvista.MultiBlock([with_field(box(x), True) for x in (0, 6)])
-    with pytest.raises(th.TopoHotspotsError, match="Combine the blocks"):
-        th.track_hotspots([two] * 2, method="morse")
+    found, wanted = (
+        th.track_hotspots([of] * 2, method="morse") for of in (two, two.combine(merge_points=True))
+    )
+    np.testing.assert_allclose(found.features["size"], wanted.features["size"])
 
 
 @ON_CELLS

@@ -109,6 +109,12 @@ class Filter(VTKPythonAlgorithmBase):
         names = (name for name in _FIELD_ROLES if name in self.analysis.declared())
         return next(filter(None, (getattr(self.job.settings, name) for name in names)), None)
 
+    def _has_grids(self) -> bool:
+        """Which tells a field from places. Ranks might disagree, so they take every block."""
+        blocks = blocks_of(self.GetInputDataObject(0, 0)) if self.comm.size == 1 else []
+        solid = (b for b in blocks if b.IsA("vtkDataSet") and not b.IsA("vtkPolyData"))
+        return any(block.GetMaxCellSize() > 1 for block in solid)
+
     def with_inputs(self) -> Any:
         """The analysis, with the inputs as they are now."""
         for index, port in enumerate(self.inputs):
