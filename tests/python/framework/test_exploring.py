@@ -34,8 +34,10 @@ def test_the_flow_map_draws_the_events_that_count_at_its_time(tracks):
     (dots,) = (s for s in shapes if isinstance(s, Strokes) and np.array_equal(s.width, 2.6))
     wanted = found._job.base_map.place(events.points[np.abs(events["Time"] - day) <= 7])
     assert {*map(tuple, dots.segments[:, 0])} == {*map(tuple, wanted.round())}
+    with pytest.warns(th.TopoHotspotsWarning, match="unless `events` are given"):
+        without = th.track_hotspots(th.space_time_kde(events), draw_events=True)
     with pytest.raises(th.TopoHotspotsError, match="no events with times to draw"):
-        th.track_hotspots(th.space_time_kde(events), draw_events=True).plot(show=False)
+        without.plot(show=False)
 
 
 def test_the_borderline_reaches_to_the_lower_level_and_contours_are_counted(tracks):

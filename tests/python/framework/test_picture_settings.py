@@ -215,6 +215,7 @@ def test_each_setting_changes_its_pictures(name, job_of, server, tmp_path):
 
 def test_no_job_and_no_setting_is_left_out(job_of):
     offered = {getattr(th.filters, name).analysis for name in th.filters.__all__}
+    offered.remove(th.filters.TrackReplay.analysis)  # It has no map, and shows a tracking's charts.
     assert {type(job_of(name)) for name in JOBS} == {
         a for a in offered if issubclass(a, Illustrated)
     }
