@@ -80,7 +80,9 @@ def on_threads(count, work):
             return work(comm)
 
     unlocked = mock.patch.object(cached_property, "__get__", _unlocked)
-    with warnings.catch_warnings(), unlocked, ThreadPoolExecutor(count) as pool:
+    # Debian's VTK crashes if it calls Python's observers in a thread, and shared arrays have one.
+    copied = mock.patch("topohotspots.drawing.to_vtk._SMALL_BYTES", np.inf)
+    with warnings.catch_warnings(), unlocked, copied, ThreadPoolExecutor(count) as pool:
         warnings.simplefilter("ignore")
         done = [pool.submit(guarded, rank) for rank in range(count)]
     if errors:
