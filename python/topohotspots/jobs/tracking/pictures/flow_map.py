@@ -14,7 +14,6 @@ from ....drawing.maps import OUTLINE, Map
 from ....drawing.palette import INK, PAPER, SOFT_INK, id_colors
 from ....drawing.shapes import Picture, Shape, Strokes
 from ....drawing.symbols import symbol_entry
-from ....methods.tracking.tracking import SeenStep
 from .story import LEADING, Story, casing
 
 _THINNEST, _THICKEST, _BORDERLINE = 1.5, 12.0, "#4a515a"
@@ -95,9 +94,9 @@ class FlowMap:
         lower = level - self._borderline * (level - self._low)
         return [self._map.area(heights, lower, _BORDERLINE), self._map.area(heights, level, PAPER)]
 
-    def at(self, step: int, highlight: Sequence[int] = (), seen: SeenStep | None = None) -> Picture:
+    def at(self, step: int, highlight: Sequence[int] = ()) -> Picture:
         story, base = self._story, self._map
-        values, ids, margin = seen or story.tracking.seen(base.footprint, step)
+        values, ids, margin = story.tracking.seen(base.footprint, step)
         bands, lines = base.shading(values, self._low, self._high)
         fills, borders = base.regions(ids, margin, id_colors, 0.24)
         now = story.frame.format_time(story.graph.times[step])

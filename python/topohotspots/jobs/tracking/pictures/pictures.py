@@ -9,7 +9,6 @@ from functools import cached_property
 from ....core.events import Events
 from ....drawing.maps import Map
 from ....drawing.shapes import Picture
-from ....methods.tracking.tracking import SeenStep
 from .flow_map import FlowMap
 from .story import Story
 from .timeline import PeakChart, TrackTimeline
@@ -23,16 +22,9 @@ class TrackPictures:
     ) -> None:
         self.story, self._base, self._on_the_map = story, base, (events, borderline)
 
-    def picture(
-        self,
-        name: str,
-        step: int,
-        highlight: Sequence[int] = (),
-        seen: SeenStep | None = None,
-    ) -> Picture:
-        """``seen`` gives the map's rasters, where other ranks have a part in them."""
+    def picture(self, name: str, step: int, highlight: Sequence[int] = ()) -> Picture:
         view = getattr(self, name)
-        drawn = view.at(step, highlight, seen) if name == "map" else view.at(step)
+        drawn = view.at(step, highlight) if name == "map" else view.at(step)
         return replace(drawn, highlight=tuple(highlight))
 
     @cached_property
